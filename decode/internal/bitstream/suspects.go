@@ -1,0 +1,70 @@
+package bitstream
+
+import (
+	"encoding/binary"
+
+	"cifoscope/decode/internal/cursor"
+)
+
+// Suspects knows which of the pages that a cursor has read have bad
+// signatures. It learns this from the cursor's own reads.
+type Suspects struct {
+	c   *cursor.Cursor
+	bad map[int64]uint64 // a bit for each page, by page / 64
+}
+
+// Watch starts to follow a cursor on the stream, which must not have read yet.
+func Watch(c *cursor.Cursor) *Suspects {
+	s := &Suspects{c: c}
+	c.Watch(s.see)
+	return s
+}
+
+func (s *Suspects) see(offset int64, raw []byte) {
+	for page := offset / PageBytes; len(raw) >= PageBytes; page, raw = page+1, raw[PageBytes:] {
+		if start := binary.LittleEndian.Uint32(raw); start == 0 || start != binary.LittleEndian.Uint32(raw[PageBytes-4:]) {
+			if s.bad == nil {
+				s.bad = map[int64]uint64{}
+			}
+			s.bad[page>>6] |= 1 << (page & 63)
+		}
+	}
+}
+
+// Holds reports whether a bit of the stream lies in a bad page. It reads the
+// page if need be.
+func (s *Suspects) Holds(pos int64) bool {
+	s.c.Reach(pos)
+	return s.isBad(pos / PageBits)
+}
+
+func (s *Suspects) isBad(page int64) bool { return s.bad[page>>6]>>(page&63)&1 != 0 }
+
+// First returns the first bad page that holds one of the bits from start up to
+// end, all of which the cursor has read.
+func (s *Suspects) First(start, end int64) (page int64, found bool) {
+	if s.bad == nil {
+		return 0, false
+	}
+	for page = start / PageBits; page*PageBits < end; page++ {
+		if s.isBad(page) {
+			return page, true
+		}
+	}
+	return 0, false
+}
+
+// Sniff looks at a few pages spread over a file, and counts those with sound
+// signatures.
+func Sniff(src cursor.Source) (sound, seen int) {
+	const samples = 8
+	pages := src.Size / PageBytes
+	for i := range min(pages, samples) {
+		offset := i * pages / min(pages, samples) * PageBytes
+		start, end := src.Head(offset, 4), src.Head(offset+PageBytes-4, 4)
+		if seen++; len(start) == 4 && string(start) == string(end) && !isZero(start) {
+			sound++
+		}
+	}
+	return sound, seen
+}

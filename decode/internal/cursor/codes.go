@@ -1,0 +1,163 @@
+package cursor
+
+import (
+	"math"
+
+	"cifoscope/annotate"
+)
+
+// The variable-length codes of MS-CIFO 2.2.2.
+
+// maxK is the widest first group that a BitCompress parameter can work out to.
+const maxK = 40
+
+// Compressed reads a BitCompress(k) number: k bits, then for as long as the
+// next bit is 1, a further group of 2, 3 … 8 bits.
+func (c *Cursor) Compressed(f *annotate.Field, k uint) uint32 {
+	if i := uint64(c.pos - c.base); i < c.fast {
+		if v, n := shortCode(c.word(i), k); n != 0 {
+			c.last = c.pos
+			c.pos += int64(n)
+			return uint32(v)
+		}
+	}
+	v, n := c.anyCode(c.pos, k)
+	return c.code(f, &bitCompress[min(k, maxK)], n, v)
+}
+
+// shortCode decodes the BitCompress(k) at the top of w, if it has at most three
+// further groups and fits 32 bits. Otherwise its length is zero.
+func shortCode(w uint64, k uint) (v uint64, n uint) {
+	t := w >> ((63 - k) & 63) // the first group and its flag
+	if t&1 == 0 && t < 1<<33 {
+		return t >> 1, k + 1
+	}
+	if k > 23 {
+		return 0, 0
+	}
+	rest := w << ((k + 1) & 63)
+	if v = t>>1<<2 | rest>>62; rest&(1<<61) == 0 {
+		return v, k + 4
+	}
+	if v = v<<3 | rest>>58&7; rest&(1<<57) == 0 {
+		return v, k + 8
+	}
+	if v = v<<4 | rest>>53&15; rest&(1<<52) == 0 {
+		return v, k + 13
+	}
+	return 0, 0
+}
+
+// anyCode decodes the BitCompress(k) at pos. A code that never stops, or that
+// exceeds 32 bits, comes back as a value above math.MaxUint32.
+func (c *Cursor) anyCode(pos int64, k uint) (v uint64, n int64) {
+	k = min(k, maxK)
+	v, n = c.Look(pos, k), int64(k)+1
+	for group := uint(2); c.Look(pos+n-1, 1) == 1; group++ {
+		if group > 8 {
+			return math.MaxUint64, n
+		}
+		v = min(v, 1<<32)<<group | c.Look(pos+n, group)
+		n += int64(group) + 1
+	}
+	return v, n
+}
+
+// code takes the n bits of a code whose value must fit 32 bits.
+func (c *Cursor) code(f *annotate.Field, e *annotate.Encoding, n int64, v uint64) uint32 {
+	if v <= math.MaxUint32 {
+		return uint32(c.number(f, e, n, v))
+	}
+	if c.Skip(f, n) {
+		c.Label("no valid code")
+		c.Flag(badCode, 0, 0)
+		c.Fail()
+	}
+	return 0
+}
+
+// Pid reads a PidCompress number: 0 for pid 1, or 1 and a BitCompress(4).
+func (c *Cursor) Pid(f *annotate.Field) uint32 {
+	if c.Look(c.pos, 1) == 0 {
+		return uint32(c.number(f, pidCompress, 1, 1))
+	}
+	v, n := c.anyCode(c.pos+1, 4)
+	return c.code(f, pidCompress, n+1, v)
+}
+
+// Count reads a DocIDCountCompress number: 4 bits; if they are zero, 8 more; if
+// those are too, 32. It returns what is stored, which is the count plus one.
+func (c *Cursor) Count(f *annotate.Field) uint32 {
+	n := uint(44)
+	v := c.Look(c.pos, n)
+	switch {
+	case v>>40 != 0:
+		n = 4
+	case v>>32 != 0:
+		n = 12
+	}
+	return uint32(c.number(f, countCompress, int64(n), v>>(44-n)))
+}
+
+// Lengths reads a PrefixSuffixCompress pair: two numbers of 4 bits or, after
+// eight zeros, of 8 bits.
+func (c *Cursor) Lengths(prefix, suffix *annotate.Field) (int, int) {
+	width := uint(4)
+	if c.Look(c.pos, 8) == 0 {
+		c.Bits(longLengths, 8)
+		width = 8
+	}
+	return int(c.Bits(prefix, width)), int(c.Bits(suffix, width))
+}
+
+// Gaps reads n BitCompress(7) numbers that each hold a gap less one, and
+// returns where they lead from zero. The node of each derives its own sum.
+func (c *Cursor) Gaps(f *annotate.Field, noun string, n uint32) (sum uint64) {
+	// A gap takes at most 50 bits; if all of them lie in the window, the loop
+	// needs no checks and keeps its state in registers.
+	if i := uint64(c.pos - c.base); i < c.fast && i+50*uint64(n) < c.fast {
+		start := i
+		for ; n > 0; n-- {
+			v, size := shortCode(c.word(i), 7)
+			if size == 0 {
+				break
+			}
+			sum += v + 1
+			i += uint64(size)
+		}
+		c.last = c.pos
+		c.pos += int64(i - start)
+		if n == 0 {
+			return sum
+		}
+	}
+	return c.carefulGaps(f, noun, n, sum)
+}
+
+func (c *Cursor) carefulGaps(f *annotate.Field, noun string, n uint32, sum uint64) uint64 {
+	state := gapState{f, n, sum}
+	if c.tree != nil && n > foldSize {
+		long := state
+		List(c, &Sequence[gapState]{Noun: noun, Step: stepGap}, &long)
+		return long.sum
+	}
+	for c.OK() && stepGap(c, &state) {
+	}
+	return state.sum
+}
+
+type gapState struct {
+	field *annotate.Field
+	left  uint32
+	sum   uint64
+}
+
+func stepGap(c *Cursor, s *gapState) bool {
+	if s.left == 0 {
+		return false
+	}
+	s.left--
+	s.sum += uint64(c.Compressed(s.field, 7)) + 1
+	c.Derive(int64(s.sum))
+	return true
+}

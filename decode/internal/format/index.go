@@ -1,0 +1,65 @@
+package format
+
+import (
+	"context"
+	"iter"
+
+	"cifoscope/annotate"
+	"cifoscope/decode/internal/cursor"
+	"cifoscope/decode/internal/keys"
+)
+
+// An Index is a file that is a sorted list of keyed records.
+type Index interface {
+	// Records yields the records in order, past any damage. It may skip those
+	// whose key is below from. A Record holds only until the next one.
+	Records(ctx context.Context, from []byte) iter.Seq2[*Record, error]
+}
+
+// A Verifier is an Index that can check itself on several cores, and tell what
+// survives. Verify takes the place of Decode, and finds at least the same.
+type Verifier interface {
+	Verify(c *cursor.Cursor, workers int) Survival
+}
+
+// A Record is one key of an index, with its documents.
+type Record struct {
+	Key       keys.Key
+	Kind      keys.Kind
+	Span      annotate.Span
+	DocCount  uint32
+	Partial   bool // its key or its postings are in doubt
+	Recovered bool // it is the first after a lost stretch
+	// Postings decodes the documents again. It is nil if they are not understood.
+	Postings iter.Seq[Posting]
+}
+
+// A Posting is one occurrence of a key, or one document of a record that has
+// no positions.
+type Posting struct {
+	Doc      uint32
+	Position uint32 // counts from 1; zero if the record has none
+	// Value is the document's length in a BOF or EOF record, its rank in a rank
+	// record, and its OccCount in a record with positions.
+	Value uint32
+	Span  annotate.Span // the field that gives the position, or else the document
+}
+
+// Survival says how much of an index can be read.
+type Survival struct {
+	Records  int64 // read whole, with a known key and no doubt
+	Partial  int64 // read, but in doubt
+	Lost     int64 // an estimate, from the size of the gaps and the records around them
+	LostBits int64
+	Gaps     int64 // lost stretches; Losses holds only the first of them
+	Losses   []Loss
+}
+
+// A Loss is a stretch of an index that holds no readable record.
+type Loss struct {
+	Span annotate.Span
+	// After and Before describe the keys on both sides of it. They are empty at
+	// the ends of the file.
+	After, Before string
+	Cause         string
+}
