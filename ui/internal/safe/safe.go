@@ -1,0 +1,70 @@
+// Package safe makes hostile text plain enough for a terminal or a page.
+//
+// Control characters (C0, DEL and C1, tabs and line feeds too), characters that
+// steer the direction of text or are invisible, line and paragraph separators,
+// and bytes that are not UTF-8 become visible escapes such as \x1b and \u202e.
+// Everything else, backslashes included, is left alone, so escaping twice
+// changes nothing.
+package safe
+
+import (
+	"strconv"
+	"unicode"
+	"unicode/utf8"
+)
+
+// Text returns s with everything unsafe escaped. It allocates nothing if there
+// is nothing to escape.
+func Text(s string) string {
+	if plainPrefix(s) == len(s) {
+		return s
+	}
+	return string(Append(make([]byte, 0, len(s)+16), s))
+}
+
+// Append appends Text(s) to dst.
+func Append(dst []byte, s string) []byte {
+	for {
+		n := plainPrefix(s)
+		if dst = append(dst, s[:n]...); n == len(s) {
+			return dst
+		}
+		r, size := utf8.DecodeRuneInString(s[n:])
+		if r == utf8.RuneError {
+			dst = append(dst, '\\', 'x', hexDigits[s[n]>>4], hexDigits[s[n]&15])
+		} else {
+			quoted := strconv.QuoteRuneToASCII(r)
+			dst = append(dst, quoted[1:len(quoted)-1]...)
+		}
+		s = s[n+size:]
+	}
+}
+
+const hexDigits = "0123456789abcdef"
+
+// Unsafe reports whether a character must not reach a terminal as it is.
+func Unsafe(r rune) bool {
+	switch {
+	case r < 0xA0:
+		return r < ' ' || r > '~'
+	case r == '\u2028' || r == '\u2029':
+		return true
+	}
+	return unicode.Is(unicode.Cf, r) // bidi controls, zero-width characters, tags
+}
+
+// plainPrefix returns the number of bytes at the start of s that need no escape.
+func plainPrefix(s string) int {
+	for i := 0; i < len(s); {
+		if b := s[i]; ' ' <= b && b <= '~' {
+			i++
+			continue
+		}
+		r, size := utf8.DecodeRuneInString(s[i:])
+		if r == utf8.RuneError && size == 1 || Unsafe(r) {
+			return i
+		}
+		i += size
+	}
+	return len(s)
+}
