@@ -6,13 +6,16 @@ import (
 
 	"cifoscope/annotate"
 	"cifoscope/decode/internal/cursor"
+	"cifoscope/decode/internal/directory"
 	"cifoscope/decode/internal/format"
+	"cifoscope/decode/internal/index"
 )
 
 // formats is the one table of formats. Where two fit a file equally well, the
 // earlier one is taken.
 var formats = []*format.Format{
 	// Indexes and their directories.
+	index.ClickDistance, index.Content, index.Scope, directory.Format,
 
 	// Extensions and document sets.
 

@@ -13,7 +13,7 @@ type Suspects struct {
 	bad map[int64]uint64 // a bit for each page, by page / 64
 }
 
-// Watch starts to follow a cursor on the stream, which must not have read yet.
+// Watch starts to follow a cursor on the stream.
 func Watch(c *cursor.Cursor) *Suspects {
 	s := &Suspects{c: c}
 	c.Watch(s.see)

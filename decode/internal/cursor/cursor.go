@@ -53,6 +53,7 @@ type Cursor struct {
 	tree     *tree // nil unless recording
 	nested   bool  // inside an item of a list
 	findings
+	local any // see Local
 }
 
 // New returns a cursor at the start of a span. It checks and does not record.
@@ -175,4 +176,16 @@ func (c *Cursor) take(n int64) bool {
 	c.last = c.pos
 	c.pos += n
 	return true
+}
+
+// Local returns a decoder's working memory for one cursor, which it creates on
+// first use. A Sequence keeps there what is too big, or too changeable, for its
+// state. A cursor holds one such value.
+func Local[T any](c *Cursor, create func() *T) *T {
+	local, ok := c.local.(*T)
+	if !ok {
+		local = create()
+		c.local = local
+	}
+	return local
 }

@@ -177,14 +177,15 @@ func (seq *Sequence[S]) label(c *Cursor, m Mark[S], label string) string {
 	return label
 }
 
-// fold adds a fold. Its cursor may read all that this one may.
+// fold adds a fold. Its cursor may read all that this one may. A fold made
+// during a replay raises no findings either.
 func (c *Cursor) fold(start, end int64, label string, decode func(*Cursor)) {
-	src, reach, horizon := c.src, c.Span(start, c.end-start), c.horizon
+	src, reach, horizon, trial := c.src, c.Span(start, c.end-start), c.horizon, c.trial
 	node := c.tree.add(Range, c.Span(start, end-start))
 	node.Text = label
 	node.Expand = func(ctx context.Context) (annotate.Branch, error) {
 		c := New(ctx, src, reach)
-		c.horizon = horizon
+		c.horizon, c.trial = horizon, trial
 		return c.record(end, decode)
 	}
 }

@@ -38,7 +38,10 @@ type window struct {
 
 // Watch shows see every stretch of the file as it is read. In a layout with a
 // period, a stretch starts on a multiple of it.
-func (c *Cursor) Watch(see func(offset int64, raw []byte)) { c.watch = see }
+func (c *Cursor) Watch(see func(offset int64, raw []byte)) {
+	c.watch, c.held = see, 0
+	c.tune()
+}
 
 // Reach makes sure that the bit at pos has been read from the file.
 func (c *Cursor) Reach(pos int64) { c.hold(pos, 1) }

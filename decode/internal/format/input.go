@@ -24,6 +24,33 @@ type Input struct {
 	// What the user has said about an index; zero where they have not.
 	Version  uint16
 	DocIDMax uint32
+
+	memo *memo
+}
+
+type memo struct {
+	value any
+	next  *memo
+}
+
+var memoLock sync.Mutex
+
+// Memo returns what work finds out about an input, and keeps it by its type, so
+// that several Sniff functions and Open can share a costly look at the bytes.
+func Memo[T any](in *Input, work func() *T) *T {
+	memoLock.Lock()
+	m := in.memo
+	memoLock.Unlock()
+	for ; m != nil; m = m.next {
+		if known, ok := m.value.(*T); ok {
+			return known
+		}
+	}
+	result := work()
+	memoLock.Lock()
+	defer memoLock.Unlock()
+	in.memo = &memo{result, in.memo}
+	return result
 }
 
 // Stem returns the name up to its last dot.

@@ -1,0 +1,146 @@
+package directory
+
+import (
+	"bytes"
+	"context"
+	"iter"
+	"sort"
+
+	"cifoscope/annotate"
+	"cifoscope/decode/internal/cursor"
+)
+
+// mostMisses is how many unreadable pages in a row a lookup passes over.
+const mostMisses = 8
+
+// A Reader looks things up in level 1 of a directory. It passes over what is
+// damaged, and its answers are only hints until the index confirms them. It is
+// not safe for concurrent use.
+type Reader struct {
+	ctx   context.Context
+	src   cursor.Source
+	pages int64
+
+	cached  int64 // the page that entries holds
+	entries []Entry
+	whole   bool
+}
+
+// NewReader returns a reader of a directory's bytes.
+func NewReader(ctx context.Context, src cursor.Source) *Reader {
+	r := &Reader{ctx: ctx, src: src, pages: (src.Size + pageBytes - 1) / pageBytes, cached: -1}
+	if h, ok := parseHeader(src.Head(0, pageHeaderBytes+fileHeaderBytes)); ok {
+		r.pages = min(r.pages, h.level1Pages)
+	}
+	return r
+}
+
+// From yields the entries that point to a stream bit or past it, in ascending
+// order and without the closing record.
+func (r *Reader) From(pos int64) iter.Seq[Entry] {
+	return func(yield func(Entry) bool) {
+		gap, misses, next := false, 0, pos
+		for page := r.pageOf(func(e *Entry) bool { return e.Pos > pos }); page < r.pages && misses <= mostMisses; page++ {
+			entries, whole := r.page(page)
+			misses++
+			for _, e := range entries[sort.Search(len(entries), func(i int) bool { return entries[i].Pos >= next }):] {
+				if e.AfterGap = gap; !yield(e) {
+					return
+				}
+				gap, misses, next = false, 0, e.Pos+1
+			}
+			gap = gap || !whole
+		}
+	}
+}
+
+// Below returns the last entry whose key string is less than str.
+func (r *Reader) Below(str []byte) (Entry, bool) {
+	reached := func(e *Entry) bool { return bytes.Compare(e.Key.Bytes(), str) >= 0 }
+	entries, _ := r.page(r.pageOf(reached))
+	if i := sort.Search(len(entries), func(i int) bool { return reached(&entries[i]) }); i > 0 {
+		return entries[i-1], true
+	}
+	return Entry{}, false
+}
+
+// Last returns the entry that points farthest.
+func (r *Reader) Last() (Entry, bool) {
+	if entries, _ := r.page(r.pageOf(func(*Entry) bool { return false })); len(entries) > 0 {
+		return entries[len(entries)-1], true
+	}
+	return Entry{}, false
+}
+
+// pageOf returns the last readable page whose first entry is not yet past what
+// is sought.
+func (r *Reader) pageOf(past func(*Entry) bool) int64 {
+	if n := len(r.entries); n > 0 && !past(&r.entries[0]) && past(&r.entries[n-1]) {
+		return r.cached
+	}
+	found := sort.Search(int(r.pages), func(page int) bool {
+		for p := int64(page); p < min(int64(page)+mostMisses, r.pages); p++ {
+			if e, ok := firstEntry(r.ctx, r.src, p); ok && e.flags&hasPosition != 0 && !e.closes() {
+				return past(&e)
+			}
+		}
+		return true
+	})
+	return int64(max(found-1, 0))
+}
+
+func (r *Reader) page(number int64) ([]Entry, bool) {
+	if number != r.cached {
+		r.cached = number
+		r.entries, r.whole = readPage(r.ctx, r.src, number)
+	}
+	return r.entries, r.whole
+}
+
+// openPage returns a cursor on a page's first record, and the page's header.
+func openPage(ctx context.Context, src cursor.Source, number int64) (*cursor.Cursor, records) {
+	c := cursor.New(annotate.WithProgress(ctx, nil), src, src.Whole())
+	s := records{page: number * pageBits}
+	c.MoveTo(s.page)
+	s.base = c.U32(pageBase)
+	c.U32(firstRecord)
+	s.count = int64(c.LE(recordCount, 2))
+	c.Skip(headerPadding, 16)
+	if number == 0 {
+		c.Skip(fileHeader, 8*fileHeaderBytes)
+	}
+	if s.count == 0 || s.count > mostRecords {
+		c.Fail()
+	}
+	return c, s
+}
+
+func firstEntry(ctx context.Context, src cursor.Source, number int64) (e Entry, ok bool) {
+	c, s := openPage(ctx, src, number)
+	ok = c.OK() && decodeEntry(c, s.base, &e) == "" && c.OK()
+	return e, ok
+}
+
+// readPage returns the level 1 entries of a page, up to the first that is
+// malformed or out of order, and whether all of the page is sound.
+func readPage(ctx context.Context, src cursor.Source, number int64) (entries []Entry, whole bool) {
+	c, s := openPage(ctx, src, number)
+	whole = c.OK()
+	for n := range s.count {
+		if stored, _ := s.storedOffset(c, n); s.page+8*stored != c.Pos() {
+			whole = false
+		}
+		var e Entry
+		if !c.OK() || decodeEntry(c, s.base, &e) != "" || !c.OK() || c.Pos() > s.arrayStart() || e.flags&hasPosition == 0 {
+			return entries, false
+		}
+		if e.closes() {
+			break
+		}
+		if n > 0 && (e.Pos <= entries[n-1].Pos || e.Key.Compare(&entries[n-1].Key) <= 0) {
+			return entries[:n-1], false // either of the two may be the wrong one
+		}
+		entries = append(entries, e)
+	}
+	return entries, whole
+}

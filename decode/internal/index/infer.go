@@ -1,0 +1,182 @@
+package index
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"cifoscope/decode/internal/bitstream"
+	"cifoscope/decode/internal/cursor"
+	"cifoscope/decode/internal/directory"
+	"cifoscope/decode/internal/format"
+	"cifoscope/decode/internal/keys"
+	"cifoscope/decode/internal/storage"
+)
+
+// A survey is what a file's neighbours and its own bytes say of its layout. It
+// serves both detection and opening.
+type survey struct {
+	in        *format.Input
+	file      *File // without a layout
+	component storage.Component
+	listed    bool // in the index table
+	probes    map[layout]*probe
+	searched  bool
+}
+
+// versions is in the order in which ties are broken.
+var versions = []uint16{version53, version54, version52}
+
+func surveyOf(in *format.Input) *survey {
+	return format.Memo(in, func() *survey {
+		s := &survey{in: in, file: &File{src: in.Source, cixName: in.Stem() + ".cix"}, probes: map[layout]*probe{}}
+		if s.component, s.listed = storage.FindComponent(in.Folder, in.Name); s.listed && s.component.Unfinished {
+			s.file.unfinished, s.file.validEnd = true, -1
+			if in.Ext() == ".ci" {
+				s.file.validEnd = s.component.IndexEnd
+			}
+		}
+		if dir, err := in.Folder.Open(directory.NameFor(in.Name)); err == nil {
+			s.file.directory = &dir.Source
+		}
+		return s
+	})
+}
+
+func (s *survey) probe(l layout) *probe {
+	if s.probes[l] == nil {
+		s.probes[l] = newProbe(s.file, l)
+	}
+	return s.probes[l]
+}
+
+// given returns the layout of a kind of index by the user's word and the index
+// table. It is incomplete, and false, if they leave the version open.
+func (s *survey) given(kind layout) (layout, bool) {
+	kind.docIDMax = cmp.Or(s.in.DocIDMax, s.component.DocIDMax)
+	if kind.click {
+		kind.version = version52
+	} else if !kind.scope {
+		kind.version = cmp.Or(s.in.Version, s.component.Version)
+	}
+	return kind, (s.listed || s.in.DocIDMax != 0) && (kind.scope || slices.Contains(versions, kind.version))
+}
+
+// candidates returns the layouts of a kind that the user's word leaves open.
+func (s *survey) candidates(kind layout) []*probe {
+	kind.docIDMax = s.in.DocIDMax
+	var probes []*probe
+	for _, v := range versions {
+		switch {
+		case kind.scope:
+			return []*probe{s.probe(kind)}
+		case kind.click && v != version52, !kind.click && s.in.Version != 0 && v != s.in.Version:
+		default:
+			kind.version = v
+			probes = append(probes, s.probe(kind))
+		}
+	}
+	return probes
+}
+
+// infer returns the layout of a kind that fits the bytes best, and whether
+// another fits them as well.
+func (s *survey) infer(kind layout) (best *probe, tied bool) {
+	probes := s.candidates(kind)
+	byScore := func(a, b *probe) int { return cmp.Compare(b.score(), a.score()) }
+	rivals := probes
+	if !kind.click {
+		rivals = slices.Concat(probes, s.candidates(layout{scope: !kind.scope}))
+	}
+	if !s.searched && !kind.click {
+		s.searched = true
+		for _, pos := range searchPlaces(s.in.Size) {
+			leader := slices.MinFunc(rivals, byScore)
+			if leader.satisfied() {
+				break
+			}
+			for _, p := range rivals {
+				if p == leader || leader.good < convincing {
+					p.search(pos)
+				}
+			}
+		}
+	}
+	slices.SortStableFunc(probes, byScore)
+	return probes[0], len(probes) > 1 && probes[0].score() == probes[1].score()
+}
+
+// A choice is the layout that a file is read with.
+type choice struct {
+	*probe
+	inferred, tied bool
+	against        *probe // the index table's layout, if the Links contradict it
+}
+
+// choose takes the given layout unless the Links clearly prefer another.
+func (s *survey) choose(kind layout) choice {
+	l, complete := s.given(kind)
+	if !complete {
+		best, tied := s.infer(kind)
+		return choice{probe: best, inferred: true, tied: tied}
+	}
+	given := s.probe(l)
+	if given.bad == 0 && given.score() > 0 || !s.listed {
+		return choice{probe: given}
+	}
+	best, tied := s.infer(kind)
+	if given.bad == 0 { // its start is lost, so try it where the others were tried
+		for _, pos := range searchPlaces(s.in.Size) {
+			if !given.satisfied() {
+				given.search(pos)
+			}
+		}
+	}
+	if best.good >= given.good+2 && (given.good == 0 || given.bad >= 2 && 2*best.bad < given.bad) {
+		return choice{probe: best, inferred: true, tied: tied, against: given}
+	}
+	return choice{probe: given}
+}
+
+func (p *probe) agreement() string {
+	return fmt.Sprintf("%d of %s tried agree with their Links", p.good, cursor.Plural(int64(p.good+p.bad), "record"))
+}
+
+// match says how much the bytes look like a kind of index.
+func (s *survey) match(kind layout) format.Match {
+	sound, seen := bitstream.Sniff(s.in.Source)
+	first := s.in.Head(0, 4)
+	if sound == 0 && (seen > 1 || len(first) < 4 || [4]byte(first) == [4]byte{}) {
+		return format.Match{}
+	}
+	if kind.click != s.isClickDistance() {
+		return format.Match{}
+	}
+	var evidence []string
+	if seen > 0 {
+		evidence = append(evidence, fmt.Sprintf("%d of %s tried have matching signatures", sound, cursor.Plural(int64(seen), "page")))
+	}
+	p := s.choose(kind)
+	switch {
+	case kind.click:
+		return format.Match{Strength: format.Strong, Evidence: append(evidence, "it starts with a BOF and an EOF record for pid 96")}
+	case p.bare: // only a scope index may hold nothing else, but both are read alike
+		return format.Match{Strength: map[bool]format.Strength{true: format.Family, false: format.Weak}[kind.scope],
+			Evidence: append(evidence, "it holds only the max key")}
+	case p.good >= 3 && p.good > p.bad || p.good >= 1 && p.bad == 0 && p.score() > 4 || p.good >= 1 && p.bad == 0 && !p.ended:
+		return format.Match{Strength: format.Strong, Evidence: append(evidence, p.agreement())}
+	case p.long && p.bad == 0:
+		return format.Match{Strength: format.Family, Evidence: append(evidence, "it starts with a well-formed record that is too long for a Link")}
+	}
+	return format.Match{}
+}
+
+// isClickDistance looks for the two keys that such a file starts with.
+func (s *survey) isClickDistance() bool {
+	w := s.probe(layout{click: true, version: version52}).w
+	if !w.headAt(0, &place{}) || w.kind != keys.BOF || w.key.Pid != keys.PidClickDistance {
+		return false
+	}
+	next := w.next()
+	return w.link != 0 && w.headAt(w.link, &next) && w.kind == keys.EOF && w.key.Pid == keys.PidClickDistance
+}

@@ -1,0 +1,159 @@
+package index
+
+import (
+	"context"
+
+	"cifoscope/decode/internal/bitstream"
+	"cifoscope/decode/internal/cursor"
+	"cifoscope/decode/internal/keys"
+)
+
+// A probe tries one layout on a few places of a file, and counts the records
+// that agree with their Links.
+type probe struct {
+	layout
+	good, bad int
+	long      bool // a record was sound for as far as a probe reads
+	bare      bool // the first record is the max key
+	ended     bool // the max key was reached from the start
+	votes     [32]int
+	readings  readings
+
+	w *walker
+}
+
+const (
+	probeRecords  = 48
+	probeFailures = 4
+	probeBits     = 8 * bitstream.PageBits
+	// convincing is how many agreeing Links end the search for evidence.
+	convincing = 8
+)
+
+func newProbe(f *File, l layout) *probe {
+	trial := &File{src: f.src, layout: l, directory: f.directory, unfinished: f.unfinished, validEnd: f.validEnd}
+	p := &probe{layout: l, readings: readings{widths: anyWidth}}
+	if l.docIDMax != 0 {
+		p.readings.widths = onlyWidth(log2(l.docIDMax))
+	}
+	trial.decided = p.readings
+	// A probe reads a bounded amount, so there is nothing to cancel.
+	p.w = trial.walker(cursor.New(context.Background(), f.src, bitstream.Data(f.src.Size)))
+
+	p.run(0, place{readings: p.readings})
+	if !p.ended {
+		for _, m := range p.w.directoryMarks(0, p.w.c.End(), 8) {
+			if !p.satisfied() || p.long {
+				p.run(m.Pos, m.State.place)
+			}
+		}
+	}
+	return p
+}
+
+// satisfied reports whether more evidence would change nothing.
+func (p *probe) satisfied() bool {
+	return p.ended && p.bad == 0 || p.good >= convincing && (!p.inlineSkips() || p.widths().decided())
+}
+
+// search looks for records at a place that nothing points to.
+func (p *probe) search(pos int64) {
+	start := unknownPlace(p.readings)
+	p.w.farthest = pos + probeBits
+	if at, ok := p.w.scan(pos, min(pos+bitstream.PageBits/2, p.w.c.End()), chain{start: start, goal: -1, stale: true}); ok {
+		p.run(at, start)
+	}
+}
+
+// run counts records from a position. It passes bad ones by their Links.
+func (p *probe) run(start int64, at place) {
+	w, failures := p.w, 0
+	w.farthest = start + probeBits
+	for pos, n := start, 0; n < probeRecords && failures < probeFailures && pos < min(w.farthest, w.end, w.c.End()); n++ {
+		at.readings = p.readings
+		a := w.read(pos, &at, strict)
+		_, suspect := w.suspects.First(pos, max(a.end, pos+1))
+		switch {
+		case a.clean():
+			p.count(&a)
+			if w.kind == keys.Max {
+				p.ended, p.bare = p.ended || start == 0, p.bare || pos == 0
+				return
+			}
+			pos, at = a.end, w.next()
+			continue
+		case suspect || a.cut:
+			return
+		case w.link == 0 && a.Worst.Rule == overrun && a.end-pos > bitstream.PageBits:
+			p.long = true
+			return
+		}
+		p.bad++
+		if failures++; w.link == 0 {
+			return
+		}
+		pos, at = pos+w.link, unknownPlace(p.readings)
+	}
+}
+
+// count takes a sound record as evidence. Widths are put to the vote, since a
+// short record may fit a wrong one, and a damaged one only a wrong one.
+func (p *probe) count(a *attempt) {
+	w := p.w
+	p.good++
+	if w.usedWidth {
+		for rest := w.widths; rest != 0; rest &= rest - 1 {
+			p.votes[rest.narrowest()-1]++
+		}
+	}
+	if !a.ambiguous {
+		p.readings.decided, p.readings.second = w.decided, w.second
+	}
+}
+
+// widths returns the widths of DocIDMax that most records fit.
+func (p *probe) widths() widthSet {
+	set, most := p.readings.widths, 0
+	for i, votes := range p.votes {
+		if width := onlyWidth(uint(i + 1)); votes > most {
+			set, most = width, votes
+		} else if votes == most && most > 0 {
+			set |= width
+		}
+	}
+	return set
+}
+
+// result returns what the probe has decided.
+func (p *probe) result() readings {
+	return readings{p.widths(), p.readings.decided, p.readings.second}
+}
+
+// score orders probes by their evidence.
+func (p *probe) score() int {
+	score := 4*p.good - p.bad
+	if p.long {
+		score += 2
+	}
+	return score
+}
+
+// searchPlaces returns where to look when a file's start tells too little: the
+// next pages, then places spread over all of it.
+func searchPlaces(size int64) []int64 {
+	const near, spread = 3, 24
+	pages := (size + bitstream.PageBytes - 1) / bitstream.PageBytes
+	var places []int64
+	for page := range min(near, pages) {
+		places = append(places, page*bitstream.PageBits)
+	}
+	for i := range min(spread, pages-near) {
+		// A stride that is prime to the count visits far places early.
+		page := near + (pages-near)*(i*7%spread)/spread
+		if pages-near < spread {
+			page = near + i
+		}
+		places = append(places, page*bitstream.PageBits)
+	}
+	return places
+}

@@ -1,0 +1,279 @@
+package index
+
+import (
+	"bytes"
+	"fmt"
+	"math"
+
+	"cifoscope/annotate"
+	"cifoscope/decode/internal/bitstream"
+	"cifoscope/decode/internal/cursor"
+	"cifoscope/decode/internal/keys"
+)
+
+const (
+	linkBits  = 20
+	longest   = 1 << linkBits // the size from which the Link is zero
+	noCIXPage = math.MaxUint32
+)
+
+// A place is all that one record hands on to the next.
+type place struct {
+	key keys.Key
+	// loose says that key is not exactly that of the record before, but only
+	// supplies the bytes that the next one keeps.
+	loose bool
+	readings
+}
+
+// A header is what has been read of a record, apart from its documents.
+type header struct {
+	start, pidAt int64
+	keyEnd       int64 // past the pid; zero until that is read
+	link         int64
+	prefix       int
+	key          keys.Key
+	kind         keys.Kind
+	count        uint32
+	cixPage      uint32 // noCIXPage if there is no link
+	cixOffset    uint32
+	cixAt        int64
+	unordered    bool // unknown bytes have kept the key from being compared
+}
+
+// A reader decodes single records. What it is told stays the same while a
+// record is read again, for the tree or for its postings.
+type reader struct {
+	layout
+	c       *cursor.Cursor
+	cixName string
+
+	prev       *place
+	width      uint     // of DocIDMax
+	guess      pointSet // the points that take their second reading
+	tolerance  int      // faults after which reading stops
+	ignoreLink bool
+	reach      int64 // how far a record without a Link may go
+	listeners
+
+	header
+	readings           // prev's, and what this record has decided
+	used      pointSet // the size points that the record has depended on
+	usedWidth bool
+	bound     int64
+	entries   entries
+	aids      *aids // nil while a record is read again
+}
+
+// record decodes a ContentIndexRecord (2.3.1) or a ScopeIndexRecord (2.4.1).
+func (r *reader) record() {
+	c := r.c
+	if r.head(); !c.OK() {
+		return
+	}
+	if r.kind == keys.Max {
+		r.expectLink(0)
+		return
+	}
+	stored := c.Count(docIDCount)
+	if stored == 0 {
+		r.fatal(annotate.Finding{Rule: zeroCount, Span: c.Last()})
+		return
+	}
+	r.count = stored - 1
+	ranked := !r.scope && (r.key.Pid == keys.PidRank || r.key.Pid == keys.PidAllItems)
+
+	sbriAt, sbriDWORDs := int64(0), uint32(0)
+	if !r.scope && r.version < version54 && c.Bits(isSBRIPresent, 1) == 1 {
+		if r.kind != keys.Content || sbriCount(r.count) >= r.count {
+			r.fatal(annotate.Finding{Rule: sbriRule, Span: c.Last(), Stored: uint64(r.count)})
+		}
+		sbriAt = c.Pos()
+		sbriDWORDs = c.Bits(sbriOffset, 32)
+		c.Point("", bitstream.FileBit(r.sbriTarget(sbriAt, sbriDWORDs)))
+	}
+	average := uint(c.Bits(averageBits, 5))
+	var logC uint
+	if !ranked {
+		logC = uint(c.Bits(logCDocIDs, 5))
+	}
+	var skips tailPointer
+	if logC != 0 && !r.inlineSkips() {
+		skips = r.tailPointer()
+	}
+	if !r.scope && r.version > version52 && !ranked && c.Bits(isCIXLinkPresent, 1) == 1 {
+		r.cixLink()
+	}
+
+	first := c.Pos()
+	if ranked && r.key.Pid == keys.PidAllItems {
+		if r.kind == keys.Content {
+			r.allItems()
+		}
+	} else {
+		r.postings(average, logC, sbriAt != 0)
+	}
+	if sbriAt != 0 {
+		r.sbri(sbriAt, sbriDWORDs)
+	}
+	if skips.at != 0 {
+		r.tailSkips(skips, first, average, logC)
+	}
+	r.expectLink(c.Pos() - r.start)
+}
+
+// head decodes the Link and the key.
+func (r *reader) head() {
+	c := r.c
+	r.header = header{start: c.Pos(), key: r.prev.key, cixPage: noCIXPage}
+	r.readings, r.used, r.usedWidth = r.prev.readings, 0, false
+	r.link = int64(c.Bits(link, linkBits))
+	if r.bound = r.reach; r.link != 0 && !r.ignoreLink {
+		r.bound = r.start + r.link
+		c.Point("", bitstream.FileBit(r.bound))
+	}
+
+	c.Open(keyField)
+	suffix := r.keyString()
+	c.Close()
+	c.Describe(func() string { return fmt.Sprintf("%d kept + %d new = %s", r.prefix, suffix, r.key.Name()) })
+	r.key.Pid = c.Pid(pidField)
+	if !c.OK() {
+		return
+	}
+	r.pidAt, r.keyEnd, r.kind = c.Last().Start, c.Pos(), r.key.Kind()
+	r.checkKey()
+}
+
+func (r *reader) keyString() (suffix int) {
+	c, key := r.c, &r.key
+	start := c.Pos()
+	r.prefix, suffix = c.Lengths(prefixLength, suffixLength)
+	switch length := r.prefix + suffix; {
+	case r.prefix > int(key.Len):
+		r.fatal(annotate.Finding{Rule: badLengths, Span: c.Since(start), Stored: uint64(r.prefix), Expected: uint64(key.Len), Detail: "keep more bytes than the one before has"})
+	case length == 0 || length > keys.MaxLen:
+		r.fatal(annotate.Finding{Rule: badLengths, Span: c.Since(start), Stored: uint64(length), Expected: keys.MaxLen, Detail: "be empty or that long"})
+	default:
+		c.Fill(suffixValue, key.Buf[r.prefix:length])
+		key.Len = uint8(length)
+		c.Describe(func() string { return fmt.Sprintf("% x", key.Buf[r.prefix:length]) })
+		if !key.Whole() {
+			r.narrowGap()
+		}
+	}
+	return suffix
+}
+
+// narrowGap works out which bytes of a key are still unknown. The format itself
+// gives the first byte of a content index's key: only EOF has two bytes, the
+// max key keeps none, and all others start with zero.
+func (r *reader) narrowGap() {
+	key := &r.key
+	from, to := key.GapFrom, min(key.GapTo, uint8(r.prefix))
+	switch {
+	case r.scope || from > 0 || to == 0:
+	case key.Len == 2 && (to == 2 || key.Buf[1] == 0xFF):
+		key.Buf[0], key.Buf[1], from = 0x7E, 0xFF, 2
+	default:
+		key.Buf[0], from = 0, 1
+	}
+	key.SetGap(from, to)
+}
+
+// checkKey judges the key by the file's kind and by the key before.
+func (r *reader) checkKey() {
+	c, prev := r.c, &r.prev.key
+	flag := func(rule *annotate.Rule, detail string) {
+		r.fault(annotate.Finding{Rule: rule, Span: c.Since(r.start + linkBits), Stored: uint64(r.key.Buf[0]), Expected: uint64(r.key.Pid), Detail: detail})
+	}
+	if !r.kindFits() && r.key.Known(0) {
+		flag(keyKind, "")
+	}
+	if !r.scope && r.version < version54 && (r.key.Pid == keys.PidRank || r.key.Pid == keys.PidAllItems) {
+		flag(rankRule, "a rank record in an index before version 0x54")
+	}
+	if r.prev.loose {
+		return
+	}
+	if r.unordered = r.prefix < int(prev.GapTo); r.unordered {
+		return
+	}
+	order := bytes.Compare(r.key.Buf[r.prefix:r.key.Len], prev.Buf[r.prefix:prev.Len])
+	if order < 0 || order == 0 && r.key.Pid <= prev.Pid {
+		flag(keyOrder, "")
+	}
+	if prev.Pid == keys.PidRank && r.version == version54 && (order != 0 || r.key.Pid != keys.PidAllItems) && prev.Kind() == keys.Content {
+		flag(rankRule, "the token before has a rank record but no AllItems record")
+	}
+}
+
+func (r *reader) kindFits() bool {
+	if !r.scope {
+		return r.kind >= keys.Content && r.kind <= keys.Max
+	}
+	prev := r.prev
+	sameFamily := prev.loose || prev.key.Len == 0 || prev.key.Pid == r.key.Pid ||
+		prev.key.Pid != keys.PidScope && prev.key.Pid != keys.PidCompoundScope
+	return r.kind == keys.Max || sameFamily && r.kind != keys.Invalid &&
+		(r.key.Pid == keys.PidScope || r.key.Pid == keys.PidCompoundScope || r.kind == keys.EOF)
+}
+
+func (r *reader) cixLink() {
+	c := r.c
+	r.cixAt = c.Pos()
+	r.cixPage = c.Bits(cixPage, 32)
+	if r.cixPage != noCIXPage {
+		c.Point(r.cixName, bitstream.FileBit(bitstream.Position(r.cixPage, 0)))
+	}
+	r.cixOffset = c.Bits(cixOffset, 32)
+	if r.cixPage != noCIXPage && r.cixOffset >= bitstream.PageBits {
+		r.fault(annotate.Finding{Rule: pointerRule, Span: c.Last(), Stored: uint64(r.cixOffset), Detail: cixOffset.Name})
+	}
+}
+
+// expectLink ends a record of a size; that of the max key counts as zero.
+func (r *reader) expectLink(size int64) {
+	if r.linkFits(size) || r.ignoreLink {
+		return
+	}
+	r.fatal(r.linkFinding(size))
+}
+
+func (r *reader) linkFits(size int64) bool { return r.link == size || r.link == 0 && size >= longest }
+
+func (r *reader) linkFinding(size int64) annotate.Finding {
+	return annotate.Finding{Rule: linkMismatch, Span: r.c.Span(r.start, linkBits), Stored: uint64(r.link), Expected: uint64(size)}
+}
+
+// fault reports a finding, and stops the record if it has had too many.
+func (r *reader) fault(f annotate.Finding) { fault(r.c, r.tolerance, f) }
+
+// fatal reports a finding after which the record cannot be read on.
+func (r *reader) fatal(f annotate.Finding) { fault(r.c, -1, f) }
+
+func fault(c *cursor.Cursor, tolerance int, f annotate.Finding) {
+	if c.Report(f); c.Faults > tolerance {
+		c.Fail()
+	}
+}
+
+// takesSecond says how to read a point that changes the record's size.
+func (r *reader) takesSecond(p point) bool {
+	r.used |= p.set()
+	return r.guess.has(p)
+}
+
+// choose settles a point by which of its readings the values fit. It reports
+// whether any does.
+func (r *reader) choose(p point, first, second bool, at annotate.Span) bool {
+	switch {
+	case first == second:
+		return first
+	case !r.decided.has(p):
+		r.decide(p, second)
+	case r.second.has(p) != second:
+		r.c.Report(annotate.Finding{Rule: mixedReadings, Span: at, Detail: pointNames[p].name})
+	}
+	return true
+}

@@ -1,0 +1,86 @@
+package index
+
+import (
+	"cifoscope/decode/internal/bitstream"
+	"cifoscope/decode/internal/keys"
+)
+
+// A chain says what a scan takes for proof that a record starts at some bit.
+// One record fits its Link by chance about once in a million bits, so it takes
+// three in a row. They must also run on into the next page, or a page that is
+// sound in itself but belongs elsewhere would pass.
+type chain struct {
+	start place
+	goal  int64     // a record is known to start here, so reaching it is proof
+	floor *keys.Key // if set, the first key must not be below it
+	stale bool      // two records anywhere are enough
+}
+
+// scan returns the first bit from from up to limit at which a chain of sound
+// records starts. It passes over bad pages, and its time is linear.
+func (w *walker) scan(from, limit int64, want chain) (int64, bool) {
+	c := w.c
+	for pos := from; pos < limit && c.Err() == nil; {
+		pageEnd := min(nextPage(pos), limit)
+		if w.repay(pageEnd - pos); w.suspects.Holds(pos) {
+			pos = pageEnd
+			continue
+		}
+		for pos < pageEnd {
+			if skip := w.implausible(pos); skip > 0 {
+				pos += skip
+				continue
+			}
+			proved, records, end := w.follow(pos, &want)
+			switch {
+			case proved:
+				return pos, true
+			case records >= 3: // real records, but not of this place
+				pos = end
+			default:
+				pos++
+			}
+		}
+	}
+	return 0, false
+}
+
+// implausible returns how many positions from pos on cannot start a record, by
+// a look at the fields that come first. It spares most bits a full attempt.
+func (w *walker) implausible(pos int64) int64 {
+	const look = 57
+	word := w.c.Look(pos, look)
+	if word == 0 {
+		return look - 43 // a record has at most 43 zeros before its first one
+	}
+	size := int64(word >> (look - linkBits))
+	prefix, suffix, at := word>>33&15, word>>29&15, pos+linkBits+8
+	if prefix == 0 && suffix == 0 {
+		prefix, suffix, at = word>>21&255, word>>13&255, at+16
+	}
+	at += 8 * int64(suffix)
+	if length := prefix + suffix; length == 0 || length > keys.MaxLen || size != 0 && size < at-pos+10 {
+		return 1
+	}
+	return 0
+}
+
+// follow reads a chain from a position as far as it must, or can.
+func (w *walker) follow(start int64, want *chain) (proved bool, records int, end int64) {
+	at := want.start
+	for end = start; ; {
+		a := w.read(end, &at, strict)
+		if !a.clean() {
+			_, bad := w.suspects.First(end, a.end)
+			return records >= 2 && (bad || a.cut), records, end
+		}
+		if records == 0 && want.floor != nil && w.key.Whole() && want.floor.Whole() && w.key.Compare(want.floor) < 0 {
+			return false, 0, end
+		}
+		records, end, at = records+1, a.end, w.next()
+		if w.kind == keys.Max || end == want.goal || records >= 2 && want.stale ||
+			records >= 3 && end/bitstream.PageBits > start/bitstream.PageBits {
+			return true, records, end
+		}
+	}
+}

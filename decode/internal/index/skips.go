@@ -1,0 +1,151 @@
+package index
+
+import (
+	"fmt"
+
+	"cifoscope/annotate"
+	"cifoscope/decode/internal/bitstream"
+	"cifoscope/decode/internal/cursor"
+)
+
+// skipping is what the list of entries knows of its skips.
+type skipping struct {
+	logC, width uint
+	inline      bool
+	usedWidth   bool
+	// The last inline skip, which the entry that it leads to will judge.
+	skipAt             int64
+	skipBits, skipsDoc uint32
+}
+
+func (s *skipping) stride() uint32 { return 4 * uint32(s.logC) }
+
+// skip decodes an entry up to its DocIDDelta, where a skip starts or ends.
+func (s *entries) skip(c *cursor.Cursor) {
+	earlier, start, before := s.skipping, c.Pos(), s.doc
+	s.nextSkip += s.stride()
+	if s.inline {
+		if s.n > 0 && int64(earlier.skipBits) != start-earlier.skipAt {
+			s.flagDistance(c, earlier, start-earlier.skipAt)
+		}
+		s.inlineSkip(c)
+	}
+	s.doc += uint64(c.Compressed(docIDDelta, s.k)) + 1
+	c.Derive(int64(s.doc))
+	switch {
+	case s.inline && s.n > 0 && uint64(earlier.skipsDoc) != s.doc:
+		s.flagDoc(c, earlier, s.doc)
+	case !s.inline && s.aids != nil:
+		s.aids.mark(start, before, s.doc)
+	}
+}
+
+// inlineSkip decodes the skip that stands before an entry up to version 0x53.
+func (s *entries) inlineSkip(c *cursor.Cursor) {
+	last := s.count-s.n <= s.stride()
+	s.skipAt = c.Pos()
+	if s.skipBits = c.Bits(skipBits, min(s.logC+6, 32)); s.skipBits != 0 {
+		c.Point("", bitstream.FileBit(s.skipAt+int64(s.skipBits)))
+	}
+	if last && s.skipBits != 0 {
+		s.flagDistance(c, s.skipping, 0)
+	}
+	s.usedWidth = s.usedWidth || c.OK()
+	if s.skipsDoc = c.Bits(skipDoc, s.width); last && s.skipsDoc != 0 {
+		s.flagDoc(c, s.skipping, 0)
+	}
+}
+
+func (s *entries) flagDistance(c *cursor.Cursor, skip skipping, expected int64) {
+	fault(c, s.tolerance, annotate.Finding{Rule: skipDistance, Span: c.Span(skip.skipAt, int64(min(s.logC+6, 32))),
+		Stored: uint64(skip.skipBits), Expected: uint64(expected)})
+}
+
+func (s *entries) flagDoc(c *cursor.Cursor, skip skipping, expected uint64) {
+	fault(c, s.tolerance, annotate.Finding{Rule: skipTarget, Span: c.Span(skip.skipAt+int64(min(s.logC+6, 32)), int64(s.width)),
+		Stored: uint64(skip.skipsDoc), Expected: expected})
+}
+
+// A tailPointer is SkipsPage and SkipsOffset.
+type tailPointer struct{ at, to int64 }
+
+func (r *reader) tailPointer() tailPointer {
+	c := r.c
+	at := c.Pos()
+	to := bitstream.Position(uint32(c.Look(at, 32)), uint32(c.Look(at+32, 32)))
+	for _, field := range [...]*annotate.Field{skipsPage, skipsOffset} {
+		c.Bits(field, 32)
+		c.Point("", bitstream.FileBit(to))
+	}
+	return tailPointer{at, to}
+}
+
+// tail is the state of the list of skips that follows the postings from
+// version 0x54 on.
+type tail struct {
+	left, entry   uint64
+	doc           uint64
+	pos           int64
+	average, logC uint
+	judge         *reader // nil while the record is read again
+}
+
+var tailList = &cursor.Sequence[tail]{Noun: "skips", Step: stepTail}
+
+func (r *reader) tailSkips(pointer tailPointer, first int64, average, logC uint) {
+	c := r.c
+	start := c.Pos()
+	count := c.Compressed(skipCount, 9)
+	if at := c.Span(pointer.at, 64); c.OK() && !r.choose(pointSkipsPointer, pointer.to == start, pointer.to == c.Pos(), at) {
+		r.fault(annotate.Finding{Rule: pointerRule, Span: at, Stored: uint64(pointer.to), Expected: uint64(start), Detail: "the stream bit of the skips"})
+	}
+	if count > r.count {
+		r.fatal(annotate.Finding{Rule: skipBeyond, Span: c.Last(), Stored: uint64(count), Expected: uint64(r.count)})
+	}
+	s := &tail{left: uint64(count), pos: first, average: average, logC: logC}
+	if r.aids != nil {
+		s.judge = r
+		r.aids.follow(r.entries, first)
+	}
+	cursor.List(c, tailList, s)
+}
+
+// stepTail decodes a DocIDSkipData.
+func stepTail(c *cursor.Cursor, s *tail) bool {
+	if s.left == 0 {
+		return false
+	}
+	s.left--
+	stride, from := 4*uint32(s.logC), s.pos
+	c.Open(skipField)
+	s.doc += uint64(c.Compressed(docIDDelta, log2(stride)+s.average+2)) + 1
+	c.Derive(int64(s.doc))
+	docAt := c.Last()
+	s.pos += int64(c.Compressed(skipOffsetDelta, min(s.logC+6, 32)))
+	posAt := c.Last()
+	if c.Bits(isDefaultSkip, 1) == 0 {
+		stride = c.Bits(skipEntries, log2(stride))
+	}
+	s.entry += uint64(stride)
+	c.Close()
+	c.Describe(func() string { return fmt.Sprintf("skip to entry %d · document %d", s.entry, s.doc) })
+	c.Point("", bitstream.FileBit(s.pos))
+	if s.judge != nil && c.OK() {
+		s.judge.checkTailSkip(s, from, docAt, posAt)
+	}
+	return true
+}
+
+func (r *reader) checkTailSkip(s *tail, from int64, docAt, posAt annotate.Span) {
+	if s.entry >= uint64(r.count) {
+		r.fatal(annotate.Finding{Rule: skipBeyond, Span: r.c.Since(docAt.Start), Stored: s.entry, Expected: uint64(r.count)})
+		return
+	}
+	pos, before, doc := r.aids.find(r.c, uint32(s.entry))
+	if pos != s.pos {
+		r.fault(annotate.Finding{Rule: skipDistance, Span: posAt, Stored: uint64(s.pos - from), Expected: uint64(max(pos-from, 0))})
+	}
+	if !r.choose(pointSkipDoc, s.doc == doc, s.doc == before, docAt) {
+		r.fault(annotate.Finding{Rule: skipTarget, Span: docAt, Stored: s.doc, Expected: doc})
+	}
+}

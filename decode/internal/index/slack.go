@@ -1,0 +1,52 @@
+package index
+
+import (
+	"math"
+
+	"cifoscope/annotate"
+	"cifoscope/decode/internal/bitstream"
+)
+
+// staleSearch is how much of the slack is searched for stale records.
+const staleSearch = 16 * bitstream.PageBits
+
+// endRecords notes that the valid data ends at a position.
+func (s *state) endRecords(pos int64) {
+	s.phase, s.staleEnd = inStaleRun, pos+staleSearch
+}
+
+// slack decodes a stale record, or the slack up to the next one.
+func (w *walker) slack(s *state) {
+	c, start := w.c, w.c.Pos()
+	if s.phase == inStaleRun && start < s.staleEnd && w.staleRecord(s, start) {
+		return
+	}
+	next := unknownPlace(s.readings)
+	end, found := w.scan(start+1, min(s.staleEnd, c.End()), chain{start: next, goal: -1, stale: true})
+	if s.phase = inStaleRun; !found {
+		end, s.phase = c.End(), inSlack
+	}
+	s.place = next
+	c.Resume()
+	c.MoveTo(start)
+	c.Slack(slackField, end-start)
+}
+
+// staleRecord takes a whole record that follows on from the one before.
+func (w *walker) staleRecord(s *state, start int64) bool {
+	if !s.loose && w.end > start && s.key.Buf[0] == 0x7F {
+		s.place = unknownPlace(s.readings) // nothing follows on from the max key
+		if proved, _, _ := w.follow(start, &chain{start: s.place, goal: -1, stale: true}); !proved {
+			return false
+		}
+	}
+	a := w.read(start, &s.place, strict)
+	if !a.clean() {
+		return false
+	}
+	w.shown, w.tolerance = a.end, math.MaxInt
+	w.show(staleField, func() string { return "stale: " + w.summary(false, !w.key.Whole()) })
+	w.c.Report(annotate.Finding{Rule: staleRule, Span: w.c.Since(start), Detail: w.key.String()})
+	s.key, s.loose = w.key, false
+	return true
+}
