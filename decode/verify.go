@@ -29,6 +29,8 @@ type CheckOptions struct {
 type Result struct {
 	Path   string
 	Format string // the id
+	// Parameters are those that the file was read with.
+	Parameters []Parameter
 	// Findings are in the order of the file. There are at most 100 for a rule;
 	// Omitted counts the rest, which Errors and Warnings include.
 	Findings                  []annotate.Finding
@@ -96,6 +98,7 @@ func (f *File) check(ctx context.Context, o CheckOptions, verifier format.Verifi
 	f.format.Run(c, decode)
 
 	result.Findings, result.Errors, result.Warnings, result.Omitted = log.Findings, log.Errors, log.Warnings, log.Omitted
+	result.Parameters = f.Parameters()
 	for i := range result.Findings {
 		result.Findings[i].File = f.path
 	}
