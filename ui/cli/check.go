@@ -1,0 +1,217 @@
+package cli
+
+import (
+	"context"
+	"fmt"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"cifoscope/annotate"
+	"cifoscope/decode"
+)
+
+// A checker runs checks, prints their reports and keeps the totals.
+type checker struct {
+	*app
+	options decode.CheckOptions
+	listing bool // print each catalog's components and files too
+
+	reports int
+	total   tally
+}
+
+// A tally counts what reports hold. It is also the last row of check --json.
+type tally struct {
+	Type       string `json:"type"`
+	Files      int    `json:"files"`
+	Errors     int    `json:"errors"`
+	Warnings   int    `json:"warnings"`
+	Omitted    int    `json:"omitted,omitempty"`
+	Unknown    int    `json:"unknown,omitempty"`
+	Unreadable int    `json:"unreadable,omitempty"`
+	Quick      bool   `json:"quick,omitempty"`
+}
+
+func (t *tally) add(results []decode.Result) {
+	for _, r := range results {
+		t.Files++
+		t.Omitted += r.Omitted
+		t.Errors += r.Errors
+		t.Warnings += r.Warnings
+		if r.Err != nil {
+			t.Unreadable++
+		} else if r.Format == unknownFormat {
+			t.Unknown++
+		}
+	}
+}
+
+func (t tally) String() string {
+	parts := []string{plural(t.Errors, "error"), plural(t.Warnings, "warning")}
+	if t.Unknown > 0 {
+		parts = append(parts, number(t.Unknown)+" of unknown format not checked")
+	}
+	if t.Unreadable > 0 {
+		parts = append(parts, number(t.Unreadable)+" could not be read")
+	}
+	text := plural(t.Files, "file") + ": " + strings.Join(parts, ", ")
+	if t.Quick {
+		text += " (signatures and checksums only)"
+	}
+	return text
+}
+
+func (t tally) severity() annotate.Severity {
+	switch {
+	case t.Errors > 0:
+		return annotate.Error
+	case t.Warnings > 0:
+		return annotate.Warning
+	case t.Unreadable > 0 || t.Unknown == t.Files:
+		return annotate.Note // not known to be sound
+	}
+	return 0
+}
+
+// state is the verdict in one word.
+func (t tally) state() string {
+	return [...]string{0: "sound", annotate.Note: "unchecked", annotate.Warning: "warnings", annotate.Error: "damaged"}[t.severity()]
+}
+
+func (a *app) checkCommand() *cobra.Command {
+	c := &checker{app: a}
+	cmd := &cobra.Command{
+		Use:   "check PATH...",
+		Short: "Verify files, catalogs or trees of catalogs",
+		Long: `Verify files, catalogs or trees of catalogs, and say what is broken and what
+survives. A file is judged on its own; a folder adds the rules between files.
+
+Index pages have no checksum, so a flipped bit that leaves a record well-formed
+goes unnoticed.
+
+Exit codes: 0 no error found, 1 errors found, 2 something could not be read, or
+a named file is of no known format.`,
+		Example: `  cifoscope check CiFiles
+  cifoscope check --quick /mnt/backup
+  cifoscope check --json /mnt/backup | jq -c 'select(.type == "verdict")'`,
+		Args: takes(1, -1, "one or more files or folders"),
+		Run: func(cmd *cobra.Command, args []string) {
+			for _, arg := range args {
+				c.check(cmd.Context(), arg)
+			}
+			c.finish(cmd.Context())
+		},
+	}
+	a.addJSONFlag(cmd)
+	addCheckFlags(cmd, &c.options)
+	a.addOpenFlags(cmd)
+	return cmd
+}
+
+func addCheckFlags(cmd *cobra.Command, o *decode.CheckOptions) {
+	cmd.Flags().BoolVar(&o.Quick, "quick", false, "verify signatures and checksums only")
+	addFlag(cmd, "workers", "N", "use this many cores (default: all)", func(text string) error {
+		n, err := parseID(text, 0)
+		o.Workers = int(min(n, 256))
+		return err
+	})
+}
+
+// check prints the reports on one argument.
+func (c *checker) check(ctx context.Context, arg string) {
+	show := c.printReport
+	if c.json {
+		show = c.printReportRows
+	}
+	c.each(ctx, arg, func(_ context.Context, report decode.Report, t tally) {
+		show(report, t)
+		c.out.flush()
+	})
+}
+
+// each checks one argument and hands over the reports. It tells what cannot be
+// checked, and sets the exit code.
+func (c *checker) each(ctx context.Context, arg string, use func(context.Context, decode.Report, tally)) {
+	path, isDir, err := c.locate(ctx, arg)
+	if err != nil {
+		c.unreadable(ctx, arg, err)
+		return
+	}
+	ctx, done := c.working(ctx, "checking "+path)
+	defer done()
+	empty := true
+	for report, err := range decode.Check(ctx, path, c.open, c.options) {
+		if empty = false; ctx.Err() != nil {
+			return
+		}
+		if err == nil && !isDir && report.Files[0].Format == "" {
+			err = report.Files[0].Err // it did not even open
+		}
+		if err != nil {
+			c.unreadable(ctx, report.Path, err)
+			continue
+		}
+		t := tally{Quick: c.options.Quick}
+		t.add(report.Files)
+		c.total.add(report.Files)
+		use(ctx, report, t)
+		c.reports++
+		if t.Errors > 0 {
+			c.found()
+		}
+		for _, r := range report.Files {
+			if r.Err != nil {
+				c.sayUnreadable(ctx, r.Path, r.Err)
+			}
+		}
+		if !isDir && t.Unknown > 0 {
+			c.failed(ctx, fmt.Errorf("%s was not checked: its format is unknown (--format names one)", path))
+		}
+	}
+	if empty {
+		c.unreadable(ctx, arg, fmt.Errorf("%s holds no files", arg))
+	}
+}
+
+// unreadable reports a path that gave no report.
+func (c *checker) unreadable(ctx context.Context, path string, err error) {
+	c.total.Unreadable++
+	c.sayUnreadable(ctx, path, err)
+}
+
+func (c *checker) sayUnreadable(ctx context.Context, path string, err error) {
+	if c.failed(ctx, err); c.json && ctx.Err() == nil {
+		c.out.row(unreadableRow{"unreadable", c.scratch.hide(path), c.scratch.hide(explainError(err))})
+	}
+}
+
+// finish prints the totals.
+func (c *checker) finish(ctx context.Context) {
+	c.total.Type, c.total.Quick = "summary", c.options.Quick
+	switch {
+	case ctx.Err() != nil:
+	case c.json:
+		c.out.row(c.total)
+	case c.reports > 1:
+		c.out.line("\nIn all, %s", c.console.tinted(c.total.severity(), c.total.String()))
+	}
+}
+
+// inferred returns the parameters that a result rests on without knowing them.
+func (c *checker) inferred(r decode.Result) (list []decode.Parameter) {
+	if !strings.HasSuffix(r.Format, "-index") {
+		return nil
+	}
+	f, err := decode.Open(context.Background(), r.Path, c.open)
+	if err != nil {
+		return nil
+	}
+	defer release(f)
+	for _, p := range f.Parameters() {
+		if p.Inferred {
+			list = append(list, p)
+		}
+	}
+	return list
+}

@@ -1,0 +1,70 @@
+package cli
+
+import (
+	"fmt"
+	"path/filepath"
+
+	"cifoscope/decode"
+)
+
+// printReport prints what is worth saying of each file, and ends in the verdict.
+func (c *checker) printReport(report decode.Report, t tally) {
+	if c.reports > 0 {
+		c.out.line("")
+	}
+	if catalog := report.Catalog; catalog != nil {
+		c.out.line("%s: %s", c.console.bold(c.plain(report.Path)), c.plain(catalog.Title))
+		for _, merge := range catalog.Merges {
+			c.out.line("  %s", c.plain(merge))
+		}
+		if c.listing {
+			c.printCatalog(catalog)
+		}
+	}
+	for _, r := range report.Files {
+		lines := c.resultLines(r)
+		indent := "  "
+		if report.Catalog == nil {
+			c.out.line("%s: %s", c.console.bold(c.plain(r.Path)), formatTitle(r.Format))
+		} else if indent = "    "; len(lines) > 0 {
+			c.out.line("  %s: %s", c.console.bold(c.plain(filepath.Base(r.Path))), formatTitle(r.Format))
+		}
+		for _, line := range lines {
+			c.out.line("%s%s", indent, line)
+		}
+	}
+	c.out.line("%s", c.console.tinted(t.severity(), t.String()))
+	for i, sentence := range report.Verdict {
+		if i == 0 {
+			c.out.line("\n%s %s", c.console.tinted(t.severity(), "Verdict:"), c.plain(sentence))
+		} else {
+			c.out.line("  %s", c.plain(sentence))
+		}
+	}
+}
+
+func (c *checker) resultLines(r decode.Result) (lines []string) {
+	for _, p := range c.inferred(r) {
+		lines = append(lines, c.plain(describeParameter(p)))
+	}
+	for _, f := range r.Findings {
+		severity := c.console.tinted(f.Rule.Severity, f.Rule.Severity.String())
+		lines = append(lines, fmt.Sprintf("%s at 0x%X: %s [%s]", severity, f.Offset(), c.plain(f.Message()), f.Rule.ID))
+	}
+	if r.Omitted > 0 {
+		lines = append(lines, "and "+plural(r.Omitted, "more finding")+" left out")
+	}
+	if hurt(r.Survival) {
+		lines = append(lines, describeSurvival(r.Survival))
+	}
+	return lines
+}
+
+func formatTitle(id string) string {
+	for _, f := range decode.Formats() {
+		if f.ID == id {
+			return f.Title
+		}
+	}
+	return "cannot be read"
+}

@@ -1,0 +1,173 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"strings"
+	"sync"
+
+	"cifoscope/annotate"
+	"cifoscope/decode"
+)
+
+// A scratch is the temporary folder of one run, made when it is first needed.
+type scratch struct {
+	mu  sync.Mutex
+	dir string
+}
+
+// path returns where a temporary file of a name goes.
+func (s *scratch) path(name string) (_ string, err error) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.dir == "" {
+		if s.dir, err = os.MkdirTemp("", "cifoscope-"); err != nil {
+			return "", fmt.Errorf("cannot make a temporary folder: %w", err)
+		}
+	}
+	return filepath.Join(s.dir, name), nil
+}
+
+// hide takes the folder out of the paths in a text.
+func (s *scratch) hide(text string) string {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.dir == "" {
+		return text
+	}
+	return strings.ReplaceAll(text, s.dir+string(filepath.Separator), "")
+}
+
+func (s *scratch) remove() {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.dir != "" {
+		_ = os.RemoveAll(s.dir) // the program is ending
+	}
+}
+
+// locate returns the path that an argument stands for, and whether it is a folder.
+// Decoders read at any offset, so standard input is copied to a temporary file.
+func (a *app) locate(ctx context.Context, arg string) (path string, isDir bool, err error) {
+	if arg == "-" {
+		path, err = a.spool(ctx)
+		return path, false, err
+	}
+	info, err := os.Stat(arg)
+	switch {
+	case err != nil:
+		return "", false, err
+	case info.Mode()&os.ModeNamedPipe != 0:
+		return "", false, fmt.Errorf("%s is a pipe, not a file; send it to standard input and name -", arg)
+	case info.IsDir() && a.open.Format != "":
+		return "", false, fmt.Errorf("%s is a folder, and --format is for a file", arg)
+	}
+	return arg, info.IsDir(), nil
+}
+
+func (a *app) spool(ctx context.Context) (string, error) {
+	if f, ok := a.stdin.(*os.File); ok && isTerminal(f) {
+		return "", errors.New("- stands for standard input, which is a terminal; pipe a file into it")
+	}
+	path, err := a.scratch.path("-")
+	if err != nil {
+		return "", err
+	}
+	file, err := os.OpenFile(path, os.O_CREATE|os.O_EXCL|os.O_WRONLY, 0o600)
+	if errors.Is(err, os.ErrExist) {
+		return "", errors.New("standard input can be read only once")
+	} else if err != nil {
+		return "", err
+	}
+	ctx, done := a.working(ctx, "reading standard input")
+	defer done()
+	copied := make(chan error, 1)
+	go func() { copied <- copyAll(ctx, file, a.stdin, 0) }() // a read from a pipe cannot be cancelled
+	select {
+	case err = <-copied:
+	case <-ctx.Done():
+		err = ctx.Err()
+	}
+	if err = errors.Join(err, file.Close()); err != nil {
+		return "", fmt.Errorf("cannot copy standard input to a temporary file: %w", err)
+	}
+	return path, nil
+}
+
+// copyAll is io.Copy with progress and cancellation.
+func copyAll(ctx context.Context, w io.Writer, r io.Reader, total int64) error {
+	const step = 4 << 20
+	for done, progress := int64(0), annotate.ProgressOf(ctx); ctx.Err() == nil; done += step {
+		progress(done, total)
+		if _, err := io.CopyN(w, r, step); errors.Is(err, io.EOF) {
+			break
+		} else if err != nil {
+			return err
+		}
+	}
+	return ctx.Err()
+}
+
+// openFile opens the file that an argument names.
+func (a *app) openFile(ctx context.Context, arg string) (*decode.File, error) {
+	path, _, err := a.locate(ctx, arg)
+	if err != nil {
+		return nil, err
+	}
+	return a.openPath(ctx, path)
+}
+
+func (a *app) openPath(ctx context.Context, path string) (*decode.File, error) {
+	ctx, done := a.working(ctx, "opening "+path)
+	defer done()
+	return decode.Open(ctx, path, a.open)
+}
+
+// release closes what has only been read, so that an error loses nothing.
+func release(c io.Closer) { _ = c.Close() }
+
+// sayAssumptions tells on standard error what the output of a file rests on.
+func (a *app) sayAssumptions(f *decode.File) {
+	if t := f.Transform(); t != "" {
+		a.notice("%s: offsets are those of the bytes %s", f.Path(), t)
+	}
+	for _, p := range f.Parameters() {
+		if p.Inferred {
+			a.notice("%s: %s", f.Path(), describeParameter(p))
+		}
+	}
+}
+
+// sayDamage checks a file whose contents have been printed, tells its errors on
+// standard error and sets the exit code.
+func (a *app) sayDamage(ctx context.Context, f *decode.File) error {
+	const shown = 5
+	ctx, done := a.working(ctx, "checking "+f.Path())
+	defer done()
+	a.out.flush()
+	result := f.Check(ctx, decode.CheckOptions{})
+	if result.Err != nil || result.Errors == 0 {
+		return result.Err
+	}
+	a.found()
+	said := 0
+	for _, found := range result.Findings {
+		if found.Rule.Severity == annotate.Error && said < shown {
+			a.notice("%s: error at 0x%X: %s [%s]", f.Path(), found.Offset(), found.Message(), found.Rule.ID)
+			said++
+		}
+	}
+	if result.Errors > said {
+		a.notice("%s: %s in all; see 'cifoscope check'", f.Path(), plural(result.Errors, "error"))
+	}
+	if hurt(result.Survival) {
+		a.notice("%s: %s", f.Path(), describeSurvival(result.Survival))
+	}
+	return nil
+}
+
+func hurt(s *decode.Survival) bool { return s != nil && s.Gaps+s.Partial > 0 }

@@ -1,0 +1,113 @@
+package cli
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"strconv"
+	"unicode/utf16"
+	"unicode/utf8"
+
+	"cifoscope/ui/internal/safe"
+)
+
+const flushSize = 64 << 10
+
+// A printer buffers standard output. Commands append to buf, or use its methods.
+// A write error stops the command through its context.
+type printer struct {
+	console *console
+	buf     []byte
+	err     error
+	stop    context.CancelCauseFunc
+}
+
+func (p *printer) Write(data []byte) (int, error) {
+	p.buf = append(p.buf, data...)
+	p.spill()
+	return len(data), p.err
+}
+
+// line prints a line of safe text.
+func (p *printer) line(format string, args ...any) {
+	p.buf = fmt.Appendf(p.buf, format, args...)
+	p.endLine()
+}
+
+func (p *printer) endLine() {
+	if p.buf = append(p.buf, '\n'); p.console.interactive || len(p.buf) >= flushSize {
+		p.flush()
+	}
+}
+
+// spill keeps the buffer small in the middle of a long line.
+func (p *printer) spill() {
+	if len(p.buf) >= flushSize {
+		p.flush()
+	}
+}
+
+func (p *printer) flush() {
+	if p.err == nil && len(p.buf) > 0 {
+		if p.err = p.console.write(p.buf); p.err != nil {
+			p.stop(p.err)
+		}
+	}
+	p.buf = p.buf[:0]
+}
+
+// row prints a struct as a line of JSON. Rows that come by the million are
+// appended by hand instead.
+func (p *printer) row(v any) {
+	data, err := json.Marshal(v)
+	if err != nil {
+		panic(err) // rows hold only strings and finite numbers
+	}
+	for _, r := range string(data) {
+		p.buf = appendJSONRune(p.buf, r)
+	}
+	p.endLine()
+}
+
+// appendJSON appends a JSON string in which all that could steer a terminal is
+// escaped. Bytes that are not UTF-8 become U+FFFD.
+func appendJSON(dst []byte, s string) []byte {
+	dst = append(dst, '"')
+	start := 0
+	for i := 0; i < len(s); {
+		b := s[i]
+		if ' ' <= b && b <= '~' && b != '"' && b != '\\' {
+			i++
+			continue
+		}
+		dst = append(dst, s[start:i]...)
+		r, n := utf8.DecodeRuneInString(s[i:])
+		if b == '"' || b == '\\' {
+			dst = append(dst, '\\')
+		}
+		dst = appendJSONRune(dst, r)
+		i += n
+		start = i
+	}
+	return append(append(dst, s[start:]...), '"')
+}
+
+func appendJSONRune(dst []byte, r rune) []byte {
+	switch {
+	case !safe.Unsafe(r):
+		return utf8.AppendRune(dst, r)
+	case r > 0xFFFF:
+		high, low := utf16.EncodeRune(r)
+		return fmt.Appendf(dst, `\u%04x\u%04x`, high, low)
+	}
+	return fmt.Appendf(dst, `\u%04x`, r)
+}
+
+// appendNumber appends a text and a number.
+func appendNumber[N int | int64 | uint32 | uint64](dst []byte, text string, n N) []byte {
+	dst = append(dst, text...)
+	if n < 0 {
+		return strconv.AppendInt(dst, int64(n), 10)
+	}
+	return strconv.AppendUint(dst, uint64(n), 10)
+}

@@ -1,0 +1,111 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"os"
+	"runtime/debug"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"cifoscope/ui"
+	"cifoscope/ui/internal/output"
+)
+
+// version is set by the linker in a release.
+var version string
+
+func programVersion() string {
+	if version != "" {
+		return version
+	}
+	if info, ok := debug.ReadBuildInfo(); ok && strings.HasPrefix(info.Main.Version, "v") {
+		return info.Main.Version
+	}
+	return "devel"
+}
+
+func (a *app) rootCommand() *cobra.Command {
+	cobra.EnableCommandSorting = false
+	cobra.MousetrapHelpText = "" // a double click on Windows opens the sample
+	root := &cobra.Command{
+		Use:   "cifoscope [PATH]",
+		Short: "Inspect the files of Microsoft's search engines, bit for bit",
+		Long: `cifoscope inspects full-text catalogs (MS-CIFO) and FAST Search's FIXML and
+authorization files, bit for bit. It never writes to what it reads.
+
+With a PATH it opens that file or catalog folder on the screen; with none, a
+built-in sample. Without a terminal it prints a summary. A PATH of - is
+standard input.
+
+Exit codes: 0 no error found, 1 errors found, 2 could not run.`,
+		Example: `  cifoscope                         explore the built-in sample
+  cifoscope CiFiles/00010006.ci     explore one file
+  cifoscope check CiFiles           what is broken, and what survives?
+  cifoscope docs --deleted CiFiles  the text of deleted documents
+  cifoscope explain DocIDDelta      what does this field mean?`,
+		Version:       programVersion(),
+		SilenceErrors: true,
+		SilenceUsage:  true,
+		Args:          rootArgs,
+		RunE:          func(cmd *cobra.Command, args []string) error { return a.browse(cmd.Context(), args) },
+
+		SuggestionsMinimumDistance: 2,
+	}
+	root.SetVersionTemplate("cifoscope {{.Version}}\n")
+	root.SetFlagErrorFunc(func(_ *cobra.Command, err error) error { return usageError{err} })
+	a.addOpenFlags(root)
+	a.addCaseFlag(root)
+	root.AddCommand(a.detectCommand(), a.checkCommand(), a.dumpCommand(), a.termsCommand())
+	return root
+}
+
+func (a *app) addCaseFlag(cmd *cobra.Command) {
+	cmd.Flags().StringVar(&a.caseFile, "case", "", "the case `FILE` that holds the notes (default: in your state folder)")
+}
+
+// rootArgs tells a mistyped command from a path.
+func rootArgs(cmd *cobra.Command, args []string) error {
+	if len(args) == 0 {
+		return nil
+	}
+	if _, err := os.Lstat(args[0]); err != nil && len(args[0]) > 1 {
+		if like := cmd.SuggestionsFor(args[0]); len(like) > 0 {
+			return usagef("there is no command or file %s; did you mean '%s'?", args[0], like[0])
+		}
+		if len(args) > 1 {
+			return usagef("there is no command or file %s", args[0])
+		}
+	}
+	return takes(0, 1, "one file or folder")(cmd, args)
+}
+
+// browse shows a path, or the built-in sample, on the screen.
+func (a *app) browse(ctx context.Context, args []string) (err error) {
+	o := ui.Options{Open: a.open, CaseFile: a.caseFile, Demo: len(args) == 0}
+	if o.Demo {
+		o.Name = demoName
+		o.Path, err = a.writeDemo(ctx)
+	} else if o.Path, _, err = a.locate(ctx, args[0]); args[0] == "-" {
+		o.Name = "standard input"
+	}
+	if err == nil && a.caseFile != "" {
+		err = output.Allowed(a.caseFile, o.Path)
+	}
+	if err != nil {
+		return err
+	}
+	if !a.console.interactive || os.Getenv("TERM") == "dumb" {
+		return a.summarize(ctx, o.Path, o.Demo)
+	}
+	a.onScreen.Store(true)
+	defer a.onScreen.Store(false)
+	return ui.Run(ctx, o)
+}
+
+const demoName = "sample"
+
+func (a *app) writeDemo(context.Context) (string, error) {
+	return "", errors.New("the built-in sample is not there yet")
+}

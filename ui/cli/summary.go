@@ -1,0 +1,83 @@
+package cli
+
+import (
+	"context"
+	"fmt"
+	"os"
+	"text/tabwriter"
+
+	"cifoscope/decode"
+)
+
+// summarize prints what the screen would open on, for when there is no terminal.
+func (a *app) summarize(ctx context.Context, path string, demo bool) error {
+	info, err := os.Stat(path)
+	if err != nil {
+		return err
+	}
+	c := checker{app: a, listing: true}
+	if !info.IsDir() {
+		row, err := a.detectFile(ctx, path)
+		if err != nil {
+			return err
+		}
+		if a.printDetection(row); row.Format == unknownFormat {
+			return nil
+		}
+		a.out.line("")
+	}
+	c.check(ctx, path)
+	c.finish(ctx)
+	if demo && a.status == exitFound {
+		a.status = exitSound // its damage is on purpose
+		a.out.line("\nThis is the built-in sample, damaged on purpose. In a terminal it opens on the screen.")
+	}
+	return nil
+}
+
+// printCatalog lists the components and the files of a folder.
+func (a *app) printCatalog(c *decode.Catalog) {
+	table := tabwriter.NewWriter(a.out, 0, 0, 2, ' ', 0)
+	// The printer keeps any error.
+	add := func(format string, args ...any) { _, _ = fmt.Fprintf(table, format+"\n", args...) }
+	if len(c.Components) > 0 {
+		add("\n  Component\tRole\tVersion\tSize\tDocuments")
+	}
+	for _, m := range componentRows(c) {
+		add("  %s\t%s\t%s\t%s\t%s", a.plain(m.ID), m.Role, m.Version, m.Size, m.Documents)
+	}
+	add("\n  File\tSize\tFormat")
+	for _, e := range c.Files {
+		switch {
+		case e.Missing:
+			add("  %s\t\tmissing", a.plain(e.Name))
+		case e.Err != nil:
+			add("  %s\t\tcannot be read", a.plain(e.Name))
+		default:
+			add("  %s\t%s\t%s", a.plain(e.Name), size(e.Size), e.Title)
+		}
+	}
+	add("")
+	_ = table.Flush()
+}
+
+// A componentRow is a component in words.
+type componentRow struct{ ID, Role, Version, Size, Documents string }
+
+func componentRows(c *decode.Catalog) []componentRow {
+	var rows []componentRow
+	for _, m := range c.Components {
+		row := componentRow{m.ID, m.Role, "unknown", size(m.Size), "unknown"}
+		if m.Version != 0 {
+			row.Version = fmt.Sprintf("0x%X", m.Version)
+		}
+		if m.Fresh >= 0 {
+			row.Documents = number(m.Fresh) + " fresh"
+			if m.Outdated > 0 {
+				row.Documents += ", " + number(m.Outdated) + " outdated"
+			}
+		}
+		rows = append(rows, row)
+	}
+	return rows
+}

@@ -1,0 +1,252 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"path/filepath"
+	"slices"
+
+	"github.com/charmbracelet/x/ansi"
+	"github.com/spf13/cobra"
+
+	"cifoscope/annotate"
+	"cifoscope/decode"
+	"cifoscope/ui/internal/safe"
+)
+
+// prefixCheckLimit is the size up to which an index is checked in full although
+// a prefix asks for only a part of it.
+const prefixCheckLimit = 32 << 20
+
+const legacyFormat = "legacy-index"
+
+// A termLister prints the records of indexes. It appends its lines by hand, since
+// one may hold millions of documents.
+type termLister struct {
+	*app
+	filter   decode.TermFilter
+	postings bool
+}
+
+func (a *app) termsCommand() *cobra.Command {
+	l := &termLister{app: a}
+	cmd := &cobra.Command{
+		Use:   "terms PATH",
+		Short: "List index records",
+		Long: `List the records of a content or scope index, or of every index in a catalog
+folder, in key order. It reads past damage: a record in doubt is marked
+"partial", and the first one after a lost stretch "recovered".
+
+Damage is told on standard error, and gives exit code 1.`,
+		Example: `  cifoscope terms 00010006.ci
+  cifoscope terms --prefix budg --postings CiFiles
+  cifoscope terms --doc 17 --pid 1 --json CiFiles`,
+		Args: takes(1, 1, "one index or catalog folder"),
+		RunE: func(cmd *cobra.Command, args []string) error { return l.list(cmd.Context(), args[0]) },
+	}
+	a.addJSONFlag(cmd)
+	cmd.Flags().BoolVar(&l.postings, "postings", false, "list each record's documents and positions")
+	cmd.Flags().StringVar(&l.filter.Prefix, "prefix", "", "only terms that start with this `TEXT`, normalized or as typed")
+	addPidFlag(cmd, &l.filter.Pids)
+	addFlag(cmd, "doc", "ID", "only records that hold this document, and only its postings", func(text string) (err error) {
+		l.filter.Doc, err = parseID(text, 1)
+		return err
+	})
+	a.addOpenFlags(cmd)
+	return cmd
+}
+
+func (l *termLister) list(ctx context.Context, arg string) error {
+	path, isDir, err := l.locate(ctx, arg)
+	if err != nil {
+		return err
+	}
+	if !isDir {
+		return l.listFile(ctx, path, false)
+	}
+	catalog, err := decode.OpenCatalog(ctx, path, l.open)
+	if err != nil {
+		return err
+	}
+	indexes := 0
+	for _, e := range catalog.Files {
+		file := filepath.Join(path, e.Name)
+		switch {
+		case e.Missing && slices.Contains([]string{".ci", ".bsi", ".csi"}, filepath.Ext(e.Name)):
+			l.notice("%s is missing, and its terms with it", file)
+			l.found()
+		case e.Missing:
+		case e.Err != nil:
+			l.failed(ctx, e.Err)
+		case slices.Contains([]string{"content-index", "scope-index", legacyFormat}, e.Format):
+			indexes++
+			if err := l.listFile(ctx, file, true); err != nil {
+				l.failed(ctx, err)
+			}
+		}
+	}
+	if indexes == 0 {
+		return errors.New(path + " holds no content or scope index" + subfolderHint(catalog))
+	}
+	return nil
+}
+
+func subfolderHint(c *decode.Catalog) string {
+	if len(c.Folders) == 0 {
+		return ""
+	}
+	return "; try a folder in it, such as " + filepath.Join(c.Path, c.Folders[0])
+}
+
+func (l *termLister) listFile(ctx context.Context, path string, headed bool) error {
+	f, err := l.openPath(ctx, path)
+	if err != nil {
+		return err
+	}
+	defer release(f)
+	if !f.HasTerms() {
+		return fmt.Errorf("%s has no terms: it is not a content or scope index but %q", path, f.Detection().Format.ID)
+	}
+	l.sayAssumptions(f)
+	doubtful, err := l.printTerms(ctx, f, headed)
+	if err != nil {
+		return err
+	}
+	if l.filter.Prefix == "" || f.Size() <= prefixCheckLimit {
+		return l.sayDamage(ctx, f)
+	}
+	if doubtful {
+		l.found()
+	}
+	l.notice("%s: only the keys with this prefix were read; 'cifoscope check' tells whether any are lost", path)
+	return f.Changed()
+}
+
+// printTerms reports whether a record that it has printed shows damage.
+func (l *termLister) printTerms(ctx context.Context, f *decode.File, headed bool) (doubtful bool, _ error) {
+	work, done := l.working(ctx, "reading "+f.Path())
+	defer done()
+	if l.filter.Prefix == "" && l.filter.Doc == 0 && l.filter.Pids == nil {
+		ctx = quietly(ctx)
+	} else {
+		ctx = work // long stretches may yield nothing
+	}
+	progress := annotate.ProgressOf(work)
+	opening := append(appendJSON([]byte(`{"file":`), l.scratch.hide(f.Path())), `,"key_hex":`...)
+	counted := f.Detection().Format.ID != legacyFormat
+	for t, err := range f.Terms(ctx, l.filter) {
+		if err != nil {
+			return doubtful, err
+		}
+		progress(t.Span.Start>>3, f.Size())
+		doubtful = doubtful || t.Partial || t.Recovered
+		if l.json {
+			l.out.buf = append(l.out.buf, opening...)
+			l.printRow(&t, counted)
+		} else {
+			if headed {
+				l.out.line("%s", l.console.bold(l.plain(f.Path())+":"))
+				headed = false
+			}
+			l.printLine(&t, counted)
+		}
+		if l.out.endLine(); l.out.err != nil {
+			return doubtful, l.out.err
+		}
+	}
+	return doubtful, ctx.Err()
+}
+
+func (l *termLister) printRow(t *decode.Term, counted bool) {
+	b := appendJSON(l.out.buf, t.KeyHex)
+	b = appendJSON(append(b, `,"text":`...), t.Text)
+	b = appendNumber(b, `,"pid":`, t.Pid)
+	b = appendNumber(b, `,"stream_bit":`, t.Span.Start)
+	if counted {
+		b = appendNumber(b, `,"doc_count":`, t.DocCount)
+	}
+	b = appendJSON(append(b, `,"kind":`...), t.Kind)
+	if t.Partial {
+		b = append(b, `,"partial":true`...)
+	}
+	if t.Recovered {
+		b = append(b, `,"recovered":true`...)
+	}
+	if l.out.buf = b; l.postings && counted {
+		l.out.buf = append(l.out.buf, `,"docs":[`...)
+		l.printPostings(t, &jsonPostings)
+		l.out.buf = append(l.out.buf, ']')
+	}
+	l.out.buf = append(l.out.buf, '}')
+}
+
+func (l *termLister) printLine(t *decode.Term, counted bool) {
+	name := safe.Text(t.Name)
+	b := appendPadded(append(l.out.buf, name...), nil, 28-ansi.StringWidth(name), ' ')
+	b = appendNumber(b, "  pid ", t.Pid)
+	if counted {
+		b = append(appendNumber(b, "  ", t.DocCount), " document"...)
+		if t.DocCount != 1 {
+			b = append(b, 's')
+		}
+	}
+	if t.Partial {
+		b = append(b, "  partial"...)
+	}
+	if t.Recovered {
+		b = append(b, "  recovered"...)
+	}
+	if l.out.buf = b; l.postings {
+		l.printPostings(t, &textPostings)
+	}
+}
+
+// A postingSyntax is the punctuation of a record's documents.
+type postingSyntax struct {
+	firstDoc, nextDoc           string
+	value                       string
+	positions                   string // follows every document
+	firstPosition, nextPosition string
+	endDoc                      string
+}
+
+var (
+	jsonPostings = postingSyntax{`{"id":`, `,{"id":`, `,"value":`, `,"positions":[`, "", ",", "]}"}
+	textPostings = postingSyntax{"\n    document ", "\n    document ", ": value ", "", ": at ", ", ", ""}
+)
+
+func (l *termLister) printPostings(t *decode.Term, syntax *postingSyntax) {
+	if t.Postings == nil {
+		return
+	}
+	out := l.out
+	var doc uint32
+	started, comma := false, syntax.firstPosition
+	for p := range t.Postings {
+		if l.filter.Doc != 0 && p.Doc != l.filter.Doc {
+			continue
+		}
+		if !started || p.Doc != doc {
+			opening := syntax.firstDoc
+			if started {
+				out.buf, opening = append(out.buf, syntax.endDoc...), syntax.nextDoc
+			}
+			out.buf = appendNumber(out.buf, opening, p.Doc)
+			if p.Position == 0 && p.Value != 0 {
+				out.buf = appendNumber(out.buf, syntax.value, p.Value)
+			}
+			out.buf = append(out.buf, syntax.positions...)
+			started, doc, comma = true, p.Doc, syntax.firstPosition
+		}
+		if p.Position != 0 {
+			out.buf, comma = appendNumber(out.buf, comma, p.Position), syntax.nextPosition
+		}
+		if out.spill(); out.err != nil {
+			return
+		}
+	}
+	if started {
+		out.buf = append(out.buf, syntax.endDoc...)
+	}
+}
