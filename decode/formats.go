@@ -7,8 +7,11 @@ import (
 	"cifoscope/annotate"
 	"cifoscope/decode/internal/cursor"
 	"cifoscope/decode/internal/directory"
+	"cifoscope/decode/internal/docset"
+	"cifoscope/decode/internal/extension"
 	"cifoscope/decode/internal/format"
 	"cifoscope/decode/internal/index"
+	"cifoscope/decode/internal/legacy"
 )
 
 // formats is the one table of formats. Where two fit a file equally well, the
@@ -18,6 +21,7 @@ var formats = []*format.Format{
 	index.ClickDistance, index.Content, index.Scope, directory.Format,
 
 	// Extensions and document sets.
+	extension.Format, docset.Format, docset.BitmapFormat, legacy.Format,
 
 	// Recoverable storage, and the small files of a catalog.
 

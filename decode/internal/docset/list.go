@@ -1,0 +1,102 @@
+package docset
+
+import (
+	"encoding/binary"
+	"math/bits"
+	"strconv"
+
+	"cifoscope/annotate"
+	"cifoscope/decode/internal/cursor"
+)
+
+const longestRun = 100 // ids in one item of the tree
+
+// hintArray decodes the hints of a list's header.
+func (s *Set) hintArray(c *cursor.Cursor) {
+	c.Open(hintsField)
+	cursor.Array(c, "hints", min(int64(s.hintPages), c.Left()/32), 32, func(c *cursor.Cursor, i int64) {
+		hint := c.U32(hintField)
+		offset := dataStart + 4*i*int64(s.hintSize)
+		if first, ok := dword(c.Source(), offset); ok {
+			c.Point("", offset<<3)
+			c.Expect(badHint, uint64(hint&^topBit), uint64(first&^topBit))
+		}
+	})
+	c.Close()
+	c.Describe(func() string { return cursor.Plural(int64(s.hintPages), "hint") })
+}
+
+type listState struct {
+	index, outdated int64
+	previous        uint32
+	disordered      bool
+}
+
+// list decodes the array of ids, as runs of one state.
+func (s *Set) list(c *cursor.Cursor) {
+	hints := c.Source().Head(hintsStart, 4*int(s.hintPages))
+	cursor.ListToEnd(c, &cursor.Sequence[listState]{
+		Noun: "runs",
+		Name: func(c *cursor.Cursor, _ listState) string { return strconv.Itoa(int(peek32(c) &^ topBit)) },
+		Step: func(c *cursor.Cursor, state *listState) bool {
+			if c.Left() == 0 {
+				return false
+			}
+			c.Open(runField)
+			mark := peek32(c) & topBit
+			for n := 0; n < longestRun && c.OK() && c.Left() > 0 && peek32(c)&topBit == mark; n++ {
+				s.listed(c, state, hints)
+			}
+			c.Close()
+			if state.index == int64(s.Count.Value) && !state.disordered {
+				s.checkEstimate(c, s.Outdated.Span, state.outdated)
+			}
+			return true
+		},
+	}, &listState{})
+}
+
+func (s *Set) listed(c *cursor.Cursor, state *listState, hints []byte) {
+	stored := c.U32(idField)
+	id := stored &^ topBit
+	// An id that is too great shows as disorder at the next one: one finding is enough.
+	if state.index > 0 && id <= state.previous {
+		c.Flag(badOrder, uint64(id), uint64(state.previous))
+		state.disordered = true
+	} else if !state.disordered && (id < s.Min.Value || id > s.Max.Value) && (c.Left() == 0 || peek32(c)&^topBit > id) {
+		s.flagRange(c, int64(id))
+	}
+	if stored&topBit != 0 {
+		state.outdated++
+		if len(hints) >= 4 && !state.disordered {
+			page := min(state.index/int64(s.hintSize), int64(len(hints)/4-1))
+			if binary.LittleEndian.Uint32(hints[4*page:])&topBit == 0 {
+				c.FlagAt(unmarkedHint, annotate.Bytes(hintsStart+4*page, 4), uint64(id), uint64(page))
+			}
+		}
+	}
+	state.index, state.previous = state.index+1, id
+}
+
+// flagRange reports an id of the last field that is outside the header's range.
+func (h *Header) flagRange(c *cursor.Cursor, id int64) {
+	bound := h.Max.Value
+	if id < int64(h.Min.Value) {
+		bound = h.Min.Value
+	}
+	c.Flag(outOfRange, uint64(id), uint64(bound))
+}
+
+// wellEstimated reports whether the header's estimate is right to a tenth.
+func (h *Header) wellEstimated(outdated int64) bool {
+	off := int64(h.Outdated.Value) - outdated
+	return 10*max(off, -off) <= outdated
+}
+
+func (h *Header) checkEstimate(c *cursor.Cursor, at annotate.Span, outdated int64) {
+	if !h.wellEstimated(outdated) {
+		c.FlagAt(badEstimate, at, uint64(h.Outdated.Value), uint64(outdated))
+	}
+}
+
+func peek32(c *cursor.Cursor) uint32 { return bits.ReverseBytes32(uint32(c.Look(c.Pos(), 32))) }

@@ -1,0 +1,102 @@
+package docset
+
+import (
+	"math"
+	"math/bits"
+	"strconv"
+
+	"cifoscope/annotate"
+	"cifoscope/decode/internal/cursor"
+)
+
+const longestMasks = 1 << 16 // equal masks in one leaf
+
+// masks is a stretch of a bitmap.
+type masks struct {
+	header *Header // nil if unknown
+	origin int64   // the position of the first mask
+	base   int64   // the id of its lowest bit
+}
+
+// decode reads masks up to the cursor's end. If they are the whole bitmap, it
+// checks their number against the header.
+func (m masks) decode(c *cursor.Cursor, whole bool) {
+	cursor.ListToEnd(c, &cursor.Sequence[int64]{
+		Noun: "masks",
+		Name: func(c *cursor.Cursor, _ int64) string { return "id " + strconv.FormatInt(m.id(c), 10) },
+		Step: func(c *cursor.Cursor, fresh *int64) bool {
+			if c.Left() == 0 {
+				return false
+			}
+			if *fresh += m.step(c); whole && c.Left() == 0 {
+				m.header.checkFresh(c, m.header.Count.Span, m.header.Outdated.Span, *fresh)
+			}
+			return true
+		},
+	}, new(int64))
+}
+
+func (m masks) id(c *cursor.Cursor) int64 { return m.base + c.Pos() - m.origin }
+
+// step reads one mask, or a run of full or empty ones, and counts the set bits.
+func (m masks) step(c *cursor.Cursor) int64 {
+	first, mask, n := m.id(c), peek32(c), int64(1)
+	if mask == 0 || mask == math.MaxUint32 {
+		for limit := min(c.Left()/32, longestMasks); n < limit && c.Look(c.Pos()+32*n, 32) == uint64(mask); {
+			n++
+		}
+	}
+	if n == 1 {
+		c.U32(maskField)
+		c.Derive(first)
+	} else {
+		c.Skip(masksField, 32*n)
+	}
+	c.Describe(func() string { return m.describe(first, mask, n) })
+	if h := m.header; h != nil && mask != 0 {
+		if least := first + int64(bits.TrailingZeros32(mask)); least < int64(h.Min.Value) {
+			h.flagRange(c, least)
+		} else if greatest := first + 32*n - 1 - int64(bits.LeadingZeros32(mask)); greatest > int64(h.Max.Value) {
+			h.flagRange(c, greatest)
+		}
+	}
+	return n * int64(bits.OnesCount32(mask))
+}
+
+func (m masks) describe(first int64, mask uint32, n int64) string {
+	switch mask {
+	case 0:
+		return "none fresh of " + span(first, 32*n)
+	case math.MaxUint32:
+		return "fresh " + span(first, 32*n)
+	}
+	var fresh, outdated ranges
+	for i := range int64(32) {
+		if mask>>i&1 != 0 {
+			fresh.add(uint32(first + i))
+		} else if m.header != nil && m.header.unset(first+i) == Outdated {
+			outdated.add(uint32(first + i))
+		}
+	}
+	if len(outdated.list) > 0 {
+		return "fresh " + fresh.String() + " · outdated " + outdated.String()
+	}
+	return "fresh " + fresh.String()
+}
+
+// unset returns the state of an id whose bit is zero.
+func (h *Header) unset(id int64) State {
+	if h.dense() && id >= int64(h.Min.Value) && id <= int64(h.Max.Value) {
+		return Outdated
+	}
+	return NotFresh
+}
+
+// checkFresh holds the number of set bits against the header's two counts.
+func (h *Header) checkFresh(c *cursor.Cursor, count, estimate annotate.Span, fresh int64) {
+	if fresh > int64(h.Count.Value) {
+		c.FlagAt(tooMany, count, uint64(fresh), uint64(h.Count.Value))
+	} else {
+		h.checkEstimate(c, estimate, int64(h.Count.Value)-fresh)
+	}
+}

@@ -1,0 +1,252 @@
+package docset
+
+import (
+	"context"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"io"
+	"iter"
+	"math"
+	"slices"
+	"sync"
+
+	"cifoscope/annotate"
+	"cifoscope/decode/internal/cursor"
+	"cifoscope/decode/internal/format"
+)
+
+// A State is what a set says about one id.
+type State uint8
+
+// The states.
+const (
+	Unknown  State = iota // the part of the set that would tell is missing or damaged
+	Absent                // a list does not hold it
+	NotFresh              // its bit is zero: outdated if it has postings, or else absent
+	Outdated
+	Fresh
+)
+
+// A Set is an opened document set. It is safe for concurrent use.
+type Set struct {
+	Header
+	inferred string // the evidence for a scheme that is not the stored one
+	wid      *format.Input
+	bits     *format.Input // the file that holds the masks; nil if there is none
+	h1       []uint16      // without their marks
+	h1Rises  bool          // H1 is whole and in order
+
+	fences func() fences
+	cache  func() *cache
+}
+
+// An Entry is one document of a set.
+type Entry struct {
+	ID    uint32
+	State State         // Fresh or Outdated
+	Span  annotate.Span // in the file that DataFile names
+}
+
+// Open reads the header of a .wid file, and finds its .wsb file if it needs
+// one. A set that is damaged further on still opens: ids may then be Unknown.
+func Open(wid *format.Input) (*Set, error) {
+	s, err := newSet(wid)
+	switch {
+	case err != nil:
+		return nil, err
+	case wid.Size < fieldBytes:
+		return nil, errors.New("its header is cut short")
+	case !s.known():
+		return nil, fmt.Errorf("its scheme, %d, is unknown", s.Scheme.Value)
+	}
+	return s, nil
+}
+
+func newSet(wid *format.Input) (*Set, error) {
+	h, err := readHeader(wid.Source, 0)
+	s := &Set{Header: h, wid: wid}
+	for scheme := uint32(List); err == nil && !s.known() && scheme <= Bitmap; scheme++ {
+		if h, err = readHeader(wid.Source, scheme); h.fits(wid.Source) != "" {
+			s.Header, s.inferred = h, h.fits(wid.Source)
+		}
+	}
+	s.fences, s.cache = sync.OnceValue(s.survey), sync.OnceValue(func() *cache { return new(cache) })
+	switch {
+	case err != nil:
+		return nil, err
+	case s.Scheme.Value == Bitmap:
+		s.bits = wid
+	case s.Scheme.Value == Indexed:
+		s.bits, _ = wid.Folder.Open(wid.Stem() + ".wsb") // without it, every id is Unknown
+		return s, s.readH1()
+	}
+	return s, nil
+}
+
+func readHeader(src cursor.Source, scheme uint32) (Header, error) {
+	c := cursor.New(context.Background(), src, src.Whole())
+	return numbers(c, scheme), c.Err()
+}
+
+func (s *Set) readH1() error {
+	data := make([]byte, min(4*s.present(), 2*maxH1))
+	if err := read(s.wid, data, dataStart); err != nil {
+		return err
+	}
+	for i := 0; i < len(data); i += 2 {
+		if entry := binary.LittleEndian.Uint16(data[i:]); entry != 0 || i != len(data)-2 {
+			s.h1 = append(s.h1, entry&^h1Mark)
+		}
+	}
+	s.h1Rises = s.present() == int64(s.dwords) && len(slices.Compact(slices.Clone(s.h1))) == len(s.h1) && slices.IsSorted(s.h1)
+	return nil
+}
+
+func read(in *format.Input, p []byte, offset int64) error {
+	if len(p) == 0 {
+		return nil
+	}
+	n, err := in.ReadAt(p, offset)
+	switch {
+	case n == len(p):
+		return nil
+	case err == nil || errors.Is(err, io.EOF):
+		return cursor.ErrShrunk
+	}
+	return fmt.Errorf("cannot read %s at offset %d: %w", in.Name, offset+int64(n), err)
+}
+
+// present returns how many DWORDs of its data the .wid file has.
+func (s *Set) present() int64 { return min(int64(s.dwords), max(s.wid.Size-dataStart, 0)/4) }
+
+// DataFile returns the name of the file that holds the ids: the .wsb file of an
+// indexed bitmap, or else the .wid file. It is empty if that file is missing.
+func (s *Set) DataFile() string {
+	switch {
+	case s.Scheme.Value == List:
+		return s.wid.Name
+	case s.bits != nil:
+		return s.bits.Name
+	}
+	return ""
+}
+
+// All yields, in the order of the file, the documents that the set names: all
+// of a list; of a bitmap the fresh ones, and the outdated ones only if they can
+// be told from absent ids. An error ends it.
+func (s *Set) All(ctx context.Context) iter.Seq2[Entry, error] {
+	return func(yield func(Entry, error) bool) {
+		each := func(e Entry) bool { return yield(e, nil) }
+		var err error
+		if s.Scheme.Value == List {
+			err = s.allListed(ctx, each)
+		} else {
+			err = s.allBits(ctx, each)
+		}
+		if err != nil {
+			yield(Entry{}, err)
+		}
+	}
+}
+
+func (s *Set) allListed(ctx context.Context, yield func(Entry) bool) error {
+	var buf [4 * fenceIDs]byte
+	for page := int64(0); page*fenceIDs < s.present(); page++ {
+		data, err := s.listPage(page, &buf)
+		if err = errors.Join(err, ctx.Err()); err != nil {
+			return err
+		}
+		for i := 0; i < len(data); i += 4 {
+			id, state := listEntry(data[i:])
+			if !yield(Entry{id, state, annotate.Bytes(dataStart+4*page*fenceIDs+int64(i), 4)}) {
+				return nil
+			}
+		}
+	}
+	return nil
+}
+
+func (s *Set) allBits(ctx context.Context, yield func(Entry) bool) error {
+	var buf [pageBytes]byte
+	for base, offset := range s.stretches() {
+		data := buf[:max(min(pageBytes, s.bitsEnd()-offset), 0)]
+		if err := errors.Join(read(s.bits, data, offset), ctx.Err()); err != nil {
+			return err
+		}
+		for i, b := range data {
+			for bit := int64(0); bit < 8 && (b != 0 || s.dense()); bit++ {
+				id, state := base+8*int64(i)+bit, Fresh
+				if b>>bit&1 == 0 {
+					state = s.unset(id)
+				}
+				at := annotate.Span{Start: (offset+int64(i))<<3 + 7 - bit, Len: 1}
+				if state != NotFresh && id <= math.MaxUint32 && !yield(Entry{uint32(id), state, at}) {
+					return nil
+				}
+			}
+		}
+	}
+	return nil
+}
+
+// stretches yields the first id and the offset of every 8192 bytes of a bitmap.
+func (s *Set) stretches() iter.Seq2[int64, int64] {
+	return func(yield func(base, offset int64) bool) {
+		for i := int64(0); s.bits != nil; i++ {
+			base, offset := s.base()+i*blockIDs, dataStart+i*pageBytes
+			if s.Scheme.Value == Indexed && i < int64(len(s.h1)) {
+				base, offset = int64(s.h1[i])*blockIDs, i*pageBytes
+			}
+			if offset >= s.bitsEnd() || !yield(base, offset) {
+				return
+			}
+		}
+	}
+}
+
+// bitsEnd returns the offset at which the masks that are there end.
+func (s *Set) bitsEnd() int64 {
+	if s.Scheme.Value == Indexed {
+		return min(int64(len(s.h1))*pageBytes, s.bits.Size)
+	}
+	return dataStart + 4*s.present()
+}
+
+// Counts returns the numbers of fresh and outdated documents, or -1 for both
+// if part of the set is missing. It reads the whole set.
+func (s *Set) Counts(ctx context.Context) (fresh, outdated int64, err error) {
+	if s.present() < int64(s.dwords) || s.Scheme.Value == Indexed && (s.bits == nil || s.bitsEnd() < int64(len(s.h1))*pageBytes) {
+		return -1, -1, nil
+	}
+	for e, err := range s.All(ctx) {
+		if err != nil {
+			return -1, -1, err
+		}
+		if e.State == Fresh {
+			fresh++
+		}
+	}
+	return fresh, max(int64(s.Count.Value)-fresh, 0), nil
+}
+
+// Doubt says why the states of the set may be wrong or unknown, or returns
+// nothing. It reads the whole set.
+func (s *Set) Doubt(ctx context.Context) (string, error) {
+	fresh, outdated, err := s.Counts(ctx)
+	switch {
+	case err != nil:
+		return "", err
+	case s.DataFile() == "":
+		return "its .wsb file is missing or cannot be read", nil
+	case fresh < 0:
+		return "it is cut short", nil
+	case s.inferred != "":
+		return "its scheme is damaged, and inferred from the rest of the file", nil
+	case s.Scheme.Value == List && s.fences().damaged, s.Scheme.Value == Indexed && !s.h1Rises:
+		return "its ids are out of order", nil
+	case fresh > int64(s.Count.Value) || !s.wellEstimated(outdated):
+		return fmt.Sprintf("it marks %d of %d documents fresh, but its header estimates that %d are outdated", fresh, s.Count.Value, s.Outdated.Value), nil
+	}
+	return "", nil
+}

@@ -1,0 +1,176 @@
+// Package docset decodes the document sets of MS-CIFO 2.7, which say which of
+// a component's documents are still fresh: the .wid file in its three schemes,
+// and the .wsb file that holds the bits of an indexed bitmap. [Open] reads one
+// for the rules between files and for rebuilding documents.
+package docset
+
+import (
+	"context"
+	"fmt"
+
+	"cifoscope/annotate"
+	"cifoscope/decode/internal/cursor"
+	"cifoscope/decode/internal/format"
+)
+
+// Format is the .wid file.
+var Format = &format.Format{
+	ID: "document-set", Title: "document set", Section: anySet, Names: "0001000X.wid",
+	About: "Lists the documents of one component and says which are still fresh. An index is never rewritten in place: " +
+		"when a document changes or is deleted, only its mark here does, and its words stay in the index until a merge drops them. " +
+		"The ids are a sorted list, a plain bitmap, or an index to pages of a bitmap in the .wsb file. The file has no checksum.",
+	Declares: []*cursor.Declarations{headers, lists, bitmaps, h1s, tallies},
+	Named:    format.HasExt(".wid"),
+	Sniff:    sniff,
+	Open: func(_ context.Context, in *format.Input) (*format.Decoder, error) {
+		s, err := newSet(in)
+		if err != nil {
+			return nil, err
+		}
+		return &format.Decoder{Decode: s.decode, Quick: s.checkLength, Parameters: format.Fixed(s.parameters()...)}, nil
+	},
+}
+
+func (s *Set) parameters() []format.Parameter {
+	if !s.known() {
+		return nil
+	}
+	scheme := format.Parameter{Name: "scheme", Value: schemeNames[uint64(s.Scheme.Value)], Source: "from the header"}
+	if s.inferred != "" {
+		scheme.Source, scheme.Inferred = "inferred: "+s.inferred, true
+	}
+	switch {
+	case s.Scheme.Value != Indexed:
+		return []format.Parameter{scheme}
+	case s.bits == nil:
+		return []format.Parameter{scheme, {Name: "bitmap", Value: "unknown", Source: "no readable .wsb file lies beside it"}}
+	}
+	return []format.Parameter{scheme, {Name: "bitmap", Value: s.bits.Name, Source: "beside it"}}
+}
+
+func (s *Set) decode(c *cursor.Cursor) {
+	c.Open(headerField)
+	numbers(c, s.Scheme.Value)
+	if s.known() && c.OK() {
+		s.headerRest(c)
+	}
+	c.Close()
+	c.Describe(s.describe)
+	if !s.known() || !c.OK() || c.Offset() < dataStart {
+		s.checkLength(c)
+		return
+	}
+	s.overview(c)
+	if data := annotate.Bytes(dataStart, 4*s.present()); data.Len > 0 {
+		s.data(c, data)
+		c.MoveTo(data.End())
+	}
+	if s.checkLength(c); s.present() == int64(s.dwords) {
+		c.Slack(slackField, c.Left())
+	}
+}
+
+func (s *Set) describe() string {
+	if !s.known() || s.wid.Size < fieldBytes {
+		return ""
+	}
+	text := schemeNames[uint64(s.Scheme.Value)] + " · " + cursor.Plural(int64(s.Count.Value), "document")
+	if s.Count.Value > 0 && s.room() > 0 {
+		text += " · ids " + span(int64(s.Min.Value), s.room())
+	}
+	return fmt.Sprintf("%s · Bdate %d", text, s.Bdate.Value)
+}
+
+func (s *Set) headerRest(c *cursor.Cursor) {
+	if s.Scheme.Value == List {
+		c.Slack(reserved2, hintsStart<<3-c.Pos())
+		if c.Left() > 0 {
+			s.hintArray(c)
+		}
+	}
+	c.Slack(reserved3, dataStart<<3-c.Pos())
+}
+
+func (s *Set) checkLength(c *cursor.Cursor) {
+	need := int64(dataStart)
+	if s.known() {
+		need += 4 * int64(s.dwords)
+	}
+	if s.wid.Size < need {
+		c.Resume()
+		c.FlagCut(fmt.Sprintf("the header calls for %d", need))
+	}
+}
+
+func (s *Set) data(c *cursor.Cursor, data annotate.Span) {
+	switch s.Scheme.Value {
+	case List:
+		c.Branch(listField, data, s.list)
+		c.Describe(func() string { return cursor.Plural(s.present(), "document") })
+	case Bitmap:
+		m := masks{header: &s.Header, origin: data.Start, base: s.base()}
+		c.Branch(bitmapField, data, func(c *cursor.Cursor) { m.decode(c, s.present() == int64(s.dwords)) })
+		c.Describe(func() string { return "ids " + span(s.base(), data.Len) })
+	case Indexed:
+		c.Branch(h1Field, data, s.h1Array)
+		c.Describe(func() string { return cursor.Plural(int64(len(s.h1)), "page") + " of masks" })
+	}
+}
+
+// h1Array decodes H1.
+func (s *Set) h1Array(c *cursor.Cursor) {
+	entries := 2 * s.present()
+	cursor.Array(c, "entries", entries, 16, func(c *cursor.Cursor, i int64) {
+		if i == 2*int64(s.dwords)-1 && c.Look(c.Pos(), 16) == 0 {
+			c.LE(h1Padding, 2)
+			return
+		}
+		var previous uint64
+		if i > 0 {
+			stored := c.Look(c.Pos()-16, 16)
+			previous = (stored>>8 | stored&0xFF<<8) &^ h1Mark
+		}
+		high := c.LE(h1Entry, 2) &^ h1Mark
+		c.Derive(i)
+		c.Point(s.wid.Stem()+".wsb", i*pageBytes<<3)
+		if i > 0 && high <= previous {
+			c.Flag(badH1, high, previous)
+		}
+	})
+}
+
+// overviewIDs bounds the work of the two summaries, which the first screen shows.
+const overviewIDs = 1 << 19
+
+// overview adds the ranges of fresh and outdated ids.
+func (s *Set) overview(c *cursor.Cursor) {
+	c.Aside(freshAside)
+	c.Describe(func() string { return s.rangesOf(c.Context(), Fresh) })
+	c.Aside(outdatedAside)
+	c.Describe(func() string { return s.rangesOf(c.Context(), Outdated) })
+}
+
+func (s *Set) rangesOf(ctx context.Context, state State) string {
+	if s.Scheme.Value == Indexed && s.bits == nil {
+		return "unknown without the .wsb file"
+	}
+	if state == Outdated && s.Scheme.Value != List && !s.dense() {
+		return fmt.Sprintf("about %s; a bitmap does not tell them from absent ids", cursor.Number(int64(s.Outdated.Value)))
+	}
+	var ids ranges
+	n, seen := int64(0), 0
+	for e, err := range s.All(ctx) {
+		if seen++; err != nil || seen > overviewIDs {
+			ids.more = true
+			return "at least " + cursor.Number(n) + " · " + ids.String()
+		}
+		if e.State == state {
+			n++
+			ids.add(e.ID)
+		}
+	}
+	if n == 0 {
+		return "none"
+	}
+	return cursor.Number(n) + " · " + ids.String()
+}
