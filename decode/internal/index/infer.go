@@ -22,6 +22,7 @@ type survey struct {
 	listed    bool // in the index table
 	probes    map[layout]*probe
 	searched  bool
+	found     []int64 // where the search has found records
 }
 
 // versions is in the order in which ties are broken.
@@ -83,27 +84,42 @@ func (s *survey) candidates(kind layout) []*probe {
 // another fits them as well.
 func (s *survey) infer(kind layout) (best *probe, tied bool) {
 	probes := s.candidates(kind)
-	byScore := func(a, b *probe) int { return cmp.Compare(b.score(), a.score()) }
-	rivals := probes
-	if !kind.click {
-		rivals = slices.Concat(probes, s.candidates(layout{scope: !kind.scope}))
-	}
 	if !s.searched && !kind.click {
 		s.searched = true
-		for _, pos := range searchPlaces(s.in.Size) {
-			leader := slices.MinFunc(rivals, byScore)
-			if leader.satisfied() {
-				break
-			}
-			for _, p := range rivals {
-				if p == leader || leader.good < convincing {
-					p.search(pos)
-				}
-			}
-		}
+		s.search(slices.Concat(probes, s.candidates(layout{scope: !kind.scope})))
 	}
 	slices.SortStableFunc(probes, byScore)
 	return probes[0], len(probes) > 1 && probes[0].score() == probes[1].score()
+}
+
+func byScore(a, b *probe) int { return cmp.Compare(b.score(), a.score()) }
+
+// search scans for records until one layout has enough evidence. Where any
+// layout finds some, all are tried.
+func (s *survey) search(rivals []*probe) {
+	const promising = 2
+	reached := int64(0)
+	for _, pos := range searchPlaces(s.in.Size) {
+		slices.SortStableFunc(rivals, byScore)
+		seekers := rivals
+		if leader := rivals[0]; leader.satisfied() {
+			return
+		} else if leader.good >= promising && leader.good > rivals[1].good {
+			seekers = rivals[:1]
+		}
+		if len(s.found) > 0 && s.found[len(s.found)-1] <= pos && pos < reached {
+			continue // these records have been counted
+		}
+		for _, seeker := range seekers {
+			if at, ok := seeker.seek(pos); ok {
+				s.found = append(s.found, at)
+				for _, p := range rivals {
+					reached = max(reached, p.run(at, unknownPlace(p.readings)))
+				}
+				break
+			}
+		}
+	}
 }
 
 // A choice is the layout that a file is read with.
@@ -125,12 +141,8 @@ func (s *survey) choose(kind layout) choice {
 		return choice{probe: given}
 	}
 	best, tied := s.infer(kind)
-	if given.bad == 0 { // its start is lost, so try it where the others were tried
-		for _, pos := range searchPlaces(s.in.Size) {
-			if !given.satisfied() {
-				given.search(pos)
-			}
-		}
+	for ; given != best && given.tried < len(s.found); given.tried++ {
+		given.run(s.found[given.tried], unknownPlace(given.readings))
 	}
 	if best.good >= given.good+2 && (given.good == 0 || given.bad >= 2 && 2*best.bad < given.bad) {
 		return choice{probe: best, inferred: true, tied: tied, against: given}

@@ -16,6 +16,7 @@ type probe struct {
 	long      bool // a record was sound for as far as a probe reads
 	bare      bool // the first record is the max key
 	ended     bool // the max key was reached from the start
+	tried     int  // how many of the places that a search has found
 	votes     [32]int
 	readings  readings
 
@@ -56,17 +57,15 @@ func (p *probe) satisfied() bool {
 	return p.ended && p.bad == 0 || p.good >= convincing && (!p.inlineSkips() || p.widths().decided())
 }
 
-// search looks for records at a place that nothing points to.
-func (p *probe) search(pos int64) {
-	start := unknownPlace(p.readings)
+// seek looks for records in a page that nothing points to.
+func (p *probe) seek(pos int64) (int64, bool) {
 	p.w.farthest = pos + probeBits
-	if at, ok := p.w.scan(pos, min(pos+bitstream.PageBits/2, p.w.c.End()), chain{start: start, goal: -1, stale: true}); ok {
-		p.run(at, start)
-	}
+	return p.w.scan(pos, min(pos+bitstream.PageBits, p.w.c.End()), chain{start: unknownPlace(p.readings), goal: -1, stale: true})
 }
 
-// run counts records from a position. It passes bad ones by their Links.
-func (p *probe) run(start int64, at place) {
+// run counts records from a position, and returns where the last sound one
+// ends. It passes bad ones by their Links.
+func (p *probe) run(start int64, at place) (reached int64) {
 	w, failures := p.w, 0
 	w.farthest = start + probeBits
 	for pos, n := start, 0; n < probeRecords && failures < probeFailures && pos < min(w.farthest, w.end, w.c.End()); n++ {
@@ -78,22 +77,23 @@ func (p *probe) run(start int64, at place) {
 			p.count(&a)
 			if w.kind == keys.Max {
 				p.ended, p.bare = p.ended || start == 0, p.bare || pos == 0
-				return
+				return a.end
 			}
-			pos, at = a.end, w.next()
+			pos, reached, at = a.end, a.end, w.next()
 			continue
 		case suspect || a.cut:
-			return
+			return reached
 		case w.link == 0 && a.Worst.Rule == overrun && a.end-pos > bitstream.PageBits:
 			p.long = true
-			return
+			return reached
 		}
 		p.bad++
 		if failures++; w.link == 0 {
-			return
+			return reached
 		}
 		pos, at = pos+w.link, unknownPlace(p.readings)
 	}
+	return reached
 }
 
 // count takes a sound record as evidence. Widths are put to the vote, since a

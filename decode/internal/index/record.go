@@ -53,6 +53,7 @@ type reader struct {
 	guess      pointSet // the points that take their second reading
 	tolerance  int      // faults after which reading stops
 	ignoreLink bool
+	screening  bool  // see unlikely
 	reach      int64 // how far a record without a Link may go
 	listeners
 
@@ -106,6 +107,9 @@ func (r *reader) record() {
 	}
 
 	first := c.Pos()
+	if r.screening && !ranked && r.unlikely(average, logC) {
+		c.Fail()
+	}
 	if ranked && r.key.Pid == keys.PidAllItems {
 		if r.kind == keys.Content {
 			r.allItems()

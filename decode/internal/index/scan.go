@@ -65,12 +65,30 @@ func (w *walker) implausible(pos int64) int64 {
 	return 0
 }
 
+// unlikely says, before the postings are read, that a scan should not start a
+// chain here. Long runs of zeros read as postings without any fault, so it does
+// not start on a long record that has no skips to check it by.
+func (r *reader) unlikely(average, logC uint) bool {
+	const mostUnchecked = 256
+	stride := 4 * uint64(logC)
+	switch count := uint64(r.count); {
+	case count > r.docLimit():
+		return true
+	case logC == 0:
+		return count > mostUnchecked || r.link == 0 && r.scope
+	case r.inlineSkips() && count > stride:
+		return r.c.Look(r.c.Pos(), min(logC+6, 32)) < stride*uint64(average+2)
+	}
+	return false
+}
+
 // follow reads a chain from a position as far as it must, or can.
 func (w *walker) follow(start int64, want *chain) (proved bool, records int, end int64) {
 	at := want.start
 	for end = start; ; {
+		w.screening = records == 0
 		a := w.read(end, &at, strict)
-		if !a.clean() {
+		if w.screening = false; !a.clean() {
 			_, bad := w.suspects.First(end, a.end)
 			return records >= 2 && (bad || a.cut), records, end
 		}
