@@ -5,13 +5,16 @@ import (
 	"slices"
 
 	"cifoscope/annotate"
+	"cifoscope/decode/internal/authorization"
 	"cifoscope/decode/internal/cursor"
 	"cifoscope/decode/internal/directory"
 	"cifoscope/decode/internal/docset"
 	"cifoscope/decode/internal/extension"
+	"cifoscope/decode/internal/fixml"
 	"cifoscope/decode/internal/format"
 	"cifoscope/decode/internal/index"
 	"cifoscope/decode/internal/legacy"
+	"cifoscope/decode/internal/userstore"
 )
 
 // formats is the one table of formats. Where two fit a file equally well, the
@@ -26,6 +29,10 @@ var formats = []*format.Format{
 	// Recoverable storage, and the small files of a catalog.
 
 	// FAST Search.
+	fixml.Format,
+	authorization.Upload,
+	authorization.Aliaser,
+	userstore.Format,
 
 	// Anything else.
 	unknown,

@@ -1,0 +1,208 @@
+package fixml
+
+import (
+	"fmt"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"cifoscope/decode/internal/cursor"
+	"cifoscope/decode/internal/xmltext"
+)
+
+// The rules of the prose, which the schema cannot express.
+
+const longestValue = 64 << 10 // bytes of a value that is checked as a whole
+
+var (
+	requiredCatalogs = []string{"bt1", "bi1", "meta", "anchortext", "assocqueries"}
+	metaContexts     = []string{"collection", "contentid"}
+	accessContexts   = []string{"bcondocacl", "bcondocaclsystemid"}
+)
+
+// The marks of a catalog. Each takes two bits, one for either name of a pair.
+const (
+	metaMarks   = 0 // the context is there, with a value
+	accessMarks = 2 // the context is there
+	openMarks   = 4 // and says "all"
+)
+
+func checkCollected(c *cursor.Cursor, _, child *xmltext.Element) {
+	if child.Type != document {
+		child.Flag(c, notDocument, "")
+	}
+}
+
+func noteCatalog(_ *cursor.Cursor, e, child *xmltext.Element) {
+	if i := slices.Index(requiredCatalogs, child.Attr("name")); i >= 0 && child.Type == catalog {
+		e.Marks |= 1 << i
+	}
+}
+
+func requireCatalogs(c *cursor.Cursor, e *xmltext.Element) {
+	var missing []string
+	for i, name := range requiredCatalogs {
+		if e.Marks&(1<<i) == 0 {
+			missing = append(missing, name)
+		}
+	}
+	if missing != nil && e.Holds(catalog) {
+		e.Flag(c, missingCatalog, strings.Join(missing, ", "))
+	}
+}
+
+func noteContext(c *cursor.Cursor, e, child *xmltext.Element) {
+	if i := slices.Index(metaContexts, child.Attr("name")); i >= 0 {
+		if v := child.Value(c, glimpse); !v.Whole || bare(v.Text) != "" {
+			e.Marks |= 1 << (metaMarks + i)
+		}
+	}
+	if i := slices.Index(accessContexts, child.Attr("name")); i >= 0 {
+		e.Marks |= 1 << (accessMarks + i)
+		if bare(child.Value(c, glimpse).Text) == everyone {
+			e.Marks |= 1 << (openMarks + i)
+		}
+	}
+}
+
+func requireContexts(c *cursor.Cursor, e *xmltext.Element) {
+	switch name := e.Attr("name"); {
+	case !e.Holds(context) && !isComplete(name):
+		e.Flag(c, missingContext, fmt.Sprintf("the catalog %s has no context", xmltext.Quote(name)))
+	case name == "meta":
+		for i, want := range metaContexts {
+			if e.Marks&(1<<(metaMarks+i)) == 0 {
+				e.Flag(c, missingContext, "the catalog meta gives no "+want)
+			}
+		}
+	}
+	if open := e.Marks >> openMarks & 3; e.Marks>>accessMarks&3 == 3 && (open == 1 || open == 2) {
+		e.Flag(c, halfOpen, "")
+	}
+}
+
+// isComplete reports whether a catalog indexes each phrase as one word.
+func isComplete(catalog string) bool { return catalog == "anchortext" || catalog == "assocqueries" }
+
+func checkContext(c *cursor.Cursor, e *xmltext.Element) {
+	in, name, mode := e.ParentAttr("name"), e.Attr("name"), e.Attr("xml:lang")
+	switch {
+	case isComplete(in) && mode != "complete":
+		xmltext.Flag(c, notComplete, e.AttrSpan("xml:lang"), in)
+	case e.Has("xml:lang") && mode != "space" && mode != "substring" && mode != "complete":
+		xmltext.Flag(c, tokenization, e.AttrSpan("xml:lang"), xmltext.Quote(mode))
+	}
+	if !belongs(name, in) {
+		xmltext.Flag(c, contextName, e.AttrSpan("name"), fmt.Sprintf("the context %s does not belong in the catalog %s", xmltext.Quote(name), xmltext.Quote(in)))
+	}
+	if !checkProperty(c, e, name) && in == "bi1" {
+		checkNumeric(c, e)
+	}
+}
+
+func belongs(context, catalog string) bool {
+	switch {
+	case isComplete(catalog):
+		return strings.TrimPrefix(context, "c") == catalog || context == "canchocontext" && catalog == "anchortext"
+	case catalog == "meta":
+		return slices.Contains(metaContexts, context)
+	case strings.HasPrefix(catalog, "bcat"):
+		level, ok := strings.CutPrefix(context, "bconf")
+		return ok && len(level) == 1 && level >= "1" && level <= "8"
+	}
+	return true
+}
+
+// property returns the managed property that a name stands for.
+func property(name string) string {
+	switch name[:min(len(name), 4)] {
+	case "bcon", "batv", "bavn", "bsum", "bsrc":
+		return name[4:]
+	}
+	return ""
+}
+
+var (
+	integer  = regexp.MustCompile(`^[-+]?\d+$`)
+	number   = regexp.MustCompile(`^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$`)
+	datelike = regexp.MustCompile(`^-?\d+([-/:]\d|\.\d+\.\d)`)
+	datetime = regexp.MustCompile(`^(-?\d{4,5})(-\d\d-\d\dT\d\d:\d\d:\d\d)(\.\d{1,7})?Z$`)
+	concept  = regexp.MustCompile(`^\[[^\[\]]+, ?([^\[\],]+)\] ?`)
+)
+
+// checkProperty checks the value of a property with a syntax of its own, and
+// reports whether it is one.
+func checkProperty(c *cursor.Cursor, e *xmltext.Element, name string) bool {
+	switch property(name) {
+	case "docrank", "siterank", "urldepthrank":
+		if v := e.Value(c, longestValue); v.Whole && bare(v.Text) != "" && !integer.MatchString(bare(v.Text)) {
+			xmltext.Flag(c, badRank, v.Span, xmltext.Quote(v.Text))
+		}
+	case "docvector":
+		if v := e.Value(c, longestValue); v.Whole {
+			if rest := afterConcepts(bare(v.Text)); rest != "" {
+				xmltext.Flag(c, badVector, v.Span, xmltext.Quote(rest))
+			}
+		}
+	default:
+		return false
+	}
+	return true
+}
+
+// afterConcepts returns what follows the valid pairs of a docvector.
+func afterConcepts(text string) string {
+	for {
+		pair := concept.FindStringSubmatch(text)
+		if pair == nil {
+			return text
+		}
+		if weight, err := strconv.ParseFloat(strings.TrimSpace(pair[1]), 64); err != nil || !(weight >= 0 && weight <= 1) {
+			return text
+		}
+		text = text[len(pair[0]):]
+	}
+}
+
+func checkNumeric(c *cursor.Cursor, e *xmltext.Element) {
+	v := e.Value(c, longestValue)
+	if !v.Whole {
+		return
+	}
+	for value := range strings.FieldsFuncSeq(v.Text, func(r rune) bool { return r == ' ' || r == ';' || r == phraseBreak }) {
+		switch {
+		case isDatetime(value) || number.MatchString(value):
+			continue
+		case datelike.MatchString(value):
+			xmltext.Flag(c, badDatetime, v.Span, xmltext.Quote(v.Text))
+		default:
+			xmltext.Flag(c, badNumber, v.Span, xmltext.Quote(v.Text))
+		}
+		return
+	}
+}
+
+func isDatetime(value string) bool {
+	parts := datetime.FindStringSubmatch(value)
+	if parts == nil {
+		return false
+	}
+	year, _ := strconv.Atoi(parts[1]) // at most five digits
+	// The calendar repeats every 400 years, and package time parses four digits.
+	_, err := time.Parse("2006-01-02T15:04:05", strconv.Itoa(2000+year%400)+parts[2])
+	return err == nil && year >= -29000 && year <= 29000
+}
+
+func checkVectorName(c *cursor.Cursor, e *xmltext.Element) {
+	if name := e.Attr("name"); vectorUse(name) == "" {
+		xmltext.Flag(c, vectorName, e.AttrSpan("name"), xmltext.Quote(name))
+	}
+}
+
+func requireValue(c *cursor.Cursor, e *xmltext.Element) {
+	if !e.Holds(avField) {
+		e.Flag(c, emptyVector, xmltext.Quote(e.Attr("name")))
+	}
+}

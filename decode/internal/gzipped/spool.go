@@ -1,0 +1,54 @@
+package gzipped
+
+import (
+	"bytes"
+	"errors"
+	"os"
+
+	"cifoscope/decode/internal/cursor"
+)
+
+// A spool collects bytes in memory, and moves them to a temporary file when
+// they grow many.
+type spool struct {
+	memory int64
+	size   int64
+	held   []byte
+	file   *os.File
+	linked bool // the file still has its name
+}
+
+func (s *spool) write(p []byte) (err error) {
+	s.size += int64(len(p))
+	if s.file == nil {
+		if s.held = append(s.held, p...); s.size <= s.memory {
+			return nil
+		}
+		if s.file, err = os.CreateTemp("", "cifoscope-*"); err != nil {
+			return err
+		}
+		// Where an open file can lose its name, not even a crash leaves it behind.
+		s.linked = os.Remove(s.file.Name()) != nil
+		p, s.held = s.held, nil
+	}
+	_, err = s.file.Write(p)
+	return err
+}
+
+func (s *spool) source() cursor.Source {
+	if s.file == nil {
+		return cursor.Source{ReaderAt: bytes.NewReader(s.held), Size: s.size}
+	}
+	return cursor.Source{ReaderAt: s.file, Size: s.size}
+}
+
+func (s *spool) close() error {
+	if s.file == nil {
+		return nil
+	}
+	err := s.file.Close()
+	if s.linked {
+		err = errors.Join(err, os.Remove(s.file.Name()))
+	}
+	return err
+}

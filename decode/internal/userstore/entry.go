@@ -1,0 +1,145 @@
+package userstore
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"strconv"
+
+	"cifoscope/annotate"
+	"cifoscope/decode/internal/cursor"
+)
+
+// Reading records out of turn, for pointers and chains.
+
+// Places in a record.
+const (
+	typeAt     = 8
+	recordIDAt = 9
+	idLengthAt = 13
+	idAt       = 15
+
+	parentSize  = 12
+	longestName = 200 // bytes in a summary
+)
+
+// An entry is the start of a record.
+type entry struct {
+	next, kind, id uint64
+	key            []byte // the EntityID
+}
+
+func bigEndian(b []byte) (v uint64) {
+	for _, x := range b {
+		v = v<<8 | uint64(x)
+	}
+	return v
+}
+
+// parseEntry takes as much of the key as raw holds. Too few bytes, as after a
+// read error, give an empty record.
+func parseEntry(raw []byte) entry {
+	if len(raw) < idAt {
+		return entry{}
+	}
+	n := min(int(bigEndian(raw[idLengthAt:idAt])), len(raw)-idAt)
+	return entry{bigEndian(raw[:typeAt]), uint64(raw[typeAt]), bigEndian(raw[recordIDAt:idLengthAt]), raw[idAt:][:n]}
+}
+
+// read fills buf from record i. It leaves the cursor's window alone, which a
+// jump would throw away.
+func (s *store) read(c *cursor.Cursor, i int64, buf []byte) entry {
+	n, err := c.Source().ReadAt(buf, s.offset(i))
+	switch {
+	case n == len(buf):
+		return parseEntry(buf)
+	case err == nil || errors.Is(err, io.EOF):
+		c.Abort(cursor.ErrShrunk)
+	default:
+		c.Abort(fmt.Errorf("cannot read at offset %d: %w", s.offset(i), err))
+	}
+	return entry{}
+}
+
+// lookUp returns record i with enough of its key to show.
+func (s *store) lookUp(c *cursor.Cursor, i int64) entry {
+	return s.read(c, i, make([]byte, idAt+min(s.idRoom, longestName)))
+}
+
+// identify returns record i without its key.
+func (s *store) identify(c *cursor.Cursor, i int64) entry { return s.read(c, i, make([]byte, idAt)) }
+
+// index returns the record that starts at an offset, or would in a longer file.
+func (s *store) index(offset uint64) (int64, bool) {
+	if offset < headerSize || (offset-headerSize)%uint64(s.recordSize) != 0 {
+		return 0, false
+	}
+	return int64((offset - headerSize) / uint64(s.recordSize)), true
+}
+
+// follow returns the collision record at an offset, if the file holds one there.
+func (s *store) follow(offset uint64) (int64, bool) {
+	i, ok := s.index(offset)
+	return i, ok && i >= s.buckets && i < s.records
+}
+
+func (e entry) name() string {
+	quoted := strconv.Quote(string(e.key))
+	if e.id == 0 && len(e.key) == 0 {
+		return "(empty)"
+	} else if e.id == 0 {
+		return quoted + " (deleted)"
+	}
+	return quoted
+}
+
+func (e entry) title() string {
+	if e.id == 0 || e.kind == unknownType || e.kind > groupType {
+		return e.name()
+	}
+	return entityTypes[e.kind] + " " + e.name()
+}
+
+// fate says what has become of the place of a stale parent.
+func (e entry) fate() string {
+	if e.id == 0 {
+		return "the group was deleted"
+	}
+	return fmt.Sprintf("its place now holds record %d", e.id)
+}
+
+const (
+	hashBasis = 2166136261
+	hashPrime = 16777619
+)
+
+// hash is FNV-1 with the 32-bit constants in 64-bit arithmetic, which package
+// hash/fnv does not offer.
+func hash(key []byte, caseSensitive bool) uint64 {
+	if !caseSensitive {
+		key = bytes.ToLower(key)
+	}
+	h := uint64(hashBasis)
+	for _, b := range key {
+		h = h*hashPrime ^ uint64(b)
+	}
+	return h
+}
+
+// hashSteps works out the bucket of an EntityID. Derived is the number of
+// buckets, negated if letter case is ignored.
+func hashSteps(n *annotate.Node) []string {
+	key, err := strconv.Unquote(n.Text)
+	if err != nil || n.Derived == 0 {
+		return nil
+	}
+	h, buckets, each := hash([]byte(key), n.Derived > 0), uint64(max(n.Derived, -n.Derived)), "each byte"
+	if n.Derived < 0 {
+		each += " in lower case"
+	}
+	return []string{
+		fmt.Sprintf("from %d, for %s: × %d, then XOR the byte  = 0x%016X", uint64(hashBasis), each, hashPrime, h),
+		fmt.Sprintf("modulo %d  = bucket %d", buckets, h%buckets),
+	}
+}

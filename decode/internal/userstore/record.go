@@ -1,0 +1,225 @@
+package userstore
+
+import (
+	"bytes"
+	"fmt"
+	"strconv"
+	"strings"
+	"unicode/utf8"
+
+	"cifoscope/annotate"
+	"cifoscope/decode/internal/cursor"
+)
+
+const (
+	unknownType = iota
+	userType
+	groupType
+)
+
+var entityTypes = map[uint64]string{unknownType: "unknown", userType: "user", groupType: "group"}
+
+const listed = 8 // names in a summary
+
+func (s *store) record(c *cursor.Cursor, i int64) {
+	c.Open(recordField)
+	next := c.BE(collisionField, 8)
+	if _, ok := s.pointer(c, collisionField, next, s.buckets); next == 0 {
+		c.Label("0 · ends the chain")
+	} else if ok && i < s.buckets {
+		c.Aside(chainField)
+		c.Describe(func() string { return s.describeChain(c, i) })
+		c.Point("", int64(next)<<3)
+	}
+	if kind := c.BE(typeField, 1); kind > groupType {
+		c.Flag(badType, kind, 0)
+	}
+	id := c.BE(recordIDField, 4)
+	if id >= s.nextID && s.nextID != 0 {
+		c.Flag(badNextID, s.nextID, id+1)
+	}
+	live := id != 0
+	s.text(c, idLengthField, idField, s.idRoom, live)
+	s.text(c, nameLengthField, nameField, s.nameRoom, live)
+
+	c.Open(parentsField)
+	cursor.Array(c, "slots", s.parents, parentSize<<3, func(c *cursor.Cursor, _ int64) { s.parent(c, live) })
+	c.Close()
+	c.Describe(func() string { return s.describeParents(c, i) })
+	c.Close()
+	c.Describe(func() string { return s.describeRecord(c, i) })
+}
+
+// text reads a length, a string and the rest of its room.
+func (s *store) text(c *cursor.Cursor, length, f *annotate.Field, room int64, live bool) {
+	n := int64(c.BE(length, 2))
+	if n > room {
+		c.Flag(tooLong, uint64(n), uint64(room))
+		n, live = room, false
+	}
+	value := c.Bytes(f, n)
+	c.Describe(func() string { return strconv.Quote(string(value)) })
+	if f == idField && s.caseSensitive {
+		c.Derive(s.buckets)
+	} else if f == idField {
+		c.Derive(-s.buckets)
+	}
+	if live && !utf8.Valid(value) {
+		c.Report(annotate.Finding{Rule: notUTF8, Span: c.Last(), Detail: f.Name})
+	}
+	rest := c.Peek(room - n)
+	dirty := bytes.Count(rest, []byte{0}) != len(rest)
+	if c.Skip(unusedField, (room-n)<<3); dirty && live {
+		c.Flag(dirtyPadding, 0, 0)
+	}
+	c.Describe(func() string {
+		if dirty {
+			return fmt.Sprintf("%s · not zero: %.200q", cursor.Size(room-n), bytes.Trim(rest, "\x00"))
+		}
+		return cursor.Size(room-n) + " · zeros"
+	})
+}
+
+// pointer judges the offset that was read last, which may name a record from
+// the first on. It returns that record, if the file holds it.
+func (s *store) pointer(c *cursor.Cursor, f *annotate.Field, offset uint64, first int64) (int64, bool) {
+	if offset == 0 {
+		return 0, false
+	}
+	i, aligned := s.index(offset)
+	rule, remark := wildOffset, "wild: no such record"
+	switch {
+	case aligned && i >= first && i < s.records:
+		c.Describe(func() string { return fmt.Sprintf("0x%X → %s", offset, s.lookUp(c, i).title()) })
+		c.Point("", int64(offset)<<3)
+		return i, true
+	case aligned && i >= s.records:
+		rule, remark = pastEnd, "past the end of the file"
+	}
+	c.Describe(func() string { return fmt.Sprintf("0x%X · %s", offset, remark) })
+	if rule != pastEnd || !s.isCut() { // or else that is the cause
+		c.Report(annotate.Finding{Rule: rule, Span: c.Last(), Stored: offset, Detail: f.Name})
+	}
+	return 0, false
+}
+
+func (s *store) parent(c *cursor.Cursor, live bool) {
+	start := c.Pos()
+	c.Open(parentField)
+	offset := c.BE(parentOffsetField, 8)
+	i, ok := s.pointer(c, parentOffsetField, offset, 0)
+	id := c.BE(parentIDField, 4)
+	c.Close()
+	c.Describe(func() string { return s.describeParent(c, offset, id) })
+	if ok {
+		c.Point("", int64(offset)<<3)
+	}
+	switch {
+	case offset == 0 && id != 0, ok && id == 0:
+		c.FlagAt(halfParent, c.Since(start), offset, id)
+	case ok && live:
+		switch group := s.identify(c, i); {
+		case group.id != id:
+			c.Report(annotate.Finding{Rule: staleParent, Span: c.Since(start), Stored: id, Detail: group.fate()})
+		case group.kind == userType:
+			c.FlagAt(parentIsUser, c.Since(start), id, 0)
+		}
+	}
+}
+
+func (s *store) describeParent(c *cursor.Cursor, offset, id uint64) string {
+	if offset == 0 && id == 0 {
+		return "unused"
+	}
+	i, aligned := s.index(offset)
+	if !aligned || i >= s.records {
+		return "no such record"
+	}
+	group := s.lookUp(c, i)
+	switch {
+	case group.id == id && id != 0:
+		return group.title()
+	case group.id == 0 && len(group.key) > 0:
+		return "stale: " + group.title()
+	}
+	return "stale: " + group.fate()
+}
+
+// describeParents names the groups that hold, and counts those that do not.
+func (s *store) describeParents(c *cursor.Cursor, i int64) string {
+	const mostSlots = 1024
+	var names []string
+	var more, stale int64
+	slots := c.Source().Head(s.offset(i+1)-s.parents*parentSize, int(min(s.parents, mostSlots)*parentSize))
+	for ; len(slots) >= parentSize; slots = slots[parentSize:] {
+		offset, id := bigEndian(slots[:8]), bigEndian(slots[8:parentSize])
+		switch at, aligned := s.index(offset); {
+		case offset == 0 && id == 0:
+		case !aligned || at >= s.records || id == 0 || s.identify(c, at).id != id:
+			stale++
+		case len(names) == listed:
+			more++
+		default:
+			names = append(names, s.lookUp(c, at).name())
+		}
+	}
+	text := "in no group"
+	if names != nil {
+		text = "in " + strings.Join(names, ", ")
+	}
+	if more > 0 {
+		text += fmt.Sprintf(" and %d more", more)
+	}
+	if stale > 0 {
+		text += fmt.Sprintf(" · %d stale", stale)
+	}
+	if s.parents > mostSlots {
+		text += fmt.Sprintf(" (of the first %d slots)", mostSlots)
+	}
+	return text
+}
+
+func (s *store) describeRecord(c *cursor.Cursor, i int64) string {
+	place := fmt.Sprintf("bucket %d · ", i)
+	if i >= s.buckets {
+		place = ""
+	}
+	if i >= s.records {
+		return place + "cut short"
+	}
+	e := s.lookUp(c, i)
+	if e.id == 0 && len(e.key) == 0 {
+		if s.wasUsed(i, e) {
+			return place + "deleted"
+		}
+		return place + "empty"
+	}
+	text := place + e.title()
+	if stored := c.Source().Head(s.offset(i)+idAt+s.idRoom, 2+int(min(s.nameRoom, longestName))); len(stored) > 2 {
+		if name := stored[2:][:min(int(bigEndian(stored[:2])), len(stored)-2)]; len(name) > 0 {
+			text += " · " + strconv.Quote(string(name))
+		}
+	}
+	return text + " · " + s.describeParents(c, i)
+}
+
+func (s *store) describeChain(c *cursor.Cursor, i int64) string {
+	var names []string
+	for seen := map[int64]bool{}; ; {
+		e := s.lookUp(c, i)
+		names, seen[i] = append(names, e.name()), true
+		var ok bool
+		switch i, ok = s.follow(e.next); {
+		case e.next == 0:
+		case !ok:
+			names = append(names, "broken")
+		case seen[i]:
+			names = append(names, "loops back")
+		case len(names) == listed:
+			names = append(names, "…")
+		default:
+			continue
+		}
+		return strings.Join(names, " → ")
+	}
+}

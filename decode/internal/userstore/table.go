@@ -1,0 +1,179 @@
+package userstore
+
+import (
+	"fmt"
+	"iter"
+
+	"cifoscope/annotate"
+	"cifoscope/decode/internal/cursor"
+)
+
+// A survey checks what no single record shows. It visits each record a fixed
+// number of times, and keeps a bit for each.
+type survey struct {
+	*store
+	c       *cursor.Cursor
+	buf     []byte
+	chained bitset // the collision records that a chain has reached
+	broken  bool   // some chain does not end as it should
+
+	longest, longestAt int64
+}
+
+func (s *store) table(c *cursor.Cursor) {
+	v := &survey{store: s, c: c, buf: make([]byte, idAt+s.idRoom), chained: bitset{}, broken: s.isCut()}
+	for i, e := range v.entries(0, min(s.buckets, s.records)) {
+		if n := v.chain(i, e); n > v.longest {
+			v.longest, v.longestAt = n, i
+		}
+	}
+	v.strays()
+	population := v.census()
+	c.Aside(populationField)
+	c.Label(population)
+	if v.longest > 0 {
+		c.Aside(longestField)
+		c.Label(fmt.Sprintf("%s, from bucket %d", cursor.Plural(v.longest, "record"), v.longestAt))
+		c.Point("", s.offset(v.longestAt)<<3)
+	}
+}
+
+// entries yields the records of a range. Each holds until the next.
+func (v *survey) entries(from, to int64) iter.Seq2[int64, entry] {
+	return func(yield func(int64, entry) bool) {
+		src := v.c.Source()
+		reader := cursor.New(v.c.Context(), src, src.Whole())
+		for i := from; i < to && v.c.OK(); i++ {
+			reader.MoveTo(v.offset(i) << 3)
+			raw := reader.Peek(idAt + v.idRoom)
+			if reader.Err() != nil {
+				v.c.Abort(reader.Err())
+			} else if !yield(i, parseEntry(raw)) {
+				return
+			}
+		}
+	}
+}
+
+// chain follows the chain from record first, and returns its length.
+func (v *survey) chain(first int64, e entry) int64 {
+	for i, n := first, int64(1); ; n++ {
+		if first < v.buckets && e.id != 0 {
+			v.checkPlace(i, first, e)
+		}
+		next, ok := v.follow(e.next)
+		if err := v.c.Context().Err(); ok && err != nil {
+			v.c.Abort(err)
+		}
+		if !ok || !v.c.OK() {
+			v.broken = v.broken || e.next != 0
+			return n
+		}
+		if v.chained.add(next) {
+			link := annotate.Bytes(v.offset(i), 8)
+			if v.passes(first, n, next) {
+				v.c.FlagAt(chainLoop, link, e.next, 0)
+			} else if first < v.buckets {
+				v.c.FlagAt(chainsMerge, link, e.next, 0)
+			}
+			v.broken = true
+			return n
+		}
+		i, e = next, v.read(v.c, next, v.buf)
+	}
+}
+
+// passes reports whether a record is among the first n of a chain.
+func (v *survey) passes(first, n, record int64) bool {
+	for i := first; n > 0 && v.c.OK(); n-- {
+		if i == record {
+			return true
+		}
+		i, _ = v.follow(v.read(v.c, i, v.buf).next)
+	}
+	return false
+}
+
+func (v *survey) checkPlace(i, bucket int64, e entry) {
+	if want := hash(e.key, v.caseSensitive) % uint64(v.buckets); want != uint64(bucket) {
+		e.key = e.key[:min(len(e.key), longestName)]
+		v.c.Report(annotate.Finding{Rule: misplaced, Span: annotate.Bytes(v.offset(i)+idAt, int64(len(e.key))),
+			Stored: uint64(bucket), Expected: want, Detail: e.name()})
+	}
+}
+
+// strays flags the collision records that no bucket leads to, and loops among them.
+func (v *survey) strays() {
+	if !v.broken {
+		for i, e := range v.entries(v.buckets, v.records) {
+			if e.id != 0 && !v.chained.has(i) {
+				v.c.FlagAt(unreachable, annotate.Bytes(v.offset(i), v.recordSize), e.id, 0)
+			}
+		}
+	}
+	for i, e := range v.entries(v.buckets, v.records) {
+		if !v.chained.add(i) {
+			v.chain(i, e)
+		}
+	}
+}
+
+// idWindow is how many bits of a RecordID one pass tells apart. Ids from all
+// over their range so take 16 passes, and not 512 MiB.
+const idWindow = 28
+
+// census flags RecordIDs that are used twice, and words the totals.
+func (v *survey) census() string {
+	var kinds [groupType + 1]int64
+	var deleted int64
+	windows := uint32(1)
+	for window := uint64(0); windows>>window != 0; window++ {
+		if windows>>window&1 == 0 {
+			continue
+		}
+		ids := bitset{}
+		for i, e := range v.entries(0, v.records) {
+			windows |= 1 << (e.id >> idWindow)
+			switch {
+			case e.id>>idWindow != window:
+			case e.id != 0:
+				if e.kind > groupType {
+					e.kind = unknownType
+				}
+				if kinds[e.kind]++; ids.add(int64(e.id)) {
+					v.c.FlagAt(duplicateID, annotate.Bytes(v.offset(i)+recordIDAt, 4), e.id, 0)
+				}
+			case v.wasUsed(i, e):
+				deleted++
+			}
+		}
+	}
+	return fmt.Sprintf("%s, %s, %s of unknown type, %s deleted", cursor.Plural(kinds[userType], "user"),
+		cursor.Plural(kinds[groupType], "group"), cursor.Number(kinds[unknownType]), cursor.Number(deleted))
+}
+
+// wasUsed tells a deleted record from an empty one: it has kept its identifier,
+// or it is part of a chain.
+func (s *store) wasUsed(i int64, e entry) bool {
+	return len(e.key) > 0 || i >= s.buckets || e.next != 0
+}
+
+// A bitset takes memory only for the stretches in which a bit is set.
+type bitset map[int64]*[pageBits / 8]byte
+
+const pageBits = 1 << 15
+
+func (b bitset) has(i int64) bool {
+	page := b[i/pageBits]
+	return page != nil && page[i%pageBits/8]&(1<<(i%8)) != 0
+}
+
+// add sets a bit, and reports whether it was set already.
+func (b bitset) add(i int64) bool {
+	had := b.has(i)
+	if b[i/pageBits] == nil {
+		b[i/pageBits] = new([pageBits / 8]byte)
+	}
+	b[i/pageBits][i%pageBits/8] |= 1 << (i % 8)
+	return had
+}

@@ -1,0 +1,133 @@
+package xmltext
+
+import (
+	"bytes"
+	"fmt"
+
+	"cifoscope/decode/internal/cursor"
+)
+
+// Pairing tags, without judging or decoding them. A skim ends an element at
+// the very place where decoding it would, so a tree can leave it folded.
+
+const largeElement = 256 << 10 // bytes from which an extent is remembered
+
+// skim passes over an element's content and end tag, or stops at a fault. It
+// gives up, returning false, when it passes the offset limit.
+func (f *File) skim(c *cursor.Cursor, e *Element, limit int64) (*fault, bool) {
+	x, ok := f.extents.get(e.content)
+	if ok {
+		c.MoveTo(x.end << 3)
+		return x.fault, true
+	}
+	c.MoveTo(e.content << 3)
+	if e.empty {
+		return nil, true
+	}
+	for {
+		broken, ok := f.skimContent(c, []byte(e.stored), e.depth, limit)
+		// A root goes on after a fault.
+		if ok && broken != nil && e.depth == 1 {
+			if c.MoveTo(f.resumption(c, e, broken) << 3); c.Left() > 0 && c.OK() {
+				continue
+			}
+			broken = nil
+		}
+		if ok {
+			f.remember(c, e.content, broken)
+		}
+		return broken, ok
+	}
+}
+
+func (f *File) remember(c *cursor.Cursor, content int64, broken *fault) {
+	// The end of a cursor that reads only part of the file is no end of the file.
+	if c.Offset()-content >= largeElement && c.OK() && (broken == nil || broken.rule != cursor.Truncated || c.End()>>3 == f.src.Size) {
+		f.extents.put(content, extent{c.Offset(), broken})
+	}
+}
+
+func (f *File) skimContent(c *cursor.Cursor, name []byte, depth int, limit int64) (*fault, bool) {
+	var t token
+	for inCDATA := false; c.Offset() <= limit; {
+		if broken := f.nextIn(c, name, depth, inCDATA, &t); broken != nil {
+			return broken, true
+		}
+		c.MoveTo(t.end << 3)
+		switch t.kind {
+		case endToken:
+			return nil, true
+		case cdataStart, cdataEnd:
+			inCDATA = t.kind == cdataStart
+		case startToken:
+			var buf [32]byte
+			broken, ok := f.skimContent(c, append(buf[:0], f.storedName(&t)...), depth+1, limit)
+			if ok {
+				f.remember(c, t.end, broken)
+			}
+			if broken != nil || !ok {
+				return broken, ok
+			}
+		default:
+		}
+	}
+	return nil, false
+}
+
+// nextIn finds the next token of an element, given its stored name and depth,
+// and makes sure that it keeps the structure whole.
+func (f *File) nextIn(c *cursor.Cursor, name []byte, depth int, inCDATA bool, t *token) *fault {
+	broken := f.next(c, inCDATA, t)
+	switch {
+	case broken != nil:
+		if broken.cause == "" {
+			broken.cause = f.unclosed(name)
+		}
+	case t.kind == endToken && depth == 0:
+		return &fault{malformed, t.at, fmt.Sprintf("</%s> closes nothing", f.spell(f.storedName(t))), t.end}
+	case t.kind == endToken && !bytes.Equal(f.storedName(t), name):
+		return &fault{malformed, t.at, fmt.Sprintf("<%s> is closed by </%s>", f.spell(name), f.spell(f.storedName(t))), t.at}
+	case t.kind == startToken && depth == maxDepth:
+		return f.final(pastLimit, t.at, fmt.Sprintf("refused: elements nest deeper than the limit of %d", maxDepth))
+	}
+	return broken
+}
+
+func (f *File) unclosed(name []byte) string {
+	if len(name) == 0 {
+		return "the last character is not whole"
+	}
+	return fmt.Sprintf("<%s> is still open", f.spell(name))
+}
+
+func (f *File) spell(stored []byte) string {
+	text, _ := f.decode(bytes.Clone(stored), 0, false)
+	return shorten(text.Value)
+}
+
+// resumption returns the offset at which an element can go on after a fault:
+// that of its next known child, of its end tag, or else the cursor's end.
+func (f *File) resumption(c *cursor.Cursor, e *Element, broken *fault) int64 {
+	defer c.MoveTo(c.Pos())
+	for at := broken.resume; at<<3 < c.End(); {
+		c.MoveTo(at << 3)
+		raw := c.Peek(int64(firstLook * f.width))
+		view := f.narrow(raw)
+		if len(view) < 2 {
+			break
+		}
+		if view[0] == '<' {
+			from, to := nameBounds(view)
+			if from == 1 && e.Type.place(f.types[string(view[from:to])]) >= 0 ||
+				from == 2 && e.depth > 0 && string(raw[from*f.width:to*f.width]) == e.stored {
+				return at
+			}
+		}
+		n := bytes.IndexByte(view[1:], '<') + 1
+		if n == 0 {
+			n = len(view)
+		}
+		at += int64(n * f.width)
+	}
+	return c.End() >> 3
+}

@@ -1,0 +1,99 @@
+package xmltext
+
+import (
+	"bytes"
+	"context"
+	"fmt"
+
+	"cifoscope/decode/internal/cursor"
+	"cifoscope/decode/internal/format"
+	"cifoscope/decode/internal/gzipped"
+)
+
+const (
+	sniffBytes = 128 << 10 // of a gzip stream
+	sniffTags  = 8
+)
+
+// An opening is what the first tokens of a file show.
+type opening struct {
+	hasDTD  bool
+	dtdRoot string
+	root    string
+	child   string // the first that the root may have
+	foreign bool   // there is text, or there are elements, that it may not have
+}
+
+func (f *File) opening(ctx context.Context) (o opening) {
+	c := cursor.New(ctx, f.src, f.src.Whole())
+	c.MoveTo(f.start << 3)
+	var t token
+	for tags := 0; tags < sniffTags && c.Offset() < 2*maxToken && f.next(c, false, &t) == nil; c.MoveTo(t.end << 3) {
+		switch t.kind {
+		case doctypeToken:
+			o.hasDTD = true
+			if words := bytes.Fields(t.view[:min(len(t.view), firstLook)]); len(words) > 1 {
+				o.dtdRoot = string(bytes.TrimRight(words[1], "[>"))
+			}
+		case textToken, cdataStart:
+			if o.foreign = o.foreign || len(bytes.TrimLeft(t.view, spaces)) > 0; o.foreign && tags == 0 {
+				return o
+			}
+		case startToken, emptyToken:
+			name := string(t.name())
+			if tags++; tags == 1 {
+				o.root = name
+			} else if root := f.types[o.root]; root != nil && root.place(f.types[name]) >= 0 && f.fits(&t) {
+				o.child = name
+				return o
+			} else {
+				o.foreign = true
+			}
+		default:
+		}
+	}
+	return o
+}
+
+// fits reports whether a tag of a known type has no attributes, or one of its own.
+func (f *File) fits(t *token) bool {
+	attrs := f.tag(t).attrs
+	for _, a := range attrs {
+		if f.types[string(t.name())].attr(a.name) != nil {
+			return true
+		}
+	}
+	return len(attrs) == 0
+}
+
+// Sniff is the Sniff function of a format. Other vocabularies have roots such
+// as <document> too, so most roots count only with a child of their own.
+func (s *Schema) Sniff(in *format.Input) format.Match {
+	var evidence []string
+	src := in.Source
+	if gzipped.Is(src) {
+		src, evidence = gzipped.Head(src, sniffBytes), []string{"a gzip stream"}
+	}
+	head := src.Head(0, 64)
+	shown := shownCharset(head)
+	if first := bytes.TrimLeft(shown.narrow(head[shown.start:]), spaces); len(first) > 0 && first[0] != '<' {
+		return format.Match{}
+	}
+	f := s.newFile(src)
+	o := f.opening(context.Background())
+	match := func(strength format.Strength, text string, args ...any) format.Match {
+		return format.Match{Strength: strength, Evidence: append(evidence, "XML in "+f.name, fmt.Sprintf(text, args...))}
+	}
+	switch root, named := f.types[o.root], f.types[o.dtdRoot]; {
+	case named != nil && named.Telling:
+		return match(format.Strong, "the DOCTYPE names <%s>", o.dtdRoot)
+	case f.top.place(root) < 0:
+	case o.child != "":
+		return match(format.Strong, "the root element <%s> holds <%s>", o.root, o.child)
+	case root.Telling:
+		return match(format.Strong, "the root element is <%s>", o.root)
+	case !o.foreign:
+		return match(format.Weak, "the root element is <%s>, with nothing readable in it", o.root)
+	}
+	return format.Match{}
+}

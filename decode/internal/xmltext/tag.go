@@ -1,0 +1,152 @@
+package xmltext
+
+import (
+	"bytes"
+	"encoding/xml"
+	"errors"
+	"fmt"
+	"regexp"
+	"strings"
+	"sync"
+	"unicode/utf8"
+)
+
+// A tag is a parsed start or end tag. It does not change, and holds no offset
+// into the file, so that equal tags can share one.
+type tag struct {
+	name   string
+	stored string // the name as it is stored
+	attrs  []attribute
+	flaw   flaw
+	broken bool // the attributes cannot be told
+}
+
+// An attribute's bounds count bytes from the start of its tag.
+type attribute struct {
+	name, value string
+	from, to    int
+}
+
+// A parser feeds single tokens to encoding/xml.
+type parser struct {
+	input   strings.Reader
+	decoder *xml.Decoder
+}
+
+var parsers = sync.Pool{New: func() any { return new(parser) }}
+
+// parse returns the one token that text holds, or else the index of the fault.
+func parse(text string, entities map[string]string) (xml.Token, int, error) {
+	p := parsers.Get().(*parser)
+	defer parsers.Put(p)
+	if p.input.Reset(text); p.decoder == nil {
+		p.decoder = xml.NewDecoder(&p.input)
+	}
+	p.decoder.Entity = entities
+	t, err := p.decoder.RawToken()
+	if _, isStart := t.(xml.StartElement); isStart && strings.HasSuffix(text, "/>") {
+		_, err = p.decoder.RawToken() // the end that the slash implies
+	}
+	if err == nil {
+		return t, 0, nil
+	}
+	p.decoder = nil // its error sticks
+	if syntax := new(xml.SyntaxError); errors.As(err, &syntax) {
+		err = errors.New(shorten(syntax.Msg))
+	}
+	return nil, max(len(text)-p.input.Len()-1, 0), err
+}
+
+var (
+	entityReference    = regexp.MustCompile(`^&[\pL_:\x{FFFD}][^\s&;<#]*;$`)
+	entityReferences   = regexp.MustCompile(`&([\pL_:][^\s&;<#]*);`)
+	characterReference = regexp.MustCompile(`^&#x?[0-9A-Fa-f]+;$`)
+	predefined         = map[string]rune{"&lt;": '<', "&gt;": '>', "&amp;": '&', "&apos;": '\'', "&quot;": '"'}
+	lineEnds           = strings.NewReplacer("\n", " ", "\t", " ")
+)
+
+// resolve returns the character of a numeric or predefined reference.
+func resolve(reference []byte) (rune, bool) {
+	if r, ok := predefined[string(reference)]; ok || !characterReference.Match(reference) {
+		return r, ok
+	}
+	t, _, err := parse(`<a b="`+string(reference)+`">`, nil)
+	if err != nil {
+		return 0, false
+	}
+	r, _ := utf8.DecodeRuneInString(t.(xml.StartElement).Attr[0].Value)
+	return r, true
+}
+
+const longestShared = 96 // bytes of a tag that is worth remembering
+
+// tag parses a tag. Files repeat a few tags all the time, so the latest are
+// kept: that makes a check several times faster.
+func (f *File) tag(t *token) *tag {
+	if len(t.raw) > longestShared {
+		return f.parseTag(t)
+	}
+	slot := f.tags.slot(t.raw)
+	known := slot.Load()
+	if known == nil || known.raw != string(t.raw) {
+		known = &knownTag{string(t.raw), f.parseTag(t)}
+		slot.Store(known)
+	}
+	return known.tag
+}
+
+func (f *File) parseTag(t *token) *tag {
+	text, w := f.decode(t.raw, 0, false)
+	_, nameEnd := nameBounds([]byte(text.Value))
+	g := &tag{name: strings.TrimLeft(text.Value[:nameEnd], "</"), stored: string(f.storedName(t)), flaw: w}
+	parsed, at, err := parse(text.Value, f.entities(text, &g.flaw))
+	if err != nil {
+		g.flaw.note(malformed, int(text.offset(at)), err.Error)
+		g.broken = true
+		return g
+	}
+	start, _ := parsed.(xml.StartElement)
+	g.attrs = make([]attribute, len(start.Attr))
+	seen, to := make(map[xml.Name]bool), nameEnd
+	for i, a := range start.Attr {
+		// The tag is well-formed, so each attribute ends at its second quote.
+		from := text.SkipSpace(to)
+		if from == to {
+			g.flaw.note(malformed, int(text.offset(from)), func() string { return "no space parts two attributes" })
+		}
+		quote := from + strings.IndexAny(text.Value[from:], `"'`)
+		to = quote + 2 + strings.IndexByte(text.Value[quote+1:], text.Value[quote])
+		name := strings.TrimRight(text.Value[from:quote], "="+spaces)
+		if seen[a.Name] {
+			g.flaw.note(malformed, int(text.offset(from)), func() string { return "the attribute " + Quote(name) + " is given twice" })
+		}
+		seen[a.Name] = true
+		if strings.ContainsAny(text.Value[quote:to], "\t\r\n") {
+			a.Value = lineEnds.Replace(a.Value)
+		}
+		g.attrs[i] = attribute{name, a.Value, int(text.offset(from)), int(text.offset(to))}
+	}
+	return g
+}
+
+// entities lets each entity that a DTD may declare stand for itself.
+func (f *File) entities(text Text, w *flaw) map[string]string {
+	if !f.hasDTD || !strings.Contains(text.Value, "&") {
+		return nil
+	}
+	entities := map[string]string{}
+	for _, m := range entityReferences.FindAllStringSubmatchIndex(text.Value, -1) {
+		if reference := text.Value[m[0]:m[1]]; predefined[reference] == 0 {
+			entities[text.Value[m[2]:m[3]]] = reference
+			w.note(unexpanded, int(text.offset(m[0])), func() string { return fmt.Sprintf("the entity %s is not expanded", Quote(reference)) })
+		}
+	}
+	return entities
+}
+
+var wellDeclared = regexp.MustCompile(`^<\?xml\s+version\s*=\s*("1\.\d+"|'1\.\d+')` +
+	`(\s+encoding\s*=\s*("[^"]*"|'[^']*'))?(\s+standalone\s*=\s*("(yes|no)"|'(yes|no)'))?\s*\?>$`)
+
+func isDeclaration(t *token) bool {
+	return t.kind == instructionToken && bytes.HasPrefix(t.view, []byte("<?xml")) && !isNameByte(t.view[len("<?xml")])
+}

@@ -1,0 +1,251 @@
+package xmltext
+
+import (
+	"bytes"
+	"fmt"
+
+	"cifoscope/annotate"
+	"cifoscope/decode/internal/cursor"
+)
+
+const (
+	spaces = " \t\r\n"
+
+	firstLook = 128  // code units in which most tokens end
+	textPiece = 4096 // code units of text in one token
+)
+
+type kind uint8
+
+const (
+	textToken kind = iota
+	startToken
+	emptyToken // a start tag that ends its element
+	endToken
+	cdataStart
+	cdataEnd
+	commentToken
+	instructionToken
+	doctypeToken
+)
+
+// A token is the bounds of a piece of markup or text. Its bytes hold until the
+// cursor reads again.
+type token struct {
+	kind      kind
+	at, end   int64  // in bytes; end is past any white space that follows markup
+	raw, view []byte // without that space: as stored, and a byte for each code unit
+}
+
+// A fault is a break in the structure, past which tags cannot be paired.
+type fault struct {
+	rule  *annotate.Rule
+	at    int64
+	cause string
+	// resume is the offset from which to look for a place to go on.
+	resume int64
+}
+
+// final returns a fault after which nothing is read.
+func (f *File) final(rule *annotate.Rule, at int64, cause string) *fault {
+	return &fault{rule, at, cause, f.src.Size}
+}
+
+// next finds the token at the cursor, and moves nothing. It returns a fault at
+// the end of the cursor, and after a read error.
+func (f *File) next(c *cursor.Cursor, inCDATA bool, t *token) *fault {
+	t.at = c.Offset()
+	for look := firstLook; ; look = min(look*8, maxToken) {
+		raw := f.peek(c, look*f.width)
+		view, all := f.narrow(raw), len(raw) < look*f.width
+		n := 0
+		switch {
+		case len(view) == 0:
+		case inCDATA || view[0] != '<':
+			t.kind, n = f.textBounds(raw, view, inCDATA, all)
+		default:
+			t.kind, n = markupBounds(view)
+		}
+		switch {
+		case n < 0:
+			return &fault{malformed, t.at, "this < starts no whole tag", t.at + int64(f.width)}
+		case n > 0:
+			t.raw, t.view = raw[:n*f.width], view[:n]
+			if t.kind != textToken && t.kind != cdataStart && t.kind != cdataEnd {
+				for n < len(view) && isSpace(view[n]) {
+					n++
+				}
+			}
+			t.end = t.at + int64(n*f.width)
+			return nil
+		case all && len(view) > 0:
+			return f.final(cursor.Truncated, t.at, "the markup that starts here never ends")
+		case all:
+			return f.final(cursor.Truncated, t.at, "")
+		case look == maxToken:
+			return f.final(pastLimit, t.at, fmt.Sprintf("refused: a tag, comment or DOCTYPE is longer than the limit of %s characters", cursor.Number(maxToken)))
+		}
+	}
+}
+
+// peek is the cursor's Peek for any length.
+func (f *File) peek(c *cursor.Cursor, n int) []byte {
+	if n <= cursor.MaxBytes {
+		return c.Peek(int64(n))
+	}
+	defer c.MoveTo(c.Pos())
+	var raw []byte
+	for len(raw) < n {
+		part := c.Peek(int64(n - len(raw)))
+		if len(part) == 0 {
+			break
+		}
+		raw = append(raw, part...)
+		c.MoveTo(c.Pos() + int64(len(part))<<3)
+	}
+	return raw
+}
+
+// textBounds returns the length of the text that view starts with, or of its
+// first piece, or zero if it must see more. All says that there is no more.
+func (f *File) textBounds(raw, view []byte, inCDATA, all bool) (kind, int) {
+	const closer = "]]>"
+	var n int
+	if !inCDATA {
+		n = bytes.IndexByte(view, '<')
+	} else if n = bytes.Index(view, []byte(closer)); n == 0 {
+		return cdataEnd, len(closer)
+	}
+	if n < 0 && all {
+		n = len(view)
+	}
+	if n >= 0 && n <= textPiece {
+		return textToken, n
+	}
+	if n < 0 && len(view) < textPiece+len(closer) {
+		return textToken, 0
+	}
+	// Cut between words if possible, and never inside a reference or a character.
+	if n = bytes.LastIndexAny(view[:textPiece], spaces) + 1; n > textPiece/2 {
+		return textToken, n
+	}
+	if n = bytes.LastIndexByte(view[:textPiece], '&'); n > textPiece/2 {
+		return textToken, n
+	}
+	return textToken, max(f.whole(raw[:textPiece*f.width])/f.width, 1)
+}
+
+// markupBounds returns the length of the markup that view starts with: zero if
+// it must see more, and less if it is none.
+func markupBounds(view []byte) (kind, int) {
+	switch {
+	case len(view) < 2:
+		return startToken, 0
+	case view[1] == '/':
+		return endToken, tagBounds(view)
+	case view[1] == '?':
+		return instructionToken, past(view, 2, "?>")
+	case view[1] == '!':
+		return declarationBounds(view)
+	case !isNameByte(view[1]):
+		return startToken, -1
+	}
+	n := tagBounds(view)
+	if n > 0 && view[n-2] == '/' {
+		return emptyToken, n
+	}
+	return startToken, n
+}
+
+func declarationBounds(view []byte) (kind, int) {
+	switch {
+	case bytes.HasPrefix(view, []byte("<![CDATA[")):
+		return cdataStart, len("<![CDATA[")
+	case bytes.HasPrefix(view, []byte("<!--")):
+		return commentToken, past(view, 4, "-->")
+	case bytes.HasPrefix(view, []byte("<!DOCTYPE")):
+		return doctypeToken, doctypeBounds(view)
+	case len(view) < len("<!DOCTYPE"):
+		return doctypeToken, 0
+	}
+	return doctypeToken, -1
+}
+
+func tagBounds(view []byte) int {
+	var quote byte
+	for i := 1; i < len(view); i++ {
+		switch b := view[i]; {
+		case b > '>':
+		case b == '<' || b == 0:
+			return -1
+		case b == quote:
+			quote = 0
+		case quote != 0:
+		case b == '>':
+			return i + 1
+		case b == '"' || b == '\'':
+			quote = b
+		}
+	}
+	return 0
+}
+
+// doctypeBounds passes over an internal subset, with its strings and comments.
+func doctypeBounds(view []byte) int {
+	inSubset := false
+	for i := 1; i > 0 && i < len(view); {
+		switch b := view[i]; {
+		case b == '"' || b == '\'':
+			i = past(view, i+1, string(b))
+		case bytes.HasPrefix(view[i:], []byte("<!--")):
+			i = past(view, i+4, "-->")
+		case bytes.HasPrefix(view[i:], []byte("<?")):
+			i = past(view, i+2, "?>")
+		case b == '>' && !inSubset:
+			return i + 1
+		default:
+			inSubset = b == '[' || inSubset && b != ']'
+			i++
+		}
+	}
+	return 0
+}
+
+// past returns the index after the next closer, or zero if there is none.
+func past(view []byte, from int, closer string) int {
+	if i := bytes.Index(view[from:], []byte(closer)); i >= 0 {
+		return from + i + len(closer)
+	}
+	return 0
+}
+
+// nameBounds returns the code units that hold the name of a tag.
+func nameBounds(view []byte) (from, to int) {
+	from = 1
+	if len(view) > 1 && view[1] == '/' {
+		from = 2
+	}
+	for to = from; to < len(view) && isNameByte(view[to]); {
+		to++
+	}
+	return from, to
+}
+
+// name returns the name of a tag; only its ASCII characters are told apart.
+func (t *token) name() []byte {
+	from, to := nameBounds(t.view)
+	return t.view[from:to]
+}
+
+// storedName returns the name of a tag as it is stored.
+func (f *File) storedName(t *token) []byte {
+	from, to := nameBounds(t.view)
+	return t.raw[from*f.width : to*f.width]
+}
+
+func (t *token) span() annotate.Span { return annotate.Bytes(t.at, int64(len(t.raw))) }
+
+func isSpace(b byte) bool { return b == ' ' || b == '\n' || b == '\r' || b == '\t' }
+
+// isNameByte is generous: encoding/xml judges names.
+func isNameByte(b byte) bool { return b > '?' || b >= '-' && b <= ':' && b != '/' }
