@@ -3,6 +3,7 @@ package cli
 import (
 	"context"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -17,8 +18,9 @@ type checker struct {
 	options decode.CheckOptions
 	listing bool // print each catalog's components and files too
 
-	reports int
-	total   tally
+	reports  int
+	total    tally
+	problems []string // what could not be read
 }
 
 // A tally counts what reports hold. It is also the last row of check --json.
@@ -181,6 +183,7 @@ func (c *checker) unreadable(ctx context.Context, path string, err error) {
 }
 
 func (c *checker) sayUnreadable(ctx context.Context, path string, err error) {
+	c.problems = append(c.problems, explainError(err))
 	if c.failed(ctx, err); c.json && ctx.Err() == nil {
 		c.out.row(unreadableRow{"unreadable", c.scratch.hide(path), c.scratch.hide(explainError(err))})
 	}
@@ -198,20 +201,7 @@ func (c *checker) finish(ctx context.Context) {
 	}
 }
 
-// inferred returns the parameters that a result rests on without knowing them.
-func (c *checker) inferred(r decode.Result) (list []decode.Parameter) {
-	if !strings.HasSuffix(r.Format, "-index") {
-		return nil
-	}
-	f, err := decode.Open(context.Background(), r.Path, c.open)
-	if err != nil {
-		return nil
-	}
-	defer release(f)
-	for _, p := range f.Parameters() {
-		if p.Inferred {
-			list = append(list, p)
-		}
-	}
-	return list
+// inferred keeps the parameters that no file or flag states.
+func inferred(parameters []decode.Parameter) []decode.Parameter {
+	return slices.DeleteFunc(slices.Clone(parameters), func(p decode.Parameter) bool { return !p.Inferred })
 }

@@ -78,7 +78,7 @@ func (c *checker) printReportRows(report decode.Report, t tally) {
 			}
 			c.out.row(row)
 		}
-		row := fileRow{"file", hide(r.Path), r.Format, parameterRows(c.inferred(r)), r.Omitted, newSurvivalRow(r.Survival)}
+		row := fileRow{"file", hide(r.Path), r.Format, parameterRows(inferred(r.Parameters)), r.Omitted, newSurvivalRow(r.Survival)}
 		if row.Inferred != nil || row.Omitted > 0 || row.Survival != nil {
 			c.out.row(row)
 		}

@@ -44,7 +44,7 @@ func (c *checker) printReport(report decode.Report, t tally) {
 }
 
 func (c *checker) resultLines(r decode.Result) (lines []string) {
-	for _, p := range c.inferred(r) {
+	for _, p := range inferred(r.Parameters) {
 		lines = append(lines, c.plain(describeParameter(p)))
 	}
 	for _, f := range r.Findings {

@@ -85,10 +85,29 @@ func (c *console) tinted(s annotate.Severity, text string) string {
 	return c.styles.NewStyle().Bold(true).Foreground(colours[s]).Render(text)
 }
 
-// wrap breaks safe text into indented lines that fit the terminal.
+// wrap breaks safe text into indented lines that fit the terminal. It breaks only
+// at spaces, since the names of rules and formats hold hyphens.
 func (c *console) wrap(indent, text string) string {
-	width := max(min(columns(c.stdout), 100)-len(indent)-1, 20)
-	return indent + strings.ReplaceAll(ansi.Wordwrap(text, width, ""), "\n", "\n"+indent)
+	width := min(columns(c.stdout), 100)
+	var b strings.Builder
+	used := 0
+	for word := range strings.FieldsSeq(text) {
+		n := ansi.StringWidth(word)
+		switch {
+		case b.Len() == 0:
+			b.WriteString(indent)
+			used = len(indent)
+		case used+1+n >= width:
+			b.WriteString("\n" + indent)
+			used = len(indent)
+		default:
+			b.WriteByte(' ')
+			used++
+		}
+		b.WriteString(word)
+		used += n
+	}
+	return b.String()
 }
 
 // working shows the progress of what runs under the returned context, if standard

@@ -3,6 +3,7 @@ package cli
 import (
 	"context"
 	"fmt"
+	"runtime/debug"
 	"strconv"
 
 	"github.com/spf13/cobra"
@@ -12,7 +13,7 @@ import (
 )
 
 func (a *app) dumpCommand() *cobra.Command {
-	d := &dumper{out: a.out, maxDepth: -1}
+	maxDepth := -1
 	cmd := &cobra.Command{
 		Use:   "dump FILE",
 		Short: "Print the field tree",
@@ -25,19 +26,19 @@ Damage is told on standard error, and gives exit code 1.`,
   cifoscope dump --depth 2 00010006.ci | less
   cifoscope dump --json 00010006.ci | jq 'select(.name == "Link") | .value'`,
 		Args: takes(1, 1, "one file"),
-		RunE: func(cmd *cobra.Command, args []string) error { return a.dump(cmd.Context(), args[0], d) },
+		RunE: func(cmd *cobra.Command, args []string) error { return a.dump(cmd.Context(), args[0], maxDepth) },
 	}
 	a.addJSONFlag(cmd)
 	addFlag(cmd, "depth", "N", "go only this many levels below the file", func(text string) error {
 		n, err := parseID(text, 0)
-		d.maxDepth = int(n)
+		maxDepth = int(n)
 		return err
 	})
 	a.addOpenFlags(cmd)
 	return cmd
 }
 
-func (a *app) dump(ctx context.Context, arg string, d *dumper) error {
+func (a *app) dump(ctx context.Context, arg string, maxDepth int) error {
 	f, err := a.openFile(ctx, arg)
 	if err != nil {
 		return err
@@ -49,57 +50,78 @@ func (a *app) dump(ctx context.Context, arg string, d *dumper) error {
 	}
 
 	work, done := a.working(ctx, "dumping "+f.Path())
-	d.json, d.size, d.progress = a.json, f.Size(), annotate.ProgressOf(work)
-	root := f.Root()
-	err = d.walk(quietly(ctx), &root, 0)
+	err = a.printTree(quietly(ctx), f.Root(), &treeWalker{maxDepth: maxDepth, size: f.Size(), progress: annotate.ProgressOf(work)})
 	if done(); err != nil {
 		return fmt.Errorf("%s: %w", f.Path(), err)
 	}
 	return a.sayDamage(ctx, f)
 }
 
-// A dumper prints a tree. It appends its lines by hand, for speed.
-type dumper struct {
-	out      *printer
-	json     bool
+// printTree decodes on one core and prints on another; they take about as long.
+func (a *app) printTree(ctx context.Context, root annotate.Node, w *treeWalker) (err error) {
+	// Nodes are made by the million and few stay alive, so the heap can afford this.
+	defer debug.SetGCPercent(debug.SetGCPercent(300))
+	w.batches = make(chan []annotate.Visit, 2)
+	go func() {
+		defer close(w.batches)
+		err = w.walk(ctx, &root, 0)
+		w.batches <- w.batch
+	}()
+	d := dumper{a.out}
+	for batch := range w.batches {
+		for _, v := range batch {
+			if a.json {
+				d.printRow(v.Node, v.Depth)
+			} else {
+				d.printLine(v.Node, v.Depth)
+			}
+			a.out.endLine()
+		}
+	}
+	return err
+}
+
+const batchSize = 2048
+
+// A treeWalker sends the nodes of a tree, down to a depth, in batches.
+type treeWalker struct {
 	maxDepth int // negative for no limit
 	size     int64
 	progress annotate.Progress
+	batch    []annotate.Visit
+	batches  chan []annotate.Visit
 }
 
-func (d *dumper) walk(ctx context.Context, n *annotate.Node, depth int) error {
+func (w *treeWalker) walk(ctx context.Context, n *annotate.Node, depth int) error {
 	if n.Field.Role != annotate.Fold {
-		if d.json {
-			d.printRow(n, depth)
-		} else {
-			d.printLine(n, depth)
+		if w.batch = append(w.batch, annotate.Visit{Node: n, Depth: depth}); len(w.batch) == batchSize {
+			w.batches <- w.batch
+			w.batch = make([]annotate.Visit, 0, batchSize)
+			w.progress(n.Span.First()>>3, w.size)
+			if err := ctx.Err(); err != nil {
+				return err
+			}
 		}
-		if d.out.endLine(); depth == d.maxDepth {
+		if depth == w.maxDepth {
 			return nil
 		}
 		depth++
 	}
-	children, err := n.Children, error(nil)
-	if n.Expand != nil {
-		if err := ctx.Err(); err != nil {
-			return err
-		}
-		d.progress(n.Span.First()>>3, d.size)
-		var branch annotate.Branch
-		branch, err = n.Expand(ctx)
-		children = branch.Nodes
-	}
-	for i := range children {
-		if err := d.walk(ctx, &children[i], depth); err != nil {
+	branch, err := n.Open(ctx)
+	for i := range branch.Nodes {
+		if err := w.walk(ctx, &branch.Nodes[i], depth); err != nil {
 			return err
 		}
 	}
 	return err
 }
 
+// A dumper prints nodes. It appends its lines by hand, for speed.
+type dumper struct{ out *printer }
+
 var roleNames = [...]string{annotate.Record: "record", annotate.Padding: "padding", annotate.Slack: "slack", annotate.Undecoded: "undecoded", annotate.Lost: "lost"}
 
-func (d *dumper) printRow(n *annotate.Node, depth int) {
+func (d dumper) printRow(n *annotate.Node, depth int) {
 	b := appendNumber(d.out.buf, `{"depth":`, depth)
 	b = appendJSON(append(b, `,"name":`...), n.Field.Name)
 	if n.Encoding != nil {
@@ -132,7 +154,7 @@ func (d *dumper) printRow(n *annotate.Node, depth int) {
 	d.out.buf = append(b, '}')
 }
 
-func (d *dumper) printLine(n *annotate.Node, depth int) {
+func (d dumper) printLine(n *annotate.Node, depth int) {
 	var digits [20]byte
 	first := n.Span.First()
 	b := appendPadded(d.out.buf, strconv.AppendInt(digits[:0], first>>3, 16), 8, '0')

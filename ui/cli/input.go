@@ -135,10 +135,8 @@ func (a *app) sayAssumptions(f *decode.File) {
 	if t := f.Transform(); t != "" {
 		a.notice("%s: offsets are those of the bytes %s", f.Path(), t)
 	}
-	for _, p := range f.Parameters() {
-		if p.Inferred {
-			a.notice("%s: %s", f.Path(), describeParameter(p))
-		}
+	for _, p := range inferred(f.Parameters()) {
+		a.notice("%s: %s", f.Path(), describeParameter(p))
 	}
 }
 

@@ -2,13 +2,13 @@ package cli
 
 import (
 	"context"
-	"errors"
 	"os"
 	"runtime/debug"
 	"strings"
 
 	"github.com/spf13/cobra"
 
+	"cifoscope/internal/sample"
 	"cifoscope/ui"
 	"cifoscope/ui/internal/output"
 )
@@ -57,7 +57,8 @@ Exit codes: 0 no error found, 1 errors found, 2 could not run.`,
 	root.SetFlagErrorFunc(func(_ *cobra.Command, err error) error { return usageError{err} })
 	a.addOpenFlags(root)
 	a.addCaseFlag(root)
-	root.AddCommand(a.detectCommand(), a.checkCommand(), a.dumpCommand(), a.termsCommand())
+	root.AddCommand(a.detectCommand(), a.checkCommand(), a.dumpCommand(), a.termsCommand(),
+		a.diffCommand(), a.reportCommand(), a.explainCommand(), a.sampleCommand())
 	return root
 }
 
@@ -86,7 +87,9 @@ func (a *app) browse(ctx context.Context, args []string) (err error) {
 	o := ui.Options{Open: a.open, CaseFile: a.caseFile, Demo: len(args) == 0}
 	if o.Demo {
 		o.Name = demoName
-		o.Path, err = a.writeDemo(ctx)
+		if o.Path, err = a.scratch.path(demoName); err == nil {
+			err = sample.Demo(o.Path)
+		}
 	} else if o.Path, _, err = a.locate(ctx, args[0]); args[0] == "-" {
 		o.Name = "standard input"
 	}
@@ -105,7 +108,3 @@ func (a *app) browse(ctx context.Context, args []string) (err error) {
 }
 
 const demoName = "sample"
-
-func (a *app) writeDemo(context.Context) (string, error) {
-	return "", errors.New("the built-in sample is not there yet")
-}

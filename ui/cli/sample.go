@@ -1,0 +1,120 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"cifoscope/annotate"
+	"cifoscope/internal/sample"
+)
+
+var (
+	merges = map[string]sample.Merge{"none": sample.NoMerge, "shadow": sample.ShadowMerge, "master": sample.MasterMerge,
+		"extended-shadow": sample.ExtendedShadowMerge, "extended-master": sample.ExtendedMasterMerge}
+	schemes = map[string]sample.Scheme{"mixed": sample.MixedSchemes, "list": sample.List, "list-with-hints": sample.ListWithHints,
+		"bitmap": sample.Bitmap, "indexed-bitmap": sample.IndexedBitmap}
+)
+
+func readings(r *sample.Readings) map[string]*bool {
+	return map[string]*bool{
+		"wide-occskip":           &r.WideOccSkip,
+		"skip-holds-previous":    &r.SkipHoldsPrevious,
+		"skips-past-count":       &r.SkipsPastCount,
+		"allitems-from-zero":     &r.AllItemsFromZero,
+		"allitems-uncounted":     &r.AllItemsUncounted,
+		"rank-boundaries":        &r.RankBoundaries,
+		"sbri-seven-bits":        &r.SBRISevenBits,
+		"sbri-offset-rounded-up": &r.SBRIOffsetRoundedUp,
+		"cix-page-from-zero":     &r.CIXPageFromZero,
+		"click-distance-bucket":  &r.ClickDistanceBucket,
+	}
+}
+
+func (a *app) sampleCommand() *cobra.Command {
+	var o sample.Options
+	var demo bool
+	damages, kinds := map[string]string{}, ""
+	for _, d := range sample.Damages() {
+		damages[d.Name] = d.Name
+		kinds += fmt.Sprintf("\n  %-19s %s", d.Name, d.Description)
+	}
+	cmd := &cobra.Command{
+		Use:   "sample DIR",
+		Short: "Write a sample catalog",
+		Long: `Write a sample catalog into DIR, which must be new or empty. Equal options give
+equal bytes.
+
+Kinds of damage:` + kinds + `
+
+Second readings, where the specification allows two:
+` + a.console.wrap("  ", strings.Join(slices.Sorted(maps.Keys(readings(&o.Readings))), ", ")),
+		Example: `  cifoscope sample big --size 200M --index-version 0x54 --seed 7
+  cifoscope sample broken --damage torn-page
+  cifoscope sample office --demo`,
+		Args: takes(1, 1, "one folder to write into"),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			if demo && cmd.Flags().NFlag() > 1 {
+				return usagef("--demo takes no other flag")
+			}
+			return a.writeSample(cmd.Context(), args[0], o, demo)
+		},
+	}
+	addFlag(cmd, "size", "SIZE", "of the master's content index, such as 200M or 4G (default 100K)", func(text string) (err error) {
+		o.Size, err = parseSize(text)
+		return err
+	})
+	addVersionFlag(cmd, "0x52, 0x53 or 0x54 (default 0x53)", &o.Version)
+	cmd.Flags().Uint64Var(&o.Seed, "seed", 0, "the seed `N` of the text and the damage")
+	addChoiceFlag(cmd, "damage", "damage the catalog, in one of the ways above", damages, func(name string) { o.Damage = name })
+	cmd.Flags().IntVar(&o.Documents, "documents", 0, "put `N` documents in the master (default: by size)")
+	cmd.Flags().BoolVar(&o.Anchor, "anchor", false, "write an anchor text catalog")
+	cmd.Flags().BoolVar(&o.Diacritics, "diacritics", false, "make keys sensitive to diacritics")
+	addChoiceFlag(cmd, "merge", "leave a merge unfinished: shadow, master, extended-shadow or extended-master", merges, func(m sample.Merge) { o.Merge = m })
+	addChoiceFlag(cmd, "scheme", "of the document sets: list, list-with-hints, bitmap or indexed-bitmap (default mixed)", schemes, func(s sample.Scheme) { o.Scheme = s })
+	addChoiceFlag(cmd, "reading", "take one of the second readings above; may be repeated", readings(&o.Readings), func(second *bool) { *second = true })
+	cmd.Flags().BoolVar(&demo, "demo", false, "write the built-in sample: readable text, damaged in two places")
+	return cmd
+}
+
+// addChoiceFlag adds a flag that takes one of some words.
+func addChoiceFlag[T any](cmd *cobra.Command, name, usage string, choices map[string]T, set func(T)) {
+	words := slices.Sorted(maps.Keys(choices))
+	addFlag(cmd, name, "KIND", usage, func(word string) error {
+		choice, ok := choices[word]
+		if !ok {
+			return errors.New("choose from " + strings.Join(words, ", "))
+		}
+		set(choice)
+		return nil
+	}, words...)
+}
+
+func (a *app) writeSample(ctx context.Context, dir string, o sample.Options, demo bool) (err error) {
+	if dir == "-" {
+		return usagef("a catalog is a folder, and cannot go to standard output")
+	}
+	ctx, done := a.working(ctx, "writing "+dir)
+	defer done()
+	var harms []sample.Harm
+	o.Progress, o.Damaged = annotate.ProgressOf(ctx), func(h sample.Harm) { harms = append(harms, h) }
+	if demo {
+		err = sample.Demo(dir)
+	} else {
+		err = sample.Write(ctx, dir, o)
+	}
+	if err != nil {
+		return err
+	}
+	a.out.line("wrote a sample catalog to %s", a.plain(dir))
+	for _, h := range harms {
+		a.out.line("%s: %s, %s at 0x%X", o.Damage, a.plain(filepath.Join(dir, h.File)), plural(h.Length, "byte"), h.Offset)
+	}
+	return nil
+}
