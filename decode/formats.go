@@ -7,6 +7,7 @@ import (
 	"cifoscope/annotate"
 	"cifoscope/decode/internal/authorization"
 	"cifoscope/decode/internal/cursor"
+	"cifoscope/decode/internal/diacritics"
 	"cifoscope/decode/internal/directory"
 	"cifoscope/decode/internal/docset"
 	"cifoscope/decode/internal/extension"
@@ -14,6 +15,8 @@ import (
 	"cifoscope/decode/internal/format"
 	"cifoscope/decode/internal/index"
 	"cifoscope/decode/internal/legacy"
+	"cifoscope/decode/internal/lexicon"
+	"cifoscope/decode/internal/storage"
 	"cifoscope/decode/internal/userstore"
 )
 
@@ -27,6 +30,8 @@ var formats = []*format.Format{
 	extension.Format, docset.Format, docset.BitmapFormat, legacy.Format,
 
 	// Recoverable storage, and the small files of a catalog.
+	storage.HeaderFormat, storage.TableFormat, storage.AVDLFormat, storage.MergeLogFormat, storage.SparseFormat, storage.DataFormat,
+	lexicon.Format, diacritics.Format,
 
 	// FAST Search.
 	fixml.Format,

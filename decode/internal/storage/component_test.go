@@ -9,13 +9,6 @@ import (
 	"cifoscope/internal/shared"
 )
 
-func flip(offset int, mask byte) func([]byte) []byte {
-	return func(b []byte) []byte {
-		b[offset] ^= mask
-		return b
-	}
-}
-
 func TestFindComponent(t *testing.T) {
 	files := decodetest.Load(t, shared.Path(t, "written/merging/catalog"))
 	hurt := files.With("INDEX.002", flip(5*indexRecordSize+12, 1))

@@ -1,7 +1,9 @@
 package storage
 
 import (
+	"context"
 	"path/filepath"
+	"regexp"
 	"strings"
 
 	"cifoscope/decode/internal/cursor"
@@ -34,22 +36,6 @@ type Extent struct {
 	Records, Valid uint32
 	Unused         uint64
 	user           []byte
-}
-
-// Current reports whether a format version is one that MS-CIFO describes.
-func Current(version uint16) bool { return version >= 0x52 && version <= 0x54 }
-
-// Writer names the older product that wrote a format version, if that is known.
-func Writer(version uint16) string {
-	switch {
-	case version == 0x20:
-		return "Index Server"
-	case version == 0x3B || version == 0x3D:
-		return "Indexing Service"
-	case version >= 0x3F && version <= 0x44:
-		return "Windows Search"
-	}
-	return ""
 }
 
 // parseHeader returns nil unless src is whole and has one of its signatures.
@@ -115,4 +101,67 @@ func setOf(in *format.Input) (Set, int) {
 		}
 	}
 	return Set{}, -1
+}
+
+// storageName matches, in lower case, the names that catalogs give to such
+// files. Split archives and disk images end in .001 too.
+var storageName = regexp.MustCompile(`^(index|ci[a-z]{2}[0-9a-f]{4})\.00[012]$`)
+
+// A content is one of the formats that are stored in recoverable storage.
+type content string
+
+const (
+	noContent     content = ""
+	tableContent  content = "index table"
+	avdlContent   content = "AVDL file"
+	logContent    content = "merge log"
+	sparseContent content = "sparse array"
+)
+
+var contents = map[string]content{"inde": tableContent, "ciad": avdlContent, "ciab": avdlContent,
+	"cimg": logContent, "ciqr": sparseContent, "cidl": sparseContent}
+
+// contentOf returns what a file name says is stored.
+func contentOf(name string) content {
+	if name = strings.ToLower(name); !storageName.MatchString(name) {
+		return noContent
+	}
+	return contents[name[:4]]
+}
+
+// named reports whether a name is that of a data file with this content.
+func (c content) named(name string) bool {
+	return contentOf(name) == c && !strings.HasSuffix(name, ".000")
+}
+
+// StemOf returns the stem of a file name such as CiAD0001.002, if the name is
+// that of a catalog's recoverable storage.
+func StemOf(name string) (string, bool) {
+	return strings.TrimSuffix(name, filepath.Ext(name)), storageName.MatchString(strings.ToLower(name))
+}
+
+// Difference compares the records of the two copies, if the header says that
+// they must be equal. It returns the first byte of the secondary copy that
+// differs, and how many do.
+func (s Set) Difference(ctx context.Context) (first, count int64, err error) {
+	copies := s.copies()
+	if s.Header == nil || s.Header.Operating || !s.Header.consistent() || len(copies) < 2 {
+		return 0, 0, nil
+	}
+	primary, secondary := s.Header.Copies[s.Header.Primary], s.Header.Copies[1-s.Header.Primary]
+	for at := int64(0); at < int64(primary.Valid) && ctx.Err() == nil; at += allotment {
+		n := int(min(int64(primary.Valid)-at, allotment))
+		a, b := copies[0].Head(int64(primary.Unused)+at, n), copies[1].Head(int64(secondary.Unused)+at, n)
+		for i := range min(len(a), len(b)) {
+			if a[i] != b[i] {
+				if count++; count == 1 {
+					first = int64(secondary.Unused) + at + int64(i)
+				}
+			}
+		}
+		if len(a) < n || len(b) < n {
+			break
+		}
+	}
+	return first, count, ctx.Err()
 }

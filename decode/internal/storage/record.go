@@ -1,0 +1,205 @@
+package storage
+
+import (
+	"bytes"
+	"fmt"
+	"math/bits"
+	"strings"
+
+	"cifoscope/annotate"
+	"cifoscope/decode/internal/cursor"
+)
+
+const recordSection = "MS-CIFO 2.2.5.1"
+
+var checksummed = &cursor.Declarations{Title: "Checksummed records"}
+
+var (
+	checksumField = checksummed.Field(annotate.Field{Name: "CheckSum", Section: recordSection, Show: showChecksum, Work: workChecksum,
+		Meaning: "The sum of the record's data, taken as little-endian DWORDs, without the carry. A sum of 0 is stored as 1, so zeroed bytes never pass; in turn, sums 0 and 1 cannot be told apart. Nor can DWORDs that have changed places."})
+
+	// BadChecksum is the rule of every checksummed record.
+	BadChecksum = checksummed.Rule(annotate.Rule{ID: "storage.checksum", Severity: annotate.Error, Section: recordSection, Quick: true,
+		Meaning: "A record must add up to its checksum. The finding says whether the other copy has the record sound, and which bits differ; bit 0 is a byte's top bit. A run of bad records is one finding. The fields of such a record are shown, but neither judged nor used.",
+		Message: "checksum {stored:x}, expected {expected:x}"})
+)
+
+// A body decodes the Data field of a record, and words it.
+type body func(j judge) (summary string)
+
+// fixedLayout is that of a list of checksummed records of one size. Whole, if
+// set, judges the list once its records are decoded.
+func fixedLayout(f *annotate.Field, of shape, fields body, whole func(c *cursor.Cursor, d *data)) layout {
+	size := of.longest
+	return layout{size: size, shape: of, measure: of.measure,
+		records: func(c *cursor.Cursor, d *data) {
+			cursor.Array(c, "records", c.Left()>>3/size, size<<3, func(c *cursor.Cursor, _ int64) { d.fixedRecord(c, f, size, fields) })
+			if whole != nil {
+				whole(c, d)
+			}
+		},
+		stale: func(c *cursor.Cursor, _ *data) string {
+			summary, _ := summed(judge{c, false}, size-4, fields)
+			return summary
+		},
+	}
+}
+
+// summed decodes a Data field of n bytes and its checksum, and reports whether
+// that holds. It leaves the finding to the caller.
+func summed(j judge, n int64, fields body) (summary string, ok bool) {
+	raw := j.c.Peek(n + 4)
+	ok = sound(raw)
+	total := sum(raw[:max(len(raw)-4, 0)])
+	summary = fields(judge{j.c, j.on && ok})
+	j.c.U32(checksumField)
+	j.c.Derive(int64(total))
+	if !ok {
+		summary += " · bad checksum"
+	}
+	return summary, ok
+}
+
+func (d *data) fixedRecord(c *cursor.Cursor, f *annotate.Field, size int64, fields body) {
+	at := c.Offset()
+	c.Open(f)
+	summary, ok := summed(d.judge(c), size-4, fields)
+	c.Close()
+	c.Label(summary)
+	if record := peekAt(c, at, size); d.target != nil && int64(len(record)) == size {
+		if file, bit := d.target(record); file != "" {
+			c.Point(file, bit)
+		}
+	}
+	if ok || at > d.start && !sound(peekAt(c, at-size, size)) {
+		return
+	}
+	count := int64(1)
+	for ; c.OK(); count++ {
+		if next := peekAt(c, at+count*size, size); int64(len(next)) < size || sound(next) {
+			break
+		}
+	}
+	d.flagChecksum(c, at, size, count)
+}
+
+// flagChecksum reports count bad records in a row, each a Data field with its
+// checksum, of size bytes together.
+func (d *data) flagChecksum(c *cursor.Cursor, at, size, count int64) {
+	record := bytes.Clone(peekAt(c, at, size))
+	if int64(len(record)) < size {
+		return
+	}
+	var detail []string
+	if count > 1 {
+		detail = append(detail, fmt.Sprintf("%s in a row are bad", cursor.Plural(count, "record")))
+	}
+	if isZero(record) || count > 1 && isZero(peekAt(c, at+size, size)) {
+		detail = append(detail, "the bytes are zeroed")
+	}
+	detail = append(detail, d.compare(at, size, count))
+	d.judge(c).flagAt(BadChecksum, annotate.Bytes(at+size-4, (count-1)*size+4),
+		uint64(le.Uint32(record[size-4:])), uint64(checksum(record[:size-4])), strings.Join(detail, "; "))
+}
+
+// twin returns the bytes that the other copy has in place of n bytes at an
+// offset, or else why there are none.
+func (d *data) twin(at, n int64) (b []byte, name, why string) {
+	if d.number < 0 {
+		return nil, "", "there is no other copy to compare"
+	}
+	name = d.sibling([...]string{".002", ".001"}[d.number])
+	other, err := d.in.Folder.Open(name)
+	switch h := d.set.Header; {
+	case err != nil:
+		return nil, name, fmt.Sprintf("the other copy, %s, is not at hand", name)
+	case h != nil && h.Operating:
+		return nil, name, fmt.Sprintf("the other copy, %s, is in the middle of an interrupted operation", name)
+	case d.stated != nil:
+		at += int64(h.Copies[1-d.number].Unused) - d.start
+	}
+	if b = other.Head(at, int(n)); int64(len(b)) < n {
+		return nil, name, fmt.Sprintf("the other copy, %s, is cut short before this place", name)
+	}
+	return b, name, ""
+}
+
+// compare says what the other copy has in place of some bad records.
+func (d *data) compare(at, size, count int64) string {
+	n := size * min(count, max(allotment/size, 1))
+	here := d.in.Head(at, int(n))
+	there, name, why := d.twin(at, n)
+	switch {
+	case there == nil && count == 1 && oneBitOff(here):
+		return "one flipped bit would explain it; " + why
+	case there == nil:
+		return why
+	case bytes.Equal(here, there):
+		return fmt.Sprintf("the other copy, %s, has the same bad bytes", name)
+	}
+	state := "is sound here"
+	for rest := there; len(rest) > 0; rest = rest[size:] {
+		if !sound(rest[:size]) {
+			state = "is damaged here too"
+		}
+	}
+	return fmt.Sprintf("the other copy, %s, %s and differs in %s", name, state, differingBits(here, there, at))
+}
+
+// differingBits counts the bits in which two stretches at an offset differ, and
+// names the first few.
+func differingBits(a, b []byte, at int64) string {
+	const named = 4
+	var count int64
+	var places []string
+	for i := range min(len(a), len(b)) {
+		for x := a[i] ^ b[i]; x != 0; x &^= 0x80 >> bits.LeadingZeros8(x) {
+			if count++; count <= named {
+				places = append(places, fmt.Sprintf("byte %d bit %d (mask 0x%02X)", at+int64(i), bits.LeadingZeros8(x), 0x80>>bits.LeadingZeros8(x)))
+			}
+		}
+	}
+	if count > named {
+		return cursor.Plural(count, "bit") + ", from " + places[0]
+	}
+	return cursor.Plural(count, "bit") + ": " + strings.Join(places, ", ")
+}
+
+func showChecksum(n *annotate.Node) string {
+	if expected := uint64(max(n.Derived, 1)); n.Value != expected {
+		return fmt.Sprintf("%s · expected 0x%08X", cursor.Hex(n), expected)
+	}
+	return cursor.Hex(n) + " · holds"
+}
+
+func workChecksum(n *annotate.Node) []string {
+	steps := []string{fmt.Sprintf("the DWORDs of the data add up to %d (0x%08X)", n.Derived, n.Derived)}
+	if n.Derived == 0 {
+		steps = append(steps, "a sum of 0 is stored as 1")
+	}
+	if expected := uint32(max(n.Derived, 1)); uint32(n.Value) != expected {
+		return append(steps, fmt.Sprintf("stored − expected = 0x%08X: the record is damaged", uint32(n.Value)-expected))
+	}
+	return append(steps, "that is the stored value")
+}
+
+// sniffFixed looks for sound records among the first few.
+func sniffFixed(d *data, of shape) (first []byte, count int64) {
+	for b := d.head(8 * int(of.longest)); int64(len(b)) >= of.longest; b = b[of.longest:] {
+		if of.probe(b) > 0 {
+			if count++; count == 1 {
+				first = b[:of.longest]
+			}
+		}
+	}
+	return first, count
+}
+
+// eachRecord visits the fixed-size records of this copy, sound or not, up to maxRecords.
+func (d *data) eachRecord(c *cursor.Cursor, visit func(record []byte, offset int64)) {
+	for at := d.start; at+d.size <= min(d.end, d.in.Size, d.start+maxRecords*d.size) && c.OK(); at += d.size {
+		if record := peekAt(c, at, d.size); record != nil {
+			visit(record, at)
+		}
+	}
+}

@@ -1,0 +1,59 @@
+package storage
+
+import (
+	"fmt"
+
+	"cifoscope/annotate"
+	"cifoscope/decode/internal/cursor"
+)
+
+var versions = &cursor.Declarations{Title: "Other storage versions"}
+
+var (
+	olderVersion = versions.Rule(annotate.Rule{ID: "storage.older-version", Severity: annotate.Note, Quick: true,
+		Meaning: "Index Server, Indexing Service and Windows Search wrote files with the same names and the same header, but other records. That is no damage. Checksums are verified where the records have them.",
+		Message: "version {detail} is older than MS-CIFO: what the records hold is not decoded"})
+	unknownVersion = versions.Rule(annotate.Rule{ID: "storage.unknown-version", Severity: annotate.Warning, Section: headerSection, Quick: true,
+		Meaning: "The version is neither one of MS-CIFO (0x52 to 0x54) nor that of a known older product. Another product wrote the file, or the number is damaged.",
+		Message: "version {stored:x} is not a known one: what the records hold is not decoded"})
+)
+
+// Current reports whether a format version is one that MS-CIFO describes.
+func Current(version uint16) bool { return version >= 0x52 && version <= 0x54 }
+
+// Writer names the older product that wrote a format version, if that is known.
+func Writer(version uint16) string {
+	switch {
+	case version == 0x20:
+		return "Index Server"
+	case version == 0x3B || version == 0x3D:
+		return "Indexing Service"
+	case version >= 0x3F && version <= 0x44:
+		return "Windows Search"
+	}
+	return ""
+}
+
+func versionName(version uint16) string {
+	if writer := Writer(version); writer != "" {
+		return fmt.Sprintf("0x%X (%s)", version, writer)
+	}
+	return fmt.Sprintf("0x%X", version)
+}
+
+// flagVersion names a version that is not one of MS-CIFO.
+func flagVersion(c *cursor.Cursor, span annotate.Span, version uint16) {
+	switch {
+	case Writer(version) != "":
+		c.Report(annotate.Finding{Rule: olderVersion, Span: span, Stored: uint64(version), Detail: versionName(version)})
+	case !Current(version):
+		c.FlagAt(unknownVersion, span, uint64(version), 0)
+	}
+}
+
+// showVersion words a version in a WORD, or in the upper half of a DWORD.
+func showVersion(n *annotate.Node) string { return versionName(uint16(n.Value >> (n.Span.Len - 16))) }
+
+func workVersion(n *annotate.Node) []string {
+	return []string{fmt.Sprintf("0x%08X >> 16 = version 0x%X", n.Value, n.Value>>16)}
+}
