@@ -6,6 +6,7 @@ import (
 	"maps"
 	"slices"
 	"strings"
+	"sync"
 	"unicode"
 )
 
@@ -64,7 +65,8 @@ type document struct {
 }
 
 // demoDocuments returns the master's documents, then the shadow's, each by id.
-func demoDocuments() []document {
+// Callers must not change the result.
+var demoDocuments = sync.OnceValue(func() []document {
 	master, shadow := parseDocuments(Master, masterText), parseDocuments(Shadow, shadowText)
 	for i := range master {
 		master[i].id = uint32(i + 1)
@@ -80,7 +82,7 @@ func demoDocuments() []document {
 	}
 	slices.SortFunc(shadow, func(a, b document) int { return int(a.id) - int(b.id) })
 	return append(master, shadow...)
-}
+})
 
 func parseDocuments(component, text string) []document {
 	var docs []document

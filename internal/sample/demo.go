@@ -1,7 +1,10 @@
 package sample
 
 import (
+	"compress/gzip"
 	"context"
+	"errors"
+	"io"
 	"slices"
 )
 
@@ -20,9 +23,18 @@ const (
 	DemoReplaced = 9  // a document with a newer copy in the shadow
 )
 
+// The demo's FAST Search files, as slash-separated paths.
+const (
+	DemoFIXML      = "fast/document.xml"
+	DemoCollection = "fast/collection.xml.gz"
+	DemoUpload     = "fast/upload.xml"
+	DemoAliaser    = "fast/aliaser.xml"
+	DemoUserStore  = "fast/userstore.bin"
+)
+
 // Demo writes the built-in sample into dir, which must be new or empty: a
 // catalog of office documents with a torn page in its shadow and a flipped bit
-// in its AVDL file's secondary copy.
+// in its AVDL file's secondary copy, and a folder of FAST Search files.
 func Demo(dir string) error {
 	return fill(dir, func(out *output) {
 		writeDemo(out)
@@ -48,4 +60,19 @@ func writeDemo(out *output) {
 		master: part(masterID, Master), shadow: part(shadowID, Shadow),
 	}
 	w.writeAll()
+
+	out.mkdir("fast")
+	fast := func(name string, size int64, write func(io.Writer, uint64, int64) error) {
+		if f := out.create(name); f != nil {
+			out.fail(write(f, 1, size))
+		}
+	}
+	fast(DemoFIXML, 0, FIXML)
+	fast(DemoCollection, 12<<10, func(w io.Writer, seed uint64, size int64) error {
+		zipped := gzip.NewWriter(w)
+		return errors.Join(FIXMLCollection(zipped, seed, size), zipped.Close())
+	})
+	fast(DemoUpload, 2<<10, Upload)
+	fast(DemoAliaser, 1<<10, Aliaser)
+	fast(DemoUserStore, 0, UserStore)
 }

@@ -54,7 +54,7 @@ func (o *output) documentSet(c *component, docs []uint32, scheme Scheme) {
 		kind, size = listScheme, count
 		file = appendList(file, c, docs, int(hintSize))
 	}
-	bdate := c.id & 0xFF // later components have higher ids
+	bdate := c.id&0xFF - 1 // later components have higher ids
 	copy(file, Words(kind, bdate, 0, outdated, count, hints, hintSize, size, lowest, highest, 0))
 	o.writePadded(c.file(".wid"), file)
 }
