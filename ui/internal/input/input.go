@@ -1,0 +1,94 @@
+// Package input repairs what Bubble Tea makes of the terminal's input. Keys
+// that are typed fast arrive as one message; a mouse report that is split
+// between two reads, and the terminal's answer about its background, arrive as
+// if they had been typed.
+package input
+
+import (
+	"image/color"
+	"strings"
+
+	tea "github.com/charmbracelet/bubbletea"
+	"github.com/charmbracelet/x/ansi"
+)
+
+// Background is the terminal's answer to a request for its background colour.
+type Background struct{ Light bool }
+
+const longestAnswer = 64
+
+type state uint8
+
+const (
+	typing    state = iota
+	inControl       // after ESC [
+	inAnswer        // after ESC ]
+)
+
+// A Filter turns key messages into single keys. The zero Filter is ready.
+type Filter struct {
+	state  state
+	answer string
+}
+
+// Split returns the keys, and any Background, that a message stands for.
+func (f *Filter) Split(msg tea.KeyMsg) (out []tea.Msg) {
+	if f.state == inAnswer && (msg.Type == tea.KeyCtrlG || msg.String() == `alt+\`) {
+		f.state = typing
+		return f.background()
+	}
+	switch {
+	case msg.Paste:
+		return []tea.Msg{msg}
+	case msg.String() == "alt+[":
+		f.state = inControl
+		return nil
+	case msg.String() == "alt+]":
+		f.state, f.answer = inAnswer, ""
+		return nil
+	case msg.Alt: // Esc and the next key, typed fast
+		msg.Alt = false
+		f.state, out = typing, []tea.Msg{tea.KeyMsg{Type: tea.KeyEscape}}
+	}
+	if msg.Type != tea.KeyRunes {
+		f.state = typing
+		return append(out, msg)
+	}
+	runes := msg.Runes
+	if strings.HasPrefix(string(runes), "[<") && strings.Contains(string(runes), ";") { // a report that has lost its ESC
+		f.state, runes = inControl, runes[1:]
+	}
+	for _, r := range runes {
+		if !f.swallows(r) {
+			out = append(out, tea.KeyMsg{Type: tea.KeyRunes, Runes: []rune{r}})
+		}
+	}
+	return out
+}
+
+// swallows reports whether a character is part of a sequence from the terminal.
+func (f *Filter) swallows(r rune) bool {
+	switch f.state {
+	case inControl:
+		if r >= '@' {
+			f.state = typing
+		}
+		return true
+	case inAnswer:
+		if f.answer += string(r); len(f.answer) < longestAnswer && strings.HasPrefix(f.answer, "11;"[:min(len(f.answer), 3)]) {
+			return true
+		}
+		f.state = typing
+	case typing:
+	}
+	return false
+}
+
+func (f *Filter) background() []tea.Msg {
+	c := ansi.XParseColor(strings.TrimPrefix(f.answer, "11;"))
+	if c == nil {
+		return nil
+	}
+	grey, _ := color.GrayModel.Convert(c).(color.Gray)
+	return []tea.Msg{Background{Light: grey.Y > 127}}
+}

@@ -1,0 +1,178 @@
+// Package explain is the pane that says what the selected field means, works
+// out its value, and tells what is wrong with it.
+package explain
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"cifoscope/annotate"
+	"cifoscope/decode"
+	"cifoscope/ui/internal/canvas"
+	"cifoscope/ui/internal/casefile"
+	"cifoscope/ui/internal/damage"
+	"cifoscope/ui/internal/keys"
+	"cifoscope/ui/internal/pane/list"
+	"cifoscope/ui/internal/theme"
+	"cifoscope/ui/internal/tree"
+	"cifoscope/ui/internal/words"
+)
+
+const (
+	shownFindings = 3
+	longestValue  = 4096 // bytes of a summary
+)
+
+// A Scene is what the pane shows.
+type Scene struct {
+	Item    *tree.Item // nil while it is being looked for
+	File    File       // shown for the root
+	Damage  *damage.Set
+	Notes   []casefile.Note
+	Focused bool
+}
+
+// File is what is known of a file as a whole.
+type File struct {
+	Detection  decode.Detection
+	Parameters []decode.Parameter
+	Transform  string
+	Survival   *decode.Survival
+}
+
+// A Pane remembers how far the text is scrolled.
+type Pane struct {
+	list.Text
+	about *tree.Item
+}
+
+// Draw draws the pane.
+func (p *Pane) Draw(a canvas.Area, s Scene) {
+	if p.about != s.Item {
+		p.about = s.Item
+		p.Rewind()
+	}
+	frame, compose := canvas.Frame{Title: "Explanation", Focused: s.Focused}, s.field
+	switch {
+	case s.Item == nil:
+		compose = func(a canvas.Area) []canvas.Line { return a.Wrap("Reading the fields here…", theme.Muted.Plain()) }
+	case s.Item.Parent == nil:
+		frame.Title, frame.Detail, compose = s.File.Detection.Format.Title, s.File.Detection.Format.Section, s.file
+	default:
+		frame.Title, frame.Detail = s.Item.Field.Name, s.Item.Field.Section
+		frame.Foot = canvas.Styled(words.Place(s.Item.Span), theme.Muted.Plain())
+	}
+	p.Text.Draw(a, frame, compose)
+}
+
+func (s Scene) field(a canvas.Area) []canvas.Line {
+	n := &s.Item.Node
+	var spots []damage.Spot
+	if s.Item.Field.Role != annotate.Fold || !s.Item.Open {
+		spots = s.Damage.On(n.Span, shownFindings)
+	}
+	var found, rules []canvas.Line
+	for i, spot := range spots {
+		found = append(found, Finding(a, spot.Finding)...)
+		if i == 0 || spots[i-1].Rule != spot.Rule {
+			rules = append(rules, rule(a, spot.Rule)...)
+		}
+	}
+	if s.Item.Err != nil {
+		found = append(found, a.Wrap("Could not be read, which is no sign of damage: "+s.Item.Err.Error(), theme.Warn.Plain())...)
+	}
+	found = append(found, s.notes(a)...)
+	meaning, working := a.Wrap(n.Field.Meaning, theme.Text.Plain()), working(a, n)
+	var erratum []canvas.Line
+	if n.Field.Erratum != "" {
+		erratum = a.Hang(canvas.Styled("Erratum ", theme.Warn.Plain()), n.Field.Erratum, theme.Muted.Plain())
+	}
+	// Where not all fits, this very value comes before what is true of any.
+	if len(found)+len(meaning)+len(working) > a.Height() {
+		return sections(a, found, working, meaning, erratum, rules)
+	}
+	return sections(a, found, meaning, working, erratum, rules)
+}
+
+// sections joins groups of lines, with blank lines between them if they fit.
+func sections(a canvas.Area, groups ...[]canvas.Line) (lines []canvas.Line) {
+	groups = slices.DeleteFunc(groups, func(g []canvas.Line) bool { return len(g) == 0 })
+	if lines = slices.Concat(groups...); len(lines)+len(groups)-1 > a.Height() {
+		return lines
+	}
+	lines = nil
+	for i, g := range groups {
+		if i > 0 {
+			lines = append(lines, nil)
+		}
+		lines = append(lines, g...)
+	}
+	return lines
+}
+
+func working(a canvas.Area, n *annotate.Node) (lines []canvas.Line) {
+	steps := n.Working()
+	if hex := fmt.Sprintf("0x%X", n.Value); n.Encoding != nil && !strings.Contains(strings.Join(steps, " "), hex) {
+		steps = append(steps, "stored as "+words.BothBases(n.Value))
+	}
+	// The row in the tree may have had no room for all of it.
+	if summary := n.Summary(); summary != "" && (n.Encoding == nil || len(summary) > 20) {
+		steps = append(steps, strings.ToValidUTF8(summary[:min(len(summary), longestValue)], "\uFFFD"))
+	}
+	for _, step := range steps {
+		lines = append(lines, a.Hang(canvas.Styled("› ", theme.Faint.Plain()), step, theme.Value.Plain())...)
+	}
+	if t := n.Target; t != nil {
+		text := fmt.Sprintf("%s follows it to 0x%X in %s", keys.Enter.Label(), t.Bit>>3, cmp.Or(t.File, "this file"))
+		lines = append(lines, a.Hang(canvas.Styled("→ ", theme.Info.Bold()), text, theme.Info.Plain())...)
+	}
+	return lines
+}
+
+// Finding words a finding, with its stored and expected values.
+func Finding(a canvas.Area, f annotate.Finding) []canvas.Line {
+	sign, ink := theme.Mark(f.Rule.Severity)
+	lines := a.Hang(canvas.Styled(sign+" ", ink.Bold()), f.Message(), ink.Plain())
+	// Only the message tells whether a rule has the two values.
+	var values []string
+	if strings.Contains(f.Rule.Message, "{stored") {
+		values = append(values, "stored   "+words.BothBases(f.Stored))
+	}
+	if strings.Contains(f.Rule.Message, "{expected") {
+		values = append(values, "expected "+words.BothBases(f.Expected))
+	}
+	for _, v := range values {
+		lines = append(lines, canvas.Styled("  "+v, theme.Text.Plain()))
+	}
+	return lines
+}
+
+func rule(a canvas.Area, r *annotate.Rule) []canvas.Line {
+	title := r.ID
+	if r.Section != "" {
+		title += " · " + r.Section
+	}
+	return append(a.Wrap(title, theme.Muted.Bold()), a.Wrap(strings.TrimSpace(r.Meaning+" "+r.Erratum), theme.Muted.Plain())...)
+}
+
+func (s Scene) notes(a canvas.Area) (lines []canvas.Line) {
+	for _, note := range s.Notes {
+		span := s.Item.Span
+		if note.Span.Len < span.Len && !s.Item.Leaf() || !note.Span.Overlaps(span) {
+			continue
+		}
+		lines = append(lines, a.Hang(canvas.Styled("◆ ", theme.Noted.Plain()), NoteText(note), theme.Noted.Plain())...)
+	}
+	return lines
+}
+
+// NoteText words a note, with any doubt that it is about this very file.
+func NoteText(note casefile.Note) string {
+	text := cmp.Or(note.Text, "bookmark")
+	if caveat := note.Caveat(); caveat != "" {
+		text += " (" + caveat + ")"
+	}
+	return text
+}

@@ -1,0 +1,52 @@
+package explain
+
+import (
+	"fmt"
+	"math"
+	"strings"
+
+	"cifoscope/decode"
+	"cifoscope/ui/internal/canvas"
+	"cifoscope/ui/internal/theme"
+	"cifoscope/ui/internal/words"
+)
+
+// file explains the root: the format, how it was told, and the parameters.
+func (s Scene) file(a canvas.Area) []canvas.Line {
+	var found, facts []canvas.Line
+	for _, spot := range s.Damage.All()[:min(len(s.Damage.All()), shownFindings)] {
+		found = append(found, Finding(a, spot.Finding)...)
+	}
+	fact := func(name, text string, ink theme.Ink) {
+		facts = append(facts, a.Hang(canvas.Styled(fmt.Sprintf("%-9s ", name), theme.Muted.Plain()), text, ink.Plain())...)
+	}
+	for _, p := range s.File.Parameters {
+		text, ink := Parameter(p)
+		fact(p.Name, text, ink)
+	}
+	if s.File.Transform != "" {
+		fact("bytes", s.File.Transform, theme.Value)
+	}
+	fact("evidence", strings.Join(s.File.Detection.Evidence, "; "), theme.Text)
+	if v := s.File.Survival; v != nil {
+		text := words.Count(v.Records, "record") + " read"
+		if v.Gaps > 0 || v.Partial > 0 {
+			text += fmt.Sprintf(", %s in doubt, about %s lost: %.1f%% survive",
+				words.Number(v.Partial), words.Number(v.Lost), math.Floor(v.Share()*1000)/10)
+		}
+		fact("records", text, theme.Text)
+	}
+	return sections(a, facts, found, a.Wrap(s.File.Detection.Format.About, theme.Text.Plain()))
+}
+
+// Parameter words a parameter's value with its source. One that is inferred
+// says so.
+func Parameter(p decode.Parameter) (string, theme.Ink) {
+	switch {
+	case !p.Inferred:
+		return p.Value + " " + p.Source, theme.Value
+	case strings.HasPrefix(p.Source, "inferred"):
+		return p.Value + " " + p.Source, theme.Warn
+	}
+	return p.Value + " inferred, " + p.Source, theme.Warn
+}

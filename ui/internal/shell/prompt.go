@@ -1,0 +1,86 @@
+package shell
+
+import (
+	"github.com/charmbracelet/bubbles/cursor"
+	"github.com/charmbracelet/bubbles/textinput"
+	tea "github.com/charmbracelet/bubbletea"
+
+	"cifoscope/ui/internal/canvas"
+	"cifoscope/ui/internal/keys"
+	"cifoscope/ui/internal/theme"
+)
+
+const longestAnswer = 2000 // characters
+
+// A Prompt asks for a line of text.
+type Prompt struct {
+	Label   string
+	Hint    string // shown while nothing is typed
+	Initial string
+	// Choices, if there are any, are picked with Tab. Choice is the present one.
+	Choices []string
+	Choice  int
+	Done    func(text string, choice int)
+
+	input textinput.Model
+}
+
+// Ask opens a prompt.
+func (s *Shell) Ask(p Prompt) {
+	p.input = textinput.New()
+	p.input.CharLimit = longestAnswer
+	p.input.KeyMap.Paste.SetEnabled(false) // the terminal pastes
+	p.input.Cursor.SetMode(cursor.CursorStatic)
+	p.input.SetValue(p.Initial)
+	p.input.Focus()
+	s.Prompt = &p
+}
+
+// Type hands a key to the prompt.
+func (s *Shell) Type(msg tea.KeyMsg) {
+	p := s.Prompt
+	switch action := keys.Lookup(msg); {
+	case action == keys.Escape:
+		s.Prompt = nil
+	case action == keys.Enter:
+		s.Prompt = nil
+		p.Done(p.input.Value(), p.Choice)
+	case action == keys.NextPane && len(p.Choices) > 0:
+		p.Choice = (p.Choice + 1) % len(p.Choices)
+	case action == keys.PrevPane && len(p.Choices) > 0:
+		p.Choice = (p.Choice + len(p.Choices) - 1) % len(p.Choices)
+	default:
+		p.input, _ = p.input.Update(msg) // a static cursor has no commands
+	}
+}
+
+// Draw draws the prompt in a row.
+func (p *Prompt) Draw(a canvas.Area) {
+	label := p.Label
+	if len(p.Choices) > 0 {
+		label += " " + p.Choices[p.Choice]
+		choices := canvas.Styled(" "+keys.NextPane.Label(), theme.Accent.Plain())
+		for i, choice := range p.Choices {
+			style := theme.Muted.Plain()
+			if i == p.Choice {
+				style = theme.Text.Bold()
+			}
+			choices = choices.Add(" "+choice, style)
+		}
+		if a.Width() > 2*a.MeasureLine(choices) {
+			a = a.PutRight(0, choices)
+		}
+	}
+	_, a = a.CutLeft(a.Put(0, 0, label+" › ", theme.Accent.Bold()))
+
+	text := []rune(p.input.Value() + " ")
+	at := p.input.Position()
+	before := text[max(at-a.Width(), 0):at]
+	for len(before) > 0 && a.Measure(string(before)) > a.Width()-3 {
+		before = before[1:]
+	}
+	x := a.PutLine(0, 0, canvas.Line{{Text: string(before)}, {Text: string(text[at]), Style: theme.Style{Fill: theme.Cursor}}, {Text: string(text[at+1:])}})
+	if len(text) == 1 {
+		a.Put(x, 0, p.Hint, theme.Faint.Plain())
+	}
+}

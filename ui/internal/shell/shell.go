@@ -1,0 +1,132 @@
+// Package shell is what all screens share: the stack that they stand on, the
+// runner of their background work, and the status line with its prompt.
+package shell
+
+import (
+	"context"
+	"image"
+	"path/filepath"
+	"strings"
+
+	"cifoscope/decode"
+	"cifoscope/ui/internal/canvas"
+	"cifoscope/ui/internal/keys"
+	"cifoscope/ui/internal/task"
+	"cifoscope/ui/internal/theme"
+)
+
+// A Screen fills the terminal, but for the status line. None of its methods
+// may wait for the disk.
+type Screen interface {
+	// Draw draws the header row and the body.
+	Draw(header, body canvas.Area)
+	// Key acts on a key, and reports whether it means anything here.
+	Key(keys.Action) bool
+	Mouse(Mouse)
+	// Sync follows every message: it starts the work that the view now needs.
+	Sync()
+	Hints() []keys.Hint
+	// Folder returns the folder that is shown, or that holds what is.
+	Folder() string
+	// Close cancels the screen's work and frees its files.
+	Close()
+}
+
+// A Mouse is a click, a drag or a turn of the wheel.
+type Mouse struct {
+	At    image.Point
+	Wheel int // rows down; zero for the left button
+	Drag  bool
+}
+
+// Config is what the program was started with.
+type Config struct {
+	Path     string
+	Name     string // shown instead of Path, if set
+	Open     decode.Options
+	CaseFile string
+}
+
+// A Shell is shared by the screens of one program.
+type Shell struct {
+	Config
+	Tasks *task.Runner
+	// Going is the slot of the work that leads to another screen.
+	Going task.Slot
+
+	Message canvas.Piece // stays until the next key
+	Prompt  *Prompt
+	Copied  string // waits to be sent to the clipboard
+
+	stack []Screen
+}
+
+// New returns a shell with no screen yet.
+func New(ctx context.Context, c Config) *Shell { return &Shell{Config: c, Tasks: task.NewRunner(ctx)} }
+
+// Top returns the screen in view, or nil.
+func (s *Shell) Top() Screen {
+	if len(s.stack) == 0 {
+		return nil
+	}
+	return s.stack[len(s.stack)-1]
+}
+
+// Screens returns the stack, from the bottom up.
+func (s *Shell) Screens() []Screen { return s.stack }
+
+// Push shows a screen above the present one.
+func (s *Shell) Push(screen Screen) { s.stack = append(s.stack, screen) }
+
+// Pop closes the screen in view, unless it is the only one.
+func (s *Shell) Pop() bool {
+	if len(s.stack) < 2 {
+		return false
+	}
+	s.Unwind(len(s.stack) - 1)
+	return true
+}
+
+// Unwind closes all but the first n screens.
+func (s *Shell) Unwind(n int) {
+	s.Going.Cancel()
+	for len(s.stack) > n {
+		s.Top().Close()
+		s.stack[len(s.stack)-1] = nil
+		s.stack = s.stack[:len(s.stack)-1]
+	}
+}
+
+// Say puts a message in the status line.
+func (s *Shell) Say(text string) { s.Message = canvas.Piece{Text: s.Shorten(text), Style: theme.Info.Plain()} }
+
+// Fail puts an error in the status line.
+func (s *Shell) Fail(err error) {
+	s.Message = canvas.Piece{Text: s.Shorten(err.Error()), Style: theme.Warn.Bold()}
+}
+
+// Shorten takes the folder that the program was started on out of the paths in
+// a text.
+func (s *Shell) Shorten(text string) string {
+	if s.Name == "" {
+		return text
+	}
+	return strings.ReplaceAll(strings.ReplaceAll(text, s.Path+string(filepath.Separator), ""), s.Path, s.Name)
+}
+
+// NameOf returns the name under which a path is shown.
+func (s *Shell) NameOf(path string) string {
+	if path == s.Path && s.Name != "" {
+		return s.Name
+	}
+	return filepath.Base(path)
+}
+
+// Header draws the top row: a name, facts about it, and a status on the right.
+func Header(a canvas.Area, name string, facts, status canvas.Line) {
+	if a.Width() >= 2*a.MeasureLine(status) {
+		a = a.PutRight(0, append(canvas.Styled("  ", theme.Style{}), status...).Add(" ", theme.Style{}))
+	}
+	x := a.Put(0, 0, " "+name+" ", theme.Style{Fill: theme.Badge})
+	a.PutLine(x+1, 0, facts)
+}
