@@ -73,12 +73,6 @@ func (c *Check) Poll() bool {
 		return false
 	}
 	found := c.heard.take()
-	c.Add(found)
-	return len(found) > 0
-}
-
-// Add counts further findings.
-func (c *Check) Add(found []annotate.Finding) {
 	for _, f := range found {
 		switch c.Findings = append(c.Findings, f); f.Rule.Severity {
 		case annotate.Error:
@@ -88,6 +82,7 @@ func (c *Check) Add(found []annotate.Finding) {
 		case annotate.Note:
 		}
 	}
+	return len(found) > 0
 }
 
 // Running reports whether the check is under way.

@@ -14,12 +14,20 @@ const remembered = 4096 // answers of Worst
 // A Spot is a finding with the bits on which it is marked.
 type Spot struct {
 	annotate.Finding
-	// Mark is the finding's span or, if that has no bits, the nearest byte.
 	Mark     annotate.Span
 	From, To int64 // the bytes that hold Mark
 }
 
-// A Set is findings in the order of the file. The zero Set is empty.
+// Mark returns the span of a finding or, if that has no bits in a file of a
+// size, the nearest byte.
+func Mark(f annotate.Finding, size int64) annotate.Span {
+	if f.Span.Len == 0 || f.Offset() >= size {
+		return annotate.Bytes(max(min(f.Offset(), size-1), 0), 1)
+	}
+	return f.Span
+}
+
+// A Set is findings in the order of the file.
 type Set struct {
 	spots []Spot
 	worst map[annotate.Span]annotate.Severity
@@ -40,10 +48,7 @@ func NewSet(size int64, lists ...[]annotate.Finding) *Set {
 			continue
 		}
 		seen[id] = true
-		spot := Spot{Finding: f, Mark: f.Span}
-		if f.Span.Len == 0 || f.Offset() >= size {
-			spot.Mark = annotate.Bytes(max(min(f.Offset(), size-1), 0), 1)
-		}
+		spot := Spot{Finding: f, Mark: Mark(f, size)}
 		spot.From, spot.To = spot.Mark.Extent()
 		s.spots = append(s.spots, spot)
 	}

@@ -11,6 +11,7 @@ import (
 	"cifoscope/decode"
 	"cifoscope/ui/internal/canvas"
 	"cifoscope/ui/internal/keys"
+	"cifoscope/ui/internal/safe"
 	"cifoscope/ui/internal/task"
 	"cifoscope/ui/internal/theme"
 )
@@ -39,12 +40,27 @@ type Mouse struct {
 	Drag  bool
 }
 
+// In reports whether the mouse is over an area.
+func (m Mouse) In(a canvas.Area) bool {
+	_, in := a.Find(m.At)
+	return in
+}
+
 // Config is what the program was started with.
 type Config struct {
 	Path     string
 	Name     string // shown instead of Path, if set
 	Open     decode.Options
 	CaseFile string
+}
+
+// OptionsFor returns the options for opening a path. A format that was asked
+// for is that of the first path alone.
+func (c Config) OptionsFor(path string) decode.Options {
+	if path != c.Path {
+		c.Open.Format = ""
+	}
+	return c.Open
 }
 
 // A Shell is shared by the screens of one program.
@@ -57,6 +73,7 @@ type Shell struct {
 	Message canvas.Piece // stays until the next key
 	Prompt  *Prompt
 	Copied  string // waits to be sent to the clipboard
+	Fatal   error  // ends the program
 
 	stack []Screen
 }
@@ -98,11 +115,27 @@ func (s *Shell) Unwind(n int) {
 }
 
 // Say puts a message in the status line.
-func (s *Shell) Say(text string) { s.Message = canvas.Piece{Text: s.Shorten(text), Style: theme.Info.Plain()} }
+func (s *Shell) Say(text string) {
+	s.Message = canvas.Piece{Text: s.Shorten(text), Style: theme.Info.Plain()}
+}
 
 // Fail puts an error in the status line.
 func (s *Shell) Fail(err error) {
 	s.Message = canvas.Piece{Text: s.Shorten(err.Error()), Style: theme.Warn.Bold()}
+}
+
+// CannotOpen reports why a screen could not be shown. With no other screen to
+// show, that ends the program.
+func (s *Shell) CannotOpen(err error) {
+	if s.Fail(err); s.Top() == nil {
+		s.Fatal = err
+	}
+}
+
+// Copy sends text to the clipboard, escaped as it is on the screen.
+func (s *Shell) Copy(text string) {
+	s.Copied = safe.Text(text)
+	s.Say("Copied " + text)
 }
 
 // Shorten takes the folder that the program was started on out of the paths in

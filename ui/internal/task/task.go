@@ -15,30 +15,36 @@ import (
 	"cifoscope/annotate"
 )
 
+// Patience is how long a job may take before the screen shows that it waits.
+const Patience = 100 * time.Millisecond
+
 // A Kind says how a job relates to the person at the keyboard.
 type Kind uint8
 
 // The kinds.
 const (
-	Quiet      Kind = iota // its owner shows its progress, if anyone does
-	Shown                  // the status line shows its progress, and Esc cancels it
-	Awaited                // Shown, and its answer changes what the next key means
-	Unfailing              // Quiet, and the program does not end before it has
+	Quiet     Kind = iota // its owner shows its progress, if anyone does
+	Shown                 // the status line shows its progress, and Esc cancels it
+	Awaited               // Shown, and its answer changes what the next key means
+	Unfailing             // Quiet, and the program does not end before it has
 )
 
 // A Job is one piece of work under way.
 type Job struct {
-	Label   string
-	Kind    Kind
-	Started time.Time
+	Label string
+	Kind  Kind
 
-	cancel context.CancelFunc
-	share  atomic.Uint64 // the bits of a float64
-	over   bool
+	started time.Time
+	cancel  context.CancelFunc
+	share   atomic.Uint64 // the bits of a float64
+	over    bool
 }
 
 // Share returns the part of the work that is done, from 0 to 1.
 func (j *Job) Share() float64 { return math.Float64frombits(j.share.Load()) }
+
+// Slow reports whether the job has run for long enough to be noticed.
+func (j *Job) Slow() bool { return time.Since(j.started) >= Patience }
 
 func (j *Job) report(done, total int64) {
 	if total > 0 {
@@ -104,7 +110,7 @@ type Work func(ctx context.Context) (apply func())
 // Start starts work in a slot, or in none if that is nil.
 func (r *Runner) Start(slot *Slot, kind Kind, label string, work Work) {
 	ctx, cancel := context.WithCancel(r.ctx)
-	job := &Job{Label: label, Kind: kind, Started: time.Now(), cancel: cancel}
+	job := &Job{Label: label, Kind: kind, started: time.Now(), cancel: cancel}
 	if slot != nil {
 		slot.Cancel()
 		slot.job = job

@@ -79,8 +79,8 @@ func New(root annotate.Node) *Tree {
 // Holds reports whether an item is still one of the rows.
 func (t *Tree) Holds(it *Item) bool { return it != nil && it.row < len(t.Rows) && t.Rows[it.row] == it }
 
-// Move moves the cursor by some rows.
-func (t *Tree) Move(rows int) { t.Cursor = t.Rows[max(min(t.Cursor.row+rows, len(t.Rows)-1), 0)] }
+// Beside returns the item that is some rows from the cursor, or the nearest.
+func (t *Tree) Beside(rows int) *Item { return t.Rows[max(min(t.Cursor.row+rows, len(t.Rows)-1), 0)] }
 
 // Unfold gives an item the children that opening its node has returned.
 func (t *Tree) Unfold(it *Item, branch annotate.Branch, err error) {

@@ -7,11 +7,13 @@ import (
 	"cifoscope/ui/internal/canvas"
 	"cifoscope/ui/internal/keys"
 	"cifoscope/ui/internal/theme"
+	"cifoscope/ui/internal/words"
 )
 
 // A Pane shows the rows around a cursor. It holds none of them.
 type Pane struct {
 	Cursor int
+	Empty  string // is shown if there are no rows
 
 	top    int
 	inside canvas.Area
@@ -28,22 +30,54 @@ func (p *Pane) Key(a keys.Action, rows int) bool {
 // Move moves the cursor by a step.
 func (p *Pane) Move(step, rows int) { p.Cursor = max(min(p.Cursor+step, rows-1), 0) }
 
-// RowAt returns the row at a point of the screen.
-func (p *Pane) RowAt(at image.Point, rows int) (int, bool) {
-	at, ok := p.inside.Find(at)
-	return p.top + at.Y, ok && p.top+at.Y < rows
+// A Hit is what the mouse has done to a list.
+type Hit uint8
+
+// The hits.
+const (
+	Missed Hit = iota
+	Moved
+	Again // a click on the cursor's row
+)
+
+// Point moves the cursor by a turn of the wheel or, if there is none, to a
+// point of the screen.
+func (p *Pane) Point(at image.Point, wheel, rows int) Hit {
+	at, inside := p.inside.Find(at)
+	switch row := p.top + at.Y; {
+	case wheel != 0 && inside:
+		p.Move(wheel, rows)
+	case !inside || row >= rows:
+		return Missed
+	case row == p.Cursor:
+		return Again
+	default:
+		p.Cursor = row
+	}
+	return Moved
+}
+
+// Position words where a cursor is among rows.
+func Position(cursor, rows int) canvas.Line {
+	if rows == 0 {
+		return nil
+	}
+	return canvas.Styled(words.Number(int64(cursor+1))+" of "+words.Number(int64(rows)), theme.Muted.Plain())
 }
 
 // Draw draws a frame, and calls draw for each row in view.
 func (p *Pane) Draw(a canvas.Area, frame canvas.Frame, rows int, draw func(row canvas.Area, i int)) {
 	p.inside = a.Frame(frame)
+	if rows == 0 {
+		p.inside.Inset(1).PutLines(p.inside.Inset(1).Wrap(p.Empty, theme.Muted.Plain()))
+	}
 	p.Move(0, rows)
 	p.top = Follow(p.top, p.Cursor, p.inside.Height(), rows)
 	for y := range min(p.inside.Height(), rows-p.top) {
 		row := p.inside.Row(y)
 		draw(row.Part(2, 0, row.Width()-3, 1), p.top+y)
-		if p.top+y == p.Cursor {
-			Highlight(row, frame.Focused)
+		if p.top+y == p.Cursor && frame.Focused {
+			Highlight(row, true)
 		}
 	}
 	a.Scrollbar(p.top, rows)

@@ -1,0 +1,39 @@
+package file
+
+import (
+	"context"
+	"fmt"
+	"strings"
+
+	"cifoscope/ui/internal/task"
+	"cifoscope/ui/internal/words"
+)
+
+// longestCopy is the most bytes that are copied as hex. Terminals refuse much more.
+const longestCopy = 16 << 10
+
+// copy copies the selected field in words or, from the hex pane, its bytes.
+func (s *Screen) copy() {
+	it := s.tree.Cursor
+	if s.focus != hexPane && s.marked.Len == 0 {
+		text := it.Field.Name + " = " + it.Summary()
+		if it.Encoding != nil {
+			text += fmt.Sprintf(" [0x%X]", it.Value)
+		}
+		s.sh.Copy(strings.TrimSuffix(text, " = ") + ", " + words.Place(it.Span))
+		return
+	}
+	from, to := s.selection().Extent()
+	if to-from > longestCopy {
+		s.sh.Fail(fmt.Errorf("%s is too much to copy; the limit is %s", words.Size(to-from), words.Size(longestCopy)))
+		return
+	}
+	f := s.file
+	s.sh.Tasks.Start(&s.looking, task.Awaited, "copying", func(context.Context) func() {
+		data := make([]byte, to-from)
+		if n, err := f.ReadAt(data, from); n < len(data) {
+			return func() { s.trouble(err) }
+		}
+		return func() { s.sh.Copy(fmt.Sprintf("% x", data)) }
+	})
+}

@@ -1,0 +1,108 @@
+package file
+
+import (
+	"slices"
+	"strings"
+
+	"cifoscope/annotate"
+	"cifoscope/ui/internal/canvas"
+	"cifoscope/ui/internal/keys"
+	"cifoscope/ui/internal/pane/bits"
+	"cifoscope/ui/internal/pane/explain"
+	"cifoscope/ui/internal/pane/fields"
+	"cifoscope/ui/internal/pane/filemap"
+	"cifoscope/ui/internal/pane/hex"
+	"cifoscope/ui/internal/shell"
+	"cifoscope/ui/internal/theme"
+	"cifoscope/ui/internal/tree"
+	"cifoscope/ui/internal/words"
+)
+
+// Draw implements shell.Screen.
+func (s *Screen) Draw(header, body canvas.Area) {
+	s.drawHeader(header)
+	s.areas = s.arrange(body)
+	focused := func(p pane) bool { return s.focus == p && s.drawer == nil }
+	noted, it := s.notes.spans(), s.tree.Cursor
+
+	treeScene := fields.Scene{Tree: s.tree, Damage: s.damage, Noted: noted, Focused: focused(fieldsPane)}
+	if job := s.unfolding.Job(); job != nil && job.Slow() {
+		treeScene.Opening = s.opening
+	}
+	s.fields.Draw(s.areas.fields, treeScene)
+
+	hexScene := hex.Scene{Bytes: s.bytes, Transform: s.file.Transform(), Lit: s.selection(), Tints: s.tints(),
+		Damage: s.damage, Noted: noted, Flipped: s.flips, Focused: focused(hexPane)}
+	bitsScene := bits.Scene{Bytes: s.bytes, Span: s.selection(), Cursor: s.hex.Cursor()}
+	explainScene := explain.Scene{Damage: s.damage, Notes: s.notes.list, Focused: focused(explainPane),
+		File: explain.File{Detection: s.file.Detection(), Parameters: s.parameters, Transform: s.file.Transform(), Survival: s.survival}}
+	if !s.behind() {
+		explainScene.Item = it
+		switch {
+		case s.marked.Len > 0:
+		case it.Parent == nil:
+			bitsScene.Span = it.Span
+		case it.Parent.Parent == nil || it.Parent.Field.Role == annotate.Fold:
+			bitsScene.Node = &it.Node
+		default:
+			bitsScene.Node, hexScene.Parent = &it.Node, it.Parent.Span
+		}
+	}
+	s.hex.Draw(s.areas.hex, hexScene)
+	s.explain.Draw(s.areas.explain, explainScene)
+	bits.Draw(s.areas.bits, bitsScene)
+	if s.drawer != nil {
+		s.drawer.draw(s.areas.drawer)
+	}
+	s.filemap.Draw(s.areas.filemap, filemap.Scene{Size: s.file.Size(), Cursor: s.hex.Cursor() >> 3,
+		Checked: s.check.Share(), Paged: s.paged(), Damage: s.damage, Noted: noted})
+}
+
+// tints gives the bytes of each row of the tree that row's colour.
+func (s *Screen) tints() (tints []hex.Tint) {
+	for _, it := range s.tree.Rows {
+		if !it.Open && it.Parent != nil {
+			tints = append(tints, hex.Tint{Span: it.Span, Ink: fields.Ink(it)})
+		}
+	}
+	return tints
+}
+
+func (s *Screen) paged() bool {
+	return slices.ContainsFunc(s.tree.Root.Kids, func(it *tree.Item) bool { return words.InStream(it.Span) })
+}
+
+func (s *Screen) drawHeader(a canvas.Area) {
+	name, status := s.sh.NameOf(s.original.Path()), s.check.Status()
+	if s.file.Detection().Format.ID == "unknown" {
+		status = canvas.Styled("nothing to check", theme.Muted.Plain())
+	}
+	if s.changed {
+		status = canvas.Styled(" changed on disk · "+keys.Reload.Label()+" reloads ", theme.Style{Fill: theme.Alarm})
+	}
+	if len(s.flips) > 0 {
+		text := words.Count(len(s.flips), "bit") + " flipped in memory · " + keys.Undo.Label() + " undoes"
+		shell.Header(a, "ALTERED VIEW", canvas.Styled("of "+name+" · "+text, theme.Style{}), status)
+		a.Fill(theme.Alarm)
+		return
+	}
+	facts := canvas.Styled(s.file.Detection().Format.Title, theme.Text.Plain())
+	if t := s.file.Transform(); t != "" {
+		facts = facts.Add(" · "+t, theme.Warn.Plain())
+	}
+	size := canvas.Piece{Text: " · " + words.Size(s.file.Size()), Style: theme.Muted.Plain()}
+	if len(s.parameters) > 0 {
+		p := s.parameters[0]
+		text, ink := explain.Parameter(p)
+		if !p.Inferred {
+			ink = theme.Muted
+		}
+		if p.Name != "version" {
+			text = p.Name + " " + text
+		}
+		// The evidence after a colon is in the explanation of the root.
+		text, _, _ = strings.Cut(text, ":")
+		facts = facts.Add(" · "+text, ink.Plain())
+	}
+	shell.Header(a, name, append(facts, size), status)
+}

@@ -1,0 +1,64 @@
+package search
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"strconv"
+	"strings"
+
+	"cifoscope/annotate"
+	"cifoscope/decode"
+	"cifoscope/ui/internal/words"
+)
+
+// AddressForms shows what Address accepts.
+const AddressForms = "4096, 0x1000, -8 from the end, 50%, page:bit, or #7 for a record"
+
+// stream is where the data of a BitStream file lies.
+var stream = &annotate.Layout{Period: words.PageBytes, Skip: 4, Take: words.PageBits / 8, Word: 4}
+
+// Address returns the place that typed text names.
+func Address(ctx context.Context, f *decode.File, text string) (Place, error) {
+	text = strings.ToLower(strings.NewReplacer(" ", "", ",", "", "_", "").Replace(text))
+	var failed bool
+	number := func(digits string) int64 {
+		n, err := parseNumber(digits)
+		failed = failed || err != nil
+		return int64(min(n, math.MaxInt64/(8*words.PageBytes))) // past any file, and safe to multiply
+	}
+	var bit int64
+	switch page, within, paged := strings.Cut(text, ":"); {
+	case strings.HasPrefix(text, "#"):
+		if n := number(text[1:]); !failed {
+			span, err := f.Record(ctx, n)
+			return AtRecord(span), err
+		}
+	case paged:
+		if number(within) >= words.PageBits && !failed {
+			return Place{}, fmt.Errorf("a page has the bits 0 to %d", words.PageBits-1)
+		}
+		bit = stream.FileBit(number(page)*words.PageBits + number(within))
+	case strings.HasSuffix(text, "%"):
+		bit = max(f.Size()-1, 0) * min(number(text[:len(text)-1]), 100) / 100 * 8
+	case strings.HasPrefix(text, "-"):
+		bit = (f.Size() - number(text[1:])) * 8
+	default:
+		bit = number(text) * 8
+	}
+	if failed {
+		return Place{}, fmt.Errorf("%q is no address; try %s", text, AddressForms)
+	}
+	if bit < 0 || bit>>3 >= f.Size() {
+		return Place{}, fmt.Errorf("%s is outside the file, which has %s", text, words.Count(f.Size(), "byte"))
+	}
+	return AtBit(bit), nil
+}
+
+// parseNumber reads decimal, or hex after 0x. A leading zero is not octal.
+func parseNumber(text string) (uint64, error) {
+	if digits, ok := strings.CutPrefix(text, "0x"); ok {
+		return strconv.ParseUint(digits, 16, 64)
+	}
+	return strconv.ParseUint(text, 10, 64)
+}
