@@ -2,11 +2,20 @@
 package ui
 
 import (
+	"cmp"
 	"context"
-	"errors"
+	"os"
+	"path/filepath"
+	"runtime"
+
+	tea "github.com/charmbracelet/bubbletea"
 
 	"cifoscope/decode"
+	"cifoscope/ui/internal/app"
+	"cifoscope/ui/internal/shell"
 )
+
+const spareThreads = 2
 
 // Options say what to show.
 type Options struct {
@@ -18,6 +27,17 @@ type Options struct {
 }
 
 // Run shows a file or a folder until the user quits or the context ends.
-func Run(_ context.Context, _ Options) error {
-	return errors.New("the screen is not built yet")
+// It leaves the terminal as it found it.
+func Run(ctx context.Context, o Options) error {
+	// With a spare thread, the system lets a key in ahead of any busy check.
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(runtime.GOMAXPROCS(0) + spareThreads))
+
+	work, stop := context.WithCancel(ctx)
+	model := app.New(work, app.Options{
+		Config: shell.Config{Path: filepath.Clean(o.Path), Name: o.Name, Open: o.Open, CaseFile: o.CaseFile},
+		Demo:   o.Demo, Getenv: os.Getenv, Terminal: os.Stdout, After: tea.Tick,
+	})
+	_, err := tea.NewProgram(model, tea.WithContext(ctx), tea.WithAltScreen(), tea.WithMouseCellMotion(), tea.WithoutSignalHandler()).Run()
+	stop()
+	return cmp.Or(model.Close(), ctx.Err(), err)
 }

@@ -2,6 +2,7 @@ package canvas
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"unicode/utf8"
 
@@ -151,6 +152,22 @@ func (a Area) Hang(lead Line, text string, s theme.Style) (lines []Line) {
 	for part := range strings.SplitSeq(ansi.Wrap(a.clean(text), max(a.Width()-indent, 1), ""), "\n") {
 		lines = append(lines, lead.Add(part, s))
 		lead = Styled(strings.Repeat(" ", indent), theme.Style{})
+	}
+	return lines
+}
+
+// Sections joins groups of lines, with blank lines between them if they fit.
+func (a Area) Sections(groups ...[]Line) (lines []Line) {
+	groups = slices.DeleteFunc(groups, func(g []Line) bool { return len(g) == 0 })
+	if lines = slices.Concat(groups...); len(lines)+len(groups)-1 > a.Height() {
+		return lines
+	}
+	lines = nil
+	for i, g := range groups {
+		if i > 0 {
+			lines = append(lines, nil)
+		}
+		lines = append(lines, g...)
 	}
 	return lines
 }

@@ -8,6 +8,7 @@ import (
 	"cifoscope/annotate"
 	"cifoscope/decode"
 	"cifoscope/ui/internal/canvas"
+	"cifoscope/ui/internal/keys"
 	"cifoscope/ui/internal/task"
 	"cifoscope/ui/internal/theme"
 	"cifoscope/ui/internal/words"
@@ -92,6 +93,35 @@ func (c *Check) Running() bool { return c.slot.Busy() }
 func (c *Check) Stop() {
 	c.slot.Cancel()
 	c.heard = nil
+}
+
+// StopByHand stops the check and says so, if it is running.
+func (c *Check) StopByHand(say func(string)) bool {
+	running := c.Running()
+	if running {
+		c.Stop()
+		say("The check is stopped; " + keys.Reload.Label() + " starts it again.")
+	}
+	return running
+}
+
+// NothingFound words an empty list of findings.
+func (c *Check) NothingFound() string {
+	if c.Done && c.Err == nil {
+		return "The check has found nothing."
+	}
+	return "No findings so far; not everything has been checked."
+}
+
+// Remark says why the list of findings is not all, if it is not.
+func (c *Check) Remark() string {
+	switch {
+	case c.Omitted > 0:
+		return words.Number(int64(c.Omitted)) + " more left out"
+	case c.Running():
+		return "still checking"
+	}
+	return ""
 }
 
 // Share returns the part that has been checked, from 0 to 1.

@@ -152,7 +152,10 @@ func (s *Shell) NameOf(path string) string {
 	if path == s.Path && s.Name != "" {
 		return s.Name
 	}
-	return filepath.Base(path)
+	if name := filepath.Base(path); name != "." && name != ".." {
+		return name
+	}
+	return path
 }
 
 // Header draws the top row: a name, facts about it, and a status on the right.

@@ -73,3 +73,8 @@ func Place(s annotate.Span) string {
 	}
 	return text
 }
+
+// Finding words a finding in a file, to be read away from the screen.
+func Finding(file string, f annotate.Finding) string {
+	return fmt.Sprintf("%s 0x%X %s %s: %s", file, f.Offset(), f.Rule.Severity, f.Rule.ID, f.Message())
+}

@@ -5,7 +5,6 @@ package explain
 import (
 	"cmp"
 	"fmt"
-	"slices"
 	"strings"
 
 	"cifoscope/annotate"
@@ -77,7 +76,7 @@ func (s Scene) field(a canvas.Area) []canvas.Line {
 	for i, spot := range spots {
 		found = append(found, Finding(a, spot.Finding)...)
 		if i == 0 || spots[i-1].Rule != spot.Rule {
-			rules = append(rules, rule(a, spot.Rule)...)
+			rules = append(rules, Rule(a, spot.Rule)...)
 		}
 	}
 	if s.Item.Err != nil {
@@ -91,25 +90,9 @@ func (s Scene) field(a canvas.Area) []canvas.Line {
 	}
 	// Where not all fits, this very value comes before what is true of any.
 	if len(found)+len(meaning)+len(working) > a.Height() {
-		return sections(a, found, working, meaning, erratum, rules)
+		return a.Sections(found, working, meaning, erratum, rules)
 	}
-	return sections(a, found, meaning, working, erratum, rules)
-}
-
-// sections joins groups of lines, with blank lines between them if they fit.
-func sections(a canvas.Area, groups ...[]canvas.Line) (lines []canvas.Line) {
-	groups = slices.DeleteFunc(groups, func(g []canvas.Line) bool { return len(g) == 0 })
-	if lines = slices.Concat(groups...); len(lines)+len(groups)-1 > a.Height() {
-		return lines
-	}
-	lines = nil
-	for i, g := range groups {
-		if i > 0 {
-			lines = append(lines, nil)
-		}
-		lines = append(lines, g...)
-	}
-	return lines
+	return a.Sections(found, meaning, working, erratum, rules)
 }
 
 func working(a canvas.Area, n *annotate.Node) (lines []canvas.Line) {
@@ -149,7 +132,8 @@ func Finding(a canvas.Area, f annotate.Finding) []canvas.Line {
 	return lines
 }
 
-func rule(a canvas.Area, r *annotate.Rule) []canvas.Line {
+// Rule says what a rule demands.
+func Rule(a canvas.Area, r *annotate.Rule) []canvas.Line {
 	title := r.ID
 	if r.Section != "" {
 		title += " · " + r.Section

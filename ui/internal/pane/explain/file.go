@@ -13,22 +13,29 @@ import (
 
 // file explains the root: the format, how it was told, and the parameters.
 func (s Scene) file(a canvas.Area) []canvas.Line {
-	var found, facts []canvas.Line
+	var found []canvas.Line
 	for _, spot := range s.Damage.All()[:min(len(s.Damage.All()), shownFindings)] {
 		found = append(found, Finding(a, spot.Finding)...)
 	}
+	return a.Sections(Facts(a, s.File), found, a.Wrap(s.File.Detection.Format.About, theme.Text.Plain()))
+}
+
+// Facts lists what is known of a file as a whole.
+func Facts(a canvas.Area, f File) (facts []canvas.Line) {
 	fact := func(name, text string, ink theme.Ink) {
 		facts = append(facts, a.Hang(canvas.Styled(fmt.Sprintf("%-9s ", name), theme.Muted.Plain()), text, ink.Plain())...)
 	}
-	for _, p := range s.File.Parameters {
+	for _, p := range f.Parameters {
 		text, ink := Parameter(p)
 		fact(p.Name, text, ink)
 	}
-	if s.File.Transform != "" {
-		fact("bytes", s.File.Transform, theme.Value)
+	if f.Transform != "" {
+		fact("bytes", f.Transform, theme.Value)
 	}
-	fact("evidence", strings.Join(s.File.Detection.Evidence, "; "), theme.Text)
-	if v := s.File.Survival; v != nil {
+	if evidence := f.Detection.Evidence; len(evidence) > 0 {
+		fact("evidence", strings.Join(evidence, "; "), theme.Text)
+	}
+	if v := f.Survival; v != nil {
 		text := words.Count(v.Records, "record") + " read"
 		if v.Gaps > 0 || v.Partial > 0 {
 			text += fmt.Sprintf(", %s in doubt, about %s lost: %.1f%% survive",
@@ -36,7 +43,7 @@ func (s Scene) file(a canvas.Area) []canvas.Line {
 		}
 		fact("records", text, theme.Text)
 	}
-	return sections(a, facts, found, a.Wrap(s.File.Detection.Format.About, theme.Text.Plain()))
+	return facts
 }
 
 // Parameter words a parameter's value with its source. One that is inferred

@@ -88,13 +88,7 @@ func (s *Screen) offsetColumn(offset int64) string {
 type findingList struct{ *Screen }
 
 func (l findingList) heading() (title, detail, empty string) {
-	switch {
-	case l.check.Omitted > 0:
-		detail = words.Number(int64(l.check.Omitted)) + " more left out"
-	case l.check.Running():
-		detail = "still checking"
-	}
-	return "Findings", detail, l.noFindings()
+	return "Findings", l.check.Remark(), l.check.NothingFound()
 }
 
 func (l findingList) count() int { return len(l.listed.All()) }
@@ -110,7 +104,7 @@ func (l findingList) place(i int) search.Place { return search.AtSpan(l.listed.A
 
 func (l findingList) act(a keys.Action, i int) bool {
 	if spot := l.listed.All()[i]; a == keys.Copy {
-		l.sh.Copy(fmt.Sprintf("%s 0x%X %s %s: %s", l.sh.NameOf(l.file.Path()), spot.Offset(), spot.Rule.Severity, spot.Rule.ID, spot.Message()))
+		l.sh.Copy(words.Finding(l.sh.NameOf(l.file.Path()), spot.Finding))
 	}
 	return a == keys.Copy
 }

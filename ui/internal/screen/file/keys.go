@@ -122,11 +122,8 @@ func (s *Screen) escape() bool {
 	case s.zoomed:
 		s.zoomed = false
 	case s.sh.Pop():
-	case s.check.Running():
-		s.check.Stop()
-		s.sh.Say("The check is stopped; " + keys.Reload.Label() + " starts it again.")
 	default:
-		return false
+		return s.check.StopByHand(s.sh.Say)
 	}
 	return true
 }

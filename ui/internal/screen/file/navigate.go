@@ -216,7 +216,7 @@ func (s *Screen) find(from search.Origin) {
 func (s *Screen) stepFinding(step int) {
 	spots := s.listed.All()
 	if len(spots) == 0 {
-		s.sh.Say(s.noFindings())
+		s.sh.Say(s.check.NothingFound())
 		return
 	}
 	i := s.finding - 1
@@ -238,11 +238,4 @@ func (s *Screen) firstFindingAhead() (i int) {
 		i++
 	}
 	return i
-}
-
-func (s *Screen) noFindings() string {
-	if s.check.Done && s.check.Err == nil {
-		return "The check has found nothing."
-	}
-	return "No findings so far; not all of the file has been checked."
 }

@@ -1,0 +1,176 @@
+// Package catalog is the screen that shows a folder: a catalog with its
+// components, its files and the verdict on them, or else just files and folders.
+package catalog
+
+import (
+	"cmp"
+	"context"
+	"path/filepath"
+	"slices"
+
+	"cifoscope/annotate"
+	"cifoscope/decode"
+	"cifoscope/ui/internal/canvas"
+	"cifoscope/ui/internal/damage"
+	"cifoscope/ui/internal/pane/list"
+	"cifoscope/ui/internal/shell"
+	"cifoscope/ui/internal/task"
+)
+
+type pane uint8
+
+const (
+	filesPane pane = iota
+	componentsPane
+	verdictPane
+	panes
+)
+
+// A Screen shows one folder.
+type Screen struct {
+	sh      *shell.Shell
+	catalog *decode.Catalog
+	folders []string // what each subfolder is, as far as that is known yet
+
+	check   damage.Check
+	report  *decode.Report
+	results map[string]decode.Result // by path
+	tallies map[string]tally         // by name
+
+	query        string
+	focus        pane
+	zoomed       bool
+	showFindings bool
+	files        list.Pane
+	components   list.Pane
+	findings     list.Pane
+	verdict      list.Text
+	verdictArea  canvas.Area
+
+	describing task.Slot
+}
+
+// Open lists a folder in the background and then shows it above the present
+// screen.
+func Open(sh *shell.Shell, path string) {
+	s := &Screen{sh: sh}
+	s.load(path, func() {
+		s.files.Cursor = s.firstFile()
+		sh.Push(s)
+	})
+}
+
+func (s *Screen) load(path string, then func()) {
+	options := s.sh.OptionsFor(path)
+	s.sh.Tasks.Start(&s.sh.Going, task.Awaited, "listing "+s.sh.NameOf(path), func(ctx context.Context) func() {
+		c, err := decode.OpenCatalog(ctx, path, options)
+		if err != nil {
+			return func() { s.sh.CannotOpen(err) }
+		}
+		return func() {
+			s.Close()
+			s.catalog, s.folders, s.report, s.results, s.tallies = c, nil, nil, nil, nil
+			s.startCheck()
+			then()
+		}
+	})
+}
+
+// firstFile returns the row that the cursor starts on: the master's content
+// index, if there is one.
+func (s *Screen) firstFile() int {
+	for _, c := range s.catalog.Components {
+		if i := s.indexOf(c); c.Role == "master" && i >= 0 {
+			return len(s.catalog.Folders) + i
+		}
+	}
+	return 0
+}
+
+// indexOf returns which file is a component's content index or, failing that,
+// its first. It is negative if the component has none.
+func (s *Screen) indexOf(c decode.Component) int {
+	there := func(e decode.Entry) bool { return e.Component == c.ID && !e.Missing }
+	if i := slices.IndexFunc(s.catalog.Files, func(e decode.Entry) bool { return there(e) && e.Format == "content-index" }); i >= 0 {
+		return i
+	}
+	return slices.IndexFunc(s.catalog.Files, there)
+}
+
+func (s *Screen) startCheck() {
+	c := s.catalog
+	s.check.Start(s.sh.Tasks, func(ctx context.Context, o decode.CheckOptions) func() {
+		report, err := c.Check(ctx, o)
+		return func() {
+			if err != nil {
+				s.sh.Fail(err)
+				return
+			}
+			s.report, s.results = &report, map[string]decode.Result{}
+			for _, r := range report.Files {
+				s.results[filepath.Clean(r.Path)] = r
+			}
+			s.check.Finish(report.Files...)
+			slices.SortStableFunc(s.check.Findings, func(a, b annotate.Finding) int { return cmp.Compare(b.Rule.Severity, a.Rule.Severity) })
+			s.count()
+		}
+	})
+}
+
+// Result implements file.Catalog.
+func (s *Screen) Result(path string) (decode.Result, bool) {
+	r, ok := s.results[filepath.Clean(path)]
+	return r, ok
+}
+
+// A tally counts the findings of a file.
+type tally struct{ errors, warnings int }
+
+func (s *Screen) count() {
+	s.tallies = map[string]tally{}
+	for _, f := range s.check.Findings {
+		t := s.tallies[filepath.Base(f.File)]
+		switch f.Rule.Severity {
+		case annotate.Error:
+			t.errors++
+		case annotate.Warning:
+			t.warnings++
+		case annotate.Note:
+		}
+		s.tallies[filepath.Base(f.File)] = t
+	}
+	for path, r := range s.results { // these include the findings that were left out
+		s.tallies[filepath.Base(path)] = tally{r.Errors, r.Warnings}
+	}
+}
+
+// Sync implements shell.Screen.
+func (s *Screen) Sync() {
+	if s.check.Poll() {
+		s.count()
+	}
+	if len(s.folders) < len(s.catalog.Folders) && !s.describing.Busy() {
+		s.describeFolder(s.path(s.catalog.Folders[len(s.folders)]))
+	}
+}
+
+func (s *Screen) describeFolder(path string) {
+	s.sh.Tasks.Start(&s.describing, task.Quiet, "listing", func(ctx context.Context) func() {
+		text := "cannot be listed"
+		if c, err := decode.OpenCatalog(ctx, path, decode.Options{}); err == nil {
+			text = c.Title + " · " + contents(c)
+		}
+		return func() { s.folders = append(s.folders, text) }
+	})
+}
+
+func (s *Screen) path(name string) string { return filepath.Join(s.catalog.Path, name) }
+
+// Folder implements shell.Screen.
+func (s *Screen) Folder() string { return s.catalog.Path }
+
+// Close implements shell.Screen.
+func (s *Screen) Close() {
+	s.check.Stop()
+	s.describing.Cancel()
+}
