@@ -26,7 +26,7 @@ type Harm struct {
 func Damages() []Damage {
 	const ci = Master + ".ci"
 	page := func(fill func(r *random) []byte) func(*catalog, *random) Harm {
-		return func(w *catalog, r *random) Harm { return w.overwrite(ci, w.innerPage(ci, r), fill(r)) }
+		return func(w *catalog, r *random) Harm { return w.overwrite(ci, w.innerPage(r), fill(r)) }
 	}
 	remove := func(name string) func(*catalog, *random) Harm {
 		return func(w *catalog, _ *random) Harm {
@@ -38,13 +38,13 @@ func Damages() []Damage {
 		{Name: "zero-page", Description: "a page of the master's content index is all zeros",
 			do: page(func(*random) []byte { return make([]byte, PageSize) })},
 		{Name: "torn-page", Description: "only the first half of a page of the master's content index was written",
-			do: func(w *catalog, r *random) Harm { return w.tear(ci, w.innerPage(ci, r), r) }},
+			do: func(w *catalog, r *random) Harm { return w.tear(ci, w.innerPage(r), r) }},
 		{Name: "foreign-page", Description: "a page of the master's content index is random bytes",
 			do: page(func(r *random) []byte { return noise(r, PageSize) })},
 		{Name: "text-page", Description: "a page of the master's content index holds text from a log file",
 			do: page(logText)},
 		{Name: "truncate", Description: "the master's content index ends in the middle of a page",
-			do: func(w *catalog, r *random) Harm { return w.cut(ci, w.innerPage(ci, r)+int64(8+r.below(1000))) }},
+			do: func(w *catalog, r *random) Harm { return w.cut(ci, w.innerPage(r)+int64(8+r.below(1000))) }},
 		{Name: "bit-flip", Description: "one bit is flipped in the Link of a record in the master's content index",
 			do: func(w *catalog, r *random) Harm {
 				offset, mask := FileBit(w.victim + int64(linkBits-1-r.below(4)))
@@ -52,7 +52,7 @@ func Damages() []Damage {
 			}},
 		{Name: "signature", Description: "one bit is flipped in the end signature of a page of the master's content index",
 			do: func(w *catalog, r *random) Harm {
-				return w.flip(ci, w.innerPage(ci, r)+PageSize-4+int64(r.below(4)), 1<<r.below(8))
+				return w.flip(ci, w.innerPage(r)+PageSize-4+int64(r.below(4)), 1<<r.below(8))
 			}},
 		{Name: "checksum", Description: "one bit is flipped in a record of the AVDL file's primary copy",
 			do: func(w *catalog, r *random) Harm {
@@ -108,9 +108,10 @@ func (w *catalog) leaveSlack(*random) Harm {
 	return w.overwrite(IndexTable+".001", int64(len(w.table.data)), old.data)
 }
 
-// innerPage returns the offset of a page that is neither first nor last, if there is one.
-func (o *output) innerPage(name string, r *random) int64 {
-	pages := int(o.size(name) / PageSize)
+// innerPage returns the offset of a page of the master that is neither first nor
+// last, if there is one.
+func (o *output) innerPage(r *random) int64 {
+	pages := int(o.size(Master+".ci") / PageSize)
 	if pages < 3 {
 		return 0
 	}

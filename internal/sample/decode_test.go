@@ -57,9 +57,9 @@ func variants() map[string]sample.Options {
 	all := map[string]sample.Options{
 		"tiny":                 {Size: 1},
 		"one document":         {Size: 1, Documents: 1},
-		"large":                {Size: 2 << 20, Documents: 25000},
-		"large, other reading": {Size: 2 << 20, Documents: 25000, Readings: otherReadings},
-		"large 0x54":           {Size: 2 << 20, Documents: 70000, Version: 0x54},
+		"large":                {Size: 5 << 20, Documents: 40000},
+		"large, other reading": {Size: 5 << 20, Documents: 40000, Readings: otherReadings},
+		"large 0x54":           {Size: 1 << 20, Documents: 70000, Version: 0x54},
 	}
 	for version := uint16(0x52); version <= 0x54; version++ {
 		for merge := sample.NoMerge; merge <= sample.ExtendedMasterMerge; merge++ {
@@ -106,6 +106,23 @@ func TestDecodersAgree(t *testing.T) {
 				}
 			}
 		})
+	}
+}
+
+// The large variant is there for the structures that only long records have.
+func TestLargeHasLongRecords(t *testing.T) {
+	o := variants()["large"]
+	var documents int
+	var bits int64
+	o.Record = func(r sample.Record) {
+		if r.File == sample.Master+".ci" && len(r.Key) > 2 {
+			documents, bits = max(documents, r.Documents), max(bits, r.Bits)
+		}
+	}
+	directory := files(t, write(t, o))[sample.Master+".dir"]
+	const levelsAt = 24
+	if documents <= 16<<10 || bits < 1<<20 || directory[levelsAt] < 2 {
+		t.Errorf("%d documents, %d bits, %d levels: want SBRI data, no Link and two levels", documents, bits, directory[levelsAt])
 	}
 }
 

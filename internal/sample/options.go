@@ -22,8 +22,8 @@ type Options struct {
 	Damage  string // a name from Damages, or empty
 
 	// Documents is the number of ids in the master. By default it grows with
-	// Size. SBRI data needs a term in over 14,336 documents: 25,000 documents
-	// in 2 MiB give that, a record too long for its Link, and CIX keys of
+	// Size. SBRI data needs a term in over 14,336 documents: 40,000 documents
+	// in 5 MiB give that, a record too long for its Link, and CIX keys of
 	// several pages.
 	Documents int
 
