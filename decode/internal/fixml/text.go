@@ -87,16 +87,18 @@ func accessKind(entry string) *annotate.Field {
 func stemText(c *cursor.Cursor, _ *xmltext.Element, t xmltext.Text) {
 	for from := 0; from < len(t.Value); {
 		start, end, next := t.Word(from)
-		switch t.Value[end-1] {
-		case 'T':
+		switch word := t.Value[start:end]; {
+		case word == "":
+			t.Leaf(c, phraseField, from, next)
+		case strings.HasSuffix(word, "T"):
 			t.Leaf(c, originalField, from, next)
-			c.Describe(func() string { return xmltext.Quote(t.Value[start : end-1]) })
-		case 'L':
+			c.Describe(func() string { return xmltext.Quote(word[:len(word)-1]) })
+		case strings.HasSuffix(word, "L"):
 			t.Leaf(c, stemField, from, next)
-			c.Describe(func() string { return xmltext.Quote(t.Value[start : end-1]) })
+			c.Describe(func() string { return xmltext.Quote(word[:len(word)-1]) })
 		default:
 			t.Leaf(c, phraseField, from, next)
-			xmltext.Flag(c, stemSuffix, t.Span(start, end), xmltext.Quote(t.Value[start:end]))
+			xmltext.Flag(c, stemSuffix, t.Span(start, end), xmltext.Quote(word))
 		}
 		from = next
 	}

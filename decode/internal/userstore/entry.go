@@ -67,8 +67,24 @@ func (s *store) lookUp(c *cursor.Cursor, i int64) entry {
 	return s.read(c, i, make([]byte, idAt+min(s.idRoom, longestName)))
 }
 
+// knownGroups saves most reads of parents: many members share few groups.
+type knownGroups map[int64]entry
+
+const mostKnown = 100_000
+
 // identify returns record i without its key.
-func (s *store) identify(c *cursor.Cursor, i int64) entry { return s.read(c, i, make([]byte, idAt)) }
+func (s *store) identify(c *cursor.Cursor, i int64) entry {
+	known := *cursor.Local(c, func() *knownGroups { return &knownGroups{} })
+	e, ok := known[i]
+	if !ok {
+		if len(known) == mostKnown {
+			clear(known)
+		}
+		e = s.read(c, i, make([]byte, idAt))
+		known[i] = e
+	}
+	return e
+}
 
 // index returns the record that starts at an offset, or would in a longer file.
 func (s *store) index(offset uint64) (int64, bool) {

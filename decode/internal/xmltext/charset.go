@@ -174,7 +174,11 @@ func (cs *charset) first(d *encoding.Decoder, raw []byte) (r rune, size int, ok 
 	for size = cs.width; size <= min(len(raw), 4); size += cs.width {
 		if n, used, _ := d.Transform(out[:], raw[:size], false); n > 0 { // a short source only asks for more
 			if r, _ = utf8.DecodeRune(out[:n]); r == utf8.RuneError {
-				return r, cs.width, cs.width == 4 && bytes.Contains(raw[:4], []byte{0xFD})
+				// Decoders give U+FFFD for what is no character, but a file may hold it too.
+				if stored, err := cs.encoding.NewEncoder().Bytes(out[:utf8.RuneLen(r)]); err == nil && bytes.HasPrefix(raw, stored) {
+					return r, len(stored), true
+				}
+				return r, cs.width, false
 			}
 			return r, used, true
 		}

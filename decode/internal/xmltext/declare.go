@@ -8,12 +8,13 @@ import (
 
 const (
 	maxDepth = 64
+	maxAttrs = 256
 	maxToken = 1 << 20 // code units
 )
 
 // About says how XML files are read, for the description of a format.
 const About = "It may be gzipped, and in UTF-8, UTF-16, UTF-32 or a declared code page. No DTD is fetched and no declared entity is expanded. " +
-	"Limits: elements nest 64 deep; a tag, comment or DOCTYPE has up to 1,048,576 bytes (code units in UTF-16 and UTF-32); text may be of any length. " + gzipped.Limits
+	"Limits: elements nest 64 deep and have up to 256 attributes; a tag, comment or DOCTYPE has up to 1,048,576 bytes (code units in UTF-16 and UTF-32); text may be of any length. " + gzipped.Limits
 
 // Declares returns a format's own declarations, and those of any XML file.
 func Declares(own *cursor.Declarations) []*cursor.Declarations {
@@ -73,7 +74,7 @@ var (
 		Meaning: "The file refers to an entity that its DTD may declare. DTDs are never read, so the reference is shown as it stands.",
 		Message: "{detail}"})
 	pastLimit = syntax.Rule(annotate.Rule{ID: "xml.limit-exceeded", Severity: annotate.Error, Section: "XML 1.0 2.1",
-		Meaning: "Elements may nest 64 deep, and a tag, comment or DOCTYPE may have 1,048,576 code units. No real file comes near; one that passes a limit is damaged or hostile, and the rest of it is not read.",
+		Meaning: "Elements may nest 64 deep and have 256 attributes, and a tag, comment or DOCTYPE may have 1,048,576 code units. No real file comes near; one that passes a limit is damaged or hostile. Past a limit of depth or length, the rest of it is not read.",
 		Message: "{detail}"})
 	severalRoots = syntax.Rule(annotate.Rule{ID: "xml.several-roots", Severity: annotate.Warning, Once: true, Section: "XML 1.0 2.1",
 		Meaning: "An XML file has one root element. With more, it is several files joined. All are read here, but other readers stop at the second.",

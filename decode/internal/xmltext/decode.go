@@ -116,7 +116,7 @@ func (e *Element) postpone(c *cursor.Cursor, child Element) {
 	broken, ok := e.file.skim(c, &child, limit)
 	if !ok {
 		// To find its end would be to read the whole file before showing any of it.
-		child.last = true
+		child.after = new(*e)
 		c.MoveTo(c.End())
 	}
 	span := c.Since(child.at << 3)
@@ -195,9 +195,8 @@ func (e *Element) finish(c *cursor.Cursor) {
 	if e.done = true; !e.spoilt {
 		e.checkEnd(c)
 	}
-	if e.last {
-		*e = *e.file.Top()
-		e.roots, e.lazy = 1, true
+	if e.after != nil {
+		*e = *e.after
 	}
 }
 

@@ -33,7 +33,9 @@ type Element struct {
 	broken   *fault // what has ended it early
 
 	lazy bool // its children are skimmed, and decoded when they are unfolded
-	last bool // it is a root that takes in the rest of the file
+	// after is set on a root that takes in the rest of the file. It is the state
+	// of the file's own list, with which this one goes on past the end tag.
+	after *Element
 }
 
 // child returns the element that a start tag in e opens. Its tag is not parsed.

@@ -24,8 +24,8 @@ func (f *File) skim(c *cursor.Cursor, e *Element, limit int64) (*fault, bool) {
 	if e.empty {
 		return nil, true
 	}
-	for {
-		broken, ok := f.skimContent(c, []byte(e.stored), e.depth, limit)
+	for name := append(make([]byte, 0, 96), e.stored...); ; {
+		broken, ok := f.skimContent(c, name, e.depth, limit)
 		// A root goes on after a fault.
 		if ok && broken != nil && e.depth == 1 {
 			if c.MoveTo(f.resumption(c, e, broken) << 3); c.Left() > 0 && c.OK() {
@@ -60,8 +60,8 @@ func (f *File) skimContent(c *cursor.Cursor, name []byte, depth int, limit int64
 		case cdataStart, cdataEnd:
 			inCDATA = t.kind == cdataStart
 		case startToken:
-			var buf [32]byte
-			broken, ok := f.skimContent(c, append(buf[:0], f.storedName(&t)...), depth+1, limit)
+			// The names of the open elements lie one after another in one buffer.
+			broken, ok := f.skimContent(c, append(name[len(name):], f.storedName(&t)...), depth+1, limit)
 			if ok {
 				f.remember(c, t.end, broken)
 			}

@@ -57,7 +57,7 @@ func (f *File) opening(ctx context.Context) (o opening) {
 
 // fits reports whether a tag of a known type has no attributes, or one of its own.
 func (f *File) fits(t *token) bool {
-	attrs := f.tag(t).attrs
+	attrs := f.parseTag(t).attrs // not kept: whether there is a DTD is not settled yet
 	for _, a := range attrs {
 		if f.types[string(t.name())].attr(a.name) != nil {
 			return true

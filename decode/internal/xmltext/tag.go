@@ -106,6 +106,11 @@ func (f *File) parseTag(t *token) *tag {
 		return g
 	}
 	start, _ := parsed.(xml.StartElement)
+	if len(start.Attr) > maxAttrs {
+		g.flaw.note(pastLimit, 0, func() string { return fmt.Sprintf("refused: a tag has more attributes than the limit of %d", maxAttrs) })
+		g.broken = true
+		return g
+	}
 	g.attrs = make([]attribute, len(start.Attr))
 	seen, to := make(map[xml.Name]bool), nameEnd
 	for i, a := range start.Attr {

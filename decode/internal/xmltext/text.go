@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"strconv"
 	"strings"
+	"unicode"
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding"
@@ -39,13 +40,14 @@ func (t Text) Leaf(c *cursor.Cursor, f *annotate.Field, from, to int) {
 }
 
 // Word returns the bounds of the first word at or after an index, and where
-// the white space after it ends.
+// the space after it ends. Any space of Unicode parts words.
 func (t Text) Word(from int) (start, end, next int) {
-	start = t.SkipSpace(from)
-	for end = start; end < len(t.Value) && !isSpace(t.Value[end]); {
-		end++
+	start = len(t.Value) - len(strings.TrimLeftFunc(t.Value[from:], unicode.IsSpace))
+	n := strings.IndexFunc(t.Value[start:], unicode.IsSpace)
+	if n < 0 {
+		return start, len(t.Value), len(t.Value)
 	}
-	return start, end, t.SkipSpace(end)
+	return start, start + n, len(t.Value) - len(strings.TrimLeftFunc(t.Value[start+n:], unicode.IsSpace))
 }
 
 // SkipSpace returns the first index from i on that holds no white space.

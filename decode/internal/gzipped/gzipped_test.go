@@ -1,0 +1,97 @@
+package gzipped
+
+import (
+	"bytes"
+	"compress/gzip"
+	"context"
+	"errors"
+	"os"
+	"strings"
+	"testing"
+
+	"cifoscope/annotate"
+	"cifoscope/decode/internal/cursor"
+)
+
+var text = strings.Repeat("the same few words, again and again ", 5000)
+
+func compressed(t *testing.T) []byte {
+	var out bytes.Buffer
+	z := gzip.NewWriter(&out)
+	if _, err := z.Write([]byte(text)); err != nil || z.Close() != nil {
+		t.Fatal("cannot compress")
+	}
+	return out.Bytes()
+}
+
+func source(data []byte) cursor.Source {
+	return cursor.Source{ReaderAt: bytes.NewReader(data), Size: int64(len(data))}
+}
+
+func TestDamage(t *testing.T) {
+	sound := compressed(t)
+	with := func(at int, b byte) []byte {
+		data := bytes.Clone(sound)
+		data[at] = b
+		return data
+	}
+	for _, test := range []struct {
+		data  []byte
+		rule  *annotate.Rule
+		least int // bytes that must inflate
+	}{
+		{sound, nil, len(text)},
+		{sound[:len(sound)/2], cut, len(text) / 4},
+		{with(10, 0x07), corrupt, 0}, // a block of the reserved type
+		{with(len(sound)-1, 0xFF), checksum, len(text)},
+		{append(bytes.Clone(sound), 0, 0, 0), trailing, len(text)},
+		{append(bytes.Clone(sound), 0x1F), cut, len(text)},
+	} {
+		c, err := Inflate(t.Context(), source(test.data))
+		if err != nil {
+			t.Fatal(err)
+		}
+		got := string(c.Head(0, len(text)))
+		if c.Fault.Rule != test.rule || len(got) < test.least || !strings.HasPrefix(text, got) || c.Fault.Offset() != max(c.Size-1, 0) {
+			t.Errorf("want %+v; got %d bytes and %+v", test.rule, len(got), c.Fault)
+		}
+	}
+}
+
+func TestTemporaryFile(t *testing.T) {
+	dir := t.TempDir()
+	t.Setenv("TMPDIR", dir)
+	small := standard
+	small.memory = 1000
+	c, err := small.inflate(t.Context(), source(compressed(t)))
+	if err != nil {
+		t.Fatal(err)
+	}
+	if _, onDisk := c.ReaderAt.(*os.File); !onDisk || string(c.Head(0, len(text))) != text {
+		t.Error("the text is not in a file")
+	}
+	if err := c.Close(); err != nil {
+		t.Error(err)
+	}
+	if left, _ := os.ReadDir(dir); len(left) > 0 {
+		t.Errorf("left behind: %v", left)
+	}
+}
+
+func TestRefusals(t *testing.T) {
+	src := source(compressed(t))
+	for _, l := range []limits{{size: 1000, ratio: 1 << 20}, {size: 1 << 30, ratio: 10, ratioFrom: 1000}} {
+		if _, err := l.inflate(t.Context(), src); !errors.Is(err, ErrTooLarge) {
+			t.Errorf("%+v: %v", l, err)
+		}
+	}
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	if _, err := Inflate(ctx, src); !errors.Is(err, context.Canceled) {
+		t.Errorf("cancelled: %v", err)
+	}
+	src.Size += 10
+	if _, err := Inflate(t.Context(), src); !errors.Is(err, cursor.ErrShrunk) {
+		t.Errorf("shrunk: %v", err)
+	}
+}
