@@ -4,12 +4,13 @@ import (
 	"encoding/binary"
 	"slices"
 	"sort"
+	"sync"
 	"sync/atomic"
 )
 
 const (
 	fenceIDs     = 1024 // ids in a page of a list
-	cachedBlocks = 1024 // 16 MiB, for 67 million ids
+	cachedBlocks = 2048 // 32 MiB, for 134 million ids
 )
 
 // A block holds the states of 65,536 consecutive ids.
@@ -42,46 +43,57 @@ func (s *Set) stateIn(b *block, id uint32) State {
 	return b.rest
 }
 
+// A cache keeps blocks by the two high bytes of their ids.
 type cache struct {
-	blocks [1 << 16]atomic.Pointer[block]
-	held   atomic.Int32
+	shelves [256]atomic.Pointer[shelf]
+	held    *atomic.Int32 // may count for several sets
+}
+
+type shelf [256]atomic.Pointer[block]
+
+func (c *cache) slot(id uint32) *atomic.Pointer[block] {
+	place := &c.shelves[id>>24]
+	if place.Load() == nil {
+		place.CompareAndSwap(nil, new(shelf))
+	}
+	return &place.Load()[uint8(id>>16)]
+}
+
+// ShareMemory makes sets forget what they have read, and keep from now on no
+// more together than one would alone. None of them may be in use.
+func ShareMemory(sets []*Set) {
+	held := new(atomic.Int32)
+	for _, s := range sets {
+		s.cache = &cache{held: held}
+	}
 }
 
 // State returns what the set says about an id, in any order of ids. It keeps
 // what it reads, up to a limit.
 func (s *Set) State(id uint32) State {
-	c := s.cache()
-	b := c.blocks[id>>16].Load()
-	if b != nil {
+	slot := s.cache.slot(id)
+	if b := slot.Load(); b != nil {
 		return s.stateIn(b, id)
 	}
-	if c.held.Load() >= cachedBlocks {
-		var scratch block
-		return s.stateIn(s.load(&scratch, int64(id), int64(id)+1), id)
-	}
-	own, first := new(block), int64(id&^(blockIDs-1))
-	if b = s.load(own, first, first+blockIDs); c.blocks[id>>16].CompareAndSwap(nil, b) && b == own {
-		c.held.Add(1)
-	}
-	return s.stateIn(b, id)
+	return s.fetch(slot, id)
 }
 
-// Rising returns a function like State for ids that come in rising order. It
-// keeps only 16 KiB, and is not safe for concurrent use.
-func (s *Set) Rising() func(id uint32) State {
-	var own, current *block
-	first := int64(-1)
-	return func(id uint32) State {
-		if start := int64(id &^ (blockIDs - 1)); start != first {
-			if own == nil {
-				own = new(block)
-			} else if current == own {
-				*own = block{}
-			}
-			first, current = start, s.load(own, start, start+blockIDs)
-		}
-		return s.stateIn(current, id)
+var scratch = sync.Pool{New: func() any { return new(block) }}
+
+func (s *Set) fetch(slot *atomic.Pointer[block], id uint32) State {
+	if s.cache.held.Load() >= cachedBlocks {
+		b := scratch.Get().(*block)
+		defer scratch.Put(b)
+		at := uint16(id) >> 3 // the only bytes that loading one id touches
+		b.fresh[at], b.outdated[at] = 0, 0
+		return s.stateIn(s.load(b, int64(id), int64(id)+1), id)
 	}
+	own, first := new(block), int64(id&^(blockIDs-1))
+	loaded := s.load(own, first, first+blockIDs)
+	if slot.CompareAndSwap(nil, loaded) && loaded == own {
+		s.cache.held.Add(1)
+	}
+	return s.stateIn(loaded, id)
 }
 
 // load returns a block that knows the ids from one up to another, both of the

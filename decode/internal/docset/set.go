@@ -38,7 +38,7 @@ type Set struct {
 	h1Rises  bool          // H1 is whole and in order
 
 	fences func() fences
-	cache  func() *cache
+	cache  *cache
 }
 
 // An Entry is one document of a set.
@@ -71,7 +71,8 @@ func newSet(wid *format.Input) (*Set, error) {
 			s.Header, s.inferred = h, h.fits(wid.Source)
 		}
 	}
-	s.fences, s.cache = sync.OnceValue(s.survey), sync.OnceValue(func() *cache { return new(cache) })
+	s.fences = sync.OnceValue(s.survey)
+	ShareMemory([]*Set{s})
 	switch {
 	case err != nil:
 		return nil, err

@@ -1,0 +1,74 @@
+package rebuild
+
+import (
+	"cmp"
+
+	"cifoscope/annotate"
+	"cifoscope/decode/internal/bitstream"
+	"cifoscope/decode/internal/cursor"
+	"cifoscope/decode/internal/format"
+	"cifoscope/decode/internal/keys"
+)
+
+const mostLosses = 100
+
+// Damage is what could not be read of an index.
+type Damage struct {
+	Partial int64 // records whose key or postings are in doubt
+	Gaps    int64 // lost stretches; Losses holds the first 100
+	Losses  []format.Loss
+}
+
+// A trail notes the stretches that the records of an index pass over.
+type trail struct {
+	damage *Damage
+	src    cursor.Source
+	key    keys.Key // of the last record
+	end    int64
+}
+
+func (t *trail) follow(r *format.Record) {
+	if r.Recovered {
+		t.lose(r.Span.Start, &r.Key, "")
+	}
+	if r.Partial {
+		t.damage.Partial++
+	}
+	t.key, t.end = r.Key, r.Span.End()
+}
+
+// finish notes a loss unless the last record was that of the max key.
+func (t *trail) finish(cause string) {
+	if t.key.Kind() != keys.Max {
+		t.lose(bitstream.Data(t.src.Size).Len, nil, cause)
+	}
+}
+
+func (t *trail) lose(end int64, next *keys.Key, cause string) {
+	if t.damage.Gaps++; len(t.damage.Losses) == mostLosses {
+		return
+	}
+	loss := format.Loss{Span: annotate.Span{Start: t.end, Len: max(end-t.end, 0), Layout: bitstream.Stream}}
+	if t.key.Len > 0 {
+		loss.After = t.key.String()
+	}
+	if next != nil {
+		loss.Before = next.String()
+	}
+	loss.Cause = cmp.Or(cause, t.cause(loss.Span, next == nil))
+	t.damage.Losses = append(t.damage.Losses, loss)
+}
+
+// cause looks at the page in which a loss begins, and at the next.
+func (t *trail) cause(lost annotate.Span, final bool) string {
+	first := lost.Start / bitstream.PageBits
+	for page := first; page <= min(first+1, lost.End()/bitstream.PageBits); page++ {
+		if cause := bitstream.Diagnose(t.src, page); cause != bitstream.Sound {
+			return cause.String()
+		}
+	}
+	if final && lost.Len < bitstream.PageBits {
+		return "the file is cut short"
+	}
+	return "a damaged record"
+}
