@@ -56,8 +56,7 @@ func (a *app) run(ctx context.Context, args []string) int {
 
 	root := a.rootCommand()
 	root.SetArgs(append([]string{}, args...)) // nil would mean os.Args
-	root.SetOut(a.out)
-	root.SetErr(io.Discard)
+	addCompletion(root)
 	cmd, err := root.ExecuteContextC(ctx)
 	a.out.flush()
 

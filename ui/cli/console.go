@@ -78,9 +78,17 @@ func (c *console) wipe() {
 }
 
 // bold and tinted style safe text if standard output is a terminal with colours.
-func (c *console) bold(text string) string { return c.styles.NewStyle().Bold(true).Render(text) }
+func (c *console) bold(text string) string {
+	if !c.interactive {
+		return text
+	}
+	return c.styles.NewStyle().Bold(true).Render(text)
+}
 
 func (c *console) tinted(s annotate.Severity, text string) string {
+	if !c.interactive {
+		return text
+	}
 	colours := [...]lipgloss.Color{0: "2", annotate.Note: "4", annotate.Warning: "3", annotate.Error: "1"}
 	return c.styles.NewStyle().Bold(true).Foreground(colours[s]).Render(text)
 }

@@ -12,7 +12,13 @@ import (
 	"cifoscope/decode"
 )
 
-const unknownFormat = "unknown"
+// The ids of the formats that commands treat apart.
+const (
+	contentFormat = "content-index"
+	scopeFormat   = "scope-index"
+	legacyFormat  = "legacy-index"
+	unknownFormat = "unknown"
+)
 
 type detectionRow struct {
 	File       string         `json:"file"`

@@ -44,7 +44,8 @@ func (a *app) diffCommand() *cobra.Command {
 aligned, so an inserted record is one difference. A line starts with ~ for a
 changed field, - for what only A has and + for what only B has.
 
-Exit codes: 0 the bytes are the same, 1 they differ, 2 could not run.`,
+Exit codes: 0 the bytes are the same (inflated, if gzipped), 1 they differ,
+2 could not run.`,
 		Example: `  cifoscope diff INDEX.001 INDEX.002
   cifoscope diff --json backup/00010006.ci CiFiles/00010006.ci`,
 		Args: takes(2, 2, "two files"),

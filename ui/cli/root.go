@@ -2,6 +2,7 @@ package cli
 
 import (
 	"context"
+	"io"
 	"os"
 	"runtime/debug"
 	"strings"
@@ -53,6 +54,8 @@ Exit codes: 0 no error found, 1 errors found, 2 could not run.`,
 
 		SuggestionsMinimumDistance: 2,
 	}
+	root.SetOut(a.out)
+	root.SetErr(io.Discard)
 	root.SetVersionTemplate("cifoscope {{.Version}}\n")
 	root.SetFlagErrorFunc(func(_ *cobra.Command, err error) error { return usageError{err} })
 	a.addOpenFlags(root)
@@ -60,6 +63,18 @@ Exit codes: 0 no error found, 1 errors found, 2 could not run.`,
 	root.AddCommand(a.detectCommand(), a.checkCommand(), a.dumpCommand(), a.termsCommand(),
 		a.diffCommand(), a.reportCommand(), a.explainCommand(), a.sampleCommand())
 	return root
+}
+
+// addCompletion adds cobra's command, which on its own takes an unknown shell for
+// a call for help.
+func addCompletion(root *cobra.Command) {
+	root.InitDefaultCompletionCmd()
+	if cmd, _, err := root.Find([]string{"completion"}); err == nil && cmd != root {
+		cmd.Short = "Print a completion script for a shell"
+		cmd.Example = "  source <(cifoscope completion bash)"
+		cmd.Args = cobra.ArbitraryArgs
+		cmd.RunE = func(*cobra.Command, []string) error { return usagef("completion takes bash, zsh, fish or powershell") }
+	}
 }
 
 func (a *app) addCaseFlag(cmd *cobra.Command) {

@@ -19,8 +19,6 @@ import (
 // a prefix asks for only a part of it.
 const prefixCheckLimit = 32 << 20
 
-const legacyFormat = "legacy-index"
-
 // A termLister prints the records of indexes. It appends its lines by hand, since
 // one may hold millions of documents.
 type termLister struct {
@@ -79,7 +77,7 @@ func (l *termLister) list(ctx context.Context, arg string) error {
 		case e.Missing:
 		case e.Err != nil:
 			l.failed(ctx, e.Err)
-		case slices.Contains([]string{"content-index", "scope-index", legacyFormat}, e.Format):
+		case slices.Contains([]string{contentFormat, scopeFormat, legacyFormat}, e.Format):
 			indexes++
 			if err := l.listFile(ctx, file, true); err != nil {
 				l.failed(ctx, err)

@@ -3,6 +3,7 @@ package cli
 import (
 	"fmt"
 	"strconv"
+	"strings"
 
 	"cifoscope/decode"
 )
@@ -35,18 +36,18 @@ func size(bytes int64) string {
 }
 
 func describeParameter(p decode.Parameter) string {
-	text := p.Name + " " + p.Value
-	if p.Source != "" {
-		text += " (" + p.Source + ")"
+	source := p.Source
+	if p.Inferred && !strings.Contains(source, "inferred") {
+		source = "inferred: " + source
 	}
-	if p.Inferred {
-		return "inferred: " + text
-	}
-	return text
+	return p.Name + " " + p.Value + " (" + source + ")"
 }
 
 // describeSurvival never rounds a loss up to 100%.
 func describeSurvival(s *decode.Survival) string {
+	if s.Gaps == 0 {
+		return fmt.Sprintf("no record is lost: %s whole, %s in doubt", number(s.Records), number(s.Partial))
+	}
 	return fmt.Sprintf("about %.1f%% of the records survive: %s whole, %s in doubt, about %s lost in %s",
 		min(100*s.Share(), 99.9), number(s.Records), number(s.Partial), number(s.Lost), plural(s.Gaps, "gap"))
 }
