@@ -3,7 +3,7 @@ package cli
 import (
 	"context"
 	"fmt"
-	"runtime/debug"
+	"runtime"
 	"strconv"
 
 	"github.com/spf13/cobra"
@@ -59,9 +59,13 @@ func (a *app) dump(ctx context.Context, arg string, maxDepth int) error {
 
 // printTree decodes on one core and prints on another; they take about as long.
 func (a *app) printTree(ctx context.Context, root annotate.Node, w *treeWalker) (err error) {
-	// Nodes are made by the million and few stay alive, so the heap can afford this.
-	defer debug.SetGCPercent(debug.SetGCPercent(300))
-	w.batches = make(chan []annotate.Visit, 2)
+	// Nodes are made by the million and few stay alive. This block, which is never
+	// touched and so takes no memory, makes the collector run that much less often.
+	defer runtime.KeepAlive(make([]byte, 24<<20))
+	w.batches, w.spare = make(chan []annotate.Visit, batchCount), make(chan []annotate.Visit, batchCount)
+	for range batchCount - 1 {
+		w.spare <- nil
+	}
 	go func() {
 		defer close(w.batches)
 		err = w.walk(ctx, &root, 0)
@@ -77,11 +81,13 @@ func (a *app) printTree(ctx context.Context, root annotate.Node, w *treeWalker) 
 			}
 			a.out.endLine()
 		}
+		clear(batch)
+		w.spare <- batch[:0]
 	}
 	return err
 }
 
-const batchSize = 2048
+const batchSize, batchCount = 2048, 4
 
 // A treeWalker sends the nodes of a tree, down to a depth, in batches.
 type treeWalker struct {
@@ -90,13 +96,14 @@ type treeWalker struct {
 	progress annotate.Progress
 	batch    []annotate.Visit
 	batches  chan []annotate.Visit
+	spare    chan []annotate.Visit // batches that have been printed
 }
 
 func (w *treeWalker) walk(ctx context.Context, n *annotate.Node, depth int) error {
 	if n.Field.Role != annotate.Fold {
 		if w.batch = append(w.batch, annotate.Visit{Node: n, Depth: depth}); len(w.batch) == batchSize {
 			w.batches <- w.batch
-			w.batch = make([]annotate.Visit, 0, batchSize)
+			w.batch = <-w.spare
 			w.progress(n.Span.First()>>3, w.size)
 			if err := ctx.Err(); err != nil {
 				return err
@@ -106,6 +113,9 @@ func (w *treeWalker) walk(ctx context.Context, n *annotate.Node, depth int) erro
 			return nil
 		}
 		depth++
+	}
+	if n.Leaf() {
+		return nil
 	}
 	branch, err := n.Open(ctx)
 	for i := range branch.Nodes {

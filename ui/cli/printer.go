@@ -69,6 +69,13 @@ func (p *printer) row(v any) {
 	p.endLine()
 }
 
+var plainInJSON = func() (plain [256]bool) {
+	for b := ' '; b <= '~'; b++ {
+		plain[b] = b != '"' && b != '\\'
+	}
+	return plain
+}()
+
 // appendJSON appends a JSON string in which all that could steer a terminal is
 // escaped. Bytes that are not UTF-8 become U+FFFD.
 func appendJSON(dst []byte, s string) []byte {
@@ -76,12 +83,16 @@ func appendJSON(dst []byte, s string) []byte {
 	start := 0
 	for i := 0; i < len(s); {
 		b := s[i]
-		if ' ' <= b && b <= '~' && b != '"' && b != '\\' {
+		if plainInJSON[b] {
 			i++
 			continue
 		}
-		dst = append(dst, s[start:i]...)
 		r, n := utf8.DecodeRuneInString(s[i:])
+		if n > 1 && !safe.Unsafe(r) {
+			i += n
+			continue
+		}
+		dst = append(dst, s[start:i]...)
 		if b == '"' || b == '\\' {
 			dst = append(dst, '\\')
 		}
@@ -103,11 +114,15 @@ func appendJSONRune(dst []byte, r rune) []byte {
 	return fmt.Appendf(dst, `\u%04x`, r)
 }
 
-// appendNumber appends a text and a number.
+// appendNumber appends a text and a number that is not negative. It is inlined,
+// so that a constant text is copied without a call.
 func appendNumber[N int | int64 | uint32 | uint64](dst []byte, text string, n N) []byte {
-	dst = append(dst, text...)
-	if n < 0 {
-		return strconv.AppendInt(dst, int64(n), 10)
+	return appendDecimal(append(dst, text...), uint64(n))
+}
+
+func appendDecimal(dst []byte, n uint64) []byte {
+	if n < 10 {
+		return append(dst, '0'+byte(n))
 	}
-	return strconv.AppendUint(dst, uint64(n), 10)
+	return strconv.AppendUint(dst, n, 10)
 }

@@ -49,6 +49,8 @@ func Unsafe(r rune) bool {
 		return r < ' ' || r > '~'
 	case r == '\u2028' || r == '\u2029':
 		return true
+	case '\u00ae' <= r && r < '\u0600', '\u2070' <= r && r < '\ufeff':
+		return false // spares most text the search below
 	}
 	return unicode.Is(unicode.Cf, r) // bidi controls, zero-width characters, tags
 }
