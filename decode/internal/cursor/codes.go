@@ -14,38 +14,20 @@ const maxK = 40
 // Compressed reads a BitCompress(k) number: k bits, then for as long as the
 // next bit is 1, a further group of 2, 3 … 8 bits.
 func (c *Cursor) Compressed(f *annotate.Field, k uint) uint32 {
-	if i := uint64(c.pos - c.base); i < c.fast {
-		if v, n := shortCode(c.word(i), k); n != 0 {
+	if q, at, safe := c.Quick(); at < safe && k <= 23 {
+		t := q.Top(at, k+1)
+		v, more := t>>1, uint64(0)
+		if t&1 != 0 {
+			v, more = q.Groups(at+uint64(k)+1, v)
+		}
+		if t&1 == 0 || more != 0 {
 			c.last = c.pos
-			c.pos += int64(n)
+			c.pos += int64(k) + 1 + int64(more)
 			return uint32(v)
 		}
 	}
 	v, n := c.anyCode(c.pos, k)
 	return c.code(f, &bitCompress[min(k, maxK)], n, v)
-}
-
-// shortCode decodes the BitCompress(k) at the top of w, if it has at most three
-// further groups and fits 32 bits. Otherwise its length is zero.
-func shortCode(w uint64, k uint) (v uint64, n uint) {
-	t := w >> ((63 - k) & 63) // the first group and its flag
-	if t&1 == 0 && t < 1<<33 {
-		return t >> 1, k + 1
-	}
-	if k > 23 {
-		return 0, 0
-	}
-	rest := w << ((k + 1) & 63)
-	if v = t>>1<<2 | rest>>62; rest&(1<<61) == 0 {
-		return v, k + 4
-	}
-	if v = v<<3 | rest>>58&7; rest&(1<<57) == 0 {
-		return v, k + 8
-	}
-	if v = v<<4 | rest>>53&15; rest&(1<<52) == 0 {
-		return v, k + 13
-	}
-	return 0, 0
 }
 
 // anyCode decodes the BitCompress(k) at pos. A code that never stops, or that
@@ -112,30 +94,8 @@ func (c *Cursor) Lengths(prefix, suffix *annotate.Field) (int, int) {
 
 // Gaps reads n BitCompress(7) numbers that each hold a gap less one, and
 // returns where they lead from zero. The node of each derives its own sum.
-func (c *Cursor) Gaps(f *annotate.Field, noun string, n uint32) (sum uint64) {
-	// A gap takes at most 50 bits; if all of them lie in the window, the loop
-	// needs no checks and keeps its state in registers.
-	if i := uint64(c.pos - c.base); i < c.fast && i+50*uint64(n) < c.fast {
-		start := i
-		for ; n > 0; n-- {
-			v, size := shortCode(c.word(i), 7)
-			if size == 0 {
-				break
-			}
-			sum += v + 1
-			i += uint64(size)
-		}
-		c.last = c.pos
-		c.pos += int64(i - start)
-		if n == 0 {
-			return sum
-		}
-	}
-	return c.carefulGaps(f, noun, n, sum)
-}
-
-func (c *Cursor) carefulGaps(f *annotate.Field, noun string, n uint32, sum uint64) uint64 {
-	state := gapState{f, n, sum}
+func (c *Cursor) Gaps(f *annotate.Field, noun string, n uint32) uint64 {
+	state := gapState{field: f, left: n}
 	if c.tree != nil && n > foldSize {
 		long := state
 		List(c, &Sequence[gapState]{Noun: noun, Step: stepGap}, &long)

@@ -3,6 +3,7 @@ package cursor
 import (
 	"context"
 	"fmt"
+	"math"
 
 	"cifoscope/annotate"
 )
@@ -22,6 +23,10 @@ type Sequence[S any] struct {
 	// Step decodes one item. It returns false, having read nothing, if there is
 	// none left.
 	Step func(c *Cursor, s *S) bool
+	// Pass, if set, is a short cut for items that need no recording: it does what
+	// Step would for up to n items, and returns how many. It must stop before
+	// any item on which Step could raise a finding.
+	Pass func(c *Cursor, s *S, n int64) int64
 	// Name, if set, says in a few words what the next item is, for the label of
 	// a fold. It may read ahead.
 	Name func(c *Cursor, s S) string
@@ -40,12 +45,26 @@ type Mark[S any] struct {
 // List decodes a sequence. A recording cursor checks all of it but keeps only
 // a few marks: a long list becomes folds that decode when they are opened.
 func List[S any](c *Cursor, seq *Sequence[S], s *S) {
-	if c.tree == nil {
-		for c.OK() && seq.Step(c, s) {
-		}
+	if c.tree != nil {
+		seq.survey(c, s, 0, -1, -1)
 		return
 	}
-	seq.survey(c, s, 0, -1, -1)
+	for c.OK() && seq.advance(c, s, math.MaxInt64) > 0 {
+	}
+}
+
+// advance checks at least one item and at most n, and returns how many. It
+// returns zero at the end of the list.
+func (seq *Sequence[S]) advance(c *Cursor, s *S, n int64) int64 {
+	if seq.Pass != nil {
+		if passed := seq.Pass(c, s, n); passed > 0 {
+			return passed
+		}
+	}
+	if seq.Step(c, s) {
+		return 1
+	}
+	return 0
 }
 
 // ListToEnd decodes a sequence whose items cover everything up to the cursor's
@@ -93,7 +112,7 @@ func (seq *Sequence[S]) survey(c *Cursor, s *S, index, count, stop int64) int64 
 	marks := []Mark[S]{{c.pos, index, *s}}
 	n, stride := int64(0), int64(foldSize)
 	c.Silently(func() {
-		for next := stride; n != count && (stop < 0 || c.pos < stop) && c.OK(); n++ {
+		for next := stride; n != count && (stop < 0 || c.pos < stop) && c.OK(); {
 			if n == next {
 				if len(marks) == foldSize {
 					marks, stride = everyTenth(marks), stride*10
@@ -101,7 +120,12 @@ func (seq *Sequence[S]) survey(c *Cursor, s *S, index, count, stop int64) int64 
 				marks = append(marks, Mark[S]{c.pos, offsetIndex(index, n), *s})
 				next += stride
 			}
-			if !seq.Step(c, s) {
+			most := next - n
+			if count >= 0 {
+				most = min(most, count-n)
+			}
+			done := seq.advance(c, s, most)
+			if n += done; done == 0 {
 				break
 			}
 		}

@@ -43,6 +43,15 @@ func (c *Cursor) Watch(see func(offset int64, raw []byte)) {
 	c.tune()
 }
 
+// Inherit takes over the memory of a cursor, of the same layout, that is done with.
+func (c *Cursor) Inherit(done *Cursor) {
+	if done != nil {
+		c.buf, c.raw, c.held = done.buf, done.raw, 0
+		done.buf, done.raw, done.held = nil, nil, 0
+		done.tune()
+	}
+}
+
 // Reach makes sure that the bit at pos has been read from the file.
 func (c *Cursor) Reach(pos int64) { c.hold(pos, 1) }
 
@@ -144,13 +153,23 @@ func (c *Cursor) gather(raw []byte, period, skip, take int) {
 
 // turnWords copies the whole little-endian DWORDs of src as big-endian ones.
 func turnWords(dst, src []byte) int {
-	n := len(src) &^ 3
-	for len(src) >= 8 && len(dst) >= 8 {
-		binary.BigEndian.PutUint64(dst, bits.RotateLeft64(binary.LittleEndian.Uint64(src), 32))
-		dst, src = dst[8:], src[8:]
+	const block = 56 // seven loads at a time; a page's data is 73 such blocks
+	n, i := len(src)&^3, 0
+	for ; i+block <= n; i += block {
+		to, from := (*[block]byte)(dst[i:]), (*[block]byte)(src[i:])
+		turn := func(at int) {
+			binary.BigEndian.PutUint64(to[at:], bits.RotateLeft64(binary.LittleEndian.Uint64(from[at:]), 32))
+		}
+		turn(0)
+		turn(8)
+		turn(16)
+		turn(24)
+		turn(32)
+		turn(40)
+		turn(48)
 	}
-	if len(src) >= 4 {
-		binary.BigEndian.PutUint32(dst, binary.LittleEndian.Uint32(src))
+	for ; i < n; i += 4 {
+		binary.BigEndian.PutUint32(dst[i:], binary.LittleEndian.Uint32(src[i:]))
 	}
 	return n
 }
@@ -163,6 +182,9 @@ func (c *Cursor) word(i uint64) uint64 {
 // Look returns the n bits at pos, at most 57, and moves nothing. Bits past the
 // end are zero.
 func (c *Cursor) Look(pos int64, n uint) uint64 {
+	if i := uint64(pos - c.base); i < c.fast {
+		return c.word(i) >> 1 >> ((63 - n) & 63)
+	}
 	have := min(int64(n), c.end-pos)
 	if have <= 0 || !c.hold(pos, have) {
 		return 0

@@ -41,9 +41,11 @@ func (a *aids) reset(count uint32, limit uint64, documents bool) {
 	}
 }
 
-func (a *aids) see(doc uint64) {
-	if len(a.seen) > 0 {
-		a.seen[doc>>6&uint64(len(a.seen)-1)] |= 1 << (doc & 63)
+func (a *aids) see(docs ...uint32) {
+	if seen := a.seen; len(seen) > 0 {
+		for _, doc := range docs {
+			seen[int(doc>>6)&(len(seen)-1)] |= 1 << (doc & 63)
+		}
 	}
 }
 

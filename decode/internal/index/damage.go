@@ -111,7 +111,7 @@ func (w *walker) showLoss(s *state, k *wreck, start, end int64, next *place) {
 	loss := format.Loss{Span: c.Span(start, end-start), Cause: k.cause}
 	if k.keyIsReal() {
 		loss.After = k.key.String()
-	} else if s.key.Len > 0 && !s.loose {
+	} else if s.key.Len > 0 && (!s.loose || s.key.Whole()) {
 		loss.After = s.key.String()
 	}
 	if next != nil && w.headAt(end, next) {
@@ -142,7 +142,7 @@ func (w *walker) unaccounted(k *wreck, end int64, next *place) int64 {
 	switch {
 	case k.link != 0 && (!k.explained || k.start+linkBits <= k.readable):
 		return max(end-k.start-k.link, 0)
-	case k.keyIsReal() && next != nil: // a huge record, most likely up to end
+	case k.keyEnd != 0 && k.keyEnd <= k.readable && next != nil: // a huge record, most likely up to end
 		return 0
 	}
 	return end - k.readable

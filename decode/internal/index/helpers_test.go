@@ -2,6 +2,7 @@ package index
 
 import (
 	"fmt"
+	"maps"
 	"strings"
 	"testing"
 
@@ -9,6 +10,7 @@ import (
 	"cifoscope/decode/internal/cursor"
 	"cifoscope/decode/internal/decodetest"
 	"cifoscope/decode/internal/format"
+	"cifoscope/internal/sample"
 )
 
 func formatOf(name string) *format.Format {
@@ -76,6 +78,11 @@ func (v verified) String() string {
 func verify(t testing.TB, files decodetest.Files, name string, workers int) verified {
 	t.Helper()
 	f, _ := openFile(t, files, name)
+	return verifyFile(t, f, workers)
+}
+
+func verifyFile(t testing.TB, f *File, workers int) verified {
+	t.Helper()
 	c := cursor.New(t.Context(), f.src, f.src.Whole())
 	survival := f.Verify(c, workers)
 	if c.Err() != nil {
@@ -91,4 +98,54 @@ func errorsIn(findings []annotate.Finding) (n int) {
 		}
 	}
 	return n
+}
+
+const masterIndex = sample.Master + ".ci"
+
+// longRecords gives SBRI data, and a record that is too long for its Link.
+var longRecords = sample.Options{Size: 5 << 20, Documents: 40000}
+
+// catalog writes a sample and returns its files, and the records of each index.
+func catalog(t testing.TB, o sample.Options) (decodetest.Files, map[string][]string) {
+	t.Helper()
+	dir, truth := t.TempDir(), map[string][]string{}
+	o.Record = func(r sample.Record) {
+		truth[r.File] = append(truth[r.File], fmt.Sprintf("%x\t%d\t%d\t%d\t%d", r.Key, r.Pid, r.StreamBit, r.Bits, r.Documents))
+	}
+	if err := sample.Write(t.Context(), dir, o); err != nil {
+		t.Fatal(err)
+	}
+	return decodetest.Load(t, dir), truth
+}
+
+func (r row) line() string {
+	return fmt.Sprintf("%s\t%d\t%d\t%d\t%d", r.key, r.pid, r.start, r.bits, r.count)
+}
+
+// flip returns an edit that flips bits of the stream.
+func flip(streamBits ...int64) func([]byte) []byte {
+	return func(data []byte) []byte {
+		for _, bit := range streamBits {
+			offset, mask := sample.FileBit(bit)
+			data[offset] ^= mask
+		}
+		return data
+	}
+}
+
+func without(files decodetest.Files, names ...string) decodetest.Files {
+	files = maps.Clone(files)
+	for _, name := range names {
+		delete(files, name)
+	}
+	return files
+}
+
+func parameter(d *format.Decoder, name string) format.Parameter {
+	for _, p := range d.Parameters() {
+		if p.Name == name {
+			return p
+		}
+	}
+	return format.Parameter{}
 }

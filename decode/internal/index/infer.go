@@ -144,7 +144,8 @@ func (s *survey) choose(kind layout) choice {
 	for ; given != best && given.tried < len(s.found); given.tried++ {
 		given.run(s.found[given.tried], unknownPlace(given.readings))
 	}
-	if best.good >= given.good+2 && (given.good == 0 || given.bad >= 2 && 2*best.bad < given.bad) {
+	otherWidth := best.inlineSkips() && best.sureOfWidth() && best.widths() != given.readings.widths && given.bad > 0 && slices.Max(given.votes[:]) == 0
+	if otherWidth || best.good >= given.good+2 && (given.good == 0 || given.bad >= 2 && 2*best.bad < given.bad) {
 		return choice{probe: best, inferred: true, tied: tied, against: given}
 	}
 	return choice{probe: given}

@@ -127,7 +127,7 @@ func TestSecondWritersIndexes(t *testing.T) {
 				for _, folder := range folders {
 					var got []string
 					for _, r := range recordsOf(t, folder, name) {
-						if got = append(got, fmt.Sprintf("%s\t%d\t%d\t%d\t%d", r.key, r.pid, r.start, r.bits, r.count)); r.partial || len(r.docs) != int(r.count) {
+						if got = append(got, r.line()); r.partial || len(r.docs) != int(r.count) {
 							t.Fatalf("%+v is partial, or lacks documents", r)
 						}
 					}

@@ -35,6 +35,7 @@ type listeners struct {
 type entries struct {
 	n, count uint32
 	nextSkip uint32 // the entry at which the next skip starts
+	careful  uint32 // entries below this are left to stepEntry
 	doc      uint64 // the last id
 	limit    uint64 // DocIDMax
 	bound    int64  // where the record must end
@@ -50,7 +51,7 @@ type entries struct {
 	aids *aids
 }
 
-var entryList = &cursor.Sequence[entries]{Noun: "entries", Step: stepEntry, Name: func(c *cursor.Cursor, s entries) string {
+var entryList = &cursor.Sequence[entries]{Noun: "entries", Step: stepEntry, Pass: passEntries, Name: func(c *cursor.Cursor, s entries) string {
 	if stepEntry(c, &s); !c.OK() {
 		return ""
 	}
@@ -127,13 +128,7 @@ func stepEntry(c *cursor.Cursor, s *entries) bool {
 	}
 	if s.shape == withPositions {
 		bucket := c.Bits(occBucket, 7)
-		count := c.Compressed(occCount, 3)
-		var last uint64
-		if count-1 < 7 && s.visit == nil {
-			last = c.Gaps(occsDelta, "positions", count)
-		} else {
-			last = s.manyPositions(c, count)
-		}
+		last := s.occurrences(c, c.Compressed(occCount, 3))
 		if last > uint64(keys.BucketBound(bucket)) && bucket != keys.LastBucket {
 			c.FlagAt(beyondBucket, c.Last(), last, uint64(keys.BucketBound(bucket)))
 		}
@@ -155,7 +150,7 @@ func (s *entries) document(c *cursor.Cursor) {
 	if s.aids == nil {
 		return
 	}
-	s.aids.see(s.doc)
+	s.aids.see(uint32(s.doc))
 	if s.holds != nil && s.aids.stranger.Doc == 0 && !s.holds(uint32(s.doc)) {
 		s.aids.stranger = format.Posting{Doc: uint32(s.doc), Span: c.Last()}
 	}
@@ -182,9 +177,9 @@ func (s *entries) value(c *cursor.Cursor) {
 	}
 }
 
-// manyPositions decodes any number of positions, with the OccSkip and padding
+// occurrences decodes an entry's positions, with the OccSkip and padding
 // that come before eight or more. It returns the last.
-func (s *entries) manyPositions(c *cursor.Cursor, count uint32) (last uint64) {
+func (s *entries) occurrences(c *cursor.Cursor, count uint32) (last uint64) {
 	if count == 0 {
 		fault(c, s.tolerance, annotate.Finding{Rule: zeroCount, Span: c.Last()})
 	}

@@ -2,6 +2,7 @@ package index
 
 import (
 	"context"
+	"slices"
 
 	"cifoscope/decode/internal/bitstream"
 	"cifoscope/decode/internal/cursor"
@@ -54,8 +55,11 @@ func newProbe(f *File, l layout) *probe {
 
 // satisfied reports whether more evidence would change nothing.
 func (p *probe) satisfied() bool {
-	return p.ended && p.bad == 0 || p.good >= convincing && (!p.inlineSkips() || p.widths().decided())
+	return p.ended && p.bad == 0 || p.good >= convincing && (!p.inlineSkips() || p.docIDMax != 0 && p.bad == 0 || p.sureOfWidth())
 }
+
+// sureOfWidth reports whether several records fit one width of DocIDMax best.
+func (p *probe) sureOfWidth() bool { return p.widths().decided() && slices.Max(p.votes[:]) >= 2 }
 
 // seek looks for records in a page that nothing points to.
 func (p *probe) seek(pos int64) (int64, bool) {

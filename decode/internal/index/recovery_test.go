@@ -2,15 +2,18 @@ package index
 
 import (
 	"bytes"
+	"fmt"
 	"maps"
 	"math/rand/v2"
 	"reflect"
 	"slices"
+	"strings"
 	"testing"
 
 	"cifoscope/decode/internal/bitstream"
 	"cifoscope/decode/internal/decodetest"
 	"cifoscope/decode/internal/directory"
+	"cifoscope/internal/sample"
 	"cifoscope/internal/shared"
 )
 
@@ -79,14 +82,13 @@ func (r *recovery) add(t *testing.T, truth, got []row, page int) {
 func sweep(t *testing.T, files decodetest.Files, name string, pages int) {
 	t.Helper()
 	truth := recordsOf(t, files, name)
-	withoutDirectory := maps.Clone(files)
-	delete(withoutDirectory, directory.NameFor(name))
+	withoutDirectory := without(files, directory.NameFor(name))
 	rng := rand.New(rand.NewPCG(5, 5))
 	all := len(files[name]) / pageBytes
 	chosen := append([]int{0, all - 1}, rng.Perm(all)...)[:min(pages, all)]
 	ways := slices.Sorted(maps.Keys(overwriters))
 
-	var with, without, alone recovery
+	var with, unguided, alone recovery
 	for i, page := range chosen {
 		way := ways[i%len(ways)]
 		data := bytes.Clone(files[name])
@@ -95,17 +97,17 @@ func sweep(t *testing.T, files decodetest.Files, name string, pages int) {
 			return folder.With(name, func([]byte) []byte { return data })
 		}
 		with.add(t, truth, recordsOf(t, damaged(files), name), page)
-		without.add(t, truth, recordsOf(t, damaged(withoutDirectory), name), page)
+		unguided.add(t, truth, recordsOf(t, damaged(withoutDirectory), name), page)
 		alone.add(t, truth, recordsOf(t, decodetest.Files{name: data}, name), page)
 		if v := verify(t, damaged(files), name, 1); errorsIn(v.findings) != 1 {
 			t.Errorf("%s on page %d: one cause should give one error: %v", way, page, v)
 		}
 	}
-	t.Logf("with the directory %+v; without it %+v; with no other file %+v", with, without, alone)
+	t.Logf("with the directory %+v; without it %+v; with no other file %+v", with, unguided, alone)
 	if with.exact != with.outside {
 		t.Errorf("with the directory, %d of %d records are exact", with.exact, with.outside)
 	}
-	for _, r := range []recovery{without, alone} {
+	for _, r := range []recovery{unguided, alone} {
 		if r.found*100 < r.outside*99 {
 			t.Errorf("without the directory, %d of %d records are found", r.found, r.outside)
 		}
@@ -121,4 +123,98 @@ func TestOnePageDestroyedInTheSecondWritersIndexes(t *testing.T) {
 	t.Run("scopes", func(t *testing.T) {
 		sweep(t, decodetest.Load(t, shared.Path(t, "written/large/catalog")), "00010006.bsi", 15)
 	})
+}
+
+func TestOnePageDestroyed(t *testing.T) {
+	for _, version := range versions {
+		t.Run(fmt.Sprintf("0x%X", version), func(t *testing.T) {
+			files, _ := catalog(t, sample.Options{Seed: 7, Version: version, Size: 128 << 10})
+			sweep(t, files, masterIndex, 32)
+		})
+	}
+}
+
+// A page from elsewhere in the file has sound signatures and real records.
+func TestAMisplacedPageInventsNothing(t *testing.T) {
+	files, _ := catalog(t, sample.Options{Seed: 8})
+	truth, pages := recordsOf(t, files, masterIndex), len(files[masterIndex])/pageBytes
+	var with, unguided recovery
+	for page := 1; page < pages-1; page++ {
+		damaged := files.With(masterIndex, func(data []byte) []byte {
+			copy(data[page*pageBytes:][:pageBytes], files[masterIndex][(page+pages/2)%pages*pageBytes:])
+			return data
+		})
+		// Nothing tells where the foreign bits begin, so the record that runs into them is left out.
+		outside := func(rows []row) []row {
+			return slices.DeleteFunc(rows, func(r row) bool {
+				return r.start < int64(page)*bitstream.PageBits && r.start+r.bits > int64(page)*bitstream.PageBits
+			})
+		}
+		with.add(t, truth, outside(recordsOf(t, damaged, masterIndex)), page)
+		unguided.add(t, truth, outside(recordsOf(t, without(damaged, sample.Master+".dir"), masterIndex)), page)
+	}
+	if with.exact != with.outside || unguided.found*100 < unguided.outside*99 {
+		t.Errorf("with the directory %+v, without it %+v", with, unguided)
+	}
+}
+
+func TestDamageIsNamedOnceAndShownAsOneNode(t *testing.T) {
+	files, _ := catalog(t, sample.Options{Size: 40 << 10})
+	rng := rand.New(rand.NewPCG(6, 6))
+	for _, test := range []struct {
+		edit        func([]byte) []byte
+		rule, words string
+		offset      int64
+		gaps        int
+	}{
+		{func(d []byte) []byte { clear(d[2*pageBytes : 5*pageBytes]); return d }, "page.signature-zero", "pages 2 to 4 are zeroed", 2 * pageBytes, 1},
+		{func(d []byte) []byte { fillNoise(rng, d[pageBytes:4*pageBytes]); return d }, "page.signature-mismatch", "pages 1 to 3 are overwritten", 2*pageBytes - 4, 1},
+		{func(d []byte) []byte { clear(d[3*pageBytes-1024 : 3*pageBytes]); return d }, "page.signature-mismatch", "torn", 3*pageBytes - 4, 1},
+		{func(d []byte) []byte { d[2*pageBytes-4] ^= 0x40; return d }, "page.signature-mismatch", "flipped", 2*pageBytes - 4, 0},
+		{func(d []byte) []byte { return d[:3*pageBytes] }, "file.truncated", "before the max key", 3*pageBytes - 1, 0},
+		{func(d []byte) []byte { return d[:3*pageBytes+1001] }, "file.truncated", "page 3 has only 1001", 3*pageBytes + 1000, 0},
+		{func(d []byte) []byte { return d[:1] }, "file.truncated", "page 0 has only 1 ", 0, 0},
+		{func(d []byte) []byte { return d[:0] }, "file.empty", "empty", 0, 0},
+	} {
+		for _, folder := range []decodetest.Files{files, without(files, sample.Master+".dir")} {
+			d := decodetest.Decode(t, Content, folder.With(masterIndex, test.edit).Input(masterIndex))
+			found := decodetest.Fires(t, d.Findings, test.rule, test.offset)
+			lost := d.Named(lostField.Name)
+			if !strings.Contains(found.Message(), test.words) || errorsIn(d.Findings) != 1 || test.rule != "file.truncated" && len(lost) != test.gaps {
+				t.Errorf("%s: %d gaps: %v", test.words, len(lost), verified{findings: d.Findings})
+			}
+			if test.gaps > 0 && !strings.HasPrefix(lost[0].Summary(), `between "`) {
+				t.Errorf("the lost stretch reads %q", lost[0].Summary())
+			}
+		}
+	}
+}
+
+// A flipped bit may go unnoticed, but must cost no more than the records near it,
+// and the tree must find what the check finds.
+func TestAFlippedBitStaysLocal(t *testing.T) {
+	rng := rand.New(rand.NewPCG(9, 9))
+	for _, version := range versions {
+		files, _ := catalog(t, sample.Options{Version: version, Size: 16 << 10})
+		truth := recordsOf(t, files, masterIndex)
+		for i := range 60 {
+			bit := rng.Int64N(truth[len(truth)-1].start)
+			damaged := files.With(masterIndex, flip(bit))
+			if i%2 == 1 {
+				damaged = without(damaged, sample.Master+".dir")
+			}
+			got := recordsOf(t, damaged, masterIndex)
+			for _, g := range got {
+				if !slices.ContainsFunc(truth, func(r row) bool { return r.start == g.start }) {
+					t.Fatalf("0x%X, bit %d: invented %+v", version, bit, g)
+				}
+			}
+			if v := verify(t, damaged, masterIndex, 1); len(got) < len(truth)-2 || errorsIn(v.findings) > 3 {
+				t.Errorf("0x%X, bit %d: %d of %d records: %v", version, bit, len(got), len(truth), v)
+			}
+			if i < 20 {
+				decodetest.Decode(t, Content, damaged.Input(masterIndex))
+			}
+		}
+	}
 }

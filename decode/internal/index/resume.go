@@ -35,6 +35,9 @@ func (w *walker) resume(s *state, k *wreck) (int64, *place) {
 	if k.link != 0 && pos < end && (!k.explained || k.start+linkBits <= k.readable) {
 		a := w.read(pos, &next, strict)
 		found = a.clean() && w.believable(pos, a.end)
+		if found && !k.explained && pos >= nextPage(k.start) { // that page may belong elsewhere
+			found, _, _ = w.follow(pos, &chain{start: next, goal: end, linked: true})
+		}
 	}
 	if !found {
 		// A sound directory lists the first record of every page, so then only the

@@ -14,7 +14,7 @@ type best struct {
 	k         uint
 	doc       uint64
 	tolerance int
-	aids      *aids // nil while the record is read again
+	aids      *aids // nil while the record is read again, or after a fault
 }
 
 var bestList = &cursor.Sequence[best]{Noun: "entries", Step: stepBest}
@@ -75,6 +75,7 @@ func stepBest(c *cursor.Cursor, s *best) bool {
 	c.Derive(int64(s.doc))
 	if s.aids != nil && !s.aids.saw(s.doc) {
 		fault(c, s.tolerance, annotate.Finding{Rule: sbriMember, Span: c.Last(), Stored: s.doc})
+		s.aids = nil // the ids after a wrong gap are all wrong
 	}
 	c.Bits(sbriRank, 12)
 	c.Close()

@@ -1,19 +1,20 @@
 package index
 
 import (
-	"cifoscope/decode/internal/bitstream"
 	"cifoscope/decode/internal/keys"
 )
 
 // A chain says what a scan takes for proof that a record starts at some bit.
 // One record fits its Link by chance about once in a million bits, so it takes
-// three in a row. They must also run on into the next page, or a page that is
+// three in a row. The last must also start on a later page, or a page that is
 // sound in itself but belongs elsewhere would pass.
 type chain struct {
 	start place
 	goal  int64     // a record is known to start here, so reaching it is proof
 	floor *keys.Key // if set, the first key must not be below it
 	stale bool      // two records anywhere are enough
+	// linked says that a Link leads to the first record, so it is not screened.
+	linked bool
 }
 
 // scan returns the first bit from from up to limit at which a chain of sound
@@ -86,7 +87,7 @@ func (r *reader) unlikely(average, logC uint) bool {
 func (w *walker) follow(start int64, want *chain) (proved bool, records int, end int64) {
 	at := want.start
 	for end = start; ; {
-		w.screening = records == 0
+		w.screening = records == 0 && !want.linked
 		a := w.read(end, &at, strict)
 		if w.screening = false; !a.clean() {
 			_, bad := w.suspects.First(end, a.end)
@@ -96,8 +97,11 @@ func (w *walker) follow(start int64, want *chain) (proved bool, records int, end
 			return false, 0, end
 		}
 		records, end, at = records+1, a.end, w.next()
-		if w.kind == keys.Max || end == want.goal || records >= 2 && want.stale ||
-			records >= 3 && end/bitstream.PageBits > start/bitstream.PageBits {
+		if w.kind == keys.Max { // it cannot be the last record if sound pages follow
+			after := nextPage(end - 1)
+			return want.stale || after >= w.end || w.suspects.Holds(after), records, end
+		}
+		if end == want.goal || records >= 2 && want.stale || records >= 3 && w.start >= nextPage(start) {
 			return true, records, end
 		}
 	}

@@ -16,6 +16,17 @@ type skipping struct {
 	// The last inline skip, which the entry that it leads to will judge.
 	skipAt             int64
 	skipBits, skipsDoc uint32
+	docDrift           drift
+}
+
+// A drift is how far a sum is off. One wrong gap shifts all that follow alike,
+// so only a change of the drift is a new fault.
+type drift uint64
+
+func (d *drift) changes(stored, expected uint64) bool {
+	before := *d
+	*d = drift(stored - expected)
+	return *d != 0 && *d != before
 }
 
 func (s *skipping) stride() uint32 { return 4 * uint32(s.logC) }
@@ -33,7 +44,7 @@ func (s *entries) skip(c *cursor.Cursor) {
 	s.doc += uint64(c.Compressed(docIDDelta, s.k)) + 1
 	c.Derive(int64(s.doc))
 	switch {
-	case s.inline && s.n > 0 && uint64(earlier.skipsDoc) != s.doc:
+	case s.inline && s.n > 0 && s.docDrift.changes(uint64(earlier.skipsDoc), s.doc):
 		s.flagDoc(c, earlier, s.doc)
 	case !s.inline && s.aids != nil:
 		s.aids.mark(start, before, s.doc)
@@ -83,11 +94,12 @@ func (r *reader) tailPointer() tailPointer {
 // tail is the state of the list of skips that follows the postings from
 // version 0x54 on.
 type tail struct {
-	left, entry   uint64
-	doc           uint64
-	pos           int64
-	average, logC uint
-	judge         *reader // nil while the record is read again
+	left, entry        uint64
+	doc                uint64
+	pos                int64
+	average, logC      uint
+	posDrift, docDrift drift
+	judge              *reader // nil while the record is read again
 }
 
 var tailList = &cursor.Sequence[tail]{Noun: "skips", Step: stepTail}
@@ -141,11 +153,16 @@ func (r *reader) checkTailSkip(s *tail, from int64, docAt, posAt annotate.Span) 
 		r.fatal(annotate.Finding{Rule: skipBeyond, Span: r.c.Since(docAt.Start), Stored: s.entry, Expected: uint64(r.count)})
 		return
 	}
-	pos, before, doc := r.aids.find(r.c, uint32(s.entry))
-	if pos != s.pos {
+	pos, before, own := r.aids.find(r.c, uint32(s.entry))
+	if s.posDrift.changes(uint64(s.pos), uint64(pos)) {
 		r.fault(annotate.Finding{Rule: skipDistance, Span: posAt, Stored: uint64(s.pos - from), Expected: uint64(max(pos-from, 0))})
 	}
-	if !r.choose(pointSkipDoc, s.doc == doc, s.doc == before, docAt) {
+	doc := own
+	if r.second.has(pointSkipDoc) {
+		doc = before
+	}
+	drifting := s.docDrift != 0
+	if (drifting || !r.choose(pointSkipDoc, s.doc == own, s.doc == before, docAt)) && s.docDrift.changes(s.doc, doc) {
 		r.fault(annotate.Finding{Rule: skipTarget, Span: docAt, Stored: s.doc, Expected: doc})
 	}
 }

@@ -81,8 +81,9 @@ func (k *Check) Verify(c *cursor.Cursor, workers int) format.Survival {
 	var next atomic.Int64
 	for range min(workers, len(parts)) {
 		group.Go(func() {
+			var last *cursor.Cursor
 			for i := next.Add(1) - 1; i < int64(len(parts)); i = next.Add(1) - 1 {
-				k.read(ctx, parts[i])
+				last = k.read(ctx, parts[i], last)
 				close(parts[i].ready)
 			}
 		})
@@ -127,6 +128,7 @@ func (k *Check) plan(w *walker, workers int) []*part {
 // join walks the file from its start, and takes each part that fits.
 func (k *Check) join(ctx context.Context, c *cursor.Cursor, w *walker, parts []*part) *tally {
 	total, at := newTally(), k.file.start()
+	var last *cursor.Cursor
 	for at.Pos < k.data.Len && c.Err() == nil {
 		for len(parts) > 0 && parts[0].from.Pos < at.Pos {
 			parts = parts[1:]
@@ -143,7 +145,7 @@ func (k *Check) join(ctx context.Context, c *cursor.Cursor, w *walker, parts []*
 			if p = (&part{from: at, stop: stop}); len(parts) > 0 {
 				p.stop = min(stop, parts[0].from.Pos)
 			}
-			k.read(ctx, p)
+			last = k.read(ctx, p, last)
 		}
 		c.Log().Merge(p.log)
 		total.merge(p.tally)
@@ -157,8 +159,9 @@ func (k *Check) join(ctx context.Context, c *cursor.Cursor, w *walker, parts []*
 	return total
 }
 
-// read walks a part up to the first record at or past its stop.
-func (k *Check) read(ctx context.Context, p *part) {
+// read walks a part up to the first record at or past its stop. It uses the
+// memory of the last part's cursor, and returns its own.
+func (k *Check) read(ctx context.Context, p *part, last *cursor.Cursor) *cursor.Cursor {
 	progress, reached := annotate.ProgressOf(ctx), bitstream.FileBit(p.from.Pos)/8
 	ctx = annotate.WithProgress(ctx, func(offset, size int64) {
 		if offset > reached {
@@ -167,6 +170,7 @@ func (k *Check) read(ctx context.Context, p *part) {
 		}
 	})
 	c := cursor.New(ctx, k.file.src, k.data)
+	c.Inherit(last)
 	c.MoveTo(p.from.Pos)
 	w, s := k.file.walker(c), p.from.State
 	w.tally, w.holds = newTally(), k.hooks.Holds
@@ -177,6 +181,7 @@ func (k *Check) read(ctx context.Context, p *part) {
 	for c.Pos() < p.stop && w.step(&s) {
 	}
 	p.to, p.log, p.tally, p.err = mark{Pos: c.Pos(), State: s}, c.Log(), w.tally, c.Err()
+	return c
 }
 
 // meets reports whether a part is what walking on from the true state would
