@@ -96,15 +96,31 @@ func (c *console) tinted(s annotate.Severity, text string) string {
 // wrap breaks safe text into indented lines that fit the terminal. It breaks only
 // at spaces, since the names of rules and formats hold hyphens.
 func (c *console) wrap(indent, text string) string {
-	width := min(columns(c.stdout), 100)
+	return wrapped(indent, indent, text, min(columns(c.stdout), 100))
+}
+
+// hang indents a line of safe text. On a terminal it breaks the line to fit, and
+// indents the rest further; elsewhere the line stays whole, for grep.
+func (c *console) hang(indent, text string) string {
+	if !c.interactive {
+		return indent + text
+	}
+	width := columns(c.stdout)
+	if len(indent)+ansi.StringWidth(text) < width {
+		return indent + text
+	}
+	return wrapped(indent, indent+"  ", text, width)
+}
+
+func wrapped(first, indent, text string, width int) string {
 	var b strings.Builder
 	used := 0
 	for word := range strings.FieldsSeq(text) {
 		n := ansi.StringWidth(word)
 		switch {
 		case b.Len() == 0:
-			b.WriteString(indent)
-			used = len(indent)
+			b.WriteString(first)
+			used = len(first)
 		case used+1+n >= width:
 			b.WriteString("\n" + indent)
 			used = len(indent)

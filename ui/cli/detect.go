@@ -16,6 +16,8 @@ import (
 const (
 	contentFormat = "content-index"
 	scopeFormat   = "scope-index"
+	setFormat     = "document-set"
+	clickFormat   = "click-distance"
 	legacyFormat  = "legacy-index"
 	unknownFormat = "unknown"
 )

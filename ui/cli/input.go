@@ -7,6 +7,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"sync"
 
@@ -169,3 +170,8 @@ func (a *app) sayDamage(ctx context.Context, f *decode.File) error {
 }
 
 func hurt(s *decode.Survival) bool { return s != nil && s.Gaps+s.Partial > 0 }
+
+// hasExtension tells the kind of a file that is missing, and so has no format.
+func hasExtension(name string, extensions ...string) bool {
+	return slices.Contains(extensions, strings.ToLower(filepath.Ext(name)))
+}

@@ -71,13 +71,13 @@ func (l *termLister) list(ctx context.Context, arg string) error {
 	for _, e := range catalog.Files {
 		file := filepath.Join(path, e.Name)
 		switch {
-		case e.Missing && slices.Contains([]string{".ci", ".bsi", ".csi"}, filepath.Ext(e.Name)):
+		case e.Missing && hasExtension(e.Name, ".ci", ".bsi", ".csi"):
 			l.notice("%s is missing, and its terms with it", file)
 			l.found()
 		case e.Missing:
 		case e.Err != nil:
 			l.failed(ctx, e.Err)
-		case slices.Contains([]string{contentFormat, scopeFormat, legacyFormat}, e.Format):
+		case slices.Contains([]string{contentFormat, scopeFormat, clickFormat, legacyFormat}, e.Format):
 			indexes++
 			if err := l.listFile(ctx, file, true); err != nil {
 				l.failed(ctx, err)
@@ -182,9 +182,12 @@ func (l *termLister) printRow(t *decode.Term, counted bool) {
 func (l *termLister) printLine(t *decode.Term, counted bool) {
 	name := safe.Text(t.Name)
 	b := appendPadded(append(l.out.buf, name...), nil, 28-ansi.StringWidth(name), ' ')
-	b = appendNumber(b, "  pid ", t.Pid)
+	var digits [20]byte
+	pid := appendDecimal(digits[:0], uint64(t.Pid))
+	b = append(append(b, "  pid "...), pid...)
 	if counted {
-		b = append(appendNumber(b, "  ", t.DocCount), " document"...)
+		b = appendPadded(b, nil, 11-len(pid), ' ')
+		b = append(appendPadded(b, appendDecimal(digits[:0], uint64(t.DocCount)), 8, ' '), " document"...)
 		if t.DocCount != 1 {
 			b = append(b, 's')
 		}

@@ -1,0 +1,178 @@
+package cli
+
+import (
+	"context"
+	"fmt"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"cifoscope/annotate"
+	"cifoscope/decode"
+	"cifoscope/ui/internal/safe"
+)
+
+// A documentLister prints rebuilt documents.
+type documentLister struct {
+	*app
+	filter decode.DocumentFilter
+	pids   []uint32
+
+	last decode.Document // the one that was printed last
+}
+
+func (a *app) docsCommand() *cobra.Command {
+	l := &documentLister{app: a}
+	cmd := &cobra.Command{
+		Use:   "docs PATH",
+		Short: "Rebuild documents' text from the index",
+		Long: `Rebuild the text of each document, property by property, from a catalog folder
+or one content index. A document is fresh, replaced by a newer copy, or deleted;
+without its document set the state is unknown.
+
+The text is normalized tokens, not the original. […3] stands for three positions
+with no token, and {one|another} for tokens that share a position. A text is
+marked "partial" if words may be missing from it or are in doubt.
+
+Damage is told on standard error, and gives exit code 1.`,
+		Example: `  cifoscope docs --id 17 CiFiles
+  cifoscope docs --deleted CiFiles
+  cifoscope docs --json --pid 1 CiFiles | jq -r 'select(.text | test("budget")) | .doc'`,
+		Args: takes(1, 1, "one catalog folder or content index"),
+		RunE: func(cmd *cobra.Command, args []string) error { return l.list(cmd.Context(), args[0]) },
+	}
+	a.addJSONFlag(cmd)
+	addFlag(cmd, "id", "N", "only this document", func(text string) (err error) {
+		l.filter.Doc, err = parseID(text, 1)
+		return err
+	})
+	cmd.Flags().BoolVar(&l.filter.DeletedOnly, "deleted", false, "only deleted documents")
+	addPidFlag(cmd, &l.pids)
+	cmd.Flags().StringVar(&l.filter.Component, "component", "", "only the component of this `ID`, even if it is not in use")
+	cmd.Flags().BoolVar(&l.filter.Unfinished, "unfinished", false, "include the target of an unfinished merge")
+	a.addOpenFlags(cmd)
+	return cmd
+}
+
+func (l *documentLister) list(ctx context.Context, arg string) error {
+	path, isDir, err := l.locate(ctx, arg)
+	if err != nil {
+		return err
+	}
+	if err := l.printDocuments(ctx, path); err != nil {
+		return err
+	}
+	if l.last.Doc == 0 {
+		l.notice("no document matches")
+	} else {
+		l.notice("the text is normalized tokens, not the original")
+	}
+	if !isDir {
+		return l.judge(ctx, path)
+	}
+	catalog, err := decode.OpenCatalog(ctx, path, l.open)
+	if err != nil {
+		return err
+	}
+	for _, e := range catalog.Files {
+		switch {
+		case !l.reads(catalog, e):
+		case e.Missing:
+			l.found()
+		default:
+			if err := l.judge(ctx, filepath.Join(path, e.Name)); err != nil {
+				l.failed(ctx, err)
+			}
+		}
+	}
+	return nil
+}
+
+// reads reports whether a file is a content index or document set that the
+// documents rest on.
+func (l *documentLister) reads(c *decode.Catalog, e decode.Entry) bool {
+	missing := e.Missing && hasExtension(e.Name, ".ci", ".wid")
+	if e.Format != contentFormat && e.Format != setFormat && !missing {
+		return false
+	}
+	if l.filter.Component != "" {
+		return strings.EqualFold(e.Component, l.filter.Component)
+	}
+	return !slices.ContainsFunc(c.Components, func(m decode.Component) bool {
+		return m.ID == e.Component && (m.Role == "zombie" || m.Role == "merge target" && !l.filter.Unfinished)
+	})
+}
+
+func (l *documentLister) judge(ctx context.Context, path string) error {
+	f, err := l.openPath(ctx, path)
+	if err != nil {
+		return err
+	}
+	defer release(f)
+	return l.sayDamage(ctx, f)
+}
+
+func (l *documentLister) printDocuments(ctx context.Context, path string) error {
+	ctx, done := l.working(ctx, "rebuilding the documents of "+path)
+	defer done()
+	l.filter.TextOnly, l.filter.Notice = true, func(message string) { l.notice("%s", message) }
+	for d, err := range decode.Documents(ctx, path, l.open, l.filter) {
+		switch {
+		case err != nil:
+			return err
+		case l.pids != nil && !slices.Contains(l.pids, d.Pid):
+			continue
+		case l.json:
+			l.printRow(&d)
+		default:
+			l.printText(&d)
+		}
+		if l.last = d; l.out.err != nil {
+			return l.out.err
+		}
+	}
+	return nil
+}
+
+func (l *documentLister) printRow(d *decode.Document) {
+	b := appendJSON(append(l.out.buf, `{"component":`...), d.Component)
+	b = appendNumber(b, `,"doc":`, d.Doc)
+	b = appendJSON(append(b, `,"state":`...), string(d.State))
+	b = appendNumber(b, `,"pid":`, d.Pid)
+	b = appendJSON(append(b, `,"text":`...), d.Text)
+	if d.Partial {
+		b = append(b, `,"partial":true`...)
+	}
+	if d.Continues {
+		b = append(b, `,"continues":true`...)
+	}
+	l.out.buf = append(b, '}')
+	l.out.endLine()
+}
+
+var stateTints = map[decode.DocumentState]annotate.Severity{
+	decode.StateReplaced: annotate.Warning, decode.StateDeleted: annotate.Error, decode.StateUnknown: annotate.Note,
+}
+
+func (l *documentLister) printText(d *decode.Document) {
+	if d.Doc != l.last.Doc || d.Component != l.last.Component {
+		if l.last.Doc != 0 {
+			l.out.line("")
+		}
+		state := string(d.State)
+		if d.State == decode.StateUnknown {
+			state = "state unknown"
+		}
+		l.out.line("%s in %s: %s", l.console.bold(fmt.Sprint("document ", d.Doc)), l.plain(d.Component), l.console.tinted(stateTints[d.State], state))
+	}
+	label := fmt.Sprint("pid ", d.Pid)
+	if l.last.Continues {
+		label += " (continued)"
+	}
+	if d.Partial {
+		label += " (partial)"
+	}
+	l.out.line("%s", l.console.hang("  ", label+": "+safe.Text(d.Text)))
+}
