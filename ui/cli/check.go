@@ -17,6 +17,7 @@ type checker struct {
 	*app
 	options decode.CheckOptions
 	listing bool // print each catalog's components and files too
+	all     bool // fold no findings away
 
 	reports  int
 	total    tally
@@ -106,6 +107,7 @@ a named file is of no known format.`,
 		},
 	}
 	a.addJSONFlag(cmd)
+	cmd.Flags().BoolVar(&c.all, "all", false, "list up to 100 findings of a rule in a file, not 5, as --json does")
 	addCheckFlags(cmd, &c.options)
 	a.addOpenFlags(cmd)
 	return cmd
