@@ -117,7 +117,7 @@ func TestDemoWithoutATerminal(t *testing.T) {
 
 // dumping starts a dump of standard input, and reads its first line.
 func dumping(t *testing.T) (*process, io.Closer) {
-	p := program(t, "dump", "--json", "--index-version", "0x53", "--docid-max", "64", "-")
+	p := program(t, "dump", "--json", "--index-version", "0x53", "--docid-max", "127", "-")
 	p.Stdin = bytes.NewReader(must(os.ReadFile(filepath.Join(catalog(t), sample.DemoIndex))))
 	out := must(p.StdoutPipe())
 	p.start(t)

@@ -13,7 +13,7 @@ import (
 	"cifoscope/internal/sample"
 )
 
-var update = flag.Bool("update", false, "rewrite the samples and golden output in testdata, and docs/reference.md")
+var update = flag.Bool("update", false, "rewrite the golden output in testdata, and docs/reference.md")
 
 // projectDir is absolute, since tests change the working folder.
 var projectDir = must(filepath.Abs("../.."))
@@ -32,11 +32,10 @@ func check(t testing.TB, err error) {
 	}
 }
 
-// TestMain keeps the tests away from the user's notes and colour settings.
+// TestMain keeps the tests away from the user's notes.
 func TestMain(m *testing.M) {
 	state := must(os.MkdirTemp("", "state"))
 	_ = os.Setenv("XDG_STATE_HOME", state)
-	_ = os.Unsetenv("CLICOLOR_FORCE")
 	m.Run()
 	_ = os.RemoveAll(state)
 }

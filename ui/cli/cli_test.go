@@ -1,0 +1,274 @@
+package cli
+
+import (
+	"bytes"
+	"context"
+	"crypto/sha256"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"maps"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"syscall"
+	"testing"
+	"testing/iotest"
+	"unicode/utf8"
+
+	"cifoscope/internal/sample"
+	"cifoscope/ui/internal/safe"
+)
+
+// commandsOn returns a command line of each kind that reads a path.
+func commandsOn(t *testing.T, path string) [][]string {
+	lines := [][]string{{path}, {"report", path, "-o", "-"}, {"report", path, "-o", filepath.Join(t.TempDir(), "page.html")}}
+	for _, line := range [][]string{{"detect"}, {"check"}, {"check", "--quick"}, {"dump"}, {"terms", "--postings"}, {"docs"}, {"diff", path}} {
+		lines = append(lines, slices.Concat(line, []string{path}), slices.Concat(line, []string{path, "--json"}))
+	}
+	return lines
+}
+
+func smallIndex() []byte {
+	return must(os.ReadFile(filepath.Join(projectDir, "testdata", "samples", "sound.ci")))
+}
+
+func snapshot(t *testing.T, dir string) map[string]string {
+	state := map[string]string{}
+	check(t, filepath.WalkDir(dir, func(path string, e fs.DirEntry, err error) error {
+		data, _ := os.ReadFile(path) // none for a folder
+		state[path] = fmt.Sprint(must(e.Info()).ModTime(), must(e.Info()).Mode(), sha256.Sum256(data))
+		return err
+	}))
+	return state
+}
+
+func TestEvidenceIsUntouched(t *testing.T) {
+	dir := writeCatalog(t, sample.Options{Size: 32 << 10, Damage: "torn-page"})
+	file := filepath.Join(dir, sample.Master+".ci")
+	outside := t.TempDir()
+	hard, soft := filepath.Join(outside, "hard"), filepath.Join(outside, "soft")
+	check(t, errors.Join(os.Link(file, hard), os.Symlink(dir, soft)))
+	before := snapshot(t, dir)
+	untouched := func(o outcome) {
+		t.Helper()
+		if !maps.Equal(before, snapshot(t, dir)) {
+			t.Fatalf("%q has changed the evidence", o.args)
+		}
+	}
+	for _, args := range append(commandsOn(t, dir), commandsOn(t, file)...) {
+		untouched(run(t, args...))
+	}
+	for _, input := range []string{dir, file} {
+		for _, target := range []string{file, hard, filepath.Join(dir, "new"), filepath.Join(soft, "new"), filepath.Join(soft, "INDEX.000")} {
+			untouched(run(t, "report", input, "-o", target).want(t, exitFailed, "will not write"))
+			untouched(run(t, input, "--case", target).want(t, exitFailed, "will not write"))
+		}
+	}
+	stdin := must(os.Open(file))
+	defer release(stdin)
+	untouched(runWith(t, stdin, "report", "-", "-o", file).want(t, exitFailed, "will not write"))
+	untouched(run(t, "sample", dir).want(t, exitFailed))
+	untouched(run(t, "sample", "--demo", soft).want(t, exitFailed))
+}
+
+func wantPlain(t *testing.T, o outcome) {
+	t.Helper()
+	text := strings.ReplaceAll(o.stdout+o.stderr, "\n", "")
+	if i := strings.IndexFunc(text, safe.Unsafe); i >= 0 || !utf8.ValidString(text) {
+		t.Errorf("%q prints %.80q", o.args, text[max(i, 0):])
+	}
+	if slices.Contains(o.args, "--json") {
+		rows[struct{}](t, o)
+	}
+}
+
+// indexOf returns a content index of version 0x53 whose one term is in document 1.
+func indexOf(term string) []byte {
+	key := []byte{0}
+	for _, r := range term {
+		key = append(key, byte(r>>8), byte(r))
+	}
+	var w sample.BitWriter
+	w.Bits(0, 20)
+	w.Key(nil, key)
+	w.Pid(sample.PidBody)
+	w.Count(1)
+	w.Flag(false)    // no SBRI data
+	w.Bits(0, 5+5)   // AverageDocIDbitcount, logCDocIDs
+	w.Flag(false)    // no CIX link
+	w.Compress(0, 1) // DocIDDelta
+	w.Bits(0, 7)     // MaxDocIDOccBucket
+	w.Compress(1, 3) // OccCount
+	w.Compress(0, 7) // OccsDelta
+	w.Patch(0, uint32(w.Len()), 20)
+	return w.Pages(1)
+}
+
+func TestHostileText(t *testing.T) {
+	const hostile = "\x1b[2J\u009b\u202e\t\u2028検索e\u0301\"<b>\\"
+	dir := filepath.Join(t.TempDir(), hostile)
+	if err := os.Mkdir(dir, 0o700); err != nil {
+		t.Skip("this file system refuses odd names")
+	}
+	file := filepath.Join(dir, hostile+".ci")
+	check(t, os.WriteFile(file, indexOf(hostile), 0o600))
+	_ = os.WriteFile(filepath.Join(dir, "\xff\x9b.ci"), nil, 0o600) // not every system allows it
+	lines := [][]string{{"explain", hostile}, {"--" + hostile}, {"check", "--format", hostile}, {"sample", dir}, {"help", hostile}, {"completion", hostile}}
+	for _, path := range []string{dir, file, file + "missing"} {
+		lines = append(lines, commandsOn(t, path)...)
+	}
+	for _, args := range lines {
+		wantPlain(t, run(t, args...))
+	}
+	terms := rows[struct{ File, Text string }](t, run(t, "terms", "--json", file))
+	if len(terms) != 1 || terms[0].File != file || terms[0].Text != hostile {
+		t.Errorf("JSON does not give the name and the term back: %q", terms)
+	}
+	run(t, "terms", file).want(t, exitFound, "検索e\u0301")
+	if page := run(t, "report", dir, "-o", "-").stdout; strings.Contains(page, `"<b>`) || !strings.Contains(page, "&lt;b&gt;") {
+		t.Error("the report does not escape markup")
+	}
+}
+
+func FuzzJSONString(f *testing.F) {
+	f.Add("plain \"quoted\" \\ \x00\x7f\u0085\U000e0041 検索 \xff")
+	f.Fuzz(func(t *testing.T, s string) {
+		var back string
+		data := appendJSON(nil, s)
+		if err := json.Unmarshal(data, &back); err != nil || back != string([]rune(s)) || safe.Text(string(data)) != string(data) {
+			t.Errorf("%q became %s: %v", s, data, err)
+		}
+	})
+}
+
+func TestFilesOfOddSizes(t *testing.T) {
+	for _, n := range []int{0, 1, 4095, 4097} {
+		file := writeFile(t, "a.ci", append(smallIndex(), 0)[:n])
+		for _, args := range commandsOn(t, file) {
+			want := exitFound
+			if args[0] == "detect" || args[0] == "diff" {
+				want = exitSound
+			}
+			wantPlain(t, run(t, args...).want(t, want))
+		}
+	}
+	run(t, "check", writeFile(t, "a.ci", nil)).want(t, exitFound, "empty")
+	run(t, "dump", writeFile(t, "a.ci", smallIndex()[:100])).want(t, exitFound, "cut short", "Link")
+}
+
+func TestWhatCannotRun(t *testing.T) {
+	empty := t.TempDir()
+	for _, path := range []string{empty, filepath.Join(empty, "missing")} {
+		for _, args := range commandsOn(t, path) {
+			run(t, args...).want(t, exitFailed, "cifoscope: "+path)
+		}
+	}
+	for line, message := range map[string]string{
+		"chekc x":                      "did you mean 'check'",
+		"check":                        "check takes one or more",
+		"diff x":                       "two files",
+		"dump --nope x":                "see 'cifoscope dump --help'",
+		"dump --format nope x":         "content-index",
+		"dump --index-version 0x82 x":  "0x52, 0x53 and 0x54",
+		"dump --docid-max 0 x":         "from 1 to",
+		"terms --pid 1,x x":            "not a number",
+		"check --workers -1 x":         "not a number",
+		"check --format lexicon .":     "is a folder",
+		"report x":                     "-o FILE",
+		"report . -o /no/such/dir/x":   "cannot write",
+		"sample x --size NaN":          "not a size",
+		"sample x --damage fire":       "torn-page",
+		"sample x --demo --seed 1":     "no other flag",
+		"diff - -":                     "only once",
+		"completion tcsh":              "bash",
+		"report . -o - --case no.json": "no.json",
+	} {
+		run(t, strings.Fields(line)...).want(t, exitFailed, message)
+	}
+}
+
+func TestStandardInput(t *testing.T) {
+	temp := t.TempDir()
+	lines := commandsOn(t, "-")
+	t.Setenv("TMPDIR", temp)
+	for _, args := range lines {
+		if args[0] == "diff" {
+			args[1] = filepath.Join(projectDir, "testdata", "samples", "sound.ci")
+		}
+		o := runWith(t, bytes.NewReader(smallIndex()), args...).want(t, exitSound)
+		if left := must(os.ReadDir(temp)); len(left) > 0 || strings.Contains(o.stdout+o.stderr, temp) {
+			t.Errorf("%q shows or leaves its temporary file", args)
+		}
+	}
+	runWith(t, bytes.NewReader(smallIndex()), "detect", "--json", "-").want(t, exitSound, `{"file":"-","format":"content-index"`)
+	runWith(t, iotest.ErrReader(errors.New("bad sector")), "check", "-").want(t, exitFailed, "bad sector")
+}
+
+type failingWriter struct {
+	err    error
+	writes int
+}
+
+func (w *failingWriter) Write([]byte) (int, error) {
+	w.writes++
+	return 0, w.err
+}
+
+func TestStopping(t *testing.T) {
+	cancelled, cancel := context.WithCancel(t.Context())
+	cancel()
+	for _, args := range commandsOn(t, filepath.Join(writeDemo(t), sample.DemoIndex)) {
+		var stderr bytes.Buffer
+		if code := newApp(nil, io.Discard, &stderr).run(cancelled, args); code != exitInterrupted || stderr.Len() > 0 {
+			t.Errorf("%q, interrupted: exit code %d, %q", args, code, &stderr)
+		}
+		if args[0] == "report" && args[3] != "-" {
+			if left := must(os.ReadDir(filepath.Dir(args[3]))); len(left) > 0 {
+				t.Errorf("an interrupted report leaves %v", left)
+			}
+			continue
+		}
+		pipe := &failingWriter{err: syscall.EPIPE}
+		code := newApp(nil, pipe, &stderr).run(t.Context(), args)
+		if pipe.writes == 0 {
+			continue // diff --json has nothing to say
+		}
+		if code != exitClosedPipe || stderr.Len() > 0 || pipe.writes > 1 {
+			t.Errorf("%q, into a closed pipe: exit code %d, %d writes, %q", args, code, pipe.writes, &stderr)
+		}
+		code = newApp(nil, &failingWriter{err: errors.New("disk full")}, &stderr).run(t.Context(), args)
+		if code != exitFailed || !strings.Contains(stderr.String(), "disk full") {
+			t.Errorf("%q, onto a full disk: exit code %d, %q", args, code, &stderr)
+		}
+	}
+}
+
+func TestHelpAndItsManual(t *testing.T) {
+	run(t, "--version").want(t, exitSound, "cifoscope ")
+	for _, shell := range []string{"bash", "zsh", "fish", "powershell"} {
+		run(t, "completion", shell).want(t, exitSound, "cifoscope")
+	}
+	run(t, "__complete", "sample", "--damage", "").want(t, exitSound, "torn-page\n")
+
+	manual := string(must(os.ReadFile(filepath.Join(projectDir, "docs", "commands.md"))))
+	for _, cmd := range newApp(nil, io.Discard, io.Discard).rootCommand().Commands() {
+		help := run(t, cmd.Name(), "--help").want(t, exitSound, "Examples:\n  ").stdout
+		for word := range strings.FieldsSeq(help) {
+			if name, ok := strings.CutPrefix(word, "--"); ok && cmd.Flags().Lookup(name) != nil && !strings.Contains(manual, word) {
+				t.Errorf("docs/commands.md lacks %s of %s", word, cmd.Name())
+			}
+		}
+	}
+}
+
+func TestParseSize(t *testing.T) {
+	for text, want := range map[string]int64{"4096": 4096, "200M": 200 << 20, "1.5g": 3 << 29, "64KiB": 64 << 10, "40MB": 40 << 20, "0": 0, "-1K": 0, "M": 0, "1MK": 0, "9T": 0} {
+		if got, err := parseSize(text); got != want || (err != nil) != (want == 0) {
+			t.Errorf("%s: %d, %v", text, got, err)
+		}
+	}
+}

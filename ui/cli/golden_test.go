@@ -1,0 +1,71 @@
+package cli
+
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"cifoscope/internal/sample"
+)
+
+// writeSamples writes testdata/samples, if that has been removed. The files are
+// kept so that the golden output does not follow the sample writer.
+func writeSamples(t *testing.T) {
+	small := writeCatalog(t, sample.Options{Size: 1, Documents: 3})
+	read := func(name string) []byte { return must(os.ReadFile(filepath.Join(small, name))) }
+	signature, slack, header := read(sample.Master+".ci"), read(sample.Master+".ci"), read("INDEX.000")
+	signature[sample.PageSize-4] ^= 0x10
+	copy(slack[4000:], "left over")
+	header[8] ^= 1
+	for name, data := range map[string][]byte{
+		"sound.ci": read(sample.Master + ".ci"), "sound.csi": read(sample.Master + ".0000000A.csi"), "sound.000": read("INDEX.000"),
+		"signature.ci": signature, "slack.ci": slack, "cut.ci": read(sample.Master + ".ci")[:100], "other-primary.000": header,
+	} {
+		wantFile(t, "testdata/samples/"+name, string(data))
+	}
+}
+
+// wantTranscript runs each command line of a golden file, as text and as JSON,
+// and compares the start and end of what it prints.
+func wantTranscript(t *testing.T, name string, lines ...string) {
+	const head, tail = 14, 4
+	var b strings.Builder
+	for _, line := range lines {
+		for _, variant := range []string{line, strings.Replace(line, " ", " --json ", 1)} {
+			o := run(t, strings.Fields(variant)...)
+			printed := strings.SplitAfter(o.stdout, "\n")
+			if n := len(printed) - head - tail; n > 1 {
+				printed = append(append(printed[:head:head], fmt.Sprintf("[%d lines]\n", n)), printed[head+n:]...)
+			}
+			fmt.Fprintf(&b, "$ cifoscope %s\n%s", variant, strings.Join(printed, ""))
+			for said := range strings.Lines(o.stderr) {
+				b.WriteString("[stderr] " + said)
+			}
+			fmt.Fprintf(&b, "[exit %d]\n\n", o.code)
+		}
+	}
+	wantFile(t, "testdata/golden/"+name+".txt", b.String())
+}
+
+func TestGolden(t *testing.T) {
+	if filepath.Separator != '/' {
+		t.Skip("the golden output has paths with slashes")
+	}
+	if _, err := os.Stat(filepath.Join(projectDir, "testdata", "samples")); err != nil && *update {
+		writeSamples(t)
+	}
+	t.Chdir(t.TempDir())
+	check(t, os.CopyFS(".", os.DirFS(filepath.Join(projectDir, "testdata", "samples"))))
+	for name, lines := range map[string][]string{
+		"detect": {"detect sound.ci sound.000"},
+		"check":  {"check sound.ci", "check signature.ci cut.ci"},
+		"dump":   {"dump sound.000", "dump sound.csi"},
+		"terms":  {"terms --postings --prefix BA sound.ci", "terms cut.ci"},
+		"docs":   {"docs --id 2 sound.ci"},
+		"diff":   {"diff sound.ci signature.ci", "diff sound.ci slack.ci", "diff sound.000 other-primary.000"},
+	} {
+		t.Run(name, func(t *testing.T) { wantTranscript(t, name, lines...) })
+	}
+}
