@@ -1,13 +1,10 @@
 package userstore
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"io"
-	"strconv"
 
-	"cifoscope/annotate"
 	"cifoscope/decode/internal/cursor"
 )
 
@@ -98,64 +95,4 @@ func (s *store) index(offset uint64) (int64, bool) {
 func (s *store) follow(offset uint64) (int64, bool) {
 	i, ok := s.index(offset)
 	return i, ok && i >= s.buckets && i < s.records
-}
-
-func (e entry) name() string {
-	quoted := strconv.Quote(string(e.key))
-	if e.id == 0 && len(e.key) == 0 {
-		return "(empty)"
-	} else if e.id == 0 {
-		return quoted + " (deleted)"
-	}
-	return quoted
-}
-
-func (e entry) title() string {
-	if e.id == 0 || e.kind == unknownType || e.kind > groupType {
-		return e.name()
-	}
-	return entityTypes[e.kind] + " " + e.name()
-}
-
-// fate says what has become of the place of a stale parent.
-func (e entry) fate() string {
-	if e.id == 0 {
-		return "the group was deleted"
-	}
-	return fmt.Sprintf("its place now holds record %d", e.id)
-}
-
-const (
-	hashBasis = 2166136261
-	hashPrime = 16777619
-)
-
-// hash is FNV-1 with the 32-bit constants in 64-bit arithmetic, which package
-// hash/fnv does not offer.
-func hash(key []byte, caseSensitive bool) uint64 {
-	if !caseSensitive {
-		key = bytes.ToLower(key)
-	}
-	h := uint64(hashBasis)
-	for _, b := range key {
-		h = h*hashPrime ^ uint64(b)
-	}
-	return h
-}
-
-// hashSteps works out the bucket of an EntityID. Derived is the number of
-// buckets, negated if letter case is ignored.
-func hashSteps(n *annotate.Node) []string {
-	key, err := strconv.Unquote(n.Text)
-	if err != nil || n.Derived == 0 {
-		return nil
-	}
-	h, buckets, each := hash([]byte(key), n.Derived > 0), uint64(max(n.Derived, -n.Derived)), "each byte"
-	if n.Derived < 0 {
-		each += " in lower case"
-	}
-	return []string{
-		fmt.Sprintf("from %d, for %s: × %d, then XOR the byte  = 0x%016X", uint64(hashBasis), each, hashPrime, h),
-		fmt.Sprintf("modulo %d  = bucket %d", buckets, h%buckets),
-	}
 }

@@ -104,30 +104,3 @@ func (f *File) spell(stored []byte) string {
 	text, _ := f.decode(bytes.Clone(stored), 0, false)
 	return shorten(text.Value)
 }
-
-// resumption returns the offset at which an element can go on after a fault:
-// that of its next known child, of its end tag, or else the cursor's end.
-func (f *File) resumption(c *cursor.Cursor, e *Element, broken *fault) int64 {
-	defer c.MoveTo(c.Pos())
-	for at := broken.resume; at<<3 < c.End(); {
-		c.MoveTo(at << 3)
-		raw := c.Peek(int64(firstLook * f.width))
-		view := f.narrow(raw)
-		if len(view) < 2 {
-			break
-		}
-		if view[0] == '<' {
-			from, to := nameBounds(view)
-			if from == 1 && e.Type.place(f.types[string(view[from:to])]) >= 0 ||
-				from == 2 && e.depth > 0 && string(raw[from*f.width:to*f.width]) == e.stored {
-				return at
-			}
-		}
-		n := bytes.IndexByte(view[1:], '<') + 1
-		if n == 0 {
-			n = len(view)
-		}
-		at += int64(n * f.width)
-	}
-	return c.End() >> 3
-}

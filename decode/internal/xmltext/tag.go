@@ -1,14 +1,11 @@
 package xmltext
 
 import (
-	"bytes"
 	"encoding/xml"
 	"errors"
 	"fmt"
-	"regexp"
 	"strings"
 	"sync"
-	"unicode/utf8"
 )
 
 // A tag is a parsed start or end tag. It does not change, and holds no offset
@@ -57,27 +54,6 @@ func parse(text string, entities map[string]string) (xml.Token, int, error) {
 	return nil, max(len(text)-p.input.Len()-1, 0), err
 }
 
-var (
-	entityReference    = regexp.MustCompile(`^&[\pL_:\x{FFFD}][^\s&;<#]*;$`)
-	entityReferences   = regexp.MustCompile(`&([\pL_:][^\s&;<#]*);`)
-	characterReference = regexp.MustCompile(`^&#x?[0-9A-Fa-f]+;$`)
-	predefined         = map[string]rune{"&lt;": '<', "&gt;": '>', "&amp;": '&', "&apos;": '\'', "&quot;": '"'}
-	lineEnds           = strings.NewReplacer("\n", " ", "\t", " ")
-)
-
-// resolve returns the character of a numeric or predefined reference.
-func resolve(reference []byte) (rune, bool) {
-	if r, ok := predefined[string(reference)]; ok || !characterReference.Match(reference) {
-		return r, ok
-	}
-	t, _, err := parse(`<a b="`+string(reference)+`">`, nil)
-	if err != nil {
-		return 0, false
-	}
-	r, _ := utf8.DecodeRuneInString(t.(xml.StartElement).Attr[0].Value)
-	return r, true
-}
-
 const longestShared = 96 // bytes of a tag that is worth remembering
 
 // tag parses a tag. Files repeat a few tags all the time, so the latest are
@@ -94,6 +70,8 @@ func (f *File) tag(t *token) *tag {
 	}
 	return known.tag
 }
+
+var lineEnds = strings.NewReplacer("\n", " ", "\t", " ")
 
 func (f *File) parseTag(t *token) *tag {
 	text, w := f.decode(t.raw, 0, false)
@@ -132,26 +110,4 @@ func (f *File) parseTag(t *token) *tag {
 		g.attrs[i] = attribute{name, a.Value, int(text.offset(from)), int(text.offset(to))}
 	}
 	return g
-}
-
-// entities lets each entity that a DTD may declare stand for itself.
-func (f *File) entities(text Text, w *flaw) map[string]string {
-	if !f.hasDTD || !strings.Contains(text.Value, "&") {
-		return nil
-	}
-	entities := map[string]string{}
-	for _, m := range entityReferences.FindAllStringSubmatchIndex(text.Value, -1) {
-		if reference := text.Value[m[0]:m[1]]; predefined[reference] == 0 {
-			entities[text.Value[m[2]:m[3]]] = reference
-			w.note(unexpanded, int(text.offset(m[0])), func() string { return fmt.Sprintf("the entity %s is not expanded", Quote(reference)) })
-		}
-	}
-	return entities
-}
-
-var wellDeclared = regexp.MustCompile(`^<\?xml\s+version\s*=\s*("1\.\d+"|'1\.\d+')` +
-	`(\s+encoding\s*=\s*("[^"]*"|'[^']*'))?(\s+standalone\s*=\s*("(yes|no)"|'(yes|no)'))?\s*\?>$`)
-
-func isDeclaration(t *token) bool {
-	return t.kind == instructionToken && bytes.HasPrefix(t.view, []byte("<?xml")) && !isNameByte(t.view[len("<?xml")])
 }

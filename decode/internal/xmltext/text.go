@@ -64,48 +64,6 @@ func PlainText(c *cursor.Cursor, _ *Element, t Text) { t.Leaf(c, plainText, 0, l
 // leaf reads the bytes up to an offset as one leaf.
 func leaf(c *cursor.Cursor, f *annotate.Field, end int64) { c.Skip(f, end<<3-c.Pos()) }
 
-// Quote quotes text for a summary or a message, and shortens it if it is long.
-func Quote(s string) string { return strconv.Quote(shorten(s)) }
-
-// Name is Quote, but leaves a plain word unquoted.
-func Name(s string) string {
-	if quoted := Quote(s); len(quoted) != len(s)+2 || strings.ContainsAny(s, " ,") {
-		return quoted
-	}
-	return s
-}
-
-func shorten(s string) string {
-	left := 200
-	for i := range s {
-		if left--; left < 0 {
-			return s[:i] + "…"
-		}
-	}
-	return s
-}
-
-// even makes each run of white space one space, and drops those at the ends.
-func even(s string) string {
-	return strings.Join(strings.FieldsFunc(s, func(r rune) bool { return r < utf8.RuneSelf && isSpace(byte(r)) }), " ")
-}
-
-// A flaw is a fault inside a token. The zero flaw is none.
-type flaw struct {
-	rule  *annotate.Rule
-	at    int // bytes into the token
-	cause string
-}
-
-// note keeps the first of the worst flaws.
-func (w *flaw) note(rule *annotate.Rule, at int, cause func() string) {
-	if w.rule == nil || rule.Severity > w.rule.Severity {
-		*w = flaw{rule, at, cause()}
-	}
-}
-
-func (w *flaw) isError() bool { return w.rule != nil && w.rule.Severity == annotate.Error }
-
 // decode converts stored bytes to UTF-8 and, if asked, resolves references.
 func (f *File) decode(raw []byte, at int64, references bool) (Text, flaw) {
 	if f.encoding == nil && isPlain(raw, references) {
@@ -167,25 +125,4 @@ func (f *File) undecodable(raw []byte) string {
 		cause += `; if the file is in a code page, declare that, as in <?xml version="1.0" encoding="windows-1252"?>`
 	}
 	return cause
-}
-
-const longestReference = 64 // code units
-
-// reference resolves the reference at raw[i]. One that cannot be resolved
-// stands for itself: the result is then just its ampersand.
-func (f *File) reference(raw []byte, i int, w *flaw) (r rune, size int) {
-	view := f.narrow(raw[i:min(i+longestReference*f.width, len(raw))])
-	view = view[:bytes.IndexByte(view, ';')+1]
-	if r, ok := resolve(view); ok {
-		return r, len(view) * f.width
-	}
-	switch named := entityReference.Match(view); {
-	case named && f.hasDTD:
-		w.note(unexpanded, i, func() string { return fmt.Sprintf("the entity %q is not expanded", view) })
-	case named:
-		w.note(malformed, i, func() string { return fmt.Sprintf("the entity %q is not declared", view) })
-	default:
-		w.note(malformed, i, func() string { return "this & starts no valid reference; as a character it is written &amp;" })
-	}
-	return '&', f.width
 }

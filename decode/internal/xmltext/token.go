@@ -37,20 +37,6 @@ type token struct {
 	raw, view []byte // without that space: as stored, and a byte for each code unit
 }
 
-// A fault is a break in the structure, past which tags cannot be paired.
-type fault struct {
-	rule  *annotate.Rule
-	at    int64
-	cause string
-	// resume is the offset from which to look for a place to go on.
-	resume int64
-}
-
-// final returns a fault after which nothing is read.
-func (f *File) final(rule *annotate.Rule, at int64, cause string) *fault {
-	return &fault{rule, at, cause, f.src.Size}
-}
-
 // next finds the token at the cursor, and moves nothing. It returns a fault at
 // the end of the cursor, and after a read error.
 func (f *File) next(c *cursor.Cursor, inCDATA bool, t *token) *fault {

@@ -1,0 +1,131 @@
+package xmltext
+
+import (
+	"bytes"
+	"fmt"
+	"regexp"
+	"strings"
+
+	"cifoscope/decode/internal/cursor"
+)
+
+// The leaves of an element: its tags, its text and the markup between.
+
+func (e *Element) startTag(c *cursor.Cursor) {
+	g := e.tag
+	e.file.flagFlaw(c, e.at, g.flaw)
+	if len(g.attrs) == 0 {
+		leaf(c, startTag, e.content)
+		c.Describe(func() string { return "<" + shorten(g.name) + e.closer() })
+	} else {
+		leaf(c, startTag, e.at+int64(g.attrs[0].from))
+		c.Describe(func() string { return "<" + shorten(g.name) })
+		for i := range g.attrs {
+			e.attribute(c, i)
+		}
+		leaf(c, tagClose, e.content)
+		c.Label(e.closer())
+	}
+	if e.spoilt = g.broken; !e.spoilt {
+		e.checkStart(c)
+	}
+}
+
+func (e *Element) closer() string {
+	if e.empty {
+		return "/>"
+	}
+	return ">"
+}
+
+func (e *Element) attribute(c *cursor.Cursor, i int) {
+	a := &e.tag.attrs[i]
+	end := e.at + int64(a.to)
+	if i+1 < len(e.tag.attrs) {
+		end = e.at + int64(e.tag.attrs[i+1].from)
+	}
+	if declared := e.Type.attr(a.name); declared != nil {
+		leaf(c, declared.Field, end)
+		c.Describe(func() string { return fmt.Sprintf("%q", a.value) })
+	} else {
+		leaf(c, otherAttr, end)
+		c.Describe(func() string { return shorten(a.name) + "=" + Quote(a.value) })
+	}
+}
+
+func (e *Element) endTag(c *cursor.Cursor, t *token) {
+	if len(t.raw) != len(e.stored)+len("</>")*e.file.width {
+		e.file.flagFlaw(c, t.at, e.file.tag(t).flaw)
+	}
+	leaf(c, endTag, t.end)
+	c.Describe(func() string { return "</" + shorten(e.tag.name) + ">" })
+	e.finish(c)
+}
+
+func (e *Element) text(c *cursor.Cursor, t *token) {
+	text, w := e.file.decode(t.raw, t.at, !e.inCDATA)
+	e.file.flagFlaw(c, t.at, w)
+	from := text.SkipSpace(0)
+	switch {
+	case from == len(text.Value), e.depth == 0 && strings.Trim(text.Value, spaces+"\uFEFF") == "":
+		leaf(c, whiteSpace, t.end)
+	case w.isError():
+		e.spoilt = true
+		PlainText(c, e, text)
+	case e.Type.Text != nil:
+		e.Type.Text(c, e, text)
+	default:
+		e.strayText(c, text, from)
+		PlainText(c, e, text)
+	}
+}
+
+func (e *Element) cdata(c *cursor.Cursor, t *token) {
+	leaf(c, cdataMark, t.end)
+	if e.inCDATA = t.kind == cdataStart; !e.inCDATA {
+		c.Label("]]>")
+		return
+	}
+	c.Label("<![CDATA[")
+	if e.depth == 0 {
+		e.file.flagAt(c, malformed, t.at, "a CDATA section stands outside the root element")
+		e.spoilt = true
+	}
+}
+
+// aside reads markup that is no part of the data.
+func (e *Element) aside(c *cursor.Cursor, t *token) {
+	text, w := e.file.decode(t.raw, 0, false)
+	fail := func(cause string) { w.note(malformed, 0, func() string { return cause }) }
+	field := instruction
+	switch {
+	case isDeclaration(t):
+		field = declaration
+		if !wellDeclared.MatchString(text.Value) {
+			fail("the XML declaration is malformed")
+		} else if e.depth > 0 || e.roots == 0 && t.at != e.file.start {
+			fail("the XML declaration is not at the very start of the file")
+		}
+	case t.kind == doctypeToken:
+		if field = doctype; e.depth > 0 {
+			fail("a DOCTYPE stands inside an element")
+		}
+	default:
+		if t.kind == commentToken {
+			field = comment
+		}
+		if _, at, err := parse(text.Value, nil); err != nil {
+			w.note(malformed, int(text.offset(at)), err.Error)
+		}
+	}
+	e.file.flagFlaw(c, t.at, w)
+	leaf(c, field, t.end)
+	c.Describe(func() string { return shorten(even(text.Value)) })
+}
+
+var wellDeclared = regexp.MustCompile(`^<\?xml\s+version\s*=\s*("1\.\d+"|'1\.\d+')` +
+	`(\s+encoding\s*=\s*("[^"]*"|'[^']*'))?(\s+standalone\s*=\s*("(yes|no)"|'(yes|no)'))?\s*\?>$`)
+
+func isDeclaration(t *token) bool {
+	return t.kind == instructionToken && bytes.HasPrefix(t.view, []byte("<?xml")) && !isNameByte(t.view[len("<?xml")])
+}

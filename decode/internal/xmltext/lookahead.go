@@ -1,0 +1,135 @@
+package xmltext
+
+import (
+	"iter"
+	"math"
+	"strings"
+
+	"cifoscope/annotate"
+	"cifoscope/decode/internal/cursor"
+)
+
+// Looking ahead, for checks and summaries. It moves nothing, and raises no findings.
+
+// A Value is the text of an element.
+type Value struct {
+	Text  string // with its white space evened, and a space for each tag
+	Span  annotate.Span
+	Cut   bool // the element goes on, or breaks off
+	Whole bool // it does neither, has no children, and its text is sound
+}
+
+// Value returns the text in about the first n bytes of the element.
+func (e *Element) Value(c *cursor.Cursor, n int64) Value { return e.ValueWith(c, n, nil) }
+
+// ValueWith is Value, but lets inner rewrite the text of children.
+func (e *Element) ValueWith(c *cursor.Cursor, n int64, inner func(string) string) Value {
+	defer c.MoveTo(c.Pos())
+	var (
+		text strings.Builder
+		t    token
+	)
+	v := Value{Whole: true}
+	c.MoveTo(e.content << 3)
+	for open, inCDATA := 1, false; open > 0 && !e.empty; c.MoveTo(t.end << 3) {
+		if c.Offset() > e.content+n*int64(e.file.width) || e.file.next(c, inCDATA, &t) != nil {
+			v.Whole, v.Cut = false, true
+			break
+		}
+		switch t.kind {
+		case textToken:
+			piece, w := e.file.decode(t.raw, t.at, !inCDATA)
+			if open > 1 && inner != nil {
+				text.WriteString(inner(piece.Value))
+			} else {
+				text.WriteString(piece.Value)
+			}
+			v.Whole = v.Whole && w.rule == nil
+			if from := piece.SkipSpace(0); from < len(piece.Value) {
+				span := piece.Span(from, len(strings.TrimRight(piece.Value, spaces)))
+				if v.Span.Len == 0 {
+					v.Span = span
+				}
+				v.Span.Len = span.End() - v.Span.Start
+			}
+		case cdataStart, cdataEnd:
+			inCDATA = t.kind == cdataStart
+		case startToken:
+			open, v.Whole = open+1, false
+			text.WriteByte(' ')
+		case endToken:
+			open--
+			v.Whole = v.Whole && string(e.file.storedName(&t)) == e.stored
+			text.WriteByte(' ')
+		default:
+			if t.kind == emptyToken || t.end > t.at+int64(len(t.raw)) {
+				text.WriteByte(' ')
+			}
+		}
+	}
+	v.Text = even(text.String())
+	return v
+}
+
+// Children yields the well-formed children that start in the first n bytes of
+// the element. It ends with nil if there may be others.
+func (e *Element) Children(c *cursor.Cursor, n int64) iter.Seq[*Element] {
+	return func(yield func(*Element) bool) {
+		defer c.MoveTo(c.Pos())
+		f, name, limit := e.file, []byte(e.stored), e.content+min(n, math.MaxInt64-e.content)
+		var t token
+		c.MoveTo(e.content << 3)
+		for inCDATA := false; !e.empty && c.OK(); {
+			if e.depth == 0 && c.Left() == 0 {
+				return
+			}
+			broken, ok := f.nextIn(c, name, e.depth, inCDATA, &t), true
+			switch {
+			case broken != nil:
+			case t.kind == endToken:
+				return
+			case t.kind == startToken || t.kind == emptyToken:
+				child := e.parsed(&t)
+				if !child.tag.broken && !yield(&child) {
+					return
+				}
+				broken, ok = f.skim(c, &child, limit)
+			default:
+				inCDATA = t.kind == cdataStart || inCDATA && t.kind != cdataEnd
+				c.MoveTo(t.end << 3)
+			}
+			if broken != nil || !ok || c.Offset() > limit {
+				yield(nil)
+				return
+			}
+		}
+	}
+}
+
+// Glance is how many bytes of an element a summary should look at.
+const Glance = 512 << 10
+
+// Count words the number of children, as far as a glance shows them.
+func (e *Element) Count(c *cursor.Cursor, noun string) string {
+	var n int64
+	for child := range e.Children(c, Glance) {
+		if child == nil {
+			return "at least " + cursor.Plural(n, noun)
+		}
+		n++
+	}
+	return cursor.Plural(n, noun)
+}
+
+// List words the first few children, each by word.
+func (e *Element) List(c *cursor.Cursor, word func(child *Element) string) string {
+	var words []string
+	for child := range e.Children(c, 8<<10) {
+		if child == nil || len(words) == 8 {
+			words = append(words, "…")
+			break
+		}
+		words = append(words, word(child))
+	}
+	return strings.Join(words, ", ")
+}

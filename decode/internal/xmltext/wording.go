@@ -1,0 +1,33 @@
+package xmltext
+
+import (
+	"strconv"
+	"strings"
+	"unicode/utf8"
+)
+
+// Quote quotes text for a summary or a message, and shortens it if it is long.
+func Quote(s string) string { return strconv.Quote(shorten(s)) }
+
+// Name is Quote, but leaves a plain word unquoted.
+func Name(s string) string {
+	if quoted := Quote(s); len(quoted) != len(s)+2 || strings.ContainsAny(s, " ,") {
+		return quoted
+	}
+	return s
+}
+
+func shorten(s string) string {
+	left := 200
+	for i := range s {
+		if left--; left < 0 {
+			return s[:i] + "…"
+		}
+	}
+	return s
+}
+
+// even makes each run of white space one space, and drops those at the ends.
+func even(s string) string {
+	return strings.Join(strings.FieldsFunc(s, func(r rune) bool { return r < utf8.RuneSelf && isSpace(byte(r)) }), " ")
+}
