@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"cifoscope/annotate"
 	"cifoscope/decode/internal/cursor"
@@ -93,12 +94,13 @@ func (s *store) add(c *cursor.Cursor, e *xmltext.Element) (int32, bool) {
 		return 0, false
 	}
 	if !known {
-		i = int32(len(s.principals))
+		// An attribute would keep its whole tag in memory.
+		i, id = int32(len(s.principals)), strings.Clone(id)
 		s.byID[id] = i
 		s.principals = append(s.principals, principal{id: id, kind: "unknown", at: e.Span().Start >> 3})
 	}
 	if e.Has("name") {
-		s.principals[i].name = name
+		s.principals[i].name = strings.Clone(name)
 	}
 	if kind := slices.Index(kinds, e.Attr("type")); kind >= 0 {
 		s.principals[i].kind = kinds[kind]

@@ -3,7 +3,6 @@
 package authorization
 
 import (
-	"cmp"
 	"path/filepath"
 	"regexp"
 	"strings"
@@ -92,7 +91,7 @@ func reference(f annotate.Field) *xmltext.Type {
 }
 
 func describeEntity(c *cursor.Cursor, e *xmltext.Element) string {
-	text := describe(cmp.Or(e.Attr("type"), "unknown"), e.Attr("id"), e.Attr("name"))
+	text := describe(e.Attr("type"), e.Attr("id"), e.Attr("name"))
 	changes := e.List(c, func(child *xmltext.Element) string {
 		if child.Type == removeMemberOf {
 			return "leaves " + xmltext.Name(child.Attr("id"))
@@ -106,7 +105,12 @@ func describeEntity(c *cursor.Cursor, e *xmltext.Element) string {
 }
 
 func describe(kind, id, name string) string {
-	text := xmltext.Name(kind) + " " + xmltext.Name(id)
+	text := xmltext.Name(id)
+	if kind == "unknown" {
+		text += " of unknown type"
+	} else if kind != "" {
+		text = xmltext.Name(kind) + " " + text
+	}
 	if name != "" {
 		text += " · " + xmltext.Quote(name)
 	}

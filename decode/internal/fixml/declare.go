@@ -30,6 +30,8 @@ var (
 		Erratum: "The schema leaves this attribute out. The prose says of its absence both that the text is already tokenized and that it equals space."})
 	phraseField = declared.Field(annotate.Field{Name: "Phrase", Section: "MS-FSFIXML 2.5.3.1.2",
 		Meaning: "Words in a row, up to a phrase break or to markup."})
+	valueField = declared.Field(annotate.Field{Name: "Value", Section: "MS-FSFIXML 2.5.2.1.2",
+		Meaning: "A number or a datetime in UTC, written as text. It is indexed as a value, so that queries can ask for a range."})
 	breakField = declared.Field(annotate.Field{Name: "Phrase break", Section: "MS-FSFIXML 2.5.3.1.2",
 		Meaning: "The character ǂ, U+01C2. A phrase query does not match across it."})
 	stemsField = declared.Field(annotate.Field{Name: "a", Section: "MS-FSFIXML 2.5.3.1.3",
@@ -77,7 +79,7 @@ var (
 		Meaning: "Every document has the catalogs bt1, bi1, meta, anchortext and assocqueries.",
 		Message: "the document has no catalog {detail}"})
 	missingContext = declared.Rule(annotate.Rule{ID: "fixml.missing-context", Severity: annotate.Error, Section: "MS-FSFIXML 2.5.2, 2.5.2.1.3",
-		Meaning: "A catalog has at least one context, unless it is anchortext or assocqueries. The catalog meta has collection and contentid, and neither is empty.",
+		Meaning: "A catalog has at least one context, unless it is anchortext or assocqueries and bt1 shows that the item has none of these. The catalog meta has collection and contentid, and neither is empty.",
 		Message: "{detail}"})
 	contextName = declared.Rule(annotate.Rule{ID: "fixml.context-name", Severity: annotate.Warning, Section: "MS-FSFIXML 2.5.2.1.3-6",
 		Meaning: "Some catalogs have fixed names for their contexts: bconf1 to bconf8 in a full-text catalog, collection and contentid in meta, and the catalog's own name in anchortext and assocqueries.",
@@ -91,6 +93,9 @@ var (
 	spaceInComplete = declared.Rule(annotate.Rule{ID: "fixml.space-in-complete", Severity: annotate.Error, Section: "MS-FSFIXML 2.5.2.1.4-5",
 		Meaning: "Inside an anchor text or a query, white space is written as º, U+00BA, so that the whole stays one word.",
 		Message: "{detail} has white space where U+00BA belongs"})
+	stemmedURL = declared.Rule(annotate.Rule{ID: "fixml.url-tokenized", Severity: annotate.Warning, Section: "MS-FSFIXML 2.5.3.1.1",
+		Meaning: "The properties url and urls reach the indexer as they are, and it splits them into words. Stems in one show that it was tokenized before.",
+		Message: "the context {detail} holds stems, but a URL is not tokenized"})
 	stemSuffix = declared.Rule(annotate.Rule{ID: "fixml.stem-suffix", Severity: annotate.Error, Section: "MS-FSFIXML 2.5.3.1.3",
 		Meaning: "Each word in an a element ends in T, for the original, or in L, for a stem.",
 		Message: "the word {detail} ends in neither T nor L"})

@@ -75,6 +75,7 @@ var context = &xmltext.Type{
 	},
 	Children: []xmltext.Child{{Type: sep}, {Type: stems}},
 	Start:    checkContext,
+	End:      checkURL,
 	Text:     contextText,
 	Summary:  describeContext,
 }

@@ -55,6 +55,7 @@ func TestMeaning(t *testing.T) {
 	xmltest.Want(t, d, "document", `"file://share/fees&dues.txt" · collection "port" · en`)
 	xmltest.Want(t, d, "Original", `"fees"`)
 	xmltest.Want(t, d, "Stem", `"fee"`, `"fees"`)
+	xmltest.Want(t, d, "Value", `"12.5"`, `"2012-02-29T08:00:00.25Z"`, `"40"`)
 	xmltest.Want(t, d, "Allow", `"winaaaa"`, `"winbbbb"`)
 	xmltest.Want(t, d, "Deny", `"9wincccc"`)
 	xmltest.Want(t, d, "attrVec", `bavnformat · refiner · "Text", empty`)
@@ -81,6 +82,8 @@ func TestRules(t *testing.T) {
 		edit("fixml.missing-catalog", `<catalog name="assocqueries"/>`, "", "<document"),
 		edit("fixml.missing-context", "<rank", `^<catalog name="more"/><rank`, ""),
 		edit("fixml.missing-context", ">port<", "> ǂ <", `<catalog name="meta"`),
+		edit("fixml.missing-context", ">win</context>", `>win</context><context name="bconassocqueries">fees</context>`, "<document"),
+		edit("fixml.url-tokenized", ">win</context>", `>win</context>^<context name="bconurls"><a>wwwT</a></context>`, ""),
 		edit("fixml.context-name", `name="bconf1"`, `^name="bconf9"`, ""),
 		edit("fixml.unknown-tokenization", `xml:lang="space"`, `^xml:lang="en"`, ""),
 		edit("fixml.not-complete", `xml:lang="complete"`, `^xml:lang="space"`, ""),
@@ -134,6 +137,14 @@ func TestDamageCostsOneDocument(t *testing.T) {
 		t.Errorf("documents: %q", got)
 	}
 	if got := xmltest.Rules(d.Findings); !strings.HasSuffix(got, "xml.malformed") || len(d.Findings) > 2 {
+		t.Errorf("findings: %s", got)
+	}
+}
+
+func TestStrayByteKeepsTheWordsAroundIt(t *testing.T) {
+	d := xmltest.Decode(t, Format, strings.Replace(sound, "feeL", "fee\xE9", 1))
+	xmltest.Want(t, d, "Original", `"fees"`)
+	if got := xmltest.Rules(d.Findings); got != "xml.invalid-character" {
 		t.Errorf("findings: %s", got)
 	}
 }
@@ -201,6 +212,25 @@ func TestLargeFilesBrowseLightly(t *testing.T) {
 	}
 	if widest := descend(t, xmltest.Input(grown(60_000)), false); widest > 200 {
 		t.Errorf("a huge context has %d nodes in a list", widest)
+	}
+}
+
+func TestDamageIsNotReadOverAndOver(t *testing.T) {
+	const start, rank = `<document><catalog name="bi1">`, `<context name="bcondocrank">`
+	for _, unit := range []string{
+		start + rank + "<a><a><a></x>",
+		start + rank + "</x><!--",
+		start + strings.Repeat(rank, 60) + strings.Repeat("1 ", 30_000) + strings.Repeat("</context>", 60) + "</catalog></document>",
+	} {
+		in := xmltest.Input(collect(strings.Repeat(unit, 300_000/len(unit))))
+		d, err := Format.Open(t.Context(), in)
+		if err != nil {
+			t.Fatal(err)
+		}
+		counter := &countingReader{ReaderAt: in.ReaderAt}
+		if d.Decode(cursor.New(t.Context(), cursor.Source{ReaderAt: counter, Size: in.Size}, in.Whole())); counter.read > 5*in.Size {
+			t.Errorf("%.80q: %d bytes are read of %d", unit, counter.read, in.Size)
+		}
 	}
 }
 

@@ -13,8 +13,16 @@ import (
 
 var (
 	requiredCatalogs = []string{"bt1", "bi1", "meta", "anchortext", "assocqueries"}
+	completeCatalogs = []string{"anchortext", "assocqueries"}
 	metaContexts     = []string{"collection", "contentid"}
 	accessContexts   = []string{"bcondocacl", "bcondocaclsystemid"}
+)
+
+// The marks of a document: a bit for each required catalog, then these, with a
+// bit for each complete catalog.
+const (
+	textMarks   = 8  // bt1 has text of its property
+	filledMarks = 10 // it has a context
 )
 
 // The marks of a catalog. Each takes two bits, one for either name of a pair.
@@ -30,9 +38,27 @@ func checkCollected(c *cursor.Cursor, _, child *xmltext.Element) {
 	}
 }
 
-func noteCatalog(_ *cursor.Cursor, e, child *xmltext.Element) {
-	if i := slices.Index(requiredCatalogs, child.Attr("name")); i >= 0 && child.Type == catalog {
-		e.Marks |= 1 << i
+func noteCatalog(c *cursor.Cursor, e, child *xmltext.Element) {
+	name := child.Attr("name")
+	i := slices.Index(requiredCatalogs, name)
+	if i < 0 || child.Type != catalog {
+		return
+	}
+	e.Marks |= 1 << i
+	if name == "bt1" {
+		for field := range child.Children(c, xmltext.Glance) {
+			if field == nil {
+				break
+			}
+			if i := slices.Index(completeCatalogs, property(field.Attr("name"))); i >= 0 && bare(field.ValueWith(c, glimpse, original).Text) != "" {
+				e.Marks |= 1 << (textMarks + i)
+			}
+		}
+	} else if i := slices.Index(completeCatalogs, name); i >= 0 {
+		for range child.Children(c, glimpse) {
+			e.Marks |= 1 << (filledMarks + i)
+			break
+		}
 	}
 }
 
@@ -45,6 +71,11 @@ func requireCatalogs(c *cursor.Cursor, e *xmltext.Element) {
 	}
 	if missing != nil && e.Holds(catalog) {
 		e.Flag(c, missingCatalog, strings.Join(missing, ", "))
+	}
+	for i, name := range completeCatalogs {
+		if e.Marks&(1<<(textMarks+i)) != 0 && e.Marks&(1<<(filledMarks+i)) == 0 && !slices.Contains(missing, name) {
+			e.Flag(c, missingContext, fmt.Sprintf("the catalog %s has no context, although bcon%[1]s in bt1 has text", name))
+		}
 	}
 }
 
@@ -79,7 +110,7 @@ func requireContexts(c *cursor.Cursor, e *xmltext.Element) {
 }
 
 // isComplete reports whether a catalog indexes each phrase as one word.
-func isComplete(catalog string) bool { return catalog == "anchortext" || catalog == "assocqueries" }
+func isComplete(catalog string) bool { return slices.Contains(completeCatalogs, catalog) }
 
 func checkContext(c *cursor.Cursor, e *xmltext.Element) {
 	in, name, mode := e.ParentAttr("name"), e.Attr("name"), e.Attr("xml:lang")
@@ -128,5 +159,11 @@ func checkVectorName(c *cursor.Cursor, e *xmltext.Element) {
 func requireValue(c *cursor.Cursor, e *xmltext.Element) {
 	if !e.Holds(avField) {
 		e.Flag(c, emptyVector, xmltext.Quote(e.Attr("name")))
+	}
+}
+
+func checkURL(c *cursor.Cursor, e *xmltext.Element) {
+	if name := e.Attr("name"); (name == "bconurl" || name == "bconurls") && e.Holds(stems) {
+		e.Flag(c, stemmedURL, name)
 	}
 }

@@ -40,12 +40,16 @@ func phrases(c *cursor.Cursor, t xmltext.Text, read func(from, to int)) {
 
 func contextText(c *cursor.Cursor, e *xmltext.Element, t xmltext.Text) {
 	access, complete := property(e.Attr("name")) == "docacl", isComplete(e.ParentAttr("name"))
+	field := phraseField
+	if e.ParentAttr("name") == "bi1" {
+		field = valueField
+	}
 	phrases(c, t, func(from, to int) {
 		if access {
 			accessList(c, t, from, to)
 			return
 		}
-		t.Leaf(c, phraseField, from, to)
+		t.Leaf(c, field, from, to)
 		if phrase := strings.TrimSpace(t.Value[from:to]); complete && strings.ContainsFunc(phrase, unicode.IsSpace) {
 			xmltext.Flag(c, spaceInComplete, c.Last(), xmltext.Quote(phrase))
 		}

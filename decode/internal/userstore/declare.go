@@ -120,12 +120,12 @@ var (
 	halfParent = declared.Rule(annotate.Rule{ID: "userstore.parent-half-empty", Severity: annotate.Error, Section: parentSection,
 		Meaning: "A parent slot has both an offset and a RecordID, or neither.",
 		Message: "a parent slot has the offset {stored:x} and the RecordID {expected}: only one of them is zero"})
-	staleParent = declared.Rule(annotate.Rule{ID: "userstore.parent-stale", Severity: annotate.Note, Section: parentSection,
-		Meaning: "The group of a membership has been deleted since, and its place may have gone to another record. The server ignores such a membership.",
-		Message: "a membership in record {stored} is stale: {detail}"})
+	staleParent = declared.Rule(annotate.Rule{ID: "userstore.parent-stale", Severity: annotate.Note, Once: true, Section: parentSection,
+		Meaning: "The group of a membership has been deleted since, and its place may have gone to another record. The server ignores such a membership. A store in use has many; the tree marks each.",
+		Message: "a membership in the group with RecordID {stored} is stale: {detail}"})
 	parentIsUser = declared.Rule(annotate.Rule{ID: "userstore.parent-not-group", Severity: annotate.Warning, Section: parentSection,
 		Meaning: "A parent is a group, or at least of unknown type.",
-		Message: "the parent, record {stored}, is a user"})
+		Message: "the parent with RecordID {stored} is a user"})
 	chainLoop = declared.Rule(annotate.Rule{ID: "userstore.chain-loop", Severity: annotate.Error, Section: recordSection,
 		Meaning: "Every chain ends in a CollisionOffset of zero. In one that comes back on itself, a look-up may never end.",
 		Message: "CollisionOffset {stored:x} leads back into its own chain"})
@@ -134,7 +134,7 @@ var (
 		Message: "CollisionOffset {stored:x} leads into the chain of another bucket"})
 	unreachable = declared.Rule(annotate.Rule{ID: "userstore.record-unreachable", Severity: annotate.Error, Once: true, Section: recordSection,
 		Meaning: "Every collision record in use is on a chain. No look-up finds one that is not. It is not reported beside a broken chain, which explains it.",
-		Message: "no chain leads to record {stored}"})
+		Message: "no chain leads to the record with RecordID {stored}"})
 	duplicateID = declared.Rule(annotate.Rule{ID: "userstore.record-id-duplicate", Severity: annotate.Warning, Section: recordSection,
 		Meaning: "No two records have the same RecordID.",
 		Message: "an earlier record has the RecordID {stored} too"})

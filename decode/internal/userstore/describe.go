@@ -131,5 +131,5 @@ func (e entry) fate() string {
 	if e.id == 0 {
 		return "the group was deleted"
 	}
-	return fmt.Sprintf("its place now holds record %d", e.id)
+	return fmt.Sprintf("its place now holds RecordID %d", e.id)
 }

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 
 	"cifoscope/decode/internal/cursor"
 )
@@ -59,26 +60,38 @@ func (s *store) read(c *cursor.Cursor, i int64, buf []byte) entry {
 	return entry{}
 }
 
-// lookUp returns record i with enough of its key to show.
-func (s *store) lookUp(c *cursor.Cursor, i int64) entry {
-	return s.read(c, i, make([]byte, idAt+min(s.idRoom, longestName)))
+// recent holds the records that a cursor has looked up last: a record is named
+// in several summaries in a row.
+type recent [64]struct {
+	place int64 // the record's index plus one
+	entry
 }
 
-// knownGroups saves most reads of parents: many members share few groups.
-type knownGroups map[int64]entry
+// lookUp returns record i with enough of its key to show.
+func (s *store) lookUp(c *cursor.Cursor, i int64) entry {
+	known := cursor.Local(c, func() *recent { return new(recent) })
+	slot := &known[i%int64(len(known))]
+	if slot.place != i+1 {
+		slot.place, slot.entry = i+1, s.read(c, i, make([]byte, idAt+min(s.idRoom, longestName)))
+	}
+	return slot.entry
+}
 
-const mostKnown = 100_000
+// mostKnown is the size of the table that saves most reads of parents, since
+// many members share few groups. It takes 8 MiB.
+const mostKnown = 1 << 20
 
-// identify returns record i without its key.
+// identify returns the type and RecordID of record i.
 func (s *store) identify(c *cursor.Cursor, i int64) entry {
-	known := *cursor.Local(c, func() *knownGroups { return &knownGroups{} })
-	e, ok := known[i]
-	if !ok {
-		if len(known) == mostKnown {
-			clear(known)
-		}
-		e = s.read(c, i, make([]byte, idAt))
-		known[i] = e
+	// A slot holds, from the top: which of the records that share it, plus one;
+	// the type; the RecordID.
+	slot, which := &s.known()[i%mostKnown], uint64(i/mostKnown+1)
+	if known := slot.Load(); known>>40 == which {
+		return entry{kind: known >> 32 & 0xFF, id: known & math.MaxUint32}
+	}
+	e := s.read(c, i, make([]byte, idAt))
+	if c.Err() == nil {
+		slot.Store(which<<40 | e.kind<<32 | e.id)
 	}
 	return e
 }

@@ -3,6 +3,7 @@ package userstore
 import (
 	"fmt"
 	"iter"
+	"math/bits"
 
 	"cifoscope/annotate"
 	"cifoscope/decode/internal/cursor"
@@ -28,7 +29,8 @@ func (s *store) table(c *cursor.Cursor) {
 		}
 	}
 	v.strays()
-	population := v.census()
+	population, windows := v.census()
+	v.duplicates(windows)
 	c.Aside(populationField)
 	c.Label(population)
 	if v.longest > 0 {
@@ -119,37 +121,52 @@ func (v *survey) strays() {
 }
 
 // idWindow is how many bits of a RecordID one pass tells apart. Ids from all
-// over their range so take 16 passes, and not 512 MiB.
-const idWindow = 28
+// over their range so take 64 passes of 8 MiB, and not 512 MiB.
+const idWindow = 26
 
-// census flags RecordIDs that are used twice, and words the totals.
-func (v *survey) census() string {
+// census words the totals, and returns a bit for each window of RecordIDs in use.
+func (v *survey) census() (totals string, windows uint64) {
 	var kinds [groupType + 1]int64
 	var deleted int64
-	windows := uint32(1)
-	for window := uint64(0); windows>>window != 0; window++ {
-		if windows>>window&1 == 0 {
-			continue
+	for i, e := range v.entries(0, v.records) {
+		if e.kind > groupType {
+			e.kind = unknownType
 		}
-		ids := bitset{}
-		for i, e := range v.entries(0, v.records) {
+		if v.givenOut(e.id) {
 			windows |= 1 << (e.id >> idWindow)
-			switch {
-			case e.id>>idWindow != window:
-			case e.id != 0:
-				if e.kind > groupType {
-					e.kind = unknownType
-				}
-				if kinds[e.kind]++; ids.add(int64(e.id)) {
-					v.c.FlagAt(duplicateID, annotate.Bytes(v.offset(i)+recordIDAt, 4), e.id, 0)
-				}
-			case v.wasUsed(i, e):
-				deleted++
+		}
+		if e.id != 0 {
+			kinds[e.kind]++
+		} else if v.wasUsed(i, e) {
+			deleted++
+		}
+	}
+	totals = cursor.Plural(kinds[userType], "user") + ", " + cursor.Plural(kinds[groupType], "group")
+	if n := kinds[unknownType]; n > 0 {
+		totals += ", " + cursor.Number(n) + " of unknown type"
+	}
+	if deleted > 0 {
+		totals += ", " + cursor.Number(deleted) + " deleted"
+	}
+	return totals, windows
+}
+
+// givenOut reports whether a RecordID is one that the header allows. Any other
+// is flagged in its record.
+func (s *store) givenOut(id uint64) bool { return id != 0 && (id < s.nextID || s.nextID == 0) }
+
+// duplicates flags RecordIDs that are used twice.
+func (v *survey) duplicates(windows uint64) {
+	ids := bitset{}
+	for ; windows != 0; windows &= windows - 1 {
+		window := uint64(bits.TrailingZeros64(windows))
+		ids.clear()
+		for i, e := range v.entries(0, v.records) {
+			if e.id>>idWindow == window && v.givenOut(e.id) && ids.add(int64(e.id%(1<<idWindow))) {
+				v.c.FlagAt(duplicateID, annotate.Bytes(v.offset(i)+recordIDAt, 4), e.id, 0)
 			}
 		}
 	}
-	return fmt.Sprintf("%s, %s, %s of unknown type, %s deleted", cursor.Plural(kinds[userType], "user"),
-		cursor.Plural(kinds[groupType], "group"), cursor.Number(kinds[unknownType]), cursor.Number(deleted))
 }
 
 // wasUsed tells a deleted record from an empty one: it has kept its identifier,

@@ -8,6 +8,8 @@ import (
 	"fmt"
 	"path/filepath"
 	"strings"
+	"sync"
+	"sync/atomic"
 
 	"cifoscope/annotate"
 	"cifoscope/decode/internal/cursor"
@@ -45,6 +47,8 @@ type store struct {
 	caseSensitive    bool
 	recordSize       int64
 	records          int64 // that the file holds whole
+
+	known func() []atomic.Uint64 // see identify
 }
 
 // header reads the header up to its reserved part.
@@ -62,6 +66,7 @@ func header(c *cursor.Cursor) *store {
 	s.caseSensitive = c.BE(caseField, 1) != 0
 	s.recordSize = idAt + s.idRoom + 2 + s.nameRoom + parentSize*s.parents
 	s.records = max(s.size-headerSize, 0) / s.recordSize
+	s.known = sync.OnceValue(func() []atomic.Uint64 { return make([]atomic.Uint64, min(s.records, mostKnown)) })
 	return s
 }
 

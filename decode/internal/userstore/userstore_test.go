@@ -156,7 +156,7 @@ func TestDeletedGroup(t *testing.T) {
 	d := decodetest.Decode(t, Format, input(data))
 	d.Clean(t)
 	all := strings.Join(slices.Concat(summaries(d, "Entity record"), summaries(d, "ParentObject"), summaries(d, "Entities")), "\n")
-	for _, want := range []string{`"staff" (deleted) · "Café"`, `user "User1" · "Café" · in no group · 1 stale`, `stale: "staff" (deleted)`, "1 user, 0 groups, 0 of unknown type, 1 deleted"} {
+	for _, want := range []string{`"staff" (deleted) · "Café"`, `user "User1" · "Café" · in no group · 1 stale`, `stale: "staff" (deleted)`, "1 user, 0 groups, 1 deleted"} {
 		if !strings.Contains(all, want) {
 			t.Errorf("no %q in\n%s", want, all)
 		}
@@ -218,4 +218,16 @@ func FuzzUserStore(f *testing.F) {
 		Format.Sniff(input(data))
 		decodetest.Decode(t, Format, input(data))
 	})
+}
+
+func TestDuplicatesAmongFarIDs(t *testing.T) {
+	data, at := write(5, 3)
+	put(data, 8, 4, -1)
+	for i, id := range []int{7<<idWindow + 1, 1<<idWindow + 1, 7<<idWindow + 1} {
+		put(data, at[i+1]+recordIDAt, 4, id)
+	}
+	findings := decodetest.Decode(t, Format, input(data)).Findings
+	if decodetest.Fires(t, findings, "userstore.record-id-duplicate", int64(max(at[1], at[3])+recordIDAt)); len(findings) != 1 {
+		t.Errorf("findings: %+v", findings)
+	}
 }

@@ -35,7 +35,9 @@ var (
 	instruction = syntax.Field(annotate.Field{Name: "Processing instruction", Section: "XML 1.0 2.6",
 		Meaning: "A message to some other program. It is no part of the data."})
 	startTag = syntax.Field(annotate.Field{Name: "Start tag", Section: "XML 1.0 3.1",
-		Meaning: "Opens an element and names it. White space after a tag is counted with it."})
+		Meaning: "Opens an element, names it and gives its attributes. White space after a tag is counted with it."})
+	tagName = syntax.Field(annotate.Field{Name: "Tag name", Section: "XML 1.0 3.1",
+		Meaning: "Begins a start tag that has attributes, and says which element this is."})
 	tagClose = syntax.Field(annotate.Field{Name: "Tag close", Section: "XML 1.0 3.1",
 		Meaning: "Ends a start tag after its attributes. With a slash it ends the element too."})
 	endTag = syntax.Field(annotate.Field{Name: "End tag", Section: "XML 1.0 3.1",

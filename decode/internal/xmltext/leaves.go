@@ -2,8 +2,8 @@ package xmltext
 
 import (
 	"bytes"
-	"fmt"
 	"regexp"
+	"strconv"
 	"strings"
 
 	"cifoscope/decode/internal/cursor"
@@ -14,21 +14,42 @@ import (
 func (e *Element) startTag(c *cursor.Cursor) {
 	g := e.tag
 	e.file.flagFlaw(c, e.at, g.flaw)
-	if len(g.attrs) == 0 {
+	switch {
+	case len(g.attrs) == 0:
 		leaf(c, startTag, e.content)
-		c.Describe(func() string { return "<" + shorten(g.name) + e.closer() })
-	} else {
-		leaf(c, startTag, e.at+int64(g.attrs[0].from))
-		c.Describe(func() string { return "<" + shorten(g.name) })
-		for i := range g.attrs {
-			e.attribute(c, i)
-		}
-		leaf(c, tagClose, e.content)
-		c.Label(e.closer())
+		c.Describe(e.spellTag)
+	case e.empty: // the tag is the whole element
+		e.tagParts(c)
+	default:
+		c.Open(startTag)
+		e.tagParts(c)
+		c.Close()
+		c.Describe(e.spellTag)
 	}
 	if e.spoilt = g.broken; !e.spoilt {
 		e.checkStart(c)
 	}
+}
+
+func (e *Element) tagParts(c *cursor.Cursor) {
+	leaf(c, tagName, e.at+int64(e.tag.attrs[0].from))
+	c.Describe(func() string { return "<" + shorten(e.tag.name) })
+	for i := range e.tag.attrs {
+		e.attribute(c, i)
+	}
+	leaf(c, tagClose, e.content)
+	c.Label(e.closer())
+}
+
+func (e *Element) spellTag() string {
+	parts := []string{"<" + e.tag.name}
+	for _, a := range e.tag.attrs {
+		parts = append(parts, a.name+"="+Quote(a.value))
+	}
+	if e.tag.broken {
+		parts = append(parts, "…")
+	}
+	return shorten(strings.Join(parts, " ")) + e.closer()
 }
 
 func (e *Element) closer() string {
@@ -46,7 +67,7 @@ func (e *Element) attribute(c *cursor.Cursor, i int) {
 	}
 	if declared := e.Type.attr(a.name); declared != nil {
 		leaf(c, declared.Field, end)
-		c.Describe(func() string { return fmt.Sprintf("%q", a.value) })
+		c.Describe(func() string { return strconv.Quote(a.value) })
 	} else {
 		leaf(c, otherAttr, end)
 		c.Describe(func() string { return shorten(a.name) + "=" + Quote(a.value) })
@@ -69,6 +90,11 @@ func (e *Element) text(c *cursor.Cursor, t *token) {
 	switch {
 	case from == len(text.Value), e.depth == 0 && strings.Trim(text.Value, spaces+"\uFEFF") == "":
 		leaf(c, whiteSpace, t.end)
+	case w.isError() && e.Type.Text != nil:
+		// Its parts are shown, but the flaw is all that is held against it.
+		e.spoilt = true
+		c.Replay(c.Pos(), func() { e.Type.Text(c, e, text) })
+		c.MoveTo(t.end << 3)
 	case w.isError():
 		e.spoilt = true
 		PlainText(c, e, text)

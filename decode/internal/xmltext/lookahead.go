@@ -1,6 +1,7 @@
 package xmltext
 
 import (
+	"bytes"
 	"iter"
 	"math"
 	"strings"
@@ -16,50 +17,47 @@ type Value struct {
 	Text  string // with its white space evened, and a space for each tag
 	Span  annotate.Span
 	Cut   bool // the element goes on, or breaks off
-	Whole bool // it does neither, has no children, and its text is sound
+	Whole bool // it does neither, and its text is sound
 }
 
-// Value returns the text in about the first n bytes of the element.
+// Value returns the text in about the first n bytes of the element. It stops at
+// the first child that has content, so that nested elements are not read once
+// for each of their ancestors.
 func (e *Element) Value(c *cursor.Cursor, n int64) Value { return e.ValueWith(c, n, nil) }
 
-// ValueWith is Value, but lets inner rewrite the text of children.
+// ValueWith is Value, but takes in the text of children as inner rewrites it.
 func (e *Element) ValueWith(c *cursor.Cursor, n int64, inner func(string) string) Value {
 	defer c.MoveTo(c.Pos())
 	var (
 		text strings.Builder
 		t    token
 	)
-	v := Value{Whole: true}
+	v, f := Value{Whole: true}, e.file
+	open := [][]byte{[]byte(e.stored)}
 	c.MoveTo(e.content << 3)
-	for open, inCDATA := 1, false; open > 0 && !e.empty; c.MoveTo(t.end << 3) {
-		if c.Offset() > e.content+n*int64(e.file.width) || e.file.next(c, inCDATA, &t) != nil {
+	for inCDATA := false; len(open) > 0 && !e.empty; c.MoveTo(t.end << 3) {
+		if c.Offset() > e.content+n*int64(f.width) || f.nextIn(c, open[len(open)-1], e.depth+len(open)-1, inCDATA, &t) != nil ||
+			t.kind == startToken && inner == nil {
 			v.Whole, v.Cut = false, true
 			break
 		}
 		switch t.kind {
 		case textToken:
-			piece, w := e.file.decode(t.raw, t.at, !inCDATA)
-			if open > 1 && inner != nil {
+			piece, w := f.decode(t.raw, t.at, !inCDATA)
+			if len(open) > 1 {
 				text.WriteString(inner(piece.Value))
 			} else {
 				text.WriteString(piece.Value)
 			}
 			v.Whole = v.Whole && w.rule == nil
-			if from := piece.SkipSpace(0); from < len(piece.Value) {
-				span := piece.Span(from, len(strings.TrimRight(piece.Value, spaces)))
-				if v.Span.Len == 0 {
-					v.Span = span
-				}
-				v.Span.Len = span.End() - v.Span.Start
-			}
+			v.cover(piece)
 		case cdataStart, cdataEnd:
 			inCDATA = t.kind == cdataStart
 		case startToken:
-			open, v.Whole = open+1, false
+			open = append(open, bytes.Clone(f.storedName(&t)))
 			text.WriteByte(' ')
 		case endToken:
-			open--
-			v.Whole = v.Whole && string(e.file.storedName(&t)) == e.stored
+			open = open[:len(open)-1]
 			text.WriteByte(' ')
 		default:
 			if t.kind == emptyToken || t.end > t.at+int64(len(t.raw)) {
@@ -69,6 +67,19 @@ func (e *Element) ValueWith(c *cursor.Cursor, n int64, inner func(string) string
 	}
 	v.Text = even(text.String())
 	return v
+}
+
+// cover extends the span over a piece of text, without the space around it.
+func (v *Value) cover(piece Text) {
+	from := piece.SkipSpace(0)
+	if from == len(piece.Value) {
+		return
+	}
+	span := piece.Span(from, len(strings.TrimRight(piece.Value, spaces)))
+	if v.Span.Len == 0 {
+		v.Span = span
+	}
+	v.Span.Len = span.End() - v.Span.Start
 }
 
 // Children yields the well-formed children that start in the first n bytes of

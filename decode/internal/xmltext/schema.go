@@ -1,10 +1,10 @@
 // Package xmltext decodes XML files, as they are really stored, against a
 // small schema, and ties every node to its bytes.
 //
-// encoding/xml parses tags, comments and references, and x/text converts
-// encodings. Neither tells where an attribute or a word lies in the stored
-// bytes, nor can hand out a long text in parts, so this package finds the
-// bounds of tokens itself. No DTD is read and no declared entity is expanded.
+// encoding/xml parses comments, references and all but the plainest tags, and
+// x/text converts encodings. Neither tells where an attribute or a word lies in
+// the stored bytes, nor can hand out a long text in parts, so this package finds
+// the bounds of tokens itself. No DTD is read and no declared entity is expanded.
 //
 // A fault inside a token is reported, and decoding goes on. After a fault in
 // the structure it is taken up again at the next child of the root element.

@@ -74,9 +74,24 @@ func (f *File) tag(t *token) *tag {
 var lineEnds = strings.NewReplacer("\n", " ", "\t", " ")
 
 func (f *File) parseTag(t *token) *tag {
+	if f.encoding == nil {
+		if g := plainTag(t.raw); g != nil {
+			return g
+		}
+	}
+	return f.anyTag(t)
+}
+
+// anyTag leaves the syntax to encoding/xml, and finds where the attributes lie.
+func (f *File) anyTag(t *token) *tag {
 	text, w := f.decode(t.raw, 0, false)
 	_, nameEnd := nameBounds([]byte(text.Value))
 	g := &tag{name: strings.TrimLeft(text.Value[:nameEnd], "</"), stored: string(f.storedName(t)), flaw: w}
+	if countValues(text.Value) > maxAttrs {
+		g.flaw.note(pastLimit, 0, func() string { return fmt.Sprintf("refused: a tag has more attributes than the limit of %d", maxAttrs) })
+		g.broken = true
+		return g
+	}
 	parsed, at, err := parse(text.Value, f.entities(text, &g.flaw))
 	if err != nil {
 		g.flaw.note(malformed, int(text.offset(at)), err.Error)
@@ -84,11 +99,6 @@ func (f *File) parseTag(t *token) *tag {
 		return g
 	}
 	start, _ := parsed.(xml.StartElement)
-	if len(start.Attr) > maxAttrs {
-		g.flaw.note(pastLimit, 0, func() string { return fmt.Sprintf("refused: a tag has more attributes than the limit of %d", maxAttrs) })
-		g.broken = true
-		return g
-	}
 	g.attrs = make([]attribute, len(start.Attr))
 	seen, to := make(map[xml.Name]bool), nameEnd
 	for i, a := range start.Attr {
@@ -110,4 +120,15 @@ func (f *File) parseTag(t *token) *tag {
 		g.attrs[i] = attribute{name, a.Value, int(text.offset(from)), int(text.offset(to))}
 	}
 	return g
+}
+
+// countValues counts the quoted strings of a tag.
+func countValues(text string) (n int) {
+	for ; ; n++ {
+		i := strings.IndexAny(text, `"'`)
+		if i < 0 {
+			return n
+		}
+		_, text, _ = strings.Cut(text[i+1:], text[i:i+1])
+	}
 }

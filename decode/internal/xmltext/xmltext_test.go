@@ -160,7 +160,7 @@ func TestEveryCutIsOneFinding(t *testing.T) {
 	}
 	wantOnly(t, xmltest.Decode(t, notes, "").Findings, "file.empty", "empty")
 	stored := xmltest.Gzip(sound)
-	xmltest.Want(t, xmltest.Decode(t, notes, stored[:len(stored)-20]), "Start tag", "<notes>", "<note", "<note")
+	xmltest.Want(t, xmltest.Decode(t, notes, stored[:len(stored)-20]), "Start tag", "<notes>", `<note id="1">`, `<note id="é <2">`)
 }
 
 func TestLimits(t *testing.T) {
