@@ -1,0 +1,115 @@
+// Screenshots redraws the pictures in its own folder. It builds cifoscope, runs
+// it on a terminal emulator, presses keys, and paints the emulator's cells.
+//
+// From the top of the project:
+//
+//	go run ./screenshots
+//	go run ./screenshots -size 80x24 -theme light -out /tmp/pictures
+//	go run ./screenshots -keys "enter / budget enter" -out /tmp/pictures [PATH]
+package main
+
+import (
+	"bytes"
+	"cmp"
+	"errors"
+	"flag"
+	"fmt"
+	"image/png"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+)
+
+// A shot is a picture, and the keys that lead to it from the first screen.
+type shot struct {
+	name, keys string
+	shows      string // text that must be on the screen
+	theme      string // if it is not the one asked for
+}
+
+var shots = []shot{
+	{name: "catalog", shows: "Verdict"},
+}
+
+type options struct {
+	width, height int
+	theme, out    string
+	args          []string
+}
+
+func main() {
+	if err := run(); err != nil {
+		fmt.Fprintln(os.Stderr, "screenshots:", err)
+		os.Exit(1)
+	}
+}
+
+func run() error {
+	var o options
+	size := flag.String("size", "120x36", "columns and rows")
+	keys := flag.String("keys", "", "take one picture, custom.png, after these keys: text, or enter, esc, tab, space, backspace, pgup, pgdn")
+	flag.StringVar(&o.theme, "theme", "", "dark, light, 256, none or ascii")
+	flag.StringVar(&o.out, "out", "screenshots", "the folder for the pictures")
+	flag.Parse()
+	if _, err := fmt.Sscanf(*size, "%dx%d", &o.width, &o.height); err != nil || min(o.width, o.height) < 1 || max(o.width, o.height) > 1000 {
+		return fmt.Errorf("%q is not a size such as 80x24", *size)
+	}
+	if _, ok := looks[o.theme]; !ok && o.theme != "" {
+		return fmt.Errorf("there is no theme %q", o.theme)
+	}
+	if o.args = flag.Args(); *keys != "" || len(o.args) > 0 {
+		shots = []shot{{name: "custom", keys: *keys}}
+	}
+
+	scratch, err := os.MkdirTemp("", "screenshots")
+	if err != nil {
+		return err
+	}
+	defer func() { _ = os.RemoveAll(scratch) }() // holds only the program and its notes
+	program := filepath.Join(scratch, "cifoscope")
+	if output, err := exec.Command("go", "build", "-o", program, "cifoscope").CombinedOutput(); err != nil {
+		return fmt.Errorf("building the program: %w\n%s", err, output)
+	}
+	p, err := newPainter()
+	if err = errors.Join(err, os.MkdirAll(o.out, 0o755)); err != nil {
+		return err
+	}
+	for _, s := range shots {
+		if err := s.take(program, p, o); err != nil {
+			return fmt.Errorf("%s: %w", s.name, err)
+		}
+	}
+	return nil
+}
+
+func (s shot) take(program string, p painter, o options) (err error) {
+	look := looks[cmp.Or(o.theme, s.theme, "dark")]
+	cmd := exec.Command(program, o.args...)
+	cmd.Env = append([]string{"LANG=C.UTF-8", "HOME=" + filepath.Dir(program)}, look.env...)
+	terminal, err := start(cmd, o.width, o.height, look)
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, terminal.close()) }()
+	if err := terminal.press(s.keys); err != nil {
+		return err
+	}
+
+	terminal.mu.Lock()
+	defer terminal.mu.Unlock()
+	if screen := terminal.emulator.String(); !strings.Contains(screen, s.shows) {
+		return fmt.Errorf("the screen does not show %q:\n%s", s.shows, screen)
+	}
+	picture, err := p.paint(terminal.emulator, look)
+	if err != nil {
+		return err
+	}
+	var encoded bytes.Buffer
+	if err := png.Encode(&encoded, picture); err != nil {
+		return err
+	}
+	path := filepath.Join(o.out, s.name+".png")
+	fmt.Println(path)
+	return os.WriteFile(path, encoded.Bytes(), 0o644)
+}
