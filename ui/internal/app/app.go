@@ -20,6 +20,7 @@ import (
 	"cifoscope/ui/internal/shell"
 	"cifoscope/ui/internal/task"
 	"cifoscope/ui/internal/theme"
+	"cifoscope/ui/internal/tour"
 )
 
 // Options say what to show, and on what.
@@ -42,6 +43,7 @@ type Model struct {
 	best          termenv.Profile
 	width, height int
 	canvas        canvas.Canvas
+	tour          *tour.Tour // nil but on the sample
 	help          *help.Pane // nil unless it is shown
 
 	filter   input.Filter
@@ -56,7 +58,11 @@ type tick struct{}
 
 // New returns the program. Its work ends with the context.
 func New(ctx context.Context, o Options) *Model {
-	return &Model{options: o, sh: shell.New(ctx, o.Config)}
+	m := &Model{options: o, sh: shell.New(ctx, o.Config)}
+	if o.Demo {
+		m.tour = tour.New(m.sh)
+	}
+	return m
 }
 
 // Init implements tea.Model.

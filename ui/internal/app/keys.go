@@ -9,6 +9,7 @@ import (
 	"cifoscope/ui/internal/input"
 	"cifoscope/ui/internal/keys"
 	"cifoscope/ui/internal/pane/help"
+	"cifoscope/ui/internal/screen/documents"
 	"cifoscope/ui/internal/shell"
 	"cifoscope/ui/internal/task"
 )
@@ -37,7 +38,9 @@ func (m *Model) release() {
 		}
 		msg := m.held[0]
 		m.held = m.held[1:]
-		m.key(msg)
+		if m.key(msg); m.sh.Top() != nil {
+			m.sh.Top().Sync()
+		}
 	}
 }
 
@@ -66,7 +69,12 @@ func (m *Model) key(msg tea.KeyMsg) {
 	case action == keys.Escape && running != nil:
 		running.Cancel()
 		m.sh.Say("Stopped " + running.Label + ".")
+	case m.tour != nil && m.tour.Key(action):
 	case m.sh.Top().Key(action):
+	case action == keys.Documents, action == keys.Deleted:
+		documents.Open(m.sh, documents.Request{Path: m.sh.Top().Source(), DeletedOnly: action == keys.Deleted})
+	case action == keys.Tour:
+		m.sh.Say("The tour runs on the built-in sample: start cifoscope with no path.")
 	}
 }
 
@@ -84,7 +92,9 @@ func (m *Model) mouse(e tea.MouseEvent) {
 	}
 	switch m.sh.Message = (canvas.Piece{}); {
 	case m.help == nil:
-		m.sh.Top().Mouse(mouse)
+		if m.sh.Top().Mouse(mouse); m.tour != nil {
+			m.tour.Wander()
+		}
 	case mouse.Wheel != 0:
 		m.help.Scroll(mouse.Wheel)
 	default:

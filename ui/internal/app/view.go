@@ -29,6 +29,9 @@ func (m *Model) View() string {
 	}
 	whole := body
 	if top := m.sh.Top(); top != nil {
+		if m.tour != nil {
+			body = m.tour.Draw(body)
+		}
 		top.Draw(header, body)
 	} else {
 		shell.Header(header, m.sh.NameOf(m.sh.Path), nil, nil)

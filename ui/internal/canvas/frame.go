@@ -8,6 +8,7 @@ type Frame struct {
 	Detail  string // follows the title
 	Foot    Line   // stands in the bottom border
 	Focused bool
+	Ink     theme.Ink // of the border and the title, if not the usual one
 }
 
 // Frame draws a border and returns the area inside it. An area too small for
@@ -21,6 +22,9 @@ func (a Area) Frame(f Frame) Area {
 	line, title := theme.Faint.Plain(), theme.Text.Bold()
 	if f.Focused {
 		line, title = theme.Accent.Plain(), theme.Accent.Bold()
+	}
+	if f.Ink != theme.Text {
+		line, title = f.Ink.Plain(), f.Ink.Bold()
 	}
 	set := func(x, y int, text string) { a.canvas.set(a.rect.Min.X+x, a.rect.Min.Y+y, text, line) }
 	for x := range w {

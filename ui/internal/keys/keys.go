@@ -40,6 +40,7 @@ const (
 	About
 	Documents
 	Deleted
+	Unfinished
 	Compare
 	Colours
 	Range
@@ -106,6 +107,7 @@ var Table = []Group{
 		bind(About, "i", "format and parameters", "i"),
 		bind(Documents, "d", "the documents' text", "d"),
 		bind(Deleted, "D", "deleted documents alone", "D"),
+		bind(Unfinished, "M", "documents of merge targets", "M"),
 		bind(Compare, "c", "compare .001 with .002", "c"),
 		bind(Colours, "T", "dark, light or no colour", "T"),
 	}},
@@ -119,7 +121,7 @@ var Table = []Group{
 	{"Learn", []Entry{
 		bind(Flip, "x", "flip a bit, in memory", "x"),
 		bind(Undo, "u", "undo the last flip", "u"),
-		bind(Tour, "t", "show or hide the tour", "t"),
+		bind(Tour, "t", "tour: start, return, hide", "t"),
 		bind(NextLesson, ">", "next lesson", ">", "."),
 		bind(PrevLesson, "<", "previous lesson", "<", ","),
 	}},

@@ -4,6 +4,7 @@ package shell
 
 import (
 	"context"
+	"fmt"
 	"image"
 	"path/filepath"
 	"strings"
@@ -14,6 +15,7 @@ import (
 	"cifoscope/ui/internal/safe"
 	"cifoscope/ui/internal/task"
 	"cifoscope/ui/internal/theme"
+	"cifoscope/ui/internal/words"
 )
 
 // A Screen fills the terminal, but for the status line. None of its methods
@@ -24,11 +26,12 @@ type Screen interface {
 	// Key acts on a key, and reports whether it means anything here.
 	Key(keys.Action) bool
 	Mouse(Mouse)
-	// Sync follows every message: it starts the work that the view now needs.
+	// Sync follows every key and message: it starts the work that the view now needs.
 	Sync()
 	Hints() []keys.Hint
-	// Folder returns the folder that is shown, or that holds what is.
-	Folder() string
+	// Source returns the content index or the folder whose documents go with what
+	// is shown.
+	Source() string
 	// Close cancels the screen's work and frees its files.
 	Close()
 }
@@ -132,8 +135,20 @@ func (s *Shell) CannotOpen(err error) {
 	}
 }
 
+// LongestCopy is the most bytes that are copied. Terminals refuse much more.
+const LongestCopy = 48 << 10
+
+// TooMuchToCopy returns the error for text of a size over LongestCopy.
+func TooMuchToCopy(size int64) error {
+	return fmt.Errorf("%s of text is too much to copy; the limit is %s", words.Size(size), words.Size(LongestCopy))
+}
+
 // Copy sends text to the clipboard, escaped as it is on the screen.
 func (s *Shell) Copy(text string) {
+	if len(text) > LongestCopy {
+		s.Fail(TooMuchToCopy(int64(len(text))))
+		return
+	}
 	s.Copied = safe.Text(text)
 	s.Say("Copied " + text)
 }

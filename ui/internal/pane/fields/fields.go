@@ -85,7 +85,7 @@ func (p *Pane) Draw(a canvas.Area, s Scene) {
 	for _, it := range rows {
 		least, most = min(least, indent(it)), max(most, indent(it))
 	}
-	p.shift = max(min(least, most-p.inside.Width()/8), 0)
+	p.shift = max(min(least, most-p.inside.Width()/12), 0)
 	for y, it := range rows {
 		p.drawRow(p.inside.Row(y), it, s)
 	}
@@ -137,7 +137,7 @@ func (p *Pane) drawRow(row canvas.Area, it *tree.Item, s Scene) {
 	if head, tail, cut := strings.Cut(name, " · "); cut && value == "" {
 		text.Put(text.Put(x, 0, head, nameStyle), 0, " · "+tail, theme.Muted.Plain())
 	} else if end := text.Put(x, 0, name, nameStyle); value != "" {
-		column := min(x+nameWidth(it), text.Width()/2+4, text.Width()-text.Measure(value)-2)
+		column := min(x+nameWidth(it), row.Width()/2+3, text.Width()-text.Measure(value)-2)
 		text.Put(max(end, column)+2, 0, value, valueStyle)
 	}
 	if it == s.Tree.Cursor {

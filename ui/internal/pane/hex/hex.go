@@ -146,9 +146,9 @@ func (p *Pane) drawRow(a canvas.Area, offset int64, row []look, focused bool) {
 		x := l.byteColumn(i)
 		here := focused && offset+int64(i) == p.cursor>>3
 		p.drawByte(a, x, b, here)
-		if i > 0 && row[i-1].parent&1 != 0 && b.parent&0x80 != 0 {
+		if i > 0 {
 			from := l.byteColumn(i-1) + l.cells
-			a.Part(from, 0, x-from, 1).Fill(theme.Parent)
+			a.Part(from, 0, x-from, 1).Fill(between(row[i-1], b))
 		}
 		if l.text {
 			a.Put(l.textColumn()+i, 0, b.character(), b.style(0xFF))

@@ -79,6 +79,17 @@ func (b look) style(mask byte) (s theme.Style) {
 	return s
 }
 
+// between returns the fill that joins two bytes.
+func between(left, right look) theme.Fill {
+	switch {
+	case left.lit == 0xFF && right.lit == 0xFF:
+		return theme.Lit
+	case left.parent&1 != 0 && right.parent&0x80 != 0:
+		return theme.Parent
+	}
+	return theme.None
+}
+
 func (b look) character() string {
 	if b.known && b.value >= ' ' && b.value <= '~' {
 		return string(rune(b.value))

@@ -166,8 +166,8 @@ func (s *Screen) describeFolder(path string) {
 
 func (s *Screen) path(name string) string { return filepath.Join(s.catalog.Path, name) }
 
-// Folder implements shell.Screen.
-func (s *Screen) Folder() string { return s.catalog.Path }
+// Source implements shell.Screen.
+func (s *Screen) Source() string { return s.catalog.Path }
 
 // Close implements shell.Screen.
 func (s *Screen) Close() {

@@ -5,12 +5,10 @@ import (
 	"fmt"
 	"strings"
 
+	"cifoscope/ui/internal/shell"
 	"cifoscope/ui/internal/task"
 	"cifoscope/ui/internal/words"
 )
-
-// longestCopy is the most bytes that are copied as hex. Terminals refuse much more.
-const longestCopy = 16 << 10
 
 // copy copies the selected field in words or, from the hex pane, its bytes.
 func (s *Screen) copy() {
@@ -24,8 +22,8 @@ func (s *Screen) copy() {
 		return
 	}
 	from, to := s.selection().Extent()
-	if to-from > longestCopy {
-		s.sh.Fail(fmt.Errorf("%s is too much to copy; the limit is %s", words.Size(to-from), words.Size(longestCopy)))
+	if size := 3 * (to - from); size > shell.LongestCopy {
+		s.sh.Fail(shell.TooMuchToCopy(size))
 		return
 	}
 	f := s.file

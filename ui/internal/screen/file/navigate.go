@@ -166,7 +166,7 @@ func (s *Screen) follow(t annotate.Target) {
 	if t.Bit == 0 {
 		lookup = nil // it points to the file as such
 	}
-	Open(s.sh, Request{Path: filepath.Join(s.Folder(), filepath.Base(t.File)), Lookup: lookup})
+	Open(s.sh, Request{Path: filepath.Join(filepath.Dir(s.original.Path()), filepath.Base(t.File)), Lookup: lookup})
 }
 
 func (s *Screen) askAddress() {

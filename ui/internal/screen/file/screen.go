@@ -107,8 +107,13 @@ func (s *Screen) Close() {
 	})
 }
 
-// Folder implements shell.Screen.
-func (s *Screen) Folder() string { return filepath.Dir(s.original.Path()) }
+// Source implements shell.Screen.
+func (s *Screen) Source() string {
+	if s.original.Detection().Format.ID == "content-index" {
+		return s.original.Path()
+	}
+	return filepath.Dir(s.original.Path())
+}
 
 // Sync implements shell.Screen.
 func (s *Screen) Sync() {

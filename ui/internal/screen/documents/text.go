@@ -1,0 +1,227 @@
+package documents
+
+import (
+	"fmt"
+	"image"
+	"sort"
+	"strings"
+
+	"cifoscope/decode"
+	"cifoscope/ui/internal/canvas"
+	"cifoscope/ui/internal/keys"
+	"cifoscope/ui/internal/pane/list"
+	"cifoscope/ui/internal/theme"
+)
+
+// A spot is a word of an entry: which of its texts, and which word of that.
+type spot struct{ text, word int }
+
+func (a spot) before(b spot) bool { return a.text < b.text || a.text == b.text && a.word < b.word }
+
+// A row is the words from a spot up to an end or, with none, a heading or a
+// blank line.
+type row struct {
+	spot
+	end     int
+	heading bool
+}
+
+// A text is the pane that shows a document's words, with a cursor on one.
+type text struct {
+	entry  *entry
+	cursor spot
+
+	rows   []row // for this width
+	width  int
+	top    int
+	inside canvas.Area
+}
+
+func (t *text) show(e *entry) {
+	if e != t.entry {
+		*t = text{entry: e, inside: t.inside}
+	}
+}
+
+// word returns the word under the cursor and the text that has it, or nil.
+func (t *text) word() (*decode.Document, *decode.Word) {
+	if t.entry == nil || len(t.entry.texts[t.cursor.text].Words) == 0 {
+		return nil, nil
+	}
+	d := &t.entry.texts[t.cursor.text]
+	return d, &d.Words[t.cursor.word]
+}
+
+// around returns the marks that go with a word: those of a gap or of a shared
+// position before it, and those up to the next space after it.
+func around(d *decode.Document, i int) (lead, tail string) {
+	from, end := 0, d.Words[i].Offset+len(d.Words[i].Text)
+	if i > 0 {
+		from = d.Words[i-1].Offset + len(d.Words[i-1].Text)
+	}
+	lead = d.Text[from:d.Words[i].Offset]
+	if i > 0 {
+		_, lead, _ = strings.Cut(lead, " ")
+	}
+	if tail = d.Text[end:]; i+1 < len(d.Words) {
+		tail = d.Text[end:d.Words[i+1].Offset]
+		if space := strings.IndexByte(tail, ' '); space >= 0 {
+			tail = tail[:space+1]
+		}
+	}
+	return lead, tail
+}
+
+func (t *text) measure(d *decode.Document, i int) int {
+	lead, tail := around(d, i)
+	return t.inside.Measure(lead) + t.inside.Measure(d.Words[i].Text) + t.inside.Measure(tail)
+}
+
+// wrap breaks the words into rows, unless that has been done for this width.
+func (t *text) wrap() {
+	if t.entry == nil || t.rows != nil && t.width == t.inside.Width() {
+		return
+	}
+	t.rows, t.width = nil, t.inside.Width()
+	for n := range t.entry.texts {
+		d := &t.entry.texts[n]
+		if n == 0 || !t.entry.texts[n-1].Continues {
+			if n > 0 {
+				t.rows = append(t.rows, row{spot: spot{text: n}})
+			}
+			t.rows = append(t.rows, row{spot: spot{text: n}, heading: true})
+		}
+		x := 0
+		for i := range d.Words {
+			width := t.measure(d, i)
+			if x += width; i == 0 || x > t.width {
+				t.rows, x = append(t.rows, row{spot: spot{n, i}}), width
+			}
+			t.rows[len(t.rows)-1].end = i + 1
+		}
+	}
+}
+
+func (t *text) cursorRow() int {
+	t.wrap()
+	return sort.Search(len(t.rows), func(i int) bool { return t.cursor.before(t.rows[i].spot) }) - 1
+}
+
+// wordAt returns the word that a row has in a column, or its last.
+func (t *text) wordAt(r row, x int) spot {
+	for ; r.word+1 < r.end; r.word++ {
+		if x -= t.measure(&t.entry.texts[r.text], r.word); x < 0 {
+			break
+		}
+	}
+	return r.spot
+}
+
+// key moves the cursor, and reports whether the action was one that does.
+func (t *text) key(a keys.Action) bool {
+	t.wrap()
+	step, vertical := a.Step(t.inside.Height(), len(t.rows))
+	switch {
+	case t.entry == nil:
+		return false
+	case a == keys.Left:
+		t.cursor, _ = t.entry.beside(t.cursor, -1)
+	case a == keys.Right:
+		t.cursor, _ = t.entry.beside(t.cursor, 1)
+	case a == keys.Top:
+		t.cursor = spot{}
+	case a == keys.Bottom:
+		t.cursor = t.entry.last()
+	case vertical:
+		t.move(step)
+	default:
+		return false
+	}
+	return true
+}
+
+// move moves the cursor by some rows, and keeps its column.
+func (t *text) move(step int) {
+	from := t.cursorRow()
+	if from < 0 {
+		return
+	}
+	x := 0
+	for i := t.rows[from].word; i < t.cursor.word; i++ {
+		x += t.measure(&t.entry.texts[t.cursor.text], i)
+	}
+	to := max(min(from+step, len(t.rows)-1), 0)
+	for step < 0 && to > 0 && t.rows[to].end == 0 {
+		to--
+	}
+	for to < len(t.rows)-1 && t.rows[to].end == 0 {
+		to++
+	}
+	t.cursor = t.wordAt(t.rows[to], x)
+}
+
+// point moves the cursor by a turn of the wheel or to a point of the screen.
+func (t *text) point(at image.Point, wheel int) list.Hit {
+	t.wrap()
+	at, inside := t.inside.Find(at)
+	switch y := t.top + at.Y; {
+	case inside && wheel != 0:
+		t.move(wheel)
+	case !inside || y >= len(t.rows) || t.rows[y].end == 0:
+		return list.Missed
+	case t.wordAt(t.rows[y], at.X) == t.cursor:
+		return list.Again
+	default:
+		t.cursor = t.wordAt(t.rows[y], at.X)
+	}
+	return list.Moved
+}
+
+func (t *text) draw(a canvas.Area, frame canvas.Frame) {
+	if t.inside = a.Frame(frame).Inset(1); t.inside.Empty() || t.entry == nil {
+		return
+	}
+	t.top = list.Follow(t.top, t.cursorRow(), t.inside.Height(), len(t.rows))
+	for y, r := range t.rows[t.top:min(t.top+t.inside.Height(), len(t.rows))] {
+		d, x := &t.entry.texts[r.text], 0
+		if r.heading {
+			x = t.inside.Put(0, y, fmt.Sprintf("pid %d", d.Pid), theme.Accent.Bold())
+			if d.Partial {
+				t.inside.Put(x, y, " · words may be missing or in doubt", theme.Warn.Plain())
+			}
+		}
+		for i := r.word; i < r.end; i++ {
+			style := theme.Text.Plain()
+			if d.Words[i].Partial {
+				style = theme.Warn.Bold()
+			}
+			if frame.Focused && t.cursor == (spot{r.text, i}) {
+				style.Fill = theme.Lit
+			}
+			lead, tail := around(d, i)
+			x = t.inside.PutLine(x, y, canvas.Styled(lead, theme.Muted.Plain()).Add(d.Words[i].Text, style).Add(tail, theme.Muted.Plain()))
+		}
+	}
+	a.Scrollbar(t.top, len(t.rows))
+}
+
+func (e *entry) last() spot {
+	n := len(e.texts) - 1
+	return spot{n, max(len(e.texts[n].Words)-1, 0)}
+}
+
+// beside returns the word after or before another or, at an end, that one and
+// false.
+func (e *entry) beside(at spot, step int) (spot, bool) {
+	if at.word+step >= 0 && at.word+step < len(e.texts[at.text].Words) {
+		return spot{at.text, at.word + step}, true
+	}
+	switch n := at.text + step; {
+	case n < 0 || n == len(e.texts):
+		return at, false
+	case step < 0:
+		return spot{n, max(len(e.texts[n].Words)-1, 0)}, true
+	default:
+		return spot{text: n}, true
+	}
+}
