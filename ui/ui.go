@@ -6,7 +6,6 @@ import (
 	"context"
 	"os"
 	"path/filepath"
-	"runtime"
 
 	tea "github.com/charmbracelet/bubbletea"
 
@@ -14,8 +13,6 @@ import (
 	"cifoscope/ui/internal/app"
 	"cifoscope/ui/internal/shell"
 )
-
-const spareThreads = 2
 
 // Options say what to show.
 type Options struct {
@@ -29,15 +26,14 @@ type Options struct {
 // Run shows a file or a folder until the user quits or the context ends.
 // It leaves the terminal as it found it.
 func Run(ctx context.Context, o Options) error {
-	// With a spare thread, the system lets a key in ahead of any busy check.
-	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(runtime.GOMAXPROCS(0) + spareThreads))
-
 	work, stop := context.WithCancel(ctx)
 	model := app.New(work, app.Options{
 		Config: shell.Config{Path: filepath.Clean(o.Path), Name: o.Name, Open: o.Open, CaseFile: o.CaseFile},
 		Demo:   o.Demo, Getenv: os.Getenv, Terminal: os.Stdout, After: tea.Tick,
 	})
-	_, err := tea.NewProgram(model, tea.WithContext(ctx), tea.WithAltScreen(), tea.WithMouseCellMotion(), tea.WithoutSignalHandler()).Run()
+	program, restore := app.Program(ctx, model)
+	defer restore()
+	_, err := program.Run()
 	stop()
 	return cmp.Or(model.Close(), ctx.Err(), err)
 }
