@@ -55,7 +55,7 @@ func (b *bench) browse(index string) cost {
 			if err != nil {
 				return
 			}
-			if bytes.Contains(frame[:n], []byte("no errors")) && len(checked) == 0 {
+			if bytes.Contains(frame[:n], []byte("no error found")) && len(checked) == 0 {
 				checked <- struct{}{}
 			}
 		}
