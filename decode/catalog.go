@@ -2,21 +2,26 @@ package decode
 
 import (
 	"context"
+	"fmt"
+	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
+	"strings"
 
-	"cifoscope/annotate"
+	"cifoscope/decode/internal/catalog"
 	"cifoscope/decode/internal/cursor"
 	"cifoscope/decode/internal/format"
 )
 
-var catalogDeclarations []*cursor.Declarations
+var catalogDeclarations = []*cursor.Declarations{catalog.Declarations}
 
 // A Catalog is a folder: a full-text catalog, or else just files and folders.
 // It holds no file open.
 type Catalog struct {
 	Path string
-	// Kind is "main" or "anchor", or empty if the folder is no catalog.
+	// Kind is "main" or "anchor", or empty if the folder is no catalog that MS-CIFO
+	// describes.
 	Kind string
 	// Title words the kind, such as "anchor text catalog (may be the active one)".
 	Title      string
@@ -26,6 +31,7 @@ type Catalog struct {
 	Folders    []string // the names of the subfolders
 
 	options Options
+	folder  *format.Folder // only its listing: fork it to open files
 }
 
 // A Component is one full-text index component of a catalog.
@@ -53,51 +59,80 @@ type Entry struct {
 	Err       error // why it cannot be read
 }
 
-// A Report is what a check of a folder, or of one file alone, has found.
-type Report struct {
-	Path    string
-	Catalog *Catalog // nil for a file alone
-	// Files has a result for each file that is there. The rules between files are
-	// in the result of the file that holds the finding's span; a missing file is
-	// reported on the file that calls for it, and named by the finding's Other.
-	Files []Result
-	// Verdict says in plain words what is hurt and what survives: a headline, then
-	// further sentences.
-	Verdict []string
-	// Severity is that of the worst error or warning; zero if there is none.
-	Severity annotate.Severity
-}
-
-// OpenCatalog lists a folder and detects its files. It checks nothing yet.
+// OpenCatalog lists a folder and detects its files. If it is a catalog, it reads
+// the index table and the document sets. It checks nothing yet.
 func OpenCatalog(ctx context.Context, path string, o Options) (*Catalog, error) {
 	entries, err := os.ReadDir(path)
 	if err != nil {
 		return nil, err
 	}
-	c := &Catalog{Path: path, Title: "folder", options: o}
+	c := &Catalog{Path: path, options: o, folder: format.NewFolder(path)}
 	for _, e := range entries {
-		if e.IsDir() {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		if isFolder(path, e) {
 			c.Folders = append(c.Folders, e.Name())
-			continue
+		} else {
+			c.Files = append(c.Files, c.entry(e.Name()))
 		}
-		entry := Entry{Name: e.Name()}
-		if info, err := e.Info(); err == nil {
-			entry.Size = info.Size()
-		}
-		d, err := Detect(filepath.Join(path, e.Name()))
-		entry.Format, entry.Title, entry.Err = d.Format.ID, d.Format.Title, err
-		c.Files = append(c.Files, entry)
 	}
+	folder := c.folder.Fork()
+	defer func() { _ = folder.Close() }() // only read
+	c.describe(ctx, c.survey(ctx, folder))
 	return c, ctx.Err()
 }
 
-// Check verifies every file of the folder and, if it is a catalog, the rules
-// between them. It does not enter subfolders. Its error is the context's.
-func (c *Catalog) Check(ctx context.Context, o CheckOptions) (Report, error) {
-	report := Report{Path: c.Path, Catalog: c}
-	folder := format.NewFolder(c.Path)
-	for _, e := range c.Files {
-		report.Files = append(report.Files, checkFile(ctx, folder.Fork(), filepath.Join(c.Path, e.Name), c.options, o))
+func isFolder(dir string, e fs.DirEntry) bool {
+	if e.Type()&fs.ModeSymlink == 0 {
+		return e.IsDir()
 	}
-	return report, ctx.Err()
+	info, err := os.Stat(filepath.Join(dir, e.Name()))
+	return err == nil && info.IsDir()
+}
+
+// entry detects a file. Unlike Detect, it does not list the folder again.
+func (c *Catalog) entry(name string) Entry {
+	folder := c.folder.Fork()
+	defer func() { _ = folder.Close() }() // only read
+	in, err := folder.Open(name)
+	if err != nil {
+		return Entry{Name: name, Err: err}
+	}
+	if err := readable(in.Source); err != nil {
+		return Entry{Name: name, Size: in.Size, Err: fmt.Errorf("%s: %w", filepath.Join(c.Path, name), err)}
+	}
+	f, _ := detect(in)
+	return Entry{Name: name, Size: in.Size, Format: f.ID, Title: f.Title}
+}
+
+func (c *Catalog) survey(ctx context.Context, folder *format.Folder) *catalog.Catalog {
+	formats := map[string]string{}
+	for _, e := range c.Files {
+		formats[e.Name] = e.Format
+	}
+	return catalog.Survey(ctx, folder, formats)
+}
+
+// describe fills in what the survey has found.
+func (c *Catalog) describe(ctx context.Context, s *catalog.Catalog) {
+	if c.Kind, c.Title, c.Merges = s.Kind, s.Title(), s.Merges; c.Kind == "" {
+		return
+	}
+	for _, name := range s.Missing {
+		c.Files = append(c.Files, Entry{Name: name, Missing: true})
+	}
+	slices.SortStableFunc(c.Files, func(a, b Entry) int { return strings.Compare(strings.ToUpper(a.Name), strings.ToUpper(b.Name)) })
+	sizes := map[string]int64{}
+	for i := range c.Files {
+		if id, ok := catalog.ComponentOf(c.Files[i].Name); ok {
+			c.Files[i].Component = fmt.Sprintf("%08X", id)
+			sizes[c.Files[i].Component] += c.Files[i].Size
+		}
+	}
+	for _, m := range s.Components {
+		fresh, outdated := s.Documents(ctx, m)
+		c.Components = append(c.Components, Component{ID: m.Name(), Role: m.Role, Version: m.Version, DocIDMax: m.DocIDMax,
+			Size: sizes[m.Name()], Fresh: fresh, Outdated: outdated})
+	}
 }

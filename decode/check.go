@@ -6,12 +6,29 @@ import (
 	"os"
 	"path/filepath"
 
+	"cifoscope/annotate"
 	"cifoscope/decode/internal/format"
 )
 
+// A Report is what a check of a folder, or of one file alone, has found.
+type Report struct {
+	Path    string
+	Catalog *Catalog // nil for a file alone
+	// Files has a result for each file that is there. The rules between files are
+	// in the result of the file that holds the finding's span; a missing file is
+	// reported on the file that calls for it, and named by the finding's Other.
+	Files []Result
+	// Verdict says in plain words what is hurt and what survives: a headline, then
+	// further sentences.
+	Verdict []string
+	// Severity is that of the worst error or warning; zero if there is none.
+	Severity annotate.Severity
+}
+
 // Check verifies a file, or a folder and all folders below it. It yields a
 // report for the file, or for each folder that holds files. An error says that
-// a path could not be checked at all; the other paths still follow.
+// a path could not be checked at all; the other paths still follow. Links to
+// folders are not followed, since they may form a loop.
 func Check(ctx context.Context, path string, open Options, o CheckOptions) iter.Seq2[Report, error] {
 	return func(yield func(Report, error) bool) {
 		info, err := os.Stat(path)
@@ -21,8 +38,10 @@ func Check(ctx context.Context, path string, open Options, o CheckOptions) iter.
 		case info.IsDir():
 			checkTree(ctx, path, open, o, yield)
 		default:
-			result := checkFile(ctx, format.NewFolder(filepath.Dir(path)), path, open, o)
-			yield(Report{Path: path, Files: []Result{result}}, nil)
+			result := checkFile(ctx, format.NewFolder(filepath.Dir(path)), path, open, func(f *File) Result { return f.Check(ctx, o) })
+			report := Report{Path: path, Files: []Result{result}}
+			report.conclude(nil, o.Quick)
+			yield(report, nil)
 		}
 	}
 }
@@ -36,18 +55,22 @@ func checkTree(ctx context.Context, dir string, open Options, o CheckOptions, yi
 		return false
 	}
 	for _, name := range catalog.Folders {
-		if !checkTree(ctx, filepath.Join(dir, name), open, o, yield) {
+		below := filepath.Join(dir, name)
+		if info, err := os.Lstat(below); err == nil && !info.IsDir() {
+			continue
+		}
+		if !checkTree(ctx, below, open, o, yield) {
 			return false
 		}
 	}
 	return true
 }
 
-func checkFile(ctx context.Context, folder *format.Folder, path string, open Options, o CheckOptions) Result {
+func checkFile(ctx context.Context, folder *format.Folder, path string, open Options, check func(*File) Result) Result {
 	f, err := openIn(ctx, folder, path, open)
 	if err != nil {
 		return Result{Path: path, Err: err}
 	}
 	defer func() { _ = f.Close() }() // only read
-	return f.Check(ctx, o)
+	return check(f)
 }

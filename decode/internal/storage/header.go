@@ -275,7 +275,7 @@ func (h *headerDecoder) userHeaders(j judge, operating bool) {
 	}
 	for _, at := range h.user.compared {
 		if first, second := le.Uint32(h.parsed.Copies[0].user[at:]), le.Uint32(h.parsed.Copies[1].user[at:]); first != second {
-			j.flagAt(userHeadersDiffer, annotate.Bytes(userHeadersAt+userHeaderSize+at, 4), uint64(second), uint64(first), "")
+			j.flagAt(userHeadersDiffer, userSpan(1, at), uint64(second), uint64(first), "")
 			return
 		}
 	}

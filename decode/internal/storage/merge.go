@@ -37,9 +37,10 @@ type Merge struct {
 
 	// These come from the user header. Without one, Stated is false, Stage is
 	// MergingIndex and the others are zero.
-	Stated                            bool
-	Version                           uint16
-	DocIDMax, AVDLBackup, Keys, Stage uint32
+	Stated                 bool
+	Version                uint16
+	DocIDMax, Keys, Stage  uint32
+	DocIDMaxSpan, KeysSpan annotate.Span // in the header file
 
 	SplitKey keys.Key
 	// Start and End are the stream bits of the split key's record in the target's
@@ -49,6 +50,9 @@ type Merge struct {
 	offset, splitKeyAt, splitKeySize int64
 	extended                         bool
 }
+
+// KindSpan returns the signature, which says what kind of merge it is.
+func (m *Merge) KindSpan() annotate.Span { return annotate.Bytes(m.offset, 4) }
 
 // TargetSpan returns where the log names its target.
 func (m *Merge) TargetSpan() annotate.Span { return annotate.Bytes(m.offset+12, 4) }
@@ -78,11 +82,13 @@ func ReadMerge(folder *format.Folder, stem string) (*Merge, bool) {
 	set := OpenSet(folder, stem)
 	for _, in := range set.copies() {
 		var extent Extent
-		if _, number := setOf(in); set.Header != nil {
+		_, number := setOf(in)
+		if set.Header != nil {
 			extent = set.Header.Copies[number]
 		}
 		if m, ok := parseMerge(in.Head(int64(extent.Unused), longestLog), extent.user); ok {
 			m.File, m.offset = in.Name, int64(extent.Unused)
+			m.DocIDMaxSpan, m.KeysSpan = userSpan(number, 4), userSpan(number, 12)
 			return m, true
 		}
 	}
@@ -127,7 +133,7 @@ func (m *Merge) readUserHeader(user []byte) {
 		return
 	}
 	m.Stated, m.Version = true, 0x52
-	m.DocIDMax, m.AVDLBackup, m.Keys, m.Stage = le.Uint32(user[4:]), le.Uint32(user[8:]), le.Uint32(user[12:]), le.Uint32(user[24:])
+	m.DocIDMax, m.Keys, m.Stage = le.Uint32(user[4:]), le.Uint32(user[12:]), le.Uint32(user[24:])
 	if m.extended {
 		m.Version = le.Uint16(user[30:])
 	}

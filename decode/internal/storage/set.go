@@ -6,6 +6,7 @@ import (
 	"regexp"
 	"strings"
 
+	"cifoscope/annotate"
 	"cifoscope/decode/internal/cursor"
 	"cifoscope/decode/internal/format"
 )
@@ -36,6 +37,11 @@ type Extent struct {
 	Records, Valid uint32
 	Unused         uint64
 	user           []byte
+}
+
+// userSpan returns a DWORD of the user header of copy 0 or 1.
+func userSpan(number int, at int64) annotate.Span {
+	return annotate.Bytes(userHeadersAt+userHeaderSize*int64(number)+at, 4)
 }
 
 // parseHeader returns nil unless src is whole and has one of its signatures.

@@ -100,6 +100,9 @@ func (t Table) Compilation() (id uint32, known bool) {
 	return le.Uint32(t.Header.Copies[t.Header.Primary].user[8:]), true
 }
 
+// CompilationSpan returns where the header file has that id.
+func (t Table) CompilationSpan() annotate.Span { return userSpan(t.Header.Primary, 8) }
+
 // eachSound visits the fixed-size records of a set that are sound in a copy. It
 // reports whether that was every record that the header counts.
 func (s Set) eachSound(of shape, visit func(record []byte, file string, offset int64)) bool {

@@ -2,9 +2,11 @@ package storage
 
 import (
 	"fmt"
+	"strings"
 
 	"cifoscope/annotate"
 	"cifoscope/decode/internal/cursor"
+	"cifoscope/decode/internal/format"
 )
 
 var versions = &cursor.Declarations{Title: "Other storage versions"}
@@ -32,6 +34,32 @@ func Writer(version uint16) string {
 		return "Windows Search"
 	}
 	return ""
+}
+
+// CatalogVersion returns the version of a folder's index table, by its records or
+// else its header. Without a table it returns that of an older product's header,
+// if there is one, and else zero.
+func CatalogVersion(folder *format.Folder) uint16 {
+	set := OpenSet(folder, "INDEX")
+	var stated uint16
+	for _, in := range set.copies() {
+		version, evidence := tableVersion(newData(in))
+		if evidence != "" {
+			return version
+		}
+		stated = version
+	}
+	if set.Header != nil && (Current(set.Header.Version) || Writer(set.Header.Version) != "") {
+		return set.Header.Version
+	}
+	for _, name := range folder.Names() {
+		if stem, ok := StemOf(name); ok && stated == 0 && strings.HasSuffix(name, ".000") {
+			if h := OpenSet(folder, stem).Header; h != nil && Writer(h.Version) != "" {
+				return h.Version
+			}
+		}
+	}
+	return stated
 }
 
 func versionName(version uint16) string {

@@ -1,0 +1,175 @@
+package decode
+
+import (
+	"fmt"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"cifoscope/annotate"
+	"cifoscope/decode/internal/catalog"
+	"cifoscope/decode/internal/cursor"
+	"cifoscope/decode/internal/storage"
+)
+
+// A hurt is a file that is damaged or missing, as the verdict tells of it.
+type hurt struct {
+	name   string
+	part   string // of the catalog, such as "master 00010006"
+	rank   int    // lower is told first
+	spare  bool   // the catalog does not use the file
+	result *Result
+	errors []annotate.Finding
+}
+
+// hurtsOf sorts a file's errors into its own and those that say that another
+// file is missing.
+func (v *verdict) hurtsOf(r *Result) (hurts []hurt) {
+	var own []annotate.Finding
+	for _, f := range r.Findings {
+		switch {
+		case f.Rule == catalog.MissingFile:
+			hurts = append(hurts, v.place(hurt{name: filepath.Base(f.Other), errors: []annotate.Finding{f}}))
+		case f.Rule.Severity == annotate.Error:
+			own = append(own, f)
+		}
+	}
+	if len(own) > 0 {
+		hurts = append(hurts, v.place(hurt{name: filepath.Base(r.Path), result: r, errors: own}))
+	}
+	return hurts
+}
+
+// place finds the part of the catalog that a file belongs to.
+func (v *verdict) place(h hurt) hurt {
+	if !v.isCatalog() {
+		return h
+	}
+	h.rank, h.part = len(v.survey.Components), catalog.PartOf(h.name)
+	if id, ok := catalog.ComponentOf(h.name); ok {
+		if i := slices.IndexFunc(v.survey.Components, func(m *catalog.Component) bool { return m.ID == id }); i >= 0 {
+			h.rank, h.part = i, v.survey.Components[i].String()
+		}
+	}
+	if h.spare = h.result != nil && !v.survey.Uses(h.name); h.spare {
+		h.rank, h.part = len(v.survey.Components)+1, ""
+	}
+	return h
+}
+
+// describe says what has happened to a file, and what that costs.
+func (v *verdict) describe(h hurt) {
+	if h.result == nil {
+		v.say("%s.%s", capitalized(h.errors[0].Message()), v.cost(h))
+		return
+	}
+	subject := h.name
+	switch _, isComponent := catalog.ComponentOf(h.name); {
+	case v.Catalog == nil:
+		subject = "Cause"
+	case h.spare:
+		subject += ", which the catalog does not use"
+	case isComponent && h.part != "":
+		subject += " of " + h.part
+	}
+	v.say("%s: %s.%s", subject, causeOf(h), v.cost(h))
+	if s := h.result.Survival; s != nil {
+		v.sayLosses(s)
+	}
+}
+
+// causeOf words the first errors of a file.
+func causeOf(h hurt) string {
+	const named = 2
+	var causes []string
+	told := 0
+	for _, f := range h.errors {
+		cause := f.Message()
+		switch {
+		case strings.HasPrefix(f.Rule.ID, "page."):
+			cause = f.Detail
+		case f.Rule == storage.BadChecksum:
+			cause = "a record fails its checksum; " + f.Detail
+		case !f.Rule.Quick && f.Other == "":
+			cause += fmt.Sprintf(", at byte %d", f.Offset())
+		}
+		if len(causes) < named {
+			causes, told = append(causes, cause), told+1
+		}
+	}
+	if more := len(h.errors) - told + h.result.Omitted; more > 0 {
+		causes = append(causes, "and "+cursor.Plural(int64(more), "more finding"))
+	}
+	return strings.Join(causes, "; ")
+}
+
+// cost says, after a space, what the loss of a file means, where that is known.
+func (v *verdict) cost(h hurt) string {
+	if !v.isCatalog() || h.spare || h.result != nil && h.errors[0].Other != "" {
+		return ""
+	}
+	if cost := v.survey.Cost(h.name, v.isSound); cost != "" {
+		return " " + cost
+	}
+	return ""
+}
+
+// isSound reports whether a file is there and has passed its check.
+func (v *verdict) isSound(name string) bool {
+	return slices.ContainsFunc(v.Files, func(r Result) bool {
+		return r.Err == nil && strings.EqualFold(filepath.Base(r.Path), name) &&
+			!slices.ContainsFunc(r.Findings, func(f annotate.Finding) bool {
+				return f.Rule.Severity == annotate.Error && f.Rule != catalog.MissingFile
+			})
+	})
+}
+
+// sayLosses tells what survives of an index.
+func (v *verdict) sayLosses(s *Survival) {
+	doubt := ""
+	if s.Partial > 0 {
+		doubt = fmt.Sprintf(", %s of them only in part or in doubt", cursor.Number(s.Partial))
+	}
+	read := s.Records + s.Partial
+	switch {
+	case read == 0:
+		v.say("None of its records can be read.")
+		return
+	case s.Gaps == 0:
+		v.say("All of its %s can be read%s.", cursor.Plural(read, "record"), doubt)
+		return
+	case s.Lost == 0:
+		v.say("%s can be read%s; how many are lost cannot be told.", cursor.Plural(read, "record"), doubt)
+	default:
+		v.say("About %.1f%% of its records survive: %s can be read%s, and about %s %s lost.",
+			min(100*s.Share(), 99.9), cursor.Number(read), doubt, cursor.Number(s.Lost), isOrAre(int(min(s.Lost, 2))))
+	}
+	var ranges []string
+	for _, loss := range s.Losses[:min(len(s.Losses), mostNamed)] {
+		ranges = append(ranges, keyRange(loss))
+	}
+	if more := s.Gaps - int64(len(ranges)); more > 0 {
+		ranges = append(ranges, "and "+cursor.Plural(more, "more range"))
+	}
+	v.say("Keys lost: %s.", strings.Join(ranges, "; "))
+}
+
+func keyRange(loss Loss) string {
+	switch {
+	case loss.After != "" && loss.Before != "":
+		return "between " + loss.After + " and " + loss.Before
+	case loss.After != "":
+		return "all after " + loss.After
+	case loss.Before != "":
+		return "all before " + loss.Before
+	}
+	return "all"
+}
+
+// capitalized starts a sentence, unless it starts with a file name.
+func capitalized(text string) string {
+	if first, _, _ := strings.Cut(text, " "); strings.Contains(first, ".") {
+		return text
+	}
+	return strings.ToUpper(text[:1]) + text[1:]
+}

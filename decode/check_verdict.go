@@ -1,0 +1,180 @@
+package decode
+
+import (
+	"cmp"
+	"fmt"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"cifoscope/annotate"
+	"cifoscope/decode/internal/catalog"
+	"cifoscope/decode/internal/cursor"
+	"cifoscope/decode/internal/directory"
+	"cifoscope/decode/internal/docset"
+	"cifoscope/decode/internal/extension"
+	"cifoscope/decode/internal/index"
+	"cifoscope/decode/internal/storage"
+)
+
+// A verdict names at most so many files, and so many items of any list.
+const mostHurts, mostNamed = 10, 4
+
+// A verdict words a report.
+type verdict struct {
+	*Report
+	survey *catalog.Catalog // nil for a file alone
+	quick  bool
+
+	hurts               []hurt
+	warned              []string
+	warnings            int
+	unreadable, unknown []string
+}
+
+// conclude sets the report's Verdict and Severity.
+func (r *Report) conclude(survey *catalog.Catalog, quick bool) {
+	v := &verdict{Report: r, survey: survey, quick: quick}
+	v.gather()
+	v.say("%s", v.headline())
+	for _, h := range v.hurts[:min(len(v.hurts), mostHurts)] {
+		v.describe(h)
+	}
+	if more := len(v.hurts) - mostHurts; more > 0 {
+		v.say("The findings name %s.", cursor.Plural(int64(more), "more damaged file"))
+	}
+	v.sayRest()
+	v.sayLimits()
+}
+
+func (v *verdict) say(format string, args ...any) {
+	v.Verdict = append(v.Verdict, fmt.Sprintf(format, args...))
+}
+
+func (v *verdict) isCatalog() bool { return v.Catalog != nil && v.Catalog.Kind != "" }
+
+func (v *verdict) gather() {
+	for i := range v.Files {
+		r := &v.Files[i]
+		name := filepath.Base(r.Path)
+		switch {
+		case r.Err != nil:
+			v.unreadable = append(v.unreadable, name)
+		case r.Format == unknown.ID:
+			v.unknown = append(v.unknown, name)
+		}
+		if v.warnings += r.Warnings; r.Warnings > 0 {
+			v.warned, v.Severity = append(v.warned, name), max(v.Severity, annotate.Warning)
+		}
+		if r.Errors > 0 {
+			v.hurts, v.Severity = append(v.hurts, v.hurtsOf(r)...), annotate.Error
+		}
+	}
+	slices.SortStableFunc(v.hurts, func(a, b hurt) int { return cmp.Compare(a.rank, b.rank) })
+}
+
+func (v *verdict) headline() string {
+	subject := "the file"
+	switch {
+	case v.isCatalog():
+		subject = "the catalog"
+	case v.Catalog != nil:
+		subject = "the " + cursor.Plural(int64(len(v.Files)), "file")
+	}
+	var parts []string
+	for _, h := range v.hurts {
+		if part := cmp.Or(h.part, h.name); !h.spare && !slices.Contains(parts, part) {
+			if parts = append(parts, part); len(parts) > 1<<10 {
+				break
+			}
+		}
+	}
+	switch {
+	case len(v.hurts) > 0 && v.Catalog == nil:
+		return "The file is damaged."
+	case len(parts) > 0 && v.isCatalog():
+		return fmt.Sprintf("The catalog is damaged: %s %s hurt.", enumerate(parts), isOrAre(len(parts)))
+	case len(parts) > 0:
+		return fmt.Sprintf("%s of %d files %s damaged.", cursor.Number(int64(len(v.hurts))), len(v.Files), isOrAre(len(v.hurts)))
+	case len(v.hurts) > 0:
+		return "Only files that the catalog does not use are damaged."
+	case len(v.unreadable)+len(v.unknown) == len(v.Files):
+		return "Nothing could be checked."
+	case len(v.unreadable) > 0:
+		return "No damage was found in what could be read of " + subject + "."
+	case v.warnings > 0:
+		return fmt.Sprintf("No damage was found in %s, but there %s %s.", subject, isOrAre(v.warnings), cursor.Plural(int64(v.warnings), "warning"))
+	}
+	return "No damage was found in " + subject + "."
+}
+
+// sayRest tells of what is not hurt, or not known to be.
+func (v *verdict) sayRest() {
+	if v.isCatalog() && len(v.hurts) > 0 {
+		var spared []string
+		for _, m := range v.survey.Components {
+			part := m.String()
+			unread := slices.ContainsFunc(v.unreadable, func(name string) bool { return strings.HasPrefix(strings.ToUpper(name), m.Name()) })
+			if (m.Role == catalog.Master || m.Role == catalog.Shadow) && !unread && !slices.ContainsFunc(v.hurts, func(h hurt) bool { return h.part == part }) {
+				spared = append(spared, part)
+			}
+		}
+		if len(spared) > 0 {
+			v.say("No damage was found in %s.", enumerate(spared))
+		}
+	}
+	if v.Catalog != nil {
+		if len(v.warned) > 0 {
+			v.say("Warnings, which sound files may have too, are on %s.", enumerate(v.warned))
+		}
+		v.Verdict = append(v.Verdict, v.Catalog.Merges...)
+	}
+	if len(v.unreadable) > 0 {
+		v.say("%s could not be read to the end. That is no sign of damage, but the rest is not checked.", enumerate(v.unreadable))
+	}
+	if len(v.unknown) > 0 {
+		v.say("%s %s of no known format, and not checked.", enumerate(v.unknown), isOrAre(len(v.unknown)))
+	}
+}
+
+// sayLimits tells what the check cannot see.
+func (v *verdict) sayLimits() {
+	has := func(ids ...string) bool {
+		return slices.ContainsFunc(v.Files, func(r Result) bool { return slices.Contains(ids, r.Format) })
+	}
+	if len(v.unreadable)+len(v.unknown) == len(v.Files) {
+		return
+	}
+	switch {
+	case v.survey != nil && v.survey.Older != "":
+		v.say("This catalog is of %s, which MS-CIFO does not describe: only what carries over is checked, and no rule between files.", v.survey.Older)
+	case v.Catalog != nil && !v.isCatalog():
+		v.say("This folder is no catalog, so each file is judged on its own.")
+	}
+	switch {
+	case v.quick:
+		v.say("Only signatures and checksums were verified. Index pages have no checksum, so damage between their signatures goes unnoticed.")
+	case has(index.Content.ID, index.Scope.ID, index.ClickDistance.ID, extension.Format.ID):
+		v.say("Index pages have no checksum, so a flipped bit that leaves a record well-formed goes unnoticed.")
+	case has(directory.Format.ID, docset.Format.ID, docset.BitmapFormat.ID, storage.HeaderFormat.ID, storage.MergeLogFormat.ID):
+		v.say("Directories, document sets, storage headers and merge logs have no checksum, so a flipped bit that leaves them well-formed goes unnoticed.")
+	}
+}
+
+func isOrAre(n int) string {
+	if n == 1 {
+		return "is"
+	}
+	return "are"
+}
+
+// enumerate writes "a, b and c", and only counts what is past mostNamed.
+func enumerate(items []string) string {
+	if more := len(items) - mostNamed; more > 1 {
+		items = append(slices.Clone(items[:mostNamed]), cursor.Number(int64(more))+" more")
+	}
+	if last := len(items) - 1; last > 0 {
+		return strings.Join(items[:last], ", ") + " and " + items[last]
+	}
+	return strings.Join(items, "")
+}

@@ -1,0 +1,204 @@
+package catalog
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+
+	"cifoscope/annotate"
+	"cifoscope/decode/internal/cursor"
+	"cifoscope/decode/internal/format"
+	"cifoscope/decode/internal/index"
+	"cifoscope/decode/internal/storage"
+)
+
+// Rules of single files that a rule between files replaces or gives way to.
+const (
+	misnamedRule     = "file.misnamed"
+	contradictedRule = "index.parameters-contradicted"
+	docRangeRule     = "record.docid-range"
+)
+
+// A Check applies the rules between the files of a catalog. Check each file in
+// the order of Order, an index through Verifier, and tell Done; then call Finish.
+// Findings name files without their folder.
+type Check struct {
+	*Catalog
+	ctx   context.Context
+	quick bool
+
+	outcomes map[string]outcome
+	watches  map[string]*watch
+	logs     map[string]*cursor.Log
+	// contradicted holds the components whose table record has been reported.
+	contradicted map[uint32]bool
+	errs         map[string]error
+}
+
+// An outcome is what a file's own check has found.
+type outcome struct {
+	findings []annotate.Finding
+	sound    bool // it was read to its end, is what its name says, and has no error
+}
+
+func (o outcome) has(rule string) bool {
+	return slices.ContainsFunc(o.findings, func(f annotate.Finding) bool { return f.Rule.ID == rule })
+}
+
+// NewCheck starts a check. A quick one keeps to the rules that are marked Quick.
+func (c *Catalog) NewCheck(ctx context.Context, quick bool) *Check {
+	return &Check{Catalog: c, ctx: annotate.WithProgress(ctx, nil), quick: quick, outcomes: map[string]outcome{},
+		watches: map[string]*watch{}, logs: map[string]*cursor.Log{}, contradicted: map[uint32]bool{}, errs: map[string]error{}}
+}
+
+// Order returns the folder's files with the indexes last, since each is compared
+// only with companions that have been found sound.
+func (k *Check) Order() []string {
+	var first, last []string
+	for _, name := range k.folder.Names() {
+		if k.watched(name) != nil {
+			last = append(last, name)
+		} else {
+			first = append(first, name)
+		}
+	}
+	return append(first, last...)
+}
+
+// watched returns the component of an index that the rules apply to, or nil.
+func (k *Check) watched(name string) *Component {
+	id, ok := ComponentOf(name)
+	isContent := hasExt(name, ".ci") && k.formats[name] == index.Content.ID
+	isScope := (hasExt(name, ".bsi") || hasExt(name, ".csi")) && k.formats[name] == index.Scope.ID
+	if !ok || !isContent && !isScope || k.Kind == "" || k.spelled(name) != name {
+		return nil
+	}
+	return k.component(id)
+}
+
+// Verifier returns what checks an opened file, if that is an index. It reads
+// companions through the file's own folder.
+func (k *Check) Verifier(in *format.Input, d *format.Decoder) format.Verifier {
+	file, isIndex := d.Index.(*index.File)
+	if m := k.watched(in.Name); isIndex && m != nil && !k.quick {
+		k.watches[in.Name] = k.watch(m, in, file)
+		return k.watches[in.Name].check
+	}
+	verifier, _ := d.Index.(format.Verifier)
+	return verifier
+}
+
+// Claims reports whether a finding of a file's check is for the catalog to judge,
+// and is not to be shown as it is.
+func (k *Check) Claims(name string, f annotate.Finding) bool {
+	switch f.Rule.ID {
+	case misnamedRule:
+		return k.Uses(name) && k.Kind != ""
+	case contradictedRule:
+		m := k.watched(name)
+		return m != nil && m.Role != Zombie && m.Role != Unlisted
+	}
+	return f.Rule == unsure || slices.Contains(Declarations.Rules, f.Rule)
+}
+
+// Done takes all that a file's check has found, and whether it came to an end.
+func (k *Check) Done(name string, findings []annotate.Finding, finished bool) {
+	o := outcome{sound: finished}
+	var claimed []annotate.Finding
+	for _, f := range findings {
+		if k.Claims(name, f) {
+			claimed = append(claimed, f)
+		} else {
+			o.findings = append(o.findings, f)
+			o.sound = o.sound && f.Rule.Severity < annotate.Error && f.Rule.ID != misnamedRule
+		}
+	}
+	claimed = slices.DeleteFunc(claimed, func(f annotate.Finding) bool {
+		switch f.Rule.ID {
+		case misnamedRule:
+			o.sound = false
+			k.add(place{name, f.Span}.finding(wrongFormat, k.head().file, f.Detail))
+		case contradictedRule:
+			k.flagContradiction(name, f.Detail)
+		default:
+			return f.Rule == unsure
+		}
+		return true
+	})
+	k.outcomes[name] = o
+	if w := k.watches[name]; w != nil && finished {
+		w.settle(o, claimed)
+	}
+	delete(k.watches, name)
+}
+
+func (k *Check) flagContradiction(name, detail string) {
+	if m := k.watched(name); !k.contradicted[m.ID] {
+		k.contradicted[m.ID] = true
+		k.add(k.parametersOf(m).finding(tableContradicted, name, fmt.Sprintf("%s does not fit its parameters: %s", name, detail)))
+	}
+}
+
+// parametersOf returns where a component's version and DocIDMax are stated.
+func (k *Check) parametersOf(m *Component) place {
+	if m.Source != m.Record.File {
+		return k.start(m.Source)
+	}
+	return placeOf(m.Record)
+}
+
+// Finish applies the remaining rules. It returns the findings by the file that
+// holds their span, and by file what has kept a rule from being applied.
+func (k *Check) Finish() (map[string]*cursor.Log, map[string]error) {
+	for _, f := range k.found {
+		k.add(f)
+	}
+	if k.Kind != "" && !k.quick {
+		k.compareCopies()
+		k.checkSets()
+		k.checkMerges()
+	}
+	return k.logs, k.errs
+}
+
+func (k *Check) add(f annotate.Finding) {
+	if k.quick && !f.Rule.Quick {
+		return
+	}
+	if k.logs[f.File] == nil {
+		k.logs[f.File] = new(cursor.Log)
+	}
+	k.logs[f.File].Add(f)
+}
+
+// fail keeps the first error in reading a file, and reports whether there is one.
+func (k *Check) fail(name string, err error) bool {
+	if err != nil {
+		k.errs[name] = cmp.Or(k.errs[name], err)
+	}
+	return err != nil
+}
+
+// sound reports whether all of some files are there and have passed their checks.
+func (k *Check) sound(names ...string) bool {
+	return !slices.ContainsFunc(names, func(name string) bool { return !k.outcomes[k.spelled(name)].sound })
+}
+
+// compareCopies compares the two data files of each recoverable storage (2.2.4).
+func (k *Check) compareCopies() {
+	for _, name := range k.folder.Names() {
+		stem, ok := storage.StemOf(name)
+		if !ok || !hasExt(name, ".000") || !k.sound(storageNames(stem)...) {
+			continue
+		}
+		folder := k.folder.Fork()
+		set := storage.OpenSet(folder, stem)
+		first, count, err := set.Difference(k.ctx)
+		if _ = folder.Close(); !k.fail(name, err) && count > 0 { // only read
+			primary, secondary := k.spelled(set.DataName(set.Header.Primary)), k.spelled(set.DataName(1-set.Header.Primary))
+			detail := fmt.Sprintf("the records differ from those of the primary copy, %s, in %s, with no operation in progress", primary, cursor.Plural(count, "byte"))
+			k.add(place{secondary, annotate.Bytes(first, 1)}.finding(copiesDiffer, primary, detail))
+		}
+	}
+}

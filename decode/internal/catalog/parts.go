@@ -1,0 +1,89 @@
+package catalog
+
+import (
+	"fmt"
+	"path/filepath"
+	"strings"
+
+	"cifoscope/decode/internal/storage"
+)
+
+// A part is a file or a storage that belongs to no component.
+type part struct{ title, cost string }
+
+const rankingSuffers = "Only ranking depends on it."
+
+// parts is by the first letters of the name, in lower case.
+var parts = map[string]part{
+	"inde": {"the index table", "The indexes can be read without it, with inferred parameters."},
+	"ciad": {"the AVDL file", rankingSuffers},
+	"ciab": {"an AVDL backup", "Only a master merge depends on it."},
+	"cimg": {"a merge log", "The merge cannot go on without it, but its sources still hold every document."},
+	"ciqr": {"the static ranks", rankingSuffers},
+	"cidl": {"the detected languages", rankingSuffers},
+	"00cd": {"the click distance file", rankingSuffers},
+	"nlgi": {"the lexicon", "Only spelling suggestions depend on it."},
+	"sett": {"the diacritic setting", "It says only how search terms are normalized."},
+}
+
+func partOf(name string) part {
+	if !IsCatalogName(name) {
+		return part{}
+	}
+	return parts[strings.ToLower(name[:4])]
+}
+
+// PartOf words what a file that belongs to no component is to its catalog.
+func PartOf(name string) string { return partOf(name).title }
+
+// String words the component, such as "master 00010006".
+func (m *Component) String() string {
+	if m.Role == Unlisted {
+		return "component " + m.Name()
+	}
+	return m.Role + " " + m.Name()
+}
+
+// Cost says in a sentence what the catalog loses with a file, given which others
+// are sound. It says nothing of a damaged index, whose records tell that.
+func (c *Catalog) Cost(name string, sound func(name string) bool) string {
+	if stem, ok := storage.StemOf(name); ok {
+		return c.storageCost(name, stem, sound)
+	}
+	id, ok := ComponentOf(name)
+	m := c.component(id)
+	if !ok || m == nil {
+		return partOf(name).cost
+	}
+	switch ext := strings.ToLower(filepath.Ext(name)); {
+	case m.Role == Target:
+		return "The merge's sources still hold every document."
+	case ext == ".dir" || ext == ".bsd" || ext == ".csd":
+		return "It serves only to find records, and holds nothing that its index does not."
+	case ext == ".cix":
+		return "It holds nothing that the content index does not."
+	case ext == ".wid" || ext == ".wsb":
+		return "It alone says which of the component's documents are outdated; their text is not touched."
+	case c.has(name):
+		return ""
+	case ext == ".ci":
+		return "All of the component's text is lost."
+	}
+	return "Its scopes are lost; the text of the documents is not touched."
+}
+
+func (c *Catalog) storageCost(name, stem string, sound func(name string) bool) string {
+	set := storage.OpenSet(c.folder, stem)
+	for number := range 2 {
+		switch other := c.spelled(set.DataName(number)); {
+		case strings.EqualFold(other, name) || !sound(other):
+		case hasExt(name, ".000"):
+			return fmt.Sprintf("The records in %s can be read without it.", other)
+		case set.Header != nil && set.Header.Operating && set.Header.Primary != number:
+			return "The other copy is in the middle of an interrupted operation. " + partOf(name).cost
+		default:
+			return fmt.Sprintf("Nothing is lost: %s has every record.", other)
+		}
+	}
+	return partOf(name).cost
+}

@@ -1,0 +1,112 @@
+package catalog
+
+import (
+	"context"
+
+	"cifoscope/annotate"
+	"cifoscope/decode/internal/docset"
+	"cifoscope/decode/internal/format"
+)
+
+// openSet returns a component's document set, or nil if it cannot be opened. The
+// check of its files says why.
+func openSet(folder *format.Folder, m *Component) *docset.Set {
+	wid, err := folder.Open(m.Name() + ".wid")
+	if err != nil {
+		return nil
+	}
+	set, _ := docset.Open(wid)
+	return set
+}
+
+// Documents counts a component's documents, or returns -1 twice if its document
+// set does not tell.
+func (c *Catalog) Documents(ctx context.Context, m *Component) (fresh, outdated int64) {
+	if set := openSet(c.folder, m); set != nil {
+		if fresh, outdated, err := set.Counts(ctx); err == nil {
+			return fresh, outdated
+		}
+	}
+	return -1, -1
+}
+
+// soundSet returns a component's document set, if it has passed its checks. That
+// of a merge target may be half written.
+func (k *Check) soundSet(folder *format.Folder, m *Component) *docset.Set {
+	wid := k.spelled(m.Name() + ".wid")
+	if !k.sound(wid) || m.Role == Target {
+		return nil
+	}
+	set := openSet(folder, m)
+	if set == nil || !k.sound(set.DataFile()) {
+		return nil
+	}
+	for _, name := range []string{wid, set.DataFile()} {
+		if o := k.outcomes[name]; o.has("docset.bounds") || o.has("docset.id-out-of-range") {
+			return nil
+		}
+	}
+	return set
+}
+
+// holder returns the test of whether a set may hold a document, or nil if it
+// holds all that the index can have.
+func holder(set *docset.Set, docIDMax uint32) func(doc uint32) bool {
+	least, greatest, count := set.Min.Value, set.Max.Value, set.Count.Value
+	full := count > 0 && greatest-least == count-1
+	switch {
+	case set.Scheme.Value == docset.List && !full:
+		return func(doc uint32) bool { return set.State(doc) != docset.Absent }
+	case count > 0 && least <= 1 && docIDMax != 0 && greatest >= docIDMax:
+		return nil
+	}
+	return func(doc uint32) bool { return count > 0 && least <= doc && doc <= greatest }
+}
+
+// checkSets compares the document sets with the index table and with each other.
+func (k *Check) checkSets() {
+	var sets []*docset.Set
+	var owners []*Component
+	for _, m := range k.Components {
+		if set := k.soundSet(k.folder, m); set != nil && m.inUse() {
+			sets, owners = append(sets, set), append(owners, m)
+			k.checkRange(m, set)
+		}
+	}
+	for _, newer := range sets {
+		for i, older := range sets {
+			overlap := newer.Min.Value <= older.Max.Value && older.Min.Value <= newer.Max.Value
+			if overlap && !newer.Pending() && newer.Bdate.Value > older.Bdate.Value {
+				k.checkFreshness(newer, older, k.spelled(owners[i].Name()+".wid"))
+			}
+		}
+	}
+}
+
+// checkRange looks for an id beyond DocIDMax, unless the indexes have shown
+// DocIDMax to be wrong.
+func (k *Check) checkRange(m *Component, set *docset.Set) {
+	if set.Max.Value <= m.DocIDMax || k.contradicted[m.ID] || k.outcomes[k.spelled(m.Name()+".ci")].has(docRangeRule) {
+		return
+	}
+	for e, err := range set.All(k.ctx) {
+		if k.fail(set.DataFile(), err) {
+			return
+		}
+		if e.ID > m.DocIDMax {
+			k.add(annotate.Finding{Rule: beyondDocIDMax, File: set.DataFile(), Span: e.Span, Stored: uint64(e.ID), Expected: uint64(m.DocIDMax), Other: m.Source, Detail: m.Source})
+			return
+		}
+	}
+}
+
+func (k *Check) checkFreshness(newer, older *docset.Set, olderName string) {
+	for e, err := range newer.All(k.ctx) {
+		if k.fail(newer.DataFile(), err) || e.ID > older.Max.Value {
+			return
+		}
+		if e.State == docset.Fresh && older.State(e.ID) == docset.Fresh {
+			k.add(annotate.Finding{Rule: freshTwice, File: newer.DataFile(), Span: e.Span, Stored: uint64(e.ID), Other: olderName, Detail: olderName})
+		}
+	}
+}

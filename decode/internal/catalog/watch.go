@@ -1,0 +1,207 @@
+package catalog
+
+import (
+	"fmt"
+	"slices"
+	"sync/atomic"
+
+	"cifoscope/annotate"
+	"cifoscope/decode/internal/cursor"
+	"cifoscope/decode/internal/directory"
+	"cifoscope/decode/internal/extension"
+	"cifoscope/decode/internal/format"
+	"cifoscope/decode/internal/index"
+	"cifoscope/decode/internal/keys"
+	"cifoscope/decode/internal/storage"
+)
+
+// A watch compares an index with its companions while the index is checked. Each
+// rule looks at one record alone, so that it does not matter how the file is
+// divided among workers. A companion that is missing or damaged is nil.
+//
+// The index's check sets the File of every finding to the index, so here Other
+// is always the companion; settle puts the two in their places.
+type watch struct {
+	k         *Check
+	component *Component
+	name      string
+	check     *index.Check
+
+	directory     *format.Input
+	setName       string
+	extension     *extension.File
+	extensionName string
+	lengths       map[uint32]storage.Lengths // of the master's content index
+	merge         *storage.Merge             // of a merge target's content index
+
+	err atomic.Pointer[error] // in reading the extension
+}
+
+// inCompanion lists the rules whose span lies in the companion.
+var inCompanion = []*annotate.Rule{directoryMismatch, wrongLengths, splitMismatch}
+
+func (k *Check) watch(m *Component, in *format.Input, file *index.File) *watch {
+	w := &watch{k: k, component: m, name: in.Name}
+	companion := func(name string) *format.Input {
+		if !k.sound(name) {
+			return nil
+		}
+		opened, err := in.Folder.Open(name)
+		k.fail(k.spelled(name), err)
+		return opened
+	}
+	w.directory = companion(directory.NameFor(in.Name))
+	if hasExt(in.Name, ".ci") {
+		w.extensionName = k.spelled(m.Name() + ".cix")
+		if cix := companion(w.extensionName); cix != nil {
+			w.extension = extension.Open(cix)
+		}
+		if m.Role == Master {
+			w.lengths = k.masterLengths()
+		}
+		if m.IndexEnd > 0 && k.sound(storageNames(storage.LogStem(m.ID))...) {
+			w.merge = m.Merge
+		}
+	}
+	hooks := index.Hooks{Observer: w.observer}
+	if set := k.soundSet(in.Folder, m); set != nil {
+		w.setName, hooks.Holds = k.spelled(m.Name()+".wid"), holder(set, m.DocIDMax)
+	}
+	w.check = file.NewCheck(hooks)
+	return w
+}
+
+// observer returns what sees the records of one part of the index.
+func (w *watch) observer(report func(annotate.Finding)) func(*index.Seen) {
+	entries := w.newEntries()
+	return func(seen *index.Seen) {
+		if seen.Partial && seen.Key.Whole() {
+			return // in doubt, which the index's own check has reported
+		}
+		for _, f := range [...]*annotate.Finding{entries.judge(seen), w.judge(seen)} {
+			switch {
+			case f == nil:
+			case seen.Partial:
+				report(annotate.Finding{Rule: unsure})
+			default:
+				report(*f)
+			}
+		}
+	}
+}
+
+// judge returns the first disagreement about a record's contents: one wrong gap
+// would otherwise show against every companion.
+func (w *watch) judge(seen *index.Seen) *annotate.Finding {
+	if seen.Stranger.Doc != 0 {
+		return &annotate.Finding{Rule: strangeDocument, Span: seen.Stranger.Span, Stored: uint64(seen.Stranger.Doc), Other: w.setName,
+			Detail: fmt.Sprintf("%s has document %d, which %s does not hold", seen.Key.String(), seen.Stranger.Doc, w.setName)}
+	}
+	if seen.HasCIX {
+		if f := w.judgeExtension(seen); f != nil {
+			return f
+		}
+	}
+	switch {
+	case w.merge != nil:
+		return w.judgeSplitKey(seen)
+	case seen.Kind == keys.BOF || seen.Kind == keys.EOF:
+		return w.judgeLengths(seen)
+	case seen.Kind >= keys.BasicScope:
+		return w.judgeScope(seen)
+	}
+	return nil
+}
+
+func (w *watch) judgeScope(seen *index.Seen) *annotate.Finding {
+	compound := hasExt(w.name, ".csi")
+	where := ""
+	switch {
+	case compound && seen.Kind != keys.CompoundScope:
+		where = "a compound scope index"
+	case !compound && seen.Kind == keys.CompoundScope:
+		where = "a basic scope index"
+	case seen.Kind == keys.BasicScope && w.k.Kind == Anchor:
+		where = "an anchor text catalog"
+	default:
+		return nil
+	}
+	return &annotate.Finding{Rule: wrongScopes, Span: seen.Span, Other: w.component.Record.File, Detail: seen.Key.String() + " does not belong in " + where}
+}
+
+// settle takes what the watch has found, unless the index's own errors may be the
+// cause. Those of whole pages are not: the records on them have been passed over.
+func (w *watch) settle(own outcome, found []annotate.Finding) {
+	k := w.k
+	if err := w.err.Load(); err != nil {
+		k.fail(w.extensionName, *err)
+	}
+	if slices.ContainsFunc(own.findings, func(f annotate.Finding) bool { return f.Rule.Severity == annotate.Error && !f.Rule.Quick }) {
+		return
+	}
+	for _, f := range found {
+		switch f.File = w.name; {
+		case f.Rule == extensionMismatch && !k.has(w.extensionName):
+			k.requireExtension(f)
+			continue
+		case slices.Contains(inCompanion, f.Rule):
+			f.File, f.Other = f.Other, f.File
+		}
+		k.add(f)
+	}
+	if own.sound && w.check.Summary.Sound && len(found) == 0 && hasExt(w.name, ".ci") && !k.contradicted[w.component.ID] {
+		w.checkTotals(&w.check.Summary)
+	}
+}
+
+// checkTotals applies the rules that need all records of a sound content index.
+func (w *watch) checkTotals(s *index.Summary) {
+	if w.merge != nil && w.merge.Stated {
+		w.checkKeyCount(place{w.k.spelled(storage.LogStem(w.component.ID) + ".000"), w.merge.KeysSpan}, w.merge.Keys, s)
+	}
+	if w.component.Role != Master {
+		return
+	}
+	hasBOF := false
+	for _, pid := range s.Pids {
+		hasBOF = hasBOF || pid.BOF.Len > 0
+	}
+	if w.component.Version > 0x52 && !hasBOF && tokens(s) > 0 {
+		w.k.add(placeOf(w.component.Record).finding(masterWithoutBOF, w.name, w.name))
+		return
+	}
+	for _, r := range w.k.table.Records {
+		if r.Type == storage.KeyList {
+			w.checkKeyCount(placeOf(r), r.MaxDocID, s)
+		}
+	}
+	if ranks := s.Pids[keys.PidRank]; ranks != nil && ranks.Terms > 0 && !slices.ContainsFunc(storageNames(staticRankStem), w.k.has) {
+		w.k.found = append(w.k.found, place{w.name, ranks.First}.finding(MissingFile, staticRankStem+".000",
+			"the files of "+staticRankStem+", the static ranks that a master with rank records needs, are missing"))
+	}
+	w.checkProperties(s)
+}
+
+func (w *watch) checkKeyCount(at place, stated uint32, s *index.Summary) {
+	if int64(stated) < tokens(s) || int64(stated) > s.Keys+1 {
+		f := at.finding(keyCount, w.name, w.name)
+		f.Stored, f.Expected = uint64(stated), uint64(s.Keys)
+		w.k.add(f)
+	}
+}
+
+// tokens counts the records of tokens in properties.
+func tokens(s *index.Summary) (n int64) {
+	for number, pid := range s.Pids {
+		if isProperty(number) {
+			n += pid.Terms
+		}
+	}
+	return n
+}
+
+func isProperty(pid uint32) bool {
+	return pid != keys.PidRank && pid != keys.PidAllItems && pid != keys.PidEOFile
+}
+
+func documents(n int64) string { return cursor.Plural(n, "document") }
