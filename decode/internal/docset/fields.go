@@ -137,6 +137,9 @@ var (
 		Meaning: "The bits of 65,536 consecutive ids. The entry of H1 with the same number, in the .wid file, says which."})
 	fillField = pages.Field(annotate.Field{Name: "Reserved1", Section: indexedSet, Role: annotate.Slack,
 		Meaning: "Zeros up to the next multiple of 64 KiB."})
+	unmarkedH1 = pages.Rule(annotate.Rule{ID: "docset.h1-unmarked", Severity: annotate.Warning, Section: indexedSet,
+		Meaning: "The top bit of an entry of H1 is set if its page has an outdated document. If the pages mark fewer documents fresh than the set counts, some entry has that bit.",
+		Message: "{stored} documents are outdated, but H1 in the .wid file marks no page as having any"})
 	badFill = pages.Rule(annotate.Rule{ID: "docset.fill-not-zero", Severity: annotate.Warning, Section: indexedSet,
 		Meaning: "What follows the last page of masks is ignored, but should be zero. Set bits there may be a page that H1 has lost.",
 		Message: "a byte after the last page of masks is {stored:x}, expected 0"})

@@ -77,7 +77,7 @@ func (h *Header) known() bool { return h.Scheme.Value >= List && h.Scheme.Value 
 func numbers(c *cursor.Cursor, scheme uint32) (h Header) {
 	number := func(f *annotate.Field) Number { return Number{c.U32(f), c.Last()} }
 	if h.Scheme = number(schemeField); !h.known() {
-		c.Flag(badScheme, uint64(h.Scheme.Value), 0)
+		c.Report(annotate.Finding{Rule: badScheme, Span: c.Last(), Stored: uint64(h.Scheme.Value), Detail: zeroed(c, "the header")})
 	}
 	if scheme != 0 {
 		h.Scheme.Value = scheme

@@ -33,9 +33,10 @@ func write(scheme uint32, ids []uint32) decodetest.Files {
 			masks = append(masks, make([]byte, at/4*4+4-len(masks))...)
 			masks[at] |= fresh << (id % 8)
 		case Indexed:
-			if !slices.Contains(h1, uint16(id>>16)) {
+			if len(h1) == 0 || h1[len(h1)-1]&^h1Mark != uint16(id>>16) {
 				h1, masks = append(h1, uint16(id>>16)), append(masks, make([]byte, pageBytes)...)
 			}
+			h1[len(h1)-1] |= uint16(stored>>16) & h1Mark
 			masks[len(masks)-pageBytes+int(id&0xFFFF)/8] |= fresh << (id % 8)
 		}
 	}

@@ -61,7 +61,7 @@ func (s *Set) listed(c *cursor.Cursor, state *listState, hints []byte) {
 	id := stored &^ topBit
 	// An id that is too great shows as disorder at the next one: one finding is enough.
 	if state.index > 0 && id <= state.previous {
-		c.Flag(badOrder, uint64(id), uint64(state.previous))
+		c.Report(annotate.Finding{Rule: badOrder, Span: c.Last(), Stored: uint64(id), Expected: uint64(state.previous), Detail: zeroed(c, "the list")})
 		state.disordered = true
 	} else if !state.disordered && (id < s.Min.Value || id > s.Max.Value) && (c.Left() == 0 || peek32(c)&^topBit > id) {
 		s.flagRange(c, int64(id))
@@ -97,6 +97,16 @@ func (h *Header) checkEstimate(c *cursor.Cursor, at annotate.Span, outdated int6
 	if !h.wellEstimated(outdated) {
 		c.FlagAt(badEstimate, at, uint64(h.Outdated.Value), uint64(outdated))
 	}
+}
+
+// zeroed names the cause if the DWORD that was read last starts 16 bytes of zeros.
+func zeroed(c *cursor.Cursor, what string) string {
+	for pos := c.Last().Start; pos < c.Last().Start+128; pos += 32 {
+		if pos+32 > c.End() || c.Look(pos, 32) != 0 {
+			return ""
+		}
+	}
+	return what + " is zeroed here"
 }
 
 func peek32(c *cursor.Cursor) uint32 { return bits.ReverseBytes32(uint32(c.Look(c.Pos(), 32))) }

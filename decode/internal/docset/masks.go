@@ -1,6 +1,8 @@
 package docset
 
 import (
+	"context"
+	"encoding/binary"
 	"math"
 	"math/bits"
 	"strconv"
@@ -66,6 +68,9 @@ func (m masks) step(c *cursor.Cursor) int64 {
 func (m masks) describe(first int64, mask uint32, n int64) string {
 	switch mask {
 	case 0:
+		if h := m.header; h != nil && h.unset(first) == Outdated && h.unset(first+32*n-1) == Outdated {
+			return "outdated " + span(first, 32*n)
+		}
 		return "none fresh of " + span(first, 32*n)
 	case math.MaxUint32:
 		return "fresh " + span(first, 32*n)
@@ -99,4 +104,19 @@ func (h *Header) checkFresh(c *cursor.Cursor, count, estimate annotate.Span, fre
 	} else {
 		h.checkEstimate(c, estimate, int64(h.Count.Value)-fresh)
 	}
+}
+
+// countBits returns the number of set bits in some whole bytes.
+func countBits(ctx context.Context, src cursor.Source, at annotate.Span) (n int64, err error) {
+	c := cursor.New(annotate.WithProgress(ctx, nil), src, at)
+	for data := c.Peek(cursor.MaxBytes); len(data) > 0; data = c.Peek(cursor.MaxBytes) {
+		c.MoveTo(c.Pos() + int64(len(data))<<3)
+		for ; len(data) >= 8; data = data[8:] {
+			n += int64(bits.OnesCount64(binary.LittleEndian.Uint64(data)))
+		}
+		for _, b := range data {
+			n += int64(bits.OnesCount8(b))
+		}
+	}
+	return n, c.Err()
 }

@@ -13,8 +13,7 @@ type ranges struct {
 	more bool
 }
 
-// add reports whether there is room for further ids.
-func (r *ranges) add(id uint32) bool {
+func (r *ranges) add(id uint32) {
 	switch n := len(r.list); {
 	case r.more:
 	case n > 0 && r.list[n-1][1]+1 == id:
@@ -24,7 +23,6 @@ func (r *ranges) add(id uint32) bool {
 	default:
 		r.more = true
 	}
-	return !r.more
 }
 
 func (r *ranges) String() string {

@@ -36,6 +36,7 @@ type Set struct {
 	bits     *format.Input // the file that holds the masks; nil if there is none
 	h1       []uint16      // without their marks
 	h1Rises  bool          // H1 is whole and in order
+	h1Marked bool          // some entry says that its page has outdated documents
 
 	fences func() fences
 	cache  *cache
@@ -97,7 +98,7 @@ func (s *Set) readH1() error {
 	}
 	for i := 0; i < len(data); i += 2 {
 		if entry := binary.LittleEndian.Uint16(data[i:]); entry != 0 || i != len(data)-2 {
-			s.h1 = append(s.h1, entry&^h1Mark)
+			s.h1, s.h1Marked = append(s.h1, entry&^h1Mark), s.h1Marked || entry&h1Mark != 0
 		}
 	}
 	s.h1Rises = s.present() == int64(s.dwords) && len(slices.Compact(slices.Clone(s.h1))) == len(s.h1) && slices.IsSorted(s.h1)
@@ -138,22 +139,29 @@ func (s *Set) DataFile() string {
 // be told from absent ids. An error ends it.
 func (s *Set) All(ctx context.Context) iter.Seq2[Entry, error] {
 	return func(yield func(Entry, error) bool) {
-		each := func(e Entry) bool { return yield(e, nil) }
-		var err error
-		if s.Scheme.Value == List {
-			err = s.allListed(ctx, each)
-		} else {
-			err = s.allBits(ctx, each)
-		}
-		if err != nil {
+		if err := s.each(ctx, math.MaxInt64, func(e Entry) bool { return yield(e, nil) }); err != nil {
 			yield(Entry{}, err)
 		}
 	}
 }
 
-func (s *Set) allListed(ctx context.Context, yield func(Entry) bool) error {
+// errLong says that a set has more data than was to be read.
+var errLong = errors.New("the set is longer")
+
+// each yields the documents in about the first so many bytes of data.
+func (s *Set) each(ctx context.Context, bytes int64, yield func(Entry) bool) error {
+	if s.Scheme.Value == List {
+		return s.allListed(ctx, bytes, yield)
+	}
+	return s.allBits(ctx, bytes, yield)
+}
+
+func (s *Set) allListed(ctx context.Context, bytes int64, yield func(Entry) bool) error {
 	var buf [4 * fenceIDs]byte
 	for page := int64(0); page*fenceIDs < s.present(); page++ {
+		if page*int64(len(buf)) >= bytes {
+			return errLong
+		}
 		data, err := s.listPage(page, &buf)
 		if err = errors.Join(err, ctx.Err()); err != nil {
 			return err
@@ -168,9 +176,12 @@ func (s *Set) allListed(ctx context.Context, yield func(Entry) bool) error {
 	return nil
 }
 
-func (s *Set) allBits(ctx context.Context, yield func(Entry) bool) error {
+func (s *Set) allBits(ctx context.Context, bytes int64, yield func(Entry) bool) error {
 	var buf [pageBytes]byte
 	for base, offset := range s.stretches() {
+		if bytes -= pageBytes; bytes < 0 {
+			return errLong
+		}
 		data := buf[:max(min(pageBytes, s.bitsEnd()-offset), 0)]
 		if err := errors.Join(read(s.bits, data, offset), ctx.Err()); err != nil {
 			return err
@@ -214,21 +225,38 @@ func (s *Set) bitsEnd() int64 {
 	return dataStart + 4*s.present()
 }
 
+// whole reports whether the files have all the data that the header calls for.
+func (s *Set) whole() bool {
+	return s.present() == int64(s.dwords) && (s.Scheme.Value != Indexed || s.bits != nil && s.bitsEnd() == int64(len(s.h1))*pageBytes)
+}
+
 // Counts returns the numbers of fresh and outdated documents, or -1 for both
 // if part of the set is missing. It reads the whole set.
 func (s *Set) Counts(ctx context.Context) (fresh, outdated int64, err error) {
-	if s.present() < int64(s.dwords) || s.Scheme.Value == Indexed && (s.bits == nil || s.bitsEnd() < int64(len(s.h1))*pageBytes) {
+	if !s.whole() {
 		return -1, -1, nil
 	}
-	for e, err := range s.All(ctx) {
-		if err != nil {
-			return -1, -1, err
-		}
-		if e.State == Fresh {
-			fresh++
-		}
+	if fresh, err = s.countFresh(ctx); err != nil {
+		return -1, -1, err
 	}
 	return fresh, max(int64(s.Count.Value)-fresh, 0), nil
+}
+
+func (s *Set) countFresh(ctx context.Context) (fresh int64, err error) {
+	if s.Scheme.Value == List {
+		err = s.allListed(ctx, math.MaxInt64, func(e Entry) bool {
+			if e.State == Fresh {
+				fresh++
+			}
+			return true
+		})
+		return fresh, err
+	}
+	start := int64(0)
+	if s.Scheme.Value == Bitmap {
+		start = dataStart
+	}
+	return countBits(ctx, s.bits.Source, annotate.Bytes(start, s.bitsEnd()-start))
 }
 
 // Doubt says why the states of the set may be wrong or unknown, or returns
@@ -248,6 +276,8 @@ func (s *Set) Doubt(ctx context.Context) (string, error) {
 		return "its ids are out of order", nil
 	case fresh > int64(s.Count.Value) || !s.wellEstimated(outdated):
 		return fmt.Sprintf("it marks %d of %d documents fresh, but its header estimates that %d are outdated", fresh, s.Count.Value, s.Outdated.Value), nil
+	case s.Scheme.Value == Indexed && outdated > 0 && !s.h1Marked:
+		return fmt.Sprintf("it marks %d of %d documents fresh, but H1 says that none is outdated", fresh, s.Count.Value), nil
 	}
 	return "", nil
 }

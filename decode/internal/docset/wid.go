@@ -139,8 +139,8 @@ func (s *Set) h1Array(c *cursor.Cursor) {
 	})
 }
 
-// overviewIDs bounds the work of the two summaries, which the first screen shows.
-const overviewIDs = 1 << 19
+// overviewBytes bounds the work of the two summaries, which the first screen shows.
+const overviewBytes = 64 << 10
 
 // overview adds the ranges of fresh and outdated ids.
 func (s *Set) overview(c *cursor.Cursor) {
@@ -158,18 +158,22 @@ func (s *Set) rangesOf(ctx context.Context, state State) string {
 		return fmt.Sprintf("about %s; a bitmap does not tell them from absent ids", cursor.Number(int64(s.Outdated.Value)))
 	}
 	var ids ranges
-	n, seen := int64(0), 0
-	for e, err := range s.All(ctx) {
-		if seen++; err != nil || seen > overviewIDs {
-			ids.more = true
-			return "at least " + cursor.Number(n) + " · " + ids.String()
-		}
+	n, bytes := int64(0), int64(overviewBytes)
+	if s.Scheme.Value == List {
+		bytes *= 32 // as many ids as those bytes of a bitmap stand for
+	}
+	err := s.each(ctx, bytes, func(e Entry) bool {
 		if e.State == state {
 			n++
 			ids.add(e.ID)
 		}
-	}
-	if n == 0 {
+		return true
+	})
+	switch {
+	case err != nil || !s.whole():
+		ids.more = true
+		return "at least " + cursor.Number(n) + " · " + ids.String()
+	case n == 0:
 		return "none"
 	}
 	return cursor.Number(n) + " · " + ids.String()

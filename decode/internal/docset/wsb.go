@@ -3,7 +3,6 @@ package docset
 import (
 	"context"
 	"fmt"
-	"math/bits"
 	"slices"
 
 	"cifoscope/annotate"
@@ -18,10 +17,11 @@ var BitmapFormat = &format.Format{
 	ID: "document-bitmap", Title: "document bitmap", Section: indexedSet, Names: "0001000X.wsb",
 	About: "The bits of a document set in the indexed bitmap scheme: pages of 8192 bytes, each with one bit for 65,536 consecutive ids, set if the document is fresh. " +
 		"The .wid file of the same name says which ids each page stands for. The file has no signature and no checksum, so only its name gives it away.",
-	Declares: []*cursor.Declarations{pages, bitmaps, tallies},
-	Named:    format.HasExt(".wsb"),
-	Sniff:    func(*format.Input) format.Match { return format.Match{} },
-	Open:     openBitmap,
+	Declares:   []*cursor.Declarations{pages, bitmaps, tallies},
+	MayBeEmpty: true,
+	Named:      format.HasExt(".wsb"),
+	Sniff:      func(*format.Input) format.Match { return format.Match{} },
+	Open:       openBitmap,
 }
 
 // A bitmapFile is a .wsb file, with what its .wid file says about it.
@@ -79,18 +79,19 @@ func (b bitmapFile) page(c *cursor.Cursor, i int64) {
 	c.Branch(pageField, at, func(c *cursor.Cursor) {
 		m.decode(c, false)
 		if b.set != nil && i == b.pages()-1 && at.Len == pageBytes<<3 {
-			all := annotate.Bytes(0, b.pages()*pageBytes)
-			b.set.checkFresh(c, all, all, countBits(c, all))
+			b.checkCount(c)
 		}
 	})
 	c.Describe(func() string {
-		return fmt.Sprintf("ids %s · %s fresh", span(m.base, blockIDs), cursor.Number(countBits(c, at)))
+		return fmt.Sprintf("ids %s · %s fresh", span(m.base, blockIDs), cursor.Number(freshIn(c, at)))
 	})
 	c.MoveTo(at.End())
 }
 
 func (b bitmapFile) checkLength(c *cursor.Cursor) {
 	switch {
+	case b.size == 0 && (b.set == nil || b.pages() > 0):
+		c.Flag(cursor.Empty, 0, 0)
 	case b.size < b.pages()*pageBytes && b.set != nil:
 		c.FlagCut(fmt.Sprintf("H1 calls for %s of masks", cursor.Plural(b.pages(), "page")))
 	case b.size%wsbStep != 0:
@@ -98,34 +99,28 @@ func (b bitmapFile) checkLength(c *cursor.Cursor) {
 	}
 }
 
-// chunks shows see the bytes of a span, until it returns false.
-func chunks(c *cursor.Cursor, at annotate.Span, see func(offset int64, data []byte) bool) {
-	inner := cursor.New(c.Context(), c.Source(), at)
-	for data := inner.Peek(cursor.MaxBytes); len(data) > 0 && see(inner.Offset(), data); data = inner.Peek(cursor.MaxBytes) {
-		inner.MoveTo(inner.Pos() + int64(len(data))<<3)
+// checkCount holds the set bits of all pages against the .wid file.
+func (b bitmapFile) checkCount(c *cursor.Cursor) {
+	all, s := annotate.Bytes(0, b.pages()*pageBytes), b.set
+	fresh := freshIn(c, all)
+	if outdated := int64(s.Count.Value) - fresh; outdated > 0 && !s.h1Marked && s.wellEstimated(outdated) {
+		c.FlagAt(unmarkedH1, all, uint64(outdated), 0)
 	}
-	if err := inner.Err(); err != nil {
-		c.Abort(err)
-	}
+	s.checkFresh(c, all, all, fresh)
 }
 
-func countBits(c *cursor.Cursor, at annotate.Span) (n int64) {
-	chunks(c, at, func(_ int64, data []byte) bool {
-		for _, b := range data {
-			n += int64(bits.OnesCount8(b))
-		}
-		return true
-	})
+func freshIn(c *cursor.Cursor, at annotate.Span) int64 {
+	n, err := countBits(c.Context(), c.Source(), at)
+	if err != nil {
+		c.Abort(err)
+	}
 	return n
 }
 
 // checkZeros looks at the fill that a sound file can have, which is less than one step.
 func checkZeros(c *cursor.Cursor) {
-	chunks(c, c.Span(c.Pos(), min(c.Left(), wsbStep<<3)), func(offset int64, data []byte) bool {
-		i := slices.IndexFunc(data, func(b byte) bool { return b != 0 })
-		if i >= 0 {
-			c.FlagAt(badFill, annotate.Bytes(offset+int64(i), 1), uint64(data[i]), 0)
-		}
-		return i < 0
-	})
+	data := c.Peek(wsbStep)
+	if i := slices.IndexFunc(data, func(b byte) bool { return b != 0 }); i >= 0 {
+		c.FlagAt(badFill, annotate.Bytes(c.Offset()+int64(i), 1), uint64(data[i]), 0)
+	}
 }
