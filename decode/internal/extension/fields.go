@@ -147,6 +147,9 @@ var (
 	badFirstGap = dataPages.Rule(annotate.Rule{ID: "extension.first-delta", Severity: annotate.Error, Section: deltaSection,
 		Meaning: "The first gap of a page leads to the document of its first directory entry, counting from the same place on all of a file's later pages.",
 		Message: "the page's first gap is {stored}, but its directory calls for {expected}"})
+	wrongTable = dataPages.Rule(annotate.Rule{ID: "extension.table-mismatch", Severity: annotate.Error, Section: keySection,
+		Meaning: "A key's table decodes all its data pages. If three in a row with sound signatures fail, the table is most likely what is damaged. The run is one finding.",
+		Message: "pages {stored} to {expected} do not decode with their key's table, which is most likely damaged"})
 	badLast = dataPages.Rule(annotate.Rule{ID: "extension.last-docid", Severity: annotate.Error, Section: pageSection,
 		Meaning: "The gaps of a page add up to its Last DOCID. If not, that field or a code is damaged.",
 		Message: "Last DOCID is {stored}, but the page ends with document {expected}"})

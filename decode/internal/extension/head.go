@@ -50,6 +50,9 @@ func readHead(src cursor.Source, page int64) head {
 	} else if len(raw) < len(stream) && u16(0) == tableSignature {
 		h.kind = tableKind
 	}
+	if h.kind != otherKind && !h.exact && h.cause().Wiped() { // noise shows two signs now and then
+		return head{src: src, page: page}
+	}
 	return h
 }
 

@@ -16,12 +16,24 @@ type key struct {
 	table      *table // nil if missing or unusable
 }
 
+// longestLoss is the most unreadable pages in a row that count to one key, so
+// that a file of zeros shows at once.
+const longestLoss = 1024
+
 // keyAt finds the extent of the key that starts at a page.
 func (f *File) keyAt(ctx context.Context, first int64) (*key, error) {
 	k := &key{file: f, first: first, end: first + 1}
-	for h := f.head(first); !h.final && k.end < f.pages; k.end++ {
-		if h = f.head(k.end); h.kind == tableKind || ctx.Err() != nil {
-			break
+	for h, lost := f.head(first), 0; !h.final && k.end < f.pages && lost < longestLoss && ctx.Err() == nil; k.end++ {
+		switch h = f.head(k.end); {
+		case h.kind == otherKind:
+			lost++
+		case h.kind == tableKind:
+			return k, nil
+		// Two lost pages may have been this key's last and the next one's table.
+		case lost >= 2 && k.load(ctx) == nil && k.table != nil && k.garbled(ctx, k.end):
+			return k, nil
+		default:
+			lost = 0
 		}
 	}
 	return k, ctx.Err()
@@ -33,7 +45,7 @@ func (k *key) load(ctx context.Context) error {
 		return nil
 	}
 	c := k.file.cursor(ctx, k.first)
-	k.table = tablePage(c)
+	k.table, _ = tablePage(c)
 	return c.Err()
 }
 
@@ -89,10 +101,10 @@ func (k key) decode(c *cursor.Cursor) {
 }
 
 // checkEnds reports a key that does not start with a table or end with a last
-// page, unless the page signatures show why.
+// page, unless the page signatures or a lost page before it show why.
 func (k *key) checkEnds(c *cursor.Cursor) {
 	f, first, last := k.file, k.file.head(k.first), k.file.head(k.end-1)
-	if first.kind != tableKind && first.sound() {
+	if first.kind != tableKind && first.sound() && (k.first == 0 || f.head(k.first-1).kind != otherKind) {
 		c.FlagAt(noTable, c.Span(c.Pos(), 16), uint64(k.first), 0)
 	}
 	switch open := last.kind == tableKind || last.exact && !last.final; {
@@ -108,7 +120,11 @@ func (k *key) page(c *cursor.Cursor, i int64) {
 	h, span := k.file.head(k.first+i), k.file.span(k.first+i, k.first+i+1)
 	switch h.kind {
 	case tableKind:
-		c.Branch(tableField, span, func(c *cursor.Cursor) { tablePage(c) })
+		c.Branch(tableField, span, func(c *cursor.Cursor) {
+			if _, first := tablePage(c); first.Rule != nil && h.sound() {
+				c.Report(first.Finding)
+			}
+		})
 		c.Describe(func() string { return fmt.Sprintf("page %d · coding table", h.page) })
 	case dataKind:
 		c.Branch(pageField, span, k.decodePage)

@@ -27,42 +27,24 @@ type bookmark struct{ doc, before, docOffset, occOffset number }
 // A dataPage is an ExtensionDataPage whose header has been read.
 type dataPage struct {
 	key        *key
+	page       int64
 	start      int64
 	tag        uint32
 	last, left number
 	marks      []bookmark
-	faults     pageFaults
-}
-
-// pageFaults reports the first fault of a page, which the later ones mostly
-// follow from, and none at all if the page's signatures have given it away.
-type pageFaults struct {
-	c    *cursor.Cursor
-	page int64
-	any  bool
-}
-
-func (p *pageFaults) report(f annotate.Finding) {
-	if !p.any && bitstream.Diagnose(p.c.Source(), p.page) == bitstream.Sound {
-		p.c.Report(f)
-	}
-	p.any = true
-}
-
-func (p *pageFaults) flag(r *annotate.Rule, at annotate.Span, stored, expected int64) {
-	p.report(annotate.Finding{Rule: r, Span: at, Stored: uint64(stored), Expected: uint64(expected)})
+	fault      fault
 }
 
 // header decodes a data page up to its streams.
 func (k *key) header(c *cursor.Cursor) *dataPage {
-	p := &dataPage{key: k, start: c.Pos(), faults: pageFaults{c: c, page: c.Pos() / bitstream.PageBits}}
+	p := &dataPage{key: k, start: c.Pos(), page: c.Pos() / bitstream.PageBits, fault: fault{c: c}}
 	read := func(f *annotate.Field, width uint) number { return number{int64(c.Bits(f, width)), c.Last()} }
 	if p.tag = c.Bits(tagField, 8); p.tag != lastTag && p.tag != moreTag {
-		p.faults.flag(badTag, c.Last(), int64(p.tag), 0)
+		p.fault.flag(badTag, c.Last(), int64(p.tag), 0)
 	}
 	size := int64(c.Bits(sizeField, 8))
 	if size < 1 || size > maxBookmarks {
-		p.faults.flag(badSize, c.Last(), size, 0)
+		p.fault.flag(badSize, c.Last(), size, 0)
 		size = 1
 	}
 	p.last, p.left = read(lastField, 32), read(leftField, 32)
@@ -91,12 +73,12 @@ func (p *dataPage) point(c *cursor.Cursor, offset int64) {
 // decodePage decodes an ExtensionDataPage. The cursor spans just that page.
 func (k *key) decodePage(c *cursor.Cursor) {
 	p := k.header(c)
-	if k.table == nil || !c.OK() {
-		return
+	if k.table != nil && c.OK() {
+		p.walk(c, everyDocument)
+		c.Replay(c.Pos(), func() { p.streams(c) })
+		c.MoveTo(c.End())
 	}
-	p.walk(c, func(document) bool { return true })
-	c.Replay(c.Pos(), func() { p.streams(c) })
-	c.MoveTo(c.End())
+	k.report(c, p.page, p.fault.Finding)
 }
 
 // streams records what walk decodes. The two streams advance together, but lie

@@ -82,7 +82,7 @@ func (k *key) entries(ctx context.Context, page int64, list []Entry) ([]Entry, e
 		list = append(list, Entry{d.id, d.value, c.Span(d.at, d.size), value})
 		return true
 	})
-	if c.Err() == nil && (!whole || p.faults.any || bitstream.Diagnose(k.file.src, page) != bitstream.Sound) {
+	if c.Err() == nil && (!whole || p.fault.Rule != nil || bitstream.Diagnose(k.file.src, page) != bitstream.Sound) {
 		return nil, ErrDamaged
 	}
 	return list, c.Err()

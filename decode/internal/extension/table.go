@@ -7,7 +7,6 @@ import (
 	"sort"
 
 	"cifoscope/annotate"
-	"cifoscope/decode/internal/bitstream"
 	"cifoscope/decode/internal/cursor"
 )
 
@@ -38,14 +37,14 @@ func (k code) starts(bits uint32) bool { return (bits^k.bits)>>(32-k.length) == 
 // extraBits returns the width of the gap that follows a symbol of a category.
 func extraBits(rest int) int64 { return 16 * max(int64(rest)-threshold+1, 0) }
 
-// tablePage decodes an ExtensionCompressionTablePage. It returns nil if the
+// tablePage decodes an ExtensionCompressionTablePage. The table is nil if the
 // page cannot be used to decode data.
-func tablePage(c *cursor.Cursor) *table {
+func tablePage(c *cursor.Cursor) (*table, fault) {
 	start, t := c.Pos(), new(table)
-	faults := pageFaults{c: c, page: start / bitstream.PageBits}
+	first := fault{c: c}
 	constant := func(f *annotate.Field, width uint, want uint32) {
 		if got := c.Bits(f, width); got != want {
-			faults.report(annotate.Finding{Rule: badConstant, Span: c.Last(), Stored: uint64(got), Expected: uint64(want), Detail: f.Name})
+			first.note(annotate.Finding{Rule: badConstant, Span: c.Last(), Stored: uint64(got), Expected: uint64(want), Detail: f.Name})
 		}
 	}
 	constant(signatureField, 16, tableSignature)
@@ -56,7 +55,7 @@ func tablePage(c *cursor.Cursor) *table {
 		constant(symbolsField, 32, symbolsEach)
 		constant(thresholdField, 32, threshold)
 		if t.widths[i] = c.Bits(bitsUsedField, 32); t.widths[i] > 32 {
-			faults.flag(badWidth, c.Last(), int64(t.widths[i]), 32)
+			first.flag(badWidth, c.Last(), int64(t.widths[i]), 32)
 			usable = false
 		}
 		constant(baseField, 32, i*symbolsEach)
@@ -65,20 +64,22 @@ func tablePage(c *cursor.Cursor) *table {
 			return fmt.Sprintf("symbols %d–%d · %s", i*symbolsEach, (i+1)*symbolsEach-1, widthText(t.widths[i]))
 		})
 	}
-	t.codingTable(c, start)
+	if c.OK() {
+		t.codingTable(c, start)
+	}
 	if !c.OK() {
-		return nil
+		return nil, first
 	}
 	c.Slack(paddingField, c.Left())
 	if clash := t.arrange(); clash > 0 {
 		k := t.codes[clash]
-		faults.flag(ambiguous, c.Span(start+int64(k.at), int64(k.length)), int64(k.symbol), int64(t.codes[clash-1].symbol))
-		return nil
+		first.flag(ambiguous, c.Span(start+int64(k.at), int64(k.length)), int64(k.symbol), int64(t.codes[clash-1].symbol))
+		return nil, first
 	}
 	if !usable {
-		return nil
+		return nil, first
 	}
-	return t
+	return t, first
 }
 
 func (t *table) codingTable(c *cursor.Cursor, page int64) {

@@ -15,6 +15,8 @@ type document struct {
 	at, valueAt int64
 }
 
+func everyDocument(document) bool { return true }
+
 // walk decodes and checks the two streams of a page side by side, and moves
 // nothing. It reports whether it has reached the page's last document.
 func (p *dataPage) walk(c *cursor.Cursor, visit func(document) bool) bool {
@@ -35,7 +37,7 @@ func (p *dataPage) walk(c *cursor.Cursor, visit func(document) bool) bool {
 		d.at, d.valueAt = d.at+d.size, d.valueAt+int64(d.width)
 	}
 	if int64(d.id) != p.last.value {
-		p.faults.flag(badLast, p.last.span, p.last.value, int64(d.id))
+		p.fault.flag(badLast, p.last.span, p.last.value, int64(d.id))
 	}
 	if len(marks) > 0 {
 		p.flagMark(beforeField, marks[0].before, count-1)
@@ -54,7 +56,7 @@ func (p *dataPage) next(c *cursor.Cursor, d *document, count, values int64) bool
 	case c.Err() != nil, cut && max(d.at+64, valueEnd) > c.End():
 		return false
 	case !known:
-		p.faults.flag(badCode, c.Span(d.at, 1), int64(d.id), 0)
+		p.fault.flag(badCode, c.Span(d.at, 1), int64(d.id), 0)
 		return false
 	case codeEnd > values:
 		p.flagOverrun(docStream, codeEnd, values)
@@ -67,7 +69,7 @@ func (p *dataPage) next(c *cursor.Cursor, d *document, count, values int64) bool
 	if count == 0 {
 		id = p.firstID(c, d)
 	} else if d.gap == 0 || id > math.MaxUint32 {
-		p.faults.flag(badGap, c.Span(d.at, d.size), id, int64(d.id))
+		p.fault.flag(badGap, c.Span(d.at, d.size), id, int64(d.id))
 		return false
 	}
 	if d.id = uint32(id); d.width > 0 {
@@ -79,23 +81,22 @@ func (p *dataPage) next(c *cursor.Cursor, d *document, count, values int64) bool
 // firstID returns the id of a page's first document. A later page takes it from
 // its directory, and so does not depend on the page before.
 func (p *dataPage) firstID(c *cursor.Cursor, d *document) int64 {
-	page := p.faults.page
-	if page == p.key.first+1 {
+	if p.page == p.key.first+1 {
 		return int64(d.gap)
 	}
 	doc := p.marks[0].doc
-	if before := p.key.file.head(page - 1); before.kind == dataKind && before.sound() {
+	if before := p.key.file.head(p.page - 1); before.kind == dataKind && before.sound() {
 		if doc.value <= before.last {
-			p.faults.flag(badGap, doc.span, doc.value, before.last)
+			p.fault.flag(badGap, doc.span, doc.value, before.last)
 		} else if want := p.key.file.reading(c).gap(before.last, doc.value); want != int64(d.gap) {
-			p.faults.flag(badFirstGap, c.Span(d.at, d.size), int64(d.gap), want)
+			p.fault.flag(badFirstGap, c.Span(d.at, d.size), int64(d.gap), want)
 		}
 	}
 	return doc.value
 }
 
 func (p *dataPage) flagOverrun(f *annotate.Field, end, limit int64) {
-	p.faults.report(annotate.Finding{Rule: overrun, Span: p.marks[0].occOffset.span, Detail: "the " + f.Name,
+	p.fault.note(annotate.Finding{Rule: overrun, Span: p.marks[0].occOffset.span, Detail: "the " + f.Name,
 		Stored: uint64(end - p.start), Expected: uint64(limit - p.start)})
 }
 
@@ -105,27 +106,27 @@ func (p *dataPage) checkMark(m bookmark, d document, count int64) {
 	p.flagMark(docOffsetField, m.docOffset, d.at-p.start)
 	p.flagMark(occOffsetField, m.occOffset, d.valueAt-p.start)
 	if d.width == 0 {
-		p.faults.flag(bareBookmark, p.faults.c.Span(d.at, d.size), int64(d.id), 0)
+		p.fault.flag(bareBookmark, p.fault.c.Span(d.at, d.size), int64(d.id), 0)
 	}
 }
 
 // flagMark reports a field of a directory entry unless it has a value.
 func (p *dataPage) flagMark(f *annotate.Field, stored number, want int64) {
 	if stored.value != want {
-		p.faults.report(annotate.Finding{Rule: badBookmark, Span: stored.span, Detail: f.Name, Stored: uint64(stored.value), Expected: uint64(want)})
+		p.fault.note(annotate.Finding{Rule: badBookmark, Span: stored.span, Detail: f.Name, Stored: uint64(stored.value), Expected: uint64(want)})
 	}
 }
 
 func (p *dataPage) checkLeft(count int64) {
 	want := count
 	if p.tag != lastTag {
-		next := p.key.file.head(p.faults.page + 1)
-		if p.faults.page+1 == p.key.end || next.kind != dataKind || !next.sound() {
+		next := p.key.file.head(p.page + 1)
+		if p.page+1 == p.key.end || next.kind != dataKind || !next.sound() {
 			return
 		}
 		want += next.left
 	}
 	if p.left.value != want {
-		p.faults.flag(badLeft, p.left.span, p.left.value, want)
+		p.fault.flag(badLeft, p.left.span, p.left.value, want)
 	}
 }
