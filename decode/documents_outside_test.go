@@ -3,7 +3,6 @@ package decode
 import (
 	"bytes"
 	"compress/gzip"
-	"fmt"
 	"io"
 	"slices"
 	"strings"
@@ -11,38 +10,6 @@ import (
 
 	"cifoscope/internal/shared"
 )
-
-// rebuilt returns the documents that a filter selects, and the notices.
-func rebuilt(t *testing.T, path string, filter DocumentFilter) (docs []Document, notices string) {
-	t.Helper()
-	filter.Notice = func(message string) { notices += message + "\n" }
-	for d, err := range Documents(t.Context(), path, Options{}, filter) {
-		if err != nil {
-			t.Fatal(err)
-		}
-		docs = append(docs, d)
-	}
-	return docs, notices
-}
-
-func documentRows(docs []Document) (rows []string) {
-	for _, d := range docs {
-		rows = append(rows, fmt.Sprintf("%s\t%d\t%s\t%d\t%s", d.Component, d.Doc, d.State, d.Pid, d.Text))
-	}
-	return rows
-}
-
-func sameRows(t *testing.T, got, want []string) {
-	t.Helper()
-	for i := range min(len(got), len(want)) {
-		if got[i] != want[i] {
-			t.Fatalf("row %d is\n%.300s\nwant\n%.300s", i, got[i], want[i])
-		}
-	}
-	if len(got) != len(want) || len(want) == 0 {
-		t.Fatalf("%d rows, want %d and at least one", len(got), len(want))
-	}
-}
 
 func writtenCorpus(t *testing.T, name string) []string {
 	t.Helper()

@@ -42,17 +42,19 @@ type Component struct {
 	File     string // the index's name; empty if it is missing
 	Standing Standing
 
-	master bool
-	set    *docset.Set // nil if it is missing or unreadable
+	master   bool
+	set      *docset.Set // nil if it is missing or unreadable
+	allFresh bool        // by its header and by its marks
+	outdated []uint32    // see FindOutdated
 }
 
 // Components lists, by id, those that a folder's index table names, and those of
-// its other .ci files.
-func Components(folder *format.Folder) []*Component {
+// its other .ci and .wid files. It reports whether the table is sound.
+func Components(folder *format.Folder) (list []*Component, sound bool) {
 	table := storage.ReadTable(folder)
 	listed := table.Components()
+	sound = table.Whole && len(listed) > 0
 	byID := map[string]*Component{}
-	var list []*Component
 	for _, known := range listed {
 		c := &Component{ID: fmt.Sprintf("%08X", known.ID), master: known.Master}
 		if known.Unfinished {
@@ -64,23 +66,28 @@ func Components(folder *format.Folder) []*Component {
 	}
 	for _, name := range folder.Names() {
 		number, numbered := storage.ComponentID(name)
-		if !strings.EqualFold(filepath.Ext(name), ".ci") || numbered && number == storage.ClickDistanceID {
+		isIndex := strings.EqualFold(filepath.Ext(name), ".ci") && number != storage.ClickDistanceID
+		// A set whose index is gone still shows which older copies are replaced.
+		if !isIndex && (sound || !numbered || !strings.EqualFold(filepath.Ext(name), ".wid")) {
 			continue
 		}
-		c := byID[Lone(name).ID]
-		if c == nil || c.File != "" {
-			c = Lone(name)
+		id := Lone(name).ID
+		c := byID[id]
+		if c == nil || isIndex && c.File != "" {
+			c = &Component{ID: id}
 			if m, ok := storage.ReadMerge(folder, storage.LogStem(number)); numbered && ok && m.Target == number {
 				c.Standing = Unfinished
-			} else if table.Whole && len(listed) > 0 {
+			} else if sound {
 				c.Standing = Unlisted
 			}
-			list = append(list, c)
+			byID[id], list = c, append(list, c)
 		}
-		c.File = name
+		if isIndex {
+			c.File = name
+		}
 	}
 	slices.SortStableFunc(list, func(a, b *Component) int { return cmp.Compare(a.ID, b.ID) })
-	return list
+	return list, sound
 }
 
 // Lone returns the component of an index of which only the name is known.
@@ -105,6 +112,11 @@ func (c *Component) OpenSet(ctx context.Context, folder *format.Folder) (string,
 	if err == nil {
 		doubt, err = c.set.Doubt(ctx)
 	}
+	if err == nil {
+		var outdated int64
+		_, outdated, err = c.set.Counts(ctx)
+		c.allFresh = outdated == 0 && c.set.Outdated.Value == 0
+	}
 	switch {
 	case ctx.Err() != nil:
 		return "", ctx.Err()
@@ -118,3 +130,6 @@ func (c *Component) OpenSet(ctx context.Context, folder *format.Folder) (string,
 	}
 	return "", nil
 }
+
+// HasOutdated reports whether the open set may mark any document as outdated.
+func (c *Component) HasOutdated() bool { return c.set != nil && !c.allFresh }

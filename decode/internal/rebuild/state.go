@@ -19,7 +19,7 @@ const memoSize = 1 << 20
 // concurrent use, and only the latest Judge of a catalog may be used.
 type Judge struct {
 	own   *Component
-	newer []*docset.Set
+	newer []*Component
 	blind bool // a set that may be newer is missing
 	memo  []verdict
 }
@@ -42,8 +42,8 @@ func NewJudge(own *Component, all []*Component) *Judge {
 		case c.set == nil:
 			// The master is older than every component in use.
 			j.blind = j.blind || !c.master || own.Standing == Zombie || own.Standing == Unlisted
-		case c.set.Bdate.Value > own.set.Bdate.Value:
-			j.newer = append(j.newer, c.set)
+		case c.newerThan(own):
+			j.newer = append(j.newer, c)
 		}
 	}
 	docset.ShareMemory(sets)
@@ -56,15 +56,18 @@ func (j *Judge) State(doc uint32) State {
 		return Unknown
 	}
 	mark := j.own.set.State(doc)
+	if mark == docset.NotFresh && (doc < j.own.set.Min.Value || doc > j.own.set.Max.Value) {
+		return Unknown // the set has never held it, so damage has made up its id
+	}
 	// Whether a newer copy may be hidden, and whether it may be one that the
 	// component's own set has not been told of.
 	hidden, untold := j.blind, false
-	for _, s := range j.newer {
-		switch s.State(doc) {
+	for _, c := range j.newer {
+		switch c.mark(doc) {
 		case docset.Fresh, docset.Outdated:
 			return Replaced
 		case docset.Unknown:
-			hidden, untold = true, untold || s.Pending()
+			hidden, untold = true, untold || c.set.Pending()
 		case docset.Absent, docset.NotFresh:
 		}
 	}
@@ -78,8 +81,8 @@ func (j *Judge) State(doc uint32) State {
 	return Unknown
 }
 
-// MayHaveDeleted reports whether any document can be found to be deleted.
-func (j *Judge) MayHaveDeleted() bool { return j.own.set != nil && !j.blind }
+// CanTellDeleted reports whether the sets are there that show a document to be deleted.
+func (j *Judge) CanTellDeleted() bool { return j.own.set != nil && !j.blind }
 
 // IsDeleted is quick enough to be asked about every posting.
 func (j *Judge) IsDeleted(doc uint32) bool {

@@ -61,7 +61,9 @@ func (c *composer) take(b *batch) bool {
 		}
 		t := termAt(b.data[o.term:])
 		if t.header()&length != 0 {
-			c.length = o.place[byPosition]
+			if t.header()&doubtful == 0 || c.length == 0 {
+				c.length = o.place[byPosition]
+			}
 			continue
 		}
 		if (c.count >= c.words || len(c.text) >= c.textBytes) && !c.emit(true) {

@@ -1,0 +1,270 @@
+package rebuild
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"iter"
+	"math"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"cifoscope/annotate"
+	"cifoscope/decode/internal/cursor"
+	"cifoscope/decode/internal/format"
+	"cifoscope/decode/internal/keys"
+)
+
+// A posted is one posting. The token "" gives the length of a text.
+type posted struct {
+	token              string
+	doc, pid, position uint32
+}
+
+// A fakeIndex has a record for each token and pid, and then fails with err, if any.
+type fakeIndex struct {
+	postings []posted
+	err      error
+}
+
+func (x fakeIndex) Records(ctx context.Context, _ []byte) iter.Seq2[*format.Record, error] {
+	all := slices.SortedFunc(slices.Values(x.postings), func(a, b posted) int {
+		return cmp.Or(cmp.Compare(a.token, b.token), cmp.Compare(a.pid, b.pid), cmp.Compare(a.doc, b.doc), cmp.Compare(a.position, b.position))
+	})
+	return func(yield func(*format.Record, error) bool) {
+		for rest := all; len(rest) > 0; {
+			n := 1
+			for n < len(rest) && rest[n].token == rest[0].token && rest[n].pid == rest[0].pid {
+				n++
+			}
+			if annotate.ProgressOf(ctx)(int64(len(all)-len(rest)), int64(len(all))); !yield(record(rest[:n]), nil) {
+				return
+			}
+			rest = rest[n:]
+		}
+		if x.err != nil {
+			yield(nil, x.err)
+			return
+		}
+		yield(&format.Record{Key: keys.New(append([]byte{0x7F}, bytes.Repeat([]byte{0xFF}, 128)...), 1), Kind: keys.Max}, nil)
+	}
+}
+
+func record(list []posted) *format.Record {
+	key := keys.New(append([]byte{0}, keys.AsTyped(list[0].token)...), list[0].pid)
+	return &format.Record{Key: key, Kind: key.Kind(), Partial: strings.HasSuffix(list[0].token, "?"), Postings: func(yield func(format.Posting) bool) {
+		for _, p := range list {
+			if !yield(format.Posting{Doc: p.doc, Position: p.position, Value: p.position, Span: annotate.Span{Start: bitOf(p.doc, p.position), Len: 9}}) {
+				return
+			}
+		}
+	}}
+}
+
+func bitOf(doc, position uint32) int64 { return int64(doc^position*7919) * 11 }
+
+// tight makes a few thousand words take every path that gigabytes do.
+var tight = limits{memoryChunks: 2, batchSize: 500, batchChunks: 2, sample: 100, pileBytes: 100, words: 1 << 18, textBytes: 8 << 20}
+
+// newJob returns a job and the number of temporary files that it has made. The
+// test fails if any is left.
+func newJob(t *testing.T, postings []posted) (*Job, *int) {
+	dir, made, l := t.TempDir(), new(int), tight
+	t.Cleanup(func() {
+		if left, _ := os.ReadDir(dir); len(left) > 0 {
+			t.Errorf("%s is left behind", left[0].Name())
+		}
+	})
+	return &Job{
+		Index: fakeIndex{postings: postings}, Source: cursor.Source{ReaderAt: bytes.NewReader(make([]byte, 800)), Size: 800},
+		Last: NoLast, Words: true, limits: &l, Progress: func(float64) {}, Read: func(Damage) {},
+		Temp: func() (*os.File, error) { *made++; return os.CreateTemp(dir, "") },
+	}, made
+}
+
+// texts runs a job, and checks that each word lies where it says, with its proof.
+func texts(t *testing.T, j *Job) (list []Text) {
+	t.Helper()
+	err := j.Run(t.Context(), func(text *Text) bool {
+		for _, w := range text.Words {
+			if token := text.Text[w.Start:w.End]; token == "" || strings.ContainsAny(token, " {|}[") || w.Span().Start != bitOf(text.Doc, w.Position) || w.Span().Len != 9 {
+				t.Fatalf("word %+v of document %d is %q", w, text.Doc, token)
+			}
+		}
+		list = append(list, *text)
+		return true
+	})
+	if err != nil {
+		t.Fatal(err)
+	}
+	return list
+}
+
+func rows(list []Text) (rows []string) {
+	for _, text := range list {
+		rows = append(rows, fmt.Sprint(text.Doc, text.Pid, " ", text.Text))
+	}
+	return rows
+}
+
+// corpus returns the postings of random texts, and their rows.
+func corpus(docs, pids []uint32, words uint32) (postings []posted, want []string) {
+	random := rand.New(rand.NewPCG(7, uint64(words)))
+	for _, doc := range docs {
+		for _, pid := range pids {
+			var tokens []string
+			for position := range words {
+				tokens = append(tokens, fmt.Sprint("w", random.IntN(1+random.IntN(300))))
+				postings = append(postings, posted{tokens[position], doc, pid, position + 1})
+			}
+			postings = append(postings, posted{"", doc, pid, words})
+			want = append(want, fmt.Sprint(doc, pid, " ", strings.Join(tokens, " ")))
+		}
+	}
+	return postings, want
+}
+
+func ids(n, step uint32) (list []uint32) {
+	for i := range n {
+		list = append(list, 1+i*step)
+	}
+	return list
+}
+
+func TestSpillingChangesNothing(t *testing.T) {
+	for name, c := range map[string]struct {
+		docs, pids []uint32
+		words      uint32
+	}{
+		"many documents":       {ids(600, 1), ids(2, 1), 25},
+		"one far id":           {append(ids(300, 1), math.MaxUint32), ids(1, 1), 80},
+		"the widest places":    {ids(40, 100_000_000), ids(20, 100_000_000), 30},
+		"one long text":        {ids(1, 1), ids(1, 1), 30_000},
+		"one of many pids":     {ids(1, 1), ids(500, 3), 40},
+		"a few long documents": {ids(5, 9), ids(2, 1), 3000},
+	} {
+		t.Run(name, func(t *testing.T) {
+			postings, want := corpus(c.docs, c.pids, c.words)
+			for _, spill := range []bool{false, true} {
+				j, made := newJob(t, postings)
+				if !spill {
+					j.limits = nil
+				}
+				if got := rows(texts(t, j)); !slices.Equal(got, want) || (*made == 1) != spill {
+					t.Errorf("with %d temporary files, the %d texts differ from the %d written", *made, len(got), len(want))
+				}
+			}
+		})
+	}
+}
+
+func TestGapsAndSharedPositions(t *testing.T) {
+	for _, c := range []struct {
+		postings        []posted
+		want            string
+		holed, doubtful bool
+	}{
+		{[]posted{{"a", 1, 1, 1}, {"b", 1, 1, 2}, {"", 1, 1, 2}}, "a b", false, false},
+		{[]posted{{"a", 1, 1, 1}, {"b", 1, 1, 2}}, "a b", true, false},
+		{[]posted{{"b", 1, 1, 3}, {"a", 1, 1, 5}, {"", 1, 1, 9}}, "[…2] b […1] a […4]", true, false},
+		{[]posted{{"", 1, 1, 4}}, "[…4]", true, false},
+		{[]posted{{"a", 1, 1, math.MaxUint32}}, "[…4294967294] a", true, false},
+		{[]posted{{"c", 1, 1, 1}, {"a", 1, 1, 1}, {"b", 1, 1, 1}, {"x?", 1, 1, 2}, {"y", 1, 1, 2}, {"", 1, 1, 2}}, "{a|b|c} {x?|y}", false, true},
+	} {
+		j, _ := newJob(t, c.postings)
+		if got := texts(t, j); len(got) != 1 || got[0].Text != c.want || got[0].Holed != c.holed || got[0].Doubtful != c.doubtful {
+			t.Errorf("got %+v, want %q", got, c.want)
+		}
+	}
+}
+
+func TestALongTextComesInPieces(t *testing.T) {
+	postings, want := corpus(ids(1, 1), ids(1, 1), 250)
+	j, _ := newJob(t, postings)
+	j.limits.words = 100
+	got := texts(t, j)
+	if len(got) != 3 || !got[0].Continues || !got[1].Continues || got[2].Continues || "1 1 "+got[0].Text+" "+got[1].Text+" "+got[2].Text != want[0] {
+		t.Errorf("the pieces are %q", rows(got))
+	}
+}
+
+func TestCountlessWordsAtOnePosition(t *testing.T) {
+	var postings []posted
+	for i := range 6000 {
+		postings = append(postings, posted{fmt.Sprintf("w%05d", i), 1, 1, 1})
+	}
+	j, _ := newJob(t, postings)
+	if got := texts(t, j); len(got) != 1 || strings.Count(got[0].Text, "|") != 5999 || !slices.IsSorted(strings.Split(got[0].Text[1:], "|")) {
+		t.Errorf("%d texts, or words lost or out of order", len(got))
+	}
+}
+
+func TestSelections(t *testing.T) {
+	postings, want := corpus(ids(300, 2), ids(1, 1), 20)
+	for name, c := range map[string]struct {
+		choose func(*Job)
+		want   []string
+	}{
+		"one id": {func(j *Job) { j.First, j.Last = 21, 21 }, want[10:11]},
+		"a page": {func(j *Job) { j.First, j.Limit = 100, 7 }, want[50:57]},
+		"a test": {func(j *Job) { j.Keep = func(doc uint32) bool { return doc > 590 } }, want[295:]},
+	} {
+		j, _ := newJob(t, postings)
+		if c.choose(j); !slices.Equal(rows(texts(t, j)), c.want) {
+			t.Errorf("%s selects other documents", name)
+		}
+	}
+}
+
+func TestEveryEndRemovesTheTemporaryFile(t *testing.T) {
+	postings, want := corpus(ids(600, 1), ids(1, 1), 50)
+	broken := errors.New("broken")
+	for name, c := range map[string]struct {
+		prepare func(j *Job, cancel func())
+		enough  int // texts after which the caller stops
+		texts   int
+		err     error
+	}{
+		"the caller stops":        {func(*Job, func()) {}, 3, 3, nil},
+		"cancelled while sorting": {func(j *Job, cancel func()) { j.Read = func(Damage) { cancel() } }, 0, 0, context.Canceled},
+		"a read error":            {func(j *Job, _ func()) { j.Index = fakeIndex{postings, broken} }, 0, len(want), broken},
+		"no temporary file":       {func(j *Job, _ func()) { j.Temp = func() (*os.File, error) { return nil, broken } }, 0, 0, broken},
+	} {
+		t.Run(name, func(t *testing.T) {
+			ctx, cancel := context.WithCancel(t.Context())
+			defer cancel()
+			j, made := newJob(t, postings)
+			c.prepare(j, cancel)
+			n := 0
+			err := j.Run(ctx, func(*Text) bool { n++; return n != c.enough })
+			if !errors.Is(err, c.err) || n != c.texts || *made == 0 && name != "no temporary file" {
+				t.Errorf("%d texts, %d temporary files, error %v", n, *made, err)
+			}
+		})
+	}
+}
+
+func TestTemporaryFilesStayOutOfTheEvidence(t *testing.T) {
+	evidence := t.TempDir()
+	below, link := filepath.Join(evidence, "below"), filepath.Join(t.TempDir(), "link")
+	if err := errors.Join(os.Mkdir(below, 0o700), os.Symlink(below, link)); err != nil {
+		t.Skip(err)
+	}
+	t.Setenv("XDG_CACHE_HOME", t.TempDir())
+	for _, dir := range []string{evidence, below, link} {
+		t.Setenv("TMPDIR", dir)
+		file, err := TempOutside(evidence, true)()
+		if err != nil {
+			t.Fatal(err)
+		}
+		if err := errors.Join(file.Close(), os.Remove(file.Name())); err != nil || strings.HasPrefix(file.Name(), dir) {
+			t.Errorf("with TMPDIR=%s the file is %s: %v", dir, file.Name(), err)
+		}
+	}
+}
