@@ -17,13 +17,13 @@ var (
 		Meaning: "A change that names an entity or membership which does not exist by then is ignored. That is harmless if the store had it already, and a lost membership if its group comes later in the file.",
 		Message: "in an empty store this does nothing: {detail}"})
 	partialResult = upload.Rule(annotate.Rule{ID: "upload.result-limit", Severity: annotate.Note, Section: "MS-FSSADFF 2.1",
-		Meaning: "The result is worked out in memory, for up to 125,000 users and groups, 400,000 memberships and 8 MiB of ids and names, removed ones included. The file itself is still shown and checked in full.",
+		Meaning: "The result is worked out in memory, for up to 100,000 users and groups, 300,000 memberships and 6 MiB of ids and names, removed ones included. The file itself is still shown and checked in full.",
 		Message: "the result passes its limit here: the changes from this one on are checked, but not applied"})
 )
 
 type limits struct{ principals, memberships, text int }
 
-var standard = limits{principals: 125_000, memberships: 400_000, text: 8 << 20}
+var standard = limits{principals: 100_000, memberships: 300_000, text: 6 << 20}
 
 // A store is a user store in memory. A principal that is removed keeps its
 // place, so memberships in it lapse even if its id comes back.

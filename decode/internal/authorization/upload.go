@@ -17,7 +17,7 @@ import (
 var Upload = &format.Format{
 	ID: "user-upload", Title: "user upload file", Section: "MS-FSSADFF 2.1", Names: "upload.xml, *user*upload*.xml",
 	About: "A list of changes to a user store: users and groups to add, change or remove, and their memberships. They apply in order. " +
-		"The tree ends in the result of applying them to an empty store, worked out for up to 125,000 users and groups, 400,000 memberships and 8 MiB of ids and names. " + xmltext.About,
+		"The tree ends in the result of applying them to an empty store, worked out for up to 100,000 users and groups, 300,000 memberships and 6 MiB of ids and names. " + xmltext.About,
 	Declares:   xmltext.Declares(upload),
 	MayBeEmpty: true,
 	Named: func(name string) bool {

@@ -14,7 +14,7 @@ const (
 
 // About says how XML files are read, for the description of a format.
 const About = "It may be gzipped, and in UTF-8, UTF-16, UTF-32 or a declared code page. No DTD is fetched and no declared entity is expanded. " +
-	"Limits: elements nest 64 deep and have up to 256 attributes; a tag, comment or DOCTYPE has up to 1,048,576 bytes (code units in UTF-16 and UTF-32); text may be of any length. " + gzipped.Limits
+	"Limits: elements nest 64 deep and have up to 256 attributes; a tag, comment or DOCTYPE has up to 1,048,576 bytes (code units in UTF-16 and UTF-32); text may be of any length; of an attribute's value the first 1024 characters are shown. " + gzipped.Limits
 
 // Declares returns a format's own declarations, and those of any XML file.
 func Declares(own *cursor.Declarations) []*cursor.Declarations {

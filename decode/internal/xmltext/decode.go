@@ -120,14 +120,32 @@ func (e *Element) postpone(c *cursor.Cursor, child Element) {
 	span := c.Since(child.at << 3)
 	child.lazy = span.Len>>3 > smallElement
 	c.Replay(span.Start, func() {
-		c.Branch(child.Type.Field, span, func(c *cursor.Cursor) {
-			fresh := child
-			fresh.decode(c)
-		})
+		c.Branch(child.Type.Field, span, child.later())
 		c.Describe(func() string { return child.summary(c) })
 	})
 	if broken != nil {
 		e.fail(c, broken)
+	}
+}
+
+// later returns a function that decodes a copy of the element. A long tag is
+// parsed again then, so that a list of folded elements stays small.
+func (e *Element) later() func(*cursor.Cursor) {
+	kept := *e
+	if e.content-e.at > smallElement {
+		kept.tag, kept.stored = nil, ""
+	}
+	return func(c *cursor.Cursor) {
+		fresh := kept
+		if fresh.tag == nil {
+			var t token
+			if fresh.file.next(c, false, &t) != nil || t.end != fresh.content {
+				return // the file cannot be read, or has changed
+			}
+			fresh.tag = fresh.file.tag(&t)
+			fresh.stored = fresh.tag.stored
+		}
+		fresh.decode(c)
 	}
 }
 

@@ -67,7 +67,7 @@ func (e *Element) attribute(c *cursor.Cursor, i int) {
 	}
 	if declared := e.Type.attr(a.name); declared != nil {
 		leaf(c, declared.Field, end)
-		c.Describe(func() string { return strconv.Quote(a.value) })
+		c.Describe(func() string { return strconv.Quote(clip(a.value, textPiece)) })
 	} else {
 		leaf(c, otherAttr, end)
 		c.Describe(func() string { return shorten(a.name) + "=" + Quote(a.value) })

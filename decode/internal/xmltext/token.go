@@ -12,7 +12,7 @@ const (
 	spaces = " \t\r\n"
 
 	firstLook = 128  // code units in which most tokens end
-	textPiece = 4096 // code units of text in one token
+	textPiece = 1024 // code units of text in one token
 )
 
 type kind uint8

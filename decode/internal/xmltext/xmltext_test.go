@@ -178,6 +178,15 @@ func TestLimits(t *testing.T) {
 	xmltest.Decode(t, notes, inNote("<!--"+strings.Repeat("x", 200_000)+"-->")).Clean(t)
 }
 
+func TestLongTag(t *testing.T) {
+	for _, n := range []int{3000, 8180, 70_000} {
+		id := strings.Repeat("x", n)
+		d := xmltest.Decode(t, notes, `<notes><note id="`+id+`">`+strings.Repeat(" ", 50)+`one</note><note id="`+id+`"/>  </notes>`)
+		d.Clean(t)
+		xmltest.Want(t, d, "id", strconv.Quote(id[:1024]+"…"), strconv.Quote(id[:1024]+"…"))
+	}
+}
+
 func TestLongTextIsCutBetweenCharacters(t *testing.T) {
 	for name, data := range xmltest.Variants(t, inNote(strings.Repeat("表示😀x", 1500)+strings.Repeat("&amp;", 1500))) {
 		d := xmltest.Decode(t, notes, data)
