@@ -97,6 +97,10 @@ func (r *folderCheck) file(ctx context.Context, name string, size int64) Result 
 		return claimed(f)
 	})
 	result.Errors, result.Warnings = result.Errors-taken.Errors, result.Warnings-taken.Warnings
+	// The table's count beats an estimate from the sizes of the records that are left.
+	if s, all := result.Survival, r.between.Records(name); s != nil && s.Gaps > 0 && all > s.Records+s.Partial {
+		s.Lost = all - s.Records - s.Partial
+	}
 	r.done += size
 	r.advance(r.done)
 	return result

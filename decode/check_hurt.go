@@ -60,7 +60,7 @@ func (v *verdict) place(h hurt) hurt {
 // describe says what has happened to a file, and what that costs.
 func (v *verdict) describe(h hurt) {
 	if h.result == nil {
-		v.say("%s.%s", capitalized(h.errors[0].Message()), v.cost(h))
+		v.say("%s.%s", h.errors[0].Message(), v.cost(h))
 		return
 	}
 	subject := h.name
@@ -82,8 +82,7 @@ func (v *verdict) describe(h hurt) {
 func causeOf(h hurt) string {
 	const named = 2
 	var causes []string
-	told := 0
-	for _, f := range h.errors {
+	for _, f := range h.errors[:min(len(h.errors), named)] {
 		cause := f.Message()
 		switch {
 		case strings.HasPrefix(f.Rule.ID, "page."):
@@ -93,11 +92,9 @@ func causeOf(h hurt) string {
 		case !f.Rule.Quick && f.Other == "":
 			cause += fmt.Sprintf(", at byte %d", f.Offset())
 		}
-		if len(causes) < named {
-			causes, told = append(causes, cause), told+1
-		}
+		causes = append(causes, cause)
 	}
-	if more := len(h.errors) - told + h.result.Omitted; more > 0 {
+	if more := len(h.errors) - len(causes) + h.result.Omitted; more > 0 {
 		causes = append(causes, "and "+cursor.Plural(int64(more), "more finding"))
 	}
 	return strings.Join(causes, "; ")
@@ -164,12 +161,4 @@ func keyRange(loss Loss) string {
 		return "all before " + loss.Before
 	}
 	return "all"
-}
-
-// capitalized starts a sentence, unless it starts with a file name.
-func capitalized(text string) string {
-	if first, _, _ := strings.Cut(text, " "); strings.Contains(first, ".") {
-		return text
-	}
-	return strings.ToUpper(text[:1]) + text[1:]
 }

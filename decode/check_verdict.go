@@ -27,7 +27,7 @@ type verdict struct {
 	quick  bool
 
 	hurts               []hurt
-	warned              []string
+	warned              []annotate.Finding // the first warning of each file
 	warnings            int
 	unreadable, unknown []string
 }
@@ -63,8 +63,9 @@ func (v *verdict) gather() {
 		case r.Format == unknown.ID:
 			v.unknown = append(v.unknown, name)
 		}
-		if v.warnings += r.Warnings; r.Warnings > 0 {
-			v.warned, v.Severity = append(v.warned, name), max(v.Severity, annotate.Warning)
+		v.warnings += r.Warnings
+		if first := slices.IndexFunc(r.Findings, func(f annotate.Finding) bool { return f.Rule.Severity == annotate.Warning }); first >= 0 {
+			v.warned, v.Severity = append(v.warned, r.Findings[first]), max(v.Severity, annotate.Warning)
 		}
 		if r.Errors > 0 {
 			v.hurts, v.Severity = append(v.hurts, v.hurtsOf(r)...), annotate.Error
@@ -78,15 +79,14 @@ func (v *verdict) headline() string {
 	switch {
 	case v.isCatalog():
 		subject = "the catalog"
-	case v.Catalog != nil:
+	case len(v.Files) != 1:
 		subject = "the " + cursor.Plural(int64(len(v.Files)), "file")
 	}
 	var parts []string
+	named := map[string]bool{}
 	for _, h := range v.hurts {
-		if part := cmp.Or(h.part, h.name); !h.spare && !slices.Contains(parts, part) {
-			if parts = append(parts, part); len(parts) > 1<<10 {
-				break
-			}
+		if part := cmp.Or(h.part, h.name); !h.spare && !named[part] {
+			parts, named[part] = append(parts, part), true
 		}
 	}
 	switch {
@@ -95,9 +95,11 @@ func (v *verdict) headline() string {
 	case len(parts) > 0 && v.isCatalog():
 		return fmt.Sprintf("The catalog is damaged: %s %s hurt.", enumerate(parts), isOrAre(len(parts)))
 	case len(parts) > 0:
-		return fmt.Sprintf("%s of %d files %s damaged.", cursor.Number(int64(len(v.hurts))), len(v.Files), isOrAre(len(v.hurts)))
+		return fmt.Sprintf("%s of %s %s damaged.", cursor.Number(int64(len(v.hurts))), cursor.Plural(int64(len(v.Files)), "file"), isOrAre(len(v.hurts)))
 	case len(v.hurts) > 0:
 		return "Only files that the catalog does not use are damaged."
+	case len(v.Files) == 0:
+		return "There is no file to check."
 	case len(v.unreadable)+len(v.unknown) == len(v.Files):
 		return "Nothing could be checked."
 	case len(v.unreadable) > 0:
@@ -123,10 +125,14 @@ func (v *verdict) sayRest() {
 			v.say("No damage was found in %s.", enumerate(spared))
 		}
 	}
+	told := v.warned[:min(len(v.warned), mostNamed)]
+	for _, f := range told {
+		v.say("Warning on %s: %s.", filepath.Base(f.File), f.Message())
+	}
+	if more := v.warnings - len(told); more > 0 {
+		v.say("The findings hold %s.", cursor.Plural(int64(more), "more warning"))
+	}
 	if v.Catalog != nil {
-		if len(v.warned) > 0 {
-			v.say("Warnings, which sound files may have too, are on %s.", enumerate(v.warned))
-		}
 		v.Verdict = append(v.Verdict, v.Catalog.Merges...)
 	}
 	if len(v.unreadable) > 0 {

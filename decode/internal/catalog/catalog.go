@@ -159,6 +159,14 @@ func (c *Catalog) master() *Component {
 	return nil
 }
 
+// listed returns the table's first record of a type.
+func (c *Catalog) listed(t storage.IndexType) (storage.IndexRecord, bool) {
+	if i := slices.IndexFunc(c.table.Records, func(r storage.IndexRecord) bool { return r.Type == t }); i >= 0 {
+		return c.table.Records[i], true
+	}
+	return storage.IndexRecord{}, false
+}
+
 // isCatalog tells a catalog from loose files: it has an index table, or else
 // both a component and some other file that only a catalog has.
 func (c *Catalog) isCatalog() bool {

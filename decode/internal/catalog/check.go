@@ -27,6 +27,8 @@ type Check struct {
 	*Catalog
 	ctx   context.Context
 	quick bool
+	// overridden says that indexes are read with the user's parameters, not the table's.
+	overridden bool
 
 	outcomes map[string]outcome
 	watches  map[string]*watch
@@ -80,6 +82,7 @@ func (k *Check) watched(name string) *Component {
 // Verifier returns what checks an opened file, if that is an index. It reads
 // companions through the file's own folder.
 func (k *Check) Verifier(in *format.Input, d *format.Decoder) format.Verifier {
+	k.overridden = in.Version != 0 || in.DocIDMax != 0
 	file, isIndex := d.Index.(*index.File)
 	if m := k.watched(in.Name); isIndex && m != nil && !k.quick {
 		k.watches[in.Name] = k.watch(m, in, file)
@@ -97,7 +100,7 @@ func (k *Check) Claims(name string, f annotate.Finding) bool {
 		return k.Uses(name) && k.Kind != ""
 	case contradictedRule:
 		m := k.watched(name)
-		return m != nil && m.Role != Zombie && m.Role != Unlisted
+		return m != nil && !k.overridden && m.Role != Zombie && m.Role != Unlisted
 	}
 	return f.Rule == unsure || slices.Contains(Declarations.Rules, f.Rule)
 }

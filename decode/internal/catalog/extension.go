@@ -15,8 +15,8 @@ import (
 // judgeExtension compares a record with the CIX data that it links to (2.6.1).
 func (w *watch) judgeExtension(seen *index.Seen) *annotate.Finding {
 	switch {
-	case !w.k.has(w.extensionName) && w.component.inUse():
-		return w.extensionFinding(extensionMismatch, seen, seen.CIXSpan, "links to %s, which is missing")
+	case w.extension == nil && w.component.inUse() && !w.k.has(w.extensionName):
+		return &annotate.Finding{Rule: extensionMismatch, Span: seen.CIXSpan, Other: w.extensionName} // see requireExtension
 	case w.extension == nil:
 		return nil
 	case seen.CIXOffset != 0:
@@ -73,6 +73,6 @@ func (w *watch) unreadableKey(seen *index.Seen, err error) *annotate.Finding {
 // requireExtension makes an error of the warning about a missing .cix file, now
 // that a record is known to link to it.
 func (k *Check) requireExtension(link annotate.Finding) {
-	link.Rule, link.Repeats = MissingFile, 0
+	link.Rule, link.Repeats, link.Detail = MissingFile, 0, fmt.Sprintf("%s, which records of %s link to, is missing", link.Other, link.File)
 	k.found = append(slices.DeleteFunc(k.found, func(f annotate.Finding) bool { return f.Rule == missingOptional && f.Other == link.Other }), link)
 }

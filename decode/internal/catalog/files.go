@@ -72,7 +72,7 @@ func (c *Catalog) need(rule *annotate.Rule, caller place, owner string, names ..
 	}
 	c.Missing = append(c.Missing, missing...)
 	if len(missing) > 1 && len(missing) == len(names) {
-		c.found = append(c.found, caller.finding(rule, missing[0], fmt.Sprintf("all files of %s are missing: %s", owner, strings.Join(missing, ", "))))
+		c.found = append(c.found, caller.finding(rule, missing[0], fmt.Sprintf("%s are missing, and with them all of %s", strings.Join(missing, ", "), owner)))
 		return
 	}
 	for _, name := range missing {

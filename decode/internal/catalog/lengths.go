@@ -20,12 +20,8 @@ const (
 
 // avdlStem returns the stem of the AVDL file that describes the master.
 func (k *Check) avdlStem() string {
-	for _, r := range k.table.Records {
-		if r.Type == storage.AVDLLog {
-			return r.Stem()
-		}
-	}
-	return ""
+	r, _ := k.listed(storage.AVDLLog)
+	return r.Stem()
 }
 
 // masterLengths returns the AVDL file's items by pid, or nil unless all are there.

@@ -44,6 +44,15 @@ func (m *Component) String() string {
 	return m.Role + " " + m.Name()
 }
 
+// Records returns how many records the index table counts in a file, if that is
+// the master's content index, and else zero.
+func (c *Catalog) Records(name string) int64 {
+	if r, ok := c.listed(storage.KeyList); ok && c.master() != nil && name == c.spelled(c.master().Name()+".ci") {
+		return int64(r.MaxDocID) + 1 // the max key
+	}
+	return 0
+}
+
 // Cost says in a sentence what the catalog loses with a file, given which others
 // are sound. It says nothing of a damaged index, whose records tell that.
 func (c *Catalog) Cost(name string, sound func(name string) bool) string {
@@ -79,7 +88,9 @@ func (c *Catalog) storageCost(name, stem string, sound func(name string) bool) s
 		case strings.EqualFold(other, name) || !sound(other):
 		case hasExt(name, ".000"):
 			return fmt.Sprintf("The records in %s can be read without it.", other)
-		case set.Header != nil && set.Header.Operating && set.Header.Primary != number:
+		case set.Header == nil:
+			return fmt.Sprintf("%s has sound records, but no header says whether they are all.", other)
+		case set.Header.Operating && set.Header.Primary != number:
 			return "The other copy is in the middle of an interrupted operation. " + partOf(name).cost
 		default:
 			return fmt.Sprintf("Nothing is lost: %s has every record.", other)

@@ -73,11 +73,15 @@ func (k *Check) checkSets() {
 			k.checkRange(m, set)
 		}
 	}
-	for _, newer := range sets {
-		for i, older := range sets {
+	for _, m := range owners {
+		older := openSet(k.folder, m) // anew, so that what it caches is freed with it
+		for _, newer := range sets {
+			if older == nil {
+				break
+			}
 			overlap := newer.Min.Value <= older.Max.Value && older.Min.Value <= newer.Max.Value
 			if overlap && !newer.Pending() && newer.Bdate.Value > older.Bdate.Value {
-				k.checkFreshness(newer, older, k.spelled(owners[i].Name()+".wid"))
+				k.checkFreshness(newer, older, k.spelled(m.Name()+".wid"))
 			}
 		}
 	}

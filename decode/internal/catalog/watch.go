@@ -3,6 +3,7 @@ package catalog
 import (
 	"fmt"
 	"slices"
+	"strings"
 	"sync/atomic"
 
 	"cifoscope/annotate"
@@ -170,14 +171,12 @@ func (w *watch) checkTotals(s *index.Summary) {
 		w.k.add(placeOf(w.component.Record).finding(masterWithoutBOF, w.name, w.name))
 		return
 	}
-	for _, r := range w.k.table.Records {
-		if r.Type == storage.KeyList {
-			w.checkKeyCount(placeOf(r), r.MaxDocID, s)
-		}
+	if r, ok := w.k.listed(storage.KeyList); ok {
+		w.checkKeyCount(placeOf(r), r.MaxDocID, s)
 	}
 	if ranks := s.Pids[keys.PidRank]; ranks != nil && ranks.Terms > 0 && !slices.ContainsFunc(storageNames(staticRankStem), w.k.has) {
 		w.k.found = append(w.k.found, place{w.name, ranks.First}.finding(MissingFile, staticRankStem+".000",
-			"the files of "+staticRankStem+", the static ranks that a master with rank records needs, are missing"))
+			strings.Join(storageNames(staticRankStem), ", ")+" are missing, and with them the static ranks that a master with rank records needs"))
 	}
 	w.checkProperties(s)
 }
