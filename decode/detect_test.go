@@ -64,6 +64,14 @@ func TestBytesOverruleTheName(t *testing.T) {
 	}
 }
 
+func TestAWrongOverrideGivesErrorsAndKeepsTheFormat(t *testing.T) {
+	data := contents(t, filepath.Join(soundDemo(t), sample.DemoIndex))
+	f, err := decode.OpenReader(t.Context(), "x", bytes.NewReader(data), int64(len(data)), decode.Options{IndexVersion: 0x54, DocIDMax: 3})
+	if r := closeAfter(t, f, err).Check(t.Context(), decode.CheckOptions{}); r.Format != "content-index" || r.Errors == 0 {
+		t.Errorf("%s with %d errors", r.Format, r.Errors)
+	}
+}
+
 func TestForeignFilesAreNamedAndNotJudged(t *testing.T) {
 	noise := make([]byte, 64<<10)
 	_, _ = rand.NewChaCha8([32]byte{1}).Read(noise)

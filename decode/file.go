@@ -89,7 +89,7 @@ func (f *File) start(ctx context.Context) (err error) {
 		return err
 	}
 	if f.options.Format == "" {
-		f.format, f.detection = detect(f.input)
+		f.format, f.detection = detect(f.unbiased())
 	} else if f.format = formatByID(f.options.Format); f.format != nil {
 		f.detection = Detection{Format: describe(f.format), Evidence: []string{"as you asked"}}
 	} else {
@@ -99,6 +99,15 @@ func (f *File) start(ctx context.Context) (err error) {
 		f.src = *f.decoder.Source
 	}
 	return err
+}
+
+// unbiased returns the input without the overrides: a wrong one should give
+// findings, not hide the format.
+func (f *File) unbiased() *format.Input {
+	if f.input.Version == 0 && f.input.DocIDMax == 0 {
+		return f.input
+	}
+	return &format.Input{Source: f.input.Source, Name: f.input.Name, Folder: f.input.Folder}
 }
 
 // Close closes the file and the neighbours that it has read.

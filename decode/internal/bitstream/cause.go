@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/binary"
 	"math/bits"
+	"slices"
 
 	"cifoscope/decode/internal/cursor"
 )
@@ -50,6 +51,12 @@ func bySignatures(start, end uint32) Cause {
 		return Flipped
 	}
 	return Torn
+}
+
+// IsText reports whether a page holds nothing but text.
+func IsText(src cursor.Source, page int64) bool {
+	data := src.Head(page*PageBytes, PageBytes)
+	return len(data) > 0 && !slices.ContainsFunc(data, func(b byte) bool { return b < '\t' })
 }
 
 func isZero(b []byte) bool { return bytes.Count(b, []byte{0}) == len(b) }

@@ -79,6 +79,9 @@ func flagPage(c *cursor.Cursor, first, unused int64, start, end uint32) {
 	if last > first {
 		detail = fmt.Sprintf("pages %d to %d %s", first, last, cause.verb(true))
 	}
+	if cause == Foreign && IsText(src, first) {
+		detail += " (text)"
+	}
 	rule, from := mismatch, 64*first+64
 	if start == end {
 		rule, from = zero, 64*first+32

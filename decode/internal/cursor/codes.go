@@ -60,11 +60,18 @@ func (c *Cursor) code(f *annotate.Field, e *annotate.Encoding, n int64, v uint64
 
 // Pid reads a PidCompress number: 0 for pid 1, or 1 and a BitCompress(4).
 func (c *Cursor) Pid(f *annotate.Field) uint32 {
+	v, n := c.NextPid()
+	return c.code(f, pidCompress, n, v)
+}
+
+// NextPid returns the PidCompress number at the cursor and its size, and moves
+// nothing.
+func (c *Cursor) NextPid() (v uint64, n int64) {
 	if c.Look(c.pos, 1) == 0 {
-		return uint32(c.number(f, pidCompress, 1, 1))
+		return 1, 1
 	}
-	v, n := c.anyCode(c.pos+1, 4)
-	return c.code(f, pidCompress, n+1, v)
+	v, n = c.anyCode(c.pos+1, 4)
+	return v, n + 1
 }
 
 // Count reads a DocIDCountCompress number: 4 bits; if they are zero, 8 more; if

@@ -40,11 +40,17 @@ func describeSlack(src Source, span annotate.Span) string {
 
 // ReadableText returns the runs of printable ASCII in data, quoted, whether
 // they are stored in bytes or in UTF-16 of either order.
-func ReadableText(data []byte) string {
+func ReadableText(data []byte) string { return textRuns(data, shortestRun) }
+
+// Sentences is ReadableText for runs so long that compressed bits do not look
+// like them by chance.
+func Sentences(data []byte) string { return textRuns(data, 3*shortestRun) }
+
+func textRuns(data []byte, shortest int) string {
 	var found strings.Builder
 	for i := 0; i < len(data) && found.Len() < longestText; i++ {
 		for stride := 1; stride <= 2; stride++ {
-			if run := textRun(data[i:], stride); len(run) >= shortestRun {
+			if run := textRun(data[i:], stride); len(run) >= shortest {
 				found.WriteString(strconv.Quote(string(run)) + " ")
 				i += len(run)*stride - 1
 				break

@@ -111,10 +111,12 @@ func (c *Cursor) load(pos, n int64) error {
 // start of the file are zero.
 func (c *Cursor) read(offset, n int64) ([]byte, error) {
 	n = max(min(n, c.src.Size-offset), 0)
-	if int64(cap(c.raw)) < n+lookahead/8 {
-		c.raw = make([]byte, n+lookahead/8)
+	// Some processors copy several times slower unless both sides are aligned alike.
+	const cacheLine = 64
+	if need := cacheLine + n + lookahead/8; int64(cap(c.raw)) < need {
+		c.raw = make([]byte, need)
 	}
-	raw := c.raw[:n]
+	raw := c.raw[offset&(cacheLine-1):][:n]
 	before := min(max(-offset, 0), n)
 	clear(raw[:before])
 	if before == n {

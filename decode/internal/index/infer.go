@@ -107,7 +107,7 @@ func (s *survey) search(rivals []*probe) {
 		} else if leader.good >= promising && leader.good > rivals[1].good {
 			seekers = rivals[:1]
 		}
-		if len(s.found) > 0 && s.found[len(s.found)-1] <= pos && pos < reached {
+		if pos < rivals[0].opening || len(s.found) > 0 && s.found[len(s.found)-1] <= pos && pos < reached {
 			continue // these records have been counted
 		}
 		for _, seeker := range seekers {
@@ -167,7 +167,7 @@ func (s *survey) match(kind layout) format.Match {
 	}
 	var evidence []string
 	if seen > 0 {
-		evidence = append(evidence, fmt.Sprintf("%d of %s tried have matching signatures", sound, cursor.Plural(int64(seen), "page")))
+		evidence = append(evidence, fmt.Sprintf("matching signatures on %d of %s tried", sound, cursor.Plural(int64(seen), "page")))
 	}
 	p := s.choose(kind)
 	switch {

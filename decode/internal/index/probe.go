@@ -14,10 +14,11 @@ import (
 type probe struct {
 	layout
 	good, bad int
-	long      bool // a record was sound for as far as a probe reads
-	bare      bool // the first record is the max key
-	ended     bool // the max key was reached from the start
-	tried     int  // how many of the places that a search has found
+	long      bool  // a record was sound for as far as a probe reads
+	bare      bool  // the first record is the max key
+	ended     bool  // the max key was reached from the start
+	opening   int64 // how far the records from the start have been counted
+	tried     int   // how many of the places that a search has found
 	votes     [32]int
 	readings  readings
 
@@ -42,7 +43,7 @@ func newProbe(f *File, l layout) *probe {
 	// A probe reads a bounded amount, so there is nothing to cancel.
 	p.w = trial.walker(cursor.New(context.Background(), f.src, bitstream.Data(f.src.Size)))
 
-	p.run(0, place{readings: p.readings})
+	p.opening = p.run(0, place{readings: p.readings})
 	if !p.ended {
 		for _, m := range p.w.directoryMarks(0, p.w.c.End(), 8) {
 			if !p.satisfied() || p.long {
@@ -63,6 +64,9 @@ func (p *probe) sureOfWidth() bool { return p.widths().decided() && slices.Max(p
 
 // seek looks for records in a page that nothing points to.
 func (p *probe) seek(pos int64) (int64, bool) {
+	if bitstream.IsText(p.w.c.Source(), pos/bitstream.PageBits) { // its signatures may match, and a scan is slow
+		return 0, false
+	}
 	p.w.farthest = pos + probeBits
 	return p.w.scan(pos, min(pos+bitstream.PageBits, p.w.c.End()), chain{start: unknownPlace(p.readings), goal: -1, stale: true})
 }

@@ -140,7 +140,11 @@ func (r *reader) head() {
 	c.Open(keyField)
 	suffix := r.keyString()
 	c.Close()
-	c.Describe(func() string { return fmt.Sprintf("%d kept + %d new = %s", r.prefix, suffix, r.key.Name()) })
+	c.Describe(func() string {
+		pid, _ := c.NextPid() // it tells the kinds of scope apart
+		r.key.Pid = uint32(pid)
+		return fmt.Sprintf("%d kept + %d new = %s", r.prefix, suffix, r.key.Name())
+	})
 	r.key.Pid = c.Pid(pidField)
 	if !c.OK() {
 		return

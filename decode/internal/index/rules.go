@@ -44,6 +44,9 @@ var (
 	staleRule = common.Rule(annotate.Rule{ID: "index.stale-records", Severity: annotate.Note, Once: true,
 		Meaning: "Whole records lie past the end of the valid data, left by an earlier or an unfinished write. Only the first 16 pages of slack are searched.",
 		Message: "a stale record lies in the slack: {detail}"})
+	staleText = common.Rule(annotate.Rule{ID: "index.slack-text", Severity: annotate.Note, Once: true,
+		Meaning: "Text lies past the end of the valid data, left by whatever used the memory or the disk before. Only the first 16 pages of slack are searched.",
+		Message: "the slack holds text: {detail}"})
 	contradicted = common.Rule(annotate.Rule{ID: "index.parameters-contradicted", Severity: annotate.Warning, Section: "MS-CIFO 2.17",
 		Meaning: "The Links do not agree with the version or DocIDMax of the index table, but do with others. The file is read with those; the table is wrong, or belongs to another file.",
 		Message: "{detail}"})

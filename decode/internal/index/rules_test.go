@@ -3,6 +3,7 @@ package index
 import (
 	"bytes"
 	"slices"
+	"strings"
 	"testing"
 
 	"cifoscope/annotate"
@@ -172,6 +173,13 @@ func TestRulesOfWholeFiles(t *testing.T) {
 		last := records[len(records)-1]
 		offset, _ := sample.FileBit(last.start + last.bits - 1)
 		decodetest.Fires(t, verify(t, files, name, 1).findings, unfinishedRule.ID, offset)
+	})
+	t.Run(staleText.ID, func(t *testing.T) {
+		files, _ := catalog(t, sample.Options{Size: 20 << 10, Damage: "stale-slack"})
+		d := decodetest.Decode(t, Content, files.Input(masterIndex))
+		if found := decodetest.Fires(t, d.Findings, staleText.ID, int64(len(files[masterIndex])-8)); !strings.Contains(found.Detail, "harbour lease") {
+			t.Error(found.Detail)
+		}
 	})
 	t.Run(clickRecords.ID, func(t *testing.T) {
 		data, _ := craft(crafted{key: []byte{0}, pid: 96}, crafted{key: eofKey, pid: 96}, ending[2])

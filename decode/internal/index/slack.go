@@ -5,6 +5,7 @@ import (
 
 	"cifoscope/annotate"
 	"cifoscope/decode/internal/bitstream"
+	"cifoscope/decode/internal/cursor"
 )
 
 // staleSearch is how much of the slack is searched for stale records.
@@ -30,6 +31,10 @@ func (w *walker) slack(s *state) {
 	c.Resume()
 	c.MoveTo(start)
 	c.Slack(slackField, end-start)
+	from, to := c.Span(start, max(min(end, s.staleEnd)-start, 0)).Extent()
+	if text := cursor.Sentences(c.Source().Head(from, int(to-from))); text != "" {
+		c.Report(annotate.Finding{Rule: staleText, Span: c.Since(start), Detail: text})
+	}
 }
 
 // staleRecord takes a whole record that follows on from the one before.

@@ -36,8 +36,10 @@ type PidSummary struct {
 type tally struct {
 	Summary
 	format.Survival
-	readBits    int64
-	unaccounted int64 // lost bits that may have held whole records
+	// termBits is the size of the records that a loss is likely to have held,
+	// which terms counts: a BOF or EOF record lists every document.
+	terms, termBits int64
+	unaccounted     int64 // lost bits that may have held whole records
 	// unnamed counts the sound records whose key has unknown bytes; trail holds
 	// the neighbours that those bytes have kept from being compared.
 	unnamed int64
@@ -55,7 +57,9 @@ func (t *tally) add(r *reader, doubt bool, end int64) {
 	default:
 		t.unnamed++
 	}
-	t.readBits += end - r.start
+	if r.kind != keys.BOF && r.kind != keys.EOF {
+		t.terms, t.termBits = t.terms+1, t.termBits+end-r.start
+	}
 	if r.unordered && len(t.trail) <= keys.MaxLen {
 		t.trail = append(t.trail, [2]keys.Key{r.prev.key, r.key})
 	}
@@ -108,7 +112,8 @@ func (t *tally) merge(next *tally) {
 	t.Lost += next.Lost
 	t.LostBits += next.LostBits
 	t.Gaps += next.Gaps
-	t.readBits += next.readBits
+	t.terms += next.terms
+	t.termBits += next.termBits
 	t.unaccounted += next.unaccounted
 	t.unnamed += next.unnamed
 	t.Losses = append(t.Losses, next.Losses[:min(len(next.Losses), mostLosses-len(t.Losses))]...)
@@ -130,9 +135,9 @@ func (t *tally) merge(next *tally) {
 func (t *tally) finish() {
 	t.Partial += t.unnamed
 	t.Sound = t.Partial == 0 && t.Gaps == 0
-	if read := t.Records + t.Partial; read > 0 {
-		t.Lost += int64(float64(t.unaccounted) * float64(read) / float64(max(t.readBits, 1)))
-	}
+	// Where few records survive, the estimate leans on the size of a typical one.
+	const typicalBits, weight = 300, 10
+	t.Lost += int64(float64(t.unaccounted) * float64(t.terms+weight) / float64(t.termBits+weight*typicalBits))
 }
 
 // checkLengthRecords demands the EOF and BOF records of a sound content index.
