@@ -27,7 +27,7 @@ type limits struct {
 	memory    int64 // more than this goes to a temporary file
 }
 
-var standard = limits{size: 4 << 30, ratio: 400, ratioFrom: 256 << 20, memory: 8 << 20}
+var standard = limits{size: 4 << 30, ratio: 400, ratioFrom: 256 << 20, memory: 4 << 20}
 
 // ErrTooLarge says that a stream passes a limit.
 var ErrTooLarge = errors.New("refused: the gzip stream inflates past the limit")

@@ -13,7 +13,7 @@ import (
 type spool struct {
 	memory int64
 	size   int64
-	held   []byte
+	held   bytes.Buffer
 	file   *os.File
 	linked bool // the file still has its name
 }
@@ -21,7 +21,8 @@ type spool struct {
 func (s *spool) write(p []byte) (err error) {
 	s.size += int64(len(p))
 	if s.file == nil {
-		if s.held = append(s.held, p...); s.size <= s.memory {
+		if s.size <= s.memory {
+			s.held.Write(p)
 			return nil
 		}
 		if s.file, err = os.CreateTemp("", "cifoscope-*"); err != nil {
@@ -29,7 +30,10 @@ func (s *spool) write(p []byte) (err error) {
 		}
 		// Where an open file can lose its name, not even a crash leaves it behind.
 		s.linked = os.Remove(s.file.Name()) != nil
-		p, s.held = s.held, nil
+		if _, err = s.file.Write(s.held.Bytes()); err != nil {
+			return err
+		}
+		s.held = bytes.Buffer{}
 	}
 	_, err = s.file.Write(p)
 	return err
@@ -37,7 +41,7 @@ func (s *spool) write(p []byte) (err error) {
 
 func (s *spool) source() cursor.Source {
 	if s.file == nil {
-		return cursor.Source{ReaderAt: bytes.NewReader(s.held), Size: s.size}
+		return cursor.Source{ReaderAt: bytes.NewReader(s.held.Bytes()), Size: s.size}
 	}
 	return cursor.Source{ReaderAt: s.file, Size: s.size}
 }
