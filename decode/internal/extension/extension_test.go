@@ -180,6 +180,23 @@ func TestEntriesTellAWrongPageFromDamage(t *testing.T) {
 	}
 }
 
+func TestAFileThatShrinksIsNotDamaged(t *testing.T) {
+	sound := twoKeys()
+	for _, size := range []int{1, 200, bitstream.PageBytes, 2*bitstream.PageBytes + 30, 6 * bitstream.PageBytes} {
+		in := input(sound[:size])
+		in.Size = int64(len(sound))
+		d, err := Format.Open(t.Context(), in)
+		if err != nil {
+			t.Fatal(err)
+		}
+		c := cursor.New(t.Context(), in.Source, in.Whole())
+		d.Decode(c)
+		if _, err := entriesAt(t, Open(in), 6); !errors.Is(err, cursor.ErrShrunk) || !errors.Is(c.Err(), cursor.ErrShrunk) || len(c.Log().Findings) > 0 {
+			t.Errorf("with %d bytes left: %v, %v, %v", size, err, c.Err(), c.Log().Findings)
+		}
+	}
+}
+
 // repeating is one page, over and over.
 type repeating struct {
 	page  []byte

@@ -24,6 +24,7 @@ type head struct {
 	src  cursor.Source
 	page int64
 
+	unread            bool // the file has the bytes, but reading them has failed
 	kind              kind
 	exact             bool // every sign of its kind is there
 	final             bool // it is a key's last data page
@@ -34,7 +35,11 @@ type head struct {
 // not hide what a page is.
 func readHead(src cursor.Source, page int64) head {
 	var stream [24]byte // in reading order
-	raw := src.Head(page*bitstream.PageBytes+4, len(stream))
+	offset := page*bitstream.PageBytes + 4
+	raw := src.Head(offset, len(stream))
+	if page >= 0 && int64(len(raw)) < min(int64(len(stream)), src.Size-offset) {
+		return head{src: src, page: page, unread: true}
+	}
 	for i := 0; i+4 <= len(raw); i += 4 {
 		binary.BigEndian.PutUint32(stream[i:], binary.LittleEndian.Uint32(raw[i:]))
 	}
@@ -67,7 +72,7 @@ func signs(seen ...bool) (n int) {
 
 func (h head) cause() bitstream.Cause { return bitstream.Diagnose(h.src, h.page) }
 
-func (h head) sound() bool { return h.cause() == bitstream.Sound }
+func (h head) sound() bool { return !h.unread && h.cause() == bitstream.Sound }
 
 func sniff(in *format.Input) format.Match {
 	// A later page counts too, in case the first ones are overwritten.

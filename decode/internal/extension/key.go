@@ -1,6 +1,7 @@
 package extension
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 
@@ -23,7 +24,8 @@ const longestLoss = 1024
 // keyAt finds the extent of the key that starts at a page.
 func (f *File) keyAt(ctx context.Context, first int64) (*key, error) {
 	k := &key{file: f, first: first, end: first + 1}
-	for h, lost := f.head(first), 0; !h.final && k.end < f.pages && lost < longestLoss && ctx.Err() == nil; k.end++ {
+	h := f.head(first)
+	for lost := 0; !h.final && !h.unread && k.end < f.pages && lost < longestLoss && ctx.Err() == nil; k.end++ {
 		switch h = f.head(k.end); {
 		case h.kind == otherKind:
 			lost++
@@ -35,6 +37,11 @@ func (f *File) keyAt(ctx context.Context, first int64) (*key, error) {
 		default:
 			lost = 0
 		}
+	}
+	if h.unread {
+		c := f.cursor(ctx, h.page)
+		c.Reach(c.Pos()) // meets the error again
+		return k, cmp.Or(c.Err(), fmt.Errorf("cannot read page %d", h.page))
 	}
 	return k, ctx.Err()
 }

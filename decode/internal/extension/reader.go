@@ -56,15 +56,18 @@ func (f *File) open(ctx context.Context, page int64) (*key, error) {
 	if page < 0 || page >= f.pages {
 		return nil, ErrNoKey
 	}
-	h := f.head(page)
-	if !h.sound() {
+	switch h := f.head(page); {
+	case h.unread: // keyAt has the error
+	case !h.sound():
 		return nil, ErrDamaged
-	}
-	if h.kind != tableKind {
+	case h.kind != tableKind:
 		return nil, ErrNoKey
 	}
 	k, err := f.keyAt(ctx, page)
-	if err = errors.Join(err, k.load(ctx)); err == nil && k.table == nil {
+	if err == nil {
+		err = k.load(ctx)
+	}
+	if err == nil && k.table == nil {
 		err = ErrDamaged
 	}
 	return k, err
