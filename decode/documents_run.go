@@ -122,8 +122,11 @@ func (r *documentRun) report(bytes int64) {
 
 // openSets reads the sets that the states of the chosen components depend on.
 func (r *documentRun) openSets(ctx context.Context, chosen []*rebuild.Component) error {
-	for _, c := range r.all {
-		if c.Standing == rebuild.Live || slices.Contains(chosen, c) {
+	others := slices.DeleteFunc(slices.Clone(r.all), func(c *rebuild.Component) bool {
+		return c.Standing != rebuild.Live || slices.Contains(chosen, c)
+	})
+	for _, group := range [][]*rebuild.Component{chosen, others} {
+		for _, c := range group {
 			trouble, err := c.OpenSet(ctx, r.folder)
 			if err != nil {
 				return err
@@ -131,6 +134,9 @@ func (r *documentRun) openSets(ctx context.Context, chosen []*rebuild.Component)
 			if trouble != "" {
 				r.filter.Notice(trouble)
 			}
+		}
+		if !slices.ContainsFunc(chosen, (*rebuild.Component).HasSet) {
+			return nil // the others' sets would tell nothing
 		}
 	}
 	if !r.listed && slices.ContainsFunc(chosen, (*rebuild.Component).HasOutdated) {
@@ -246,7 +252,7 @@ func (r *documentRun) announce(c *rebuild.Component, f *File, damage rebuild.Dam
 	}
 	for _, p := range f.Parameters() {
 		if p.Inferred {
-			notice(fmt.Sprintf("%s %s, %s", p.Name, p.Value, p.Source))
+			notice(fmt.Sprintf("%s: %s (%s)", p.Name, p.Value, p.Source))
 		}
 	}
 	for i, loss := range damage.Losses {

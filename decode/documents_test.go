@@ -284,12 +284,15 @@ func TestDocumentsOfALoneIndex(t *testing.T) {
 	if err := os.Rename(filepath.Join(dir, sample.DemoIndex), lone); err != nil {
 		t.Fatal(err)
 	}
+	if err := os.Rename(filepath.Join(dir, sample.Shadow+".ci"), filepath.Join(filepath.Dir(lone), "other.ci")); err != nil {
+		t.Fatal(err)
+	}
 	want = documentsWhere(want, func(d Document) bool { return d.Component == sample.Master })
 	for i := range want {
 		want[i].Component, want[i].State = "file0001", StateUnknown
 	}
 	docs, notices := rebuilt(t, lone, DocumentFilter{})
-	if sameRows(t, documentRows(docs), documentRows(want)); !strings.Contains(notices, "inferred") || !strings.Contains(notices, "is missing") {
+	if sameRows(t, documentRows(docs), documentRows(want)); !strings.Contains(notices, "inferred") || strings.Count(notices, "is missing") != 1 {
 		t.Errorf("notices: %s", notices)
 	}
 	if docs, notices := rebuilt(t, lone, DocumentFilter{DeletedOnly: true}); len(docs) > 0 || !strings.Contains(notices, "cannot be told") {
@@ -382,5 +385,23 @@ func TestPathsWithNoDocuments(t *testing.T) {
 		if len(errs) != 1 || !errors.Is(errs[0], want) {
 			t.Errorf("%s: %v, want %v", path, errs, want)
 		}
+	}
+}
+
+// BenchmarkDocuments shows the same speed at ten times the size, where the words
+// no longer fit in memory.
+func BenchmarkDocuments(b *testing.B) {
+	for _, size := range []int64{4 << 20, 40 << 20} {
+		b.Run(fmt.Sprint(size>>20, "MiB"), func(b *testing.B) {
+			dir := documentsCatalog(b, sample.Options{Size: size})
+			b.SetBytes(size)
+			for b.Loop() {
+				for _, err := range Documents(b.Context(), dir, Options{}, DocumentFilter{TextOnly: true}) {
+					if err != nil {
+						b.Fatal(err)
+					}
+				}
+			}
+		})
 	}
 }

@@ -131,5 +131,8 @@ func (c *Component) OpenSet(ctx context.Context, folder *format.Folder) (string,
 	return "", nil
 }
 
+// HasSet reports whether OpenSet has found a readable set.
+func (c *Component) HasSet() bool { return c.set != nil }
+
 // HasOutdated reports whether the open set may mark any document as outdated.
 func (c *Component) HasOutdated() bool { return c.set != nil && !c.allFresh }
