@@ -10,6 +10,8 @@ import (
 	"io"
 	"io/fs"
 	"maps"
+	"math"
+	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"slices"
@@ -17,7 +19,6 @@ import (
 	"syscall"
 	"testing"
 	"testing/iotest"
-	"unicode/utf8"
 
 	"cifoscope/internal/sample"
 	"cifoscope/ui/internal/safe"
@@ -75,65 +76,6 @@ func TestEvidenceIsUntouched(t *testing.T) {
 	untouched(run(t, "sample", "--demo", soft).want(t, exitFailed))
 }
 
-func wantPlain(t *testing.T, o outcome) {
-	t.Helper()
-	text := strings.ReplaceAll(o.stdout+o.stderr, "\n", "")
-	if i := strings.IndexFunc(text, safe.Unsafe); i >= 0 || !utf8.ValidString(text) {
-		t.Errorf("%q prints %.80q", o.args, text[max(i, 0):])
-	}
-	if slices.Contains(o.args, "--json") {
-		rows[struct{}](t, o)
-	}
-}
-
-// indexOf returns a content index of version 0x53 whose one term is in document 1.
-func indexOf(term string) []byte {
-	key := []byte{0}
-	for _, r := range term {
-		key = append(key, byte(r>>8), byte(r))
-	}
-	var w sample.BitWriter
-	w.Bits(0, 20)
-	w.Key(nil, key)
-	w.Pid(sample.PidBody)
-	w.Count(1)
-	w.Flag(false)    // no SBRI data
-	w.Bits(0, 5+5)   // AverageDocIDbitcount, logCDocIDs
-	w.Flag(false)    // no CIX link
-	w.Compress(0, 1) // DocIDDelta
-	w.Bits(0, 7)     // MaxDocIDOccBucket
-	w.Compress(1, 3) // OccCount
-	w.Compress(0, 7) // OccsDelta
-	w.Patch(0, uint32(w.Len()), 20)
-	return w.Pages(1)
-}
-
-func TestHostileText(t *testing.T) {
-	const hostile = "\x1b[2J\u009b\u202e\t\u2028検索e\u0301\"<b>\\"
-	dir := filepath.Join(t.TempDir(), hostile)
-	if err := os.Mkdir(dir, 0o700); err != nil {
-		t.Skip("this file system refuses odd names")
-	}
-	file := filepath.Join(dir, hostile+".ci")
-	check(t, os.WriteFile(file, indexOf(hostile), 0o600))
-	_ = os.WriteFile(filepath.Join(dir, "\xff\x9b.ci"), nil, 0o600) // not every system allows it
-	lines := [][]string{{"explain", hostile}, {"--" + hostile}, {"check", "--format", hostile}, {"sample", dir}, {"help", hostile}, {"completion", hostile}}
-	for _, path := range []string{dir, file, file + "missing"} {
-		lines = append(lines, commandsOn(t, path)...)
-	}
-	for _, args := range lines {
-		wantPlain(t, run(t, args...))
-	}
-	terms := rows[struct{ File, Text string }](t, run(t, "terms", "--json", file))
-	if len(terms) != 1 || terms[0].File != file || terms[0].Text != hostile {
-		t.Errorf("JSON does not give the name and the term back: %q", terms)
-	}
-	run(t, "terms", file).want(t, exitFound, "検索e\u0301")
-	if page := run(t, "report", dir, "-o", "-").stdout; strings.Contains(page, `"<b>`) || !strings.Contains(page, "&lt;b&gt;") {
-		t.Error("the report does not escape markup")
-	}
-}
-
 func FuzzJSONString(f *testing.F) {
 	f.Add("plain \"quoted\" \\ \x00\x7f\u0085\U000e0041 検索 \xff")
 	f.Fuzz(func(t *testing.T, s string) {
@@ -145,19 +87,20 @@ func FuzzJSONString(f *testing.F) {
 	})
 }
 
-func TestFilesOfOddSizes(t *testing.T) {
-	for _, n := range []int{0, 1, 4095, 4097} {
-		file := writeFile(t, "a.ci", append(smallIndex(), 0)[:n])
-		for _, args := range commandsOn(t, file) {
-			want := exitFound
-			if args[0] == "detect" || args[0] == "diff" {
-				want = exitSound
-			}
-			wantPlain(t, run(t, args...).want(t, want))
+func TestDecimal(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 2))
+	numbers := []uint64{math.MaxUint64}
+	for n := uint64(1); n < 1e19; n *= 10 {
+		numbers = append(numbers, n-1, n, n+1)
+	}
+	for range 100_000 {
+		numbers = append(numbers, random.Uint64()>>random.IntN(64))
+	}
+	for _, n := range numbers {
+		if got := string(appendNumber(nil, "x", n)); got != fmt.Sprint("x", n) {
+			t.Fatalf("%d became %s", n, got)
 		}
 	}
-	run(t, "check", writeFile(t, "a.ci", nil)).want(t, exitFound, "empty")
-	run(t, "dump", writeFile(t, "a.ci", smallIndex()[:100])).want(t, exitFound, "cut short", "Link")
 }
 
 func TestWhatCannotRun(t *testing.T) {

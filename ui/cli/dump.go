@@ -71,7 +71,7 @@ func (a *app) printTree(ctx context.Context, root annotate.Node, w *treeWalker) 
 		err = w.walk(ctx, &root, 0)
 		w.batches <- w.batch
 	}()
-	d := dumper{a.out}
+	d := &dumper{out: a.out}
 	for batch := range w.batches {
 		for _, v := range batch {
 			if a.json {
@@ -127,13 +127,33 @@ func (w *treeWalker) walk(ctx context.Context, n *annotate.Node, depth int) erro
 }
 
 // A dumper prints nodes. It appends its lines by hand, for speed.
-type dumper struct{ out *printer }
+type dumper struct {
+	out              *printer
+	names, encodings quoteCache
+}
+
+// A quoteCache keeps the JSON form of names that come again and again.
+type quoteCache [64]struct {
+	name   string
+	quoted []byte
+}
+
+func (c *quoteCache) append(dst []byte, name string) []byte {
+	if name == "" {
+		return appendJSON(dst, name)
+	}
+	e := &c[(5*len(name)+int(name[0])+3*int(name[max(len(name)-2, 0)]))%len(c)]
+	if e.name != name {
+		e.name, e.quoted = name, appendJSON(e.quoted[:0], name)
+	}
+	return append(dst, e.quoted...)
+}
 
 var roleNames = [...]string{annotate.Record: "record", annotate.Padding: "padding", annotate.Slack: "slack", annotate.Undecoded: "undecoded", annotate.Lost: "lost"}
 
-func (d dumper) printRow(n *annotate.Node, depth int) {
+func (d *dumper) printRow(n *annotate.Node, depth int) {
 	b := appendNumber(d.out.buf, `{"depth":`, depth)
-	b = appendJSON(append(b, `,"name":`...), n.Field.Name)
+	b = d.names.append(append(b, `,"name":`...), n.Field.Name)
 	if n.Encoding != nil {
 		b = appendNumber(b, `,"value":`, n.Value)
 	}
@@ -151,7 +171,7 @@ func (d dumper) printRow(n *annotate.Node, depth int) {
 		b = append(b, ']')
 	}
 	if n.Encoding != nil {
-		b = appendJSON(append(b, `,"encoding":`...), n.Encoding.Name)
+		b = d.encodings.append(append(b, `,"encoding":`...), n.Encoding.Name)
 	}
 	if isBareNumber(n) {
 		b = append(appendNumber(b, `,"text":"`, n.Value), '"')
@@ -164,7 +184,7 @@ func (d dumper) printRow(n *annotate.Node, depth int) {
 	d.out.buf = append(b, '}')
 }
 
-func (d dumper) printLine(n *annotate.Node, depth int) {
+func (d *dumper) printLine(n *annotate.Node, depth int) {
 	var digits [20]byte
 	first := n.Span.First()
 	b := appendPadded(d.out.buf, strconv.AppendInt(digits[:0], first>>3, 16), 8, '0')

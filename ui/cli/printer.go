@@ -2,9 +2,10 @@ package cli
 
 import (
 	"context"
+	"encoding/binary"
 	"encoding/json"
 	"fmt"
-	"strconv"
+	"math/bits"
 	"unicode/utf16"
 	"unicode/utf8"
 
@@ -82,11 +83,13 @@ func appendJSON(dst []byte, s string) []byte {
 	dst = append(dst, '"')
 	start := 0
 	for i := 0; i < len(s); {
-		b := s[i]
-		if plainInJSON[b] {
+		for i < len(s) && plainInJSON[s[i]] {
 			i++
-			continue
 		}
+		if i == len(s) {
+			break
+		}
+		b := s[i]
 		r, n := utf8.DecodeRuneInString(s[i:])
 		if n > 1 && !safe.Unsafe(r) {
 			i += n
@@ -120,9 +123,27 @@ func appendNumber[N int | int64 | uint32 | uint64](dst []byte, text string, n N)
 	return appendDecimal(append(dst, text...), uint64(n))
 }
 
+// appendDecimal is strconv.AppendUint in base 10, eight digits at a time.
 func appendDecimal(dst []byte, n uint64) []byte {
-	if n < 10 {
+	const zeros = 0x3030303030303030
+	switch {
+	case n < 10:
 		return append(dst, '0'+byte(n))
+	case n < 1e8:
+		digits := eightDigits(n)
+		leading := bits.TrailingZeros64(digits) / 8
+		dst = binary.LittleEndian.AppendUint64(dst, (digits|zeros)>>(8*leading))
+		return dst[:len(dst)-leading]
 	}
-	return strconv.AppendUint(dst, n, 10)
+	return binary.LittleEndian.AppendUint64(appendDecimal(dst, n/1e8), eightDigits(n%1e8)|zeros)
+}
+
+// eightDigits returns the digits of n, one to a byte and the first in the lowest.
+// It halves them three times, dividing all parts at once by multiplication.
+func eightDigits(n uint64) uint64 {
+	n = n/10000 | n%10000<<32
+	hundreds := n * 10486 >> 20 & 0x0000007F0000007F
+	n = hundreds | (n-100*hundreds)<<16
+	tens := n * 103 >> 10 & 0x000F000F000F000F
+	return tens | (n-10*tens)<<8
 }
