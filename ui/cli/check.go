@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -79,6 +80,9 @@ func (t tally) severity() annotate.Severity {
 
 // state is the verdict in one word.
 func (t tally) state() string {
+	if t.Quick && t.severity() == 0 {
+		return "passed" // which is less than sound
+	}
 	return [...]string{0: "sound", annotate.Note: "unchecked", annotate.Warning: "warnings", annotate.Error: "damaged"}[t.severity()]
 }
 
@@ -201,6 +205,13 @@ func (c *checker) finish(ctx context.Context) {
 	case c.reports > 1:
 		c.out.line("\nIn all, %s", c.console.tinted(c.total.severity(), c.total.String()))
 	}
+}
+
+// worstFirst puts causes before the notes on what they have cost.
+func worstFirst(findings []annotate.Finding) []annotate.Finding {
+	return slices.SortedStableFunc(slices.Values(findings), func(a, b annotate.Finding) int {
+		return cmp.Compare(b.Rule.Severity, a.Rule.Severity)
+	})
 }
 
 // inferred keeps the parameters that no file or flag states.

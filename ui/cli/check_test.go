@@ -5,6 +5,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 	"testing"
 
 	"cifoscope/internal/sample"
@@ -17,6 +18,15 @@ type checkRow struct {
 
 func rowsOfType(list []checkRow, kind string) []checkRow {
 	return slices.DeleteFunc(slices.Clone(list), func(r checkRow) bool { return r.Type != kind })
+}
+
+func TestQuickIsNotSound(t *testing.T) {
+	dir := writeCatalog(t, sample.Options{Size: 32 << 10, Damage: "bit-flip"})
+	run(t, "check", "--json", dir).want(t, exitFound, `"state":"damaged"`)
+	run(t, "check", "--json", "--quick", dir).want(t, exitSound, `"state":"passed"`)
+	if page := run(t, "report", "--quick", dir, "-o", "-").want(t, exitSound, ">passed<").stdout; strings.Contains(page, ">sound<") {
+		t.Error("a quick report calls something sound")
+	}
 }
 
 func TestSampleOptions(t *testing.T) {

@@ -60,7 +60,7 @@ func (c *checker) resultLines(r decode.Result) (lines []string) {
 		lines = append(lines, c.plain(describeParameter(p)))
 	}
 	seen, folded := map[*annotate.Rule]int{}, 0
-	for _, f := range r.Findings {
+	for _, f := range worstFirst(r.Findings) {
 		if seen[f.Rule]++; seen[f.Rule] > shownOfARule && !c.all {
 			folded++
 			continue

@@ -2,6 +2,7 @@ package cli
 
 import (
 	"bufio"
+	"cmp"
 	"context"
 	"crypto/sha256"
 	_ "embed"
@@ -11,10 +12,12 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"slices"
 	"time"
 
 	"github.com/spf13/cobra"
 
+	"cifoscope/annotate"
 	"cifoscope/decode"
 	"cifoscope/ui/internal/casefile"
 	"cifoscope/ui/internal/output"
@@ -55,15 +58,25 @@ type reportFile struct {
 	Findings            []reportFinding
 	Omitted             int
 	Notes               []reportNote
+
+	severity annotate.Severity
+}
+
+// Details returns the files that have a part of their own, the damaged ones first.
+func (s reportSection) Details() []*reportFile {
+	files := slices.DeleteFunc(slices.Clone(s.Files), func(f *reportFile) bool { return !f.Remarkable() })
+	slices.SortStableFunc(files, func(a, b *reportFile) int { return cmp.Compare(b.severity, a.severity) })
+	return files
 }
 
 // Remarkable reports whether the file needs a part of its own.
 func (f *reportFile) Remarkable() bool { return len(f.Facts)+len(f.Findings)+len(f.Notes) > 0 }
 
 type reportFinding struct {
-	Severity, Rule, Message   string
-	Meaning, Section, Erratum string
-	Excerpt                   excerpt
+	Rule    *annotate.Rule
+	Message string
+	Again   bool // the file has broken the rule before, so this one is folded
+	Excerpt excerpt
 }
 
 type reportNote struct {
@@ -192,10 +205,10 @@ func (r *reporter) addSection(ctx context.Context, report decode.Report, t tally
 		}
 	}
 	for _, result := range report.Files {
-		var t tally
+		t := tally{Quick: r.options.Quick}
 		t.add([]decode.Result{result})
 		r.files++
-		file := &reportFile{Anchor: fmt.Sprint("file", r.files), Name: filepath.Base(result.Path), Title: formatTitle(result.Format), State: t.state(), Omitted: result.Omitted}
+		file := &reportFile{Anchor: fmt.Sprint("file", r.files), Name: filepath.Base(result.Path), Title: formatTitle(result.Format), State: t.state(), Omitted: result.Omitted, severity: t.severity()}
 		if err := r.describeFile(ctx, file, result); err != nil && result.Err == nil {
 			r.unreadable(ctx, result.Path, err)
 		}
@@ -205,9 +218,11 @@ func (r *reporter) addSection(ctx context.Context, report decode.Report, t tally
 }
 
 func (r *reporter) describeFile(ctx context.Context, file *reportFile, result decode.Result) (err error) {
+	result.Findings = worstFirst(result.Findings)
+	seen := map[*annotate.Rule]bool{}
 	for _, found := range result.Findings {
-		rule := found.Rule
-		file.Findings = append(file.Findings, reportFinding{rule.Severity.String(), rule.ID, found.Message(), rule.Meaning, rule.Section, rule.Erratum, excerpt{Offset: found.Offset()}})
+		file.Findings = append(file.Findings, reportFinding{found.Rule, found.Message(), seen[found.Rule], excerpt{Offset: found.Offset()}})
+		seen[found.Rule] = true
 	}
 	if file.Size, file.SHA256, err = hashFile(ctx, result.Path); err != nil {
 		return err

@@ -27,6 +27,7 @@ const (
 // A pageMap shows where in a file its findings and notes lie.
 type pageMap struct {
 	Caption string
+	Cells   int
 	Runs    []mapRun
 }
 
@@ -79,7 +80,10 @@ func newPageMap(size int64, r decode.Result, notes []casefile.Note) pageMap {
 		}
 	}
 
-	m := pageMap{Caption: plural(pages, "page") + " of 4 KiB"}
+	m := pageMap{Caption: plural(pages, "page") + " of 4 KiB", Cells: len(cells)}
+	if perCell > 1 {
+		m.Caption += ", " + number(perCell) + " to a cell"
+	}
 	for i, state := range cells {
 		if first := int64(i) * perCell; i == 0 || state != cells[i-1] {
 			m.Runs = append(m.Runs, mapRun{Class: cellClasses[state], First: first})
