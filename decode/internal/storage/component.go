@@ -75,10 +75,11 @@ func (t Table) Components() []Component {
 		}
 		c := Component{ID: r.IndexID, Type: r.Type, Master: r.Type == Master || r.Type == NewMaster, Version: r.Version,
 			DocIDMax: r.MaxDocID, Source: r.File, IndexEnd: -1, ExtensionEnd: -1, Record: r}
-		if r.Type == NewMaster || r.Type == ShadowMergeLog {
+		i := slices.IndexFunc(list, func(other Component) bool { return other.ID == c.ID })
+		if (r.Type == NewMaster || r.Type == ShadowMergeLog) && (i < 0 || !list[i].Unfinished) {
 			c.readLog(t.folder)
 		}
-		switch i := slices.IndexFunc(list, func(other Component) bool { return other.ID == c.ID }); {
+		switch {
 		case i < 0:
 			list = append(list, c)
 		case c.Unfinished:

@@ -177,16 +177,26 @@ func (o *opaque) layout() layout {
 	l.size = 0 // the size was not given, so the header cannot contradict it
 	if all := l.records; o.ragged {
 		l.records = func(c *cursor.Cursor, d *data) {
-			end := c.Offset() + c.Left()>>3/o.size*o.size
-			for ; end > d.start && c.OK(); end -= o.size {
-				if last := peekAt(c, end-o.size, o.size); sound(last) || oneBitOff(last) {
-					break
-				}
-			}
-			c.Limit(end<<3, func() { all(c, d) })
+			c.Limit(o.soundEnd(c)<<3, func() { all(c, d) })
 		}
 	}
 	return l
+}
+
+// soundEnd returns the offset after the last record that is sound, or nearly so.
+func (o *opaque) soundEnd(c *cursor.Cursor) int64 {
+	start := c.Offset()
+	end := start + c.Left()>>3/o.size*o.size
+	for end > start && c.OK() {
+		n := min(end-start, max(allotment/o.size, 1)*o.size)
+		for b := peekAt(c, end-n, n); int64(len(b)) >= o.size; b = b[:int64(len(b))-o.size] {
+			if last := b[int64(len(b))-o.size:]; sound(last) || oneBitOff(last) {
+				return end - n + int64(len(b))
+			}
+		}
+		end -= n
+	}
+	return start
 }
 
 // measureBare finds records that have no checksums.

@@ -68,6 +68,16 @@ func TestPointers(t *testing.T) {
 	if records[0].Target != nil || records[1].Target.File != "CiAD0001.000" || records[4].Target.File != "00010002.ci" {
 		t.Errorf("records point to %+v, %+v and %+v", records[0].Target, records[1].Target, records[4].Target)
 	}
+	log := decode(t, newLog(extendedMasterLog, 0x53), "CiMG0003.001")
+	for name, want := range map[string]annotate.Target{
+		"Source index":         {File: "00010001.ci", Bit: bitstream.FileBit(0)},
+		"Split key descriptor": {File: "00010003.ci", Bit: bitstream.FileBit(bitstream.Position(2, 100))},
+		"Extension end offset": {File: "00010003.cix", Bit: bitstream.FileBit(bitstream.Position(4, 0))},
+	} {
+		if got := log.Named(name)[0].Target; got == nil || *got != want {
+			t.Errorf("%s points to %+v, want %+v", name, got, want)
+		}
+	}
 }
 
 func TestSparseValues(t *testing.T) {

@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"cifoscope/annotate"
+	"cifoscope/decode/internal/cursor"
 	"cifoscope/decode/internal/format"
 )
 
@@ -31,7 +32,7 @@ const (
 	indexRecordSize = 36 // with the checksum
 	// maxRecords is how many records of a table or an AVDL file are held in
 	// memory. A catalog has at most 255 components.
-	maxRecords = 1 << 16
+	maxRecords = 1 << 12
 )
 
 // An IndexRecord is a CIndexRecord whose checksum holds.
@@ -121,7 +122,7 @@ func (s Set) eachSound(of shape, visit func(record []byte, file string, offset i
 			start = int64(h.Copies[number].Unused)
 			end = start + int64(h.Copies[number].Valid)
 		} else {
-			start, end = of.measure(context.Background(), in.Source)
+			start, end = of.measure(context.Background(), cursor.Source{ReaderAt: in.ReaderAt, Size: min(in.Size, allotment+maxRecords*size)})
 		}
 		lists = append(lists, list{in.Name, start, in.Head(start, int(min(end-start, maxRecords*size)))})
 		length = max(length, end-start)
