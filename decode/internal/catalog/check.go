@@ -17,6 +17,7 @@ import (
 const (
 	misnamedRule     = "file.misnamed"
 	contradictedRule = "index.parameters-contradicted"
+	olderRule        = "storage.older-version"
 	docRangeRule     = "record.docid-range"
 )
 
@@ -98,6 +99,8 @@ func (k *Check) Claims(name string, f annotate.Finding) bool {
 	switch f.Rule.ID {
 	case misnamedRule:
 		return k.Uses(name) && k.Kind != ""
+	case olderRule:
+		return k.members[name] && hasExt(name, ".000")
 	case contradictedRule:
 		m := k.watched(name)
 		return m != nil && !k.overridden && m.Role != Zombie && m.Role != Unlisted
@@ -119,9 +122,9 @@ func (k *Check) Done(name string, findings []annotate.Finding, finished bool) {
 	}
 	claimed = slices.DeleteFunc(claimed, func(f annotate.Finding) bool {
 		switch f.Rule.ID {
-		case misnamedRule:
+		case misnamedRule, olderRule:
 			o.sound = false
-			k.add(place{name, f.Span}.finding(wrongFormat, k.head().file, f.Detail))
+			k.add(place{name, f.Span}.finding(wrongFormat, k.head().file, f.Message()))
 		case contradictedRule:
 			k.flagContradiction(name, f.Detail)
 		default:
@@ -139,6 +142,9 @@ func (k *Check) Done(name string, findings []annotate.Finding, finished bool) {
 func (k *Check) flagContradiction(name, detail string) {
 	if m := k.watched(name); !k.contradicted[m.ID] {
 		k.contradicted[m.ID] = true
+		// Whether there should be a .cix file depends on the version.
+		cix := k.spelled(m.Name() + ".cix")
+		k.found = slices.DeleteFunc(k.found, func(f annotate.Finding) bool { return f.Rule != MissingFile && (f.File == cix || f.Other == cix) })
 		k.add(k.parametersOf(m).finding(tableContradicted, name, fmt.Sprintf("%s does not fit its parameters: %s", name, detail)))
 	}
 }

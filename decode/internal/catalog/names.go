@@ -41,7 +41,7 @@ func compilationOf(name string) string {
 func IsCatalogName(name string) bool {
 	_, isPart := ComponentOf(name)
 	_, isStorage := storage.StemOf(name)
-	return isPart || isStorage || strings.EqualFold(name, settingsName) || strings.EqualFold(name, lexiconName) || strings.EqualFold(name, clickName)
+	return isPart || isStorage && parts[strings.ToLower(name[:4])].title != "" || strings.EqualFold(name, settingsName) || strings.EqualFold(name, lexiconName) || strings.EqualFold(name, clickName)
 }
 
 func storageNames(stem string) []string { return []string{stem + ".000", stem + ".001", stem + ".002"} }

@@ -22,7 +22,7 @@ var (
 		Meaning: "A file is named like one of a catalog's, but nothing in this one calls for it. It is left from an earlier state, and may hold what the catalog no longer does; or the index table is older than the other files.",
 		Message: "{detail}"})
 	wrongFormat = Declarations.Rule(annotate.Rule{ID: "catalog.wrong-format", Severity: annotate.Error, Section: "MS-CIFO 2.17", Quick: true,
-		Meaning: "A file that the catalog needs holds another format than its name stands for: another file was written over it.",
+		Meaning: "A file that the catalog needs holds another format than its name stands for, or that of an older product. Another file was written over it, or its version is damaged.",
 		Message: "{detail}"})
 	wrongCompilation = Declarations.Rule(annotate.Rule{ID: "catalog.scope-compilation", Severity: annotate.Error, Section: "MS-CIFO 2.13.1", Quick: true,
 		Meaning: "Every component has a compound scope index whose name holds the id in the index table's header. If none has, the header is damaged or of another time.",
