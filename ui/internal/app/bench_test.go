@@ -69,8 +69,16 @@ func (l *live) View() string {
 	return f.text
 }
 
-// launch starts the program and waits for its first tree.
+// launch starts the program and waits until its first record is unfolded.
 func launch(b *testing.B, path, notes string) *live {
+	l := begin(b, path, notes)
+	l.await(unfolded)
+	return l
+}
+
+func unfolded(f frame) bool { return !f.waiting && strings.Contains(f.text, "Link") }
+
+func begin(b *testing.B, path, notes string) *live {
 	ctx, cancel := context.WithCancel(b.Context())
 	l := &live{b: b, frames: make(chan frame, 1), Model: New(ctx, Options{
 		Config: shell.Config{Path: path, CaseFile: notes}, Terminal: io.Discard, After: tea.Tick,
@@ -91,22 +99,21 @@ func launch(b *testing.B, path, notes string) *live {
 		}
 	}
 	program.Send(tea.WindowSizeMsg{Width: 120, Height: 40})
-	l.await("Link")
 	return l
 }
 
-// await returns the first frame that answers all keys and shows a text.
-func (l *live) await(text string) (f frame) {
+// await returns the first frame that passes a test.
+func (l *live) await(test func(frame) bool) (f frame) {
 	timeout := time.NewTimer(5 * time.Minute)
 	defer timeout.Stop()
 	for {
 		select {
 		case f = <-l.frames:
-			if f.keys == l.sent && !f.waiting && strings.Contains(f.text, text) {
+			if test(f) {
 				return f
 			}
 		case <-timeout.C:
-			l.b.Fatalf("the screen does not show %q:\n%s", text, ansi.Strip(f.text))
+			l.b.Fatalf("the screen has stopped at:\n%s", ansi.Strip(f.text))
 		}
 	}
 }
@@ -114,20 +121,30 @@ func (l *live) await(text string) (f frame) {
 func (l *live) press(key string) frame {
 	l.sent++
 	l.program.Send(keyOf(key))
-	return l.await("")
+	return l.await(func(f frame) bool { return f.keys == l.sent && !f.waiting })
 }
 
 func caseFile(b *testing.B) string { return filepath.Join(b.TempDir(), "case.json") }
 
-// BenchmarkFirstScreen times the start, up to the frame with the first record unfolded.
+// BenchmarkFirstScreen times the start, up to the first frame with the bytes and
+// the top of the tree. Its record-ms go on to the one with the first record
+// unfolded, which lists every document of the index.
 func BenchmarkFirstScreen(b *testing.B) {
 	path, notes := benchIndex(b), caseFile(b)
+	var toRecord time.Duration
 	for b.Loop() {
-		l := launch(b, path, notes)
+		start := time.Now()
+		l := begin(b, path, notes)
+		f := l.await(func(f frame) bool { return strings.Contains(f.text, "Records") || unfolded(f) })
 		b.StopTimer()
+		if !unfolded(f) {
+			l.await(unfolded)
+		}
+		toRecord += time.Since(start)
 		l.stop()
 		b.StartTimer()
 	}
+	b.ReportMetric(toRecord.Seconds()*1000/float64(b.N), "record-ms")
 }
 
 // BenchmarkKeys times keys, each up to the frame that shows its result, while the

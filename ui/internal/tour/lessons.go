@@ -24,7 +24,7 @@ type lesson struct {
 var lessons = []lesson{
 	{
 		title: "Pages and signatures",
-		text: "An index is a row of 4096-byte pages. Each begins and ends with the same 4-byte signature; " +
+		text: "An index is a row of 4096-byte pages. Each begins and ends with the same signature; " +
 			"the lit one ends page 0, and the next page's follows it. The data runs on around them as one stream of bits.",
 		try:  "↑ shows the signature that it must equal.",
 		file: sample.DemoIndex, find: field("", "End page signature"),

@@ -79,46 +79,59 @@ func (d *Descent) Err() error {
 	return nil
 }
 
-// Opening returns a descent for RunToFirstRecord.
+// Opening returns a descent for Deepen.
 func (t *Tree) Opening() *Descent { return &Descent{from: t.Root, node: t.Root.Node} }
 
-// RunToFirstRecord reads its way to the first field of the file's first record
-// or, if it finds no record, of the file.
-func (d *Descent) RunToFirstRecord(ctx context.Context) {
-	tries := firstTries
-	if d.steps = toRecord(ctx, &d.node, &tries); d.steps == nil {
-		d.route = ToPath([]int{0, 0})
-		d.Run(ctx)
+// Deepen reads one more level of the way to the first field of the file's first
+// record or, if there is no record, of the file. It reports whether it is there.
+// The levels above a huge record can so be shown before that is read.
+func (d *Descent) Deepen(ctx context.Context) (done bool) {
+	if !d.node.Leaf() && d.node.Field.Role != annotate.Record {
+		branch, err := d.node.Open(ctx)
+		if d.steps = append(d.steps, step{branch, err, min(0, len(branch.Nodes)-1)}); len(branch.Nodes) > 0 {
+			d.node = branch.Nodes[0]
+			return false
+		}
 	}
+	tries := firstTries
+	if steps := toRecord(ctx, &d.from.Node, d.steps, &tries); steps != nil {
+		d.steps = steps
+	}
+	return true
 }
 
-func toRecord(ctx context.Context, n *annotate.Node, tries *int) []step {
+// toRecord searches below a node. The known steps lead from it through first
+// children, and spare reading those again.
+func toRecord(ctx context.Context, n *annotate.Node, known []step, tries *int) []step {
 	if n.Leaf() || *tries == 0 {
 		return nil
 	}
 	*tries--
-	branch, err := n.Open(ctx)
-	if n.Field.Role == annotate.Record {
-		return []step{{branch, err, min(0, len(branch.Nodes)-1)}}
+	var s step
+	if len(known) > 0 {
+		s, known = known[0], known[1:]
+	} else {
+		s.branch, s.err = n.Open(ctx)
 	}
-	for i := range branch.Nodes {
-		child := &branch.Nodes[i]
+	if n.Field.Role == annotate.Record {
+		s.child = min(0, len(s.branch.Nodes)-1)
+		return []step{s}
+	}
+	for s.child = range s.branch.Nodes {
+		child := &s.branch.Nodes[s.child]
 		if child.Field.Role == annotate.Record && child.Leaf() {
-			return []step{{branch, err, i}}
+			return []step{s}
 		}
-		if below := toRecord(ctx, child, tries); below != nil {
-			return slices.Insert(below, 0, step{branch, err, i})
+		if below := toRecord(ctx, child, known, tries); below != nil {
+			return slices.Insert(below, 0, s)
 		}
+		known = nil
 	}
 	return nil
 }
 
-// Arrive unfolds the way that a descent has gone and puts the cursor at its
-// end. What earlier descents have unfolded elsewhere is folded again.
-func (t *Tree) Arrive(d *Descent) {
-	if !t.Holds(d.from) {
-		return
-	}
+// Reveal unfolds the way that a descent has gone, and returns its end.
+func (t *Tree) Reveal(d *Descent) *Item {
 	it := d.from
 	for _, s := range d.steps {
 		it.passing = it.passing || !it.Open
@@ -127,9 +140,19 @@ func (t *Tree) Arrive(d *Descent) {
 		}
 		it = it.Kids[s.child]
 	}
-	t.Cursor = it
+	t.list()
+	return it
+}
+
+// Arrive unfolds the way that a descent has gone and puts the cursor at its
+// end. What earlier descents have unfolded elsewhere is folded again.
+func (t *Tree) Arrive(d *Descent) {
+	if !t.Holds(d.from) {
+		return
+	}
+	t.Cursor = t.Reveal(d)
 	for _, row := range t.Rows {
-		if row.passing && !it.Within(row) {
+		if row.passing && !t.Cursor.Within(row) {
 			row.detach()
 		}
 	}

@@ -68,7 +68,7 @@ func Draw(a canvas.Area, s Scene) {
 
 	// Offsets, then blank lines, are added as far as there is room.
 	rows = (len(disk) + perRow - 1) / perRow
-	offsets := 4*rows+min(len(field), 1) <= inside.Height()
+	offsets := 4*rows+len(field) <= inside.Height()
 	var gap []canvas.Line
 	if offsets && 4*rows+len(field)+2 <= inside.Height() {
 		gap = []canvas.Line{nil}

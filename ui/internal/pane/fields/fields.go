@@ -14,6 +14,9 @@ import (
 	"cifoscope/ui/internal/tree"
 )
 
+// The columns that a name and a value get where a row is too narrow for both.
+const leastName, leastValue = 12, 10
+
 // A Scene is what the pane shows.
 type Scene struct {
 	Tree    *tree.Tree
@@ -136,7 +139,12 @@ func (p *Pane) drawRow(row canvas.Area, it *tree.Item, s Scene) {
 	nameStyle, valueStyle := styles(it, severity)
 	if head, tail, cut := strings.Cut(name, " · "); cut && value == "" {
 		text.Put(text.Put(x, 0, head, nameStyle), 0, " · "+tail, theme.Muted.Plain())
-	} else if end := text.Put(x, 0, name, nameStyle); value != "" {
+	} else if value == "" {
+		text.Put(x, 0, name, nameStyle)
+	} else {
+		// Where both do not fit, a long name gives way to the start of the value.
+		room, _ := text.CutLeft(max(text.Width()-min(text.Measure(value), leastValue)-2, x+leastName))
+		end := min(room.Put(x, 0, name, nameStyle), room.Width())
 		column := min(x+nameWidth(it), row.Width()/2+3, text.Width()-text.Measure(value)-2)
 		text.Put(max(end, column)+2, 0, value, valueStyle)
 	}

@@ -68,7 +68,11 @@ func (s *Screen) Draw(header, body canvas.Area) {
 	s.list.Empty, s.caveatArea = empty, l[caveatPane]
 	s.list.Draw(l[listPane], canvas.Frame{Title: title, Focused: s.focus == listPane, Foot: s.position()}, len(s.page.entries), s.drawEntry)
 	s.text.draw(l[textPane], s.textFrame())
-	s.caveats.Draw(l[caveatPane], canvas.Frame{Title: "What this is", Focused: s.focus == caveatPane}, s.caveatLines)
+	frame := canvas.Frame{Title: "Reading this text", Focused: s.focus == caveatPane}
+	if n := len(s.page.notices); n > 0 {
+		frame.Foot = canvas.Styled("! "+words.Count(n, "notice"), theme.Warn.Plain())
+	}
+	s.caveats.Draw(l[caveatPane], frame, s.caveatLines)
 }
 
 func (s *Screen) position() canvas.Line {
@@ -110,7 +114,7 @@ func (s *Screen) textFrame() canvas.Frame {
 		if e.continued {
 			frame.Title += ", continued"
 		}
-		frame.Detail = fmt.Sprintf("%s · in %s", e.head().State, e.head().Component)
+		frame.Detail = "component " + e.head().Component
 	}
 	if d, word := s.text.word(); word != nil && frame.Focused {
 		frame.Foot = canvas.Styled(fmt.Sprintf("position %d · %s at 0x%X in %s",
@@ -124,11 +128,7 @@ func (s *Screen) caveatLines(a canvas.Area) (lines []canvas.Line) {
 	add := func(sign string, ink theme.Ink, text string) {
 		lines = append(lines, a.Hang(canvas.Styled(sign+" ", ink.Bold()), s.sh.Shorten(text), theme.Text.Plain())...)
 	}
-	if e := s.entry(); e != nil {
-		state := states[e.head().State]
-		add("●", state.ink, fmt.Sprintf("Its state is %s: %s.", e.head().State, state.meaning))
-	}
-	add("·", theme.Muted, "The text is the index's normalized tokens, not the original. […3] stands for three positions with no token, {a|b} for two tokens in one.")
+	add("·", theme.Muted, "It is the index's normalized tokens, not the original. […3] stands for three positions with no token, {a|b} for two tokens in one.")
 	if s.page.err != nil {
 		add("!", theme.Warn, "Not all could be read: "+s.page.err.Error())
 	}

@@ -18,12 +18,20 @@ type spot struct{ text, word int }
 
 func (a spot) before(b spot) bool { return a.text < b.text || a.text == b.text && a.word < b.word }
 
-// A row is the words from a spot up to an end or, with none, a heading or a
-// blank line.
+type rowKind uint8
+
+const (
+	wordsRow rowKind = iota
+	stateRow
+	headingRow
+	blankRow
+)
+
+// A row is the words from a spot up to an end, or else stands before that spot.
 type row struct {
 	spot
-	end     int
-	heading bool
+	end  int
+	kind rowKind
 }
 
 // A text is the pane that shows a document's words, with a cursor on one.
@@ -82,14 +90,11 @@ func (t *text) wrap() {
 	if t.entry == nil || t.rows != nil && t.width == t.inside.Width() {
 		return
 	}
-	t.rows, t.width = nil, t.inside.Width()
+	t.rows, t.width = []row{{kind: stateRow}}, t.inside.Width()
 	for n := range t.entry.texts {
 		d := &t.entry.texts[n]
 		if n == 0 || !t.entry.texts[n-1].Continues {
-			if n > 0 {
-				t.rows = append(t.rows, row{spot: spot{text: n}})
-			}
-			t.rows = append(t.rows, row{spot: spot{text: n}, heading: true})
+			t.rows = append(t.rows, row{spot: spot{text: n}, kind: blankRow}, row{spot: spot{text: n}, kind: headingRow})
 		}
 		x := 0
 		for i := range d.Words {
@@ -151,10 +156,10 @@ func (t *text) move(step int) {
 		x += t.measure(&t.entry.texts[t.cursor.text], i)
 	}
 	to := max(min(from+step, len(t.rows)-1), 0)
-	for step < 0 && to > 0 && t.rows[to].end == 0 {
+	for step < 0 && to > 0 && t.rows[to].kind != wordsRow {
 		to--
 	}
-	for to < len(t.rows)-1 && t.rows[to].end == 0 {
+	for to < len(t.rows)-1 && t.rows[to].kind != wordsRow {
 		to++
 	}
 	t.cursor = t.wordAt(t.rows[to], x)
@@ -167,7 +172,7 @@ func (t *text) point(at image.Point, wheel int) list.Hit {
 	switch y := t.top + at.Y; {
 	case inside && wheel != 0:
 		t.move(wheel)
-	case !inside || y >= len(t.rows) || t.rows[y].end == 0:
+	case !inside || y >= len(t.rows) || t.rows[y].kind != wordsRow:
 		return list.Missed
 	case t.wordAt(t.rows[y], at.X) == t.cursor:
 		return list.Again
@@ -181,10 +186,15 @@ func (t *text) draw(a canvas.Area, frame canvas.Frame) {
 	if t.inside = a.Frame(frame).Inset(1); t.inside.Empty() || t.entry == nil {
 		return
 	}
-	t.top = list.Follow(t.top, t.cursorRow(), t.inside.Height(), len(t.rows))
+	if t.top = list.Follow(t.top, t.cursorRow(), t.inside.Height(), len(t.rows)); t.cursor == (spot{}) && t.cursorRow() < t.inside.Height() {
+		t.top = 0
+	}
 	for y, r := range t.rows[t.top:min(t.top+t.inside.Height(), len(t.rows))] {
 		d, x := &t.entry.texts[r.text], 0
-		if r.heading {
+		if state := states[d.State]; r.kind == stateRow {
+			t.inside.PutLine(0, y, canvas.Styled("● "+string(d.State), state.ink.Bold()).Add(": "+state.meaning, theme.Muted.Plain()))
+		}
+		if r.kind == headingRow {
 			x = t.inside.Put(0, y, fmt.Sprintf("pid %d", d.Pid), theme.Accent.Bold())
 			if d.Partial {
 				t.inside.Put(x, y, " · words may be missing or in doubt", theme.Warn.Plain())

@@ -208,7 +208,7 @@ func (s *Screen) Hints() []keys.Hint {
 	it := s.tree.Cursor
 	add(len(s.flips) > 0, keys.Undo.Does("undo"))
 	add(it.Target != nil, keys.Enter.Does("follow"))
-	add(s.focus == fieldsPane && it.Target == nil, keys.Right.Does("open"))
+	add(s.focus == fieldsPane && it.Target == nil && !it.Leaf(), keys.Right.Does("open"))
 	add(s.focus == hexPane, keys.Binary.Does("hex/binary"))
 	add(s.focus == hexPane, keys.Flip.Does("flip"))
 	add(s.focus == explainPane, keys.Zoom.Does("zoom"))

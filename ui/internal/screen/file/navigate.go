@@ -37,11 +37,17 @@ func (s *Screen) travel(p search.Place, kind task.Kind) {
 	})
 }
 
-func (s *Screen) goToFirstRecord() {
-	descent := s.tree.Opening()
+func (s *Screen) goToFirstRecord() { s.deepen(s.tree.Opening()) }
+
+func (s *Screen) deepen(descent *tree.Descent) {
 	s.sh.Tasks.Start(&s.locating, task.Awaited, "reading the fields", func(ctx context.Context) func() {
-		descent.RunToFirstRecord(ctx)
-		return func() { s.arrive(descent, true) }
+		if descent.Deepen(ctx) {
+			return func() { s.arrive(descent, true) }
+		}
+		return func() {
+			s.tree.Reveal(descent)
+			s.deepen(descent)
+		}
 	})
 }
 

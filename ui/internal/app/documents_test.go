@@ -1,0 +1,85 @@
+package app
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+
+	"cifoscope/decode"
+	"cifoscope/internal/sample"
+)
+
+func demoText(component string, doc uint32) string {
+	for _, text := range sample.DemoCorpus() {
+		if text.Component == component && text.Doc == doc && text.Pid == sample.PidBody {
+			return text.Text
+		}
+	}
+	return ""
+}
+
+func (u *user) isOnWord(word string) *user {
+	u.Helper()
+	if got := u.textWhere(u.pane("Document "), lit); got != word {
+		u.fail("the word %q is lit, want %q", got, word)
+	}
+	return u
+}
+
+func TestDocumentsHaveStates(t *testing.T) {
+	u := open(t, demo).press("d").isOn("Documents", "1 fresh").sees("normalized tokens, not the original")
+	u.seesIn(u.pane("Document 1"), demoText(sample.Master, 1))
+	u.press(": %d enter", sample.DemoReplaced).isOn("Documents", "replaced").seesIn(u.pane("Document 9"), demoText(sample.Master, sample.DemoReplaced))
+	u.press(": %d enter", sample.DemoReplaced).isOn("Documents", "9 fresh").sees("component " + sample.Shadow)
+	u.press(": x enter").sees("is no document id")
+}
+
+func TestDeletedDocumentsAlone(t *testing.T) {
+	u := open(t, demo).press("D").isOn("Deleted documents", "17 deleted").seesNo("fresh").seesNo("replaced")
+	u.seesIn(u.pane("Document 17"), demoText(sample.Master, sample.DemoDeleted))
+	u.press("D").isOn("Documents", "1 fresh").press("esc").sees("╭ Files")
+}
+
+func TestAWordLeadsToItsBits(t *testing.T) {
+	var want decode.Word
+	for d, err := range decode.Documents(t.Context(), demo, decode.Options{}, decode.DocumentFilter{Doc: sample.DemoDeleted}) {
+		if check(t, err); d.Pid == sample.PidBody {
+			want = d.Words[2]
+		}
+	}
+	u := open(t, demo).press("D enter right right").isOnWord("warehouse")
+	u.press("enter").isOn("Fields", "OccsDelta", "position 3").sees(`"warehouse"`, "document 17").seesLit(streamBits(want.Span))
+	u.press("esc").isOnWord("warehouse")
+	u.click(u.find("letterbox")).isOnWord("letterbox").click(u.find("letterbox")).isOn("Fields", "OccsDelta")
+}
+
+func TestMovingThroughWords(t *testing.T) {
+	u := open(t, demo).press("D enter left up").isOnWord("the").press("down up").isOnWord("the")
+	u.press("G left").isOnWord("warehouse").press("/ spare enter").isOnWord("spare").isOn("Deleted documents", "43")
+	u.press("/ zzz enter").sees("No word of the 3 listed documents").isOnWord("spare")
+}
+
+func TestDocumentsSayWhatMayBeMissing(t *testing.T) {
+	u := open(t, inDemo(sample.DemoTornFile)).press("d")
+	u.sees("words may be missing or in doubt", "[…", `words from "rumours"`)
+}
+
+func TestMergeTargetOnlyOnRequest(t *testing.T) {
+	u := open(t, writeCatalog(t, sample.Options{Size: 20 << 10, Merge: sample.ShadowMerge})).press("d").sees("is left out unless asked for")
+	without := u.press("G").text(u.pane("Documents"))
+	if with := u.press("M G").sees("with merge targets").seesNo("is left out").text(u.pane("Documents")); with == without || !strings.Contains(with, "!") {
+		u.fail("no unfinished document is listed")
+	}
+}
+
+func TestDocumentsComeInPages(t *testing.T) {
+	u := open(t, writeCatalog(t, sample.Options{Size: 100 << 10, Documents: 1200})).press("d G").sees("500 of 500 more ↓")
+	var last int
+	must(fmt.Sscan(u.row("Documents"), &last))
+	u.press("down").isOn("Documents", fmt.Sprint(last+1)).sees("↑ more 1 of 500")
+	u.press("up").isOn("Documents", fmt.Sprint(last)).press(": 1100 enter").isOn("Documents", "1100").press("g").sees("╭ Document 1 ·")
+}
+
+func TestNoDocumentsHere(t *testing.T) {
+	open(t, inDemo(sample.DemoFIXML)).press("d").sees("no content index", "╭ Fields")
+}
