@@ -14,11 +14,15 @@ import (
 	"errors"
 	"flag"
 	"fmt"
+	"image"
 	"image/png"
 	"os"
 	"os/exec"
 	"path/filepath"
-	"strings"
+
+	"github.com/charmbracelet/x/vt"
+
+	"cifoscope/internal/terminal"
 )
 
 // A shot is a picture, and the keys that lead to it from the first screen.
@@ -29,7 +33,12 @@ type shot struct {
 }
 
 var shots = []shot{
-	{name: "catalog", shows: "Verdict"},
+	{name: "field", keys: "enter : 4:32703 enter", shows: "crosses from page"},
+	{name: "checksum", keys: "] ] enter ]", shows: "expected"},
+	{name: "catalog", keys: "]", shows: "The catalog is damaged"},
+	{name: "document", keys: "d : 17 enter enter ll", shows: "the harbour warehouse does not exist"},
+	{name: "tour", keys: "t > >", shows: "lesson 3 of 10"},
+	{name: "flip", keys: "enter / budget enter jjjj x", shows: "ALTERED VIEW", theme: "light"},
 }
 
 type options struct {
@@ -87,21 +96,19 @@ func (s shot) take(program string, p painter, o options) (err error) {
 	look := looks[cmp.Or(o.theme, s.theme, "dark")]
 	cmd := exec.Command(program, o.args...)
 	cmd.Env = append([]string{"LANG=C.UTF-8", "HOME=" + filepath.Dir(program)}, look.env...)
-	terminal, err := start(cmd, o.width, o.height, look)
+	session, err := terminal.Start(cmd, o.width, o.height, look.background)
 	if err != nil {
 		return err
 	}
-	defer func() { err = errors.Join(err, terminal.close()) }()
-	if err := terminal.press(s.keys); err != nil {
+	defer func() { err = errors.Join(err, session.Close()) }()
+	if err := session.Press(s.keys); err != nil {
 		return err
 	}
-
-	terminal.mu.Lock()
-	defer terminal.mu.Unlock()
-	if screen := terminal.emulator.String(); !strings.Contains(screen, s.shows) {
-		return fmt.Errorf("the screen does not show %q:\n%s", s.shows, screen)
+	if err := session.Await(s.shows); err != nil {
+		return err
 	}
-	picture, err := p.paint(terminal.emulator, look)
+	var picture image.Image
+	session.Look(func(e *vt.Emulator) { picture, err = p.paint(e, look) })
 	if err != nil {
 		return err
 	}

@@ -24,7 +24,7 @@ func TestCatalogLeadsToItsDamage(t *testing.T) {
 
 func TestSubfolders(t *testing.T) {
 	u := open(t, demo).press("g").isOn("Files", "fast/", "5 files").press("enter / user space store enter").isOn("Files", "userstore.bin")
-	u.click(u.find("userstore.bin")).sees("╭ Fields").press("esc esc").isOn("Files", "fast/")
+	u.click(u.find("✓ userstore.bin")).sees("╭ Fields").press("esc esc").isOn("Files", "fast/")
 }
 
 func TestMissingFileIsListed(t *testing.T) {

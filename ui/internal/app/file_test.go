@@ -47,7 +47,7 @@ func TestFieldsAndBitsSelectEachOther(t *testing.T) {
 				u.press("right right")
 			}
 			u.isOn("Fields", n.Field.Name, flat(n.Summary())).seesLit(bits).press("b").seesLit(bits)
-			u.seesIn(u.pane(n.Field.Name), n.Field.Section, fmt.Sprintf("0x%X", n.Value))
+			u.seesIn(u.pane(n.Field.Name+" · "+n.Field.Section), fmt.Sprintf("0x%X", n.Value))
 
 			// From each of its bits, coming from elsewhere.
 			for _, bit := range bits {

@@ -289,16 +289,19 @@ func (u *user) find(text string) image.Point {
 // pane returns the inside of the frame with a title.
 func (u *user) pane(title string) image.Rectangle {
 	u.Helper()
-	corner := "╭"
-	if strings.Contains(u.frame, "┏") && strings.Contains(u.text(u.all()), "┏ "+title) {
-		corner = "┏"
+	corners := "╭╮╰" // top left, top right, bottom left
+	if text := u.text(u.all()); strings.Contains(text, "┏ "+title) {
+		corners = "┏┓┗"
+	} else if strings.Contains(text, "+ "+title) {
+		corners = "+++"
 	}
-	from := u.find(corner + " " + title)
-	to := from
-	for !strings.ContainsAny(u.cell(to.X, from.Y).Content, "╮┓") {
+	corner := strings.Split(corners, "")
+	from := u.find(corner[0] + " " + title)
+	to := from.Add(image.Pt(1, 1))
+	for u.cell(to.X, from.Y).Content != corner[1] {
 		to.X++
 	}
-	for !strings.ContainsAny(u.cell(from.X, to.Y).Content, "╰┗") {
+	for u.cell(from.X, to.Y).Content != corner[2] {
 		to.Y++
 	}
 	return image.Rectangle{from.Add(image.Pt(1, 1)), to}

@@ -17,7 +17,9 @@ import (
 	"github.com/charmbracelet/x/ansi"
 
 	"cifoscope/annotate"
+	"cifoscope/decode"
 	"cifoscope/internal/sample"
+	"cifoscope/ui/internal/words"
 )
 
 // views has the keys that lead from the sample's first screen to each view.
@@ -52,8 +54,7 @@ func TestFastKeys(t *testing.T) {
 	u := open(t, inDemo(sample.DemoIndex)).press("jjj").isOn("Fields", "DocIDCount")
 	u.press("/budget").sees("Search term › budget")
 	// Keys that are typed before a screen is there are for that screen.
-	u = open(t, inDemo("")+string(filepath.Separator)).press("/ 06.ci enter")
-	u.stall().press("enter jj").resume().isOn("Fields", "Pid")
+	open(t, demo).stall().press("enter jj").resume().isOn("Fields", "Pid")
 }
 
 func TestWheelBurstStaysOutOfThePrompt(t *testing.T) {
@@ -187,13 +188,20 @@ func TestCutInMidRecord(t *testing.T) {
 }
 
 func TestTermWithVeryManyDocuments(t *testing.T) {
-	const documents = 200_000
-	u := open(t, filepath.Join(writeCatalog(t, sample.Options{Size: 1 << 20, Documents: documents}), sample.Master+".ci"))
-	// The first record lists every document, and its Link points just past the last.
-	first := firstNode(t, u.model.sh.Path, func(n *annotate.Node) bool { return n.Field.Role == annotate.Record })
-	u.press(": %d enter left", streamBits(annotate.Span{Start: first.Span.End() - 1, Len: 1})[0]/8).isPlain()
-	u.press(": 0:%d enter", 0).press(": %d:%d enter left", (first.Span.End()-1)/32704, (first.Span.End()-1)%32704)
-	u.isOn("Fields", fmt.Sprint("document ", documents))
+	path := filepath.Join(writeCatalog(t, sample.Options{Size: 2 << 20, Documents: 200_000}), sample.Master+".ci")
+	f := must(decode.Open(t.Context(), path, decode.Options{}))
+	defer func() { check(t, f.Close()) }()
+	var last decode.Posting
+	for term, err := range f.Terms(t.Context(), decode.TermFilter{}) {
+		if check(t, err); term.DocCount < 30_000 {
+			t.Fatalf("the first record has only %d documents", term.DocCount)
+		}
+		for last = range term.Postings {
+		}
+		break
+	}
+	u := open(t, path).press(": %d:%d enter left", last.Span.Start/words.PageBits, last.Span.Start%words.PageBits)
+	u.isOn("Fields", fmt.Sprint("document ", last.Doc))
 }
 
 func TestEscapeStopsWork(t *testing.T) {
@@ -230,8 +238,8 @@ func TestAllOnesField(t *testing.T) {
 }
 
 func TestZeroWidthField(t *testing.T) {
-	path := inDemo(sample.DemoIndex)
-	u := open(t, path).press("i")
+	u := open(t, inDemo(sample.Master+".wid")).press("/ tab fresh space documents enter").isOn("Fields", "Fresh documents").sees("takes no bits")
+	u.press("y m enter").isPlain()
 	if got := u.digitsWhere(lit); got != nil {
 		u.fail("the bits %v are lit", got)
 	}

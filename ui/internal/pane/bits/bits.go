@@ -73,7 +73,11 @@ func Draw(a canvas.Area, s Scene) {
 	if offsets && 4*rows+len(field)+2 <= inside.Height() {
 		gap = []canvas.Line{nil}
 	}
-	inside.PutLines(slices.Concat(s.wordLines(labels[0], disk, perRow, offsets), gap, s.wordLines(labels[1], read, perRow, offsets), gap, field))
+	asRead := s.wordLines(labels[1], read, perRow, offsets)
+	if s.Span.Layout == nil && slices.EqualFunc(disk, read, slices.Equal) {
+		asRead = []canvas.Line{canvas.Styled(labels[1]+"in the same order", theme.Muted.Plain())}
+	}
+	inside.PutLines(slices.Concat(s.wordLines(labels[0], disk, perRow, offsets), gap, asRead, gap, field))
 	a.Foot(s.remark(more))
 }
 

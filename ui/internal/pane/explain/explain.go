@@ -119,15 +119,9 @@ func Finding(a canvas.Area, f annotate.Finding) []canvas.Line {
 	sign, ink := theme.Mark(f.Rule.Severity)
 	lines := a.Hang(canvas.Styled(sign+" ", ink.Bold()), f.Message(), ink.Plain())
 	// Only the message tells whether a rule has the two values.
-	var values []string
-	if strings.Contains(f.Rule.Message, "{stored") {
-		values = append(values, "stored   "+words.BothBases(f.Stored))
-	}
-	if strings.Contains(f.Rule.Message, "{expected") {
-		values = append(values, "expected "+words.BothBases(f.Expected))
-	}
-	for _, v := range values {
-		lines = append(lines, canvas.Styled("  "+v, theme.Text.Plain()))
+	if strings.Contains(f.Rule.Message, "{stored") && strings.Contains(f.Rule.Message, "{expected") {
+		lines = append(lines, canvas.Styled("  stored   "+words.BothBases(f.Stored), theme.Text.Plain()),
+			canvas.Styled("  expected "+words.BothBases(f.Expected), theme.Text.Plain()))
 	}
 	return lines
 }

@@ -143,10 +143,10 @@ func (p *Pane) drawRow(row canvas.Area, it *tree.Item, s Scene) {
 		text.Put(x, 0, name, nameStyle)
 	} else {
 		// Where both do not fit, a long name gives way to the start of the value.
-		room, _ := text.CutLeft(max(text.Width()-min(text.Measure(value), leastValue)-2, x+leastName))
+		room, _ := text.CutLeft(max(text.Width()-min(text.Measure(value), leastValue)-1, x+leastName))
 		end := min(room.Put(x, 0, name, nameStyle), room.Width())
 		column := min(x+nameWidth(it), row.Width()/2+3, text.Width()-text.Measure(value)-2)
-		text.Put(max(end, column)+2, 0, value, valueStyle)
+		text.Put(max(end+1, column+2), 0, value, valueStyle)
 	}
 	if it == s.Tree.Cursor {
 		list.Highlight(row, s.Focused)

@@ -36,17 +36,18 @@ var marks = []struct {
 // A Pane remembers how far the help is scrolled.
 type Pane struct{ list.Text }
 
-// Draw draws the help over the middle of an area.
+// Draw draws the help over an area.
 func (p *Pane) Draw(a canvas.Area) {
 	columns := max(min((a.Width()-4)/columnWidth, mostColumns), 1)
-	lines := compose(a, columns)
-	width, height := min(columns*columnWidth+4, a.Width()), min(len(lines)+2, a.Height())
-	if a.Width()-width < 4 {
-		width = a.Width()
-	}
-	box := a.Part((a.Width()-width)/2, (a.Height()-height)/2, width, height)
-	box.Clear()
-	p.Text.Draw(box, canvas.Frame{Title: "Help", Focused: true}, func(canvas.Area) []canvas.Line { return lines })
+	margin := strings.Repeat(" ", max(a.Width()-4-columns*columnWidth, 0)/2)
+	a.Clear()
+	p.Text.Draw(a, canvas.Frame{Title: "Help", Focused: true}, func(inside canvas.Area) []canvas.Line {
+		lines := compose(a, columns)
+		for i, line := range lines {
+			lines[i] = append(canvas.Styled(margin, theme.Style{}), line...)
+		}
+		return append(make([]canvas.Line, max(inside.Height()-len(lines), 0)/3), lines...)
+	})
 }
 
 // compose puts each group below the column that is the shortest so far.

@@ -178,7 +178,7 @@ func (p *Pane) drawByte(a canvas.Area, x int, b look, here bool) {
 		if b.known {
 			digit = digits[b.value&mask>>shift:][:1]
 		}
-		if here && p.Binary && int64(i) == p.cursor&7 {
+		if here && p.Binary && int64(i) == p.cursor&7 && style.Fill != theme.Alarm {
 			style.Fill = theme.Cursor
 		}
 		a.Put(x+i, 0, digit, style)

@@ -14,6 +14,7 @@ import (
 type Pane struct {
 	Cursor int
 	Empty  string // is shown if there are no rows
+	Leads  bool   // another pane follows the cursor, so it shows without the focus too
 
 	top    int
 	inside canvas.Area
@@ -76,8 +77,8 @@ func (p *Pane) Draw(a canvas.Area, frame canvas.Frame, rows int, draw func(row c
 	for y := range min(p.inside.Height(), rows-p.top) {
 		row := p.inside.Row(y)
 		draw(row.Part(2, 0, row.Width()-3, 1), p.top+y)
-		if p.top+y == p.Cursor && frame.Focused {
-			Highlight(row, true)
+		if p.top+y == p.Cursor && (frame.Focused || p.Leads) {
+			Highlight(row, frame.Focused)
 		}
 	}
 	a.Scrollbar(p.top, rows)

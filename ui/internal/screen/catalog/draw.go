@@ -30,7 +30,7 @@ func (s *Screen) arrange(body canvas.Area) (l layout) {
 	}
 	wide, share := body.Width() >= wideEnough && !s.showFindings, body.Height()/3
 	if wide {
-		l.files, body = body.CutLeft(max(min(body.Width()/2, 80), 62))
+		l.files, body = body.CutLeft(max(min(body.Width()/2, 80), 58))
 		share = body.Height() / 2
 	}
 	l.verdict, body = body.CutTop(min(len(s.verdictLines(body.Inset(2)))+2, share))

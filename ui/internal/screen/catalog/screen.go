@@ -53,7 +53,7 @@ type Screen struct {
 // Open lists a folder in the background and then shows it above the present
 // screen.
 func Open(sh *shell.Shell, path string) {
-	s := &Screen{sh: sh}
+	s := &Screen{sh: sh, files: list.Pane{Leads: true}}
 	s.load(path, func() {
 		s.files.Cursor = s.firstFile()
 		sh.Push(s)

@@ -54,7 +54,7 @@ type Request struct {
 // Open rebuilds the first documents in the background and then shows them above
 // the present screen.
 func Open(sh *shell.Shell, r Request) {
-	s := &Screen{sh: sh}
+	s := &Screen{sh: sh, list: list.Pane{Leads: true}}
 	s.load(&sh.Going, query{path: r.Path, deletedOnly: r.DeletedOnly}, start{}, func() {
 		if r.Before != nil {
 			r.Before()

@@ -218,5 +218,6 @@ func (s *Screen) Hints() []keys.Hint {
 	add(true, keys.Search.Does("search"))
 	add(len(s.sh.Screens()) > 1, keys.Escape.Does("up"))
 	add(len(s.history) > 0, keys.Back.Does("back"))
+	add(s.Source() == s.original.Path(), keys.Documents.Does("documents"))
 	return append(hints, keys.GoTo.Does("go to"), keys.Findings.Does("findings"), keys.Note.Does("note"), keys.About.Does("about"))
 }

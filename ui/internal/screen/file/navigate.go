@@ -237,10 +237,10 @@ func (s *Screen) stepFinding(step int) {
 	s.sh.Say(fmt.Sprintf("%d of %d · %s", i+1, len(spots), spots[i].Message()))
 }
 
-// firstFindingAhead returns the index of the first finding that is not behind
-// the cursor.
+// firstFindingAhead returns the index of the first finding that does not start
+// behind the cursor.
 func (s *Screen) firstFindingAhead() (i int) {
-	for spots := s.listed.All(); i < len(spots) && spots[i].To <= s.hex.Cursor()>>3; {
+	for spots := s.listed.All(); i < len(spots) && spots[i].Mark.First()>>3 < s.hex.Cursor()>>3; {
 		i++
 	}
 	return i
