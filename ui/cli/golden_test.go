@@ -40,9 +40,6 @@ func wantTranscript(t *testing.T, name string, lines ...string) {
 				printed = append(append(printed[:head:head], fmt.Sprintf("[%d lines]\n", n)), printed[head+n:]...)
 			}
 			fmt.Fprintf(&b, "$ cifoscope %s\n%s", variant, strings.Join(printed, ""))
-			for said := range strings.Lines(o.stderr) {
-				b.WriteString("[stderr] " + said)
-			}
 			fmt.Fprintf(&b, "[exit %d]\n\n", o.code)
 		}
 	}
@@ -68,4 +65,25 @@ func TestGolden(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) { wantTranscript(t, name, lines...) })
 	}
+}
+
+// The console blocks of the walk-through hold what their commands really print.
+func TestTriageShowsRealOutput(t *testing.T) {
+	if filepath.Separator != '/' {
+		t.Skip("the output has paths with slashes")
+	}
+	t.Chdir(t.TempDir())
+	var page strings.Builder
+	inBlock := false
+	for line := range strings.Lines(string(must(os.ReadFile(filepath.Join(projectDir, "docs", "triage.md"))))) {
+		if strings.HasPrefix(line, "```") {
+			page.WriteString(line)
+			inBlock = line == "```console\n"
+		} else if args, ok := strings.CutPrefix(line, "$ cifoscope "); ok && inBlock {
+			page.WriteString(line + run(t, strings.Fields(args)...).stdout)
+		} else if !inBlock {
+			page.WriteString(line)
+		}
+	}
+	wantFile(t, "docs/triage.md", page.String())
 }
