@@ -17,7 +17,7 @@ import (
 type checker struct {
 	*app
 	options decode.CheckOptions
-	listing bool // print each catalog's components and files too
+	listing bool // a summary: catalogs list their components and files, and a lone file has been named
 	all     bool // fold no findings away
 
 	reports  int

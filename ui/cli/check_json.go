@@ -31,7 +31,7 @@ type fileRow struct {
 }
 
 type survivalRow struct {
-	Share   float64   `json:"share"`
+	Share   *float64  `json:"share,omitempty"`
 	Records int64     `json:"records"`
 	Partial int64     `json:"partial"`
 	Lost    int64     `json:"lost"`
@@ -97,7 +97,10 @@ func newSurvivalRow(s *decode.Survival) *survivalRow {
 	if !hurt(s) {
 		return nil
 	}
-	row := &survivalRow{s.Share(), s.Records, s.Partial, s.Lost, s.Gaps, []lossRow{}}
+	row := &survivalRow{nil, s.Records, s.Partial, s.Lost, s.Gaps, []lossRow{}}
+	if s.Gaps == 0 || s.Lost > 0 { // else it cannot be told
+		row.Share = new(s.Share())
+	}
 	for _, l := range s.Losses {
 		offset, end := l.Span.Extent()
 		row.Losses = append(row.Losses, lossRow{offset, end - offset, l.After, l.Before, l.Cause})

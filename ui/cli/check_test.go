@@ -20,6 +20,21 @@ func rowsOfType(list []checkRow, kind string) []checkRow {
 	return slices.DeleteFunc(slices.Clone(list), func(r checkRow) bool { return r.Type != kind })
 }
 
+func TestEveryDamageIsJudged(t *testing.T) {
+	for _, d := range sample.Damages() {
+		dir := t.TempDir()
+		run(t, "sample", dir, "--damage", d.Name, "--size", "32K").want(t, exitSound, d.Name+": ")
+		want := exitFound
+		if d.Benign {
+			want = exitSound
+		}
+		one := run(t, "check", "--workers", "1", dir).want(t, want, "Verdict: ")
+		if many := run(t, "check", "--workers", "4", dir); many.stdout != one.stdout {
+			t.Errorf("%s: the number of workers changes the output", d.Name)
+		}
+	}
+}
+
 func TestQuickIsNotSound(t *testing.T) {
 	dir := writeCatalog(t, sample.Options{Size: 32 << 10, Damage: "bit-flip"})
 	run(t, "check", "--json", dir).want(t, exitFound, `"state":"damaged"`)
@@ -62,7 +77,7 @@ func TestUnknownFormat(t *testing.T) {
 	file := writeFile(t, "letter.txt", []byte("Nothing here is an index of any kind.\n"))
 	run(t, "check", file).want(t, exitFailed, "was not checked")
 	run(t, "check", "--json", filepath.Dir(file)).want(t, exitSound, `"severity":"note"`, `"state":"unchecked"`)
-	run(t, "check", filepath.Dir(file)).want(t, exitSound, "of unknown format: letter.txt")
+	run(t, "check", filepath.Dir(file)).want(t, exitSound, "letter.txt is of no known format")
 	run(t, "detect", "--json", file).want(t, exitSound, `"format":"unknown"`)
 	run(t, "dump", file).want(t, exitSound, "Not decoded", "format is unknown")
 	run(t, "terms", file).want(t, exitFailed, "has no terms")

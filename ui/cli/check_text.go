@@ -18,32 +18,29 @@ func (c *checker) printReport(report decode.Report, t tally) {
 	}
 	if catalog := report.Catalog; catalog != nil {
 		c.out.line("%s: %s", c.console.bold(c.plain(report.Path)), c.plain(catalog.Title))
-		for _, merge := range catalog.Merges {
-			c.out.line("%s", c.console.hang("  ", c.plain(merge)))
-		}
 		if c.listing {
 			c.printCatalog(catalog)
 		}
 	}
-	var unknown []string
 	for _, r := range report.Files {
 		if report.Catalog != nil && !c.all && r.Format == unknownFormat && r.Errors+r.Warnings == 0 {
-			unknown = append(unknown, c.plain(filepath.Base(r.Path)))
-			continue
+			continue // the verdict names it
+		}
+		if report.Catalog == nil && c.listing {
+			r.Parameters = nil // they stand above, with the file's name
 		}
 		lines := c.resultLines(r)
 		indent := "  "
-		if report.Catalog == nil {
+		switch {
+		case report.Catalog == nil && !c.listing:
 			c.out.line("%s: %s", c.console.bold(c.plain(r.Path)), formatTitle(r.Format))
-		} else if indent = "    "; len(lines) > 0 {
+		case report.Catalog != nil && len(lines) > 0:
+			indent = "    "
 			c.out.line("  %s: %s", c.console.bold(c.plain(filepath.Base(r.Path))), formatTitle(r.Format))
 		}
 		for _, line := range lines {
 			c.out.line("%s", c.console.hang(indent, line))
 		}
-	}
-	if len(unknown) > 0 && !c.listing {
-		c.out.line("  of unknown format: %s", someOf(unknown))
 	}
 	c.out.line("%s", c.console.tinted(t.severity(), t.String()))
 	for i, sentence := range report.Verdict {
@@ -72,9 +69,6 @@ func (c *checker) resultLines(r decode.Result) (lines []string) {
 		lines = append(lines, "and "+plural(folded+r.Omitted, "more finding")+" of these kinds; see 'check --all'")
 	} else if r.Omitted > 0 {
 		lines = append(lines, "and "+plural(r.Omitted, "more finding")+" left out")
-	}
-	if hurt(r.Survival) {
-		lines = append(lines, describeSurvival(r.Survival))
 	}
 	return lines
 }

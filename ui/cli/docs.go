@@ -2,6 +2,7 @@ package cli
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"path/filepath"
 	"slices"
@@ -62,6 +63,11 @@ func (l *documentLister) list(ctx context.Context, arg string) error {
 		return err
 	}
 	if err := l.printDocuments(ctx, path); err != nil {
+		if isDir && errors.Is(err, decode.ErrNoDocuments) {
+			if catalog, _ := decode.OpenCatalog(ctx, path, l.open); catalog != nil {
+				return fmt.Errorf("%w%s", err, subfolderHint(catalog))
+			}
+		}
 		return err
 	}
 	if l.last.Doc == 0 {
@@ -111,7 +117,7 @@ func (l *documentLister) judge(ctx context.Context, path string) error {
 		return err
 	}
 	defer release(f)
-	return l.sayDamage(ctx, f)
+	return l.sayErrors(ctx, f).Err // the losses have been told
 }
 
 func (l *documentLister) printDocuments(ctx context.Context, path string) error {

@@ -2,6 +2,7 @@ package cli
 
 import (
 	"fmt"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -18,6 +19,8 @@ type article struct {
 	kind    string // such as "field of Content index record"
 	text    string // searched when no name fits
 	print   func()
+
+	extensions []string // of a format's files
 }
 
 func (a *app) explainCommand() *cobra.Command {
@@ -86,6 +89,9 @@ func (a *app) explain(name string) error {
 	if len(found) == 0 {
 		found = those(func(art article) bool { return strings.Contains(strings.ToLower(art.text), lower) })
 	}
+	if extension := filepath.Ext(lower); len(found) == 0 && extension != "" { // a file's name
+		found = those(func(art article) bool { return slices.Contains(art.extensions, extension) })
+	}
 	switch {
 	case len(found) == 0:
 		return fmt.Errorf("no format, field or rule is called or mentions %q; 'cifoscope explain' lists the formats", name)
@@ -108,19 +114,20 @@ func (a *app) explain(name string) error {
 
 func (a *app) articles() (list []article) {
 	for _, f := range decode.Formats() {
-		list = append(list, article{f.ID, []string{f.Title}, "format", f.Names + " " + f.About, func() { a.printFormat(f) }})
+		list = append(list, article{f.ID, []string{f.Title}, "format", f.Names + " " + f.About, func() { a.printFormat(f) },
+			namesOf(strings.Split(strings.ToLower(f.Names), ", "), filepath.Ext)})
 	}
 	for _, t := range topics() {
 		list = append(list, article{name: t.Title, kind: "structure", print: func() { a.printStructure(t) }})
 		for _, f := range t.Fields {
-			list = append(list, article{f.Name, strings.Split(f.Name, ", "), "field of \"" + t.Title + "\"", f.Meaning + f.Erratum, func() {
+			list = append(list, article{f.Name, strings.Split(f.Name, ", "), "field of \"" + t.Title + "\"", f.Meaning + f.Erratum + f.Section, func() {
 				a.printEntry(f.Meaning, f.Erratum, f.Section, t.formats)
-			}})
+			}, nil})
 		}
 		for _, r := range t.Rules {
-			list = append(list, article{r.ID, nil, "rule (" + ruleKind(r) + ")", r.Meaning + r.Erratum, func() {
+			list = append(list, article{r.ID, nil, "rule (" + ruleKind(r) + ")", r.Meaning + r.Erratum + r.Section, func() {
 				a.printEntry(r.Meaning, r.Erratum, r.Section, t.formats)
-			}})
+			}, nil})
 		}
 	}
 	return list

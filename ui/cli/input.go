@@ -141,21 +141,23 @@ func (a *app) sayAssumptions(f *decode.File) {
 	}
 }
 
-// sayDamage checks a file whose contents have been printed, tells its errors on
+// shownOnStderr is how many errors, and how many lost stretches, a file is told with.
+const shownOnStderr = 5
+
+// sayErrors checks a file whose contents have been printed, tells its errors on
 // standard error and sets the exit code.
-func (a *app) sayDamage(ctx context.Context, f *decode.File) error {
-	const shown = 5
+func (a *app) sayErrors(ctx context.Context, f *decode.File) decode.Result {
 	ctx, done := a.working(ctx, "checking "+f.Path())
 	defer done()
 	a.out.flush()
 	result := f.Check(ctx, decode.CheckOptions{})
 	if result.Err != nil || result.Errors == 0 {
-		return result.Err
+		return result
 	}
 	a.found()
 	said := 0
 	for _, found := range result.Findings {
-		if found.Rule.Severity == annotate.Error && said < shown {
+		if found.Rule.Severity == annotate.Error && said < shownOnStderr {
 			a.notice("%s: error at 0x%X: %s [%s]", f.Path(), found.Offset(), found.Message(), found.Rule.ID)
 			said++
 		}
@@ -163,10 +165,19 @@ func (a *app) sayDamage(ctx context.Context, f *decode.File) error {
 	if result.Errors > said {
 		a.notice("%s: %s in all; see 'cifoscope check'", f.Path(), plural(result.Errors, "error"))
 	}
-	if hurt(result.Survival) {
-		a.notice("%s: %s", f.Path(), describeSurvival(result.Survival))
+	return result
+}
+
+// sayDamage tells a file's errors and what they have cost.
+func (a *app) sayDamage(ctx context.Context, f *decode.File) error {
+	result := a.sayErrors(ctx, f)
+	if s := result.Survival; result.Err == nil && hurt(s) {
+		for _, l := range s.Losses[:min(len(s.Losses), shownOnStderr)] {
+			a.notice("%s: %s", f.Path(), describeLoss(l))
+		}
+		a.notice("%s: %s", f.Path(), describeSurvival(s))
 	}
-	return nil
+	return result.Err
 }
 
 func hurt(s *decode.Survival) bool { return s != nil && s.Gaps+s.Partial > 0 }

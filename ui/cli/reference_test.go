@@ -51,6 +51,7 @@ func TestExplain(t *testing.T) {
 	run(t, "explain", "LINK").want(t, exitSound, "Link: field", "Section: MS-CIFO 2.3.1", "Erratum:")
 	run(t, "explain", "content", "index").want(t, exitSound, "content-index: format", "DocIDDelta")
 	run(t, "explain", "file.").want(t, exitSound, "come close", "file.truncated")
+	run(t, "explain", "0001000B.BSI").want(t, exitSound, "scope-index: format")
 	run(t, "explain", "xyzzy").want(t, exitFailed, "no format, field or rule")
 	run(t, "__complete", "explain", "page.sig").want(t, exitSound, "page.signature-mismatch\n")
 }

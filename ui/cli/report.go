@@ -42,7 +42,6 @@ type reportSection struct {
 	Path, Title   string
 	State, Totals string
 	Verdict       []string
-	Merges        []string
 	Components    []componentRow
 	Missing       []string
 	Files         []*reportFile
@@ -173,8 +172,15 @@ func (r *reporter) vetTarget(arg string) error {
 			inputs[0] = r.target
 		}
 	}
+	if info, err := os.Stat(r.target); err == nil && !info.Mode().IsRegular() {
+		return fmt.Errorf("will not write %s: it is not a regular file (-o - prints the page)", r.target)
+	}
 	if err := output.Allowed(r.target, inputs...); err != nil {
 		return err
+	}
+	// Outside a catalog too, a file's neighbours are read for its parameters.
+	if d, err := decode.Detect(r.target); err == nil && d.Format.ID != unknownFormat {
+		return fmt.Errorf("will not write %s: it is evidence (%s)", r.target, d.Format.Title)
 	}
 	if _, err := os.Stat(filepath.Dir(r.target)); err != nil {
 		return fmt.Errorf("cannot write %s: %w", r.target, err)
@@ -197,7 +203,7 @@ func (r *reporter) render(w io.Writer) error {
 func (r *reporter) addSection(ctx context.Context, report decode.Report, t tally) {
 	s := reportSection{Path: report.Path, State: t.state(), Totals: t.String(), Verdict: report.Verdict}
 	if c := report.Catalog; c != nil {
-		s.Title, s.Merges, s.Components = c.Title, c.Merges, componentRows(c)
+		s.Title, s.Components = c.Title, componentRows(c)
 		for _, e := range c.Files {
 			if e.Missing {
 				s.Missing = append(s.Missing, e.Name)

@@ -43,6 +43,22 @@ func TestReport(t *testing.T) {
 	run(t, "report", dir, "-o", notes, "--case", notes).want(t, exitFailed, "will not write")
 }
 
+func TestReportReplacesAPageButNoNeighbour(t *testing.T) {
+	catalog := writeCatalog(t, sample.Options{Size: 1})
+	header := must(os.ReadFile(filepath.Join(catalog, sample.AVDL+".000")))
+	neighbour := writeFile(t, sample.AVDL+".000", header)
+	dir := filepath.Dir(neighbour)
+	file := filepath.Join(dir, sample.AVDL+".001")
+	check(t, os.Rename(filepath.Join(catalog, sample.AVDL+".001"), file))
+	run(t, "report", file, "-o", neighbour).want(t, exitFailed, "will not write")
+	if string(must(os.ReadFile(neighbour))) != string(header) {
+		t.Error("the neighbour has changed")
+	}
+	for range 2 {
+		run(t, "report", file, "-o", filepath.Join(dir, "page.html")).want(t, exitSound, "wrote ")
+	}
+}
+
 func TestReportWithABrokenCaseFile(t *testing.T) {
 	notes := writeFile(t, "case.json", []byte("{"))
 	run(t, "report", filepath.Join(writeDemo(t), sample.DemoIndex), "-o", "-", "--case", notes).want(t, exitFailed, "This report is incomplete", "notes are left out")

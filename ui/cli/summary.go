@@ -24,7 +24,6 @@ func (a *app) summarize(ctx context.Context, path string, demo bool) error {
 		if a.printDetection(row); row.Format == unknownFormat {
 			return nil
 		}
-		a.out.line("")
 	}
 	c.check(ctx, path)
 	c.finish(ctx)

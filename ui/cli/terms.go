@@ -25,6 +25,8 @@ type termLister struct {
 	*app
 	filter   decode.TermFilter
 	postings bool
+
+	printed bool // some record
 }
 
 func (a *app) termsCommand() *cobra.Command {
@@ -41,7 +43,13 @@ Damage is told on standard error, and gives exit code 1.`,
   cifoscope terms --prefix budg --postings CiFiles
   cifoscope terms --doc 17 --pid 1 --json CiFiles`,
 		Args: takes(1, 1, "one index or catalog folder"),
-		RunE: func(cmd *cobra.Command, args []string) error { return l.list(cmd.Context(), args[0]) },
+		RunE: func(cmd *cobra.Command, args []string) error {
+			err := l.list(cmd.Context(), args[0])
+			if err == nil && !l.printed && cmd.Context().Err() == nil {
+				a.notice("no record matches")
+			}
+			return err
+		},
 	}
 	a.addJSONFlag(cmd)
 	cmd.Flags().BoolVar(&l.postings, "postings", false, "list each record's documents and positions")
@@ -104,7 +112,7 @@ func (l *termLister) listFile(ctx context.Context, path string, headed bool) err
 	}
 	defer release(f)
 	if !f.HasTerms() {
-		return fmt.Errorf("%s has no terms: it is not a content or scope index but %q", path, f.Detection().Format.ID)
+		return fmt.Errorf("%s has no terms: its format is %q, not a content or scope index", path, f.Detection().Format.Title)
 	}
 	l.sayAssumptions(f)
 	doubtful, err := l.printTerms(ctx, f, headed)
@@ -138,7 +146,7 @@ func (l *termLister) printTerms(ctx context.Context, f *decode.File, headed bool
 			return doubtful, err
 		}
 		progress(t.Span.Start>>3, f.Size())
-		doubtful = doubtful || t.Partial || t.Recovered
+		l.printed, doubtful = true, doubtful || t.Partial || t.Recovered
 		if l.json {
 			l.out.buf = append(l.out.buf, opening...)
 			l.printRow(&t, counted)

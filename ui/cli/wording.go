@@ -25,15 +25,6 @@ func plural[N int | int64](n N, noun string) string {
 	return number(n) + " " + noun + "s"
 }
 
-// someOf lists the first few of some names.
-func someOf(names []string) string {
-	const shown = 5
-	if len(names) <= shown+1 {
-		return strings.Join(names, ", ")
-	}
-	return strings.Join(names[:shown], ", ") + " and " + number(len(names)-shown) + " more"
-}
-
 // size writes a number of bytes in the nearest binary unit.
 func size(bytes int64) string {
 	for unit := 4; unit > 0; unit-- {
@@ -57,12 +48,11 @@ func describeSurvival(s *decode.Survival) string {
 	if s.Gaps == 0 {
 		return fmt.Sprintf("no record is lost: %s whole, %s in doubt", number(s.Records), number(s.Partial))
 	}
-	share, lost := "about", "about"
-	if n := len(s.Losses); n > 0 && s.Losses[n-1].Before == "" { // more may have followed
-		share, lost = "at most", "at least"
+	if s.Lost == 0 {
+		return fmt.Sprintf("%s whole, %s in doubt; how many are lost cannot be told", plural(s.Records, "record"), number(s.Partial))
 	}
-	return fmt.Sprintf("%s %.1f%% of the records survive: %s whole, %s in doubt, %s %s lost in %s",
-		share, min(100*s.Share(), 99.9), number(s.Records), number(s.Partial), lost, number(max(s.Lost, 1)), plural(s.Gaps, "gap"))
+	return fmt.Sprintf("about %.1f%% of the records survive: %s whole, %s in doubt, about %s lost in %s",
+		min(100*s.Share(), 99.9), number(s.Records), number(s.Partial), number(s.Lost), plural(s.Gaps, "gap"))
 }
 
 func describeLoss(l decode.Loss) string {
