@@ -127,6 +127,12 @@ func TestALostPageHidesNoOtherFault(t *testing.T) {
 	}
 }
 
+func TestUserHeadersThatDifferAreStillReported(t *testing.T) {
+	const mergeCountAt = userAt + userSize + 4
+	found := faults(t, check(t, put(written(t, sample.Options{}), "INDEX.000", mergeCountAt, 9)))
+	decodetest.Fires(t, found, "storage.user-headers-differ", mergeCountAt)
+}
+
 func TestFindingsDoNotDependOnTheWorkers(t *testing.T) {
 	o := sample.Options{Size: 3300 << 10, Documents: 600, Scheme: sample.List}
 	base, wid := written(t, o), master+".wid"
@@ -145,6 +151,26 @@ func TestFindingsDoNotDependOnTheWorkers(t *testing.T) {
 			one, several := checkDir(t, dir, decode.CheckOptions{Workers: 1}), checkDir(t, dir, decode.CheckOptions{Workers: 3})
 			if found := faults(t, one); !reflect.DeepEqual(one.Files, several.Files) || !strings.Contains(listing(found), rule) {
 				t.Errorf("one worker finds:%s\nand three:%s", listing(found), listing(faults(t, several)))
+			}
+		})
+	}
+}
+
+// BenchmarkCheck shows what the other files and the rules between them add to the
+// check of the master's content index.
+func BenchmarkCheck(b *testing.B) {
+	dir := b.TempDir()
+	if err := sample.Write(b.Context(), dir, sample.Options{Size: 100 << 20}); err != nil {
+		b.Fatal(err)
+	}
+	for _, name := range []string{master + ".ci", "."} {
+		b.Run(name, func(b *testing.B) {
+			for b.Loop() {
+				for report, err := range decode.Check(b.Context(), filepath.Join(dir, name), decode.Options{}, decode.CheckOptions{}) {
+					if err != nil || report.Severity != 0 {
+						b.Fatal(err, report.Verdict)
+					}
+				}
 			}
 		})
 	}

@@ -17,6 +17,7 @@ import (
 const (
 	misnamedRule     = "file.misnamed"
 	contradictedRule = "index.parameters-contradicted"
+	userHeadersRule  = "storage.user-headers-differ"
 	olderRule        = "storage.older-version"
 	docRangeRule     = "record.docid-range"
 )
@@ -36,7 +37,11 @@ type Check struct {
 	logs     map[string]*cursor.Log
 	// contradicted holds the components whose table record has been reported.
 	contradicted map[uint32]bool
-	errs         map[string]error
+	// strangers holds, by component, each index's first document that the set lacks.
+	strangers map[uint32][]annotate.Finding
+	// differences are between two copies, and say less than a finding on one of them.
+	differences []annotate.Finding
+	errs        map[string]error
 }
 
 // An outcome is what a file's own check has found.
@@ -52,7 +57,8 @@ func (o outcome) has(rule string) bool {
 // NewCheck starts a check. A quick one keeps to the rules that are marked Quick.
 func (c *Catalog) NewCheck(ctx context.Context, quick bool) *Check {
 	return &Check{Catalog: c, ctx: annotate.WithProgress(ctx, nil), quick: quick, outcomes: map[string]outcome{},
-		watches: map[string]*watch{}, logs: map[string]*cursor.Log{}, contradicted: map[uint32]bool{}, errs: map[string]error{}}
+		watches: map[string]*watch{}, logs: map[string]*cursor.Log{}, contradicted: map[uint32]bool{},
+		strangers: map[uint32][]annotate.Finding{}, errs: map[string]error{}}
 }
 
 // Order returns the folder's files with the indexes last, since each is compared
@@ -99,6 +105,8 @@ func (k *Check) Claims(name string, f annotate.Finding) bool {
 	switch f.Rule.ID {
 	case misnamedRule:
 		return k.Uses(name) && k.Kind != ""
+	case userHeadersRule:
+		return true
 	case olderRule:
 		return k.members[name] && hasExt(name, ".000")
 	case contradictedRule:
@@ -125,6 +133,9 @@ func (k *Check) Done(name string, findings []annotate.Finding, finished bool) {
 		case misnamedRule, olderRule:
 			o.sound = false
 			k.add(place{name, f.Span}.finding(wrongFormat, k.head().file, f.Message()))
+		case userHeadersRule:
+			f.File = name
+			k.differences = append(k.differences, f)
 		case contradictedRule:
 			k.flagContradiction(name, f.Detail)
 		default:
@@ -164,11 +175,21 @@ func (k *Check) Finish() (map[string]*cursor.Log, map[string]error) {
 		k.add(f)
 	}
 	if k.Kind != "" && !k.quick {
-		k.compareCopies()
 		k.checkSets()
 		k.checkMerges()
+		k.compareCopies()
+	}
+	for _, f := range slices.DeleteFunc(k.differences, func(f annotate.Finding) bool { return k.blamed(f.File) || k.blamed(f.Other) }) {
+		k.add(f)
 	}
 	return k.logs, k.errs
+}
+
+// blamed reports whether some bytes of a file disagree with another file.
+func (k *Check) blamed(name string) bool {
+	return k.logs[name] != nil && slices.ContainsFunc(k.logs[name].Findings, func(f annotate.Finding) bool {
+		return f.Rule != MissingFile && f.Rule != missingOptional && f.Rule != unreferenced
+	})
 }
 
 func (k *Check) add(f annotate.Finding) {
@@ -207,7 +228,7 @@ func (k *Check) compareCopies() {
 		if _ = folder.Close(); !k.fail(name, err) && count > 0 { // only read
 			primary, secondary := k.spelled(set.DataName(set.Header.Primary)), k.spelled(set.DataName(1-set.Header.Primary))
 			detail := fmt.Sprintf("the records differ from those of the primary copy, %s, in %s, with no operation in progress", primary, cursor.Plural(count, "byte"))
-			k.add(place{secondary, annotate.Bytes(first, 1)}.finding(copiesDiffer, primary, detail))
+			k.differences = append(k.differences, place{secondary, annotate.Bytes(first, 1)}.finding(copiesDiffer, primary, detail))
 		}
 	}
 }

@@ -112,7 +112,7 @@ func fileCases(t *testing.T) []ruleCase {
 		{"file-unreferenced", with(base, sample.ClickDistance, anchor[sample.ClickDistance]), sample.ClickDistance, "INDEX.000", 0, ""},
 		{"wrong-format", with(base, shadow+".ci", base[shadow+".wid"]), shadow + ".ci", "INDEX.000", 0, "document set"},
 		{"wrong-format", flip(base, sample.AVDL+".000", 2*8+3), sample.AVDL + ".000", "INDEX.000", 2, "version 0x43"},
-		{"scope-compilation", inUserHeaders(base, "INDEX", 8, 11), "INDEX.000", master + compound + ".csd", userAt + 8, "0000000B"},
+		{"scope-compilation", put(base, "INDEX.000", userAt+8, 11), "INDEX.000", master + compound + ".csd", userAt + 8, "0000000B"},
 		{"copies-differ", inRecord(base, "INDEX.002", rowSize, keysRow, 12, 1), "INDEX.002", "INDEX.001", keysRow*rowSize + 12, "primary copy, INDEX.001"},
 		{"scope-kind", with(with(base, shadow+compound+".csi", base[shadow+".bsi"]), shadow+compound+".csd", base[shadow+".bsd"]),
 			shadow + compound + ".csi", "INDEX.001", 7, "compound scope index"},
@@ -153,11 +153,6 @@ func companionCases(t *testing.T) []ruleCase {
 			strangerAt = offset(n.Span)
 		}
 	}
-	// Scope indexes that are not empty would report the same document.
-	empty := written(t, sample.Options{Anchor: true})
-	for _, name := range []string{".bsi", ".bsd", compound + ".csi", compound + ".csd"} {
-		shorter[master+name] = empty[master+compound+".cs"+name[len(name)-1:]]
-	}
 
 	replaced := dword(base, shadow+".wid", setData)
 	revived := maps.Clone(base)
@@ -185,7 +180,7 @@ func companionCases(t *testing.T) []ruleCase {
 		{"extension-mismatch", flipLast(base, ci, link), ci, cix, offset(after(records, "OccsDelta", link.Start)), "has OccCount"},
 		{"extension-mismatch", with(base, cix, base[shadow+".cix"]), ci, cix, offset(link), "no key starts"},
 		{"extension-bucket", lowered, ci, cix, offset(after(records, "DocIDDelta", lengths.Span.Start)), "allows only 1"},
-		{"document-not-in-set", shorter, ci, wid, strangerAt, "does not hold"},
+		{"document-not-in-set", shorter, ci, wid, strangerAt, "the set is most likely"},
 		{"fresh-twice", revived, shadow + ".wid", wid, setData, "older " + wid},
 		{"avdl-item-missing", inItem(base, 0, 0, 999), ci, avdl, firstPid(records), "pid 1"},
 		{"avdl-mismatch", inItem(base, 1, 12, 60000), avdl, ci, itemSize + 12, "cMaxOcc"},
@@ -206,7 +201,7 @@ func mergeCases(t *testing.T) []ruleCase {
 	return []ruleCase{
 		{"file-missing", without(merging, target+".cix"), log, target + ".cix", splitKeyAt, "merge target"},
 		{"file-missing", without(merging, sample.MergeLog), "INDEX.001", header, (firstMergeRow + 1) * rowSize, "master merge log"},
-		{"merge-mismatch", inLog(merging, sourcesAt+4, 0x10009), log, "INDEX.001", sourcesAt + 4, "00010009"},
+		{"merge-mismatch", put(merging, log, sourcesAt+4, 0x10009), log, "INDEX.001", sourcesAt + 4, "00010009"},
 		{"merge-mismatch", inLog(shadowing, sourcesAt, 0x10006), log, "INDEX.001", sourcesAt, "shadow merge cannot"},
 		{"merge-mismatch", inLog(merging, 8, 0x1000D, 0x1000D), log, "INDEX.001", 12, "0001000D"},
 		{"merge-mismatch", inUserHeaders(merging, sample.MergeLog, 4, 99999), header, "INDEX.001", userAt + 4, "99999"},

@@ -2,6 +2,8 @@ package catalog
 
 import (
 	"context"
+	"fmt"
+	"slices"
 
 	"cifoscope/annotate"
 	"cifoscope/decode/internal/docset"
@@ -68,7 +70,9 @@ func (k *Check) checkSets() {
 	var sets []*docset.Set
 	var owners []*Component
 	for _, m := range k.Components {
-		if set := k.soundSet(k.folder, m); set != nil && m.inUse() {
+		if found := k.strangers[m.ID]; found != nil {
+			k.flagStrangers(found)
+		} else if set := k.soundSet(k.folder, m); set != nil && m.inUse() {
 			sets, owners = append(sets, set), append(owners, m)
 			k.checkRange(m, set)
 		}
@@ -85,6 +89,15 @@ func (k *Check) checkSets() {
 			}
 		}
 	}
+}
+
+// flagStrangers makes one finding of what a component's indexes have against its set.
+func (k *Check) flagStrangers(found []annotate.Finding) {
+	f := found[max(slices.IndexFunc(found, func(f annotate.Finding) bool { return hasExt(f.File, ".ci") }), 0)]
+	if len(found) > 1 {
+		f.Detail += fmt.Sprintf("; %d indexes have such documents, so the set is most likely the damaged one", len(found))
+	}
+	k.add(f)
 }
 
 // checkRange looks for an id beyond DocIDMax, unless the indexes have shown

@@ -145,6 +145,9 @@ func (w *watch) settle(own outcome, found []annotate.Finding) {
 		case f.Rule == extensionMismatch && !k.has(w.extensionName):
 			k.requireExtension(f)
 			continue
+		case f.Rule == strangeDocument:
+			k.strangers[w.component.ID] = append(k.strangers[w.component.ID], f)
+			continue
 		case slices.Contains(inCompanion, f.Rule):
 			f.File, f.Other = f.Other, f.File
 		}
