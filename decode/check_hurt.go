@@ -135,6 +135,8 @@ func (v *verdict) sayLosses(s *Survival) {
 	case s.Gaps == 0:
 		v.say("All of its %s can be read%s.", cursor.Plural(read, "record"), doubt)
 		return
+	case s.Lost == 0 && s.Losses[len(s.Losses)-1].Before != "":
+		v.say("Most likely no record is lost whole: %s can be read%s.", cursor.Plural(read, "record"), doubt)
 	case s.Lost == 0:
 		v.say("%s can be read%s; how many are lost cannot be told.", cursor.Plural(read, "record"), doubt)
 	default:
@@ -143,22 +145,10 @@ func (v *verdict) sayLosses(s *Survival) {
 	}
 	var ranges []string
 	for _, loss := range s.Losses[:min(len(s.Losses), mostNamed)] {
-		ranges = append(ranges, keyRange(loss))
+		ranges = append(ranges, loss.Keys())
 	}
 	if more := s.Gaps - int64(len(ranges)); more > 0 {
 		ranges = append(ranges, "and "+cursor.Plural(more, "more range"))
 	}
 	v.say("Keys lost: %s.", strings.Join(ranges, "; "))
-}
-
-func keyRange(loss Loss) string {
-	switch {
-	case loss.After != "" && loss.Before != "":
-		return "between " + loss.After + " and " + loss.Before
-	case loss.After != "":
-		return "all after " + loss.After
-	case loss.Before != "":
-		return "all before " + loss.Before
-	}
-	return "all"
 }

@@ -60,10 +60,13 @@ func (s *Survival) Share() float64 {
 type Loss struct {
 	Span annotate.Span
 	// After and Before describe the keys on both sides of it. They are empty at
-	// the ends of the file.
+	// the ends of the file, and equal if only some documents of that key are lost.
 	After, Before string
 	Cause         string // the likely one, such as "a torn write"
 }
+
+// Keys words the range of keys that is lost.
+func (l Loss) Keys() string { return format.Loss(l).Keys() }
 
 // Check verifies the file on its own. Rules between files are Catalog.Check's.
 func (f *File) Check(ctx context.Context, o CheckOptions) Result {

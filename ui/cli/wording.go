@@ -45,7 +45,7 @@ func describeParameter(p decode.Parameter) string {
 
 // describeSurvival never rounds a loss up to 100%.
 func describeSurvival(s *decode.Survival) string {
-	if s.Gaps == 0 {
+	if s.Gaps == 0 || s.Lost == 0 && s.Losses[len(s.Losses)-1].Before != "" {
 		return fmt.Sprintf("no record is lost: %s whole, %s in doubt", number(s.Records), number(s.Partial))
 	}
 	if s.Lost == 0 {
@@ -57,15 +57,7 @@ func describeSurvival(s *decode.Survival) string {
 
 func describeLoss(l decode.Loss) string {
 	offset, end := l.Span.Extent()
-	text := fmt.Sprintf("lost 0x%X to 0x%X", offset, end)
-	switch {
-	case l.After != "" && l.Before != "":
-		text += ", the keys between " + l.After + " and " + l.Before
-	case l.After != "":
-		text += ", the keys after " + l.After
-	case l.Before != "":
-		text += ", the keys before " + l.Before
-	}
+	text := fmt.Sprintf("lost 0x%X to 0x%X: %s", offset, end, l.Keys())
 	if l.Cause != "" {
 		text += "; likely cause: " + l.Cause
 	}

@@ -59,7 +59,22 @@ type Survival struct {
 type Loss struct {
 	Span annotate.Span
 	// After and Before describe the keys on both sides of it. They are empty at
-	// the ends of the file.
+	// the ends of the file, and equal if only some documents of that key are lost.
 	After, Before string
 	Cause         string
+}
+
+// Keys words the range of keys that is lost.
+func (l Loss) Keys() string {
+	switch {
+	case l.After == "" && l.Before == "":
+		return "all keys"
+	case l.After == l.Before:
+		return "some documents of " + l.After
+	case l.Before == "":
+		return "all after " + l.After
+	case l.After == "":
+		return "all before " + l.Before
+	}
+	return "between " + l.After + " and " + l.Before
 }

@@ -1,8 +1,6 @@
 package index
 
 import (
-	"fmt"
-
 	"cifoscope/annotate"
 	"cifoscope/decode/internal/bitstream"
 	"cifoscope/decode/internal/cursor"
@@ -31,13 +29,26 @@ func (w *walker) damage(s *state, start int64, a attempt) {
 	if c.Err() != nil {
 		return
 	}
+	sound := start // no bad page before this stops the record
+	if page, bad := w.suspects.First(start, a.end); bad {
+		if bridges := w.findBridges(page); len(bridges) > 0 {
+			w.bridges, sound = bridges, bridges[len(bridges)-1].to.pos
+		}
+		if a = w.read(start, &s.place, strict); a.clean() && w.bridges != nil {
+			w.keep(s, &a)
+			w.bridges = nil
+			return
+		}
+		sound = min(sound, a.end)
+	}
 	k := &wreck{reader: w.reader, attempt: a, readable: a.end, cause: "a damaged record"}
-	if page, bad := w.suspects.First(start, max(a.end, start+1)); bad {
+	w.bridges = nil
+	if page, bad := w.suspects.First(sound, max(a.end, sound+1)); bad {
 		k.readable, k.explained, k.cause = max(page*bitstream.PageBits, start), true, bitstream.Diagnose(c.Source(), page).String()
 	} else if a.cut {
 		k.readable, k.explained, k.cause = c.End(), true, "the file is cut short"
 	}
-	if (!k.explained || a.cut) && w.salvage(s, start) {
+	if (!k.explained || a.cut) && k.bridges == nil && w.salvage(s, start) {
 		return
 	}
 	if w.file.unfinished && w.file.validEnd < 0 { // nothing says how far the merge has come
@@ -53,6 +64,7 @@ func (w *walker) damage(s *state, start int64, a attempt) {
 	}
 	w.reader = k.reader
 	lostFrom := w.showWreck(s, k, resume)
+	w.bridges = nil
 	w.showLoss(s, k, lostFrom, resume, next)
 
 	if s.recovered = true; next != nil {
@@ -90,6 +102,7 @@ func (w *walker) showWreck(s *state, k *wreck, resume int64) int64 {
 	w.again(func() { c.Try(k.start, func() { c.Limit(w.shown, w.record) }) })
 	end := c.Pos()
 	c.Resume()
+	w.flagBridges(end)
 	switch {
 	case k.cut && k.readable == c.End():
 		bitstream.FlagEnd(c, "it ends inside a record, before the max key")
@@ -149,15 +162,7 @@ func (w *walker) unaccounted(k *wreck, end int64, next *place) int64 {
 }
 
 func describeLoss(loss format.Loss) string {
-	text := "all keys"
-	switch {
-	case loss.After != "" && loss.Before != "":
-		text = fmt.Sprintf("between %s and %s", loss.After, loss.Before)
-	case loss.After != "":
-		text = "all after " + loss.After
-	case loss.Before != "":
-		text = "all before " + loss.Before
-	}
+	text := loss.Keys()
 	if loss.Span.Len >= 8 {
 		text += " (" + cursor.Size(loss.Span.Len/8) + ")"
 	}

@@ -94,7 +94,7 @@ var (
 		Erratum: "The first id of a list is stored less one too."})
 
 	lostField = common.Field(annotate.Field{Name: "Lost stretch", Role: annotate.Lost,
-		Meaning: "Bits in which no record can be read. Keys are sorted, so whatever was here lay between the two keys named. Reading goes on at the next sound record."})
+		Meaning: "Bits in which no record can be read. Keys are sorted, so whatever was here lay between the two keys named. Reading goes on at the next sound record or, inside a long record, at the next skip."})
 	brokenField = common.Field(annotate.Field{Name: "Broken record", Role: annotate.Item,
 		Meaning: "A record that contradicts itself, shown as far as it was read. Nothing in it is trusted, not even its key."})
 	slackField = common.Field(annotate.Field{Name: "Slack", Role: annotate.Slack,

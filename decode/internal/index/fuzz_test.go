@@ -21,7 +21,7 @@ func fuzz(f *testing.F, kind *format.Format, name, dir string, options ...sample
 		f.Add(files[name][:len(files[name])/2+5], []byte(nil), false)
 	}
 	f.Fuzz(func(t *testing.T, index, directory []byte, sign bool) {
-		index = bytes.Clone(index[:min(len(index), 4*pageBytes)])
+		index = bytes.Clone(index[:min(len(index), 6*pageBytes)])
 		for page := range slices.Chunk(index, pageBytes) {
 			if sign && len(page) == pageBytes {
 				binary.LittleEndian.PutUint32(page, 1)

@@ -48,7 +48,8 @@ type entries struct {
 	start, link              int64 // of the record
 	skipping
 	listeners
-	aids *aids
+	aids    *aids
+	bridges []bridge // those ahead
 }
 
 var entryList = &cursor.Sequence[entries]{Noun: "entries", Step: stepEntry, Pass: passEntries, Name: func(c *cursor.Cursor, s entries) string {
@@ -64,12 +65,16 @@ func (r *reader) postings(average, logC uint, hasSBRI bool) {
 	*s = entries{
 		count: r.count, nextSkip: math.MaxUint32, limit: r.docLimit(), bound: r.bound, k: average + 1, shape: r.entryShape(),
 		wideOccSkip: r.guess.has(pointOccSkip), tolerance: r.tolerance, start: r.start, link: r.link,
-		skipping: skipping{logC: logC, width: r.width, inline: r.inlineSkips()}, listeners: r.listeners, aids: r.aids,
+		skipping: skipping{logC: logC, width: r.width, inline: r.inlineSkips()}, listeners: r.listeners, aids: r.judging(), bridges: r.bridges,
 	}
+	r.entriesAt = r.c.Pos()
 	if logC != 0 {
 		if s.nextSkip = 0; s.inline {
 			s.limit = min(s.limit, 1<<s.width-1)
 		}
+	}
+	if s.bridges != nil {
+		s.aim()
 	}
 	if r.link != 0 && int64(s.count)*int64(s.k+1) > s.bound-r.c.Pos() {
 		s.overrun(r.c)
@@ -115,6 +120,10 @@ func (r *reader) entryShape() shape {
 func stepEntry(c *cursor.Cursor, s *entries) bool {
 	if s.n == s.count {
 		return false
+	}
+	if len(s.bridges) > 0 && s.n == s.bridges[0].from.entry {
+		s.cross(c)
+		return true
 	}
 	c.Open(entryField)
 	if s.n == s.nextSkip {

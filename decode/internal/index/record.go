@@ -38,6 +38,8 @@ type header struct {
 	cixPage      uint32 // noCIXPage if there is no link
 	cixOffset    uint32
 	cixAt        int64
+	entriesAt    int64 // zero until the list of documents begins
+	skips        tailPointer
 	unordered    bool // unknown bytes have kept the key from being compared
 }
 
@@ -53,8 +55,9 @@ type reader struct {
 	guess      pointSet // the points that take their second reading
 	tolerance  int      // faults after which reading stops
 	ignoreLink bool
-	screening  bool  // see unlikely
-	reach      int64 // how far a record without a Link may go
+	screening  bool     // see unlikely
+	reach      int64    // how far a record without a Link may go
+	bridges    []bridge // only while a record with bad pages is read
 	listeners
 
 	header
@@ -98,15 +101,13 @@ func (r *reader) record() {
 	if !ranked {
 		logC = uint(c.Bits(logCDocIDs, 5))
 	}
-	var skips tailPointer
 	if logC != 0 && !r.inlineSkips() {
-		skips = r.tailPointer()
+		r.skips = r.tailPointer()
 	}
 	if !r.scope && r.version > version52 && !ranked && c.Bits(isCIXLinkPresent, 1) == 1 {
 		r.cixLink()
 	}
 
-	first := c.Pos()
 	if r.screening && !ranked && r.unlikely(average, logC) {
 		c.Fail()
 	}
@@ -120,8 +121,8 @@ func (r *reader) record() {
 	if sbriAt != 0 {
 		r.sbri(sbriAt, sbriDWORDs)
 	}
-	if skips.at != 0 {
-		r.tailSkips(skips, first, average, logC)
+	if r.skips.at != 0 {
+		r.tailSkips(average, logC)
 	}
 	r.expectLink(c.Pos() - r.start)
 }
@@ -252,6 +253,14 @@ func (r *reader) linkFits(size int64) bool { return r.link == size || r.link == 
 
 func (r *reader) linkFinding(size int64) annotate.Finding {
 	return annotate.Finding{Rule: linkMismatch, Span: r.c.Span(r.start, linkBits), Stored: uint64(r.link), Expected: uint64(size)}
+}
+
+// judging returns the aids, unless they cannot see all of the record's postings.
+func (r *reader) judging() *aids {
+	if r.bridges != nil {
+		return nil
+	}
+	return r.aids
 }
 
 // fault reports a finding, and stops the record if it has had too many.

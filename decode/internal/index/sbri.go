@@ -41,7 +41,7 @@ func (r *reader) sbri(at int64, dwords uint32) {
 	}
 	count := sbriCount(r.count)
 	c.Open(sbriField)
-	cursor.List(c, bestList, &best{left: count, k: r.sbriGapWidth(count), tolerance: r.tolerance, aids: r.aids})
+	cursor.List(c, bestList, &best{left: count, k: r.sbriGapWidth(count), tolerance: r.tolerance, aids: r.judging()})
 	c.Close()
 	c.Describe(func() string { return "the best " + cursor.Plural(int64(count), "document") })
 }

@@ -104,8 +104,8 @@ type tail struct {
 
 var tailList = &cursor.Sequence[tail]{Noun: "skips", Step: stepTail}
 
-func (r *reader) tailSkips(pointer tailPointer, first int64, average, logC uint) {
-	c := r.c
+func (r *reader) tailSkips(average, logC uint) {
+	c, pointer := r.c, r.skips
 	start := c.Pos()
 	count := c.Compressed(skipCount, 9)
 	if at := c.Span(pointer.at, 64); c.OK() && !r.choose(pointSkipsPointer, pointer.to == start, pointer.to == c.Pos(), at) {
@@ -114,10 +114,10 @@ func (r *reader) tailSkips(pointer tailPointer, first int64, average, logC uint)
 	if count > r.count {
 		r.fatal(annotate.Finding{Rule: skipBeyond, Span: c.Last(), Stored: uint64(count), Expected: uint64(r.count)})
 	}
-	s := &tail{left: uint64(count), pos: first, average: average, logC: logC}
-	if r.aids != nil {
+	s := &tail{left: uint64(count), pos: r.entriesAt, average: average, logC: logC}
+	if r.judging() != nil {
 		s.judge = r
-		r.aids.follow(r.entries, first)
+		r.aids.follow(r.entries, r.entriesAt)
 	}
 	cursor.List(c, tailList, s)
 }

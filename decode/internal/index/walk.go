@@ -131,6 +131,7 @@ func (w *walker) keep(s *state, a *attempt) {
 	if a.Worst.Rule != nil && !suspect {
 		c.Report(a.Worst)
 	}
+	w.flagBridges(a.end)
 	w.shown, w.tolerance = a.end, math.MaxInt
 	w.show(recordField, func() string { return w.summary(s.recovered, doubt || !w.key.Whole()) })
 	w.tell(s.recovered, doubt, a.end)

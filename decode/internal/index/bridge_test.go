@@ -1,0 +1,95 @@
+package index
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"cifoscope/decode/internal/bitstream"
+	"cifoscope/decode/internal/decodetest"
+	"cifoscope/decode/internal/format"
+	"cifoscope/internal/sample"
+)
+
+// postingsAt returns the postings of the record that starts at a position.
+func postingsAt(t *testing.T, files decodetest.Files, start int64) (postings []format.Posting, partial bool) {
+	t.Helper()
+	f, _ := openFile(t, files, masterIndex)
+	for r, err := range f.Records(t.Context(), nil) {
+		if err != nil {
+			t.Fatal(err)
+		}
+		if r.Span.Start == start {
+			return slices.Collect(r.Postings), r.Partial
+		}
+	}
+	t.Fatalf("no record starts at %d", start)
+	return nil, false
+}
+
+func TestALongRecordLosesOnlyTheDocumentsNearABadPage(t *testing.T) {
+	rng := rand.New(rand.NewPCG(12, 12))
+	v54 := longRecords
+	v54.Version = version54
+	otherV54 := v54
+	otherV54.Readings = sample.Readings{SkipHoldsPrevious: true, SkipsPastCount: true}
+	for _, o := range []sample.Options{longRecords, v54, otherV54} {
+		files, _ := catalog(t, o)
+		records := recordsOf(t, files, masterIndex)
+		for _, pages := range []int64{6, longest/bitstream.PageBits + 2} { // with a Link, and without
+			long := records[slices.IndexFunc(records, func(r row) bool {
+				return r.bits > pages*bitstream.PageBits && r.positions != 0 && (pages > 6 || r.bits < longest)
+			})]
+			truth, _ := postingsAt(t, files, long.start)
+			first := int(long.start/bitstream.PageBits) + 1
+			for i, bad := range [][]int{{first}, {first + 1, first + 2}, {first, first + 2}} {
+				damaged := files.With(masterIndex, func(data []byte) []byte {
+					for _, page := range bad {
+						overwriters[[]string{"zeros", "noise", "text"}[i]](rng, data, page)
+					}
+					return data
+				})
+				if i == 1 {
+					damaged = without(damaged, sample.Master+".dir")
+				}
+				name := fmt.Sprintf("0x%X, %d bits, pages %v", o.Version, long.bits, bad)
+				got, partial := postingsAt(t, damaged, long.start)
+				rest := got
+				for _, want := range truth {
+					const near = bitstream.PageBits / 4
+					if len(rest) > 0 && rest[0] == want {
+						rest = rest[1:]
+					} else if at := want.Span.Start; !slices.Contains(bad, int((at-near)/bitstream.PageBits)) && !slices.Contains(bad, int((at+near)/bitstream.PageBits)) {
+						t.Fatalf("%s: %+v is lost", name, want)
+					}
+				}
+				v := verify(t, damaged, masterIndex, 2)
+				if len(rest) > 0 || !partial || v.survival.Records != int64(len(records)-1) || v.survival.Gaps != int64(1+i/2) || errorsIn(v.findings) != 1+i/2 {
+					t.Errorf("%s: %d postings are invented, or: %v", name, len(rest), v)
+				}
+			}
+		}
+	}
+}
+
+func TestTheTreeOfABridgedRecordCoversEveryBit(t *testing.T) {
+	for _, version := range []uint16{version53, version54} {
+		files, _ := catalog(t, sample.Options{Version: version, Size: 1 << 20, Documents: 8000})
+		inside := 0
+		for _, pages := range []int{4, 12} { // the first cut ends inside the record
+			d := decodetest.Decode(t, Content, files.With(masterIndex, func(data []byte) []byte {
+				overwriters["zeros"](nil, data, 1)
+				return data[:pages*pageBytes]
+			}).Input(masterIndex))
+			for _, v := range d.Nodes {
+				if v.Field == lostField && v.Depth > 2 {
+					inside++
+				}
+			}
+		}
+		if inside == 0 {
+			t.Errorf("0x%X: no record is bridged", version)
+		}
+	}
+}
