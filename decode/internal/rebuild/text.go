@@ -49,28 +49,46 @@ type composer struct {
 	started  bool
 }
 
-// take adds a batch, and reports whether more is wanted.
+// take adds a batch, and reports whether more is wanted. Occurrences and terms
+// lie scattered in it: fetching some of each in a loop of their own lets the
+// cache misses overlap.
 func (c *composer) take(b *batch) bool {
-	for _, key := range b.order {
-		o := &b.occurrences[key&indexMask]
-		if o.place[byDoc] != c.current.Doc || o.place[byPid] != c.current.Pid || !c.started {
-			if !c.finish() {
+	const ahead = 256
+	var near [ahead]occurrence
+	var terms [ahead]term
+	for order := range slices.Chunk(b.order, ahead) {
+		for i, key := range order {
+			near[i] = b.occurrences[key&indexMask]
+		}
+		for i := range order {
+			terms[i] = termAt(b.data[near[i].term:])
+		}
+		for i := range order {
+			if !c.add(terms[i], &near[i]) {
 				return false
 			}
-			c.current.Doc, c.current.Pid, c.started = o.place[byDoc], o.place[byPid], true
 		}
-		t := termAt(b.data[o.term:])
-		if t.header()&length != 0 {
-			if t.header()&doubtful == 0 || c.length == 0 {
-				c.length = o.place[byPosition]
-			}
-			continue
-		}
-		if (c.count >= c.words || len(c.text) >= c.textBytes) && !c.emit(true) {
+	}
+	return true
+}
+
+func (c *composer) add(t term, o *occurrence) bool {
+	if o.place[byDoc] != c.current.Doc || o.place[byPid] != c.current.Pid || !c.started {
+		if !c.finish() {
 			return false
 		}
-		c.word(t, o)
+		c.current.Doc, c.current.Pid, c.started = o.place[byDoc], o.place[byPid], true
 	}
+	if t.header()&length != 0 {
+		if t.header()&doubtful == 0 || c.length == 0 {
+			c.length = o.place[byPosition]
+		}
+		return true
+	}
+	if (c.count >= c.words || len(c.text) >= c.textBytes) && !c.emit(true) {
+		return false
+	}
+	c.word(t, o)
 	return true
 }
 
