@@ -348,8 +348,10 @@ func TestDocumentsReportProgressAndStop(t *testing.T) {
 		}
 		done, total = d, of
 	})
-	for range Documents(ctx, dir, Options{}, DocumentFilter{}) {
-		continue
+	for _, err := range Documents(ctx, dir, Options{}, DocumentFilter{}) {
+		if err != nil {
+			t.Fatal(err)
+		}
 	}
 	if done != total || total == 0 {
 		t.Errorf("progress ends at %d of %d", done, total)

@@ -137,6 +137,30 @@ func TestReadsPastLostPages(t *testing.T) {
 	}
 }
 
+// A flip that changes any document's id is found, and none is found twice.
+func TestFlippedBitsOfADataPage(t *testing.T) {
+	k := keyOf(3, 0)
+	sound := write(fromPrevious, k, keyOf(3, 0))
+	for page := int64(1); page <= 3; page++ {
+		for bit := page; bit < streamsStart+pageDocs*25; bit += 11 {
+			data := slices.Clone(sound)
+			offset, mask := sample.FileBit(page*bitstream.PageBits + bit)
+			data[offset] ^= mask
+			in := input(data)
+			c := cursor.New(t.Context(), in.Source, bitstream.Data(in.Size))
+			Open(in).stream(c)
+			list, err := entriesAt(t, Open(in), 0)
+			same := slices.EqualFunc(list, k.ids, func(e Entry, id uint32) bool { return e.Doc == id })
+			if found := c.Log().Findings; len(found) > 1 || len(found) == 0 && (!same || err != nil) {
+				t.Errorf("bit %d of page %d: %d findings, the same ids: %t, %v", bit, page, len(found), same, err)
+				for _, f := range found {
+					t.Log(f.Offset(), f.Message())
+				}
+			}
+		}
+	}
+}
+
 func TestATornPageIsOneFinding(t *testing.T) {
 	for page := range 11 {
 		data := twoKeys()

@@ -12,6 +12,7 @@ import (
 	"cifoscope/decode/internal/decodetest"
 	"cifoscope/decode/internal/format"
 	"cifoscope/decode/internal/keys"
+	"cifoscope/internal/sample"
 	"cifoscope/internal/shared"
 )
 
@@ -68,6 +69,45 @@ func TestIndexServerFile(t *testing.T) {
 	}
 	if sniff(in).Strength != format.Strong {
 		t.Error("the file is not detected")
+	}
+}
+
+func TestSampleFileAndEveryCutOfIt(t *testing.T) {
+	data, words := sample.LegacyIndex(1, 12)
+	d := decodetest.Decode(t, Format, input(data))
+	d.Clean(t)
+	whole := records(t, d)
+	if len(whole) != len(words)+1 || sniff(input(data)).Strength != format.Strong {
+		t.Fatalf("%d records for %d words, or not detected", len(whole), len(words))
+	}
+	for size := 1; int64(size)*8 < whole[len(words)].Span.End(); size++ {
+		d := decodetest.Decode(t, Format, input(data[:size]))
+		decodetest.Fires(t, d.Findings, "file.truncated", int64(size-1))
+		for i, r := range records(t, d) {
+			if r.Key.Text() != words[i] {
+				t.Fatalf("cut at %d: record %d is %s, want %q", size, i, r.Key.String(), words[i])
+			}
+		}
+	}
+}
+
+func TestAHugeFileShowsAtOnce(t *testing.T) {
+	in := input(write(20_000, nil))
+	in.Size = 8 << 30 // reading past the real end would be an error
+	d, err := Format.Open(t.Context(), in)
+	if err != nil {
+		t.Fatal(err)
+	}
+	node := Format.Root(in.Source, d)
+	for node.Field != recordField {
+		branch, err := node.Open(t.Context())
+		if err != nil {
+			t.Fatal(err)
+		}
+		node = branch.Nodes[0]
+	}
+	if got := node.Summary(); got != `"W00000" · pid 1` {
+		t.Errorf("the first record is %s", got)
 	}
 }
 
