@@ -152,7 +152,7 @@ func TestStrayByteKeepsTheWordsAroundIt(t *testing.T) {
 // A tree skims what a check decodes; both must end every element alike.
 func TestTreeAndCheckAgreeOnDamage(t *testing.T) {
 	r := rand.New(rand.NewPCG(1, 2))
-	pieces := []string{"", "<", ">", "</a>", "<a>", "</context>", "<![CDATA[", "]]>", "<!--", "&", "\"", "\xE9", "</document>", "<document>", "<catalog>"}
+	pieces := []string{"", "<", ">", "</a>", "<a>", "</context>", "<![CDATA[", "]]>", "<!--", "<?", "\x00", "&", "\"", "\xE9", "</document>", "<document>", "<catalog>"}
 	for i := range 200 {
 		data := []string{grown(130), collect(sound + grown(60)), sound + grown(60)}[i%3]
 		for range 1 + r.IntN(3) {

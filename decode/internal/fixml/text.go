@@ -21,7 +21,8 @@ func bare(text string) string { return strings.Trim(text, " "+breakText) }
 // phrases reads the phrase breaks of a text, and has read do what lies between.
 // White space goes with the leaf before it.
 func phrases(c *cursor.Cursor, t xmltext.Text, read func(from, to int)) {
-	for from, to := 0, 0; from < len(t.Value); from = to {
+	var to int
+	for from := 0; from < len(t.Value); from = to {
 		start := t.SkipSpace(from)
 		switch i := strings.Index(t.Value[start:], breakText); {
 		case i == 0:

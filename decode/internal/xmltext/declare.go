@@ -76,7 +76,7 @@ var (
 		Meaning: "The file refers to an entity that its DTD may declare. DTDs are never read, so the reference is shown as it stands.",
 		Message: "{detail}"})
 	pastLimit = syntax.Rule(annotate.Rule{ID: "xml.limit-exceeded", Severity: annotate.Error, Section: "XML 1.0 2.1",
-		Meaning: "Elements may nest 64 deep and have 256 attributes, and a tag, comment or DOCTYPE may have 1,048,576 code units. No real file comes near; one that passes a limit is damaged or hostile. Past a limit of depth or length, the rest of it is not read.",
+		Meaning: "Elements may nest 64 deep and have 256 attributes, and a tag, comment or DOCTYPE may have 1,048,576 code units. No real file comes near; one that passes a limit is damaged or hostile. Past the limit of depth the rest of the file is not read; past that of length, decoding goes on at the next child of the root element.",
 		Message: "{detail}"})
 	severalRoots = syntax.Rule(annotate.Rule{ID: "xml.several-roots", Severity: annotate.Warning, Once: true, Section: "XML 1.0 2.1",
 		Meaning: "An XML file has one root element. With more, it is several files joined. All are read here, but other readers stop at the second.",

@@ -3,10 +3,12 @@ package xmltext
 import (
 	"bytes"
 	"fmt"
+	"slices"
 
-	"cifoscope/annotate"
 	"cifoscope/decode/internal/cursor"
 )
+
+
 
 const (
 	spaces = " \t\r\n"
@@ -51,6 +53,9 @@ func (f *File) next(c *cursor.Cursor, inCDATA bool, t *token) *fault {
 			t.kind, n = f.textBounds(raw, view, inCDATA, all)
 		default:
 			t.kind, n = markupBounds(view)
+			if i := debris(t.kind, view, n); i >= 0 {
+				return &fault{malformed, t.at, "the markup that starts here runs into bytes that are no text", t.at + int64(i*f.width)}
+			}
 		}
 		switch {
 		case n < 0:
@@ -69,7 +74,8 @@ func (f *File) next(c *cursor.Cursor, inCDATA bool, t *token) *fault {
 		case all:
 			return f.final(cursor.Truncated, t.at, "")
 		case look == maxToken:
-			return f.final(pastLimit, t.at, fmt.Sprintf("refused: a tag, comment or DOCTYPE is longer than the limit of %s characters", cursor.Number(maxToken)))
+			cause := fmt.Sprintf("refused: a tag, comment or DOCTYPE is longer than the limit of %s characters", cursor.Number(maxToken))
+			return &fault{pastLimit, t.at, cause, t.at + int64(len(raw))}
 		}
 	}
 }
@@ -141,6 +147,23 @@ func markupBounds(view []byte) (kind, int) {
 		return emptyToken, n
 	}
 	return startToken, n
+}
+
+// debris returns the index of the first byte which shows that a comment or an
+// instruction of length n is damage, or -1. Either would otherwise swallow the
+// sound XML after it: zeros wipe out an end, and <? is common in foreign bytes.
+func debris(k kind, view []byte, n int) int {
+	if n > 0 {
+		view = view[:n]
+	}
+	switch k {
+	case commentToken:
+		return bytes.IndexByte(view, 0)
+	case instructionToken:
+		return slices.IndexFunc(view, func(b byte) bool { return b < ' ' && !isSpace(b) })
+	default:
+		return -1
+	}
 }
 
 func declarationBounds(view []byte) (kind, int) {
@@ -228,8 +251,6 @@ func (f *File) storedName(t *token) []byte {
 	from, to := nameBounds(t.view)
 	return t.raw[from*f.width : to*f.width]
 }
-
-func (t *token) span() annotate.Span { return annotate.Bytes(t.at, int64(len(t.raw))) }
 
 func isSpace(b byte) bool { return b == ' ' || b == '\n' || b == '\r' || b == '\t' }
 

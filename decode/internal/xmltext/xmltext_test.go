@@ -178,6 +178,20 @@ func TestLimits(t *testing.T) {
 	xmltest.Decode(t, notes, inNote("<!--"+strings.Repeat("x", 200_000)+"-->")).Clean(t)
 }
 
+func TestUnendedMarkupCostsOnlyItsElement(t *testing.T) {
+	for _, test := range [][2]string{
+		{"xml.malformed", "<?\xC7\x9B\x02"},
+		{"xml.malformed", "<!-- wiped \x00\x00"},
+		{"xml.limit-exceeded", "<?" + strings.Repeat("x", 1<<20)},
+	} {
+		d := xmltest.Decode(t, notes, strings.Replace(sound, "one", test[1], 1))
+		decodetest.Fires(t, d.Findings, test[0], int64(strings.Index(sound, "one")))
+		if xmltest.Want(t, d, "Text", `"two é 表示 😀"`); len(d.Findings) != 1 {
+			t.Errorf("findings: %s", xmltest.Rules(d.Findings))
+		}
+	}
+}
+
 func TestLongTag(t *testing.T) {
 	for _, n := range []int{3000, 8180, 70_000} {
 		id := strings.Repeat("x", n)
