@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"fmt"
 	"path/filepath"
+	"slices"
 	"strings"
 	"unicode/utf8"
 
@@ -80,6 +81,10 @@ func detect(in *format.Input) (*format.Format, Detection) {
 	return named, Detection{Format: describe(named), Evidence: append([]string{"by its name only: the bytes do not confirm it"}, match.Evidence...)}
 }
 
+var quickFirst = slices.Concat(
+	slices.DeleteFunc(slices.Clone(formats), func(f *format.Format) bool { return f.Searches }),
+	slices.DeleteFunc(slices.Clone(formats), func(f *format.Format) bool { return !f.Searches }))
+
 // byBytes returns the format that fits best. The named one is asked first, and
 // wins a tie.
 func byBytes(in *format.Input, named *format.Format) (best *format.Format, match format.Match) {
@@ -91,7 +96,7 @@ func byBytes(in *format.Input, named *format.Format) (best *format.Format, match
 			best = named
 		}
 	}
-	for _, f := range formats {
+	for _, f := range quickFirst {
 		if match.Strength == format.Strong {
 			break
 		}

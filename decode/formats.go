@@ -21,7 +21,7 @@ import (
 )
 
 // formats is the one table of formats. Where two fit a file equally well, the
-// earlier one is taken.
+// one that is asked first is taken.
 var formats = []*format.Format{
 	// Indexes and their directories.
 	index.ClickDistance, index.Content, index.Scope, directory.Format,

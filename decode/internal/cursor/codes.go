@@ -60,32 +60,40 @@ func (c *Cursor) code(f *annotate.Field, e *annotate.Encoding, n int64, v uint64
 
 // Pid reads a PidCompress number: 0 for pid 1, or 1 and a BitCompress(4).
 func (c *Cursor) Pid(f *annotate.Field) uint32 {
-	v, n := c.NextPid()
+	v, n := c.PidAt(c.pos)
 	return c.code(f, pidCompress, n, v)
 }
 
-// NextPid returns the PidCompress number at the cursor and its size, and moves
+// PidAt returns the PidCompress number at a position and its size, and moves
 // nothing.
-func (c *Cursor) NextPid() (v uint64, n int64) {
-	if c.Look(c.pos, 1) == 0 {
+func (c *Cursor) PidAt(pos int64) (v uint64, n int64) {
+	switch w := c.Look(pos, 6); {
+	case w>>5 == 0:
 		return 1, 1
+	case w&1 == 0:
+		return w >> 1 & 15, 6
 	}
-	v, n = c.anyCode(c.pos+1, 4)
+	v, n = c.anyCode(pos+1, 4)
 	return v, n + 1
 }
 
 // Count reads a DocIDCountCompress number: 4 bits; if they are zero, 8 more; if
 // those are too, 32. It returns what is stored, which is the count plus one.
 func (c *Cursor) Count(f *annotate.Field) uint32 {
-	n := uint(44)
-	v := c.Look(c.pos, n)
-	switch {
+	v, n := c.CountAt(c.pos)
+	return uint32(c.number(f, countCompress, n, v))
+}
+
+// CountAt returns the DocIDCountCompress number at a position and its size, and
+// moves nothing.
+func (c *Cursor) CountAt(pos int64) (v uint64, n int64) {
+	switch v = c.Look(pos, 44); {
 	case v>>40 != 0:
-		n = 4
+		return v >> 40, 4
 	case v>>32 != 0:
-		n = 12
+		return v >> 32, 12
 	}
-	return uint32(c.number(f, countCompress, int64(n), v>>(44-n)))
+	return v, 44
 }
 
 // Lengths reads a PrefixSuffixCompress pair: two numbers of 4 bits or, after

@@ -3,6 +3,7 @@ package cursor
 import (
 	"fmt"
 	"strconv"
+	"sync"
 
 	"cifoscope/annotate"
 )
@@ -46,7 +47,18 @@ func Hex(n *annotate.Node) string { return fmt.Sprintf("0x%0*X", int(n.Span.Len+
 
 // Unit returns a Show function for a count of something.
 func Unit(noun string) func(*annotate.Node) string {
-	return func(n *annotate.Node) string { return Plural(int64(n.Value), noun) }
+	small := sync.OnceValue(func() (texts []string) { // a dump words millions of these
+		for n := range int64(16) {
+			texts = append(texts, Plural(n, noun))
+		}
+		return texts
+	})
+	return func(n *annotate.Node) string {
+		if texts := small(); n.Value < uint64(len(texts)) {
+			return texts[n.Value]
+		}
+		return Plural(int64(n.Value), noun)
+	}
 }
 
 // Always returns a Show function with a fixed text.

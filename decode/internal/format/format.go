@@ -26,6 +26,8 @@ type Format struct {
 	// Sniff judges the bytes alone. It runs on every file that is opened, so it
 	// reads little and gives up early.
 	Sniff func(in *Input) Match
+	// Searches says that Sniff may have to search, so the other formats are asked first.
+	Searches bool
 	// Open works out the parameters. It accepts any bytes: its error is for a
 	// file that cannot be read, or that passes a stated limit.
 	Open func(ctx context.Context, in *Input) (*Decoder, error)

@@ -3,6 +3,7 @@ package index
 import (
 	"math"
 
+	"cifoscope/decode/internal/bitstream"
 	"cifoscope/decode/internal/cursor"
 )
 
@@ -32,6 +33,7 @@ type attempt struct {
 	end       int64 // where it stopped
 	whole     bool  // it reached its end, and that agrees with the Link
 	cut       bool  // the file ended first
+	endless   bool  // it has no Link, and was sound for as far as it might be read
 	ambiguous bool  // several widths of DocIDMax fit it
 }
 
@@ -61,7 +63,7 @@ func (w *walker) read(start int64, prev *place, m mode) attempt {
 	var fits widthSet
 	for rest := prev.widths; rest != 0; rest &= rest - 1 {
 		w.width = rest.narrowest()
-		if a = w.anyReading(start); a.clean() {
+		if a = w.anyReading(start); a.clean() || a.endless {
 			fits |= onlyWidth(w.width)
 		}
 	}
@@ -88,14 +90,14 @@ func (w *walker) refuse(start int64) attempt {
 func (w *walker) anyReading(start int64) attempt {
 	decided := w.prev.second & (1<<sizePoints - 1)
 	a := w.once(start, decided)
-	if open := w.used &^ w.prev.decided; open != 0 && !a.clean() {
-		for flip := pointSet(1); flip < 1<<sizePoints && !a.clean(); flip++ {
+	if open := w.used &^ w.prev.decided; open != 0 && !a.clean() && !a.endless {
+		for flip := pointSet(1); flip < 1<<sizePoints && !a.clean() && !a.endless; flip++ {
 			if flip&^open == 0 {
 				a = w.once(start, decided|flip)
 				open |= w.used &^ w.prev.decided
 			}
 		}
-		if !a.clean() {
+		if !a.clean() && !a.endless {
 			return w.once(start, decided)
 		}
 	}
@@ -115,6 +117,7 @@ func (w *walker) once(start int64, guess pointSet) attempt {
 	w.guess = guess
 	trial := w.c.Try(start, w.record)
 	a := attempt{Trial: trial, end: w.c.Pos(), whole: w.c.OK(), cut: w.c.Cut()}
+	a.endless = w.link == 0 && a.Faults == 1 && a.Worst.Rule == overrun && a.end-start > bitstream.PageBits && a.end > w.reach-bitstream.PageBits
 	if !a.clean() {
 		w.debt += a.end - start
 	}

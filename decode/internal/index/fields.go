@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"strconv"
 	"strings"
+	"sync"
 
 	"cifoscope/annotate"
 	"cifoscope/decode/internal/bitstream"
@@ -188,7 +189,8 @@ func showYesNo(n *annotate.Node) string { return [...]string{"no", "yes"}[n.Valu
 
 func showGap(noun string) func(*annotate.Node) string {
 	return func(n *annotate.Node) string {
-		return "+" + strconv.FormatUint(n.Value+1, 10) + " → " + noun + strconv.FormatInt(n.Derived, 10)
+		text := strconv.AppendUint(append(make([]byte, 0, 64), '+'), n.Value+1, 10)
+		return string(strconv.AppendInt(append(append(text, " → "...), noun...), n.Derived, 10))
 	}
 }
 
@@ -198,12 +200,14 @@ func workGap(noun string) func(*annotate.Node) []string {
 	}
 }
 
-func showBucket(n *annotate.Node) string {
-	if n.Value == keys.LastBucket {
-		return "127 · any length above 431,318"
+func showBucket(n *annotate.Node) string { return bucketTexts()[n.Value&keys.LastBucket] }
+
+var bucketTexts = sync.OnceValue(func() (texts []string) {
+	for bucket := range uint32(keys.LastBucket) {
+		texts = append(texts, fmt.Sprintf("%d · length up to %s", bucket, cursor.Number(int64(keys.BucketBound(bucket)))))
 	}
-	return strconv.FormatUint(n.Value, 10) + " · length up to " + cursor.Number(int64(keys.BucketBound(uint32(n.Value))))
-}
+	return append(texts, "127 · any length above 431,318")
+})
 
 // showEntry sums a document's fields up, as in "document 32 · at 4, 19".
 func showEntry(n *annotate.Node) string {

@@ -97,7 +97,7 @@ func (f *File) describe(s *survey, chosen choice) {
 			return format.Parameter{Source: "as you asked"}
 		case !chosen.inferred:
 			return format.Parameter{Source: "from " + s.component.Source}
-		case chosen.good == 0:
+		case chosen.good == 0 && !chosen.skipping:
 			return format.Parameter{Source: "assumed: no record agrees with its Link", Inferred: true}
 		case chosen.tied:
 			return format.Parameter{Source: "assumed: the records fit other versions as well", Inferred: true}

@@ -39,6 +39,7 @@ var ClickDistance = declare(layout{click: true}, format.Format{
 })
 
 func declare(kind layout, f format.Format) *format.Format {
+	f.Searches = true
 	f.Sniff = func(in *format.Input) format.Match { return surveyOf(in).match(kind) }
 	f.Open = func(_ context.Context, in *format.Input) (*format.Decoder, error) { return open(in, kind), nil }
 	return &f

@@ -152,6 +152,9 @@ func (s *survey) choose(kind layout) choice {
 }
 
 func (p *probe) agreement() string {
+	if p.good == 0 && p.skipping {
+		return "a record that is too long for a Link agrees with its skips"
+	}
 	return fmt.Sprintf("%d of %s tried agree with their Links", p.good, cursor.Plural(int64(p.good+p.bad), "record"))
 }
 
@@ -176,7 +179,7 @@ func (s *survey) match(kind layout) format.Match {
 	case p.bare: // only a scope index may hold nothing else, but both are read alike
 		return format.Match{Strength: map[bool]format.Strength{true: format.Family, false: format.Weak}[kind.scope],
 			Evidence: append(evidence, "it holds only the max key")}
-	case p.good >= 3 && p.good > p.bad || p.good >= 1 && p.bad == 0 && p.score() > 4 || p.good >= 1 && p.bad == 0 && !p.ended:
+	case p.skipping && p.bad == 0 || p.good >= 3 && p.good > p.bad || p.good >= 1 && p.bad == 0 && p.score() > 4 || p.good >= 1 && p.bad == 0 && !p.ended:
 		return format.Match{Strength: format.Strong, Evidence: append(evidence, p.agreement())}
 	case p.long && p.bad == 0:
 		return format.Match{Strength: format.Family, Evidence: append(evidence, "it starts with a well-formed record that is too long for a Link")}

@@ -15,6 +15,7 @@ type probe struct {
 	layout
 	good, bad int
 	long      bool  // a record was sound for as far as a probe reads
+	skipping  bool  // and its skips bear that out
 	bare      bool  // the first record is the max key
 	ended     bool  // the max key was reached from the start
 	opening   int64 // how far the records from the start have been counted
@@ -46,7 +47,7 @@ func newProbe(f *File, l layout) *probe {
 	p.opening = p.run(0, place{readings: p.readings})
 	if !p.ended {
 		for _, m := range p.w.directoryMarks(0, p.w.c.End(), 8) {
-			if !p.satisfied() || p.long {
+			if !p.satisfied() {
 				p.run(m.Pos, m.State.place)
 			}
 		}
@@ -56,7 +57,7 @@ func newProbe(f *File, l layout) *probe {
 
 // satisfied reports whether more evidence would change nothing.
 func (p *probe) satisfied() bool {
-	return p.ended && p.bad == 0 || p.good >= convincing && (!p.inlineSkips() || p.docIDMax != 0 && p.bad == 0 || p.sureOfWidth())
+	return (p.ended || p.skipping) && p.bad == 0 || p.good >= convincing && (!p.inlineSkips() || p.docIDMax != 0 && p.bad == 0 || p.sureOfWidth())
 }
 
 // sureOfWidth reports whether several records fit one width of DocIDMax best.
@@ -91,8 +92,10 @@ func (p *probe) run(start int64, at place) (reached int64) {
 			continue
 		case suspect || a.cut:
 			return reached
-		case w.link == 0 && a.Worst.Rule == overrun && a.end-pos > bitstream.PageBits:
-			p.long = true
+		case a.endless:
+			p.countLong(&a)
+			return a.end
+		case w.link == 0 && a.Worst.Rule == overrun: // too little of it was left to read
 			return reached
 		}
 		p.bad++
@@ -119,6 +122,21 @@ func (p *probe) count(a *attempt) {
 	}
 }
 
+// countLong takes the start of a record that has no Link as evidence. Any bits
+// may read as postings, but not as skips that agree, or as a pointer to them.
+func (p *probe) countLong(a *attempt) {
+	w := p.w
+	p.long = true
+	switch {
+	case w.usedWidth && !a.ambiguous && w.entries.n > 2*w.entries.stride():
+		p.skipping = true
+		p.votes[w.width-1] += 2
+	case w.skips.at != 0:
+		offset := w.c.Look(w.skips.at+32, 32)
+		p.skipping = p.skipping || offset < bitstream.PageBits && w.skips.to > a.end && w.skips.to < w.c.End()
+	}
+}
+
 // widths returns the widths of DocIDMax that most records fit.
 func (p *probe) widths() widthSet {
 	set, most := p.readings.widths, 0
@@ -142,6 +160,9 @@ func (p *probe) score() int {
 	score := 4*p.good - p.bad
 	if p.long {
 		score += 2
+	}
+	if p.skipping {
+		score += 4 * convincing
 	}
 	return score
 }

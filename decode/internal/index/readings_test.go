@@ -83,6 +83,18 @@ func TestALoneIndexNeedsNoFlags(t *testing.T) {
 	}
 }
 
+func TestALongFirstRecordTellsTheLayout(t *testing.T) {
+	for _, version := range []uint16{version53, version54} { // these start with BOF records
+		files, _ := catalog(t, sample.Options{Version: version, Size: 3 << 20, Documents: 120000})
+		listed, _ := openFile(t, files, masterIndex)
+		in := decodetest.Files{masterIndex: files[masterIndex]}.Input(masterIndex)
+		chosen := surveyOf(in).choose(layout{})
+		if !chosen.skipping || len(surveyOf(in).found) > 0 || chosen.version != version || version < version54 && chosen.widths() != listed.probed.widths {
+			t.Errorf("0x%X is taken for 0x%X and widths %b: %s", version, chosen.version, chosen.widths(), chosen.agreement())
+		}
+	}
+}
+
 func TestLinksOverruleAnIndexTableThatTheyContradict(t *testing.T) {
 	files, truth := catalog(t, sample.Options{Size: 40 << 10})
 	for name, other := range map[string]sample.Options{

@@ -55,7 +55,6 @@ type reader struct {
 	guess      pointSet // the points that take their second reading
 	tolerance  int      // faults after which reading stops
 	ignoreLink bool
-	screening  bool     // see unlikely
 	reach      int64    // how far a record without a Link may go
 	bridges    []bridge // only while a record with bad pages is read
 	listeners
@@ -108,9 +107,6 @@ func (r *reader) record() {
 		r.cixLink()
 	}
 
-	if r.screening && !ranked && r.unlikely(average, logC) {
-		c.Fail()
-	}
 	if ranked && r.key.Pid == keys.PidAllItems {
 		if r.kind == keys.Content {
 			r.allItems()
@@ -142,7 +138,7 @@ func (r *reader) head() {
 	suffix := r.keyString()
 	c.Close()
 	c.Describe(func() string {
-		pid, _ := c.NextPid() // it tells the kinds of scope apart
+		pid, _ := c.PidAt(c.Pos()) // it tells the kinds of scope apart
 		r.key.Pid = uint32(pid)
 		return fmt.Sprintf("%d kept + %d new = %s", r.prefix, suffix, r.key.Name())
 	})

@@ -36,7 +36,7 @@ func (w *walker) resume(s *state, k *wreck) (int64, *place) {
 		a := w.read(pos, &next, strict)
 		found = a.clean() && w.believable(pos, a.end)
 		if found && !k.explained && pos >= nextPage(k.start) { // that page may belong elsewhere
-			found, _, _ = w.follow(pos, &chain{start: next, goal: end, linked: true})
+			found, _, _ = w.follow(pos, &chain{start: next, goal: end})
 		}
 	}
 	if !found {

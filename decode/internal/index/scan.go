@@ -13,8 +13,6 @@ type chain struct {
 	goal  int64     // a record is known to start here, so reaching it is proof
 	floor *keys.Key // if set, the first key must not be below it
 	stale bool      // two records anywhere are enough
-	// linked says that a Link leads to the first record, so it is not screened.
-	linked bool
 }
 
 // scan returns the first bit from from up to limit at which a chain of sound
@@ -28,7 +26,7 @@ func (w *walker) scan(from, limit int64, want chain) (int64, bool) {
 			continue
 		}
 		for pos < pageEnd {
-			if skip := w.implausible(pos); skip > 0 {
+			if skip := w.sieve(pos, want.start.widths); skip > 0 {
 				pos += skip
 				continue
 			}
@@ -46,50 +44,12 @@ func (w *walker) scan(from, limit int64, want chain) (int64, bool) {
 	return 0, false
 }
 
-// implausible returns how many positions from pos on cannot start a record, by
-// a look at the fields that come first. It spares most bits a full attempt.
-func (w *walker) implausible(pos int64) int64 {
-	const look = 57
-	word := w.c.Look(pos, look)
-	if word == 0 {
-		return look - 43 // a record has at most 43 zeros before its first one
-	}
-	size := int64(word >> (look - linkBits))
-	prefix, suffix, at := word>>33&15, word>>29&15, pos+linkBits+8
-	if prefix == 0 && suffix == 0 {
-		prefix, suffix, at = word>>21&255, word>>13&255, at+16
-	}
-	at += 8 * int64(suffix)
-	if length := prefix + suffix; length == 0 || length > keys.MaxLen || size != 0 && size < at-pos+10 {
-		return 1
-	}
-	return 0
-}
-
-// unlikely says, before the postings are read, that a scan should not start a
-// chain here. Long runs of zeros read as postings without any fault, so it does
-// not start on a long record that has no skips to check it by.
-func (r *reader) unlikely(average, logC uint) bool {
-	const mostUnchecked = 256
-	stride := 4 * uint64(logC)
-	switch count := uint64(r.count); {
-	case count > r.docLimit():
-		return true
-	case logC == 0:
-		return count > mostUnchecked || r.link == 0 && r.scope
-	case r.inlineSkips() && count > stride:
-		return r.c.Look(r.c.Pos(), min(logC+6, 32)) < stride*uint64(average+2)
-	}
-	return false
-}
-
 // follow reads a chain from a position as far as it must, or can.
 func (w *walker) follow(start int64, want *chain) (proved bool, records int, end int64) {
 	at := want.start
 	for end = start; ; {
-		w.screening = records == 0 && !want.linked
 		a := w.read(end, &at, strict)
-		if w.screening = false; !a.clean() {
+		if !a.clean() {
 			_, bad := w.suspects.First(end, a.end)
 			return records >= 2 && (bad || a.cut), records, end
 		}

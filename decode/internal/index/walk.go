@@ -114,11 +114,18 @@ func (w *walker) step(s *state) bool {
 	return true
 }
 
-// believable guards against a record whose Link is real and whose key is read
-// from a bad page, where noise may fit the Link by chance.
+// believable guards against a record whose Link is real and which a bad page
+// fits by chance: noise as its key, or a whole page of zeros as its postings.
 func (w *walker) believable(start, end int64) bool {
-	page, bad := w.suspects.First(start, w.keyEnd)
-	return !bad || page*bitstream.PageBits <= start || w.kind == keys.Max || w.followed(end)
+	page, bad := w.suspects.First(start, end)
+	switch at := page * bitstream.PageBits; {
+	case !bad || at <= start || w.kind == keys.Max:
+		return true
+	case at+bitstream.PageBits <= end && bitstream.Diagnose(w.c.Source(), page).Wiped():
+		return false
+	default:
+		return at >= w.keyEnd || w.followed(end)
+	}
 }
 
 // keep takes the record that has just been read whole.
