@@ -5,6 +5,7 @@ import (
 	"compress/gzip"
 	"context"
 	"errors"
+	"io"
 	"os"
 	"strings"
 	"testing"
@@ -15,7 +16,7 @@ import (
 
 var text = strings.Repeat("the same few words, again and again ", 5000)
 
-func compressed(t *testing.T) []byte {
+func compressed(t testing.TB) []byte {
 	var out bytes.Buffer
 	z := gzip.NewWriter(&out)
 	if _, err := z.Write([]byte(text)); err != nil || z.Close() != nil {
@@ -94,4 +95,27 @@ func TestRefusals(t *testing.T) {
 	if _, err := Inflate(t.Context(), src); !errors.Is(err, cursor.ErrShrunk) {
 		t.Errorf("shrunk: %v", err)
 	}
+}
+
+// A stream without a fault holds what the standard reader makes of it.
+func FuzzInflate(f *testing.F) {
+	f.Add(compressed(f))
+	f.Add(append(compressed(f), compressed(f)...))
+	small := limits{size: 1 << 20, ratio: 400, ratioFrom: 1 << 20, memory: 1 << 20}
+	f.Fuzz(func(t *testing.T, data []byte) {
+		c, err := small.inflate(t.Context(), source(data))
+		if errors.Is(err, ErrTooLarge) {
+			return
+		} else if err != nil {
+			t.Fatal(err)
+		}
+		var want []byte
+		z, err := gzip.NewReader(bytes.NewReader(data))
+		if err == nil {
+			want, err = io.ReadAll(z)
+		}
+		if sound := c.Fault.Rule == nil; len(data) > 0 && sound != (err == nil) || sound && !bytes.Equal(c.Head(0, int(c.Size)), want) {
+			t.Errorf("%d bytes and %v, want %d and %v", c.Size, c.Fault.Rule, len(want), err)
+		}
+	})
 }

@@ -8,8 +8,6 @@ import (
 	"cifoscope/decode/internal/cursor"
 )
 
-
-
 const (
 	spaces = " \t\r\n"
 
