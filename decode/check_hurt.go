@@ -72,10 +72,7 @@ func (v *verdict) describe(h hurt) {
 	case isComponent && h.part != "":
 		subject += " of " + h.part
 	}
-	v.say("%s: %s.%s", subject, causeOf(h), v.cost(h))
-	if s := h.result.Survival; s != nil {
-		v.sayLosses(s)
-	}
+	v.say("%s: %s.%s%s", subject, causeOf(h), v.survivors(h), v.cost(h))
 }
 
 // causeOf words the first errors of a file.
@@ -90,7 +87,7 @@ func causeOf(h hurt) string {
 		case f.Rule == storage.BadChecksum:
 			cause = "a record fails its checksum; " + f.Detail
 		case !f.Rule.Quick && f.Other == "":
-			cause += fmt.Sprintf(", at byte %d", f.Offset())
+			cause += fmt.Sprintf(", at 0x%X", f.Offset())
 		}
 		causes = append(causes, cause)
 	}
@@ -105,7 +102,8 @@ func (v *verdict) cost(h hurt) string {
 	if !v.isCatalog() || h.spare || h.result != nil && h.errors[0].Other != "" {
 		return ""
 	}
-	if cost := v.survey.Cost(h.name, v.isSound); cost != "" {
+	gone := h.result == nil || h.errors[0].Rule == cursor.Empty || h.result.Survival != nil && h.result.Survival.Records+h.result.Survival.Partial == 0
+	if cost := v.survey.Cost(h.name, gone, v.isSound); cost != "" {
 		return " " + cost
 	}
 	return ""
@@ -121,28 +119,35 @@ func (v *verdict) isSound(name string) bool {
 	})
 }
 
-// sayLosses tells what survives of an index.
-func (v *verdict) sayLosses(s *Survival) {
-	doubt := ""
+// survivors says, after a space, what is left of an index.
+func (v *verdict) survivors(h hurt) string {
+	s := h.result.Survival
+	if s == nil {
+		return ""
+	}
+	read, doubt := s.Records+s.Partial, ""
 	if s.Partial > 0 {
 		doubt = fmt.Sprintf(", %s of them only in part or in doubt", cursor.Number(s.Partial))
 	}
-	read := s.Records + s.Partial
 	switch {
 	case read == 0:
-		v.say("None of its records can be read.")
-		return
+		return " None of its records can be read."
 	case s.Gaps == 0:
-		v.say("All of its %s can be read%s.", cursor.Plural(read, "record"), doubt)
-		return
+		return fmt.Sprintf(" All of its %s can be read%s.", cursor.Plural(read, "record"), doubt)
 	case s.Lost == 0 && s.Losses[len(s.Losses)-1].Before != "":
-		v.say("Most likely no record is lost whole: %s can be read%s.", cursor.Plural(read, "record"), doubt)
+		return fmt.Sprintf(" Most likely no record is lost whole: %s can be read%s. %s", cursor.Plural(read, "record"), doubt, keysLost(s))
 	case s.Lost == 0:
-		v.say("%s can be read%s; how many are lost cannot be told.", cursor.Plural(read, "record"), doubt)
-	default:
-		v.say("About %.1f%% of its records survive: %s can be read%s, and about %s %s lost.",
-			min(100*s.Share(), 99.9), cursor.Number(read), doubt, cursor.Number(s.Lost), isOrAre(int(min(s.Lost, 2))))
+		return fmt.Sprintf(" %s can be read%s; how many are lost cannot be told. %s", cursor.Plural(read, "record"), doubt, keysLost(s))
 	}
+	basis := "the size of what is gone"
+	if v.survey != nil && v.survey.Records(h.name) > read {
+		basis = "the index table's count"
+	}
+	return fmt.Sprintf(" About %.1f%% of its records survive: %s can be read%s, and by %s about %s %s lost. %s",
+		min(100*s.Share(), 99.9), cursor.Number(read), doubt, basis, cursor.Number(s.Lost), isOrAre(int(min(s.Lost, 2))), keysLost(s))
+}
+
+func keysLost(s *Survival) string {
 	var ranges []string
 	for _, loss := range s.Losses[:min(len(s.Losses), mostNamed)] {
 		ranges = append(ranges, loss.Keys())
@@ -150,5 +155,5 @@ func (v *verdict) sayLosses(s *Survival) {
 	if more := s.Gaps - int64(len(ranges)); more > 0 {
 		ranges = append(ranges, "and "+cursor.Plural(more, "more range"))
 	}
-	v.say("Keys lost: %s.", strings.Join(ranges, "; "))
+	return "Keys lost: " + strings.Join(ranges, "; ") + "."
 }

@@ -48,20 +48,26 @@ func TestVerdicts(t *testing.T) {
 		phrases      []string
 	}{
 		{"", "", false, 0, []string{"No damage was found in the catalog.", blind}},
-		{"", "", true, 0, []string{"No damage was found", "Only signatures and checksums"}},
+		{"", "", true, 0, []string{"The quick check found no damage", "Only signatures and checksums"}},
 		{"", "INDEX.000", false, 0, []string{"No damage was found in the file.", "headers", "no checksum"}},
 		{"zero-page", "", false, annotate.Error, []string{"master 00010006 is hurt", "is zeroed", "% of its records survive", "Keys lost: between", "No damage was found in shadow 0001000B", blind}},
 		{"torn-page", "00010006.ci", false, annotate.Error, []string{"The file is damaged.", "Cause: page", "torn", "% of its records survive", "Keys lost", blind}},
 		{"foreign-page", "", true, annotate.Error, []string{"master 00010006 is hurt", "foreign data", "Only signatures and checksums"}},
 		{"truncate", "", false, annotate.Error, []string{"cut short", "Keys lost: all after"}},
 		{"bit-flip", "", false, annotate.Error, []string{"the Link says", "All of its"}},
-		{"checksum", "", false, annotate.Error, []string{"the AVDL file is hurt", "differs in 1 bit", "Nothing is lost: CiAD0001.002", "No damage was found in master 00010006 and shadow"}},
+		{"checksum", "", false, annotate.Error, []string{"the AVDL file is hurt", "differs in 1 bit", "Nothing is lost: CiAD0001.002", "No damage was found in master 00010006 or shadow"}},
 		{"missing-file", "", true, annotate.Error, []string{"shadow 0001000B is hurt", "0001000B.bsi", "is missing", "scopes are lost"}},
 		{"interrupted", "", false, annotate.Warning, []string{"No damage was found", "1 warning", "was interrupted"}},
 	} {
 		dir := sampleCatalog(t, sample.Options{Damage: tc.damage, Size: 40 << 10})
 		expectVerdict(t, onlyReport(t, filepath.Join(dir, tc.file), decode.CheckOptions{Quick: tc.quick}), tc.severity, tc.phrases...)
 	}
+}
+
+func TestAnEmptyIndexLosesAllText(t *testing.T) {
+	dir := sampleCatalog(t, sample.Options{Size: 8 << 10})
+	put(t, filepath.Join(dir, sample.Master+".ci"), nil)
+	expectVerdict(t, onlyReport(t, dir, decode.CheckOptions{}), annotate.Error, "the file is empty", "text is lost")
 }
 
 func TestAMergeIsAState(t *testing.T) {

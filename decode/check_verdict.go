@@ -79,7 +79,9 @@ func (v *verdict) headline() string {
 	switch {
 	case v.isCatalog():
 		subject = "the catalog"
-	case len(v.Files) != 1:
+	case len(v.unknown) > 0:
+		subject = "the " + cursor.Plural(int64(len(v.Files)-len(v.unknown)), "file") + " of a known format"
+	case len(v.Files) > 1:
 		subject = "the " + cursor.Plural(int64(len(v.Files)), "file")
 	}
 	var parts []string
@@ -93,7 +95,7 @@ func (v *verdict) headline() string {
 	case len(v.hurts) > 0 && v.Catalog == nil:
 		return "The file is damaged."
 	case len(parts) > 0 && v.isCatalog():
-		return fmt.Sprintf("The catalog is damaged: %s %s hurt.", enumerate(parts), isOrAre(len(parts)))
+		return fmt.Sprintf("The catalog is damaged: %s %s hurt.", enumerate(parts, "and"), isOrAre(len(parts)))
 	case len(parts) > 0:
 		return fmt.Sprintf("%s of %s %s damaged.", cursor.Number(int64(len(v.hurts))), cursor.Plural(int64(len(v.Files)), "file"), isOrAre(len(v.hurts)))
 	case len(v.hurts) > 0:
@@ -103,11 +105,18 @@ func (v *verdict) headline() string {
 	case len(v.unreadable)+len(v.unknown) == len(v.Files):
 		return "Nothing could be checked."
 	case len(v.unreadable) > 0:
-		return "No damage was found in what could be read of " + subject + "."
+		return v.noDamageIn("what could be read of "+subject) + "."
 	case v.warnings > 0:
-		return fmt.Sprintf("No damage was found in %s, but there %s %s.", subject, isOrAre(v.warnings), cursor.Plural(int64(v.warnings), "warning"))
+		return fmt.Sprintf("%s, but there %s %s.", v.noDamageIn(subject), isOrAre(v.warnings), cursor.Plural(int64(v.warnings), "warning"))
 	}
-	return "No damage was found in " + subject + "."
+	return v.noDamageIn(subject) + "."
+}
+
+func (v *verdict) noDamageIn(what string) string {
+	if v.quick {
+		return "The quick check found no damage in " + what
+	}
+	return "No damage was found in " + what
 }
 
 // sayRest tells of what is not hurt, or not known to be.
@@ -122,7 +131,7 @@ func (v *verdict) sayRest() {
 			}
 		}
 		if len(spared) > 0 {
-			v.say("No damage was found in %s.", enumerate(spared))
+			v.say("%s.", v.noDamageIn(enumerate(spared, "or")))
 		}
 	}
 	told := v.warned[:min(len(v.warned), mostNamed)]
@@ -136,10 +145,10 @@ func (v *verdict) sayRest() {
 		v.Verdict = append(v.Verdict, v.Catalog.Merges...)
 	}
 	if len(v.unreadable) > 0 {
-		v.say("%s could not be read to the end. That is no sign of damage, but the rest is not checked.", enumerate(v.unreadable))
+		v.say("%s could not be read to the end. That is no sign of damage, but the rest is not checked.", enumerate(v.unreadable, "and"))
 	}
 	if len(v.unknown) > 0 {
-		v.say("%s %s of no known format, and not checked.", enumerate(v.unknown), isOrAre(len(v.unknown)))
+		v.say("%s %s of no known format, and not checked.", enumerate(v.unknown, "and"), isOrAre(len(v.unknown)))
 	}
 }
 
@@ -175,12 +184,12 @@ func isOrAre(n int) string {
 }
 
 // enumerate writes "a, b and c", and only counts what is past mostNamed.
-func enumerate(items []string) string {
+func enumerate(items []string, conjunction string) string {
 	if more := len(items) - mostNamed; more > 1 {
 		items = append(slices.Clone(items[:mostNamed]), cursor.Number(int64(more))+" more")
 	}
 	if last := len(items) - 1; last > 0 {
-		return strings.Join(items[:last], ", ") + " and " + items[last]
+		return strings.Join(items[:last], ", ") + " " + conjunction + " " + items[last]
 	}
 	return strings.Join(items, "")
 }

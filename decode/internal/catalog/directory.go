@@ -12,7 +12,7 @@ import (
 )
 
 // batch is how many directory entries are read at a time.
-const batch = 512
+const batch = 128
 
 // entries follows level 1 of a directory along one part of its index (2.5.1).
 type entries struct {
@@ -26,7 +26,7 @@ type entries struct {
 func (w *watch) newEntries() *entries {
 	e := &entries{watch: w}
 	if w.directory != nil {
-		e.reader = directory.NewReader(w.k.ctx, w.directory.Source)
+		e.reader, e.buffer = directory.NewReader(w.k.ctx, w.directory.Source), make([]directory.Entry, 0, batch)
 	}
 	return e
 }

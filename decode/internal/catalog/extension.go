@@ -37,10 +37,10 @@ func (w *watch) judgeExtension(seen *index.Seen) *annotate.Finding {
 		case !more:
 			return w.extensionFinding(extensionMismatch, seen, p.Span, fmt.Sprintf("goes on with document %d, but its data in %%s ends before that", p.Doc))
 		case e.Doc != p.Doc:
-			return w.extensionFinding(extensionMismatch, seen, p.Span, fmt.Sprintf("has document %d where %%s has %d, at byte %d", p.Doc, e.Doc, e.Span.First()>>3))
+			return w.extensionFinding(extensionMismatch, seen, p.Span, fmt.Sprintf("has document %d where %%s has %d, at 0x%X", p.Doc, e.Doc, e.Span.First()>>3))
 		case seen.Kind == keys.Content && e.Value != p.Value:
 			return w.extensionFinding(extensionMismatch, seen, p.Span,
-				fmt.Sprintf("has OccCount %d in document %d, but %%s has %d, at byte %d", p.Value, p.Doc, e.Value, e.ValueSpan.First()>>3))
+				fmt.Sprintf("has OccCount %d in document %d, but %%s has %d, at 0x%X", p.Value, p.Doc, e.Value, e.ValueSpan.First()>>3))
 		case seen.Kind != keys.Content && estimate == nil && e.Value < keys.LastBucket && p.Value > keys.BucketBound(e.Value):
 			estimate = w.extensionFinding(extensionBucket, seen, p.Span,
 				fmt.Sprintf("gives document %d the length %d, but the bucket in %%s allows only %d", p.Doc, p.Value, keys.BucketBound(e.Value)))

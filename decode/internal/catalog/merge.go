@@ -88,7 +88,7 @@ func (k *Check) judgeLog(r storage.IndexRecord, log *storage.Merge) (place, stri
 // judgeSplitKey compares the split key with the last valid record of the target.
 func (w *watch) judgeSplitKey(seen *index.Seen) *annotate.Finding {
 	log, start, end := w.merge, seen.Span.Start, seen.Span.End()
-	if end < log.End || start == log.Start && end == log.End && seen.Key.Compare(&log.SplitKey) == 0 {
+	if log == nil || end < log.End || start == log.Start && end == log.End && seen.Key.Compare(&log.SplitKey) == 0 {
 		return nil
 	}
 	return &annotate.Finding{Rule: splitMismatch, Span: log.SplitKeySpan(), Other: log.File,

@@ -54,8 +54,9 @@ func (c *Catalog) Records(name string) int64 {
 }
 
 // Cost says in a sentence what the catalog loses with a file, given which others
-// are sound. It says nothing of a damaged index, whose records tell that.
-func (c *Catalog) Cost(name string, sound func(name string) bool) string {
+// are sound. It says nothing of an index that is not wholly gone: its records
+// tell that.
+func (c *Catalog) Cost(name string, gone bool, sound func(name string) bool) string {
 	if stem, ok := storage.StemOf(name); ok {
 		return c.storageCost(name, stem, sound)
 	}
@@ -73,7 +74,7 @@ func (c *Catalog) Cost(name string, sound func(name string) bool) string {
 		return "It holds nothing that the content index does not."
 	case ext == ".wid" || ext == ".wsb":
 		return "It alone says which of the component's documents are outdated; their text is not touched."
-	case c.has(name):
+	case !gone:
 		return ""
 	case ext == ".ci":
 		return "All of the component's text is lost."

@@ -58,7 +58,7 @@ var (
 		Meaning: "For each page of an index on which a record starts, the directory has an entry with such a record's key and position, and it has no others. Neither file has checksums, so either may be the damaged one.",
 		Message: "{detail}"})
 	extensionMismatch = Declarations.Rule(annotate.Rule{ID: "catalog.extension-mismatch", Severity: annotate.Error, Section: "MS-CIFO 2.6.1", Once: true,
-		Meaning: "A record's CIX link leads to the start of a key's data, which repeats the record's documents and their occurrence counts. Neither file has checksums, so either may be the damaged one.",
+		Meaning: "A record's CIX link leads to the start of a key's data, which repeats the record's documents and their occurrence counts. Neither file has checksums, so either may be the damaged one. Links after the first wrong one are not followed.",
 		Message: "{detail}"})
 	extensionBucket = Declarations.Rule(annotate.Rule{ID: "catalog.extension-bucket", Severity: annotate.Warning, Section: "MS-CIFO 2.1.2", Once: true,
 		Meaning: "The CIX data of a BOF or EOF key estimates each document's length from above, so the length in the index should not exceed it.",

@@ -74,17 +74,19 @@ func (k *Check) watch(m *Component, in *format.Input, file *index.File) *watch {
 
 // observer returns what sees the records of one part of the index.
 func (w *watch) observer(report func(annotate.Finding)) func(*index.Seen) {
-	entries := w.newEntries()
+	entries, followLinks := w.newEntries(), true
 	return func(seen *index.Seen) {
 		if seen.Partial && seen.Key.Whole() {
 			return // in doubt, which the index's own check has reported
 		}
-		for _, f := range [...]*annotate.Finding{entries.judge(seen), w.judge(seen)} {
+		for _, f := range [...]*annotate.Finding{entries.judge(seen), w.judge(seen, followLinks)} {
 			switch {
 			case f == nil:
 			case seen.Partial:
 				report(annotate.Finding{Rule: unsure})
 			default:
+				// A wrong link may cost a whole key's pages, so only the first is followed.
+				followLinks = followLinks && f.Rule != extensionMismatch
 				report(*f)
 			}
 		}
@@ -93,19 +95,20 @@ func (w *watch) observer(report func(annotate.Finding)) func(*index.Seen) {
 
 // judge returns the first disagreement about a record's contents: one wrong gap
 // would otherwise show against every companion.
-func (w *watch) judge(seen *index.Seen) *annotate.Finding {
+func (w *watch) judge(seen *index.Seen, followLinks bool) *annotate.Finding {
 	if seen.Stranger.Doc != 0 {
 		return &annotate.Finding{Rule: strangeDocument, Span: seen.Stranger.Span, Stored: uint64(seen.Stranger.Doc), Other: w.setName,
 			Detail: fmt.Sprintf("%s has document %d, which %s does not hold", seen.Key.String(), seen.Stranger.Doc, w.setName)}
 	}
-	if seen.HasCIX {
+	if f := w.judgeSplitKey(seen); f != nil {
+		return f
+	}
+	if seen.HasCIX && followLinks {
 		if f := w.judgeExtension(seen); f != nil {
 			return f
 		}
 	}
 	switch {
-	case w.merge != nil:
-		return w.judgeSplitKey(seen)
 	case seen.Kind == keys.BOF || seen.Kind == keys.EOF:
 		return w.judgeLengths(seen)
 	case seen.Kind >= keys.BasicScope:
@@ -116,7 +119,7 @@ func (w *watch) judge(seen *index.Seen) *annotate.Finding {
 
 func (w *watch) judgeScope(seen *index.Seen) *annotate.Finding {
 	compound := hasExt(w.name, ".csi")
-	where := ""
+	var where string
 	switch {
 	case compound && seen.Kind != keys.CompoundScope:
 		where = "a compound scope index"
@@ -140,11 +143,17 @@ func (w *watch) settle(own outcome, found []annotate.Finding) {
 	if slices.ContainsFunc(own.findings, func(f annotate.Finding) bool { return f.Rule.Severity == annotate.Error && !f.Rule.Quick }) {
 		return
 	}
+	// What follows a wrong link depends on how the index was divided.
+	wrongLink := slices.ContainsFunc(found, func(f annotate.Finding) bool { return f.Rule == extensionMismatch })
 	for _, f := range found {
 		switch f.File = w.name; {
+		case wrongLink && (f.Rule == extensionBucket || f.Rule == wrongLengths):
+			continue
 		case f.Rule == extensionMismatch && !k.has(w.extensionName):
 			k.requireExtension(f)
 			continue
+		case f.Rule == extensionMismatch:
+			f.Repeats = 0
 		case f.Rule == strangeDocument:
 			k.strangers[w.component.ID] = append(k.strangers[w.component.ID], f)
 			continue

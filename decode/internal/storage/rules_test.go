@@ -52,7 +52,7 @@ func TestRules(t *testing.T) {
 		{"file.truncated", header(cut(100)), "INDEX.000", 99, ""},
 		{"table.initialized", header(put(userHeadersAt+16, words(2))), "INDEX.000", userHeadersAt + 16, ""},
 
-		{"storage.checksum", hurt, "INDEX.001", master + 32, "INDEX.002, is sound here and differs in 1 bit: byte 156 bit 3"},
+		{"storage.checksum", hurt, "INDEX.001", master + 32, "INDEX.002, is sound here and differs in 1 bit: byte 0x9C bit 3"},
 		{"storage.checksum", hurt.With("INDEX.002", flip(master+12, 0x10)), "INDEX.001", master + 32, "same bad bytes"},
 		{"storage.checksum", hurt.With("INDEX.002", flip(master, 1)), "INDEX.001", master + 32, "damaged here too"},
 		{"storage.checksum", without(hurt, "INDEX.002"), "INDEX.001", master + 32, "one flipped bit"},
