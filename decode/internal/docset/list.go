@@ -61,7 +61,11 @@ func (s *Set) listed(c *cursor.Cursor, state *listState, hints []byte) {
 	id := stored &^ topBit
 	// An id that is too great shows as disorder at the next one: one finding is enough.
 	if state.index > 0 && id <= state.previous {
-		c.Report(annotate.Finding{Rule: badOrder, Span: c.Last(), Stored: uint64(id), Expected: uint64(state.previous), Detail: zeroed(c, "the list")})
+		found := annotate.Finding{Rule: badOrder, Span: c.Last(), Stored: uint64(id), Expected: uint64(state.previous)}
+		if !state.disordered {
+			found.Detail = zeroed(c, "the list")
+		}
+		c.Report(found)
 		state.disordered = true
 	} else if !state.disordered && (id < s.Min.Value || id > s.Max.Value) && (c.Left() == 0 || peek32(c)&^topBit > id) {
 		s.flagRange(c, int64(id))
