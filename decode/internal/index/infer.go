@@ -155,6 +155,9 @@ func (p *probe) agreement() string {
 	if p.good == 0 && p.skipping {
 		return "a record that is too long for a Link agrees with its skips"
 	}
+	if p.good == 1 && p.bad == 0 {
+		return "the one record tried agrees with its Link"
+	}
 	return fmt.Sprintf("%d of %s tried agree with their Links", p.good, cursor.Plural(int64(p.good+p.bad), "record"))
 }
 

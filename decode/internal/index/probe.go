@@ -14,7 +14,7 @@ import (
 type probe struct {
 	layout
 	good, bad int
-	long      bool  // a record was sound for as far as a probe reads
+	long      bool  // a record was sound for over a page
 	skipping  bool  // and its skips bear that out
 	bare      bool  // the first record is the max key
 	ended     bool  // the max key was reached from the start
@@ -117,12 +117,15 @@ func (p *probe) count(a *attempt) {
 			p.votes[rest.narrowest()-1]++
 		}
 	}
+	if a.end-w.start > bitstream.PageBits {
+		p.countLong(a)
+	}
 	if !a.ambiguous {
 		p.readings.decided, p.readings.second = w.decided, w.second
 	}
 }
 
-// countLong takes the start of a record that has no Link as evidence. Any bits
+// countLong takes a long record, or the start of one, as evidence. Any bits
 // may read as postings, but not as skips that agree, or as a pointer to them.
 func (p *probe) countLong(a *attempt) {
 	w := p.w
@@ -133,7 +136,7 @@ func (p *probe) countLong(a *attempt) {
 		p.votes[w.width-1] += 2
 	case w.skips.at != 0:
 		offset := w.c.Look(w.skips.at+32, 32)
-		p.skipping = p.skipping || offset < bitstream.PageBits && w.skips.to > a.end && w.skips.to < w.c.End()
+		p.skipping = p.skipping || offset < bitstream.PageBits && w.skips.to > w.entriesAt && w.skips.to < w.c.End()
 	}
 }
 
