@@ -27,6 +27,10 @@ func TestSubfolders(t *testing.T) {
 	u.click(u.find("✓ userstore.bin")).sees("╭ Fields").press("esc esc").isOn("Files", "fast/")
 }
 
+func TestUnknownFilesAreNotCalledSound(t *testing.T) {
+	open(t, filepath.Dir(writeFile(t, "readme", []byte("words")))).sees("nothing to check").seesNo("✓")
+}
+
 func TestMissingFileIsListed(t *testing.T) {
 	dir := writeCatalog(t, sample.Options{Size: 20 << 10})
 	check(t, os.Remove(filepath.Join(dir, sample.Master+".dir")))

@@ -70,8 +70,11 @@ func (a Area) Fill(f theme.Fill) {
 		for x := a.rect.Min.X; x < a.rect.Max.X; x++ {
 			style := &a.canvas.cells[y*a.canvas.width+x].style
 			style.Fill = f
-			if style.Ink == theme.Faint {
+			switch {
+			case style.Ink == theme.Faint:
 				style.Ink = theme.Muted
+			case style.Ink == theme.Muted && f == theme.Row:
+				style.Ink = theme.Text
 			}
 		}
 	}

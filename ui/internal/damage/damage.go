@@ -86,13 +86,17 @@ func (s *Set) On(span annotate.Span, limit int) (on []Spot) {
 }
 
 // Worst returns the severity of the worst finding that touches a span, or zero.
+// A mere note counts only where it starts.
 func (s *Set) Worst(span annotate.Span) annotate.Severity {
 	worst, known := s.worst[span]
 	if known || len(s.spots) == 0 {
 		return worst
 	}
-	if on := s.On(span, 1); len(on) > 0 {
-		worst = on[0].Rule.Severity
+	for _, spot := range s.Between(span.Extent()) {
+		severity := spot.Rule.Severity
+		if severity > worst && (span.Contains(spot.Mark.First()) || severity > annotate.Note && spot.Mark.Overlaps(span)) {
+			worst = severity
+		}
 	}
 	if len(s.worst) == remembered {
 		clear(s.worst)

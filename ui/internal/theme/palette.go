@@ -71,6 +71,12 @@ var inks = [...]struct {
 	onDeep:   {adaptive{Dark: "#FFFFFF", Light: "#1E1240"}, ""},
 }
 
+// among256 picks from the 256 colours where the nearest one would lose the hue.
+var among256 = map[string]string{
+	"#B69CFF": "141", "#634BB0": "61", "#43386E": "54", "#2E2C40": "236", "#9399B2": "103", "#5B6078": "60", "#DCCB9A": "187",
+	"#6B3FD9": "56", "#C3AEF7": "147", "#DDD2FB": "189", "#ECE9F6": "255", "#62667E": "60", "#A3A7B8": "248",
+}
+
 const (
 	bold      = termenv.BoldSeq
 	underline = termenv.UnderlineSeq

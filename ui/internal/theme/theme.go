@@ -105,5 +105,8 @@ func (t Theme) colour(c lipgloss.AdaptiveColor, background bool) string {
 	if value == "" {
 		return ""
 	}
+	if index, ok := among256[value]; ok && t.Profile == termenv.ANSI256 {
+		value = index
+	}
 	return t.Profile.Color(value).Sequence(background)
 }

@@ -75,7 +75,10 @@ func Draw(a canvas.Area, s Scene) {
 	}
 	asRead := s.wordLines(labels[1], read, perRow, offsets)
 	if s.Span.Layout == nil && slices.EqualFunc(disk, read, slices.Equal) {
-		asRead = []canvas.Line{canvas.Styled(labels[1]+"in the same order", theme.Muted.Plain())}
+		// The fields within a group or a range may each have an order of their own.
+		if asRead = nil; s.Node != nil && s.Node.Leaf() {
+			asRead = []canvas.Line{canvas.Styled(labels[1]+"in the same order", theme.Muted.Plain())}
+		}
 	}
 	inside.PutLines(slices.Concat(s.wordLines(labels[0], disk, perRow, offsets), gap, asRead, gap, field))
 	a.Foot(s.remark(more))

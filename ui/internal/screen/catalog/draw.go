@@ -31,7 +31,7 @@ func (s *Screen) arrange(body canvas.Area) (l layout) {
 	wide, share := body.Width() >= wideEnough && !s.showFindings, body.Height()/3
 	if wide {
 		l.files, body = body.CutLeft(max(min(body.Width()/2, 80), 58))
-		share = body.Height() / 2
+		share = body.Height() * 3 / 5
 	}
 	l.verdict, body = body.CutTop(min(len(s.verdictLines(body.Inset(2)))+2, share))
 	if n := len(s.catalog.Components); n > 0 && !s.showFindings {
@@ -51,8 +51,8 @@ func (s *Screen) arrange(body canvas.Area) (l layout) {
 // Draw implements shell.Screen.
 func (s *Screen) Draw(header, body canvas.Area) {
 	status := s.check.Status()
-	if len(s.catalog.Files) == 0 {
-		status = nil
+	if !s.checkable() {
+		status = canvas.Styled("nothing to check", theme.Muted.Plain())
 	}
 	facts := canvas.Styled(s.catalog.Title, theme.Text.Plain()).Add(" · "+contents(s.catalog), theme.Muted.Plain())
 	shell.Header(header, s.sh.NameOf(s.catalog.Path), facts, status)
@@ -71,6 +71,11 @@ func (s *Screen) Draw(header, body canvas.Area) {
 	s.drawDetails(l.details)
 }
 
+// checkable reports whether the folder holds any file that is not simply unknown.
+func (s *Screen) checkable() bool {
+	return slices.ContainsFunc(s.catalog.Files, func(e decode.Entry) bool { return e.Format != "unknown" })
+}
+
 func contents(c *decode.Catalog) string {
 	var files, size int64
 	for _, e := range c.Files {
@@ -78,10 +83,15 @@ func contents(c *decode.Catalog) string {
 			files, size = files+1, size+e.Size
 		}
 	}
-	if files == 0 && len(c.Folders) > 0 {
-		return words.Count(len(c.Folders), "folder")
+	text := words.Count(files, "file") + " · " + words.Size(size)
+	switch folders := words.Count(len(c.Folders), "subfolder"); {
+	case len(c.Folders) == 0 || c.Kind != "":
+		return text
+	case files == 0:
+		return folders
+	default:
+		return folders + " · " + text
 	}
-	return words.Count(files, "file") + " · " + words.Size(size)
 }
 
 func (s *Screen) verdictLines(a canvas.Area) (lines []canvas.Line) {
@@ -103,6 +113,8 @@ func (s *Screen) verdictLines(a canvas.Area) (lines []canvas.Line) {
 				add("·", theme.Muted, sentence, theme.Text.Plain())
 			case s.report.Severity != 0:
 				add(sign, ink, sentence, ink.Bold())
+			case !s.checkable():
+				add("·", theme.Muted, sentence, theme.Text.Bold())
 			case s.check.Err != nil:
 				add("!", theme.Warn, sentence, theme.Warn.Bold())
 			default:

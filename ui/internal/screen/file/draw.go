@@ -39,9 +39,7 @@ func (s *Screen) Draw(header, body canvas.Area) {
 	if !s.behind() {
 		explainScene.Item = it
 		switch {
-		case s.marked.Len > 0:
-		case it.Parent == nil:
-			bitsScene.Span = it.Span
+		case s.marked.Len > 0, it.Parent == nil:
 		case it.Parent.Parent == nil || it.Parent.Field.Role == annotate.Fold:
 			bitsScene.Node = &it.Node
 		default:

@@ -48,7 +48,7 @@ func (s *Screen) arrange(body canvas.Area) (l layout) {
 	}
 	if roomy {
 		body, l.explain = body.CutBottom(lower)
-		if width >= leastExplain+bits.MinWidth {
+		if aboutFile := s.tree.Cursor.Parent == nil && s.marked.Len == 0 && !s.locating.Busy(); !aboutFile && width >= leastExplain+bits.MinWidth {
 			l.explain, l.bits = l.explain.CutRight(s.bitsWidth(width))
 		}
 	}
@@ -73,7 +73,7 @@ func (s *Screen) hexWidth(width int) int {
 // explanation enough room.
 func (s *Screen) bitsWidth(width int) int {
 	switch aligned := s.hexWidth(width); {
-	case aligned >= bits.MinWidth && (width-aligned >= 70 || aligned <= bits.GoodWidth && width-aligned >= leastExplain):
+	case aligned >= bits.MinWidth && (width-aligned >= 70 || aligned <= bits.GoodWidth && width-aligned >= treeWidth):
 		return aligned
 	case width >= 100:
 		return bits.GoodWidth + 4
