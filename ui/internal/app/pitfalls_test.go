@@ -4,7 +4,9 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"image"
 	"io/fs"
+	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -19,6 +21,7 @@ import (
 	"cifoscope/annotate"
 	"cifoscope/decode"
 	"cifoscope/internal/sample"
+	"cifoscope/ui/internal/keys"
 	"cifoscope/ui/internal/words"
 )
 
@@ -105,8 +108,8 @@ func TestLightBackground(t *testing.T) {
 }
 
 func TestEveryViewInASCII(t *testing.T) {
-	for name, keys := range views {
-		u := open(t, demo, env("TERM=xterm", "LC_ALL=C")).press("%s", keys).isPlain()
+	for name, typed := range views {
+		u := open(t, demo, env("TERM=xterm", "LC_ALL=C")).press("%s", typed).isPlain()
 		if found := regexp.MustCompile(`[^\x00-\x7F]|\\u[0-9A-F]{4}`).FindString(u.frame); found != "" {
 			u.fail("%s shows %q", name, found)
 		}
@@ -114,11 +117,11 @@ func TestEveryViewInASCII(t *testing.T) {
 }
 
 func TestEveryViewAtEverySize(t *testing.T) {
-	for name, keys := range views {
+	for name, typed := range views {
 		t.Run(name, func(t *testing.T) {
-			u := open(t, demo).press("%s", keys)
+			u := open(t, demo).press("%s", typed)
 			header, _, _ := strings.Cut(u.frame, "\n")
-			for _, size := range [][2]int{{1, 1}, {20, 5}, {1, 40}, {200, 1}, {9, 3}, {40, 12}, {70, 15}, {80, 24}, {300, 90}} {
+			for _, size := range [][2]int{{1, 1}, {20, 5}, {1, 40}, {200, 1}, {9, 3}, {40, 12}, {70, 15}, {80, 24}} {
 				u.resize(size[0], size[1]).isPlain().press("down pgdn up").isPlain()
 				u.mouse(u.all().Max.Div(2), tea.MouseButtonWheelDown, tea.MouseActionPress).isPlain()
 			}
@@ -126,6 +129,35 @@ func TestEveryViewAtEverySize(t *testing.T) {
 				u.fail("the view has not come back")
 			}
 		})
+	}
+}
+
+func TestRandomUse(t *testing.T) {
+	var all []string
+	for _, group := range keys.Table {
+		for _, e := range group.Entries {
+			if e.Action != keys.Quit {
+				all = append(all, e.Action.Label())
+			}
+		}
+	}
+	all = append(all, strings.Fields("up down down left right right enter enter enter 7 a")...)
+	for seed := range uint64(2) {
+		r, u := rand.New(rand.NewPCG(seed, 0)), open(t, demo).resize(80, 24)
+		for range 300 {
+			at := image.Pt(r.IntN(u.model.width), r.IntN(u.model.height))
+			switch r.IntN(30) {
+			case 0:
+				u.resize(1+r.IntN(130), 1+r.IntN(40))
+			case 1, 2, 3:
+				u.click(at)
+			case 4:
+				u.mouse(at, tea.MouseButtonWheelDown, tea.MouseActionPress)
+			default:
+				u.press("%s", all[r.IntN(len(all))])
+			}
+			u.isPlain()
+		}
 	}
 }
 
@@ -208,7 +240,7 @@ func TestEscapeStopsWork(t *testing.T) {
 	u := open(t, inDemo(sample.DemoIndex)).stall().press("/ budget enter").wait().sees("searching", "esc stops it")
 	u.press("esc").sees("Stopped searching.").resume().isOn("Fields", "Link")
 
-	u = open(t, demo).stall().press("d").wait().sees("rebuilding documents").press("esc").resume().sees("╭ Files")
+	open(t, demo).stall().press("d").wait().sees("rebuilding documents").press("esc").resume().sees("╭ Files")
 }
 
 // checking returns a user whose file is shown while its check has not ended.

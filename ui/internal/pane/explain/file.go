@@ -50,8 +50,10 @@ func Facts(a canvas.Area, f File) (facts []canvas.Line) {
 // says so.
 func Parameter(p decode.Parameter) (string, theme.Ink) {
 	switch {
-	case !p.Inferred:
+	case !p.Inferred && strings.HasPrefix(p.Source, "from "):
 		return p.Value + " " + p.Source, theme.Value
+	case !p.Inferred:
+		return p.Value + " (" + p.Source + ")", theme.Value
 	case strings.HasPrefix(p.Source, "inferred"):
 		return p.Value + " " + p.Source, theme.Warn
 	}

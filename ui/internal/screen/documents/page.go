@@ -49,7 +49,7 @@ type page struct {
 	err     error
 }
 
-func readPage(ctx context.Context, q query, open decode.Options, from start) (p page) {
+func readPage(ctx context.Context, q query, open decode.Options, from start, mostWords int) (p page) {
 	filter := decode.DocumentFilter{
 		DeletedOnly: q.deletedOnly, Unfinished: q.unfinished, FromComponent: from.component, FromDoc: from.doc,
 		Limit: pageDocuments + 1, // one more shows whether there is a next page
@@ -73,7 +73,7 @@ func readPage(ctx context.Context, q query, open decode.Options, from start) (p 
 		}
 		another := here.skip == 0 || len(p.entries) == 0
 		// A document is parted only if it alone would outgrow a page.
-		if another && (len(p.entries) == pageDocuments || words >= pageWords) || words >= 2*pageWords {
+		if another && (len(p.entries) == pageDocuments || words >= mostWords) || words >= 2*mostWords {
 			p.next = &here
 			break
 		}

@@ -69,7 +69,7 @@ func Open(sh *shell.Shell, r Request) {
 func (s *Screen) load(slot *task.Slot, q query, from start, then func()) {
 	options := s.sh.OptionsFor(q.path)
 	s.sh.Tasks.Start(slot, task.Awaited, "rebuilding documents", func(ctx context.Context) func() {
-		p := readPage(ctx, q, options, from)
+		p := readPage(ctx, q, options, from, pageWords)
 		return func() {
 			if p.err != nil {
 				s.sh.Fail(p.err)
