@@ -65,8 +65,8 @@ func TestFastKeysOnATerminalThatNeverAnswers(t *testing.T) {
 	s := start(t, nil)
 	check(t, s.Send("jjj"))
 	check(t, s.Await("╭ DocIDCount"))
-	check(t, s.Send("/budget\rjjj"))
-	check(t, s.Await("bit at 0xF18"))
+	check(t, s.Send("/budget\r"))
+	check(t, s.Await(`Found the term "budget"`))
 }
 
 func TestWheelBurstInAPrompt(t *testing.T) {

@@ -62,6 +62,13 @@ func TestMovingThroughWords(t *testing.T) {
 func TestDocumentsSayWhatMayBeMissing(t *testing.T) {
 	u := open(t, inDemo(sample.DemoTornFile)).press("d")
 	u.sees("words may be missing or in doubt", "[…", `words from "rumours"`)
+	for range 24 { // some title has lost its only word
+		if strings.Contains(flat(u.text(u.pane("Document "))), "in doubt […1] pid 56") {
+			return
+		}
+		u.press("down")
+	}
+	u.fail("no text is shown as wholly lost")
 }
 
 func TestMergeTargetOnlyOnRequest(t *testing.T) {

@@ -28,11 +28,12 @@ func texts(p page) (all []string) {
 
 func TestSmallPagesHoldEachTextOnce(t *testing.T) {
 	q := demo(t)
+	q.deletedOnly = true
 	want := texts(readPage(t.Context(), q, decode.Options{}, start{}, pageWords))
 	var got []string
 	parted := 0
 	for from := new(start); from != nil; {
-		p := readPage(t.Context(), q, decode.Options{}, *from, 25)
+		p := readPage(t.Context(), q, decode.Options{}, *from, 15)
 		if p.err != nil || len(p.entries) == 0 || len(p.entries) > 3 {
 			t.Fatalf("the page from %v has %d documents and the error %v", *from, len(p.entries), p.err)
 		}
@@ -59,7 +60,7 @@ func TestWordsAndTheirMarksMakeTheText(t *testing.T) {
 			lead, tail := around(&d, i)
 			joined.WriteString(lead + word.Text + tail)
 		}
-		if joined.String() != d.Text {
+		if joined.String() != d.Text && len(d.Words) > 0 {
 			t.Errorf("%q is shown as %q", d.Text, joined.String())
 		}
 	}

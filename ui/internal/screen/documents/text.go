@@ -25,6 +25,7 @@ const (
 	stateRow
 	headingRow
 	blankRow
+	lostRow // stands for a text of which no word is left
 )
 
 // A row is the words from a spot up to an end, or else stands before that spot.
@@ -95,6 +96,9 @@ func (t *text) wrap() {
 		d := &t.entry.texts[n]
 		if n == 0 || !t.entry.texts[n-1].Continues {
 			t.rows = append(t.rows, row{spot: spot{text: n}, kind: blankRow}, row{spot: spot{text: n}, kind: headingRow})
+		}
+		if len(d.Words) == 0 {
+			t.rows = append(t.rows, row{spot: spot{text: n}, kind: lostRow})
 		}
 		x := 0
 		for i := range d.Words {
@@ -193,6 +197,9 @@ func (t *text) draw(a canvas.Area, frame canvas.Frame) {
 		d, x := &t.entry.texts[r.text], 0
 		if state := states[d.State]; r.kind == stateRow {
 			t.inside.PutLine(0, y, canvas.Styled("● "+string(d.State), state.ink.Bold()).Add(": "+state.meaning, theme.Muted.Plain()))
+		}
+		if r.kind == lostRow {
+			t.inside.Put(0, y, d.Text, theme.Muted.Plain())
 		}
 		if r.kind == headingRow {
 			x = t.inside.Put(0, y, fmt.Sprintf("pid %d", d.Pid), theme.Accent.Bold())
