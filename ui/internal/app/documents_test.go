@@ -62,8 +62,8 @@ func TestMovingThroughWords(t *testing.T) {
 func TestDocumentsSayWhatMayBeMissing(t *testing.T) {
 	u := open(t, inDemo(sample.DemoTornFile)).press("d")
 	u.sees("words may be missing or in doubt", "[…", `words from "rumours"`)
-	for range 24 { // some title has lost its only word
-		if strings.Contains(flat(u.text(u.pane("Document "))), "in doubt […1] pid 56") {
+	for range 24 { // some file name has lost its only word
+		if strings.Contains(flat(u.text(u.pane("Document "))), "pid 56 · words may be missing or in doubt […1]") {
 			return
 		}
 		u.press("down")

@@ -3,7 +3,6 @@ package documents
 import (
 	"fmt"
 	"path/filepath"
-	"strings"
 
 	"cifoscope/decode"
 	"cifoscope/ui/internal/canvas"
@@ -15,10 +14,9 @@ import (
 )
 
 const (
-	wideEnough   = 70 // for the list to stand beside the text
-	tallEnough   = 12 // for the caveats
-	leastList    = 28
-	longestWords = 12 // of a preview
+	wideEnough = 70 // for the list to stand beside the text
+	tallEnough = 12 // for the caveats
+	leastList  = 28
 )
 
 var states = map[decode.DocumentState]struct {
@@ -100,11 +98,11 @@ func (s *Screen) drawEntry(row canvas.Area, i int) {
 	if e.partial() {
 		line = line.Add("! ", theme.Warn.Bold())
 	}
-	var preview []string
-	for _, word := range d.Words[:min(len(d.Words), longestWords)] {
-		preview = append(preview, word.Text)
+	preview := d.Text
+	if n := row.Width(); n < len(d.Words) { // more words than columns
+		preview = preview[:d.Words[n].Offset]
 	}
-	row.PutLine(0, 0, line.Add(strings.Join(preview, " "), theme.Muted.Plain()))
+	row.PutLine(0, 0, line.Add(preview, theme.Muted.Plain()))
 }
 
 func (s *Screen) textFrame() canvas.Frame {
