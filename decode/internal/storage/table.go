@@ -59,9 +59,11 @@ func (r IndexRecord) IsComponent() bool {
 	return r.Type <= Zombie || r.Type == NewMaster || r.Type == ShadowMergeLog
 }
 
+var stemPrefixes = map[IndexType]string{AVDLLog: "CiAD", AVDLBackup1: "CiAB", AVDLBackup2: "CiAB", ShadowMergeLog: "CiMG", MasterMergeLog: "CiMG"}
+
 // Stem returns the stem of the recoverable storage that the record names, if any.
 func (r IndexRecord) Stem() string {
-	prefix := map[IndexType]string{AVDLLog: "CiAD", AVDLBackup1: "CiAB", AVDLBackup2: "CiAB", ShadowMergeLog: "CiMG", MasterMergeLog: "CiMG"}[r.Type]
+	prefix := stemPrefixes[r.Type]
 	if prefix == "" {
 		return ""
 	}
