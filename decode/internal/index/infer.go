@@ -192,7 +192,7 @@ func (s *survey) match(kind layout) format.Match {
 
 // isClickDistance looks for the two keys that such a file starts with.
 func (s *survey) isClickDistance() bool {
-	w := s.probe(layout{click: true, version: version52}).w
+	w := s.file.trial(layout{click: true, version: version52}, readings{widths: anyWidth})
 	if !w.headAt(0, &place{}) || w.kind != keys.BOF || w.key.Pid != keys.PidClickDistance {
 		return false
 	}

@@ -34,16 +34,19 @@ const (
 	convincing = 8
 )
 
+// trial returns a walker that reads the file with a layout. It is for reading a
+// bounded amount, so there is nothing to cancel.
+func (f *File) trial(l layout, r readings) *walker {
+	trial := &File{src: f.src, layout: l, directory: f.directory, unfinished: f.unfinished, validEnd: f.validEnd, decided: r}
+	return trial.walker(cursor.New(context.Background(), f.src, bitstream.Data(f.src.Size)))
+}
+
 func newProbe(f *File, l layout) *probe {
-	trial := &File{src: f.src, layout: l, directory: f.directory, unfinished: f.unfinished, validEnd: f.validEnd}
 	p := &probe{layout: l, readings: readings{widths: anyWidth}}
 	if l.docIDMax != 0 {
 		p.readings.widths = onlyWidth(log2(l.docIDMax))
 	}
-	trial.decided = p.readings
-	// A probe reads a bounded amount, so there is nothing to cancel.
-	p.w = trial.walker(cursor.New(context.Background(), f.src, bitstream.Data(f.src.Size)))
-
+	p.w = f.trial(l, p.readings)
 	p.opening = p.run(0, place{readings: p.readings})
 	if !p.ended {
 		for _, m := range p.w.directoryMarks(0, p.w.c.End(), 8) {
