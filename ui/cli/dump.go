@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"runtime"
+	"runtime/debug"
 	"strconv"
 
 	"github.com/spf13/cobra"
@@ -61,7 +62,10 @@ func (a *app) dump(ctx context.Context, arg string, maxDepth int) error {
 func (a *app) printTree(ctx context.Context, root annotate.Node, w *treeWalker) (err error) {
 	// Nodes are made by the million and few stay alive. This block, which is never
 	// touched and so takes no memory, makes the collector run that much less often.
-	defer runtime.KeepAlive(make([]byte, 24<<20))
+	// The limit takes that back from the formats that do keep much alive.
+	const ballast, heap = 24 << 20, 64 << 20
+	defer runtime.KeepAlive(make([]byte, ballast))
+	defer debug.SetMemoryLimit(debug.SetMemoryLimit(ballast + heap))
 	w.batches, w.spare = make(chan []annotate.Visit, batchCount), make(chan []annotate.Visit, batchCount)
 	for range batchCount - 1 {
 		w.spare <- nil
