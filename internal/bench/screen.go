@@ -16,19 +16,23 @@ func (b *bench) screen() {
 	b.output(exec.CommandContext(b.ctx, "go", "test", "-c", "-o", tests, "./ui/internal/app"))
 	sizes, reports := append([]string{"100K"}, b.sizes...), map[string]string{}
 	for _, size := range sizes {
-		cmd := exec.CommandContext(b.ctx, tests, "-test.run=^$", "-test.bench=.")
+		cmd := exec.CommandContext(b.ctx, tests, "-test.run=^$", "-test.bench=.", "-test.benchtime=20x", "-test.v")
 		cmd.Env = append(os.Environ(), "CIFOSCOPE_BENCH_INDEX="+b.index(size))
 		reports[size] = b.output(cmd)
 	}
 	heading("The screen, ms", sizes)
 	for _, r := range []struct{ name, benchmark, unit string }{
 		{"First screen", "BenchmarkFirstScreen", "ns/op"},
+		{"The first record is unfolded", "BenchmarkFirstScreen", "record-ms"},
 		{"A key during the check, 99th percentile", "BenchmarkKeys", "p99-ms"},
 		{"Go to an offset", "BenchmarkGoTo/offset", "ns/op"},
 		{"Go to a term", "BenchmarkGoTo/term", "ns/op"},
 		{"Go to the end", "BenchmarkGoTo/end", "ns/op"},
 	} {
 		b.row(r.name, sizes, func(size string) string {
+			if strings.Contains(reports[size], "SKIP: "+r.benchmark) {
+				return "–"
+			}
 			value, err := metric(reports[size], r.benchmark, r.unit)
 			if b.fail(err); r.unit == "ns/op" {
 				value /= 1e6

@@ -76,6 +76,28 @@ func (w *walker) read(start int64, prev *place, m mode) attempt {
 	return a
 }
 
+// A recalled record is a sound one, as its strict attempt has left the reader.
+type recalled struct {
+	from place
+	reader
+	attempt
+}
+
+// readOrRecall is a strict read that remembers a huge record: the tree passes
+// over its records once to count them, and again to show them.
+func (w *walker) readOrRecall(start int64, prev *place) attempt {
+	if h := w.huge; h != nil && h.start == start && h.from == *prev {
+		w.reader = h.reader
+		w.prev = prev
+		return h.attempt
+	}
+	a := w.read(start, prev, strict)
+	if a.clean() && a.end-start >= longest {
+		w.huge = &recalled{*prev, w.reader, a}
+	}
+	return a
+}
+
 // refuse fails a record after its key, without reading its documents.
 func (w *walker) refuse(start int64) attempt {
 	trial := w.c.Try(start, func() {

@@ -40,6 +40,8 @@ type walker struct {
 	debt     int64
 	shown    int64 // how far the current record can be read again
 
+	huge *recalled // the last record that was too long for its Link
+
 	tally *tally           // nil unless the file is being verified
 	hear  func(*Seen) bool // nil unless someone wants the records; false stops
 	seen  Seen
@@ -102,7 +104,7 @@ func (w *walker) step(s *state) bool {
 	}
 	if s.phase != inRecords {
 		w.slack(s)
-	} else if a := w.read(start, &s.place, strict); a.clean() && w.believable(start, a.end) {
+	} else if a := w.readOrRecall(start, &s.place); a.clean() && w.believable(start, a.end) {
 		w.keep(s, &a)
 	} else {
 		w.damage(s, start, a)
