@@ -37,7 +37,7 @@ func size(bytes int64) string {
 
 func describeParameter(p decode.Parameter) string {
 	source := p.Source
-	if p.Inferred && !strings.Contains(source, "inferred") {
+	if p.Inferred && !strings.Contains(source, "inferred") && !strings.HasPrefix(source, "assumed") {
 		source = "inferred: " + source
 	}
 	return p.Name + ": " + p.Value + " (" + source + ")"

@@ -65,6 +65,10 @@ func page(c *cursor.Cursor, number, unused int64) {
 
 // flagPage reports a bad page. Of a run of wiped pages, only the first reports.
 func flagPage(c *cursor.Cursor, first, unused int64, start, end uint32) {
+	next := cursor.Local(c, func() *int64 { return new(int64) }) // the page after the last run
+	if first < *next {
+		return
+	}
 	src := c.Source()
 	cause, last := Diagnose(src, first), first
 	if cause.Wiped() {
@@ -75,6 +79,7 @@ func flagPage(c *cursor.Cursor, first, unused int64, start, end uint32) {
 			last++
 		}
 	}
+	*next = last + 1
 	detail := fmt.Sprintf("page %d %s", first, cause.verb(false))
 	if last > first {
 		detail = fmt.Sprintf("pages %d to %d %s", first, last, cause.verb(true))

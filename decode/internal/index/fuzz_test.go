@@ -33,7 +33,10 @@ func fuzz(f *testing.F, kind *format.Format, name, dir string, options ...sample
 		kind.Sniff(in)
 		file := decodetest.Decode(t, kind, in).Decoder.Index.(*File)
 		verifyFile(t, file, 1)
-		for r := range file.Records(t.Context(), []byte{0, 0, 'm'}) {
+		for r, err := range file.Records(t.Context(), []byte{0, 0, 'm'}) {
+			if err != nil {
+				t.Fatal(err)
+			}
 			for range r.Postings {
 			}
 		}

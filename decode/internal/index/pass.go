@@ -98,7 +98,8 @@ func (p *pass) positions(s *entries) int64 {
 			return int64(n)
 		}
 		t := q.Top(at, k+1)
-		gap, more := t>>1, uint64(0)
+		gap := t >> 1
+		var more uint64
 		if at += uint64(k) + 1; t&1 != 0 {
 			if gap, more = q.Groups(at, gap); more == 0 {
 				return int64(n)

@@ -79,7 +79,7 @@ func (w *walker) mayHavePostings(at, end int64, count uint64, unlinked bool, wid
 	const mostUnchecked = 256
 	switch stride := 4 * uint64(logC); {
 	case logC == 0:
-		return count <= mostUnchecked && !(unlinked && w.scope)
+		return count <= mostUnchecked && (!unlinked || !w.scope)
 	case !w.inlineSkips() || count == 0:
 		return true
 	case count <= stride: // the only skip is the last

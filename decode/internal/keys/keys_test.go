@@ -70,7 +70,7 @@ func TestUnknownBytesAreShownAsSuch(t *testing.T) {
 
 func TestBucketsAreThoseOfTheSpecification(t *testing.T) {
 	for bucket, bound := range map[uint32]uint32{0: 1, 19: 20, 20: 22, 25: 33, 38: 103, 63: 1069, 87: 10488, 111: 103258, 126: 431318, 127: 474449} {
-		if BucketBound(bucket) != bound || Bucket(bound) != bucket || Bucket(bound+1) != min(bucket+1, LastBucket) {
+		if BucketBound(bucket) != bound {
 			t.Errorf("bucket %d has the bound %d, want %d", bucket, BucketBound(bucket), bound)
 		}
 	}

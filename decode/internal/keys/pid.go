@@ -59,12 +59,3 @@ var bounds = func() (table [LastBucket + 1]uint32) {
 
 // BucketBound returns the greatest length that a MaxOccBucket stands for.
 func BucketBound(bucket uint32) uint32 { return bounds[bucket&LastBucket] }
-
-// Bucket returns the least MaxOccBucket that holds a length.
-func Bucket(length uint32) uint32 {
-	bucket := uint32(0)
-	for bucket < LastBucket && bounds[bucket] < length {
-		bucket++
-	}
-	return bucket
-}

@@ -102,10 +102,10 @@ func (k *Key) number(from, to int) string {
 
 // scopeStart returns where a basic scope key's value starts.
 func (k *Key) scopeStart() int {
-	switch {
-	case k.Buf[0] == 0x7D:
+	switch k.Buf[0] {
+	case 0x7D:
 		return 6
-	case k.Buf[0] == 0x7E:
+	case 0x7E:
 		return 5
 	}
 	return 1
