@@ -20,6 +20,8 @@ const (
 	windowPages = 64
 	// margin is more bits than a record's head or an entry's start can take.
 	margin = 4096
+	// longestCode is the most bits that a position takes.
+	longestCode = 50
 )
 
 // A bareReader holds a window of the stream, as big-endian bits.
@@ -71,6 +73,23 @@ func longCode(base unsafe.Pointer, pos uint, v uint64) (uint64, uint) {
 	}
 }
 
+// groups holds, for any 12 bits after a first group, the value of the further
+// groups, their size, and their size without flags; or zero if they go on.
+var groups = func() (table [1 << 12]struct {
+	value       uint16
+	size, width uint8
+}) {
+	for t := range table {
+		var bytes [8]byte
+		binary.BigEndian.PutUint16(bytes[:], uint16(t<<4))
+		if v, size := longCode(unsafe.Pointer(&bytes), 0, 1); size <= 12 {
+			width := bits.Len64(v) - 1
+			table[t].value, table[t].size, table[t].width = uint16(v^1<<width), uint8(size), uint8(width)
+		}
+	}
+	return table
+}()
+
 func code(base unsafe.Pointer, pos, k uint) (uint64, uint) {
 	t := peek(base, pos) >> ((63 - k) & 63)
 	if t&1 == 0 {
@@ -85,7 +104,7 @@ func baseline(path string, docIDMax uint32) (walked, error) {
 		return walked{}, err
 	}
 	defer func() { _ = file.Close() }() // only read
-	r := &bareReader{file: file, raw: make([]byte, windowPages*pageBytes), buf: make([]byte, (windowPages+1)*pageBytes)}
+	r := &bareReader{file: file, raw: make([]byte, windowPages*pageBytes), buf: make([]byte, 3*windowPages*pageBytes)}
 	base, pos := unsafe.Pointer(&r.buf[0]), r.refill(0)
 	var total walked
 	for first := byte(0); r.err == nil; total.records++ {
@@ -143,10 +162,15 @@ func (r *bareReader) postings(pos uint, count uint64, k, logC, skipBits uint, po
 			pos, untilSkip = pos+skipBits, 4*logC
 		}
 		untilSkip--
-		t := peek(base, pos) >> ((63 - k) & 63)
+		w := peek(base, pos)
+		t := w >> ((63 - k) & 63)
 		gap := t >> 1
 		if pos += k + 1; t&1 != 0 {
-			gap, pos = longCode(base, pos, gap)
+			if g := &groups[w<<((k+1)&63)>>52]; g.size != 0 {
+				gap, pos = gap<<(g.width&63)|uint64(g.value), pos+uint(g.size)
+			} else {
+				gap, pos = longCode(base, pos, gap)
+			}
 		}
 		doc += gap + 1
 		n := uint64(1)
@@ -154,20 +178,24 @@ func (r *bareReader) postings(pos uint, count uint64, k, logC, skipBits uint, po
 			t = peek(base, pos+7) >> 60
 			if n, pos = t>>1, pos+11; t&1 != 0 {
 				n, pos = longCode(base, pos, n)
-				pos = (pos + 9 + uint(bits.Len64(n/16)) + 31) &^ 31
+				if pos = (pos + 9 + uint(bits.Len64(n/16)) + 31) &^ 31; pos+longestCode*uint(n) > r.limit {
+					pos = r.refill(pos)
+				}
 			}
 			all += n
 		}
-		var at uint64
+		at := n
 		for ; n > 0; n-- {
-			t = peek(base, pos) >> 56
-			gap = t >> 1
-			if pos += 8; t&1 != 0 {
-				gap, pos = longCode(base, pos, gap)
+			w = peek(base, pos)
+			gap = w >> 57
+			if pos += 8; w>>56&1 != 0 {
+				if g := &groups[w>>44&0xFFF]; g.size != 0 {
+					gap, pos = gap<<(g.width&63)|uint64(g.value), pos+uint(g.size)
+				} else {
+					gap, pos = longCode(base, pos, gap)
+				}
 			}
-			if at += gap + 1; pos > r.limit {
-				pos = r.refill(pos)
-			}
+			at += gap
 		}
 		sum += doc + at
 	}

@@ -48,7 +48,7 @@ func newProbe(f *File, l layout) *probe {
 	}
 	p.w = f.trial(l, p.readings)
 	p.opening = p.run(0, place{readings: p.readings})
-	if !p.ended {
+	if !p.ended && !p.satisfied() {
 		for _, m := range p.w.directoryMarks(0, p.w.c.End(), 8) {
 			if !p.satisfied() {
 				p.run(m.Pos, m.State.place)
