@@ -53,7 +53,7 @@ func run() (err error) {
 	sizes := flag.String("sizes", "40M,400M,4G", "sizes of the indexes")
 	only := flag.String("tables", "speed,screen,memory,scaling", "the tables to measure")
 	dir := flag.String("keep", "", "keep the samples in this `folder` for the next run (default: a temporary one)")
-	limit := flag.Duration("limit", 30*time.Second, "stop a command of the memory table after this time")
+	limit := flag.Duration("limit", 20*time.Second, "stop dump and terms after this time")
 	bare := flag.Uint("baseline", 0, "only run the baseline on the named index, which has this `DocIDMax`")
 	flag.Parse()
 	if *bare != 0 {

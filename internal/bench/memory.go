@@ -24,12 +24,18 @@ func (b *bench) memory() {
 		{"`check` of the catalog", []string{"check"}, b.catalog},
 		{"`dump --json`", []string{"dump", "--json"}, b.index},
 		{"`terms --postings`", []string{"terms", "--postings"}, b.index},
-		{"`docs`", []string{"docs"}, b.catalog},
 	} {
 		b.row(command.name, b.sizes, func(size string) string {
 			return mebibytes(b.measure(b.cifoscope(append(command.args, command.path(size))...), b.limit))
 		})
 	}
+	// Its peak comes late, so it is not stopped.
+	docs := map[string]cost{}
+	b.row("`docs`", b.sizes, func(size string) string {
+		docs[size] = b.measure(b.cifoscope("docs", b.catalog(size)), 0)
+		return mebibytes(docs[size])
+	})
+	b.row("its processor time, in seconds", b.sizes, func(size string) string { return fmt.Sprintf("%.1f", docs[size].cpu.Seconds()) })
 }
 
 // browse opens an index on a terminal and pages through it until the
