@@ -43,6 +43,11 @@ func TestReport(t *testing.T) {
 	run(t, "report", dir, "-o", notes, "--case", notes).want(t, exitFailed, "will not write")
 }
 
+func TestReportDoesNotBlameTheTableForAMissingFile(t *testing.T) {
+	catalog := writeCatalog(t, sample.Options{Size: 1, Damage: "missing-file"})
+	run(t, "report", catalog, "-o", "-").want(t, exitFound, ">missing</span>", ">error elsewhere</span>")
+}
+
 func TestReportReplacesAPageButNoNeighbour(t *testing.T) {
 	catalog := writeCatalog(t, sample.Options{Size: 1})
 	header := must(os.ReadFile(filepath.Join(catalog, sample.AVDL+".000")))
