@@ -16,17 +16,18 @@ func (b *bench) memory() {
 	mebibytes := func(c cost) string { return fmt.Sprintf("%d%s", c.peak>>20, c.mark()) }
 	b.row("The screen, until the check is done", b.sizes, func(size string) string { return mebibytes(b.browse(b.index(size))) })
 	for _, command := range []struct {
-		name string
-		args []string
-		path func(size string) string
+		name  string
+		args  []string
+		path  func(size string) string
+		limit time.Duration
 	}{
-		{"`check` of the index", []string{"check"}, b.index},
-		{"`check` of the catalog", []string{"check"}, b.catalog},
-		{"`dump --json`", []string{"dump", "--json"}, b.index},
-		{"`terms --postings`", []string{"terms", "--postings"}, b.index},
+		{"`check` of the index", []string{"check"}, b.index, 0},
+		{"`check` of the catalog", []string{"check"}, b.catalog, 0},
+		{"`dump --json`", []string{"dump", "--json"}, b.index, b.limit},
+		{"`terms --postings`", []string{"terms", "--postings"}, b.index, b.limit},
 	} {
 		b.row(command.name, b.sizes, func(size string) string {
-			return mebibytes(b.measure(b.cifoscope(append(command.args, command.path(size))...), b.limit))
+			return mebibytes(b.measure(b.cifoscope(append(command.args, command.path(size))...), command.limit))
 		})
 	}
 	// Its peak comes late, so it is not stopped.
