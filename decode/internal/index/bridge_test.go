@@ -9,6 +9,7 @@ import (
 	"cifoscope/decode/internal/bitstream"
 	"cifoscope/decode/internal/decodetest"
 	"cifoscope/decode/internal/format"
+	"cifoscope/decode/internal/keys"
 	"cifoscope/internal/sample"
 )
 
@@ -70,6 +71,22 @@ func TestALongRecordLosesOnlyTheDocumentsNearABadPage(t *testing.T) {
 				}
 			}
 		}
+	}
+}
+
+// Any bits are a well-formed bitmap, so only the signatures tell that this one is not real.
+func TestNoPostingComesFromAWipedPage(t *testing.T) {
+	files, _ := catalog(t, sample.Options{Version: version54, Size: 1 << 20, Documents: 8000})
+	records := recordsOf(t, files, masterIndex)
+	crossing := records[slices.IndexFunc(records, func(r row) bool {
+		return r.pid == keys.PidAllItems && r.start+r.bits/2 < nextPage(r.start) && nextPage(r.start) < r.start+r.bits-64
+	})]
+	got, partial := postingsAt(t, files.With(masterIndex, func(data []byte) []byte {
+		overwriters["text"](nil, data, int(nextPage(crossing.start)/bitstream.PageBits))
+		return data
+	}), crossing.start)
+	if i := slices.IndexFunc(got, func(p format.Posting) bool { return !slices.Contains(crossing.docs, p.Doc) }); i >= 0 || !partial {
+		t.Errorf("posting %d of %d is invented, or the record is not partial", i, len(got))
 	}
 }
 

@@ -116,14 +116,15 @@ func (w *walker) step(s *state) bool {
 	return true
 }
 
-// believable guards against a record whose Link is real and which a bad page
-// fits by chance: noise as its key, or a whole page of zeros as its postings.
+// believable guards against a record whose Link is real and whose end a bad page
+// fits by chance. Nothing is taken from a wiped page, and a key from a torn one
+// only if a sound record follows.
 func (w *walker) believable(start, end int64) bool {
 	page, bad := w.suspects.First(start, end)
 	switch at := page * bitstream.PageBits; {
 	case !bad || at <= start || w.kind == keys.Max:
 		return true
-	case at+bitstream.PageBits <= end && bitstream.Diagnose(w.c.Source(), page).Wiped():
+	case bitstream.Diagnose(w.c.Source(), page).Wiped():
 		return false
 	default:
 		return at >= w.keyEnd || w.followed(end)
