@@ -54,7 +54,7 @@ func Parameter(p decode.Parameter) (string, theme.Ink) {
 		return p.Value + " " + p.Source, theme.Value
 	case !p.Inferred:
 		return p.Value + " (" + p.Source + ")", theme.Value
-	case strings.HasPrefix(p.Source, "inferred"):
+	case strings.HasPrefix(p.Source, "inferred") || strings.HasPrefix(p.Source, "assumed"):
 		return p.Value + " " + p.Source, theme.Warn
 	}
 	return p.Value + " inferred, " + p.Source, theme.Warn

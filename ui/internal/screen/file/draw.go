@@ -96,7 +96,7 @@ func (s *Screen) drawHeader(a canvas.Area) {
 			ink = theme.Muted
 		}
 		if p.Name != "version" {
-			text = p.Name + " " + text
+			text = p.Name + ": " + text
 		}
 		// The evidence after a colon is in the explanation of the root.
 		text, _, _ = strings.Cut(text, ":")
