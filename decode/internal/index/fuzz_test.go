@@ -13,14 +13,19 @@ import (
 )
 
 // fuzz mutates an index and its directory. With sign set it repairs the page
-// signatures, so that the damage has to be found in the records.
+// signatures, so that the damage has to be found in the records. Most inputs are
+// short and come with their parameters, since a search costs far more than a read.
 func fuzz(f *testing.F, kind *format.Format, name, dir string, options ...sample.Options) {
 	for _, o := range options {
 		files, _ := catalog(f, o)
-		f.Add(files[name], files[dir], true)
-		f.Add(files[name][:len(files[name])/2+5], []byte(nil), false)
+		listed, _ := openFile(f, files, name)
+		f.Add(files[name], files[dir], true, listed.version, listed.docIDMax)
+		for _, size := range []int{60, 200, 500} {
+			f.Add(files[name][:size], files[dir][:min(size, len(files[dir]))], false, listed.version, listed.docIDMax)
+		}
+		f.Add(files[name][:301], []byte(nil), false, uint16(0), uint32(0))
 	}
-	f.Fuzz(func(t *testing.T, index, directory []byte, sign bool) {
+	f.Fuzz(func(t *testing.T, index, directory []byte, sign bool, version uint16, docIDMax uint32) {
 		index = bytes.Clone(index[:min(len(index), 6*pageBytes)])
 		for page := range slices.Chunk(index, pageBytes) {
 			if sign && len(page) == pageBytes {
@@ -30,7 +35,9 @@ func fuzz(f *testing.F, kind *format.Format, name, dir string, options ...sample
 		}
 		files := decodetest.Files{name: index, dir: directory}
 		in := files.Input(name)
-		kind.Sniff(in)
+		if in.DocIDMax = docIDMax; slices.Contains(versions, version) {
+			in.Version = version
+		}
 		file := decodetest.Decode(t, kind, in).Decoder.Index.(*File)
 		verifyFile(t, file, 1)
 		for r, err := range file.Records(t.Context(), []byte{0, 0, 'm'}) {
