@@ -113,6 +113,9 @@ func (b *bench) create(path string, write func(io.Writer) error) {
 // pages returns a writer of pages that hold no records.
 func pages(noise, signed bool) func(io.Writer, uint64, int64) error {
 	return func(w io.Writer, _ uint64, size int64) (err error) {
+		if signed { // every bit of these is tried as the start of a record
+			size /= 8
+		}
 		rng, page := rand.NewChaCha8([32]byte{}), make([]byte, sample.PageSize)
 		for ; size > 0 && err == nil; size -= sample.PageSize {
 			if noise {
