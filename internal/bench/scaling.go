@@ -35,6 +35,7 @@ func (b *bench) scaling() {
 			folder := filepath.Join(dir, fmt.Sprint(n))
 			b.fail(os.MkdirAll(folder, 0o700))
 			file[n], whole[n] = in.write(folder, bytes)
+			b.alter(file[n], altered(file[n], dir))
 			if info, err := os.Stat(file[n]); err == nil {
 				size[n] = float64(info.Size())
 			}
@@ -53,10 +54,26 @@ func (b *bench) scaling() {
 	}
 }
 
+// altered names the copy that diff compares a file with. It lies outside the catalog.
+func altered(file, scratch string) string {
+	return filepath.Join(scratch, filepath.Base(filepath.Dir(file))+"-"+filepath.Base(file))
+}
+
+// alter copies a file with one bit flipped in every 50th page.
+func (b *bench) alter(from, to string) {
+	data, err := os.ReadFile(from)
+	for at := sample.PageSize / 2; at < len(data); at += stride {
+		data[at] ^= 1
+	}
+	b.fail(errors.Join(err, os.WriteFile(to, data, 0o600)))
+}
+
+const stride = 50 * sample.PageSize
+
 func arguments(command, file, whole, scratch string) []string {
 	switch command {
 	case "diff":
-		return []string{command, file, file}
+		return []string{command, file, altered(file, scratch)}
 	case "report":
 		return []string{command, whole, "-o", filepath.Join(scratch, fmt.Sprint(rand.Uint64(), ".html"))}
 	case "dump", "terms":
@@ -132,7 +149,6 @@ func pages(noise, signed bool) func(io.Writer, uint64, int64) error {
 }
 
 func (b *bench) overwritePages(path string) {
-	const stride = 50 * sample.PageSize
 	data, err := os.ReadFile(path)
 	rng := rand.NewChaCha8([32]byte{})
 	for at := stride; at+sample.PageSize <= len(data); at += stride {

@@ -6,7 +6,9 @@ import (
 	"slices"
 	"testing"
 
+	"cifoscope/annotate"
 	"cifoscope/decode/internal/bitstream"
+	"cifoscope/decode/internal/cursor"
 	"cifoscope/decode/internal/decodetest"
 	"cifoscope/decode/internal/format"
 	"cifoscope/decode/internal/keys"
@@ -70,6 +72,29 @@ func TestALongRecordLosesOnlyTheDocumentsNearABadPage(t *testing.T) {
 					t.Errorf("%s: %d postings are invented, or: %v", name, len(rest), v)
 				}
 			}
+		}
+	}
+}
+
+func TestTheSkipsOfABrokenHugeRecordLeadToItsEnd(t *testing.T) {
+	for _, version := range []uint16{version53, version54} {
+		o := longRecords
+		o.Version = version
+		files, _ := catalog(t, o)
+		records := recordsOf(t, files, masterIndex)
+		huge := records[slices.IndexFunc(records, func(r row) bool { return r.bits >= longest })]
+		count := target{occCount, func(n *annotate.Node) bool { return n.Span.Start > huge.start+2*bitstream.PageBits && n.Value == 1 }}.in(t, files, masterIndex)
+		damaged := without(files, sample.Master+".dir").With(masterIndex, flip(count.Start))
+
+		f, _ := openFile(t, damaged, masterIndex)
+		w := f.walker(cursor.New(t.Context(), f.src, bitstream.Data(f.src.Size)))
+		from := unknownPlace(f.known())
+		a := w.read(huge.start, &from, strict)
+		if near := w.lastSkip(&wreck{reader: w.reader, attempt: a}); a.clean() || near < huge.start+huge.bits/2 || near >= huge.start+huge.bits {
+			t.Errorf("0x%X: the record at %d+%d is taken to end near %d", version, huge.start, huge.bits, near)
+		}
+		if got := recordsOf(t, damaged, masterIndex); len(got) < len(records)-1 {
+			t.Errorf("0x%X: %d of %d records", version, len(got), len(records))
 		}
 	}
 }

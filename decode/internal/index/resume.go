@@ -20,6 +20,8 @@ func (w *walker) resume(s *state, k *wreck) (int64, *place) {
 	from := max(k.start+1, min(k.end, k.readable)-overshoot)
 	if k.explained {
 		from = max(k.start+1, k.readable)
+	} else if k.link == 0 && w.debt <= mostDebt {
+		from = max(from, w.lastSkip(k))
 	}
 	w.repay(from - k.start)
 	end := min(w.end, w.c.End())
@@ -59,6 +61,35 @@ func (w *walker) resume(s *state, k *wreck) (int64, *place) {
 		return end, &place{key: entry.Key, loose: true, readings: s.readings}
 	}
 	return max(end, k.start+1), nil
+}
+
+// lastSkip returns a place near the end of a broken record that has no Link, if
+// its skips prove one, or else zero. Scanning up to there would take far longer.
+func (w *walker) lastSkip(k *wreck) int64 {
+	s, c := &k.entries, w.c
+	if k.entriesAt == 0 || s.logC == 0 || k.count == 0 {
+		return 0
+	}
+	if !s.inline {
+		if c.Look(k.skips.at+32, 32) < bitstream.PageBits && k.skips.to < c.End() && k.end-k.entriesAt > bitstream.PageBits {
+			return k.skips.to
+		}
+		return 0
+	}
+	pos, distance := k.entriesAt, min(s.logC+6, 32)
+	for left := (k.count - 1) / s.stride(); left > 0; left-- {
+		hop := int64(c.Look(pos, distance))
+		if hop == 0 {
+			w.debt += pos - k.entriesAt
+			return 0
+		}
+		pos += hop
+	}
+	if pos >= c.End() || c.Look(pos, distance) != 0 {
+		w.debt += pos - k.entriesAt
+		return 0
+	}
+	return pos
 }
 
 func nextPage(pos int64) int64 { return (pos/bitstream.PageBits + 1) * bitstream.PageBits }
