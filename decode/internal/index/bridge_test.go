@@ -99,6 +99,19 @@ func TestTheSkipsOfABrokenHugeRecordLeadToItsEnd(t *testing.T) {
 	}
 }
 
+// A catalog's check asks its document set about every posting.
+func TestABridgedRecordIsCheckedWithHooks(t *testing.T) {
+	files, _ := catalog(t, sample.Options{Size: 1 << 20, Documents: 8000})
+	f, _ := openFile(t, files.With(masterIndex, func(data []byte) []byte {
+		overwriters["zeros"](nil, data, 1)
+		return data
+	}), masterIndex)
+	check := f.NewCheck(Hooks{Holds: func(uint32) bool { return true }})
+	if s := check.Verify(cursor.New(t.Context(), f.src, f.src.Whole()), 1); s.Gaps != 1 || s.Losses[0].After != s.Losses[0].Before {
+		t.Errorf("the record is not bridged: %+v", s)
+	}
+}
+
 // Any bits are a well-formed bitmap, so only the signatures tell that this one is not real.
 func TestNoPostingComesFromAWipedPage(t *testing.T) {
 	files, _ := catalog(t, sample.Options{Version: version54, Size: 1 << 20, Documents: 8000})

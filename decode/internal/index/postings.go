@@ -82,7 +82,7 @@ func (r *reader) postings(average, logC uint, hasSBRI bool) {
 	if s.aids != nil && r.c.OK() {
 		s.aids.reset(s.count, s.limit, hasSBRI)
 	}
-	s.listened = s.visit != nil || s.holds != nil || hasSBRI && s.aids != nil
+	s.listened = s.visit != nil || s.aids != nil && (s.holds != nil || hasSBRI)
 	cursor.List(r.c, entryList, s)
 	if r.usedWidth = s.usedWidth; s.usedOccSkip {
 		r.used |= pointOccSkip.set()
