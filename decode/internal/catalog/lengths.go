@@ -81,7 +81,7 @@ func (w *watch) checkProperties(s *index.Summary) {
 	set := storage.OpenSet(w.k.folder, w.k.avdlStem())
 	primary := w.k.spelled(set.DataName(set.Header.Primary))
 	for _, number := range slices.Sorted(maps.Keys(s.Pids)) {
-		if _, listed := w.lengths[number]; !listed && isProperty(number) && s.Pids[number].Terms > 0 {
+		if _, listed := w.lengths[number]; !listed && keys.IsProperty(number) && s.Pids[number].Terms > 0 {
 			w.k.add(place{w.name, s.Pids[number].First}.finding(missingLengths, primary, fmt.Sprintf("pid %s has tokens, but no item in %s", keys.Pid(number), primary)))
 			return
 		}
@@ -91,7 +91,7 @@ func (w *watch) checkProperties(s *index.Summary) {
 		if pid := s.Pids[number]; pid != nil {
 			terms = uint64(pid.Terms)
 		}
-		if isProperty(number) && item.Terms != terms {
+		if keys.IsProperty(number) && item.Terms != terms {
 			f := w.wrongItem(item, "cTerms", termsAt, item.Terms, terms)
 			f.File, f.Other = item.File, w.name
 			w.k.add(*f)

@@ -175,11 +175,7 @@ func (w *watch) checkTotals(s *index.Summary) {
 	if w.component.Role != Master {
 		return
 	}
-	hasBOF := false
-	for _, pid := range s.Pids {
-		hasBOF = hasBOF || pid.BOF.Len > 0
-	}
-	if w.component.Version > 0x52 && !hasBOF && tokens(s) > 0 {
+	if w.component.Version > 0x52 && !s.HasBOF() && tokens(s) > 0 {
 		w.k.add(placeOf(w.component.Record).finding(masterWithoutBOF, w.name, w.name))
 		return
 	}
@@ -204,15 +200,11 @@ func (w *watch) checkKeyCount(at place, stated uint32, s *index.Summary) {
 // tokens counts the records of tokens in properties.
 func tokens(s *index.Summary) (n int64) {
 	for number, pid := range s.Pids {
-		if isProperty(number) {
+		if keys.IsProperty(number) {
 			n += pid.Terms
 		}
 	}
 	return n
-}
-
-func isProperty(pid uint32) bool {
-	return pid != keys.PidRank && pid != keys.PidAllItems && pid != keys.PidEOFile
 }
 
 func documents(n int64) string { return cursor.Plural(n, "document") }

@@ -18,7 +18,7 @@ const (
 // version 0x53, and searches for the next one after each bad page.
 func (w *walker) inlineBridges() (bridges []bridge) {
 	s := &w.entries
-	distance, stride := min(s.logC+6, 32), s.stride()
+	distance, stride := distanceBits(s.logC), s.stride()
 	end, bounded := w.recordEnd()
 	at, final := waypoint{pos: w.entriesAt}, (w.count-1)/stride*stride
 	for at.pos < end && at.entry <= final && len(bridges) < mostBridges && w.c.Err() == nil {
@@ -81,7 +81,7 @@ func (w *walker) searchSkip(last waypoint, end int64) (waypoint, bool) {
 // exactly to the next, which must be the last or agree in both of its fields.
 func (w *walker) skipAt(pos int64, floor uint64, end int64) (found waypoint, ok bool) {
 	c, model := w.c, &w.entries
-	distance, stride := min(model.logC+6, 32), model.stride()
+	distance, stride := distanceBits(model.logC), model.stride()
 	size := int64(distance + model.width)
 	hop, target := int64(c.Look(pos, distance)), c.Look(pos+int64(distance), model.width)
 	second := pos + hop

@@ -33,13 +33,13 @@ func (w *walker) damage(s *state, start int64, a attempt) {
 	if page, bad := w.suspects.First(start, a.end); bad {
 		if bridges := w.findBridges(page); len(bridges) > 0 {
 			w.bridges, sound = bridges, bridges[len(bridges)-1].to.pos
+			if a = w.read(start, &s.place, strict); a.clean() {
+				w.keep(s, &a)
+				w.bridges = nil
+				return
+			}
+			sound = min(sound, a.end)
 		}
-		if a = w.read(start, &s.place, strict); a.clean() && w.bridges != nil {
-			w.keep(s, &a)
-			w.bridges = nil
-			return
-		}
-		sound = min(sound, a.end)
 	}
 	k := &wreck{reader: w.reader, attempt: a, readable: a.end, cause: "a damaged record"}
 	w.bridges = nil

@@ -1,8 +1,6 @@
 package index
 
 import (
-	"math/bits"
-
 	"cifoscope/decode/internal/cursor"
 	"cifoscope/decode/internal/keys"
 )
@@ -145,12 +143,7 @@ func (p *pass) occSkip(s *entries, at, first uint64) (start, count, end uint64) 
 	if at += more; more == 0 || count < 8 || at+longestGap*count >= p.safe {
 		return 0, 0, 0
 	}
-	width := 9 + uint(bits.Len64(count/16))
-	if count < 16 {
-		if s.usedOccSkip = true; s.wideOccSkip {
-			width++
-		}
-	}
+	width := s.occSkipBits(uint32(count))
 	size := p.q.Top(at, width)
 	at += uint64(width)
 	return (at + 31) &^ 31, count, at + size

@@ -198,14 +198,8 @@ func (s *entries) occurrences(c *cursor.Cursor, count uint32) (last uint64) {
 	if count < 8 {
 		return s.positions(c, count)
 	}
-	width := 9 + log2(count/16)
-	if count < 16 {
-		if s.usedOccSkip = true; s.wideOccSkip {
-			width++
-		}
-	}
 	at := c.Pos()
-	stored := c.Bits(occSkip, min(width, 32))
+	stored := c.Bits(occSkip, s.occSkipBits(count))
 	start := c.Pos()
 	c.Align(alignment, 32)
 	last = s.positions(c, count)
@@ -213,6 +207,17 @@ func (s *entries) occurrences(c *cursor.Cursor, count uint32) (last uint64) {
 		fault(c, s.tolerance, annotate.Finding{Rule: occSkipRule, Span: c.Span(at, start-at), Stored: uint64(stored), Expected: uint64(size)})
 	}
 	return last
+}
+
+// occSkipBits returns the width of OccSkip, and notes if that is the open point.
+func (s *entries) occSkipBits(count uint32) uint {
+	width := 9 + log2(count/16)
+	if count < 16 {
+		if s.usedOccSkip = true; s.wideOccSkip {
+			width++
+		}
+	}
+	return min(width, 32)
 }
 
 func (s *entries) positions(c *cursor.Cursor, count uint32) (last uint64) {

@@ -76,7 +76,7 @@ func (w *walker) lastSkip(k *wreck) int64 {
 		}
 		return 0
 	}
-	pos, distance := k.entriesAt, min(s.logC+6, 32)
+	pos, distance := k.entriesAt, distanceBits(s.logC)
 	for left := (k.count - 1) / s.stride(); left > 0; left-- {
 		hop := int64(c.Look(pos, distance))
 		if hop == 0 {

@@ -83,9 +83,9 @@ func (w *walker) mayHavePostings(at, end int64, count uint64, unlinked bool, wid
 	case !w.inlineSkips() || count == 0:
 		return true
 	case count <= stride: // the only skip is the last
-		return c.Look(at, min(logC+6, 32)+min(widths.narrowest(), 25)) == 0
+		return c.Look(at, distanceBits(logC)+min(widths.narrowest(), 25)) == 0
 	default:
-		hop := c.Look(at, min(logC+6, 32))
+		hop := c.Look(at, distanceBits(logC))
 		return hop >= stride*shortestEntry && int64(hop) < end-at
 	}
 }

@@ -31,6 +31,9 @@ func (d *drift) changes(stored, expected uint64) bool {
 
 func (s *skipping) stride() uint32 { return 4 * uint32(s.logC) }
 
+// distanceBits is the width of the distance that a skip leads ahead.
+func distanceBits(logC uint) uint { return min(logC+6, 32) }
+
 // skip decodes an entry up to its DocIDDelta, where a skip starts or ends.
 func (s *entries) skip(c *cursor.Cursor) {
 	earlier, start, before := s.skipping, c.Pos(), s.doc
@@ -55,7 +58,7 @@ func (s *entries) skip(c *cursor.Cursor) {
 func (s *entries) inlineSkip(c *cursor.Cursor) {
 	last := s.count-s.n <= s.stride()
 	s.skipAt = c.Pos()
-	if s.skipBits = c.Bits(skipBits, min(s.logC+6, 32)); s.skipBits != 0 {
+	if s.skipBits = c.Bits(skipBits, distanceBits(s.logC)); s.skipBits != 0 {
 		c.Point("", bitstream.FileBit(s.skipAt+int64(s.skipBits)))
 	}
 	if last && s.skipBits != 0 {
@@ -68,12 +71,12 @@ func (s *entries) inlineSkip(c *cursor.Cursor) {
 }
 
 func (s *entries) flagDistance(c *cursor.Cursor, skip skipping, expected int64) {
-	fault(c, s.tolerance, annotate.Finding{Rule: skipDistance, Span: c.Span(skip.skipAt, int64(min(s.logC+6, 32))),
+	fault(c, s.tolerance, annotate.Finding{Rule: skipDistance, Span: c.Span(skip.skipAt, int64(distanceBits(s.logC))),
 		Stored: uint64(skip.skipBits), Expected: uint64(expected)})
 }
 
 func (s *entries) flagDoc(c *cursor.Cursor, skip skipping, expected uint64) {
-	fault(c, s.tolerance, annotate.Finding{Rule: skipTarget, Span: c.Span(skip.skipAt+int64(min(s.logC+6, 32)), int64(s.width)),
+	fault(c, s.tolerance, annotate.Finding{Rule: skipTarget, Span: c.Span(skip.skipAt+int64(distanceBits(s.logC)), int64(s.width)),
 		Stored: uint64(skip.skipsDoc), Expected: expected})
 }
 
@@ -133,7 +136,7 @@ func stepTail(c *cursor.Cursor, s *tail) bool {
 	s.doc += uint64(c.Compressed(docIDDelta, log2(stride)+s.average+2)) + 1
 	c.Derive(int64(s.doc))
 	docAt := c.Last()
-	s.pos += int64(c.Compressed(skipOffsetDelta, min(s.logC+6, 32)))
+	s.pos += int64(c.Compressed(skipOffsetDelta, distanceBits(s.logC)))
 	posAt := c.Last()
 	if c.Bits(isDefaultSkip, 1) == 0 {
 		stride = c.Bits(skipEntries, log2(stride))

@@ -25,6 +25,16 @@ type Summary struct {
 	Pids map[uint32]*PidSummary
 }
 
+// HasBOF reports whether any pid has a BOF record.
+func (s *Summary) HasBOF() bool {
+	for _, pid := range s.Pids {
+		if pid.BOF.Len > 0 {
+			return true
+		}
+	}
+	return false
+}
+
 // A PidSummary counts the records of one pid.
 type PidSummary struct {
 	Terms    int64         // records with a content key
@@ -146,10 +156,7 @@ func (t *tally) checkLengthRecords(c *cursor.Cursor) {
 		return
 	}
 	var first annotate.Span
-	hasBOF := false
-	for _, pid := range t.Pids {
-		hasBOF = hasBOF || pid.BOF.Len > 0
-	}
+	hasBOF := t.HasBOF()
 	demand := func(number uint32, pid *PidSummary, at annotate.Span) {
 		switch {
 		case pid == nil || pid.EOF.Len == 0:

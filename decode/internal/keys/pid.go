@@ -59,3 +59,7 @@ var bounds = func() (table [LastBucket + 1]uint32) {
 
 // BucketBound returns the greatest length that a MaxOccBucket stands for.
 func BucketBound(bucket uint32) uint32 { return bounds[bucket&LastBucket] }
+
+// IsProperty reports whether a pid of a content index stands for text, and not
+// for ranks or for the list of all documents.
+func IsProperty(pid uint32) bool { return pid != PidRank && pid != PidAllItems && pid != PidEOFile }

@@ -123,11 +123,7 @@ func (r *reader) read(ctx context.Context) error {
 
 // bearsText reports whether a record holds tokens, or the lengths of texts.
 func bearsText(r *format.Record) bool {
-	switch r.Key.Pid {
-	case keys.PidRank, keys.PidAllItems, keys.PidEOFile:
-		return false
-	}
-	return r.Postings != nil && (r.Kind == keys.Content || r.Kind == keys.BOF || r.Kind == keys.EOF)
+	return keys.IsProperty(r.Key.Pid) && r.Postings != nil && (r.Kind == keys.Content || r.Kind == keys.BOF || r.Kind == keys.EOF)
 }
 
 func (r *reader) posting(p format.Posting) bool {
