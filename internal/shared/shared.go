@@ -1,5 +1,5 @@
-// Package shared finds, for tests, the sample files that are kept beside the
-// project in ../shared/samples because they may not be copied into it.
+// Package shared finds, for tests, the samples and cases that are kept beside
+// the project in ../shared because they may not be copied into it.
 package shared
 
 import (
@@ -11,6 +11,29 @@ import (
 // Path returns the path of a sample, or skips the test if the folder is absent.
 func Path(t testing.TB, name string) string {
 	t.Helper()
+	return find(t, "samples", name)
+}
+
+// Case returns the path of a case, or skips the test if the folder is absent.
+func Case(t testing.TB, name string) string {
+	t.Helper()
+	return find(t, "cases", name)
+}
+
+// Read returns the bytes of a sample, or skips the test if the folder is absent.
+func Read(t testing.TB, name string) []byte {
+	t.Helper()
+	return read(t, Path(t, name))
+}
+
+// ReadCase returns the bytes of a case, or skips the test if the folder is absent.
+func ReadCase(t testing.TB, name string) []byte {
+	t.Helper()
+	return read(t, Case(t, name))
+}
+
+func find(t testing.TB, folder, name string) string {
+	t.Helper()
 	dir, err := os.Getwd()
 	if err != nil {
 		t.Fatal(err)
@@ -18,17 +41,16 @@ func Path(t testing.TB, name string) string {
 	for !exists(filepath.Join(dir, "go.mod")) && filepath.Dir(dir) != dir {
 		dir = filepath.Dir(dir)
 	}
-	samples := filepath.Join(dir, "..", "shared", "samples")
-	if !exists(samples) {
-		t.Skip("skipped: the outside samples, ../shared/samples, are absent")
+	root := filepath.Join(dir, "..", "shared", folder)
+	if !exists(root) {
+		t.Skipf("skipped: the outside files, ../shared/%s, are absent", folder)
 	}
-	return filepath.Join(samples, filepath.FromSlash(name))
+	return filepath.Join(root, filepath.FromSlash(name))
 }
 
-// Read returns the bytes of a sample, or skips the test if the folder is absent.
-func Read(t testing.TB, name string) []byte {
+func read(t testing.TB, path string) []byte {
 	t.Helper()
-	data, err := os.ReadFile(Path(t, name))
+	data, err := os.ReadFile(path)
 	if err != nil {
 		t.Fatal(err)
 	}
