@@ -44,7 +44,11 @@ func Write(ctx context.Context, dir string, o Options) error {
 	return fill(dir, func(out *output) {
 		w := &catalog{output: out, Options: o, ctx: ctx}
 		w.fail(w.generate())
-		if w.err == nil {
+		switch {
+		case w.err != nil:
+		case o.Version == ServerVersion:
+			w.writeServer()
+		default:
 			w.writeAll()
 		}
 		if w.err == nil && o.Damage != "" {
@@ -180,14 +184,21 @@ func (w *catalog) contentIndex(c *component, stop func(key []byte) bool) *conten
 
 // watchMaster reports progress as x is written, and notes places for damage.
 func (w *catalog) watchMaster(x *index) {
-	x.spilled = func() error {
-		planned := w.Size / planningShare
-		written := x.Len() / 8
-		return w.progress(min(planned+written-written/planningShare, w.Size-1))
-	}
+	x.spilled = func() error { return w.masterProgress(x.Len()) }
+	x.report = w.noteMaster()
+}
+
+// masterProgress is progress for the bits of the master that are written.
+func (w *catalog) masterProgress(bits int64) error {
+	planned, written := w.Size/planningShare, bits/8
+	return w.progress(min(planned+written-written/planningShare, w.Size-1))
+}
+
+// noteMaster returns the function that hears of each record of the master.
+func (w *catalog) noteMaster() func(Record) {
 	r := seeded(w.Seed, 'v')
 	aim := w.Size * int64(2000+r.below(4000)) / 1000 // a quarter to three quarters of the bits
-	x.report = func(record Record) {
+	return func(record Record) {
 		if record.StreamBit <= aim && record.Documents > 0 && record.Bits < 1<<linkBits {
 			w.victim = record.StreamBit
 		}

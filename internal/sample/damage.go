@@ -47,7 +47,11 @@ func Damages() []Damage {
 			do: func(w *catalog, r *random) Harm { return w.cut(ci, w.innerPage(r)+int64(8+r.below(1000))) }},
 		{Name: "bit-flip", Description: "one bit is flipped in the Link of a record in the master's content index",
 			do: func(w *catalog, r *random) Harm {
-				offset, mask := FileBit(w.victim + int64(linkBits-1-r.below(4)))
+				fileBit := FileBit
+				if w.Version == ServerVersion {
+					fileBit = ServerFileBit
+				}
+				offset, mask := fileBit(w.victim + int64(linkBits-1-r.below(4)))
 				return w.flip(ci, offset, mask)
 			}},
 		{Name: "signature", Description: "one bit is flipped in the end signature of a page of the master's content index",

@@ -47,17 +47,17 @@ func Demo(dir string) error {
 // SoundDemo writes the built-in sample without its damage.
 func SoundDemo(dir string) error { return fill(dir, writeDemo) }
 
+func demoComponent(id uint32, name string) *component {
+	own := slices.DeleteFunc(slices.Clone(demoDocuments()), func(d document) bool { return d.component != name })
+	text := invert(own)
+	return &component{text, id, DefaultVersion, id == masterID, own[len(own)-1].id,
+		func(doc uint32) bool { return text.docs[doc].state != Fresh }}
+}
+
 func writeDemo(out *output) {
-	docs := demoDocuments()
-	part := func(id uint32, name string) *component {
-		own := slices.DeleteFunc(slices.Clone(docs), func(d document) bool { return d.component != name })
-		text := invert(own)
-		return &component{text, id, DefaultVersion, id == masterID, own[len(own)-1].id,
-			func(doc uint32) bool { return text.docs[doc].state != Fresh }}
-	}
 	w := &catalog{
 		output: out, ctx: context.Background(), Options: Options{Version: DefaultVersion},
-		master: part(masterID, Master), shadow: part(shadowID, Shadow),
+		master: demoComponent(masterID, Master), shadow: demoComponent(shadowID, Shadow),
 	}
 	w.writeAll()
 

@@ -74,16 +74,25 @@ func (w *catalog) fitMaster(documents int) (*generated, error) {
 			return g, err
 		}
 		c := &component{g, masterID, w.Version, true, uint32(documents), never}
-		x := newIndex("", nil, nil, c.docIDMax, nil)
-		if err := newContentIndex(x, c, w.Options, nil).write(nil); err != nil {
+		got, err := w.trialBytes(c)
+		if err != nil {
 			return nil, err
 		}
-		got := (x.last.StreamBit + x.last.Bits) / 8
 		if miss := got - goal; max(miss, -miss) <= goal/50 {
 			return g, nil
 		}
 		aim = aim * goal / got
 	}
+}
+
+// trialBytes returns the size of a component's content index, without writing it.
+func (w *catalog) trialBytes(c *component) (int64, error) {
+	if w.Version == ServerVersion {
+		return serverBytes(c), nil
+	}
+	x := newIndex("", nil, nil, c.docIDMax, nil)
+	err := newContentIndex(x, c, w.Options, nil).write(nil)
+	return (x.last.StreamBit + x.last.Bits) / 8, err
 }
 
 // generated is made-up text that exists only as postings, drawn term by term.

@@ -18,7 +18,7 @@ const (
 type Options struct {
 	Seed    uint64
 	Size    int64  // approximate size of the master's content index, in bytes
-	Version uint16 // 0x52, 0x53 or 0x54
+	Version uint16 // 0x52, 0x53, 0x54 or ServerVersion
 	Damage  string // a name from Damages, or empty
 
 	// Documents is the number of ids in the master. By default it grows with
@@ -100,14 +100,16 @@ func (o Options) settled() (Options, error) {
 	switch {
 	case o.Size < 0 || o.Size > MaxSize:
 		return o, fmt.Errorf("size %d is not between 1 byte and 64 GiB", o.Size)
-	case o.Version < 0x52 || o.Version > 0x54:
-		return o, fmt.Errorf("index version %#x is not 0x52, 0x53 or 0x54", o.Version)
+	case (o.Version < 0x52 || o.Version > 0x54) && o.Version != ServerVersion:
+		return o, fmt.Errorf("index version %#x is not 0x20, 0x52, 0x53 or 0x54", o.Version)
 	case o.Documents < 0 || o.Documents > MaxDocuments:
 		return o, fmt.Errorf("document count %d is not between 1 and %d", o.Documents, MaxDocuments)
 	case o.Merge < NoMerge || o.Merge > ExtendedMasterMerge:
 		return o, fmt.Errorf("unknown kind of merge %d", o.Merge)
 	case o.Scheme < MixedSchemes || o.Scheme > IndexedBitmap:
 		return o, fmt.Errorf("unknown document set scheme %d", o.Scheme)
+	case o.Version == ServerVersion:
+		return o, o.refusedByServer()
 	case o.Damage != "":
 		_, err := findDamage(o.Damage)
 		return o, err

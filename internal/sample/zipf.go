@@ -67,6 +67,9 @@ func (z zipf) bits(o Options) float64 {
 	if o.Version == 0x52 {
 		boundaries = 1
 	}
+	if o.Version == ServerVersion {
+		boundaries = 1.3 // stands for the records of property values
+	}
 	sum := boundaries * documents * 11 * float64(len(z.properties)+1)
 	for rank := 0; rank < z.words; {
 		n := min(1+rank/16, z.words-rank) // neighbours are alike, so take them in groups
@@ -78,7 +81,9 @@ func (z zipf) bits(o Options) float64 {
 				docs, present, head = docs+1-present, 1, 130
 			}
 			record := present*head + docs*entryBits(docs/present/documents, count, p.length)
-			if o.Version < 0x54 && hasSBRI(int(docs), z.documents) {
+			if o.Version == ServerVersion { // a shorter length, and no skips of either kind
+				record -= docs * (3.6 + 29*math.Pow(1-1/count, occSkipFrom-1))
+			} else if o.Version < 0x54 && hasSBRI(int(docs), z.documents) {
 				record += float64(sbriCount(int(docs))) * (14 + math.Log2(documents/float64(sbriCount(int(docs)))))
 			}
 			if o.Version == 0x54 && !o.Anchor && i == 0 && isRanked(int(docs), z.documents) {

@@ -40,7 +40,7 @@ func (a *app) addOpenFlags(cmd *cobra.Command) {
 		}
 		return nil
 	}, ids...)
-	addVersionFlag(cmd, "read indexes as this version: 0x52, 0x53 or 0x54", &a.open.IndexVersion)
+	addVersionFlag(cmd, "read indexes as this version: 0x52, 0x53 or 0x54", &a.open.IndexVersion, 0x52, 0x53, 0x54)
 	addFlag(cmd, "docid-max", "N", "read indexes with this DocIDMax", func(text string) (err error) {
 		a.open.DocIDMax, err = parseID(text, 1)
 		return err
@@ -51,14 +51,21 @@ func (a *app) addJSONFlag(cmd *cobra.Command) {
 	cmd.Flags().BoolVar(&a.json, "json", false, "print JSON Lines")
 }
 
-func addVersionFlag(cmd *cobra.Command, usage string, version *uint16) {
+func addVersionFlag(cmd *cobra.Command, usage string, version *uint16, known ...uint16) {
+	var names []string
+	spellings := map[string]uint16{}
+	for _, v := range known {
+		hex := strconv.FormatUint(uint64(v), 16)
+		names = append(names, "0x"+hex)
+		spellings["0x"+hex], spellings[hex], spellings[strconv.Itoa(int(v))] = v, v, v
+	}
 	addFlag(cmd, "index-version", "VERSION", usage, func(text string) error {
-		v, known := map[string]uint16{"52": 0x52, "53": 0x53, "54": 0x54, "82": 0x52, "83": 0x53, "84": 0x54}[strings.TrimPrefix(strings.ToLower(text), "0x")]
-		if *version = v; !known || len(text) > 2 && text[2] == '8' {
-			return errors.New("the versions are 0x52, 0x53 and 0x54")
+		if *version = spellings[strings.ToLower(text)]; *version == 0 {
+			last := len(names) - 1
+			return errors.New("the versions are " + strings.Join(names[:last], ", ") + " and " + names[last])
 		}
 		return nil
-	}, "0x52", "0x53", "0x54")
+	}, names...)
 }
 
 // parseID reads a 32-bit number in decimal or, after 0x, in hex.

@@ -51,6 +51,10 @@ func (a *app) sampleCommand() *cobra.Command {
 		Long: `Write a sample catalog into DIR, which must be new or empty. Equal options give
 equal bytes.
 
+Version 0x20 is a catalog of Index Server: two components, an index table and a
+fresh log. It takes --size, --seed, --documents, and the kinds of damage that
+need no signature, checksum or scope index.
+
 Kinds of damage:` + kinds + `
 
 Second readings, where the specification allows two:
@@ -70,7 +74,7 @@ Second readings, where the specification allows two:
 		o.Size, err = parseSize(text)
 		return err
 	})
-	addVersionFlag(cmd, "0x52, 0x53 or 0x54 (default 0x53)", &o.Version)
+	addVersionFlag(cmd, "0x52, 0x53, 0x54, or 0x20 for Index Server (default 0x53)", &o.Version, 0x20, 0x52, 0x53, 0x54)
 	cmd.Flags().Uint64Var(&o.Seed, "seed", 0, "the seed `N` of the text and the damage")
 	addChoiceFlag(cmd, "damage", "damage the catalog, in one of the ways above", damages, func(name string) { o.Damage = name })
 	cmd.Flags().IntVar(&o.Documents, "documents", 0, "put `N` documents in the master (default: by size)")
