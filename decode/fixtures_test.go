@@ -23,13 +23,16 @@ func everyFormat(t testing.TB) []string {
 	for name, o := range map[string]sample.Options{
 		"anchor":  {Size: 16 << 10, Anchor: true, Scheme: sample.Bitmap},
 		"merging": {Size: 16 << 10, Version: 0x54, Merge: sample.ExtendedMasterMerge},
+		"server":  {Size: 16 << 10, Version: sample.ServerVersion},
 	} {
 		if err := sample.Write(t.Context(), filepath.Join(root, name), o); err != nil {
 			t.Fatal(err)
 		}
 	}
 	legacy, _ := sample.LegacyIndex(1, 60)
-	put(t, filepath.Join(root, "00010004.ci"), legacy)
+	for _, id := range []string{sample.Master, sample.Shadow} {
+		put(t, filepath.Join(root, "server", id+".ci"), legacy)
+	}
 	return filesBelow(t, root)
 }
 

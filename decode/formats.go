@@ -31,6 +31,7 @@ var formats = []*format.Format{
 
 	// Recoverable storage, and the small files of a catalog.
 	storage.HeaderFormat, storage.TableFormat, storage.AVDLFormat, storage.MergeLogFormat, storage.SparseFormat, storage.DataFormat,
+	storage.FreshLogFormat, // after DataFormat, which its name alone stands for: Indexing Service has other records in it
 	lexicon.Format, diacritics.Format,
 
 	// FAST Search.

@@ -26,6 +26,11 @@ type Component struct {
 	DocIDMax uint32
 	Source   string // the file that gives the parameters, such as "INDEX.001"
 
+	// Hint marks a component of Index Server. Its table has no checksums and may
+	// be from another time than its files, so Version and DocIDMax are only worth
+	// a try, and Type tells nothing.
+	Hint bool
+
 	Unfinished bool // it is the target of a merge that is under way
 	// IndexEnd and ExtensionEnd are the stream bits up to which an unfinished
 	// component's .ci and .cix are valid; -1 if unknown or finished.
@@ -43,7 +48,12 @@ func FindComponent(folder *format.Folder, fileName string) (Component, bool) {
 	if !ok {
 		return Component{}, false
 	}
-	for _, c := range Components(folder) {
+	table := ReadTable(folder)
+	list := table.Components()
+	if len(list) == 0 {
+		list = table.ServerComponents()
+	}
+	for _, c := range list {
 		switch {
 		case c.ID == id:
 			return c, true

@@ -33,6 +33,7 @@ type headerDecoder struct {
 	parsed *Header
 	user   *userFormat
 	known  bool // the stored format is known, even if it has no user header
+	server bool // it is a format of Index Server whose records are decoded
 }
 
 func sniffHeader(in *format.Input) format.Match {
@@ -62,6 +63,7 @@ func openHeader(_ context.Context, in *format.Input) (*format.Decoder, error) {
 	}
 	var parameters []format.Parameter
 	if h.parsed != nil {
+		h.server = h.parsed.Version == IndexServer && (contentOf(in.Name) == tableContent || isFreshLogName(in.Name) && h.parsed.Copies[h.parsed.Primary].holdsFreshRecords())
 		parameters = append(parameters, format.Parameter{Name: "version", Value: versionName(h.parsed.Version), Source: "from the file"})
 	}
 	if p, ok := h.chooseUser(in); ok {
@@ -102,7 +104,7 @@ func (h *headerDecoder) decode(c *cursor.Cursor) {
 	version := uint16(stored >> 16)
 	if uint16(stored) != 0 || version == 0 || version > 0xFF {
 		j.flag(badVersion, uint64(stored), 0)
-	} else if j.on {
+	} else if j.on && !h.server {
 		flagVersion(c, c.Last(), version)
 	}
 	c.Slack(headerPadding, 32)

@@ -26,10 +26,8 @@ var DataFormat = &format.Format{
 }
 
 const (
-	indexServer    = 0x20 // the version whose records have no checksums
-	bareRecordSize = 32   // of its index table
-	versionAt      = 10   // in an index record of any version
-	longestOpaque  = 512
+	versionAt     = 10 // in an index record of any version
+	longestOpaque = 512
 )
 
 var opaqueRecords = &cursor.Declarations{Title: "Records of unknown contents"}
@@ -57,7 +55,7 @@ func sniffData(in *format.Input) format.Match {
 	named := contentOf(in.Name)
 	version, other := d.otherVersion()
 	switch {
-	case named == tableContent || named != noContent && !other:
+	case named == tableContent || named != noContent && !other || freshLogEvidence(d) != "":
 		return format.Match{}
 	case other:
 		return format.Match{Strength: format.Strong, Evidence: []string{fmt.Sprintf("its header, %s, has version %s", d.sibling(".000"), versionName(version))}}
@@ -86,17 +84,6 @@ func guessSize(b []byte) int64 {
 		}
 	}
 	return 0
-}
-
-// bareRecords counts the index records of Index Server that b starts with.
-func bareRecords(b []byte) (n int64) {
-	for ; len(b) >= bareRecordSize; b = b[bareRecordSize:] {
-		if r := parseIndexRecord(b); r.Version != indexServer || r.Type > MasterMergeLog || r.IndexID < 0x10000 || n == 0 && r.IndexID>>16 != 1 && r.IndexID>>20 != 0xFFF {
-			break
-		}
-		n++
-	}
-	return n
 }
 
 // An opaque is what can be told of records that are not understood.
@@ -148,8 +135,6 @@ func (o *opaque) chooseSize(d *data) {
 	o.ragged = strings.HasPrefix(strings.ToLower(d.in.Name), "cipt")
 	switch guess := guessSize(b); {
 	case o.summed:
-	case o.table && o.version == indexServer:
-		o.size = bareRecordSize
 	case o.table && tableShape.probe(b) > 0:
 		o.size, o.summed = indexRecordSize, true
 	case guess > 0:
@@ -171,7 +156,7 @@ func mostlySound(b []byte, size int64) bool {
 
 func (o *opaque) layout() layout {
 	if !o.summed {
-		return layout{measure: o.measureBare, records: o.bare}
+		return layout{measure: func(_ context.Context, src cursor.Source) (start, end int64) { return 0, src.Size }, records: o.bare}
 	}
 	l := fixedLayout(opaqueRecord, fixedShape(o.size, func(b []byte) bool { return !isZero(b[:len(b)-4]) }), o.fields, nil)
 	l.size = 0 // the size was not given, so the header cannot contradict it
@@ -197,14 +182,6 @@ func (o *opaque) soundEnd(c *cursor.Cursor) int64 {
 		end -= n
 	}
 	return start
-}
-
-// measureBare finds records that have no checksums.
-func (o *opaque) measureBare(_ context.Context, src cursor.Source) (start, end int64) {
-	if o.table && o.version == indexServer {
-		return 0, bareRecords(src.Head(0, allotment)) * bareRecordSize
-	}
-	return 0, src.Size
 }
 
 func (o *opaque) bare(c *cursor.Cursor, _ *data) {

@@ -102,6 +102,7 @@ func TestRules(t *testing.T) {
 		{"merge.signature", logData(flip(0, 1)), "CiMG0003.001", 0, "a merge log"},
 		{"merge.signature", logData(flip(24, 1)), "CiMG0003.001", 24, "a split key"},
 		{"merge.signature", logData(put(0, make([]byte, 512))), "CiMG0003.001", 0, ""},
+		{"legacy-table.version", serverTableSet().With("INDEX.001", flip(42, 1)), "INDEX.001", 42, "another time"},
 		{"merge.type", logData(flip(4, 1)), "CiMG0003.001", 4, ""},
 		{"merge.component-id", logData(flip(8, 4)), "CiMG0003.001", 8, ""},
 		{"merge.component-id", logData(flip(19, 1)), "CiMG0003.001", 16, "no index identifier"},

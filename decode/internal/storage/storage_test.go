@@ -142,7 +142,6 @@ func TestSlack(t *testing.T) {
 }
 
 func TestOlderVersions(t *testing.T) {
-	bare := words(0, 0x10000, 0x200004, 0, 0, 0, 0, 0)
 	record := func(n uint32) []byte { return fixed(words(n, 0x1234, 0x5678, 0, 0, 0, 0, 0, 0)) }
 	search := newSet("CiST0000", 0x42, nil, record(1), record(2), record(3))
 	for _, tc := range []struct {
@@ -150,8 +149,7 @@ func TestOlderVersions(t *testing.T) {
 		name    string
 		records int
 	}{
-		{newSet("INDEX", 0x20, nil, bare, bare, bare), "INDEX.001", 3},
-		{without(newSet("INDEX", 0x20, nil, bare, bare, bare), "INDEX.000"), "INDEX.001", 3},
+		{newSet("CiSP0000", 0x20, nil, words(5, 6), words(8, 9)), "CiSP0000.001", 2},
 		{search, "CiST0000.001", 3},
 		{without(search, "CiST0000.000"), "CiST0000.001", 3},
 		{newSet("CiPT0000", 0x44, nil, record(1), record(2), record(3), []byte("another shape")), "CiPT0000.001", 3},

@@ -14,7 +14,7 @@ var TableFormat = &format.Format{
 	ID: "index-table", Title: "index table", Section: "MS-CIFO 2.13", Names: "INDEX.001, INDEX.002", MayBeEmpty: true,
 	About: "The catalog's table of contents: a checksummed record for each component, AVDL file and merge log. It holds the version and " +
 		"DocIDMax that are needed to read a component's indexes.",
-	Declares: []*cursor.Declarations{tableRecords, checksummed, dataFiles, opaqueRecords, versions},
+	Declares: []*cursor.Declarations{tableRecords, serverTable, checksummed, dataFiles, opaqueRecords, versions},
 	Named:    tableContent.named,
 	Sniff:    sniffTable,
 	Open:     openTable,
@@ -26,8 +26,8 @@ func tableVersion(d *data) (version uint16, evidence string) {
 		version = parseIndexRecord(first).Version
 		return version, fmt.Sprintf("starts with %s of 36 bytes, with good checksums and version %s", cursor.Plural(count, "index record"), versionName(version))
 	}
-	if bareRecords(d.head(2*bareRecordSize)) == 2 {
-		return indexServer, "starts with index records of 32 bytes, with version " + versionName(indexServer)
+	if serverRecords(d.head(2*serverRecordSize)) == 2 {
+		return IndexServer, "starts with index records of 32 bytes, with version " + versionName(IndexServer)
 	}
 	version, _ = d.otherVersion()
 	return version, ""
@@ -42,7 +42,10 @@ func sniffTable(in *format.Input) format.Match {
 
 func openTable(ctx context.Context, in *format.Input) (*format.Decoder, error) {
 	d := newData(in)
-	if version, _ := tableVersion(d); version != 0 && !Current(version) {
+	switch version, _ := tableVersion(d); {
+	case version == IndexServer:
+		return openServerTable(ctx, d)
+	case version != 0 && !Current(version):
 		return openOpaque(ctx, d, version, true)
 	}
 	l := fixedLayout(indexRecord, tableShape, tableRecord, judgeTable)

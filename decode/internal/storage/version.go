@@ -20,13 +20,16 @@ var (
 		Message: "version {stored:x} is not a known one: what the records hold is not decoded"})
 )
 
+// IndexServer is the format version of Index Server.
+const IndexServer = 0x20
+
 // Current reports whether a format version is one that MS-CIFO describes.
 func Current(version uint16) bool { return version >= 0x52 && version <= 0x54 }
 
 // Writer names the older product that wrote a format version, if that is known.
 func Writer(version uint16) string {
 	switch {
-	case version == 0x20:
+	case version == IndexServer:
 		return "Index Server"
 	case version == 0x3B || version == 0x3D:
 		return "Indexing Service"

@@ -1,0 +1,90 @@
+package storage
+
+import (
+	"cmp"
+	"context"
+	"slices"
+	"strings"
+
+	"cifoscope/decode/internal/format"
+)
+
+// mostFreshRecords is how many records of a folder's fresh logs are held in memory.
+const mostFreshRecords = 4 << 20
+
+// A FreshLog is all that the fresh logs of a folder say. They have no checksums
+// and nothing tells which of several is the latest, so none is preferred.
+type FreshLog struct {
+	Files      []string // that were read
+	Headerless bool     // so the last records of one may be stale
+	Differs    bool     // two copies that should be equal are not
+	TooLong    bool     // so it settles nothing
+
+	records []FreshRecord // by document
+}
+
+// ReadFreshLog reads the fresh logs of a folder. Its error is the context's.
+func ReadFreshLog(ctx context.Context, folder *format.Folder) (*FreshLog, error) {
+	log, seen := new(FreshLog), map[string]bool{}
+	for _, name := range folder.Names() {
+		if stem, _ := StemOf(name); isFreshLogName(name) && !seen[strings.ToLower(stem)] {
+			seen[strings.ToLower(stem)] = true
+			log.addSet(ctx, OpenSet(folder, stem))
+		}
+	}
+	if log.TooLong {
+		log.records = nil
+	}
+	slices.SortFunc(log.records, func(a, b FreshRecord) int {
+		return cmp.Or(cmp.Compare(a.Doc, b.Doc), cmp.Compare(a.IndexID, b.IndexID))
+	})
+	log.records = slices.Compact(log.records)
+	return log, ctx.Err()
+}
+
+// addSet takes each record that both copies have alike, or that only one has in
+// a form that is understood. Where they differ, it leaves both documents in doubt.
+func (l *FreshLog) addSet(ctx context.Context, s Set) {
+	var copies [2][]byte
+	for i, in := range s.copies() {
+		d := newData(in)
+		if d.ignored || freshLogEvidence(d) == "" {
+			continue
+		}
+		d.locate(ctx, freshLogLayout)
+		l.Files, l.Headerless = append(l.Files, in.Name), l.Headerless || d.stated == nil
+		size := min(d.end, in.Size) - d.start
+		if l.TooLong = l.TooLong || int64(len(l.records))+size/freshRecordSize > mostFreshRecords; l.TooLong {
+			return
+		}
+		copies[i] = in.Head(d.start, int(size))
+	}
+	for at := 0; at+freshRecordSize <= max(len(copies[0]), len(copies[1])); at += freshRecordSize {
+		var both [2]FreshRecord
+		for i, b := range copies {
+			if at+freshRecordSize <= len(b) {
+				both[i] = parseFreshRecord(b[at:])
+			}
+		}
+		switch a, b := both[0], both[1]; {
+		case a != b && a.Understood() && b.Understood():
+			l.records, l.Differs = append(l.records, FreshRecord{Doc: a.Doc}, FreshRecord{Doc: b.Doc}), true
+		case a.Understood():
+			l.records = append(l.records, a)
+		case b.Understood():
+			l.records = append(l.records, b)
+		default:
+			l.records = append(l.records, FreshRecord{Doc: max(a.Doc, b.Doc)})
+		}
+	}
+}
+
+// Of returns the records of a document. One that is not Understood puts it in doubt.
+func (l *FreshLog) Of(doc uint32) []FreshRecord {
+	from, _ := slices.BinarySearchFunc(l.records, doc, func(r FreshRecord, doc uint32) int { return cmp.Compare(r.Doc, doc) })
+	to := from
+	for to < len(l.records) && l.records[to].Doc == doc {
+		to++
+	}
+	return l.records[from:to]
+}
