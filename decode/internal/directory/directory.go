@@ -1,5 +1,5 @@
 // Package directory decodes the index directories of MS-CIFO 2.5 (.dir, .bsd
-// and .csd), and looks keys and positions up in them.
+// and .csd) and those of Index Server, and looks keys and positions up in them.
 package directory
 
 import (
@@ -19,8 +19,9 @@ var Format = &format.Format{
 	ID: "index-directory", Title: "index directory", Section: "MS-CIFO 2.5", Names: "*.dir, *.bsd, *.csd",
 	About: "The way into a content or scope index. For each page of the index on which a record starts, level 1 holds that record's whole key " +
 		"and its position. Higher levels lead to the right page of level 1. It has neither signatures nor checksums, " +
-		"so only its structure, and the index itself, can show it to be damaged.",
-	Declares: []*cursor.Declarations{declarations},
+		"so only its structure, and the index itself, can show it to be damaged. " +
+		"Index Server (version 0x20) wrote a simpler one, of two levels and with no pages.",
+	Declares: []*cursor.Declarations{declarations, serverDeclarations},
 	Named:    format.HasExt(".dir", ".bsd", ".csd"),
 	Sniff:    sniff,
 	Open:     open,
@@ -55,8 +56,14 @@ func open(_ context.Context, in *format.Input) (*format.Decoder, error) {
 			f.indexName = in.Stem() + indexExt
 		}
 	}
+	if source := serverLayout(in); source != "" {
+		return &format.Decoder{
+			Parameters: format.Fixed(format.Parameter{Name: "version", Value: "0x20 (Index Server)", Source: "inferred: " + source, Inferred: true}),
+			Decode:     func(c *cursor.Cursor) { cursor.ListToEnd(c, serverEntries, &serverList{indexName: f.indexName}) },
+		}, nil
+	}
 	var parameters []format.Parameter
-	if component, ok := storage.FindComponent(in.Folder, in.Name); ok {
+	if component, ok := storage.FindComponent(in.Folder, in.Name); ok && !component.Hint {
 		f.finished, f.unfinished = !component.Unfinished, component.Unfinished
 		if f.unfinished {
 			parameters = append(parameters, format.Parameter{Name: "state", Value: "unfinished merge", Source: "from " + component.Source})
@@ -68,7 +75,30 @@ func open(_ context.Context, in *format.Input) (*format.Decoder, error) {
 	}, nil
 }
 
+// serverLayout says why a directory is read as one of Index Server, if it is.
+func serverLayout(in *format.Input) string {
+	if evidence := serverEvidence(in.Source); evidence != nil {
+		return evidence[0]
+	}
+	if sniffPages(in).Strength == format.None && storage.CatalogVersion(in.Folder) == storage.IndexServer {
+		return "the other files of its folder have that version"
+	}
+	return ""
+}
+
 func sniff(in *format.Input) format.Match {
+	evidence := serverEvidence(in.Source)
+	if evidence == nil {
+		return sniffPages(in)
+	}
+	// The products that followed Index Server may have kept only a part of its layout.
+	if version := storage.CatalogVersion(in.Folder); version != storage.IndexServer && storage.Writer(version) != "" {
+		return format.Match{Strength: format.Weak, Evidence: evidence}
+	}
+	return format.Match{Strength: format.Strong, Evidence: evidence}
+}
+
+func sniffPages(in *format.Input) format.Match {
 	page := in.Head(0, pageBytes)
 	h, plausible := parseHeader(page)
 	if !plausible || binary.LittleEndian.Uint32(page[4:]) != 0 || int64(binary.LittleEndian.Uint16(page[8:])) > h.level1Records {

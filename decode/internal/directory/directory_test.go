@@ -150,18 +150,21 @@ func FuzzDirectory(f *testing.F) {
 	f.Add(small[name])
 	f.Add(small[sample.Master+".bsd"])
 	f.Add(slices.Concat(small[name], small[name][:500]))
-	f.Fuzz(func(t *testing.T, data []byte) {
-		in := decodetest.Files{name: data}.Input(name)
-		sniff(in)
-		decodetest.Decode(t, Format, in)
-		r, last := NewReader(t.Context(), in.Source), int64(-1)
-		for e := range r.From(0) {
-			if e.Pos <= last {
-				t.Fatalf("position %d follows %d", e.Pos, last)
-			}
-			last = e.Pos
+	f.Fuzz(anyDirectory)
+}
+
+// anyDirectory checks what holds for any bytes.
+func anyDirectory(t *testing.T, data []byte) {
+	in := decodetest.Files{name: data}.Input(name)
+	sniff(in)
+	decodetest.Decode(t, Format, in)
+	r, last := NewReader(t.Context(), in.Source), int64(-1)
+	for e := range r.From(0) {
+		if e.Pos <= last {
+			t.Fatalf("position %d follows %d", e.Pos, last)
 		}
-		r.Below([]byte{0, 0, 'm'})
-		r.Last()
-	})
+		last = e.Pos
+	}
+	r.Below([]byte{0, 0, 'm'})
+	r.Last()
 }

@@ -20,20 +20,31 @@ type Reader struct {
 	ctx   context.Context
 	src   cursor.Source
 	pages int64
+	// A directory of Index Server is read in stretches the size of a page, up to
+	// the end of its level 1.
+	server bool
+	end    int64
 
 	cached  int64 // the page that entries holds
 	entries []Entry
 	whole   bool
 }
 
-// NewReader returns a reader of a directory's bytes.
+// NewReader returns a reader of a directory's bytes, in either layout.
 func NewReader(ctx context.Context, src cursor.Source) *Reader {
 	r := &Reader{ctx: ctx, src: src, pages: (src.Size + pageBytes - 1) / pageBytes, cached: -1}
-	if h, ok := parseHeader(src.Head(0, pageHeaderBytes+fileHeaderBytes)); ok {
+	if r.server = serverEvidence(src) != nil; r.server {
+		r.end = level1End(src)
+		r.pages = (r.end + pageBytes - 1) / pageBytes
+	} else if h, ok := parseHeader(src.Head(0, pageHeaderBytes+fileHeaderBytes)); ok {
 		r.pages = min(r.pages, h.level1Pages)
 	}
 	return r
 }
+
+// Server reports whether the directory is one of Index Server, whose positions
+// count pages of ServerPageBits.
+func (r *Reader) Server() bool { return r.server }
 
 // From yields the entries that point to a stream bit or past it, in ascending
 // order and without the closing record.
@@ -44,7 +55,7 @@ func (r *Reader) From(pos int64) iter.Seq[Entry] {
 			entries, whole := r.page(page)
 			misses++
 			for _, e := range entries[sort.Search(len(entries), func(i int) bool { return entries[i].Pos >= next }):] {
-				if e.AfterGap = gap; !yield(e) {
+				if e.AfterGap = e.AfterGap || gap; !yield(e) {
 					return
 				}
 				gap, misses, next = false, 0, e.Pos+1
@@ -80,7 +91,7 @@ func (r *Reader) pageOf(past func(*Entry) bool) int64 {
 	}
 	found := sort.Search(int(r.pages), func(page int) bool {
 		for p := int64(page); p < min(int64(page)+mostMisses, r.pages); p++ {
-			if e, ok := firstEntry(r.ctx, r.src, p); ok && e.flags&hasPosition != 0 && !e.closes() {
+			if e, ok := r.first(p); ok {
 				return past(&e)
 			}
 		}
@@ -89,11 +100,29 @@ func (r *Reader) pageOf(past func(*Entry) bool) int64 {
 	return int64(max(found-1, 0))
 }
 
+// first returns the first entry of a page, if that points into the index.
+func (r *Reader) first(page int64) (Entry, bool) {
+	if !r.server {
+		e, ok := firstEntry(r.ctx, r.src, page)
+		return e, ok && e.flags&hasPosition != 0 && !e.closes()
+	}
+	for _, reach := range []int64{longestEntry, pageBytes} { // the second is for damage
+		if entries, _ := readStretch(r.src, page, min(r.end, page*pageBytes+reach)); len(entries) > 0 {
+			return entries[0], true
+		}
+	}
+	return Entry{}, false
+}
+
 func (r *Reader) page(number int64) ([]Entry, bool) {
-	if number != r.cached {
-		r.cached = number
+	switch {
+	case number == r.cached:
+	case r.server:
+		r.entries, r.whole = readStretch(r.src, number, r.end)
+	default:
 		r.entries, r.whole = readPage(r.ctx, r.src, number)
 	}
+	r.cached = number
 	return r.entries, r.whole
 }
 
