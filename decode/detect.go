@@ -64,6 +64,9 @@ func readable(src cursor.Source) error {
 func detect(in *format.Input) (*format.Format, Detection) {
 	named := byName(in.Name)
 	best, match := byBytes(in, named)
+	if why := undecodedRelative(in, named, match); why != "" {
+		return unknown, Detection{Format: describe(unknown), Evidence: []string{why}}
+	}
 	switch {
 	case named == nil && best == nil:
 		return unknown, Detection{Format: describe(unknown), Evidence: []string{appearance(in.Source), "the name is not that of a known format"}}
