@@ -150,6 +150,13 @@ func firstEntry(ctx context.Context, src cursor.Source, number int64) (e Entry, 
 	return e, ok
 }
 
+// startsClosing reports whether a page starts with what looks like the closing
+// record. Only the last such record is it: the index's max key may look the same.
+func startsClosing(ctx context.Context, src cursor.Source, number int64) bool {
+	e, ok := firstEntry(ctx, src, number)
+	return ok && e.flags&hasPosition != 0 && e.closes()
+}
+
 // readPage returns the level 1 entries of a page, up to the first that is
 // malformed or out of order, and whether all of the page is sound.
 func readPage(ctx context.Context, src cursor.Source, number int64) (entries []Entry, whole bool) {
@@ -163,7 +170,7 @@ func readPage(ctx context.Context, src cursor.Source, number int64) (entries []E
 		if !c.OK() || decodeEntry(c, s.base, &e) != "" || !c.OK() || c.Pos() > s.arrayStart() || e.flags&hasPosition == 0 {
 			return entries, false
 		}
-		if e.closes() {
+		if e.closes() && n == s.count-1 && !startsClosing(ctx, src, number+1) {
 			break
 		}
 		if n > 0 && (e.Pos <= entries[n-1].Pos || e.Key.Compare(&entries[n-1].Key) <= 0) {

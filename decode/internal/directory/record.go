@@ -135,7 +135,7 @@ func (s *records) describe(c *cursor.Cursor, e *Entry) {
 	case s.number > 1:
 		c.Describe(func() string { return fmt.Sprintf("%s → directory page %d", &e.Key, below) })
 		c.Point("", below*pageBits)
-	case e.closes():
+	case e.closes() && s.n == s.count-1:
 		c.Label("max key · closing record")
 	default:
 		c.Describe(func() string { return fmt.Sprintf("%s → %s", &e.Key, bitstream.Where(e.Pos)) })
