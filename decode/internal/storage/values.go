@@ -3,6 +3,7 @@ package storage
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -46,7 +47,11 @@ func chooseValues(d *data, head []byte) (values, format.Parameter) {
 		v.field = language
 	case staticRank && d.set.Header != nil && d.set.Header.Version == 0x54:
 		v.field, p.Source = floatRank, "from the name and version 0x54"
+	case staticRank && slices.ContainsFunc(Components(d.in.Folder), func(c Component) bool { return c.Type == Master && c.Version == 0x54 }):
+		v.field, p.Source = floatRank, "from the name and the master's version, 0x54"
 	case strings.HasPrefix(name, "ciqr") && !staticRank:
+	case repeatsDefault(head):
+		v.field, p.Source, p.Inferred = floatRank, "inferred: one of them has the very bits of DefaultValue", true
 	case looksLikeFloats(head, v.unit):
 		v.field, p.Source, p.Inferred = floatRank, "inferred: only as floats are they of a likely size", true
 	case v.unit == 1 && !staticRank:
@@ -58,20 +63,29 @@ func chooseValues(d *data, head []byte) (values, format.Parameter) {
 	return v, p
 }
 
+// firstValues returns those of the first block, if it is sound, without zeros.
+func firstValues(head []byte) (list []uint32) {
+	b := head[min(preambleSize, len(head)):]
+	for at, length := int64(bodyAt+bitmapsSize), blockShape.probe(b); at < length-4; at += 4 {
+		if stored := le.Uint32(b[at:]); stored != 0 {
+			list = append(list, stored)
+		}
+	}
+	return list
+}
+
+// repeatsDefault reports whether the first block holds DefaultValue as it is
+// stored, which is always as a float.
+func repeatsDefault(head []byte) bool {
+	return len(head) >= preambleSize && slices.Contains(firstValues(head), le.Uint32(head[12:]))
+}
+
 // looksLikeFloats reports whether the first block's values are modest numbers
 // as floats, and huge ones in units of the denominator.
 func looksLikeFloats(head []byte, unit float32) bool {
 	const modest = 1e6
-	if len(head) < preambleSize {
-		return false
-	}
-	b := head[preambleSize:]
-	length, found := blockShape.probe(b), false
-	for at := int64(bodyAt + bitmapsSize); at < length-4; at += 4 {
-		stored := le.Uint32(b[at:])
-		if stored == 0 {
-			continue
-		}
+	found := false
+	for _, stored := range firstValues(head) {
 		size := math.Abs(float64(math.Float32frombits(stored)))
 		if found = size > 1/modest && size < modest && scale(stored, unit) > modest; !found {
 			break
