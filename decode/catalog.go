@@ -56,6 +56,7 @@ type Entry struct {
 	Title     string // the format's title
 	Component string // the id of the component that it belongs to, if any
 	Missing   bool
+	Optional  bool  // it is missing, but a sound catalog may lack it
 	Err       error // why it cannot be read
 }
 
@@ -114,21 +115,30 @@ func (c *Catalog) survey(ctx context.Context, folder *format.Folder) *catalog.Ca
 	return catalog.Survey(ctx, folder, formats)
 }
 
+// withMissing lists a catalog's files anew, with these as the missing ones.
+func withMissing(files []Entry, missing []catalog.Absence) []Entry {
+	files = slices.DeleteFunc(slices.Clone(files), func(e Entry) bool { return e.Missing })
+	for _, a := range missing {
+		files = append(files, Entry{Name: a.Name, Missing: true, Optional: a.Optional})
+	}
+	slices.SortStableFunc(files, func(a, b Entry) int { return strings.Compare(strings.ToUpper(a.Name), strings.ToUpper(b.Name)) })
+	for i := range files {
+		if id, ok := catalog.ComponentOf(files[i].Name); ok {
+			files[i].Component = fmt.Sprintf("%08X", id)
+		}
+	}
+	return files
+}
+
 // describe fills in what the survey has found.
 func (c *Catalog) describe(ctx context.Context, s *catalog.Catalog) {
 	if c.Kind, c.Title, c.Merges = s.Kind, s.Title(), s.Merges; c.Kind == "" {
 		return
 	}
-	for _, name := range s.Missing {
-		c.Files = append(c.Files, Entry{Name: name, Missing: true})
-	}
-	slices.SortStableFunc(c.Files, func(a, b Entry) int { return strings.Compare(strings.ToUpper(a.Name), strings.ToUpper(b.Name)) })
+	c.Files = withMissing(c.Files, s.Missing)
 	sizes := map[string]int64{}
-	for i := range c.Files {
-		if id, ok := catalog.ComponentOf(c.Files[i].Name); ok {
-			c.Files[i].Component = fmt.Sprintf("%08X", id)
-			sizes[c.Files[i].Component] += c.Files[i].Size
-		}
+	for _, e := range c.Files {
+		sizes[e.Component] += e.Size
 	}
 	for _, m := range s.Components {
 		fresh, outdated := s.Documents(ctx, m)

@@ -38,8 +38,17 @@ func (c *Catalog) Check(ctx context.Context, o CheckOptions) (Report, error) {
 	logs, errs := run.between.Finish()
 
 	report := Report{Path: c.Path, Catalog: c}
-	for _, e := range c.Files {
-		if result, checked := results[e.Name]; checked {
+	if c.Kind != "" { // only the indexes show that some files are needed
+		checked := *c
+		checked.Files = withMissing(c.Files, survey.Missing)
+		report.Catalog = &checked
+	}
+	for _, e := range report.Catalog.Files {
+		result, checked := results[e.Name]
+		if e.Missing {
+			result, checked = Result{Path: filepath.Join(c.Path, e.Name), Missing: true}, logs[e.Name] != nil
+		}
+		if checked {
 			if err := errs[e.Name]; err != nil && result.Err == nil {
 				result.Err = fmt.Errorf("%s: %w", result.Path, err)
 			}

@@ -14,9 +14,9 @@ import (
 type Report struct {
 	Path    string
 	Catalog *Catalog // nil for a file alone
-	// Files has a result for each file that is there. The rules between files are
-	// in the result of the file that holds the finding's span; a missing file is
-	// reported on the file that calls for it, and named by the finding's Other.
+	// Files has a result for each file that is there, and for each missing file
+	// that has a finding. The rules between files are in the result of the file
+	// that holds the finding's span.
 	Files []Result
 	// Verdict says in plain words what is hurt and what survives: a headline, then
 	// further sentences.

@@ -22,26 +22,10 @@ type hurt struct {
 	errors []annotate.Finding
 }
 
-// hurtsOf sorts a file's errors into its own and those that say that another
-// file is missing.
-func (v *verdict) hurtsOf(r *Result) (hurts []hurt) {
-	var own []annotate.Finding
-	for _, f := range r.Findings {
-		switch {
-		case f.Rule == catalog.MissingFile:
-			hurts = append(hurts, v.place(hurt{name: filepath.Base(f.Other), errors: []annotate.Finding{f}}))
-		case f.Rule.Severity == annotate.Error:
-			own = append(own, f)
-		}
-	}
-	if len(own) > 0 {
-		hurts = append(hurts, v.place(hurt{name: filepath.Base(r.Path), result: r, errors: own}))
-	}
-	return hurts
-}
-
-// place finds the part of the catalog that a file belongs to.
-func (v *verdict) place(h hurt) hurt {
+// hurtOf gathers a file's errors, and finds the part of the catalog that it belongs to.
+func (v *verdict) hurtOf(r *Result) hurt {
+	h := hurt{name: filepath.Base(r.Path), result: r}
+	h.errors = slices.DeleteFunc(slices.Clone(r.Findings), func(f annotate.Finding) bool { return f.Rule.Severity != annotate.Error })
 	if !v.isCatalog() {
 		return h
 	}
@@ -51,7 +35,7 @@ func (v *verdict) place(h hurt) hurt {
 			h.rank, h.part = i, v.survey.Components[i].String()
 		}
 	}
-	if h.spare = h.result != nil && !v.survey.Uses(h.name); h.spare {
+	if h.spare = !r.Missing && !v.survey.Uses(h.name); h.spare {
 		h.rank, h.part = len(v.survey.Components)+1, ""
 	}
 	return h
@@ -59,7 +43,7 @@ func (v *verdict) place(h hurt) hurt {
 
 // describe says what has happened to a file, and what that costs.
 func (v *verdict) describe(h hurt) {
-	if h.result == nil {
+	if h.result.Missing {
 		v.say("%s.%s", h.errors[0].Message(), v.cost(h))
 		return
 	}
@@ -99,10 +83,10 @@ func causeOf(h hurt) string {
 
 // cost says, after a space, what the loss of a file means, where that is known.
 func (v *verdict) cost(h hurt) string {
-	if !v.isCatalog() || h.spare || h.result != nil && h.errors[0].Other != "" {
+	if !v.isCatalog() || h.spare || !h.result.Missing && h.errors[0].Other != "" {
 		return ""
 	}
-	gone := h.result == nil || h.errors[0].Rule == cursor.Empty || h.result.Survival != nil && h.result.Survival.Records+h.result.Survival.Partial == 0
+	gone := h.result.Missing || h.errors[0].Rule == cursor.Empty || h.result.Survival != nil && h.result.Survival.Records+h.result.Survival.Partial == 0
 	if cost := v.survey.Cost(h.name, gone, v.isSound); cost != "" {
 		return " " + cost
 	}
@@ -112,10 +96,7 @@ func (v *verdict) cost(h hurt) string {
 // isSound reports whether a file is there and has passed its check.
 func (v *verdict) isSound(name string) bool {
 	return slices.ContainsFunc(v.Files, func(r Result) bool {
-		return r.Err == nil && strings.EqualFold(filepath.Base(r.Path), name) &&
-			!slices.ContainsFunc(r.Findings, func(f annotate.Finding) bool {
-				return f.Rule.Severity == annotate.Error && f.Rule != catalog.MissingFile
-			})
+		return r.Err == nil && !r.Missing && r.Errors == 0 && strings.EqualFold(filepath.Base(r.Path), name)
 	})
 }
 

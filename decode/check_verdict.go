@@ -3,6 +3,7 @@ package decode
 import (
 	"cmp"
 	"fmt"
+	"maps"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -30,11 +31,14 @@ type verdict struct {
 	warned              []annotate.Finding // the first warning of each file
 	warnings            int
 	unreadable, unknown []string
+	// unvouched names the files that would be damaged if anything relied on them,
+	// by the reason; that is empty where only a part of a file is meant.
+	unvouched map[string][]string
 }
 
 // conclude sets the report's Verdict and Severity.
 func (r *Report) conclude(survey *catalog.Catalog, quick bool) {
-	v := &verdict{Report: r, survey: survey, quick: quick}
+	v := &verdict{Report: r, survey: survey, quick: quick, unvouched: map[string][]string{}}
 	v.gather()
 	v.say("%s", v.headline())
 	for _, h := range v.hurts[:min(len(v.hurts), mostHurts)] {
@@ -63,12 +67,15 @@ func (v *verdict) gather() {
 		case r.Format == unknown.ID:
 			v.unknown = append(v.unknown, name)
 		}
+		if slices.ContainsFunc(r.Findings, func(f annotate.Finding) bool { return f.Rule == catalog.Unvouched }) {
+			v.unvouched[r.Ignored] = append(v.unvouched[r.Ignored], name)
+		}
 		v.warnings += r.Warnings
 		if first := slices.IndexFunc(r.Findings, func(f annotate.Finding) bool { return f.Rule.Severity == annotate.Warning }); first >= 0 {
 			v.warned, v.Severity = append(v.warned, r.Findings[first]), max(v.Severity, annotate.Warning)
 		}
 		if r.Errors > 0 {
-			v.hurts, v.Severity = append(v.hurts, v.hurtsOf(r)...), annotate.Error
+			v.hurts, v.Severity = append(v.hurts, v.hurtOf(r)), annotate.Error
 		}
 	}
 	slices.SortStableFunc(v.hurts, func(a, b hurt) int { return cmp.Compare(a.rank, b.rank) })
@@ -104,6 +111,8 @@ func (v *verdict) headline() string {
 		return "There is no file to check."
 	case len(v.unreadable)+len(v.unknown) == len(v.Files):
 		return "Nothing could be checked."
+	case v.Catalog == nil && len(v.unvouched[v.Files[0].Ignored]) > 0 && v.Files[0].Ignored != "":
+		return "The file breaks rules of its format, but its catalog does not rely on it."
 	case len(v.unreadable) > 0:
 		return v.noDamageIn("what could be read of "+subject) + "."
 	case v.warnings > 0:
@@ -136,13 +145,20 @@ func (v *verdict) sayRest() {
 	}
 	told := v.warned[:min(len(v.warned), mostNamed)]
 	for _, f := range told {
-		v.say("Warning on %s: %s.", filepath.Base(f.File), f.Message())
+		subject := "Warning on " + filepath.Base(f.File)
+		if catalog.IsAbsence(f) {
+			subject = "Warning"
+		}
+		v.say("%s: %s.", subject, f.Message())
 	}
 	if more := v.warnings - len(told); more > 0 {
 		v.say("The findings hold %s.", cursor.Plural(int64(more), "more warning"))
 	}
 	if v.Catalog != nil {
 		v.Verdict = append(v.Verdict, v.Catalog.Merges...)
+	}
+	for _, why := range slices.Sorted(maps.Keys(v.unvouched)) {
+		v.say("What the notes tell of %s is not counted as damage: %s.", enumerate(v.unvouched[why], "and"), cmp.Or(why, "it lies after the last whole key"))
 	}
 	if len(v.unreadable) > 0 {
 		v.say("%s could not be read to the end. That is no sign of damage, but the rest is not checked.", enumerate(v.unreadable, "and"))

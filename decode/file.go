@@ -11,6 +11,7 @@ import (
 	"slices"
 
 	"cifoscope/annotate"
+	"cifoscope/decode/internal/catalog"
 	"cifoscope/decode/internal/cursor"
 	"cifoscope/decode/internal/format"
 )
@@ -30,6 +31,7 @@ type File struct {
 	format    *format.Format
 	detection Detection
 	decoder   *format.Decoder
+	reliance  *catalog.Reliance
 	src       cursor.Source // the bytes that spans refer to
 
 	disk *os.File // nil if the bytes come from a reader
@@ -75,6 +77,7 @@ func OpenReader(ctx context.Context, name string, r io.ReaderAt, size int64, o O
 func open(ctx context.Context, folder *format.Folder, path string, src cursor.Source, o Options) (*File, error) {
 	f := &File{path: path, options: o, src: src}
 	f.input = &format.Input{Source: src, Name: filepath.Base(path), Folder: folder, Version: o.IndexVersion, DocIDMax: o.DocIDMax}
+	f.reliance = catalog.RelianceOn(ctx, f.input)
 	if err := f.start(ctx); err != nil {
 		return nil, errors.Join(fmt.Errorf("%s: %w", path, err), folder.Close())
 	}
@@ -152,7 +155,13 @@ func (f *File) Size() int64 { return f.src.Size }
 func (f *File) ReadAt(p []byte, offset int64) (int, error) { return f.src.ReadAt(p, offset) }
 
 // Root returns the top of the file's tree. It reads nothing.
-func (f *File) Root() annotate.Node { return f.format.Root(f.src, f.decoder) }
+func (f *File) Root() annotate.Node {
+	root := f.format.Root(f.src, f.decoder)
+	if f.reliance.MayRecast() {
+		f.recast(&root)
+	}
+	return root
+}
 
 // Changed returns ErrChanged if the file's size or modification time is not
 // what it was. Findings made since then may be no damage at all.

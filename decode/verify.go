@@ -29,13 +29,18 @@ type CheckOptions struct {
 type Result struct {
 	Path   string
 	Format string // the id
+	// Missing says that the file is not there. Its findings have no span, and
+	// their Other is the file that calls for it.
+	Missing bool
 	// Parameters are those that the file was read with.
 	Parameters []Parameter
 	// Findings are in the order of the file. There are at most 100 for a rule;
 	// Omitted counts the rest, which Errors and Warnings include.
 	Findings                  []annotate.Finding
 	Errors, Warnings, Omitted int
-	// Survival is set after a full check of an index.
+	// Ignored is what File.Ignored says.
+	Ignored string
+	// Survival is set after a full check of an index that is not ignored.
 	Survival *Survival
 	// Err says why the check could not finish. That is not damage; the findings
 	// up to there hold.
@@ -78,6 +83,7 @@ func (f *File) Check(ctx context.Context, o CheckOptions) Result {
 func (f *File) check(ctx context.Context, o CheckOptions, verifier format.Verifier) Result {
 	c := cursor.New(ctx, f.src, f.src.Whole())
 	log := c.Log()
+	log.Recast = func(found annotate.Finding) annotate.Finding { return f.reliance.Recast(ctx, found) }
 	if o.Found != nil {
 		log.Notify = func(found annotate.Finding) {
 			found.File = f.path
@@ -102,6 +108,9 @@ func (f *File) check(ctx context.Context, o CheckOptions, verifier format.Verifi
 
 	result.Findings, result.Errors, result.Warnings, result.Omitted = log.Findings, log.Errors, log.Warnings, log.Omitted
 	result.Parameters = f.Parameters()
+	if result.Ignored = f.Ignored(); result.Ignored != "" {
+		result.Survival = nil // nothing says what there should be
+	}
 	for i := range result.Findings {
 		result.Findings[i].File = f.path
 	}

@@ -35,11 +35,18 @@ type tally struct {
 	Unknown    int    `json:"unknown,omitempty"`
 	Unreadable int    `json:"unreadable,omitempty"`
 	Quick      bool   `json:"quick,omitempty"`
+
+	ignored int // files that are not whole, and need not be
 }
 
 func (t *tally) add(results []decode.Result) {
 	for _, r := range results {
-		t.Files++
+		if !r.Missing {
+			t.Files++
+		}
+		if r.Ignored != "" && len(r.Findings) > 0 {
+			t.ignored++
+		}
 		t.Omitted += r.Omitted
 		t.Errors += r.Errors
 		t.Warnings += r.Warnings
@@ -72,7 +79,7 @@ func (t tally) severity() annotate.Severity {
 		return annotate.Error
 	case t.Warnings > 0:
 		return annotate.Warning
-	case t.Unreadable > 0 || t.Unknown == t.Files:
+	case t.Unreadable > 0 || t.Unknown+t.ignored == t.Files:
 		return annotate.Note // not known to be sound
 	}
 	return 0

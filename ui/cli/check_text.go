@@ -36,7 +36,7 @@ func (c *checker) printReport(report decode.Report, t tally) {
 			c.out.line("%s: %s", c.console.bold(c.plain(r.Path)), formatTitle(r.Format))
 		case report.Catalog != nil && len(lines) > 0:
 			indent = "    "
-			c.out.line("  %s: %s", c.console.bold(c.plain(filepath.Base(r.Path))), formatTitle(r.Format))
+			c.out.line("  %s: %s", c.console.bold(c.plain(filepath.Base(r.Path))), resultTitle(r))
 		}
 		for _, line := range lines {
 			c.out.line("%s", c.console.hang(indent, line))
@@ -63,7 +63,10 @@ func (c *checker) resultLines(r decode.Result) (lines []string) {
 			continue
 		}
 		severity := c.console.tinted(f.Rule.Severity, f.Rule.Severity.String())
-		lines = append(lines, fmt.Sprintf("%s at 0x%X: %s [%s]", severity, f.Offset(), c.plain(f.Message()), f.Rule.ID))
+		if !r.Missing {
+			severity += fmt.Sprintf(" at 0x%X", f.Offset())
+		}
+		lines = append(lines, fmt.Sprintf("%s: %s [%s]", severity, c.plain(f.Message()), f.Rule.ID))
 	}
 	if folded > 0 {
 		lines = append(lines, "and "+plural(folded+r.Omitted, "more finding")+" of these kinds; see 'check --all'")
@@ -71,6 +74,13 @@ func (c *checker) resultLines(r decode.Result) (lines []string) {
 		lines = append(lines, "and "+plural(r.Omitted, "more finding")+" left out")
 	}
 	return lines
+}
+
+func resultTitle(r decode.Result) string {
+	if r.Missing {
+		return "missing"
+	}
+	return formatTitle(r.Format)
 }
 
 func formatTitle(id string) string {

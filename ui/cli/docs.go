@@ -99,7 +99,7 @@ func (l *documentLister) list(ctx context.Context, arg string) error {
 // reads reports whether a file is a content index or document set that the
 // documents rest on.
 func (l *documentLister) reads(c *decode.Catalog, e decode.Entry) bool {
-	missing := e.Missing && hasExtension(e.Name, ".ci", ".wid")
+	missing := e.Missing && !e.Optional && hasExtension(e.Name, ".ci", ".wid")
 	if e.Format != contentFormat && e.Format != setFormat && !missing {
 		return false
 	}

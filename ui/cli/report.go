@@ -127,7 +127,7 @@ func (r *reporter) vetTarget(arg string) error {
 }
 
 func (r *reporter) render(w io.Writer) error {
-	t, err := template.New("report").Funcs(template.FuncMap{"plain": r.plain, "size": size, "number": number[int64]}).Parse(reportTemplate)
+	t, err := template.New("report").Funcs(template.FuncMap{"plain": r.plain, "base": filepath.Base, "size": size, "number": number[int64]}).Parse(reportTemplate)
 	if err != nil {
 		return err
 	}

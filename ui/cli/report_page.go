@@ -33,7 +33,8 @@ type reportSection struct {
 	State, Totals string
 	Verdict       []string
 	Components    []componentRow
-	Missing       []string
+	Missing       []decode.Entry
+	Absences      []annotate.Finding // on the missing files
 	Files         []*reportFile
 }
 
@@ -79,17 +80,21 @@ func (r *reporter) addSection(ctx context.Context, report decode.Report, t tally
 		s.Title, s.Components = c.Title, componentRows(c)
 		for _, e := range c.Files {
 			if e.Missing {
-				s.Missing = append(s.Missing, e.Name)
+				s.Missing = append(s.Missing, e)
 			}
 		}
 	}
 	for _, result := range report.Files {
+		if result.Missing {
+			s.Absences = append(s.Absences, result.Findings...)
+			continue
+		}
 		t := tally{Quick: r.options.Quick}
 		t.add([]decode.Result{result})
 		r.files++
 		file := &reportFile{Anchor: fmt.Sprint("file", r.files), Name: filepath.Base(result.Path), Title: formatTitle(result.Format), State: t.state(), Omitted: result.Omitted, severity: t.severity()}
-		if onlyMisses(result) {
-			file.State = "error elsewhere"
+		if result.Ignored != "" && result.Err == nil {
+			file.State = "ignored"
 		}
 		if err := r.describeFile(ctx, file, result); err != nil && result.Err == nil {
 			r.unreadable(ctx, result.Path, err)
@@ -97,13 +102,6 @@ func (r *reporter) addSection(ctx context.Context, report decode.Report, t tally
 		s.Files = append(s.Files, file)
 	}
 	r.page.Sections = append(r.page.Sections, s)
-}
-
-// onlyMisses reports whether a file is sound, but calls for one that is missing.
-func onlyMisses(result decode.Result) bool {
-	return result.Errors > 0 && !slices.ContainsFunc(result.Findings, func(f annotate.Finding) bool {
-		return f.Rule.Severity == annotate.Error && f.Rule.ID != "catalog.file-missing"
-	})
 }
 
 func (r *reporter) describeFile(ctx context.Context, file *reportFile, result decode.Result) (err error) {

@@ -45,7 +45,10 @@ func TestReport(t *testing.T) {
 
 func TestReportDoesNotBlameTheTableForAMissingFile(t *testing.T) {
 	catalog := writeCatalog(t, sample.Options{Size: 1, Damage: "missing-file"})
-	run(t, "report", catalog, "-o", "-").want(t, exitFound, ">missing</span>", ">error elsewhere</span>")
+	page := run(t, "report", catalog, "-o", "-").want(t, exitFound, ">missing</span>", "Called for by INDEX.001").stdout
+	if !regexp.MustCompile(`<b>INDEX.001</b>.*\n.*>sound</span>`).MatchString(page) {
+		t.Error("the table is not listed as sound")
+	}
 }
 
 func TestReportReplacesAPageButNoNeighbour(t *testing.T) {

@@ -79,7 +79,7 @@ func (l *termLister) list(ctx context.Context, arg string) error {
 	for _, e := range catalog.Files {
 		file := filepath.Join(path, e.Name)
 		switch {
-		case e.Missing && hasExtension(e.Name, ".ci", ".bsi", ".csi"):
+		case e.Missing && !e.Optional && hasExtension(e.Name, ".ci", ".bsi", ".csi"):
 			l.notice("%s is missing, and its terms with it", file)
 			l.found()
 		case e.Missing:
@@ -114,6 +114,9 @@ func (l *termLister) listFile(ctx context.Context, path string, headed bool) err
 	if !f.HasTerms() {
 		return fmt.Errorf("%s has no terms: its format is %q, not a content or scope index", path, f.Detection().Format.Title)
 	}
+	if why := f.Ignored(); why != "" {
+		l.notice("%s: its catalog does not rely on it, so it may be incomplete: %s", path, why)
+	}
 	l.sayAssumptions(f)
 	doubtful, err := l.printTerms(ctx, f, headed)
 	if err != nil {
@@ -122,7 +125,7 @@ func (l *termLister) listFile(ctx context.Context, path string, headed bool) err
 	if l.filter.Prefix == "" || f.Size() <= prefixCheckLimit {
 		return l.sayDamage(ctx, f)
 	}
-	if doubtful {
+	if doubtful && f.Ignored() == "" {
 		l.found()
 	}
 	l.notice("%s: only the keys with this prefix were read; 'cifoscope check' tells whether any are lost", path)

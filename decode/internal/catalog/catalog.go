@@ -45,7 +45,7 @@ type Catalog struct {
 	// Components has the master first, then the others by role and id.
 	Components []*Component
 	Merges     []string
-	Missing    []string // the names of files that should be there
+	Missing    []Absence
 
 	folder  *format.Folder
 	formats map[string]string // the id of each file's format
@@ -53,8 +53,16 @@ type Catalog struct {
 	members map[string]bool // the files that belong to the catalog
 	// compilation is the id in the names of the compound scope files, if known.
 	compilation string
+	// scopeless says that the catalog's writer seems to keep no scope indexes.
+	scopeless bool
 	// found is what the names alone show to be wrong.
 	found []annotate.Finding
+}
+
+// An Absence is a file that should be there.
+type Absence struct {
+	Name     string
+	Optional bool // a sound catalog may lack it
 }
 
 // A Component is the files that share an index identifier. One that is Unlisted
@@ -74,21 +82,31 @@ func (m *Component) inUse() bool { return m.Role == Master || m.Role == Shadow }
 // Survey sorts the files of a folder, given the id of each one's format. It
 // reads the index table, the merge logs and a few headers.
 func Survey(ctx context.Context, folder *format.Folder, formats map[string]string) *Catalog {
-	c := &Catalog{folder: folder, formats: formats, members: map[string]bool{}}
-	if c.Older = c.older(); c.Older != "" {
+	c := outline(folder, formats)
+	if c.Kind == "" {
 		return c
 	}
-	c.table = storage.ReadTable(folder)
-	if c.gather(); !c.isCatalog() {
-		c.Components = nil
-		return c
-	}
-	c.Kind = c.kind(annotate.WithProgress(ctx, nil))
+	c.Kind = c.kind(ctx)
 	c.takeStock()
 	for _, m := range c.Components {
 		if m.Role == Target {
 			c.Merges = append(c.Merges, describeMerge(m))
 		}
+	}
+	return c
+}
+
+// outline finds the components and their roles. It takes any catalog for a main one.
+func outline(folder *format.Folder, formats map[string]string) *Catalog {
+	c := &Catalog{folder: folder, formats: formats, members: map[string]bool{}}
+	if c.Older = c.older(); c.Older != "" {
+		return c
+	}
+	c.table = storage.ReadTable(folder)
+	if c.gather(); c.isCatalog() {
+		c.Kind = Main
+	} else {
+		c.Components = nil
 	}
 	return c
 }
@@ -190,7 +208,10 @@ func (c *Catalog) isCatalog() bool {
 // is a click distance file.
 func (c *Catalog) kind(ctx context.Context) string {
 	for _, m := range c.Components {
-		switch c.firstScope(ctx, m) {
+		if m.Role == Zombie || m.Role == Target {
+			continue
+		}
+		switch c.firstScope(annotate.WithProgress(ctx, nil), m) {
 		case keys.AnchorScope:
 			return Anchor
 		case keys.BasicScope:
@@ -206,7 +227,7 @@ func (c *Catalog) kind(ctx context.Context) string {
 
 func (c *Catalog) firstScope(ctx context.Context, m *Component) keys.Kind {
 	in, err := c.folder.Open(m.Name() + ".bsi")
-	if err != nil || c.formats[in.Name] != index.Scope.ID || bitstream.Diagnose(in.Source, 0) != bitstream.Sound {
+	if err != nil || bitstream.Diagnose(in.Source, 0) != bitstream.Sound || index.Scope.Sniff(in).Strength == format.None {
 		return keys.Invalid
 	}
 	d, err := index.Scope.Open(ctx, in)

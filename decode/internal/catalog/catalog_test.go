@@ -49,7 +49,7 @@ func TestMicrosoftsFilesAgreeWithEachOther(t *testing.T) {
 	maps.Copy(f, without(decodetest.Load(t, shared.Path(t, "microsoft/derived")), master+".dir"))
 	report := check(t, f)
 	for _, found := range faults(t, report) {
-		if _, there := f[filepath.Base(found.Other)]; there || !strings.HasSuffix(found.Rule.ID, "file-missing") {
+		if _, there := f[filepath.Base(found.File)]; there || !strings.HasSuffix(found.Rule.ID, "file-missing") {
 			t.Error(listing([]annotate.Finding{found}))
 		}
 	}
@@ -99,6 +99,9 @@ func TestEveryDamageGivesOneError(t *testing.T) {
 func TestALostPageDoesNotCascade(t *testing.T) {
 	base, random := written(t, sample.Options{Merge: sample.ExtendedMasterMerge}), rand.NewChaCha8([32]byte{})
 	for i, name := range slices.Sorted(maps.Keys(base)) {
+		if name == target+".dir" {
+			continue // no log vouches for it
+		}
 		hurt := base.With(name, func(b []byte) []byte {
 			page := b[:min(len(b), sample.PageSize)]
 			if clear(page); i%2 == 0 {

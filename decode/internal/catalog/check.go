@@ -47,7 +47,7 @@ type Check struct {
 // An outcome is what a file's own check has found.
 type outcome struct {
 	findings []annotate.Finding
-	sound    bool // it was read to its end, is what its name says, and has no error
+	sound    bool // it was read to its end, is what its name says, has no error, and is vouched for
 }
 
 func (o outcome) has(rule string) bool {
@@ -80,7 +80,7 @@ func (k *Check) watched(name string) *Component {
 	id, ok := ComponentOf(name)
 	isContent := hasExt(name, ".ci") && k.formats[name] == index.Content.ID
 	isScope := (hasExt(name, ".bsi") || hasExt(name, ".csi")) && k.formats[name] == index.Scope.ID
-	if !ok || !isContent && !isScope || k.Kind == "" || k.spelled(name) != name {
+	if !ok || !isContent && !isScope || k.Kind == "" || k.spelled(name) != name || k.Ignores(name) != "" {
 		return nil
 	}
 	return k.component(id)
@@ -111,14 +111,14 @@ func (k *Check) Claims(name string, f annotate.Finding) bool {
 		return k.members[name] && hasExt(name, ".000")
 	case contradictedRule:
 		m := k.watched(name)
-		return m != nil && !k.overridden && m.Role != Zombie && m.Role != Unlisted
+		return m != nil && !k.overridden && m.Role != Unlisted
 	}
-	return f.Rule == unsure || slices.Contains(Declarations.Rules, f.Rule)
+	return f.Rule == unsure || f.Rule != Unvouched && slices.Contains(Declarations.Rules, f.Rule)
 }
 
 // Done takes all that a file's check has found, and whether it came to an end.
 func (k *Check) Done(name string, findings []annotate.Finding, finished bool) {
-	o := outcome{sound: finished}
+	o := outcome{sound: finished && k.Ignores(name) == ""}
 	var claimed []annotate.Finding
 	for _, f := range findings {
 		if k.Claims(name, f) {
@@ -132,7 +132,7 @@ func (k *Check) Done(name string, findings []annotate.Finding, finished bool) {
 		switch f.Rule.ID {
 		case misnamedRule, olderRule:
 			o.sound = false
-			k.add(place{name, f.Span}.finding(wrongFormat, k.head().file, f.Message()))
+			k.add(place{name, f.Span}.finding(wrongFormat, k.head(), f.Message()))
 		case userHeadersRule:
 			f.File = name
 			k.differences = append(k.differences, f)
@@ -155,7 +155,7 @@ func (k *Check) flagContradiction(name, detail string) {
 		k.contradicted[m.ID] = true
 		// Whether there should be a .cix file depends on the version.
 		cix := k.spelled(m.Name() + ".cix")
-		k.found = slices.DeleteFunc(k.found, func(f annotate.Finding) bool { return f.Rule != MissingFile && (f.File == cix || f.Other == cix) })
+		k.found = slices.DeleteFunc(k.found, func(f annotate.Finding) bool { return f.Rule != MissingFile && f.File == cix })
 		k.add(k.parametersOf(m).finding(tableContradicted, name, fmt.Sprintf("%s does not fit its parameters: %s", name, detail)))
 	}
 }
@@ -188,7 +188,7 @@ func (k *Check) Finish() (map[string]*cursor.Log, map[string]error) {
 // blamed reports whether some bytes of a file disagree with another file.
 func (k *Check) blamed(name string) bool {
 	return k.logs[name] != nil && slices.ContainsFunc(k.logs[name].Findings, func(f annotate.Finding) bool {
-		return f.Rule != MissingFile && f.Rule != missingOptional && f.Rule != unreferenced
+		return f.Rule != unreferenced
 	})
 }
 

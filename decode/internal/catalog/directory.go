@@ -90,9 +90,9 @@ func (e *entries) mismatch(entry *directory.Entry, why string) *annotate.Finding
 }
 
 // demand reports a page that the next entry does not lie on. The directory of an
-// unfinished index may lag behind it.
+// unlisted index may be unfinished, and lag behind it.
 func (e *entries) demand(next *directory.Entry, page int64) *annotate.Finding {
-	if next != nil && next.Pos/bitstream.PageBits == page || next == nil && !e.component.inUse() {
+	if next != nil && next.Pos/bitstream.PageBits == page || next == nil && e.component.Role == Unlisted {
 		return nil
 	}
 	const level1RecordsAt = 12

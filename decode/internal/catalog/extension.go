@@ -73,6 +73,7 @@ func (w *watch) unreadableKey(seen *index.Seen, err error) *annotate.Finding {
 // requireExtension makes an error of the warning about a missing .cix file, now
 // that a record is known to link to it.
 func (k *Check) requireExtension(link annotate.Finding) {
-	link.Rule, link.Repeats, link.Detail = MissingFile, 0, fmt.Sprintf("%s, which records of %s link to, is missing", link.Other, link.File)
-	k.found = append(slices.DeleteFunc(k.found, func(f annotate.Finding) bool { return f.Rule == missingOptional && f.Other == link.Other }), link)
+	cix, ci := link.Other, link.File
+	k.found = slices.DeleteFunc(k.found, func(f annotate.Finding) bool { return f.Rule == missingOptional && f.File == cix })
+	k.miss(MissingFile, ci, fmt.Sprintf("%s, which records of %s link to, is missing", cix, ci), cix)
 }

@@ -30,29 +30,38 @@ func (c *Catalog) start(name string) place {
 	return place{file: c.spelled(name)}
 }
 
-// head returns the place that stands for the catalog itself: its index table
+// head returns the file that stands for the catalog itself: its index table
 // or, failing that, any other of its files.
-func (c *Catalog) head() place {
+func (c *Catalog) head() string {
 	for _, name := range slices.Concat(storageNames(tableStem), c.folder.Names()) {
 		if c.has(name) && IsCatalogName(name) {
-			return c.start(name)
+			return c.spelled(name)
 		}
 	}
-	return place{}
+	return ""
 }
 
 // takeStock finds which files belong to the catalog, and which are missing.
 func (c *Catalog) takeStock() {
 	head := c.head()
+	for _, name := range c.folder.Names() {
+		c.members[name] = c.Ignores(name) != ""
+	}
 	c.need(MissingFile, head, "the index table", storageNames(tableStem)...)
 	c.need(MissingFile, head, "the catalog", settingsName)
 	c.chooseCompilation()
+	c.scopeless = c.seemsScopeless()
 	for _, m := range c.Components {
-		c.stockComponent(m)
+		switch {
+		case m.inUse():
+			c.stockComponent(m)
+		case m.Role == Target:
+			c.stockTarget(m)
+		}
 	}
 	for _, r := range c.table.Records {
 		if r.Stem() != "" && !c.members[c.spelled(r.Stem()+".000")] {
-			c.need(MissingFile, placeOf(r), "the "+r.Type.String(), storageNames(r.Stem())...)
+			c.need(MissingFile, r.File, "the "+r.Type.String(), storageNames(r.Stem())...)
 		}
 	}
 	c.stockUnlisted(head)
@@ -61,24 +70,31 @@ func (c *Catalog) takeStock() {
 	}
 }
 
-// need takes files in as members, and reports those that are not there. If all
-// are gone, that is one finding.
-func (c *Catalog) need(rule *annotate.Rule, caller place, owner string, names ...string) {
-	var missing []string
-	for _, name := range names {
-		if c.members[c.spelled(name)] = true; !c.has(name) {
-			missing = append(missing, name)
-		}
-	}
-	c.Missing = append(c.Missing, missing...)
+// need takes files in as members, and reports those that are not there, unless
+// the catalog ignores them. If all are gone, that is one finding.
+func (c *Catalog) need(rule *annotate.Rule, caller, owner string, names ...string) {
+	names = slices.DeleteFunc(names, func(name string) bool { return c.Ignores(name) != "" })
+	c.allow(names...)
+	missing := slices.DeleteFunc(slices.Clone(names), c.has)
 	if len(missing) > 1 && len(missing) == len(names) {
-		c.found = append(c.found, caller.finding(rule, missing[0], fmt.Sprintf("%s are missing, and with them all of %s", strings.Join(missing, ", "), owner)))
+		c.miss(rule, caller, fmt.Sprintf("%s are missing, and with them all of %s", strings.Join(missing, ", "), owner), missing...)
 		return
 	}
 	for _, name := range missing {
-		c.found = append(c.found, caller.finding(rule, name, fmt.Sprintf("%s, a file of %s, is missing", name, owner)))
+		c.miss(rule, caller, fmt.Sprintf("%s, a file of %s, is missing", name, owner), name)
 	}
 }
+
+// miss lists files as missing, with one finding on the first.
+func (c *Catalog) miss(rule *annotate.Rule, caller, detail string, names ...string) {
+	for _, name := range names {
+		c.Missing = append(slices.DeleteFunc(c.Missing, func(a Absence) bool { return a.Name == name }), Absence{name, rule == missingOptional})
+	}
+	c.found = append(c.found, annotate.Finding{Rule: rule, File: names[0], Other: caller, Detail: detail})
+}
+
+// IsAbsence reports whether a finding says that its file is not there.
+func IsAbsence(f annotate.Finding) bool { return f.Rule == MissingFile || f.Rule == missingOptional }
 
 // allow takes files in as members, if they are there.
 func (c *Catalog) allow(names ...string) {
@@ -97,7 +113,7 @@ func (c *Catalog) chooseCompilation() {
 	example := ""
 	for _, name := range c.folder.Names() {
 		switch named := compilationOf(name); {
-		case named == "":
+		case named == "" || c.Ignores(name) != "":
 		case named == c.compilation:
 			return
 		case named > compilationOf(example):
@@ -114,79 +130,114 @@ func (c *Catalog) chooseCompilation() {
 	c.compilation = compilationOf(example)
 }
 
-func (c *Catalog) stockComponent(m *Component) {
-	name, owner, caller := m.Name(), m.String(), placeOf(m.Record)
-	required := []string{name + ".ci", name + ".dir", name + ".bsi", name + ".bsd", name + ".wid"}
-	if c.compilation != "" {
-		required = append(required, name+"."+c.compilation+".csi", name+"."+c.compilation+".csd")
-	}
-	if !m.inUse() {
-		if m.Role != Unlisted {
-			c.allow(m.Files...)
+// seemsScopeless reports whether the components lack their scope indexes because
+// none were ever written: no file has a part in scopes or extensions. One
+// component alone is too little to tell by, unless the catalog also lacks the
+// other files that a writer of scope indexes leaves.
+func (c *Catalog) seemsScopeless() bool {
+	alike := 0
+	for _, m := range c.Components {
+		if slices.ContainsFunc(m.Files, func(name string) bool { return isScopeFile(name) || hasExt(name, ".cix") }) {
+			return false
 		}
-		c.stockTarget(m)
-		return
+		if m.inUse() && len(m.Files) > 0 {
+			alike++
+		}
+	}
+	return alike > 1 || alike == 1 && !c.has(lexiconName) && !slices.ContainsFunc(c.folder.Names(), isSparseArray)
+}
+
+func (c *Catalog) stockComponent(m *Component) {
+	name, owner, caller := m.Name(), m.String(), m.Record.File
+	required := []string{name + ".ci", name + ".dir", name + ".wid"}
+	if !c.scopeless {
+		required = append(required, name+".bsi", name+".bsd")
+	}
+	if !c.scopeless && c.compilation != "" {
+		required = append(required, name+"."+c.compilation+".csi", name+"."+c.compilation+".csd")
 	}
 	if c.need(MissingFile, caller, owner, required...); len(m.Files) == 0 {
 		return
 	}
-	if m.Version > 0x52 {
+	if m.Version > 0x52 && !c.scopeless {
 		c.need(missingOptional, caller, owner, name+".cix")
 	}
+	c.stockBitmap(m)
+}
+
+// stockBitmap demands the second file of a document set that has one.
+func (c *Catalog) stockBitmap(m *Component) {
 	switch set := openSet(c.folder, m); {
 	case set == nil:
-		c.allow(name + ".wsb")
+		c.allow(m.Name() + ".wsb")
 	case set.Scheme.Value == docset.Indexed:
-		c.need(MissingFile, place{c.spelled(name + ".wid"), set.Scheme.Span}, owner, name+".wsb")
+		c.need(MissingFile, c.spelled(m.Name()+".wid"), m.String(), m.Name()+".wsb")
 	}
 }
 
 // stockTarget demands of an unfinished component only what its log vouches for.
 func (c *Catalog) stockTarget(m *Component) {
-	if m.Merge == nil {
+	if c.allow(m.Files...); m.Merge == nil {
 		return
 	}
-	caller, owner := place{m.Merge.File, m.Merge.SplitKeySpan()}, m.String()
-	var names []string
-	if m.IndexEnd > 0 {
-		names = append(names, m.Name()+".ci")
-	}
-	if m.ExtensionEnd > 0 {
-		names = append(names, m.Name()+".cix")
-	}
-	c.need(MissingFile, caller, owner, names...)
+	c.need(MissingFile, m.Merge.File, m.String(), m.Name()+".ci")
+	c.need(MissingFile, m.Merge.File, m.String(), m.Name()+".cix")
+	c.need(missingOptional, m.Merge.File, m.String(), m.Name()+".wid")
+	c.stockBitmap(m)
 }
 
-// stockUnlisted sees to the files that the index table never names (2.18).
-func (c *Catalog) stockUnlisted(head place) {
-	c.allow(lexiconName)
-	if i := slices.IndexFunc(c.Components, func(m *Component) bool { return m.Master && (m.Role == Master || m.IndexEnd > 0) }); i >= 0 {
-		c.need(MissingFile, placeOf(c.Components[i].Record), "a catalog with a master", lexiconName)
+// stockUnlisted sees to the files that the index table never names (2.18). The
+// click distance file is never demanded: it depends on another catalog.
+func (c *Catalog) stockUnlisted(head string) {
+	if c.allow(lexiconName); c.Kind == Anchor {
+		c.allow(clickName)
 	}
-	if c.Kind == Anchor {
-		if c.allow(clickName); c.master() != nil {
-			c.need(MissingFile, placeOf(c.master().Record), "an anchor text catalog", clickName)
-		}
-	}
-
-	hasRanks := false
 	for _, name := range c.folder.Names() {
-		stem, ok := storage.StemOf(name)
-		isRanks := ok && strings.EqualFold(stem[:len(ranksPrefix)], ranksPrefix)
-		if hasRanks = hasRanks || isRanks; (isRanks || ok && strings.EqualFold(stem, languagesStem)) && !c.members[c.spelled(stem+".000")] {
-			c.need(MissingFile, c.start(name), "the sparse array "+stem, storageNames(stem)...)
+		if stem, _ := storage.StemOf(name); isSparseArray(name) && !c.members[c.spelled(stem+".000")] {
+			c.need(MissingFile, name, "the sparse array "+stem, storageNames(stem)...)
 		}
+	}
+	if c.scopeless {
+		c.flagScopeless()
+		return
+	}
+	if m := c.lexiconOwner(); m != nil {
+		c.need(MissingFile, m.Record.File, "a catalog with a master", lexiconName)
 	}
 	isNewest := func(r storage.IndexRecord) bool { return r.Version == 0x54 }
-	if !c.table.Whole || slices.ContainsFunc(c.table.Records, isNewest) {
+	if !c.table.Whole || c.Kind == Anchor || slices.ContainsFunc(c.table.Records, isNewest) {
 		return // the product that writes version 0x54 has dropped both
 	}
 	if !c.members[c.spelled(languagesStem+".000")] {
 		c.need(missingOptional, head, "the detected languages", storageNames(languagesStem)...)
 	}
-	if !hasRanks {
-		c.found = append(c.found, head.finding(missingOptional, ranksPrefix+"0000.000", "there is no query-independent rank file, such as CiQR0000.000"))
+	if !slices.ContainsFunc(c.folder.Names(), isRanks) {
+		c.miss(missingOptional, head, "there is no query-independent rank file, such as CiQR0000.000", ranksPrefix+"0000.000")
 	}
+}
+
+// flagScopeless makes one finding of all that a catalog without scopes lacks. It
+// lies on the basic scope index of the first component.
+func (c *Catalog) flagScopeless() {
+	lacks := "no component has scope indexes or a .cix file"
+	var others []string
+	for _, other := range []struct {
+		title string
+		there bool
+	}{
+		{"lexicon", c.has(lexiconName)},
+		{"rank file", slices.ContainsFunc(c.folder.Names(), isRanks)},
+		{"language file", slices.ContainsFunc(storageNames(languagesStem), c.has)},
+	} {
+		if !other.there {
+			others = append(others, other.title)
+		}
+	}
+	if others != nil {
+		lacks += ", and there is no " + strings.Join(others, ", no ")
+	}
+	first := c.Components[0]
+	c.miss(missingOptional, first.Record.File, lacks+": either the product writes none, as seems to hold for Windows 7, or they were not copied", first.Name()+".bsi")
 }
 
 // flagUnreferenced reports files that are named like a catalog's and are none
@@ -204,7 +255,7 @@ func (c *Catalog) flagUnreferenced() {
 		}
 		groups[stem] = append(groups[stem], name)
 	}
-	table := c.head().file
+	table := c.head()
 	for _, stem := range stems {
 		names := groups[stem]
 		c.found = append(c.found, c.start(names[0]).finding(unreferenced, table, fmt.Sprintf("the index table, %s, has no place for %s", table, strings.Join(names, ", "))))
@@ -214,8 +265,5 @@ func (c *Catalog) flagUnreferenced() {
 // Uses reports whether the catalog has a use for a file. While the index table
 // is in doubt, the name decides.
 func (c *Catalog) Uses(name string) bool {
-	if id, ok := ComponentOf(name); ok && c.component(id) != nil && c.component(id).Role == Zombie {
-		return false
-	}
-	return c.members[name] || !c.table.Whole && IsCatalogName(name)
+	return c.Ignores(name) == "" && (c.members[name] || !c.table.Whole && IsCatalogName(name))
 }

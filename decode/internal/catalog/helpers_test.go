@@ -164,6 +164,7 @@ func inLog(f files, at int, values ...uint32) files {
 	return put(put(f, sample.MergeLog+".001", at, values...), sample.MergeLog+".002", at, values...)
 }
 
-func inUserHeaders(f files, stem string, at int, value uint32) files {
+func inLogHeaders(f files, at int, value uint32) files {
+	const stem = sample.MergeLog
 	return put(put(f, stem+".000", userAt+at, value), stem+".000", userAt+userSize+at, value)
 }

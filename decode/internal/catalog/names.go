@@ -44,6 +44,22 @@ func IsCatalogName(name string) bool {
 	return isPart || isStorage && parts[strings.ToLower(name[:4])].title != "" || strings.EqualFold(name, settingsName) || strings.EqualFold(name, lexiconName) || strings.EqualFold(name, clickName)
 }
 
+// isSparseArray reports whether a name is that of a rank or language file.
+func isSparseArray(name string) bool {
+	stem, ok := storage.StemOf(name)
+	return ok && (isRanks(name) || strings.EqualFold(stem, languagesStem))
+}
+
+func isRanks(name string) bool {
+	_, ok := storage.StemOf(name)
+	return ok && strings.EqualFold(name[:len(ranksPrefix)], ranksPrefix)
+}
+
+// isScopeFile reports whether a name is that of a scope index or its directory.
+func isScopeFile(name string) bool {
+	return hasExt(name, ".bsi") || hasExt(name, ".bsd") || compilationOf(name) != ""
+}
+
 func storageNames(stem string) []string { return []string{stem + ".000", stem + ".001", stem + ".002"} }
 
 func hasExt(name, ext string) bool { return strings.HasSuffix(strings.ToLower(name), ext) }

@@ -51,7 +51,7 @@ func TestEveryRuleFiresAloneAtItsPlace(t *testing.T) {
 		})
 	}
 	for _, r := range catalog.Declarations.Rules {
-		if !fired[r.ID] {
+		if !fired[r.ID] && r != catalog.Unvouched { // a note; see states_test.go
 			t.Errorf("no case for %s", r.ID)
 		}
 	}
@@ -83,30 +83,23 @@ func fileCases(t *testing.T) []ruleCase {
 			older["00010003"+name[8:]] = data
 		}
 	}
-	firstRank := int64(-1)
-	for _, n := range decodetest.Decode(t, index.Content, ranked.Input(master+".ci")).Named("Pid") {
-		if n.Value == 0x7FFEFFC8 && firstRank < 0 {
-			firstRank = offset(n.Span)
-		}
-	}
 	return []ruleCase{
-		{"file-missing", without(base, master+".bsd"), "INDEX.001", master + ".bsd", masterRow * rowSize, "a file of master " + master},
-		{"file-missing", without(base, shadow+compound+".csi"), "INDEX.001", shadow + compound + ".csi", shadowRow * rowSize, "shadow"},
-		{"file-missing", without(base, shadow), "INDEX.001", shadow + ".ci", shadowRow * rowSize, "all of shadow " + shadow},
-		{"file-missing", without(base, master+".wsb"), master + ".wid", master + ".wsb", 0, ""},
-		{"file-missing", without(base, sample.AVDL), "INDEX.001", sample.AVDL + ".000", avdlRow * rowSize, "all of the AVDL file"},
-		{"file-missing", without(base, "INDEX.000"), "INDEX.001", "INDEX.000", 0, "the index table"},
-		{"file-missing", without(base, "INDEX.001"), "INDEX.000", "INDEX.001", 0, "the index table"},
-		{"file-missing", without(base, "INDEX"), master + compound + ".csd", "INDEX.000", 0, "all of the index table"},
-		{"file-missing", without(base, "SETTINGS"), "INDEX.000", "SETTINGS.DIA", 0, ""},
-		{"file-missing", without(base, "NLG"), "INDEX.001", "NLGINDEXLEXICON.LEX", masterRow * rowSize, ""},
-		{"file-missing", without(base, "CiQR0000.002"), "CiQR0000.000", "CiQR0000.002", 0, ""},
-		{"file-missing", without(anchor, sample.ClickDistance), "INDEX.001", sample.ClickDistance, masterRow * rowSize, "anchor"},
-		{"file-missing", without(ranked, "CiQR"), master + ".ci", "CiQR00AC.000", firstRank, "rank records"},
-		{"file-missing", without(base, master+".cix"), master + ".ci", master + ".cix", offset(field(t, index.Content, base, master+".ci", "CIXPage", 0)), "link to"},
-		{"optional-file-missing", without(base, shadow+".cix"), "INDEX.001", shadow + ".cix", shadowRow * rowSize, ""},
-		{"optional-file-missing", without(base, "CiDL"), "INDEX.000", "CiDL0000.000", 0, "languages"},
-		{"optional-file-missing", without(base, "CiQR"), "INDEX.000", "CiQR0000.000", 0, "rank"},
+		{"file-missing", without(base, master+".bsd"), master + ".bsd", "INDEX.001", 0, "a file of master " + master},
+		{"file-missing", without(base, shadow+compound+".csi"), shadow + compound + ".csi", "INDEX.001", 0, "shadow"},
+		{"file-missing", without(base, shadow), shadow + ".ci", "INDEX.001", 0, "all of shadow " + shadow},
+		{"file-missing", without(base, master+".wsb"), master + ".wsb", master + ".wid", 0, ""},
+		{"file-missing", without(base, sample.AVDL), sample.AVDL + ".000", "INDEX.001", 0, "all of the AVDL file"},
+		{"file-missing", without(base, "INDEX.000"), "INDEX.000", "INDEX.001", 0, "the index table"},
+		{"file-missing", without(base, "INDEX.001"), "INDEX.001", "INDEX.000", 0, "the index table"},
+		{"file-missing", without(base, "INDEX"), "INDEX.000", master + compound + ".csd", 0, "all of the index table"},
+		{"file-missing", without(base, "SETTINGS"), "SETTINGS.DIA", "INDEX.000", 0, ""},
+		{"file-missing", without(base, "NLG"), "NLGINDEXLEXICON.LEX", "INDEX.001", 0, ""},
+		{"file-missing", without(base, "CiQR0000.002"), "CiQR0000.002", "CiQR0000.000", 0, ""},
+		{"file-missing", without(ranked, "CiQR"), "CiQR00AC.000", master + ".ci", 0, "rank records"},
+		{"file-missing", without(base, master+".cix"), master + ".cix", master + ".ci", 0, "link to"},
+		{"optional-file-missing", without(base, shadow+".cix"), shadow + ".cix", "INDEX.001", 0, ""},
+		{"optional-file-missing", without(base, "CiDL"), "CiDL0000.000", "INDEX.000", 0, "languages"},
+		{"optional-file-missing", without(base, "CiQR"), "CiQR0000.000", "INDEX.000", 0, "rank"},
 		{"file-unreferenced", older, "00010003" + compound + ".csd", "INDEX.000", 0, "00010003.wid"},
 		{"file-unreferenced", with(base, master+".00000009.csi", base[master+compound+".csi"]), master + ".00000009.csi", "INDEX.000", 0, ""},
 		{"file-unreferenced", with(base, sample.ClickDistance, anchor[sample.ClickDistance]), sample.ClickDistance, "INDEX.000", 0, ""},
@@ -199,13 +192,15 @@ func mergeCases(t *testing.T) []ruleCase {
 	log, header := sample.MergeLog+".001", sample.MergeLog+".000"
 	const sourcesAt, splitKeyAt = 16, 24
 	return []ruleCase{
-		{"file-missing", without(merging, target+".cix"), log, target + ".cix", splitKeyAt, "merge target"},
-		{"file-missing", without(merging, sample.MergeLog), "INDEX.001", header, (firstMergeRow + 1) * rowSize, "master merge log"},
+		{"file-missing", without(merging, target+".cix"), target + ".cix", log, 0, "merge target"},
+		{"file-missing", with(without(merging, target+".ci"), target+".cix", merging[target+".cix"]), target + ".ci", log, 0, "merge target"},
+		{"optional-file-missing", without(merging, target+".wid"), target + ".wid", log, 0, "merge target"},
+		{"file-missing", without(merging, sample.MergeLog), header, "INDEX.001", 0, "master merge log"},
 		{"merge-mismatch", put(merging, log, sourcesAt+4, 0x10009), log, "INDEX.001", sourcesAt + 4, "00010009"},
 		{"merge-mismatch", inLog(shadowing, sourcesAt, 0x10006), log, "INDEX.001", sourcesAt, "shadow merge cannot"},
 		{"merge-mismatch", inLog(merging, 8, 0x1000D, 0x1000D), log, "INDEX.001", 12, "0001000D"},
-		{"merge-mismatch", inUserHeaders(merging, sample.MergeLog, 4, 99999), header, "INDEX.001", userAt + 4, "99999"},
-		{"key-count", inUserHeaders(merging, sample.MergeLog, 12, 2), header, target + ".ci", userAt + 12, "2 keys"},
+		{"merge-mismatch", inLogHeaders(merging, 4, 99999), header, "INDEX.001", userAt + 4, "99999"},
+		{"key-count", inLogHeaders(merging, 12, 2), header, target + ".ci", userAt + 12, "2 keys"},
 		{"split-key-mismatch", inLog(merging, splitKeyAt+140, 77), log, target + ".ci", splitKeyAt, "pid 77"},
 	}
 }

@@ -22,8 +22,11 @@ func openSet(folder *format.Folder, m *Component) *docset.Set {
 }
 
 // Documents counts a component's documents, or returns -1 twice if its document
-// set does not tell.
+// set does not tell, or may be half written.
 func (c *Catalog) Documents(ctx context.Context, m *Component) (fresh, outdated int64) {
+	if m.Role == Target && !m.setIsMerged() {
+		return -1, -1
+	}
 	if set := openSet(c.folder, m); set != nil {
 		if fresh, outdated, err := set.Counts(ctx); err == nil {
 			return fresh, outdated

@@ -182,9 +182,9 @@ func (w *watch) checkTotals(s *index.Summary) {
 	if r, ok := w.k.listed(storage.KeyList); ok {
 		w.checkKeyCount(placeOf(r), r.MaxDocID, s)
 	}
-	if ranks := s.Pids[keys.PidRank]; ranks != nil && ranks.Terms > 0 && !slices.ContainsFunc(storageNames(staticRankStem), w.k.has) {
-		w.k.found = append(w.k.found, place{w.name, ranks.First}.finding(MissingFile, staticRankStem+".000",
-			strings.Join(storageNames(staticRankStem), ", ")+" are missing, and with them the static ranks that a master with rank records needs"))
+	if ranks := s.Pids[keys.PidRank]; ranks != nil && ranks.Terms > 0 && w.k.Kind != Anchor && !slices.ContainsFunc(storageNames(staticRankStem), w.k.has) {
+		names := storageNames(staticRankStem)
+		w.k.miss(MissingFile, w.name, strings.Join(names, ", ")+" are missing, and with them the static ranks that a master with rank records needs", names...)
 	}
 	w.checkProperties(s)
 }

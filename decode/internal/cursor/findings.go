@@ -83,6 +83,8 @@ type Log struct {
 	Notify func(annotate.Finding)
 	// Keep, if set, says which rules count at all.
 	Keep func(*annotate.Rule) bool
+	// Recast, if set, returns what is logged in place of a finding that counts.
+	Recast func(annotate.Finding) annotate.Finding
 
 	rules map[*annotate.Rule]*tally
 }
@@ -93,6 +95,9 @@ type tally struct{ first, kept, omitted int }
 func (l *Log) Add(f annotate.Finding) {
 	if l.Keep != nil && !l.Keep(f.Rule) {
 		return
+	}
+	if l.Recast != nil {
+		f = l.Recast(f)
 	}
 	t := l.rules[f.Rule]
 	if t == nil {

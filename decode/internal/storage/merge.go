@@ -25,8 +25,11 @@ const (
 	longestLog    = sourcesAt + 4*maxSources + 2*longSplitKey
 )
 
-// MergingIndex is the last stage of a merge, the one in which the split key counts.
-const MergingIndex = 2
+// The first and the last stage of a merge.
+const (
+	MergingSets  = 0 // nothing of the target is complete
+	MergingIndex = 2 // the split key counts
+)
 
 // A Merge is what a merge log says.
 type Merge struct {

@@ -137,7 +137,10 @@ func (s *Screen) drawComponent(row canvas.Area, i int) {
 		sign = canvas.Piece{Text: "✓", Style: theme.Good.Plain()}
 	}
 	for _, e := range s.catalog.Files {
-		if state := s.state(e); e.Component == c.ID && state[0].Text != "✓" && sign.Text != "✗" {
+		if r, _ := s.Result(s.path(e.Name)); e.Component != c.ID || r.Ignored != "" && c.Role != "zombie" {
+			continue
+		}
+		if state := s.state(e); state[0].Text != "✓" && sign.Text != "✗" {
 			sign = state[0]
 		}
 	}
@@ -167,6 +170,8 @@ func (s *Screen) state(e decode.Entry) canvas.Line {
 	result, checked := s.Result(s.path(e.Name))
 	sign, ink, text := "✓", theme.Good, ""
 	switch t := s.tallies[e.Name]; {
+	case e.Optional:
+		sign, ink, text = "!", theme.Warn, "missing"
 	case e.Missing:
 		sign, ink, text = "✗", theme.Bad, "missing"
 	case t.errors > 0:
@@ -175,6 +180,8 @@ func (s *Screen) state(e decode.Entry) canvas.Line {
 		sign, ink, text = "?", theme.Warn, "unreadable"
 	case t.warnings > 0:
 		sign, ink, text = "!", theme.Warn, words.Count(t.warnings, "warning")
+	case result.Ignored != "":
+		sign, ink, text = "·", theme.Muted, "ignored"
 	case !checked || e.Format == "unknown":
 		sign, ink = "·", theme.Faint
 	}
@@ -210,8 +217,12 @@ func (s *Screen) drawFile(row canvas.Area, i int) {
 func (s *Screen) drawFinding(row canvas.Area, i int) {
 	f := s.check.Findings[i]
 	sign, ink := theme.Mark(f.Rule.Severity)
+	at := fmt.Sprintf("0x%X", f.Offset())
+	if s.isMissing(f) {
+		at = "missing"
+	}
 	row.PutLine(0, 0, canvas.Styled(sign+" ", ink.Bold()).Add(fmt.Sprintf("%-13s", filepath.Base(f.File)), theme.Text.Bold()).
-		Add(fmt.Sprintf(" %-8s ", fmt.Sprintf("0x%X", f.Offset())), theme.Muted.Plain()).Add(f.Message(), theme.Text.Plain()))
+		Add(fmt.Sprintf(" %-8s ", at), theme.Muted.Plain()).Add(f.Message(), theme.Text.Plain()))
 }
 
 // drawDetails explains the file or the finding under the cursor.
@@ -235,8 +246,11 @@ func (s *Screen) fileDetails(a canvas.Area, e decode.Entry) []canvas.Line {
 	if err := cmp.Or(e.Err, result.Err); err != nil {
 		found = a.Wrap(s.sh.Shorten(err.Error()), theme.Warn.Plain())
 	}
+	if result.Ignored != "" && len(result.Findings) == 0 {
+		found = append(found, a.Wrap("The catalog does not rely on this file: "+result.Ignored+".", theme.Muted.Plain())...)
+	}
 	for _, f := range s.check.Findings {
-		if len(found) < a.Height() && (filepath.Base(f.File) == e.Name || e.Missing && filepath.Base(f.Other) == e.Name) {
+		if len(found) < a.Height() && filepath.Base(f.File) == e.Name {
 			found = append(found, explain.Finding(a, f)...)
 		}
 	}

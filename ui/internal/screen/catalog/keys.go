@@ -124,7 +124,11 @@ func (s *Screen) enter() {
 	case rows == 0:
 	case s.showFindings:
 		f := s.check.Findings[s.findings.Cursor]
-		file.Open(s.sh, file.Request{Path: f.File, Lookup: file.AtFinding(f)})
+		if s.isMissing(f) {
+			s.sh.Say(filepath.Base(f.File) + " is missing; " + filepath.Base(f.Other) + " calls for it.")
+		} else {
+			file.Open(s.sh, file.Request{Path: f.File, Lookup: file.AtFinding(f)})
+		}
 	case !isFile:
 		Open(s.sh, s.path(s.name(s.files.Cursor)))
 	default:

@@ -106,6 +106,7 @@ func (s *Screen) startCheck() {
 				s.sh.Fail(err)
 				return
 			}
+			s.adopt(report.Catalog)
 			s.report, s.results = &report, map[string]decode.Result{}
 			for _, r := range report.Files {
 				s.results[filepath.Clean(r.Path)] = r
@@ -115,6 +116,21 @@ func (s *Screen) startCheck() {
 			s.count()
 		}
 	})
+}
+
+// adopt takes the listing of a finished check, which may miss more files, and
+// keeps the cursor on its file.
+func (s *Screen) adopt(c *decode.Catalog) {
+	if at, isFile := s.entry(s.files.Cursor); isFile {
+		s.files.Cursor = len(c.Folders) + max(slices.IndexFunc(c.Files, func(e decode.Entry) bool { return e.Name == at.Name }), 0)
+	}
+	s.catalog = c
+}
+
+// isMissing reports whether a finding is on a file that is not there.
+func (s *Screen) isMissing(f annotate.Finding) bool {
+	r, _ := s.Result(f.File)
+	return r.Missing
 }
 
 // Result implements file.Catalog.
