@@ -19,10 +19,3 @@ func (b bitset) add(i int64) bool {
 	b[i/pageBits][i%pageBits/8] |= 1 << (i % 8)
 	return had
 }
-
-// clear unsets every bit, and keeps the memory.
-func (b bitset) clear() {
-	for _, page := range b {
-		clear(page[:])
-	}
-}

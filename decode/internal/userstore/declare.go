@@ -137,7 +137,10 @@ var (
 		Message: "no chain leads to the record with RecordID {stored}"})
 	duplicateID = declared.Rule(annotate.Rule{ID: "userstore.record-id-duplicate", Severity: annotate.Warning, Section: recordSection,
 		Meaning: "No two records have the same RecordID.",
-		Message: "an earlier record has the RecordID {stored} too"})
+		Message: "two records have the RecordID {stored}: {detail}"})
+	duplicateEntity = declared.Rule(annotate.Rule{ID: "userstore.entity-id-duplicate", Severity: annotate.Warning, Section: recordSection,
+		Meaning: "No two live records have the same EntityID, in any letter case if the store ignores that. A look-up finds only one of them, so the groups of the other do not count.",
+		Message: "two records have the same EntityID: {detail}"})
 	misplaced = declared.Rule(annotate.Rule{ID: "userstore.misplaced", Severity: annotate.Warning, Once: true, Section: recordSection, Erratum: hashErratum,
 		Meaning: "A record lies in the bucket that the hash of its identifier picks, or on that bucket's chain.",
 		Message: "{detail} is in bucket {stored}, but the specified hash gives {expected}"})

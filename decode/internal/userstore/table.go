@@ -3,7 +3,6 @@ package userstore
 import (
 	"fmt"
 	"iter"
-	"math/bits"
 
 	"cifoscope/annotate"
 	"cifoscope/decode/internal/cursor"
@@ -29,8 +28,11 @@ func (s *store) table(c *cursor.Cursor) {
 		}
 	}
 	v.strays()
-	population, windows := v.census()
-	v.duplicates(windows)
+	sieves := v.duplicates()
+	population := v.census(sieves)
+	for _, s := range sieves {
+		v.sift(s)
+	}
 	c.Aside(populationField)
 	c.Label(population)
 	if v.longest > 0 {
@@ -120,23 +122,19 @@ func (v *survey) strays() {
 	}
 }
 
-// idWindow is how many bits of a RecordID one pass tells apart. Ids from all
-// over their range so take 64 passes of 8 MiB, and not 512 MiB.
-const idWindow = 26
-
-// census words the totals, and returns a bit for each window of RecordIDs in use.
-func (v *survey) census() (totals string, windows uint64) {
+// census words the totals, and shows each live record to the sieves.
+func (v *survey) census(sieves []*sieve) (totals string) {
 	var kinds [groupType + 1]int64
 	var deleted int64
 	for i, e := range v.entries(0, v.records) {
 		if e.kind > groupType {
 			e.kind = unknownType
 		}
-		if v.givenOut(e.id) {
-			windows |= 1 << (e.id >> idWindow)
-		}
 		if e.id != 0 {
 			kinds[e.kind]++
+			for _, s := range sieves {
+				s.note(e)
+			}
 		} else if v.wasUsed(i, e) {
 			deleted++
 		}
@@ -148,26 +146,12 @@ func (v *survey) census() (totals string, windows uint64) {
 	if deleted > 0 {
 		totals += ", " + cursor.Number(deleted) + " deleted"
 	}
-	return totals, windows
+	return totals
 }
 
 // givenOut reports whether a RecordID is one that the header allows. Any other
 // is flagged in its record.
 func (s *store) givenOut(id uint64) bool { return id != 0 && (id < s.nextID || s.nextID == 0) }
-
-// duplicates flags RecordIDs that are used twice.
-func (v *survey) duplicates(windows uint64) {
-	ids := bitset{}
-	for ; windows != 0; windows &= windows - 1 {
-		window := uint64(bits.TrailingZeros64(windows))
-		ids.clear()
-		for i, e := range v.entries(0, v.records) {
-			if e.id>>idWindow == window && v.givenOut(e.id) && ids.add(int64(e.id%(1<<idWindow))) {
-				v.c.FlagAt(duplicateID, annotate.Bytes(v.offset(i)+recordIDAt, 4), e.id, 0)
-			}
-		}
-	}
-}
 
 // wasUsed tells a deleted record from an empty one: it has kept its identifier,
 // or it is part of a chain.

@@ -223,7 +223,7 @@ func FuzzUserStore(f *testing.F) {
 func TestDuplicatesAmongFarIDs(t *testing.T) {
 	data, at := write(5, 3)
 	put(data, 8, 4, -1)
-	for i, id := range []int{7<<idWindow + 1, 1<<idWindow + 1, 7<<idWindow + 1} {
+	for i, id := range []int{7<<26 + 1, 1<<26 + 1, 7<<26 + 1} {
 		put(data, at[i+1]+recordIDAt, 4, id)
 	}
 	findings := decodetest.Decode(t, Format, input(data)).Findings
