@@ -137,10 +137,14 @@ func (p *Pane) drawRow(row canvas.Area, it *tree.Item, s Scene) {
 
 	name, value := it.Label()
 	nameStyle, valueStyle := styles(it, severity)
-	if head, tail, cut := strings.Cut(name, " · "); cut && value == "" {
+	head, tail, cut := strings.Cut(name, " · ")
+	if value == "" && it.Field.Role == annotate.Record && name == it.Text {
+		head = distinguish(text, text.Width()-x, it, head)
+	}
+	if cut && value == "" {
 		text.Put(text.Put(x, 0, head, nameStyle), 0, " · "+tail, theme.Muted.Plain())
 	} else if value == "" {
-		text.Put(x, 0, name, nameStyle)
+		text.Put(x, 0, head, nameStyle)
 	} else {
 		// Where both do not fit, a long name gives way to the start of the value.
 		room, _ := text.CutLeft(max(text.Width()-min(text.Measure(value), leastValue)-1, x+leastName))
