@@ -16,6 +16,9 @@ var (
 	ignoredChange = upload.Rule(annotate.Rule{ID: "upload.change-ignored", Severity: annotate.Note, Section: "MS-FSSADFF 2.1.2.2, 2.1.2.3",
 		Meaning: "A change that names an entity or membership which does not exist by then is ignored. That is harmless if the store had it already, and a lost membership if its group comes later in the file.",
 		Message: "in an empty store this does nothing: {detail}"})
+	memberOfUser = upload.Rule(annotate.Rule{ID: "upload.member-of-user", Severity: annotate.Warning, Section: "MS-FSSADFF 2.1.2.2",
+		Meaning: "A memberof names a group. One that names a user may give the member that user's access. The membership is shown in the result.",
+		Message: "a user is joined as a group: {detail}"})
 	partialResult = upload.Rule(annotate.Rule{ID: "upload.result-limit", Severity: annotate.Note, Section: "MS-FSSADFF 2.1",
 		Meaning: "The result is worked out in memory, for up to 100,000 users and groups, 300,000 memberships and 6 MiB of ids and names, removed ones included. The file itself is still shown and checked in full.",
 		Message: "the result passes its limit here: the changes from this one on are checked, but not applied"})
@@ -39,6 +42,7 @@ type store struct {
 type principal struct {
 	id, name, kind string
 	at             int64
+	members        int // that have joined it and not left
 	removed        bool
 }
 
@@ -103,7 +107,11 @@ func (s *store) add(c *cursor.Cursor, e *xmltext.Element) (int32, bool) {
 		s.principals[i].name = strings.Clone(name)
 	}
 	if kind := slices.Index(kinds, e.Attr("type")); kind >= 0 {
-		s.principals[i].kind = kinds[kind]
+		p := &s.principals[i]
+		if kinds[kind] == "user" && p.kind != "user" && p.members > 0 {
+			e.Flag(c, memberOfUser, xmltext.Quote(id)+" has been given members, and here becomes a user")
+		}
+		p.kind = kinds[kind]
 	}
 	return i, true
 }
@@ -134,6 +142,7 @@ func (s *store) relate(c *cursor.Cursor, member int32, e *xmltext.Element) {
 	case !ok:
 	case e.Type == removeMemberOf && holds:
 		delete(s.members, key)
+		s.principals[group].members--
 	case e.Type == removeMemberOf:
 		e.Flag(c, ignoredChange, fmt.Sprintf("%s is no member of %s", xmltext.Quote(s.principals[member].id), xmltext.Quote(e.Attr("id"))))
 	case holds:
@@ -141,5 +150,8 @@ func (s *store) relate(c *cursor.Cursor, member int32, e *xmltext.Element) {
 		s.stop(c, e)
 	default:
 		s.members[key] = e.Span().Start >> 3
+		if s.principals[group].members++; s.principals[group].kind == "user" {
+			e.Flag(c, memberOfUser, fmt.Sprintf("%s is made a member of %s, whose type is user", xmltext.Quote(s.principals[member].id), xmltext.Quote(e.Attr("id"))))
+		}
 	}
 }

@@ -40,6 +40,8 @@ var (
 		Meaning: "The word as the item has it, marked by the suffix T."})
 	stemField = declared.Field(annotate.Field{Name: "Stem", Section: "MS-FSFIXML 2.5.3.1.3",
 		Meaning: "The base form of the word or another of its forms, marked by the suffix L."})
+	wordRestField = declared.Field(annotate.Field{Name: "Rest of word", Section: "XML 1.0 2.7",
+		Meaning: "More of the word before it, which is shown whole there. A CDATA mark or a comment does not end a word."})
 	everyoneField = declared.Field(annotate.Field{Name: "Everyone", Section: "MS-FSFIXML 2.5.1.1.2",
 		Meaning: "The reserved word all in an access list: the item has no restrictions."})
 	allowField = declared.Field(annotate.Field{Name: "Allow", Section: "MS-FSFIXML 2.5.1.1.2",
@@ -56,6 +58,9 @@ var (
 		Meaning: "The number of positions to leave empty; 1 if it is not given."})
 	rankField = declared.Field(annotate.Field{Name: "rank", Section: "MS-FSFIXML 2.5.5",
 		Meaning: "A placeholder that must be there and carries nothing."})
+	rFieldField = declared.Field(annotate.Field{Name: "rField", Section: "MS-FSFIXML 2.5.5",
+		Meaning: "A named value in the rank of a document.",
+		Erratum: "The specification has no such element. FAST's own Perl writer does, so it marks another dialect."})
 	classField = declared.Field(annotate.Field{Name: "class", Section: "MS-FSFIXML 2.5.5, 2.5.6",
 		Meaning: "A fixed word: dummy on a rank, content on a summary."})
 	summaryField = declared.Field(annotate.Field{Name: "summary", Section: "MS-FSFIXML 2.5.6",
@@ -75,6 +80,12 @@ var (
 	notDocument = declared.Rule(annotate.Rule{ID: "fixml.not-a-document", Severity: annotate.Warning, Once: true, Section: "MS-FSFIXML 2.3.1",
 		Meaning: "A collection is known to hold documents only. No specification describes it, so anything else is not called damage.",
 		Message: "the collection holds an element that is no document"})
+	otherDialect = declared.Rule(annotate.Rule{ID: "fixml.other-dialect", Severity: annotate.Warning, Once: true, Section: "MS-FSFIXML 2.5",
+		Meaning: "Other writers of FAST's put rField elements in the rank, and let the installation name the catalogs and classes. A document with an rField, or with a class of its own and without most of the required catalogs, is taken for theirs. No specification describes it, so only its XML is checked.",
+		Message: "this is another dialect of FIXML than that of MS-FSFIXML, so only its XML is checked: {detail}"})
+	repeatedIdentity = declared.Rule(annotate.Rule{ID: "fixml.identity-repeated", Severity: annotate.Warning, Section: "MS-FSFIXML 2.5.2.1.3",
+		Meaning: "A document has one catalog meta, with one collection and one contentid. Which of several the indexer takes is not known; the first is the document's title here.",
+		Message: "{detail}; the first is shown in the document's title"})
 	missingCatalog = declared.Rule(annotate.Rule{ID: "fixml.missing-catalog", Severity: annotate.Error, Section: "MS-FSFIXML 2.5.2.1",
 		Meaning: "Every document has the catalogs bt1, bi1, meta, anchortext and assocqueries.",
 		Message: "the document has no catalog {detail}"})

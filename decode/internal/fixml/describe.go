@@ -27,9 +27,9 @@ func describeDocument(c *cursor.Cursor, e *xmltext.Element) string {
 		for field := range meta.Children(c, xmltext.Glance) {
 			switch {
 			case field == nil:
-			case field.Attr("name") == "contentid":
-				id = preview(c, field)
-			case field.Attr("name") == "collection":
+			case field.Attr("name") == "contentid" && id == "":
+				id = previewAs(field.ValueWith(c, longestValue, original), xmltext.QuoteID)
+			case field.Attr("name") == "collection" && collection == "":
 				collection = "collection " + preview(c, field)
 			}
 		}
@@ -61,7 +61,7 @@ func describeContext(c *cursor.Cursor, e *xmltext.Element) string {
 
 func describeNamed(c *cursor.Cursor, e *xmltext.Element) string {
 	name := e.Attr("name")
-	if property(name) == "docacl" {
+	if isAccessList(e) {
 		return join(name, describeAccess(e.Value(c, longestValue)))
 	}
 	return join(xmltext.Name(name), preview(c, e))
@@ -89,7 +89,10 @@ func describeAccess(v xmltext.Value) string {
 
 // preview quotes the start of an element's text, as the item had it.
 func preview(c *cursor.Cursor, e *xmltext.Element) string {
-	v := e.ValueWith(c, glimpse, original)
+	return previewAs(e.ValueWith(c, glimpse, original), xmltext.Quote)
+}
+
+func previewAs(v xmltext.Value, quote func(string) string) string {
 	text := bare(v.Text)
 	if text == "" && !v.Cut {
 		return "empty"
@@ -97,7 +100,7 @@ func preview(c *cursor.Cursor, e *xmltext.Element) string {
 	if v.Cut {
 		text += "…"
 	}
-	return xmltext.Quote(text)
+	return quote(text)
 }
 
 // original picks the item's own word from the text of an a element.

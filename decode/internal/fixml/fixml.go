@@ -33,7 +33,7 @@ func named(name string) bool {
 	return ext == ".fixml" || ext == ".xml" && strings.Contains(name, "fixml") || storedName.MatchString(name)
 }
 
-var schema = &xmltext.Schema{Roots: []*xmltext.Type{document, collection}}
+var schema = &xmltext.Schema{Roots: []*xmltext.Type{document, collection}, Mark: phraseBreak}
 
 var collection = &xmltext.Type{
 	Field: collectionField, Telling: true, Lax: true,
@@ -52,7 +52,7 @@ var document = &xmltext.Type{
 		{Type: summary, Required: true, Single: true},
 	},
 	Ordered: true,
-	Child:   noteCatalog,
+	Child:   checkPart,
 	End:     requireCatalogs,
 	Summary: describeDocument,
 }
@@ -77,10 +77,11 @@ var context = &xmltext.Type{
 	Start:    checkContext,
 	End:      checkURL,
 	Text:     contextText,
+	Words:    isAccessList,
 	Summary:  describeContext,
 }
 
-var stems = &xmltext.Type{Field: stemsField, Lax: true, Text: stemText, Summary: describeStems}
+var stems = &xmltext.Type{Field: stemsField, Lax: true, Text: stemText, Words: func(*xmltext.Element) bool { return true }, Summary: describeStems}
 
 var sep = &xmltext.Type{
 	Field:   sepField,
@@ -89,14 +90,22 @@ var sep = &xmltext.Type{
 }
 
 var rank = &xmltext.Type{
-	Field:   rankField,
-	Attrs:   []xmltext.Attr{class("dummy")},
-	Summary: func(*cursor.Cursor, *xmltext.Element) string { return "ignored by the indexer" },
+	Field:    rankField,
+	Attrs:    []xmltext.Attr{class(rankClass)},
+	Children: []xmltext.Child{{Type: rField}},
+	Summary: func(c *cursor.Cursor, e *xmltext.Element) string {
+		if e.Unchecked {
+			return e.Count(c, "field")
+		}
+		return "ignored by the indexer"
+	},
 }
+
+var rField = &xmltext.Type{Field: rFieldField, Attrs: []xmltext.Attr{name}, Text: xmltext.PlainText, Summary: describeNamed}
 
 var summary = &xmltext.Type{
 	Field:    summaryField,
-	Attrs:    []xmltext.Attr{class("content")},
+	Attrs:    []xmltext.Attr{class(summaryClass)},
 	Children: []xmltext.Child{{Type: sField, Required: true}},
 	Summary:  func(c *cursor.Cursor, e *xmltext.Element) string { return e.Count(c, "field") },
 }
@@ -106,6 +115,7 @@ var sField = &xmltext.Type{
 	Attrs:   []xmltext.Attr{name},
 	Start:   func(c *cursor.Cursor, e *xmltext.Element) { checkProperty(c, e, e.Attr("name")) },
 	Text:    summaryText,
+	Words:   isAccessList,
 	Summary: describeNamed,
 }
 
@@ -124,6 +134,8 @@ var avField = &xmltext.Type{
 	Text:    xmltext.PlainText,
 	Summary: preview,
 }
+
+const rankClass, summaryClass = "dummy", "content"
 
 var name = xmltext.Attr{Field: nameField, Required: true}
 

@@ -23,6 +23,7 @@ var (
 const (
 	textMarks   = 8  // bt1 has text of its property
 	filledMarks = 10 // it has a context
+	judgedMark  = 12 // one bit: the dialect is known
 )
 
 // The marks of a catalog. Each takes two bits, one for either name of a pair.
@@ -30,6 +31,7 @@ const (
 	metaMarks   = 0 // the context is there, with a value
 	accessMarks = 2 // the context is there
 	openMarks   = 4 // and says "all"
+	namedMarks  = 6 // the context of meta is there, with a value or not
 )
 
 func checkCollected(c *cursor.Cursor, _, child *xmltext.Element) {
@@ -38,11 +40,20 @@ func checkCollected(c *cursor.Cursor, _, child *xmltext.Element) {
 	}
 }
 
+func checkPart(c *cursor.Cursor, e, child *xmltext.Element) {
+	if judgeDialect(c, e, child); !e.Unchecked {
+		noteCatalog(c, e, child)
+	}
+}
+
 func noteCatalog(c *cursor.Cursor, e, child *xmltext.Element) {
 	name := child.Attr("name")
 	i := slices.Index(requiredCatalogs, name)
 	if i < 0 || child.Type != catalog {
 		return
+	}
+	if name == "meta" && e.Marks&(1<<i) != 0 {
+		child.Flag(c, repeatedIdentity, "the document has a further catalog meta")
 	}
 	e.Marks |= 1 << i
 	if name == "bt1" {
@@ -81,13 +92,20 @@ func requireCatalogs(c *cursor.Cursor, e *xmltext.Element) {
 
 func noteContext(c *cursor.Cursor, e, child *xmltext.Element) {
 	if i := slices.Index(metaContexts, child.Attr("name")); i >= 0 {
+		if e.Attr("name") == "meta" && e.Marks&(1<<(namedMarks+i)) != 0 {
+			child.Flag(c, repeatedIdentity, fmt.Sprintf("the catalog meta gives a further %s, %s", metaContexts[i], preview(c, child)))
+		}
+		e.Marks |= 1 << (namedMarks + i)
 		if v := child.Value(c, glimpse); !v.Whole || bare(v.Text) != "" {
 			e.Marks |= 1 << (metaMarks + i)
 		}
 	}
 	if i := slices.Index(accessContexts, child.Attr("name")); i >= 0 {
-		e.Marks |= 1 << (accessMarks + i)
-		if bare(child.Value(c, glimpse).Text) == everyone {
+		v := child.Value(c, glimpse)
+		if v.Whole || v.Cut { // or else it is damaged, and says nothing
+			e.Marks |= 1 << (accessMarks + i)
+		}
+		if bare(v.Text) == everyone {
 			e.Marks |= 1 << (openMarks + i)
 		}
 	}

@@ -40,7 +40,7 @@ func phrases(c *cursor.Cursor, t xmltext.Text, read func(from, to int)) {
 }
 
 func contextText(c *cursor.Cursor, e *xmltext.Element, t xmltext.Text) {
-	access, complete := property(e.Attr("name")) == "docacl", isComplete(e.ParentAttr("name"))
+	access, complete := isAccessList(e), isComplete(e.ParentAttr("name")) && !e.Unchecked
 	field := phraseField
 	if e.ParentAttr("name") == "bi1" {
 		field = valueField
@@ -59,7 +59,7 @@ func contextText(c *cursor.Cursor, e *xmltext.Element, t xmltext.Text) {
 
 func summaryText(c *cursor.Cursor, e *xmltext.Element, t xmltext.Text) {
 	switch name := e.Attr("name"); {
-	case property(name) == "docacl":
+	case isAccessList(e):
 		phrases(c, t, func(from, to int) { accessList(c, t, from, to) })
 	case strings.HasPrefix(name, "bsrc"):
 		phrases(c, t, func(from, to int) { t.Leaf(c, phraseField, from, to) })
@@ -68,12 +68,19 @@ func summaryText(c *cursor.Cursor, e *xmltext.Element, t xmltext.Text) {
 	}
 }
 
+func isAccessList(e *xmltext.Element) bool { return property(e.Attr("name")) == "docacl" }
+
 func accessList(c *cursor.Cursor, t xmltext.Text, from, to int) {
 	t.Value = t.Value[:to]
 	for from < to {
-		start, end, next := t.Word(from)
-		t.Leaf(c, accessKind(t.Value[start:end]), from, next)
-		from = next
+		w := t.Word(from)
+		if entry, _, _ := strings.Cut(w.Text, breakText); w.Continued {
+			t.Leaf(c, wordRestField, from, w.Next)
+		} else {
+			t.Leaf(c, accessKind(entry), from, w.Next)
+			c.Describe(func() string { return xmltext.QuoteID(entry) })
+		}
+		from = w.Next
 	}
 }
 
@@ -89,22 +96,25 @@ func accessKind(entry string) *annotate.Field {
 	return accessField
 }
 
-func stemText(c *cursor.Cursor, _ *xmltext.Element, t xmltext.Text) {
+func stemText(c *cursor.Cursor, e *xmltext.Element, t xmltext.Text) {
 	for from := 0; from < len(t.Value); {
-		start, end, next := t.Word(from)
-		switch word := t.Value[start:end]; {
-		case word == "":
-			t.Leaf(c, phraseField, from, next)
+		w := t.Word(from)
+		switch word := w.Text; {
+		case w.Continued:
+			t.Leaf(c, wordRestField, from, w.Next)
+		case word == "" || w.Cut:
+			t.Leaf(c, phraseField, from, w.Next)
 		case strings.HasSuffix(word, "T"):
-			t.Leaf(c, originalField, from, next)
+			t.Leaf(c, originalField, from, w.Next)
 			c.Describe(func() string { return xmltext.Quote(word[:len(word)-1]) })
 		case strings.HasSuffix(word, "L"):
-			t.Leaf(c, stemField, from, next)
+			t.Leaf(c, stemField, from, w.Next)
 			c.Describe(func() string { return xmltext.Quote(word[:len(word)-1]) })
 		default:
-			t.Leaf(c, phraseField, from, next)
-			xmltext.Flag(c, stemSuffix, t.Span(start, end), xmltext.Quote(word))
+			if t.Leaf(c, phraseField, from, w.Next); !e.Unchecked {
+				xmltext.Flag(c, stemSuffix, t.Span(w.Start, w.End), xmltext.Quote(word))
+			}
 		}
-		from = next
+		from = w.Next
 	}
 }

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"io"
 	"os"
+	"slices"
 	"strings"
 	"testing"
 
@@ -53,8 +54,13 @@ func TestDamage(t *testing.T) {
 			t.Fatal(err)
 		}
 		got := string(c.Head(0, len(text)))
-		if c.Fault.Rule != test.rule || len(got) < test.least || !strings.HasPrefix(text, got) || c.Fault.Offset() != max(c.Size-1, 0) {
-			t.Errorf("want %+v; got %d bytes and %+v", test.rule, len(got), c.Fault)
+		var want []*annotate.Rule
+		if test.rule != nil {
+			want = append(want, test.rule)
+		}
+		atEnd := func(f annotate.Finding, r *annotate.Rule) bool { return f.Rule == r && f.Offset() == max(c.Size-1, 0) }
+		if !slices.EqualFunc(c.Faults, want, atEnd) || len(got) < test.least || !strings.HasPrefix(text, got) {
+			t.Errorf("want %+v; got %d bytes and %+v", test.rule, len(got), c.Faults)
 		}
 	}
 }
@@ -104,7 +110,7 @@ func FuzzInflate(f *testing.F) {
 	small := limits{size: 1 << 20, ratio: 400, ratioFrom: 1 << 20, memory: 1 << 20}
 	f.Fuzz(func(t *testing.T, data []byte) {
 		c, err := small.inflate(t.Context(), source(data))
-		if errors.Is(err, ErrTooLarge) {
+		if errors.Is(err, ErrTooLarge) || errors.Is(err, ErrNotGzip) {
 			return
 		} else if err != nil {
 			t.Fatal(err)
@@ -114,8 +120,11 @@ func FuzzInflate(f *testing.F) {
 		if err == nil {
 			want, err = io.ReadAll(z)
 		}
-		if sound := c.Fault.Rule == nil; len(data) > 0 && sound != (err == nil) || sound && !bytes.Equal(c.Head(0, int(c.Size)), want) {
-			t.Errorf("%d bytes and %v, want %d and %v", c.Size, c.Fault.Rule, len(want), err)
+		// That reader refuses long names, and overlooks the reserved flags.
+		sound := len(c.Faults) == 0
+		if sound && !errors.Is(err, gzip.ErrHeader) && (err != nil || !bytes.Equal(c.Head(0, int(c.Size)), want)) ||
+			!sound && err == nil && c.Faults[0].Rule != badHeader && len(want) > 0 {
+			t.Errorf("%d bytes and %v, want %d and %v", c.Size, c.Faults, len(want), err)
 		}
 	})
 }

@@ -3,6 +3,7 @@ package gzipped
 import (
 	"bytes"
 	"errors"
+	"io"
 	"os"
 
 	"cifoscope/decode/internal/cursor"
@@ -37,6 +38,16 @@ func (s *spool) write(p []byte) (err error) {
 	}
 	_, err = s.file.Write(p)
 	return err
+}
+
+// truncate drops the bytes from an offset on.
+func (s *spool) truncate(size int64) error {
+	if s.size = size; s.file == nil {
+		s.held.Truncate(int(size))
+		return nil
+	}
+	_, err := s.file.Seek(size, io.SeekStart)
+	return errors.Join(err, s.file.Truncate(size))
 }
 
 func (s *spool) source() cursor.Source {

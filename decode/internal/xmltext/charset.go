@@ -36,6 +36,7 @@ var unicodeCharsets = []charset{
 	{"UTF-16LE", unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM), 2, 0, "\xFF\xFE"},
 	{"UTF-16BE", unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM), 2, 1, "\xFE\xFF"},
 	utf8Charset,
+	{"UTF-8", nil, 1, 0, "ï»¿"}, // the mark, saved again as Windows-1252
 }
 
 // A reading is the charset that a file is read in, and why.
@@ -156,6 +157,14 @@ func (cs *charset) whole(raw []byte) int {
 		}
 	}
 	return len(raw)
+}
+
+// decoder returns what first needs.
+func (cs *charset) decoder() *encoding.Decoder {
+	if cs.encoding == nil {
+		return nil
+	}
+	return cs.encoding.NewDecoder()
 }
 
 // first decodes the first character of raw. Bytes that are none give

@@ -63,6 +63,18 @@ var (
 	badCharacter = syntax.Rule(annotate.Rule{ID: "xml.invalid-character", Severity: annotate.Error, Once: true, Section: "XML 1.0 2.2",
 		Meaning: "All bytes must be characters of the file's encoding, and none a control character. Otherwise the file is damaged, or in a code page that it does not declare. No code page is guessed: such bytes are shown as U+FFFD.",
 		Message: "{detail}"})
+	surrogateReference = syntax.Rule(annotate.Rule{ID: "xml.surrogate-reference", Severity: annotate.Error, Once: true, Section: "XML 1.0 4.1",
+		Meaning: "A reference must name a character, and the surrogates U+D800 to U+DFFF are none. Some writers refer to the two halves of a character of UTF-16; a conforming reader refuses that. A pair is shown as its character, and a half alone as U+FFFD.",
+		Message: "{detail}"})
+	noSignature = syntax.Rule(annotate.Rule{ID: "xml.no-signature", Severity: annotate.Error, Quick: true, Section: "XML 1.0 2.1, RFC 1952 2.3",
+		Meaning: "The file starts with markup, or with a gzip header. If it does neither and nothing in it inflates, its start is overwritten, or it is another kind of file.",
+		Message: "the file starts neither like XML nor with a gzip header"})
+	doubtfulCDATA = syntax.Rule(annotate.Rule{ID: "xml.cdata-doubtful", Severity: annotate.Warning, Section: "XML 1.0 2.7",
+		Meaning: "A CDATA section that has lost its ]]> runs on to the end of the next one. If both stand in elements of one name the file is still well-formed, and cannot be told from one whose text quotes such markup. It is read as XML demands, unless the remains of a ]]> stand before that end tag.",
+		Message: "{detail}; if it has lost its ]]>, the elements up to there are shown as its text"})
+	doubleEncoded = syntax.Rule(annotate.Rule{ID: "xml.double-encoded", Severity: annotate.Warning, Section: "XML 1.0 4.3.3",
+		Meaning: "A program that reads UTF-8 as Windows-1252 and saves it again turns each character outside ASCII into two to four others. The first 64 KiB are judged. Where FIXML's phrase breaks prove it, the text is shown as it was before.",
+		Message: "UTF-8 seems to have been read as Windows-1252 and saved again: {detail}"})
 	unknownEncoding = syntax.Rule(annotate.Rule{ID: "xml.encoding-unknown", Severity: annotate.Error, Section: "XML 1.0 4.3.3",
 		Meaning: "The declared encoding must be a known one that keeps the ASCII bytes of markup. Otherwise the file is read as UTF-8, and its other characters may be wrong.",
 		Message: "the declared encoding {detail} is unknown or not supported; the file is read as UTF-8"})

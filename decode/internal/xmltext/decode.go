@@ -15,7 +15,7 @@ const (
 func (f *File) decodeAll(c *cursor.Cursor) {
 	f.flagStorage(c)
 	if f.src.Size == 0 {
-		if f.gzipFault.Rule == nil {
+		if len(f.gzipFaults) == 0 {
 			c.Flag(cursor.Empty, 0, 0)
 		}
 		return
@@ -59,9 +59,10 @@ func step(c *cursor.Cursor, e *Element) bool {
 		return false
 	}
 	var t token
-	if broken := e.file.nextIn(c, []byte(e.stored), e.depth, e.inCDATA, &t); broken != nil {
+	if broken := e.file.nextIn(c, []byte(e.stored), e.depth, e.cdata, &t); broken != nil {
+		goesOn := e.depth <= 1
 		e.fail(c, broken)
-		return e.depth <= 1
+		return goesOn
 	}
 	switch t.kind {
 	case textToken:
@@ -71,7 +72,7 @@ func step(c *cursor.Cursor, e *Element) bool {
 	case endToken:
 		e.endTag(c, &t)
 	case cdataStart, cdataEnd:
-		e.cdata(c, &t)
+		e.cdataMark(c, &t)
 	case commentToken, instructionToken, doctypeToken:
 		e.aside(c, &t)
 	}
@@ -82,7 +83,7 @@ func step(c *cursor.Cursor, e *Element) bool {
 // nameNext labels a fold by the first element in it.
 func nameNext(c *cursor.Cursor, e Element) string {
 	var t token
-	if e.file.next(c, e.inCDATA, &t) != nil || t.kind != startToken && t.kind != emptyToken {
+	if e.file.next(c, nil, e.cdata, &t) != nil || t.kind != startToken && t.kind != emptyToken {
 		return ""
 	}
 	child := e.parsed(&t)
@@ -139,7 +140,7 @@ func (e *Element) later() func(*cursor.Cursor) {
 		fresh := kept
 		if fresh.tag == nil {
 			var t token
-			if fresh.file.next(c, false, &t) != nil || t.end != fresh.content {
+			if fresh.file.next(c, nil, 0, &t) != nil || t.end != fresh.content {
 				return // the file cannot be read, or has changed
 			}
 			fresh.tag = fresh.file.tag(&t)
@@ -157,7 +158,7 @@ func (e *Element) summary(c *cursor.Cursor) string {
 }
 
 func (e *Element) finish(c *cursor.Cursor) {
-	if e.done = true; !e.spoilt {
+	if e.done = true; !e.spoilt && !e.Unchecked {
 		e.checkEnd(c)
 	}
 	if e.after != nil {

@@ -11,6 +11,9 @@ type Element struct {
 	Type *Type
 	// Marks is for the checks of its type to note what they have seen.
 	Marks uint32
+	// Unchecked, which a Child check may set, turns the schema and the checks off
+	// for the rest of the element. Its syntax is still checked.
+	Unchecked bool
 
 	file        *File
 	tag, parent *tag
@@ -23,8 +26,10 @@ type Element struct {
 	seen     uint32 // a bit for each of Type.Children
 	furthest int    // the last of them that has occurred
 	roots    int
-	inCDATA  bool
-	spoilt   bool // something in it was malformed or unexpected
+	cdata    int64 // as in its last token
+	doubted  int64 // the last cdata that was reported as doubtful
+	wordEnd  int64 // where the last word that was joined over pieces ends
+	spoilt   bool  // something in it was malformed or unexpected
 	done     bool
 	broken   *fault // what has ended it early
 
@@ -38,7 +43,7 @@ type Element struct {
 func (e *Element) child(t *token) Element {
 	f := e.file
 	child := Element{Type: f.types[string(t.name())], file: f, parent: e.tag, depth: e.depth + 1,
-		at: t.at, content: t.end, tagEnd: t.at + int64(len(t.raw)), empty: t.kind == emptyToken}
+		at: t.at, content: t.end, tagEnd: t.at + int64(len(t.raw)), empty: t.kind == emptyToken, Unchecked: e.Unchecked}
 	if child.Type == nil {
 		child.Type = stranger
 	}

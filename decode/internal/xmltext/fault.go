@@ -9,7 +9,7 @@ import (
 
 // A fault is a break in the structure, past which tags cannot be paired.
 type fault struct {
-	rule  *annotate.Rule
+	rule  *annotate.Rule // nil if the fault is that of the gzip stream
 	at    int64
 	cause string
 	// resume is the offset from which to look for a place to go on.
@@ -45,8 +45,12 @@ func (e *Element) fail(c *cursor.Cursor, broken *fault) {
 		return
 	}
 	e.file.flagFault(c, broken)
-	c.Slack(lost, e.file.resumption(c, e, broken)<<3-c.Pos())
-	e.spoilt, e.inCDATA, e.done = true, false, c.Left() == 0
+	at, ended := e.file.resumption(c, e, broken)
+	c.Slack(lost, at<<3-c.Pos())
+	e.spoilt, e.cdata, e.done = true, 0, ended
+	if ended && c.Left() > 0 {
+		e.finish(c)
+	}
 }
 
 // atEnd judges the end of the file as soon as a root or the file itself meets
@@ -54,6 +58,8 @@ func (e *Element) fail(c *cursor.Cursor, broken *fault) {
 func (e *Element) atEnd(c *cursor.Cursor) {
 	switch {
 	case e.done || e.depth > 1 || c.Left() > 0:
+	case e.depth == 1 && e.cdata != 0 && c.End()>>3 < e.file.src.Size: // a folded root that the next one has ended
+		e.fail(c, e.file.lostCDATA(e.cdata, c.Offset()))
 	case e.depth == 1:
 		e.fail(c, e.file.final(cursor.Truncated, c.Offset(), e.file.unclosed([]byte(e.stored))))
 	case e.roots == 0 && !e.spoilt:
@@ -65,9 +71,10 @@ func (e *Element) atEnd(c *cursor.Cursor) {
 
 func (f *File) flagFault(c *cursor.Cursor, broken *fault) {
 	switch {
+	case broken.rule == nil:
 	case broken.rule != cursor.Truncated:
 		f.flagAt(c, broken.rule, broken.at, broken.cause)
-	case !f.gzipDamaged(): // or else that is the cause
+	case !f.gzipEndsEarly(): // or else that is the cause
 		c.FlagCut(f.where(c, broken.at) + ": " + broken.cause)
 	}
 }
@@ -85,8 +92,9 @@ func (f *File) flagAt(c *cursor.Cursor, r *annotate.Rule, at int64, cause string
 }
 
 // resumption returns the offset at which an element can go on after a fault:
-// that of its next known child, of its end tag, or else the cursor's end.
-func (f *File) resumption(c *cursor.Cursor, e *Element, broken *fault) int64 {
+// that of its next known child, of its end tag, or else the cursor's end. A
+// root ends there, and also where the next of its name starts.
+func (f *File) resumption(c *cursor.Cursor, e *Element, broken *fault) (at int64, ended bool) {
 	defer c.MoveTo(c.Pos())
 	for at := broken.resume; at<<3 < c.End(); {
 		c.MoveTo(at << 3)
@@ -99,7 +107,10 @@ func (f *File) resumption(c *cursor.Cursor, e *Element, broken *fault) int64 {
 			from, to := nameBounds(view)
 			if from == 1 && e.Type.place(f.types[string(view[from:to])]) >= 0 ||
 				from == 2 && e.depth > 0 && string(raw[from*f.width:to*f.width]) == e.stored {
-				return at
+				return at, false
+			}
+			if from == 1 && e.depth > 0 && string(raw[from*f.width:to*f.width]) == e.stored {
+				return at, true
 			}
 		}
 		n := bytes.IndexByte(view[1:], '<') + 1
@@ -108,5 +119,5 @@ func (f *File) resumption(c *cursor.Cursor, e *Element, broken *fault) int64 {
 		}
 		at += int64(n * f.width)
 	}
-	return c.End() >> 3
+	return c.End() >> 3, true
 }

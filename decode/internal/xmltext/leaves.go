@@ -26,7 +26,7 @@ func (e *Element) startTag(c *cursor.Cursor) {
 		c.Close()
 		c.Describe(e.spellTag)
 	}
-	if e.spoilt = g.broken; !e.spoilt {
+	if e.spoilt = g.broken; !e.spoilt && !e.Unchecked {
 		e.checkStart(c)
 	}
 }
@@ -75,6 +75,10 @@ func (e *Element) attribute(c *cursor.Cursor, i int) {
 }
 
 func (e *Element) endTag(c *cursor.Cursor, t *token) {
+	if t.unended {
+		e.file.flagAt(c, malformed, e.file.opener(e.cdata), unendedCDATA+"; it is read up to </"+shorten(e.tag.name)+">")
+		e.spoilt = true
+	}
 	if len(t.raw) != len(e.stored)+len("</>")*e.file.width {
 		e.file.flagFlaw(c, t.at, e.file.tag(t).flaw)
 	}
@@ -84,8 +88,15 @@ func (e *Element) endTag(c *cursor.Cursor, t *token) {
 }
 
 func (e *Element) text(c *cursor.Cursor, t *token) {
-	text, w := e.file.decode(t.raw, t.at, !e.inCDATA)
+	text, w := e.file.decode(t.raw, t.at, e.cdata == 0)
 	e.file.flagFlaw(c, t.at, w)
+	if t.doubtful && e.doubted != e.cdata {
+		e.doubted = e.cdata
+		e.file.flagAt(c, doubtfulCDATA, e.file.opener(e.cdata), "the CDATA section that begins here holds </"+shorten(e.tag.name)+"> and the start of another section")
+	}
+	if e.Type.Words != nil && e.Type.Words(e) {
+		e.joinWords(c, t, &text)
+	}
 	from := text.SkipSpace(0)
 	switch {
 	case from == len(text.Value), e.depth == 0 && strings.Trim(text.Value, spaces+"\uFEFF") == "":
@@ -106,13 +117,13 @@ func (e *Element) text(c *cursor.Cursor, t *token) {
 	}
 }
 
-func (e *Element) cdata(c *cursor.Cursor, t *token) {
+func (e *Element) cdataMark(c *cursor.Cursor, t *token) {
 	leaf(c, cdataMark, t.end)
-	if e.inCDATA = t.kind == cdataStart; !e.inCDATA {
-		c.Label("]]>")
+	if e.cdata = t.cdata; e.cdata == 0 {
+		c.Label(cdataCloser)
 		return
 	}
-	c.Label("<![CDATA[")
+	c.Label(cdataOpener)
 	if e.depth == 0 {
 		e.file.flagAt(c, malformed, t.at, "a CDATA section stands outside the root element")
 		e.spoilt = true
@@ -123,9 +134,12 @@ func (e *Element) cdata(c *cursor.Cursor, t *token) {
 func (e *Element) aside(c *cursor.Cursor, t *token) {
 	text, w := e.file.decode(t.raw, 0, false)
 	fail := func(cause string) { w.note(malformed, 0, func() string { return cause }) }
+	if t.unended {
+		fail("the " + asideNames[t.kind] + " that begins here has lost its end; it is read up to the next <")
+	}
 	field := instruction
 	switch {
-	case isDeclaration(t):
+	case isDeclaration(t.kind, t.view):
 		field = declaration
 		if !wellDeclared.MatchString(text.Value) {
 			fail("the XML declaration is malformed")
@@ -149,9 +163,12 @@ func (e *Element) aside(c *cursor.Cursor, t *token) {
 	c.Describe(func() string { return shorten(even(text.Value)) })
 }
 
+var asideNames = map[kind]string{commentToken: "comment", instructionToken: "declaration or instruction", doctypeToken: "DOCTYPE"}
+
 var wellDeclared = regexp.MustCompile(`^<\?xml\s+version\s*=\s*("1\.\d+"|'1\.\d+')` +
 	`(\s+encoding\s*=\s*("[^"]*"|'[^']*'))?(\s+standalone\s*=\s*("(yes|no)"|'(yes|no)'))?\s*\?>$`)
 
-func isDeclaration(t *token) bool {
-	return t.kind == instructionToken && bytes.HasPrefix(t.view, []byte("<?xml")) && !isNameByte(t.view[len("<?xml")])
+func isDeclaration(k kind, view []byte) bool {
+	rest, ok := bytes.CutPrefix(view, []byte("<?xml"))
+	return k == instructionToken && ok && len(rest) > 0 && !isNameByte(rest[0])
 }

@@ -29,42 +29,50 @@ func (e *Element) Value(c *cursor.Cursor, n int64) Value { return e.ValueWith(c,
 func (e *Element) ValueWith(c *cursor.Cursor, n int64, inner func(string) string) Value {
 	defer c.MoveTo(c.Pos())
 	var (
-		text strings.Builder
-		t    token
+		text, child strings.Builder
+		t           token
 	)
 	v, f := Value{Whole: true}, e.file
 	open := [][]byte{[]byte(e.stored)}
+	endChild := func() {
+		if child.Len() > 0 {
+			text.WriteString(inner(child.String()))
+			child.Reset()
+		}
+	}
 	c.MoveTo(e.content << 3)
-	for inCDATA := false; len(open) > 0 && !e.empty; c.MoveTo(t.end << 3) {
-		if c.Offset() > e.content+n*int64(f.width) || f.nextIn(c, open[len(open)-1], e.depth+len(open)-1, inCDATA, &t) != nil ||
+	for ; len(open) > 0 && !e.empty; c.MoveTo(t.end << 3) {
+		if c.Offset() > e.content+n*int64(f.width) || f.nextIn(c, open[len(open)-1], e.depth+len(open)-1, t.cdata, &t) != nil ||
 			t.kind == startToken && inner == nil {
 			v.Whole, v.Cut = false, true
 			break
 		}
+		into := &text
+		if len(open) > 1 {
+			into = &child
+		}
+		v.Whole = v.Whole && !t.unended
 		switch t.kind {
 		case textToken:
-			piece, w := f.decode(t.raw, t.at, !inCDATA)
-			if len(open) > 1 {
-				text.WriteString(inner(piece.Value))
-			} else {
-				text.WriteString(piece.Value)
-			}
+			piece, w := f.decode(t.raw, t.at, t.cdata == 0)
+			into.WriteString(piece.Value)
 			v.Whole = v.Whole && w.rule == nil
 			v.cover(piece)
-		case cdataStart, cdataEnd:
-			inCDATA = t.kind == cdataStart
 		case startToken:
+			endChild()
 			open = append(open, bytes.Clone(f.storedName(&t)))
 			text.WriteByte(' ')
 		case endToken:
+			endChild()
 			open = open[:len(open)-1]
 			text.WriteByte(' ')
 		default:
 			if t.kind == emptyToken || t.end > t.at+int64(len(t.raw)) {
-				text.WriteByte(' ')
+				into.WriteByte(' ')
 			}
 		}
 	}
+	endChild()
 	v.Text = even(text.String())
 	return v
 }
@@ -90,11 +98,11 @@ func (e *Element) Children(c *cursor.Cursor, n int64) iter.Seq[*Element] {
 		f, name, limit := e.file, []byte(e.stored), e.content+min(n, math.MaxInt64-e.content)
 		var t token
 		c.MoveTo(e.content << 3)
-		for inCDATA := false; !e.empty && c.OK(); {
+		for !e.empty && c.OK() {
 			if e.depth == 0 && c.Left() == 0 {
 				return
 			}
-			broken, ok := f.nextIn(c, name, e.depth, inCDATA, &t), true
+			broken, ok := f.nextIn(c, name, e.depth, t.cdata, &t), true
 			switch {
 			case broken != nil:
 			case t.kind == endToken:
@@ -106,7 +114,6 @@ func (e *Element) Children(c *cursor.Cursor, n int64) iter.Seq[*Element] {
 				}
 				broken, ok = f.skim(c, &child, limit)
 			default:
-				inCDATA = t.kind == cdataStart || inCDATA && t.kind != cdataEnd
 				c.MoveTo(t.end << 3)
 			}
 			if broken != nil || !ok || c.Offset() > limit {

@@ -22,6 +22,9 @@ type Schema struct {
 	Roots []*Type
 	// UTF8 says that the specification allows no other encoding.
 	UTF8 bool
+	// Mark, if set, is a character outside ASCII that nearly every file holds. It
+	// shows whether the file's UTF-8 was saved again as Windows-1252.
+	Mark rune
 	// After, if set, adds what follows from the file as a whole.
 	After func(c *cursor.Cursor, f *File)
 }
@@ -41,6 +44,8 @@ type Type struct {
 
 	// Text makes the leaves of a piece of text. Without it, none is allowed.
 	Text func(c *cursor.Cursor, e *Element, t Text)
+	// Words, if set, says whether Text needs the words of an element whole.
+	Words func(e *Element) bool
 	// Summary words a folded element.
 	Summary func(c *cursor.Cursor, e *Element) string
 

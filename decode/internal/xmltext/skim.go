@@ -28,7 +28,8 @@ func (f *File) skim(c *cursor.Cursor, e *Element, limit int64) (*fault, bool) {
 		broken, ok := f.skimContent(c, name, e.depth, limit)
 		// A root goes on after a fault.
 		if ok && broken != nil && e.depth == 1 {
-			if c.MoveTo(f.resumption(c, e, broken) << 3); c.Left() > 0 && c.OK() {
+			at, ended := f.resumption(c, e, broken)
+			if c.MoveTo(at << 3); !ended && c.OK() {
 				continue
 			}
 			broken = nil
@@ -49,16 +50,14 @@ func (f *File) remember(c *cursor.Cursor, content int64, broken *fault) {
 
 func (f *File) skimContent(c *cursor.Cursor, name []byte, depth int, limit int64) (*fault, bool) {
 	var t token
-	for inCDATA := false; c.Offset() <= limit; {
-		if broken := f.nextIn(c, name, depth, inCDATA, &t); broken != nil {
+	for c.Offset() <= limit {
+		if broken := f.nextIn(c, name, depth, t.cdata, &t); broken != nil {
 			return broken, true
 		}
 		c.MoveTo(t.end << 3)
 		switch t.kind {
 		case endToken:
 			return nil, true
-		case cdataStart, cdataEnd:
-			inCDATA = t.kind == cdataStart
 		case startToken:
 			// The names of the open elements lie one after another in one buffer.
 			broken, ok := f.skimContent(c, append(name[len(name):], f.storedName(&t)...), depth+1, limit)
@@ -76,8 +75,8 @@ func (f *File) skimContent(c *cursor.Cursor, name []byte, depth int, limit int64
 
 // nextIn finds the next token of an element, given its stored name and depth,
 // and makes sure that it keeps the structure whole.
-func (f *File) nextIn(c *cursor.Cursor, name []byte, depth int, inCDATA bool, t *token) *fault {
-	broken := f.next(c, inCDATA, t)
+func (f *File) nextIn(c *cursor.Cursor, name []byte, depth int, cdata int64, t *token) *fault {
+	broken := f.next(c, name, cdata, t)
 	switch {
 	case broken != nil:
 		if broken.cause == "" {

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"fmt"
+	"slices"
 
 	"cifoscope/decode/internal/cursor"
 	"cifoscope/decode/internal/format"
@@ -28,7 +29,7 @@ func (f *File) opening(ctx context.Context) (o opening) {
 	c := cursor.New(ctx, f.src, f.src.Whole())
 	c.MoveTo(f.start << 3)
 	var t token
-	for tags := 0; tags < sniffTags && c.Offset() < 2*maxToken && f.next(c, false, &t) == nil; c.MoveTo(t.end << 3) {
+	for tags := 0; tags < sniffTags && c.Offset() < 2*maxToken && f.next(c, nil, 0, &t) == nil; c.MoveTo(t.end << 3) {
 		switch t.kind {
 		case doctypeToken:
 			o.hasDTD = true
@@ -66,17 +67,50 @@ func (f *File) fits(t *token) bool {
 	return len(attrs) == 0
 }
 
+// firstCharacters returns a byte for each of a few code units, from the first
+// that is no white space.
+func firstCharacters(src cursor.Source) []byte {
+	head := src.Head(0, 64)
+	shown := shownCharset(head)
+	return bytes.TrimLeft(shown.narrow(head[shown.start:]), spaces)
+}
+
+// startsLikeXML looks past the first <, which compressed bytes may start with too.
+func startsLikeXML(src cursor.Source) bool {
+	first := firstCharacters(src)
+	return len(first) == 0 || first[0] == '<' && !slices.ContainsFunc(first, isControl)
+}
+
+// mayBeGzip reports whether a file is worth searching for compressed data: it
+// has the magic number, or neither starts nor ends like XML.
+func mayBeGzip(src cursor.Source) bool {
+	return gzipped.Is(src) || !startsLikeXML(src) && (&File{reading: shownCharset(src.Head(0, 64)), src: src}).lastEndTag() == ""
+}
+
+// An inflatedHead is what the XML formats share of a gzip stream.
+type inflatedHead struct {
+	cursor.Source
+	sound bool // its header
+}
+
 // Sniff is the Sniff function of a format. Other vocabularies have roots such
 // as <document> too, so most roots count only with a child of their own.
 func (s *Schema) Sniff(in *format.Input) format.Match {
 	var evidence []string
 	src := in.Source
-	if gzipped.Is(src) {
-		src, evidence = gzipped.Head(src, sniffBytes), []string{"a gzip stream"}
+	if mayBeGzip(src) {
+		head := format.Memo(in, func() *inflatedHead {
+			src, sound := gzipped.Head(in.Source, sniffBytes)
+			return &inflatedHead{src, sound}
+		})
+		switch {
+		case head.sound:
+			src, evidence = head.Source, []string{"a gzip stream"}
+		case head.Size > 0:
+			src, evidence = head.Source, []string{"a gzip stream whose header is damaged or missing"}
+		}
 	}
-	head := src.Head(0, 64)
-	shown := shownCharset(head)
-	if first := bytes.TrimLeft(shown.narrow(head[shown.start:]), spaces); len(first) > 0 && first[0] != '<' {
+	if first := firstCharacters(src); len(first) > 0 && first[0] != '<' {
 		return format.Match{}
 	}
 	f := s.newFile(src)

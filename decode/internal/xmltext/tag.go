@@ -74,7 +74,7 @@ func (f *File) tag(t *token) *tag {
 var lineEnds = strings.NewReplacer("\n", " ", "\t", " ")
 
 func (f *File) parseTag(t *token) *tag {
-	if f.encoding == nil {
+	if f.encoding == nil && !f.undo {
 		if g := plainTag(t.raw); g != nil {
 			return g
 		}
@@ -92,7 +92,7 @@ func (f *File) anyTag(t *token) *tag {
 		g.broken = true
 		return g
 	}
-	parsed, at, err := parse(text.Value, f.entities(text, &g.flaw))
+	parsed, at, err := parse(joinSurrogates(text, &g.flaw), f.entities(text, &g.flaw))
 	if err != nil {
 		g.flaw.note(malformed, int(text.offset(at)), err.Error)
 		g.broken = true

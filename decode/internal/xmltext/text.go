@@ -4,11 +4,7 @@ import (
 	"bytes"
 	"fmt"
 	"strconv"
-	"strings"
-	"unicode"
 	"unicode/utf8"
-
-	"golang.org/x/text/encoding"
 
 	"cifoscope/annotate"
 	"cifoscope/decode/internal/cursor"
@@ -19,6 +15,11 @@ type Text struct {
 	Value   string
 	at      int64
 	offsets []int32 // from at, for each byte of Value and its end; nil if they are the same
+
+	continued bool   // its first word began in an earlier piece
+	rest      string // of the word that reaches restAt, from later pieces
+	restAt    int64
+	restCut   bool
 }
 
 func (t Text) offset(i int) int64 {
@@ -39,17 +40,6 @@ func (t Text) Leaf(c *cursor.Cursor, f *annotate.Field, from, to int) {
 	c.Describe(func() string { return strconv.Quote(even(t.Value[from:to])) })
 }
 
-// Word returns the bounds of the first word at or after an index, and where
-// the space after it ends. Any space of Unicode parts words.
-func (t Text) Word(from int) (start, end, next int) {
-	start = len(t.Value) - len(strings.TrimLeftFunc(t.Value[from:], unicode.IsSpace))
-	n := strings.IndexFunc(t.Value[start:], unicode.IsSpace)
-	if n < 0 {
-		return start, len(t.Value), len(t.Value)
-	}
-	return start, start + n, len(t.Value) - len(strings.TrimLeftFunc(t.Value[start+n:], unicode.IsSpace))
-}
-
 // SkipSpace returns the first index from i on that holds no white space.
 func (t Text) SkipSpace(i int) int {
 	for i < len(t.Value) && isSpace(t.Value[i]) {
@@ -66,18 +56,15 @@ func leaf(c *cursor.Cursor, f *annotate.Field, end int64) { c.Skip(f, end<<3-c.P
 
 // decode converts stored bytes to UTF-8 and, if asked, resolves references.
 func (f *File) decode(raw []byte, at int64, references bool) (Text, flaw) {
-	if f.encoding == nil && isPlain(raw, references) {
+	if f.encoding == nil && !f.undo && isPlain(raw, references) {
 		return Text{Value: string(raw), at: at}, flaw{}
 	}
 	var (
-		d     *encoding.Decoder
+		d     = f.decoder()
 		w     flaw
 		value = make([]byte, 0, len(raw))
 		t     = Text{at: at, offsets: make([]int32, 0, len(raw)+1)}
 	)
-	if f.encoding != nil {
-		d = f.encoding.NewDecoder()
-	}
 	for i := 0; i < len(raw); {
 		r, size, ok := f.first(d, raw[i:])
 		switch {
@@ -86,6 +73,10 @@ func (f *File) decode(raw []byte, at int64, references bool) (Text, flaw) {
 		case !isCharacter(r):
 			w.note(badCharacter, i, func() string { return fmt.Sprintf("XML does not allow the character %U", r) })
 			r = utf8.RuneError
+		case f.undo && r >= utf8.RuneSelf:
+			if was, n := f.original(d, raw[i:], r); n > 0 {
+				r, size = was, n
+			}
 		case r == '&' && references:
 			r, size = f.reference(raw, i, &w)
 		case r == '>' && references && bytes.HasSuffix(f.narrow(raw[max(i-2*f.width, 0):i]), []byte("]]")) && bytes.HasSuffix(value, []byte("]]")):

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"cifoscope/annotate"
 	"cifoscope/decode/internal/cursor"
 )
 
@@ -35,38 +36,52 @@ type token struct {
 	kind      kind
 	at, end   int64  // in bytes; end is past any white space that follows markup
 	raw, view []byte // without that space: as stored, and a byte for each code unit
+	// cdata is where the text of the CDATA section that is open after the token
+	// begins, or zero if none is.
+	cdata int64
+	// unended says that the token has lost its end or, of an end tag, that the
+	// CDATA section before it has. Doubtful says so of a section that may have.
+	unended, doubtful bool
 }
 
 // next finds the token at the cursor, and moves nothing. It returns a fault at
-// the end of the cursor, and after a read error.
-func (f *File) next(c *cursor.Cursor, inCDATA bool, t *token) *fault {
-	t.at = c.Offset()
+// the end of the cursor, and after a read error. It takes the stored name of the
+// open element, if that is known, and the cdata of the token before.
+func (f *File) next(c *cursor.Cursor, name []byte, cdata int64, t *token) *fault {
+	*t = token{at: c.Offset(), cdata: cdata}
 	for look := firstLook; ; look = min(look*8, maxToken) {
-		raw := f.peek(c, look*f.width)
+		raw, gap := f.beforeGap(f.peek(c, look*f.width), t.at)
 		view, all := f.narrow(raw), len(raw) < look*f.width
 		n := 0
 		switch {
 		case len(view) == 0:
-		case inCDATA || view[0] != '<':
-			t.kind, n = f.textBounds(raw, view, inCDATA, all)
+		case cdata != 0:
+			var broken *fault
+			if n, broken = f.cdataBounds(c, name, t, raw, view, all); broken != nil {
+				return broken
+			}
+		case view[0] != '<':
+			t.kind, n = f.textBounds(raw, view, false, all)
 		default:
 			t.kind, n = markupBounds(view)
 			if i := debris(t.kind, view, n); i >= 0 {
 				return &fault{malformed, t.at, "the markup that starts here runs into bytes that are no text", t.at + int64(i*f.width)}
+			}
+			if m := f.unendedMarkup(c, t, view, n); m > 0 {
+				n, t.unended = m, true
 			}
 		}
 		switch {
 		case n < 0:
 			return &fault{malformed, t.at, "this < starts no whole tag", t.at + int64(f.width)}
 		case n > 0:
-			t.raw, t.view = raw[:n*f.width], view[:n]
-			if t.kind != textToken && t.kind != cdataStart && t.kind != cdataEnd {
-				for n < len(view) && isSpace(view[n]) {
-					n++
-				}
-			}
-			t.end = t.at + int64(n*f.width)
+			f.bound(t, raw, view, n)
 			return nil
+		case gap > 0:
+			return &fault{nil, t.at, "compressed data is lost", gap}
+		case all && c.OK() && c.End()>>3 < f.src.Size:
+			// What this is may show only past the end of an element's own cursor.
+			return f.next(cursor.New(c.Context(), f.src, annotate.Bytes(t.at, f.src.Size-t.at)), name, cdata, t)
 		case all && len(view) > 0:
 			return f.final(cursor.Truncated, t.at, "the markup that starts here never ends")
 		case all:
@@ -76,6 +91,35 @@ func (f *File) next(c *cursor.Cursor, inCDATA bool, t *token) *fault {
 			return &fault{pastLimit, t.at, cause, t.at + int64(len(raw))}
 		}
 	}
+}
+
+// bound gives a token its first n code units.
+func (f *File) bound(t *token, raw, view []byte, n int) {
+	t.raw, t.view = raw[:n*f.width], view[:n]
+	switch t.kind {
+	case textToken:
+	case cdataStart:
+		t.cdata = t.at + int64(len(t.raw))
+	case cdataEnd:
+		t.cdata = 0
+	default:
+		for t.cdata = 0; n < len(view) && isSpace(view[n]); {
+			n++
+		}
+	}
+	t.end = t.at + int64(n*f.width)
+}
+
+// beforeGap cuts the bytes at an offset short of a gap in a gzip stream, and
+// returns that gap if it does. The code unit before the gap is left out too: it
+// is where the fault lies, so that what follows is never joined to what went before.
+func (f *File) beforeGap(raw []byte, at int64) ([]byte, int64) {
+	if len(f.gaps) > 0 {
+		if i, _ := slices.BinarySearch(f.gaps, at+1); i < len(f.gaps) && f.gaps[i]-int64(f.width) < at+int64(len(raw)) {
+			return raw[:max(f.gaps[i]-int64(f.width)-at, 0)], f.gaps[i]
+		}
+	}
+	return raw, 0
 }
 
 // peek is the cursor's Peek for any length.
@@ -99,12 +143,11 @@ func (f *File) peek(c *cursor.Cursor, n int) []byte {
 // textBounds returns the length of the text that view starts with, or of its
 // first piece, or zero if it must see more. All says that there is no more.
 func (f *File) textBounds(raw, view []byte, inCDATA, all bool) (kind, int) {
-	const closer = "]]>"
 	var n int
 	if !inCDATA {
 		n = bytes.IndexByte(view, '<')
-	} else if n = bytes.Index(view, []byte(closer)); n == 0 {
-		return cdataEnd, len(closer)
+	} else if n = bytes.Index(view, []byte(cdataCloser)); n == 0 {
+		return cdataEnd, len(cdataCloser)
 	}
 	if n < 0 && all {
 		n = len(view)
@@ -112,7 +155,7 @@ func (f *File) textBounds(raw, view []byte, inCDATA, all bool) (kind, int) {
 	if n >= 0 && n <= textPiece {
 		return textToken, n
 	}
-	if n < 0 && len(view) < textPiece+len(closer) {
+	if n < 0 && len(view) < textPiece+len(cdataCloser) {
 		return textToken, 0
 	}
 	// Cut between words if possible, and never inside a reference or a character.
@@ -120,6 +163,14 @@ func (f *File) textBounds(raw, view []byte, inCDATA, all bool) (kind, int) {
 		return textToken, n
 	}
 	if n = bytes.LastIndexByte(view[:textPiece], '&'); n > textPiece/2 {
+		before := bytes.LastIndexByte(view[:n], '&')
+		if _, size := surrogates(view[max(before, 0):]); before > 0 && before+size > n {
+			n = before
+		}
+		return textToken, n
+	}
+	// In UTF-8 that was saved twice, this byte starts each character as it was.
+	if n = bytes.LastIndexByte(view[:textPiece], 0xC3); f.undo && f.encoding == nil && n > textPiece/2 {
 		return textToken, n
 	}
 	return textToken, max(f.whole(raw[:textPiece*f.width])/f.width, 1)
@@ -158,7 +209,7 @@ func debris(k kind, view []byte, n int) int {
 	case commentToken:
 		return bytes.IndexByte(view, 0)
 	case instructionToken:
-		return slices.IndexFunc(view, func(b byte) bool { return b < ' ' && !isSpace(b) })
+		return slices.IndexFunc(view, isControl)
 	default:
 		return -1
 	}
@@ -166,8 +217,8 @@ func debris(k kind, view []byte, n int) int {
 
 func declarationBounds(view []byte) (kind, int) {
 	switch {
-	case bytes.HasPrefix(view, []byte("<![CDATA[")):
-		return cdataStart, len("<![CDATA[")
+	case bytes.HasPrefix(view, []byte(cdataOpener)):
+		return cdataStart, len(cdataOpener)
 	case bytes.HasPrefix(view, []byte("<!--")):
 		return commentToken, past(view, 4, "-->")
 	case bytes.HasPrefix(view, []byte("<!DOCTYPE")):
@@ -251,6 +302,8 @@ func (f *File) storedName(t *token) []byte {
 }
 
 func isSpace(b byte) bool { return b == ' ' || b == '\n' || b == '\r' || b == '\t' }
+
+func isControl(b byte) bool { return b < ' ' && !isSpace(b) }
 
 // isNameByte is generous: encoding/xml judges names.
 func isNameByte(b byte) bool { return b > '?' || b >= '-' && b <= ':' && b != '/' }

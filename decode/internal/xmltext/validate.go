@@ -10,6 +10,9 @@ import (
 
 // admit checks a child's place in its parent.
 func (e *Element) admit(c *cursor.Cursor, child *Element) {
+	if e.Unchecked {
+		return
+	}
 	if e.depth == 0 {
 		if e.roots++; e.roots > 1 && !e.spoilt {
 			child.Flag(c, severalRoots, "")
@@ -93,7 +96,7 @@ func (e *Element) checkEnd(c *cursor.Cursor) {
 // strayText flags the first text, from an index on, where none may stand.
 func (e *Element) strayText(c *cursor.Cursor, t Text, from int) {
 	switch {
-	case e.spoilt:
+	case e.spoilt, e.Unchecked:
 	case e.depth == 0:
 		e.file.flagAt(c, malformed, t.offset(from), "text stands outside the root element")
 	default:

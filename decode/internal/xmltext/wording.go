@@ -17,6 +17,16 @@ func Name(s string) string {
 	return s
 }
 
+// QuoteID is Quote for an identifier, which is kept whole unless it is longer
+// than any URL, and then keeps both ends.
+func QuoteID(s string) string {
+	const end = 2048
+	if runes := []rune(s); len(runes) > 2*end {
+		s = string(runes[:end]) + "…" + string(runes[len(runes)-end:])
+	}
+	return strconv.Quote(s)
+}
+
 func shorten(s string) string { return clip(s, 200) }
 
 // clip keeps the first characters of a text.
