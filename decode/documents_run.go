@@ -14,7 +14,6 @@ import (
 	"cifoscope/decode/internal/cursor"
 	"cifoscope/decode/internal/format"
 	"cifoscope/decode/internal/index"
-	"cifoscope/decode/internal/legacy"
 	"cifoscope/decode/internal/rebuild"
 )
 
@@ -165,11 +164,8 @@ func (r *documentRun) component(ctx context.Context, c *rebuild.Component, chose
 		return err
 	}
 	defer func() { _ = f.Close() }() // only read
-	if f.format != index.Content {
+	if f.format != index.Content && f.format != index.Older {
 		why := fmt.Sprintf("its format is %q", f.format.Title)
-		if f.format == legacy.Format {
-			why = "it comes from Index Server, whose postings are not decoded"
-		}
 		if r.lone {
 			return fmt.Errorf("%s: %w: %s", f.path, ErrNoDocuments, why)
 		}

@@ -14,14 +14,17 @@ import (
 	"cifoscope/decode/internal/catalog"
 	"cifoscope/decode/internal/cursor"
 	"cifoscope/decode/internal/format"
+	"cifoscope/decode/internal/index"
 )
 
 // Options override what is found or inferred. The zero value overrides nothing.
 type Options struct {
 	Format       string // the id of a format
-	IndexVersion uint16 // 0x52, 0x53 or 0x54
+	IndexVersion uint16 // 0x52, 0x53 or 0x54; 0x20 for Index Server
 	DocIDMax     uint32
 }
+
+const serverVersion = 0x20
 
 // A File is an opened file. It is safe for concurrent use.
 type File struct {
@@ -85,8 +88,8 @@ func open(ctx context.Context, folder *format.Folder, path string, src cursor.So
 }
 
 func (f *File) start(ctx context.Context) (err error) {
-	if v := f.options.IndexVersion; v != 0 && (v < 0x52 || v > 0x54) {
-		return fmt.Errorf("index version 0x%X is not one of 0x52, 0x53 and 0x54", v)
+	if v := f.options.IndexVersion; v != 0 && v != serverVersion && (v < 0x52 || v > 0x54) {
+		return fmt.Errorf("index version 0x%X is not one of 0x20, 0x52, 0x53 and 0x54", v)
 	}
 	if err := readable(f.src); err != nil {
 		return err
@@ -97,6 +100,11 @@ func (f *File) start(ctx context.Context) (err error) {
 		f.detection = Detection{Format: describe(f.format), Evidence: []string{"as you asked"}}
 	} else {
 		return fmt.Errorf("there is no format %q", f.options.Format)
+	}
+	if f.options.IndexVersion == serverVersion {
+		if f.input.Version = 0; f.format == index.Content {
+			f.format, f.detection = index.Older, Detection{Format: describe(index.Older), Evidence: []string{"as you asked"}}
+		}
 	}
 	if f.decoder, err = f.format.Open(ctx, f.input); err == nil && f.decoder.Source != nil {
 		f.src = *f.decoder.Source

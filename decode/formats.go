@@ -14,7 +14,6 @@ import (
 	"cifoscope/decode/internal/fixml"
 	"cifoscope/decode/internal/format"
 	"cifoscope/decode/internal/index"
-	"cifoscope/decode/internal/legacy"
 	"cifoscope/decode/internal/lexicon"
 	"cifoscope/decode/internal/storage"
 	"cifoscope/decode/internal/userstore"
@@ -27,7 +26,7 @@ var formats = []*format.Format{
 	index.ClickDistance, index.Content, index.Scope, directory.Format,
 
 	// Extensions and document sets.
-	extension.Format, docset.Format, docset.BitmapFormat, legacy.Format,
+	extension.Format, docset.Format, docset.BitmapFormat, index.Older,
 
 	// Recoverable storage, and the small files of a catalog.
 	storage.HeaderFormat, storage.TableFormat, storage.AVDLFormat, storage.MergeLogFormat, storage.SparseFormat, storage.DataFormat,

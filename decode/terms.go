@@ -10,6 +10,7 @@ import (
 
 	"cifoscope/annotate"
 	"cifoscope/decode/internal/format"
+	"cifoscope/decode/internal/index"
 	"cifoscope/decode/internal/keys"
 )
 
@@ -41,8 +42,8 @@ type Term struct {
 	DocCount  uint32
 	Partial   bool // the key or the postings are in doubt
 	Recovered bool // it is the first record after a lost stretch
-	// Postings may be used only until the next Term is asked for. It is nil for a
-	// legacy index, whose postings and counts are not decoded.
+	// Postings may be used only until the next Term is asked for. It is nil, and
+	// DocCount zero, where no grammar fits and the postings are not decoded.
 	Postings iter.Seq[Posting]
 }
 
@@ -113,7 +114,7 @@ func (f *File) recordsWithPrefix(ctx context.Context, prefix string) iter.Seq2[*
 	}
 	tokens := f.spellings(prefix)
 	return func(yield func(*format.Record, error) bool) {
-		if f.format.ID != "content-index" {
+		if f.format != index.Content && f.format != index.Older {
 			f.stretch(ctx, nil, tokens, yield)
 			return
 		}
@@ -166,7 +167,7 @@ func mayStartWith(key *keys.Key, token []byte) bool {
 // none a prefix of another.
 func (f *File) spellings(text string) [][]byte {
 	tokens := [][]byte{keys.AsTyped(text), keys.Normalize(text, f.diacriticSensitive())}
-	if f.format.ID == "legacy-index" {
+	if f.format == index.Older {
 		tokens = append(tokens, keys.AsTyped(string(bytes.ToUpper([]byte(text)))))
 	}
 	tokens = slices.DeleteFunc(tokens, func(token []byte) bool { return len(token) == 0 })

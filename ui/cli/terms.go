@@ -143,7 +143,6 @@ func (l *termLister) printTerms(ctx context.Context, f *decode.File, headed bool
 	}
 	progress := annotate.ProgressOf(work)
 	opening := append(appendJSON([]byte(`{"file":`), l.scratch.hide(f.Path())), `,"key_hex":`...)
-	counted := f.Detection().Format.ID != legacyFormat
 	for t, err := range f.Terms(ctx, l.filter) {
 		if err != nil {
 			return doubtful, err
@@ -152,13 +151,13 @@ func (l *termLister) printTerms(ctx context.Context, f *decode.File, headed bool
 		l.printed, doubtful = true, doubtful || t.Partial || t.Recovered
 		if l.json {
 			l.out.buf = append(l.out.buf, opening...)
-			l.printRow(&t, counted)
+			l.printRow(&t)
 		} else {
 			if headed {
 				l.out.line("%s", l.console.bold(l.plain(f.Path())+":"))
 				headed = false
 			}
-			l.printLine(&t, counted)
+			l.printLine(&t)
 		}
 		if l.out.endLine(); l.out.err != nil {
 			return doubtful, l.out.err
@@ -167,7 +166,8 @@ func (l *termLister) printTerms(ctx context.Context, f *decode.File, headed bool
 	return doubtful, ctx.Err()
 }
 
-func (l *termLister) printRow(t *decode.Term, counted bool) {
+func (l *termLister) printRow(t *decode.Term) {
+	counted := t.Postings != nil
 	b := appendJSON(l.out.buf, t.KeyHex)
 	b = appendJSON(append(b, `,"text":`...), t.Text)
 	b = appendNumber(b, `,"pid":`, t.Pid)
@@ -176,6 +176,9 @@ func (l *termLister) printRow(t *decode.Term, counted bool) {
 		b = appendNumber(b, `,"doc_count":`, t.DocCount)
 	}
 	b = appendJSON(append(b, `,"kind":`...), t.Kind)
+	if !counted {
+		b = append(b, `,"undecoded":true`...)
+	}
 	if t.Partial {
 		b = append(b, `,"partial":true`...)
 	}
@@ -190,7 +193,8 @@ func (l *termLister) printRow(t *decode.Term, counted bool) {
 	l.out.buf = append(l.out.buf, '}')
 }
 
-func (l *termLister) printLine(t *decode.Term, counted bool) {
+func (l *termLister) printLine(t *decode.Term) {
+	counted := t.Postings != nil
 	name := safe.Text(t.Name)
 	b := appendPadded(append(l.out.buf, name...), nil, 28-ansi.StringWidth(name), ' ')
 	var digits [20]byte
@@ -202,6 +206,9 @@ func (l *termLister) printLine(t *decode.Term, counted bool) {
 		if t.DocCount != 1 {
 			b = append(b, 's')
 		}
+	}
+	if !counted {
+		b = append(b, "  postings not decoded"...)
 	}
 	if t.Partial {
 		b = append(b, "  partial"...)

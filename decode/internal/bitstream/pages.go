@@ -35,10 +35,16 @@ var (
 		Message: "{detail}: signature 0, expected any other number"})
 )
 
-// Pages decodes and checks the signatures of the pages below unused, and that
+// Check decodes and checks the signatures of the pages below unused, and that
 // the file is whole pages. The cursor must be that of the whole file.
-func Pages(c *cursor.Cursor, unused int64) {
+func (p *Paging) Check(c *cursor.Cursor, unused int64) {
 	src := c.Source()
+	if p == Bare {
+		if src.Size < 4 {
+			c.FlagCut("")
+		}
+		return
+	}
 	end, _ := signatures.Index(src.Size &^ 3 << 3)
 	if span := (annotate.Span{Start: 32, Len: end - 32, Layout: signatures}); span.Len > 0 {
 		pages := (span.Len + 63) / 64

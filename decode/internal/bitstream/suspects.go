@@ -6,23 +6,24 @@ import (
 	"cifoscope/decode/internal/cursor"
 )
 
-// Suspects knows which of the pages that a cursor has read have bad
-// signatures. It learns this from the cursor's own reads.
+// Suspects knows which of the pages that a cursor has read are bad: by their
+// signatures, or bare and zeroed. It learns this from the cursor's own reads.
 type Suspects struct {
-	c   *cursor.Cursor
-	bad map[int64]uint64 // a bit for each page, by page / 64
+	c      *cursor.Cursor
+	paging *Paging
+	bad    map[int64]uint64 // a bit for each page, by page / 64
 }
 
 // Watch starts to follow a cursor on the stream.
 func Watch(c *cursor.Cursor) *Suspects {
-	s := &Suspects{c: c}
+	s := &Suspects{c: c, paging: PagingOf(c.Last())}
 	c.Watch(s.see)
 	return s
 }
 
 func (s *Suspects) see(offset int64, raw []byte) {
 	for page := offset / PageBytes; len(raw) >= PageBytes; page, raw = page+1, raw[PageBytes:] {
-		if start := binary.LittleEndian.Uint32(raw); start == 0 || start != binary.LittleEndian.Uint32(raw[PageBytes-4:]) {
+		if s.paging.isBad(raw[:PageBytes]) {
 			if s.bad == nil {
 				s.bad = map[int64]uint64{}
 			}
@@ -31,11 +32,19 @@ func (s *Suspects) see(offset int64, raw []byte) {
 	}
 }
 
+func (p *Paging) isBad(page []byte) bool {
+	start, end := binary.LittleEndian.Uint32(page), binary.LittleEndian.Uint32(page[PageBytes-4:])
+	if p == Bare {
+		return start|end == 0 && isZero(page)
+	}
+	return start == 0 || start != end
+}
+
 // Holds reports whether a bit of the stream lies in a bad page. It reads the
 // page if need be.
 func (s *Suspects) Holds(pos int64) bool {
 	s.c.Reach(pos)
-	return s.isBad(pos / PageBits)
+	return s.isBad(pos / s.paging.Bits)
 }
 
 func (s *Suspects) isBad(page int64) bool { return s.bad[page>>6]>>(page&63)&1 != 0 }
@@ -46,7 +55,7 @@ func (s *Suspects) First(start, end int64) (page int64, found bool) {
 	if s.bad == nil {
 		return 0, false
 	}
-	for page = start / PageBits; page*PageBits < end; page++ {
+	for page = start / s.paging.Bits; page*s.paging.Bits < end; page++ {
 		if s.isBad(page) {
 			return page, true
 		}

@@ -19,7 +19,6 @@ import (
 	"cifoscope/decode/internal/format"
 	"cifoscope/decode/internal/index"
 	"cifoscope/decode/internal/keys"
-	"cifoscope/decode/internal/legacy"
 	"cifoscope/decode/internal/storage"
 )
 
@@ -195,7 +194,7 @@ func (c *Catalog) isCatalog() bool {
 	for _, name := range c.folder.Names() {
 		_, isPart := ComponentOf(name)
 		_, isStorage := storage.StemOf(name)
-		if c.formats[name] == legacy.Format.ID {
+		if c.formats[name] == index.Older.ID {
 			return false
 		}
 		hasComponent = hasComponent || isPart

@@ -58,18 +58,19 @@ func (c *Cursor) code(f *annotate.Field, e *annotate.Encoding, n int64, v uint64
 	return 0
 }
 
-// Pid reads a PidCompress number: 0 for pid 1, or 1 and a BitCompress(4).
-func (c *Cursor) Pid(f *annotate.Field) uint32 {
-	v, n := c.PidAt(c.pos)
+// Pid reads a PidCompress number: 0 for the usual pid, which is 1 in MS-CIFO, or
+// 1 and a BitCompress(4).
+func (c *Cursor) Pid(f *annotate.Field, usual uint32) uint32 {
+	v, n := c.PidAt(c.pos, usual)
 	return c.code(f, pidCompress, n, v)
 }
 
 // PidAt returns the PidCompress number at a position and its size, and moves
 // nothing.
-func (c *Cursor) PidAt(pos int64) (v uint64, n int64) {
+func (c *Cursor) PidAt(pos int64, usual uint32) (v uint64, n int64) {
 	switch w := c.Look(pos, 6); {
 	case w>>5 == 0:
-		return 1, 1
+		return uint64(usual), 1
 	case w&1 == 0:
 		return w >> 1 & 15, 6
 	}
@@ -78,7 +79,7 @@ func (c *Cursor) PidAt(pos int64) (v uint64, n int64) {
 }
 
 // Count reads a DocIDCountCompress number: 4 bits; if they are zero, 8 more; if
-// those are too, 32. It returns what is stored, which is the count plus one.
+// those are too, 32. It returns what is stored.
 func (c *Cursor) Count(f *annotate.Field) uint32 {
 	v, n := c.CountAt(c.pos)
 	return uint32(c.number(f, countCompress, n, v))
@@ -107,10 +108,23 @@ func (c *Cursor) Lengths(prefix, suffix *annotate.Field) (int, int) {
 	return int(c.Bits(prefix, width)), int(c.Bits(suffix, width))
 }
 
-// Gaps reads n BitCompress(7) numbers that each hold a gap less one, and
-// returns where they lead from zero. The node of each derives its own sum.
-func (c *Cursor) Gaps(f *annotate.Field, noun string, n uint32) uint64 {
-	state := gapState{field: f, left: n}
+// A Gap is the code of a step in a rising list of numbers.
+type Gap struct {
+	Field *annotate.Field
+	K     uint   // of its BitCompress
+	Bias  uint64 // what it is stored less by
+}
+
+// Step reads a gap and returns where it leads from a number. Its node derives that.
+func (c *Cursor) Step(g Gap, from uint64) uint64 {
+	to := from + uint64(c.Compressed(g.Field, g.K)) + g.Bias
+	c.Derive(int64(to))
+	return to
+}
+
+// Gaps reads n gaps, and returns where they lead from zero.
+func (c *Cursor) Gaps(g Gap, noun string, n uint32) uint64 {
+	state := gapState{Gap: g, left: n}
 	if c.tree != nil && n > foldSize {
 		long := state
 		List(c, &Sequence[gapState]{Noun: noun, Step: stepGap}, &long)
@@ -122,17 +136,15 @@ func (c *Cursor) Gaps(f *annotate.Field, noun string, n uint32) uint64 {
 }
 
 type gapState struct {
-	field *annotate.Field
-	left  uint32
-	sum   uint64
+	Gap
+	left uint32
+	sum  uint64
 }
 
 func stepGap(c *Cursor, s *gapState) bool {
 	if s.left == 0 {
 		return false
 	}
-	s.left--
-	s.sum += uint64(c.Compressed(s.field, 7)) + 1
-	c.Derive(int64(s.sum))
+	s.left, s.sum = s.left-1, c.Step(s.Gap, s.sum)
 	return true
 }

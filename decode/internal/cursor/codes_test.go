@@ -42,7 +42,7 @@ func TestTheSpecificationsExamples(t *testing.T) {
 		return func(c *Cursor) uint32 { return c.Compressed(testField, k) }
 	}
 	count := func(c *Cursor) uint32 { return c.Count(testField) - 1 }
-	pid := func(c *Cursor) uint32 { return c.Pid(testField) }
+	pid := func(c *Cursor) uint32 { return c.Pid(testField, 1) }
 	for _, example := range []struct {
 		digits string
 		read   func(*Cursor) uint32
@@ -106,7 +106,7 @@ func TestGapsEqualTheirSum(t *testing.T) {
 			digits, want = digits+compress(v, 7), want+uint64(v)+1
 		}
 		bothWays(t, source(digits+strings.Repeat("0", rng.IntN(20000))), func(c *Cursor) {
-			if got := c.Gaps(testField, "gaps", n); got != want || c.Pos() != int64(len(digits)) {
+			if got := c.Gaps(Gap{testField, 7, 1}, "gaps", n); got != want || c.Pos() != int64(len(digits)) {
 				t.Fatalf("%d gaps sum to %d in %d bits, want %d in %d", n, got, c.Pos(), want, len(digits))
 			}
 		})

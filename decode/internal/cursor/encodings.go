@@ -54,7 +54,7 @@ var pidCompress = &annotate.Encoding{
 	},
 	Work: func(n *annotate.Node) []string {
 		if n.Span.Len == 1 {
-			return []string{"PidCompress  ·0 stands for " + bothBases(1)}
+			return []string{"PidCompress  ·0 stands for " + bothBases(n.Value)}
 		}
 		return groupSteps("PidCompress  ·1, then BitCompress(4)  ", 4, n.Span.Len-1, n.Value)
 	},

@@ -31,8 +31,8 @@ var Format = &format.Format{
 		}
 		return &format.Decoder{
 			Parameters: f.parameters,
-			Decode:     func(c *cursor.Cursor) { bitstream.Decode(c, streamField, f.unused, f.stream) },
-			Quick:      func(c *cursor.Cursor) { bitstream.Pages(c, f.unused) },
+			Decode:     func(c *cursor.Cursor) { bitstream.Signed.Decode(c, streamField, f.unused, f.stream) },
+			Quick:      func(c *cursor.Cursor) { bitstream.Signed.Check(c, f.unused) },
 		}, nil
 	},
 }
@@ -96,7 +96,7 @@ func (f *File) stream(c *cursor.Cursor) {
 	}
 	c.Slack(incompleteField, c.Left())
 	if f.unused != bitstream.All && f.pages < f.unused {
-		bitstream.FlagEnd(c, "the merge log vouches for "+cursor.Plural(f.unused, "page"))
+		bitstream.Signed.FlagEnd(c, "the merge log vouches for "+cursor.Plural(f.unused, "page"))
 	}
 }
 

@@ -119,7 +119,7 @@ func (k *key) checkEnds(c *cursor.Cursor) {
 	case k.end < f.pages:
 		c.FlagAt(unfinished, c.Span(last.page*bitstream.PageBits, 8), uint64(last.page), 0)
 	case !f.merge.Unfinished:
-		bitstream.FlagEnd(c, "its last key has no last page")
+		bitstream.Signed.FlagEnd(c, "its last key has no last page")
 	}
 }
 

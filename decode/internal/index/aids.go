@@ -83,7 +83,7 @@ func (a *aids) find(c *cursor.Cursor, n uint32) (pos int64, before, doc uint64) 
 			stepEntry(c, f)
 		}
 		a.at = c.Pos()
-		doc = f.doc + uint64(c.Compressed(docIDDelta, f.k)) + 1
+		doc = c.Step(f.id, f.doc)
 	})
 	c.Resume()
 	c.MoveTo(back)

@@ -63,7 +63,7 @@ func (w *walker) read(start int64, prev *place, m mode) attempt {
 	var fits widthSet
 	for rest := prev.widths; rest != 0; rest &= rest - 1 {
 		w.width = rest.narrowest()
-		if a = w.anyReading(start); a.clean() || a.endless {
+		if a = w.anyReading(start); a.clean() || a.endless || w.anyIDs && a.cut && a.Faults == 0 {
 			fits |= onlyWidth(w.width)
 		}
 	}
@@ -125,7 +125,7 @@ func (w *walker) anyReading(start int64) attempt {
 	}
 	if w.used != 0 && a.clean() {
 		// Where DocIDMax is unknown, a gap's width cannot tell the formula from 7.
-		settled := w.used &^ pointSBRIFloor.set()
+		settled := w.used &^ neverDecided
 		if w.docIDMax == 0 {
 			settled &^= pointSBRIGaps.set()
 		}

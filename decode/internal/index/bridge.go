@@ -65,7 +65,7 @@ func (w *walker) findBridges(badPage int64) []bridge {
 
 // touchesBadPage reports whether any of the bits from start up to end lies in one.
 func (w *walker) touchesBadPage(start, end int64) bool {
-	for pos := start; pos < min(end, w.c.End()); pos = nextPage(pos) {
+	for pos := start; pos < min(end, w.c.End()); pos = w.paging().Next(pos) {
 		if w.suspects.Holds(pos) {
 			return true
 		}
@@ -75,7 +75,7 @@ func (w *walker) touchesBadPage(start, end int64) bool {
 
 // gapAt returns the step in document ids that the DocIDDelta at a position stores.
 func (w *walker) gapAt(pos int64) (gap uint64) {
-	w.c.Try(pos, func() { gap = uint64(w.c.Compressed(docIDDelta, w.entries.k)) + 1 })
+	w.c.Try(pos, func() { gap = w.c.Step(w.entries.id, 0) })
 	return gap
 }
 

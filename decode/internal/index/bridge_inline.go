@@ -61,14 +61,14 @@ func (w *walker) recordEnd() (end int64, known bool) {
 func (w *walker) searchSkip(last waypoint, end int64) (waypoint, bool) {
 	pos := last.pos
 	for pos < end && !w.suspects.Holds(pos) {
-		pos = nextPage(pos)
+		pos = bitstream.Signed.Next(pos)
 	}
 	for left := skipSearch; pos < min(end, w.c.End()) && left > 0 && w.c.Err() == nil; {
 		if w.suspects.Holds(pos) {
-			pos = nextPage(pos)
+			pos = bitstream.Signed.Next(pos)
 			continue
 		}
-		for pageEnd := min(nextPage(pos), end); pos < pageEnd; pos, left = pos+1, left-1 {
+		for pageEnd := min(bitstream.Signed.Next(pos), end); pos < pageEnd; pos, left = pos+1, left-1 {
 			if found, ok := w.skipAt(pos, last.doc, end); ok {
 				return found, true
 			}
@@ -85,13 +85,12 @@ func (w *walker) skipAt(pos int64, floor uint64, end int64) (found waypoint, ok 
 	size := int64(distance + model.width)
 	hop, target := int64(c.Look(pos, distance)), c.Look(pos+int64(distance), model.width)
 	second := pos + hop
-	if hop < size+int64(stride)*int64(model.k+1) || second+size > end || target <= floor || target > model.limit {
+	if hop < size+int64(stride)*int64(model.id.K+1) || second+size > end || target <= floor || target > model.limit {
 		return found, false
 	}
 	// read reads n entries from the skip on, as if they followed a document.
 	read := func(before uint64, n uint32, bound int64) (uint64, bool) {
-		s := entries{count: math.MaxUint32, doc: before, limit: model.limit, bound: bound, k: model.k, shape: model.shape,
-			wideOccSkip: model.wideOccSkip, skipping: skipping{logC: model.logC, width: model.width, inline: true}}
+		s := entries{form: model.form, count: math.MaxUint32, doc: before, bound: bound, skipping: skipping{logC: model.logC, width: model.width, inline: true}}
 		trial := c.Try(pos, func() {
 			for s.n < n && c.OK() {
 				stepEntry(c, &s)

@@ -8,11 +8,11 @@ import (
 
 // openTail returns the list of skips that the record points to, and its position.
 func (w *walker) openTail(pastCount bool) (s tail, at int64) {
-	s = tail{left: uint64(w.count), pos: w.entriesAt, average: w.entries.k - 1, logC: w.entries.logC}
+	s = w.newTail(w.count)
 	if pastCount {
-		return s, w.skips.to
+		return s, w.tail.to
 	}
-	w.c.Try(w.skips.to, func() { s.left = uint64(w.c.Compressed(skipCount, 9)) })
+	w.c.Try(w.tail.to, func() { s.left = uint64(w.c.Compressed(skipCount, 9)) })
 	return s, w.c.Pos()
 }
 
@@ -40,14 +40,14 @@ func (w *walker) tailBridges() (bridges []bridge) {
 	c := w.c
 	s, at := w.openTail(w.second.has(pointSkipsPointer))
 	last, clearUpTo := waypoint{pos: s.pos}, s.pos
-	for checked := w.skips.to - bitstream.PageBits; s.left > 0 && len(bridges) < mostBridges; {
+	for checked := w.tail.to - bitstream.PageBits; s.left > 0 && len(bridges) < mostBridges; {
 		reached := s.pos
 		c.Try(at, func() { stepTail(c, &s) })
-		if at = c.Pos(); !c.OK() || s.entry >= uint64(w.count) || s.pos <= reached || s.pos >= w.skips.to {
+		if at = c.Pos(); !c.OK() || s.entry >= uint64(w.count) || s.pos <= reached || s.pos >= w.tail.to {
 			break
 		}
 		// Each page is asked about once, since the two places lie far apart.
-		if from := max(nextPage(checked), w.skips.to); from < at {
+		if from := max(bitstream.Signed.Next(checked), w.tail.to); from < at {
 			if checked = at - 1; w.touchesBadPage(from, at) {
 				break
 			}
@@ -58,7 +58,7 @@ func (w *walker) tailBridges() (bridges []bridge) {
 			if w.touchesBadPage(s.pos, end) {
 				continue
 			}
-			broken, clearUpTo = broken || w.touchesBadPage(reached, s.pos), nextPage(end-1)
+			broken, clearUpTo = broken || w.touchesBadPage(reached, s.pos), bitstream.Signed.Next(end-1)
 		}
 		if broken {
 			if gap := w.gapAt(next.pos); w.second.has(pointSkipDoc) {

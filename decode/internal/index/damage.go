@@ -2,7 +2,6 @@ package index
 
 import (
 	"cifoscope/annotate"
-	"cifoscope/decode/internal/bitstream"
 	"cifoscope/decode/internal/cursor"
 	"cifoscope/decode/internal/format"
 	"cifoscope/decode/internal/keys"
@@ -44,9 +43,11 @@ func (w *walker) damage(s *state, start int64, a attempt) {
 	k := &wreck{reader: w.reader, attempt: a, readable: a.end, cause: "a damaged record"}
 	w.bridges = nil
 	if page, bad := w.suspects.First(sound, max(a.end, sound+1)); bad {
-		k.readable, k.explained, k.cause = max(page*bitstream.PageBits, start), true, bitstream.Diagnose(c.Source(), page).String()
+		k.readable, k.explained, k.cause = max(page*w.paging().Bits, start), true, w.paging().Diagnose(c.Source(), page).String()
 	} else if a.cut {
 		k.readable, k.explained, k.cause = c.End(), true, "the file is cut short"
+	} else if a.Worst.Rule == noLink {
+		k.explained, k.cause = true, "a record with no Link, whose postings are not decoded"
 	}
 	if (!k.explained || a.cut) && k.bridges == nil && w.salvage(s, start) {
 		return
@@ -105,15 +106,17 @@ func (w *walker) showWreck(s *state, k *wreck, resume int64) int64 {
 	w.flagBridges(end)
 	switch {
 	case k.cut && k.readable == c.End():
-		bitstream.FlagEnd(c, "it ends inside a record, before the max key")
-	case !k.explained && k.Worst.Rule != nil:
-		c.Report(k.Worst)
+		w.paging().FlagEnd(c, "it ends inside a record, before the max key")
+	case !k.explained && k.Worst.Rule != nil || k.Worst.Rule == noLink:
+		w.report(k.Worst)
+	case w.older: // no check of signatures reports the page
+		w.report(annotate.Finding{Rule: zeroedPage, Span: c.Span(k.readable, w.paging().Next(k.readable)-k.readable), Stored: uint64(k.readable / w.paging().Bits)})
 	}
 	if k.keyIsReal() && k.keyEnd <= end {
 		w.show(recordField, func() string { return w.summary(s.recovered, true) })
 		w.tell(s.recovered, true, end)
 	} else {
-		w.show(brokenField, func() string { return "broken record at " + bitstream.Where(k.start) })
+		w.show(brokenField, func() string { return "broken record at " + w.paging().Where(k.start) })
 	}
 	return end
 }

@@ -37,7 +37,8 @@ var (
 			if n.Value == 0 {
 				return nil
 			}
-			return []string{fmt.Sprintf("%s + %d bits = the next record at page:bit %s", bitstream.Where(n.Span.Start), n.Value, bitstream.Where(n.Span.Start+int64(n.Value)))}
+			pages := bitstream.PagingOf(n.Span)
+			return []string{fmt.Sprintf("%s + %d bits = the next record at page:bit %s", pages.Where(n.Span.Start), n.Value, pages.Where(n.Span.Start+int64(n.Value)))}
 		}})
 	keyField = common.Field(annotate.Field{Name: "Key", Section: "MS-CIFO 2.2.3",
 		Meaning: "The key string, stored as a change to the one before: so many bytes are kept, and new ones follow. A token is a zero byte and then UTF-16.",
@@ -52,7 +53,7 @@ var (
 		Show:    func(n *annotate.Node) string { return keys.Pid(uint32(n.Value)) },
 		Meaning: "The property that the key belongs to. Pid 1 takes a single bit.",
 		Erratum: "The max key's pid is 1 in Microsoft's files, and is ignored."})
-	docIDCount = common.Field(annotate.Field{Name: "DocIDCount", Section: "MS-CIFO 2.2.2.3",
+	countPlusOne = common.Field(annotate.Field{Name: "DocIDCount", Section: "MS-CIFO 2.2.2.3",
 		Meaning: "The number of documents in this record, stored plus one so that zeros can announce a wider field.",
 		Erratum: "The examples of section 3 quote the stored value as the count. What it holds for pid 0x7FFEFFC9 is left open, and not checked.",
 		Show:    func(n *annotate.Node) string { return cursor.Plural(max(int64(n.Value)-1, 0), "document") },
@@ -80,7 +81,7 @@ var (
 		Meaning: "One document of the record and, for a token, the positions at which it stands there."})
 	skipBits = common.Field(annotate.Field{Name: "DocIDSkipbits", Section: "MS-CIFO 2.3.1",
 		Meaning: "How far it is to the document that this skip leads to, so that a search can jump there. Zero in the last skip.",
-		Erratum: "It counts from its own first bit, and the first document has one too; section 3.1.5 forgets it.",
+		Erratum: "It counts from its own first bit, and the first document has one too; section 3.1.5 forgets it. Where the distance does not fit the field, any value is accepted.",
 		Show: func(n *annotate.Node) string {
 			if n.Value == 0 {
 				return "0 · last skip"
@@ -90,7 +91,9 @@ var (
 	skipDoc = common.Field(annotate.Field{Name: "DocIDSkip", Section: "MS-CIFO 2.3.1",
 		Meaning: "The id of the document that this skip leads to, in full. It is as wide as DocIDMax, which the file does not store.",
 		Erratum: "log2 means the length in bits, so DocIDMax 153 gives 8."})
-	docIDDelta = common.Field(annotate.Field{Name: "DocIDDelta", Section: "MS-CIFO 2.3.1", Show: showGap("document "), Work: workGap("document "),
+	occCountUnchanged = common.Field(annotate.Field{Name: "OccCount", Section: "MS-CIFO 2.3.1", Show: cursor.Unit("occurrence"),
+		Meaning: "How often the token occurs in this property of the document."})
+	idLessOne = common.Field(annotate.Field{Name: "DocIDDelta", Section: "MS-CIFO 2.3.1", Show: showGap("document ", 1), Work: workGap("document ", 1),
 		Meaning: "The gap to the previous document id, less one.",
 		Erratum: "The first id of a list is stored less one too."})
 
@@ -132,18 +135,19 @@ var (
 	occBucket = content.Field(annotate.Field{Name: "MaxDocIDOccBucket", Section: "MS-CIFO 2.1.2", Show: showBucket,
 		Meaning: "The length of this property of the document, rounded up to one of 128 steps. Ranking uses it to weigh a match against the length.",
 		Work: func(n *annotate.Node) []string {
+			if n.Span.Len != bucketBits {
+				return nil
+			}
 			return []string{fmt.Sprintf("bucket %d stands for lengths up to %d", n.Value, keys.BucketBound(uint32(n.Value)))}
 		}})
 	allPropertyRank = content.Field(annotate.Field{Name: "AllPropertyRank", Section: "MS-CIFO 2.3.1",
 		Meaning: "How well the document matches the token over all its properties, worked out beforehand."})
-	occCount = content.Field(annotate.Field{Name: "OccCount", Section: "MS-CIFO 2.3.1", Show: cursor.Unit("occurrence"),
-		Meaning: "How often the token occurs in this property of the document."})
 	occSkip = content.Field(annotate.Field{Name: "OccSkip", Section: "MS-CIFO 2.3.1", Show: cursor.Unit("bit"),
 		Meaning: "The size of the padding and the positions that follow, so that a search that needs no positions can jump them. It is there from 8 occurrences on.",
 		Erratum: "Whether it has 9 or 10 bits for 8 to 15 occurrences is left open; the file decides."})
 	alignment = content.Field(annotate.Field{Name: "Padding_dword_align", Section: "MS-CIFO 2.3.1", Role: annotate.Padding, Show: cursor.Length,
 		Meaning: "Fills the DWORD, so that what follows starts on a whole one. Its bits may be anything."})
-	occsDelta = content.Field(annotate.Field{Name: "OccsDelta", Section: "MS-CIFO 2.3.1", Show: showGap("position "), Work: workGap("position "),
+	positionLessOne = content.Field(annotate.Field{Name: "OccsDelta", Section: "MS-CIFO 2.3.1", Show: showGap("position ", 1), Work: workGap("position ", 1),
 		Meaning: "The gap to the token's previous position in the document, less one. Positions count tokens from 1; they are what lets the text be rebuilt."})
 	maxOccurrence = content.Field(annotate.Field{Name: "MaxOccurrence", Section: "MS-CIFO 2.3.1",
 		Meaning: "The one OccsDelta of a BOF or EOF record: the document's last position in this property, or for pid 0x7FFEFFFF the sum over all of them.",
@@ -185,22 +189,55 @@ var (
 		Erratum: "The text leaves the first bit unused and the example the last; the file decides."})
 )
 
+// The forms that a number has in a dialect and in Index Server, and each pair of
+// forms by bias.
+var (
+	departures = &cursor.Declarations{Title: "Index records that depart from MS-CIFO"}
+
+	countUnchanged = departures.Field(annotate.Field{Name: "DocIDCount", Show: cursor.Unit("document"),
+		Meaning: "The number of documents in this record, in a file that stores it unchanged."})
+	idUnchanged = departures.Field(annotate.Field{Name: "DocIDDelta", Show: showGap("document ", 0), Work: workGap("document ", 0),
+		Meaning: "The gap to the previous document id, in a file that stores it unchanged."})
+	occCountLessOne = departures.Field(annotate.Field{Name: "OccCount",
+		Meaning: "How often the token occurs in this property of the document, in a file that stores that less one.",
+		Show:    func(n *annotate.Node) string { return cursor.Plural(int64(n.Value)+1, "occurrence") },
+		Work: func(n *annotate.Node) []string {
+			return []string{fmt.Sprintf("%d + 1 = %s", n.Value, cursor.Plural(int64(n.Value)+1, "occurrence"))}
+		}})
+	positionUnchanged = departures.Field(annotate.Field{Name: "OccsDelta", Show: showGap("position ", 0), Work: workGap("position ", 0),
+		Meaning: "The gap to the token's previous position in the document, in a file that stores it unchanged."})
+	undecodedField = departures.Field(annotate.Field{Name: "Postings", Role: annotate.Undecoded,
+		Show:    func(n *annotate.Node) string { return cursor.Length(n) + " · not decoded" },
+		Meaning: "The key's documents and positions, laid out in a way that no known grammar fits. The Link says where they end."})
+
+	docIDCount = [2]*annotate.Field{countUnchanged, countPlusOne}
+	docIDDelta = [2]*annotate.Field{idUnchanged, idLessOne}
+	occCount   = [2]*annotate.Field{occCountUnchanged, occCountLessOne}
+	occsDelta  = [2]*annotate.Field{positionUnchanged, positionLessOne}
+)
+
 func showYesNo(n *annotate.Node) string { return [...]string{"no", "yes"}[n.Value&1] }
 
-func showGap(noun string) func(*annotate.Node) string {
+func showGap(noun string, bias uint64) func(*annotate.Node) string {
 	return func(n *annotate.Node) string {
-		text := strconv.AppendUint(append(make([]byte, 0, 64), '+'), n.Value+1, 10)
+		text := strconv.AppendUint(append(make([]byte, 0, 64), '+'), n.Value+bias, 10)
 		return string(strconv.AppendInt(append(append(text, " → "...), noun...), n.Derived, 10))
 	}
 }
 
-func workGap(noun string) func(*annotate.Node) []string {
+func workGap(noun string, bias uint64) func(*annotate.Node) []string {
+	plus := [...]string{"", " + 1"}[bias]
 	return func(n *annotate.Node) []string {
-		return []string{fmt.Sprintf("%d + %d + 1 = %s%d (0x%[4]X)", n.Derived-int64(n.Value)-1, n.Value, noun, n.Derived)}
+		return []string{fmt.Sprintf("%d + %d%s = %s%d (0x%[5]X)", n.Derived-int64(n.Value+bias), n.Value, plus, noun, n.Derived)}
 	}
 }
 
-func showBucket(n *annotate.Node) string { return bucketTexts()[n.Value&keys.LastBucket] }
+func showBucket(n *annotate.Node) string {
+	if n.Span.Len != bucketBits {
+		return fmt.Sprintf("%d · its steps are unknown at this width", n.Value)
+	}
+	return bucketTexts()[n.Value]
+}
 
 var bucketTexts = sync.OnceValue(func() (texts []string) {
 	for bucket := range uint32(keys.LastBucket) {
@@ -225,7 +262,9 @@ func showEntry(n *annotate.Node) string {
 		case "DocIDDelta":
 			put("document ", child.Derived)
 		case "OccCount":
-			all = int(child.Value)
+			if all = int(child.Value); child.Field == occCountLessOne {
+				all++
+			}
 		case "OccsDelta":
 			if shown == 0 {
 				put(" · at ", child.Derived)

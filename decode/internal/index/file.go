@@ -1,11 +1,12 @@
 // Package index decodes the sorted lists of records that a catalog searches:
-// content indexes (MS-CIFO 2.3), scope indexes (2.4) and the click distance
-// file (2.14).
+// content indexes (MS-CIFO 2.3), scope indexes (2.4), the click distance
+// file (2.14) and the content index of Index Server.
 //
-// A reader decodes one record in the specification's order. A walker tries each
-// record before it keeps it, and finds the next sound one after damage. A
-// survey infers the parameters that the file does not store, and a Check walks
-// parts of a big file side by side.
+// A reader decodes one record in the specification's order, by a grammar. A
+// walker tries each record before it keeps it, and finds the next sound one after
+// damage. A survey infers the parameters that the file does not store, a fitter
+// its grammar if that is not the documented one, and a Check walks parts of a big
+// file side by side.
 package index
 
 import (
@@ -15,6 +16,7 @@ import (
 	"iter"
 	"strconv"
 	"sync"
+	"sync/atomic"
 
 	"cifoscope/annotate"
 	"cifoscope/decode/internal/bitstream"
@@ -24,8 +26,8 @@ import (
 
 // A File is an opened index. It is the Index of its format.Decoder.
 type File struct {
-	src cursor.Source
-	layout
+	src       cursor.Source
+	dialect                  // as opening has found it; see current
 	directory *cursor.Source // nil if there is none
 	cixName   string
 	// unfinished says that a merge is still writing the file, which is valid up
@@ -37,6 +39,11 @@ type File struct {
 	parameters    []format.Parameter
 	contradiction string
 
+	tableVersion uint16 // zero unless the index table or the user gives one
+	final        bool   // the dialect is not reconsidered
+	settling     sync.Mutex
+	settled      atomic.Pointer[dialect]
+
 	mu      sync.Mutex
 	decided readings // probed, and what checks have added
 	marks   []mark
@@ -45,28 +52,38 @@ type File struct {
 // Contradiction says how the Links contradict the index table, or is empty.
 func (f *File) Contradiction() string { return f.contradiction }
 
-func open(in *format.Input, kind layout) *format.Decoder {
+func open(in *format.Input, kind layout) *File {
 	s := surveyOf(in)
 	chosen := s.choose(kind)
 	f := &File{
-		src: in.Source, layout: chosen.layout, directory: s.file.directory, cixName: s.file.cixName,
+		src: in.Source, dialect: chosen.dialect, directory: s.file.directory, cixName: s.file.cixName,
 		unfinished: s.file.unfinished, validEnd: s.file.validEnd, probed: chosen.result(), decided: chosen.result(),
+		tableVersion: s.tableVersion(), final: kind.scope || kind.click || chosen.decoded != everything || in.Version != 0 && chosen.good < chosen.bad,
 	}
 	f.describe(s, chosen)
-	records := f.sequence()
-	return &format.Decoder{
-		Index:      f,
-		Parameters: f.listParameters,
-		Decode: func(c *cursor.Cursor) {
-			f.flagState(c)
-			bitstream.Decode(c, recordsField, f.unusedPages(), func(c *cursor.Cursor) {
-				start := f.start()
-				cursor.ListToEnd(c, records, &start.State)
-			})
-		},
-		Quick: func(c *cursor.Cursor) { bitstream.Pages(c, f.unusedPages()) },
-	}
+	return f
 }
+
+func (f *File) decoder() *format.Decoder {
+	records, field := f.sequence(), recordsField
+	d := &format.Decoder{Index: f, Parameters: f.listParameters}
+	if f.older {
+		field = olderRecords
+	} else {
+		d.Quick = func(c *cursor.Cursor) { f.paging().Check(c, f.unusedPages()) }
+	}
+	d.Decode = func(c *cursor.Cursor) {
+		f.flagState(c)
+		f.paging().Decode(c, field, f.unusedPages(), func(c *cursor.Cursor) {
+			start := f.start()
+			cursor.ListToEnd(c, records, &start.State)
+		})
+	}
+	return d
+}
+
+// data returns the span of the file's stream.
+func (f *File) data() annotate.Span { return f.paging().Data(f.src.Size) }
 
 func (f *File) start() mark { return mark{State: state{place: place{readings: f.probed}}} }
 
@@ -80,11 +97,18 @@ func (f *File) unusedPages() int64 {
 
 // flagState reports what opening has found out.
 func (f *File) flagState(c *cursor.Cursor) {
+	first := f.data()
+	if first.Len = min(first.Len, linkBits); f.older {
+		c.Report(annotate.Finding{Rule: olderVersion, Detail: f.parameters[0].Value})
+	}
 	if f.contradiction != "" {
-		c.Report(annotate.Finding{Rule: contradicted, Span: annotate.Span{Len: min(linkBits, bitstream.Data(f.src.Size).Len), Layout: bitstream.Stream}, Detail: f.contradiction})
+		c.Report(annotate.Finding{Rule: contradicted, Span: first, Detail: f.contradiction})
+	}
+	if f.decoded == onlyKeys {
+		c.Report(annotate.Finding{Rule: notDecoded, Span: first, Detail: f.whyUndecoded})
 	}
 	if f.unfinished && f.validEnd >= 0 {
-		end := min(f.validEnd, bitstream.Data(f.src.Size).Len)
+		end := min(f.validEnd, f.data().Len)
 		c.Report(annotate.Finding{Rule: unfinishedRule, Span: annotate.Span{Start: max(end-1, 0), Len: min(end, 1), Layout: bitstream.Stream}, Detail: bitstream.Where(f.validEnd)})
 	}
 }
@@ -106,7 +130,9 @@ func (f *File) describe(s *survey, chosen choice) {
 	}
 	if !f.scope && !f.click {
 		version := source(s.in.Version != 0)
-		version.Name, version.Value = "version", fmt.Sprintf("0x%X", f.version)
+		if version.Name, version.Value = "version", fmt.Sprintf("0x%X", f.version); chosen.inferred && f.decoded == onlyKeys {
+			version.Value, version.Source = "unknown", "no record fits any, and no index table tells"
+		}
 		f.parameters = append(f.parameters, version)
 	}
 	if f.docIDMax != 0 {
@@ -125,12 +151,17 @@ func (f *File) describe(s *survey, chosen choice) {
 
 func (f *File) listParameters() []format.Parameter {
 	list, r := append([]format.Parameter(nil), f.parameters...), f.known()
+	now := f.current()
+	if now.version != f.version {
+		list[0] = format.Parameter{Name: "version", Value: fmt.Sprintf("0x%X", now.version), Source: "inferred: the records with skips fit no other", Inferred: true}
+	}
+	list = append(list, now.parameters()...)
 	if width := r.widths.narrowest(); f.docIDMax == 0 && r.widths.decided() {
 		list = append(list, format.Parameter{Name: "DocIDMax", Value: fmt.Sprintf("%d to %d", 1<<(width-1), uint64(1)<<width-1),
 			Source: fmt.Sprintf("inferred: only skips of %d bits agree with the Links", width), Inferred: true})
 	}
 	for p, names := range pointNames {
-		if p := point(p); r.decided.has(p) {
+		if p := point(p); r.decided.has(p) && names.name != "" {
 			value := map[bool]string{false: names.first, true: names.second}[r.second.has(p)]
 			list = append(list, format.Parameter{Name: names.name, Value: value, Source: "the reading that the Links and offsets fit"})
 		}
@@ -145,7 +176,7 @@ var errStopped = errors.New("stopped")
 // starts shortly before the key string from.
 func (f *File) Records(ctx context.Context, from []byte) iter.Seq2[*format.Record, error] {
 	return func(yield func(*format.Record, error) bool) {
-		c := cursor.New(ctx, f.src, bitstream.Data(f.src.Size))
+		c := cursor.New(ctx, f.src, f.data())
 		w, at := f.walker(c), f.start()
 		if w.dir != nil && len(from) > 0 {
 			if e, ok := w.dir.Below(from); ok && e.Pos < w.end && w.confirms(&e, f.known()) {

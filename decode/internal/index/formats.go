@@ -15,7 +15,7 @@ var Content = declare(layout{}, format.Format{
 		"Records are packed bit by bit, sorted by key, and cut into pages. Reading them takes the format version and DocIDMax, " +
 		"which come from the index table or are inferred from the Links. Pages have no checksum, so a flipped bit that leaves " +
 		"its record well-formed goes unnoticed.",
-	Declares: []*cursor.Declarations{bitstream.Declarations, cursor.Codes, common, content},
+	Declares: []*cursor.Declarations{bitstream.Declarations, cursor.Codes, common, content, departures},
 	Named:    format.HasExt(".ci"),
 })
 
@@ -25,7 +25,7 @@ var Scope = declare(layout{scope: true}, format.Format{
 	About: "Sets of documents that a search can be limited to. A basic scope (.bsi) is all documents with one value of a property, " +
 		"or all that one document links to; a compound scope (.csi) is a rule that an administrator has set up. " +
 		"Records are those of a content index without positions, and are the same in all versions.",
-	Declares: []*cursor.Declarations{bitstream.Declarations, cursor.Codes, common},
+	Declares: []*cursor.Declarations{bitstream.Declarations, cursor.Codes, common, departures},
 	Named:    format.HasExt(".bsi", ".csi"),
 })
 
@@ -34,13 +34,15 @@ var ClickDistance = declare(layout{click: true}, format.Format{
 	ID: "click-distance", Title: "click distance file", Section: "MS-CIFO 2.14", Names: "00CD00CD.ci",
 	About: "For each document of an anchor text catalog, how many links lead to it from an authority page. " +
 		"It is a content index of version 0x52 with just two records: the greatest and the average distance, and then the distances.",
-	Declares: []*cursor.Declarations{bitstream.Declarations, cursor.Codes, common, content, clicks},
+	Declares: []*cursor.Declarations{bitstream.Declarations, cursor.Codes, common, content, departures, clicks},
 	Named:    func(name string) bool { return name == "00cd00cd.ci" },
 })
 
 func declare(kind layout, f format.Format) *format.Format {
 	f.Searches = true
 	f.Sniff = func(in *format.Input) format.Match { return surveyOf(in).match(kind) }
-	f.Open = func(_ context.Context, in *format.Input) (*format.Decoder, error) { return open(in, kind), nil }
+	f.Open = func(_ context.Context, in *format.Input) (*format.Decoder, error) {
+		return open(in, kind).decoder(), nil
+	}
 	return &f
 }

@@ -2,12 +2,14 @@ package index
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"slices"
 
 	"cifoscope/decode/internal/bitstream"
 	"cifoscope/decode/internal/cursor"
 	"cifoscope/decode/internal/directory"
+	"cifoscope/decode/internal/docset"
 	"cifoscope/decode/internal/format"
 	"cifoscope/decode/internal/keys"
 	"cifoscope/decode/internal/storage"
@@ -21,6 +23,7 @@ type survey struct {
 	component storage.Component
 	listed    bool // in the index table
 	probes    map[layout]*probe
+	choices   map[layout]choice // by kind
 	searched  bool
 	found     []int64 // where the search has found records
 }
@@ -30,18 +33,22 @@ var versions = []uint16{version53, version54, version52}
 
 func surveyOf(in *format.Input) *survey {
 	return format.Memo(in, func() *survey {
-		s := &survey{in: in, file: &File{src: in.Source, cixName: in.Stem() + ".cix"}, probes: map[layout]*probe{}}
+		s := &survey{in: in, file: &File{src: in.Source, cixName: in.Stem() + ".cix", directory: directoryOf(in)}, probes: map[layout]*probe{}, choices: map[layout]choice{}}
 		if s.component, s.listed = storage.FindComponent(in.Folder, in.Name); s.listed && s.component.Unfinished {
 			s.file.unfinished, s.file.validEnd = true, -1
 			if in.Ext() == ".ci" {
 				s.file.validEnd = s.component.IndexEnd
 			}
 		}
-		if dir, err := in.Folder.Open(directory.NameFor(in.Name)); err == nil {
-			s.file.directory = &dir.Source
-		}
 		return s
 	})
+}
+
+func directoryOf(in *format.Input) *cursor.Source {
+	if dir, err := in.Folder.Open(directory.NameFor(in.Name)); err == nil {
+		return &dir.Source
+	}
+	return nil
 }
 
 func (s *survey) probe(l layout) *probe {
@@ -60,7 +67,7 @@ func (s *survey) given(kind layout) (layout, bool) {
 	} else if !kind.scope {
 		kind.version = cmp.Or(s.in.Version, s.component.Version)
 	}
-	return kind, (s.listed || s.in.DocIDMax != 0) && (kind.scope || slices.Contains(versions, kind.version))
+	return kind.documented(), (s.listed || s.in.DocIDMax != 0) && (kind.scope || slices.Contains(versions, kind.version))
 }
 
 // candidates returns the layouts of a kind that the user's word leaves open.
@@ -70,11 +77,11 @@ func (s *survey) candidates(kind layout) []*probe {
 	for _, v := range versions {
 		switch {
 		case kind.scope:
-			return []*probe{s.probe(kind)}
+			return []*probe{s.probe(kind.documented())}
 		case kind.click && v != version52, !kind.click && s.in.Version != 0 && v != s.in.Version:
 		default:
 			kind.version = v
-			probes = append(probes, s.probe(kind))
+			probes = append(probes, s.probe(kind.documented()))
 		}
 	}
 	return probes
@@ -99,7 +106,7 @@ func byScore(a, b *probe) int { return cmp.Compare(b.score(), a.score()) }
 func (s *survey) search(rivals []*probe) {
 	const promising = 2
 	reached := int64(0)
-	for _, pos := range searchPlaces(s.in.Size) {
+	for _, pos := range searchPlaces(s.in.Size, bitstream.Signed) {
 		slices.SortStableFunc(rivals, byScore)
 		seekers := rivals
 		if leader := rivals[0]; leader.satisfied() {
@@ -125,12 +132,71 @@ func (s *survey) search(rivals []*probe) {
 // A choice is the layout that a file is read with.
 type choice struct {
 	*probe
+	dialect        dialect
 	inferred, tied bool
 	against        *probe // the index table's layout, if the Links contradict it
 }
 
-// choose takes the given layout unless the Links clearly prefer another.
+// tableVersion returns the version that the user or the index table gives, or zero.
+func (s *survey) tableVersion() uint16 { return cmp.Or(s.in.Version, s.component.Version) }
+
 func (s *survey) choose(kind layout) choice {
+	c, known := s.choices[kind]
+	if !known {
+		if c, known = s.chooseDialect(kind); !known {
+			c = s.chooseDocumented(kind)
+			c.dialect.layout = c.layout
+		}
+		s.choices[kind] = c
+	}
+	return c
+}
+
+// chooseDialect returns a layout that departs from the documented ones, if the
+// records call for one.
+func (s *survey) chooseDialect(kind layout) (c choice, found bool) {
+	const confirmedBits = 1 << 22
+	l, complete := s.given(kind)
+	var first *probe
+	if complete {
+		first = s.probe(l)
+	} else {
+		first = slices.MinFunc(s.candidates(kind), byScore)
+	}
+	f, d := s.file.fitter(context.Background(), first.layout), dialect{layout: first.layout}
+	if f.searches = first.bad > 0 || first.score() <= 0; f.searches {
+		if d = f.improve(d, f.first(probeRecords), s.tableVersion()); d.departs() && d.decoded == everything {
+			d = f.confirm(d, confirmedBits, s.tableVersion())
+		}
+	}
+	if s.in.Version != 0 && d.version != first.version {
+		return c, false
+	}
+	if !kind.scope && !kind.click && d.decoded != onlyKeys {
+		d = f.settleBiases(d, s.documentSet)
+	}
+	if d.layout == d.documented() {
+		return c, false
+	}
+	c = choice{probe: s.probe(d.layout), dialect: d, inferred: !complete || d.version != l.version}
+	if complete && c.inferred {
+		c.against = first
+	}
+	return c, true
+}
+
+// documentSet returns the set of the index's component, or nil.
+func (s *survey) documentSet() *docset.Set {
+	wid, err := s.in.Folder.Open(s.in.Stem() + ".wid")
+	if err != nil {
+		return nil
+	}
+	set, _ := docset.Open(wid) // its own check says what is wrong with it
+	return set
+}
+
+// chooseDocumented takes the given layout unless the Links clearly prefer another.
+func (s *survey) chooseDocumented(kind layout) choice {
 	l, complete := s.given(kind)
 	if !complete {
 		best, tied := s.infer(kind)
@@ -144,7 +210,7 @@ func (s *survey) choose(kind layout) choice {
 	for ; given != best && given.tried < len(s.found); given.tried++ {
 		given.run(s.found[given.tried], unknownPlace(given.readings))
 	}
-	otherWidth := best.inlineSkips() && best.sureOfWidth() && best.widths() != given.readings.widths && given.bad > 0 && slices.Max(given.votes[:]) == 0
+	otherWidth := best.skips == inlineSkips && best.sureOfWidth() && best.widths() != given.readings.widths && given.bad > 0 && slices.Max(given.votes[:]) == 0
 	if otherWidth || best.good >= given.good+2 && (given.good == 0 || given.bad >= 2 && 2*best.bad < given.bad) {
 		return choice{probe: best, inferred: true, tied: tied, against: given}
 	}
@@ -179,6 +245,9 @@ func (s *survey) match(kind layout) format.Match {
 	switch {
 	case kind.click:
 		return format.Match{Strength: format.Strong, Evidence: append(evidence, "it starts with a BOF and an EOF record for pid 96")}
+	case p.decoded == onlyKeys && sound == 0:
+	case p.decoded == onlyKeys && p.good >= 3:
+		return format.Match{Strength: format.Strong, Evidence: append(evidence, "the Links chain and the keys rise, though no grammar fits the postings")}
 	case p.bare: // only a scope index may hold nothing else, but both are read alike
 		return format.Match{Strength: map[bool]format.Strength{true: format.Family, false: format.Weak}[kind.scope],
 			Evidence: append(evidence, "it holds only the max key")}
@@ -192,7 +261,7 @@ func (s *survey) match(kind layout) format.Match {
 
 // isClickDistance looks for the two keys that such a file starts with.
 func (s *survey) isClickDistance() bool {
-	w := s.file.trial(layout{click: true, version: version52}, readings{widths: anyWidth})
+	w := s.file.trial(context.Background(), layout{click: true, version: version52}.documented(), readings{widths: anyWidth})
 	if !w.headAt(0, &place{}) || w.kind != keys.BOF || w.key.Pid != keys.PidClickDistance {
 		return false
 	}

@@ -13,8 +13,8 @@ import (
 const (
 	passLength = 128 // entries at a time
 	// passMargin is more bits than a pass takes for an entry of under 8 positions.
-	passMargin = 256
-	longestGap = 20 // bits, of the positions that a pass takes
+	passMargin    = 384
+	longestGroups = 12 // bits after the first group, of the numbers that a pass takes
 )
 
 // A pass is a run of entries.
@@ -28,12 +28,12 @@ type pass struct {
 func passEntries(c *cursor.Cursor, s *entries, n int64) int64 {
 	q, start, safe := c.Quick()
 	n = min(n, passLength, int64(min(s.count, s.nextSkip)-s.n))
-	if n == 0 || start+passMargin >= safe || s.visit != nil || s.n < s.careful || s.k > 23 || s.bound < c.Pos() {
+	if n == 0 || start+passMargin >= safe || s.visit != nil || s.n < s.careful || s.id.K > 23 || s.hasLength || s.refusesLong || s.open || s.bound < c.Pos() {
 		return 0
 	}
 	var docs [passLength]uint32
 	p := pass{q: q, at: start, end: start + uint64(s.bound-c.Pos()), safe: safe - passMargin, docs: docs[:n]}
-	switch s.shape {
+	switch s.payload {
 	case withPositions:
 		n = p.positions(s)
 	case withNothing, withLength:
@@ -64,7 +64,7 @@ func (s *entries) accept(docs []uint32) bool {
 }
 
 func (p *pass) plain(s *entries) int64 {
-	q, at, doc, k := p.q, p.at, s.doc, s.k
+	q, at, doc, k := p.q, p.at, s.doc, s.id.K
 	for n := range p.docs {
 		if at >= p.safe {
 			return int64(n)
@@ -75,13 +75,14 @@ func (p *pass) plain(s *entries) int64 {
 			gap, more = q.Groups(at, gap)
 			at += more
 		}
-		if s.shape == withLength && more != 0 {
-			if at += 8; q.Top(at-1, 1) != 0 {
+		if s.payload == withLength && more != 0 {
+			if at += uint64(s.lengthK) + 1; q.Top(at-1, 1) != 0 {
 				_, more = q.Groups(at, 0)
 				at += more
 			}
 		}
-		if doc += gap + 1; more == 0 || doc > s.limit || at > p.end {
+		gap += s.id.Bias
+		if doc += gap; more == 0 || gap == 0 || doc > s.limit || at > p.end {
 			return int64(n)
 		}
 		p.docs[n], p.at = uint32(doc), at
@@ -90,37 +91,49 @@ func (p *pass) plain(s *entries) int64 {
 }
 
 func (p *pass) positions(s *entries) int64 {
-	q, at, doc, k := p.q, p.at, s.doc, s.k
+	q, at, doc := p.q, p.at, s.doc
+	idBits, countBits, positionBits := s.id.K+1, uint(s.occCountK)+1, uint(s.positionK)+1
+	headBits, countMask := uint(s.bucketBits)+countBits, uint64(1)<<countBits-1
+	var noBucket uint64 // makes every bucket the last, if they are not those of 2.1.2
+	if s.bucketBits != bucketBits {
+		noBucket = keys.LastBucket
+	}
 	for n := range p.docs {
 		if at >= p.safe {
 			return int64(n)
 		}
-		t := q.Top(at, k+1)
+		t := q.Top(at, idBits)
 		gap := t >> 1
 		var more uint64
-		if at += uint64(k) + 1; t&1 != 0 {
+		if at += uint64(idBits); t&1 != 0 {
 			if gap, more = q.Groups(at, gap); more == 0 {
 				return int64(n)
 			}
 			at += more
 		}
-		doc += gap + 1
+		if gap += s.id.Bias; gap == 0 {
+			return int64(n)
+		}
+		doc += gap
 
-		t = q.Top(at, 11) // MaxDocIDOccBucket, and the first group of OccCount
-		bound, count, skipEnd := uint64(keys.BucketBound(uint32(t>>4))), t>>1&7, uint64(0)
-		if at += 11; t&1 != 0 {
-			if at, count, skipEnd = p.occSkip(s, at, count); at == 0 {
+		t = q.Top(at, headBits) // MaxDocIDOccBucket, and the first group of OccCount
+		bound, count, skipEnd := uint64(keys.BucketBound(uint32(t>>(countBits&63)|noBucket))), t&countMask>>1, uint64(0)
+		if at += uint64(headBits); t&1 != 0 {
+			if count, more = q.Groups(at, count); more == 0 {
+				return int64(n)
+			}
+			at += more
+		}
+		if count += uint64(s.occCountBias); count-1 >= longOccurrences-1 {
+			if at, skipEnd = p.occSkip(s, at, count); at == 0 {
 				return int64(n)
 			}
 		}
-		if count == 0 {
-			return int64(n)
-		}
-		last := count
+		last := count * uint64(s.positionBias)
 		for ; count > 0; count-- {
-			t = q.Top(at, 8)
+			t = q.Top(at, positionBits)
 			gap = t >> 1
-			if at += 8; t&1 != 0 {
+			if at += uint64(positionBits); t&1 != 0 {
 				if gap, more = q.Groups(at, gap); more == 0 {
 					return int64(n)
 				}
@@ -136,15 +149,19 @@ func (p *pass) positions(s *entries) int64 {
 	return int64(len(p.docs))
 }
 
-// occSkip takes the rest of a large OccCount, its OccSkip and the padding. It
-// returns where the positions start, or zero, and where they should end.
-func (p *pass) occSkip(s *entries, at, first uint64) (start, count, end uint64) {
-	count, more := p.q.Groups(at, first)
-	if at += more; more == 0 || count < 8 || at+longestGap*count >= p.safe {
-		return 0, 0, 0
+// occSkip takes the OccSkip and the padding of a long entry. It returns where the
+// positions start, or zero, and where OccSkip says that they end.
+func (p *pass) occSkip(s *entries, at, count uint64) (start, end uint64) {
+	if count == 0 || at+(uint64(s.positionK)+1+longestGroups)*count >= p.safe {
+		return 0, 0
 	}
-	width := s.occSkipBits(uint32(count))
-	size := p.q.Top(at, width)
-	at += uint64(width)
-	return (at + 31) &^ 31, count, at + size
+	if s.metLong = true; s.hasOccSkip {
+		width := s.occSkipBits(uint32(count))
+		end = at + uint64(width) + p.q.Top(at, width)
+		at += uint64(width)
+	}
+	if s.hasPadding {
+		at = (at + 31) &^ 31
+	}
+	return at, end
 }

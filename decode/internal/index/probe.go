@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 
+	"cifoscope/annotate"
 	"cifoscope/decode/internal/bitstream"
 	"cifoscope/decode/internal/cursor"
 	"cifoscope/decode/internal/keys"
@@ -34,11 +35,10 @@ const (
 	convincing = 8
 )
 
-// trial returns a walker that reads the file with a layout. It is for reading a
-// bounded amount, so there is nothing to cancel.
-func (f *File) trial(l layout, r readings) *walker {
-	trial := &File{src: f.src, layout: l, directory: f.directory, unfinished: f.unfinished, validEnd: f.validEnd, decided: r}
-	return trial.walker(cursor.New(context.Background(), f.src, bitstream.Data(f.src.Size)))
+// trial returns a walker that reads the file with a layout.
+func (f *File) trial(ctx context.Context, l layout, r readings) *walker {
+	trial := &File{src: f.src, dialect: dialect{layout: l}, final: true, directory: f.directory, unfinished: f.unfinished, validEnd: f.validEnd, decided: r}
+	return trial.walker(cursor.New(annotate.WithProgress(ctx, nil), f.src, trial.data()))
 }
 
 func newProbe(f *File, l layout) *probe {
@@ -46,7 +46,7 @@ func newProbe(f *File, l layout) *probe {
 	if l.docIDMax != 0 {
 		p.readings.widths = onlyWidth(log2(l.docIDMax))
 	}
-	p.w = f.trial(l, p.readings)
+	p.w = f.trial(context.Background(), l, p.readings) // it reads little, so there is nothing to cancel
 	p.opening = p.run(0, place{readings: p.readings})
 	if !p.ended && !p.satisfied() {
 		for _, m := range p.w.directoryMarks(0, p.w.c.End(), 8) {
@@ -60,7 +60,7 @@ func newProbe(f *File, l layout) *probe {
 
 // satisfied reports whether more evidence would change nothing.
 func (p *probe) satisfied() bool {
-	return (p.ended || p.skipping) && p.bad == 0 || p.good >= convincing && (!p.inlineSkips() || p.docIDMax != 0 && p.bad == 0 || p.sureOfWidth())
+	return (p.ended || p.skipping) && p.bad == 0 || p.good >= convincing && (p.skips != inlineSkips || p.docIDMax != 0 && p.bad == 0 || p.sureOfWidth())
 }
 
 // sureOfWidth reports whether several records fit one width of DocIDMax best.
@@ -93,7 +93,7 @@ func (p *probe) run(start int64, at place) (reached int64) {
 			}
 			pos, reached, at = a.end, a.end, w.next()
 			continue
-		case suspect || a.cut:
+		case suspect || a.cut || a.Worst.Rule == noLink:
 			return reached
 		case a.endless:
 			p.countLong(&a)
@@ -137,9 +137,9 @@ func (p *probe) countLong(a *attempt) {
 	case w.usedWidth && !a.ambiguous && w.entries.n > 2*w.entries.stride():
 		p.skipping = true
 		p.votes[w.width-1] += 2
-	case w.skips.at != 0:
-		offset := w.c.Look(w.skips.at+32, 32)
-		p.skipping = p.skipping || offset < bitstream.PageBits && w.skips.to > w.entriesAt && w.skips.to < w.c.End()
+	case w.tail.at != 0:
+		offset := w.c.Look(w.tail.at+32, 32)
+		p.skipping = p.skipping || offset < bitstream.PageBits && w.tail.to > w.entriesAt && w.tail.to < w.c.End()
 	}
 }
 
@@ -175,12 +175,12 @@ func (p *probe) score() int {
 
 // searchPlaces returns where to look when a file's start tells too little: the
 // next pages, then places spread over all of it.
-func searchPlaces(size int64) []int64 {
+func searchPlaces(size int64, paging *bitstream.Paging) []int64 {
 	const near, spread = 3, 24
 	pages := (size + bitstream.PageBytes - 1) / bitstream.PageBytes
 	var places []int64
 	for page := range min(near, pages) {
-		places = append(places, page*bitstream.PageBits)
+		places = append(places, page*paging.Bits)
 	}
 	for i := range min(spread, pages-near) {
 		// A stride that is prime to the count visits far places early.
@@ -188,7 +188,7 @@ func searchPlaces(size int64) []int64 {
 		if pages-near < spread {
 			page = near + i
 		}
-		places = append(places, page*bitstream.PageBits)
+		places = append(places, page*paging.Bits)
 	}
 	return places
 }

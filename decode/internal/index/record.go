@@ -8,6 +8,7 @@ import (
 	"cifoscope/annotate"
 	"cifoscope/decode/internal/bitstream"
 	"cifoscope/decode/internal/cursor"
+	"cifoscope/decode/internal/directory"
 	"cifoscope/decode/internal/keys"
 )
 
@@ -28,19 +29,22 @@ type place struct {
 
 // A header is what has been read of a record, apart from its documents.
 type header struct {
-	start, pidAt int64
-	keyEnd       int64 // past the pid; zero until that is read
-	link         int64
-	prefix       int
-	key          keys.Key
-	kind         keys.Kind
-	count        uint32
-	cixPage      uint32 // noCIXPage if there is no link
-	cixOffset    uint32
-	cixAt        int64
-	entriesAt    int64 // zero until the list of documents begins
-	skips        tailPointer
-	unordered    bool // unknown bytes have kept the key from being compared
+	start, pidAt  int64
+	keyEnd        int64 // past the pid; zero until that is read
+	link          int64
+	prefix        int
+	key           keys.Key
+	kind          keys.Kind
+	count         uint32
+	cixPage       uint32 // noCIXPage if there is no link
+	cixOffset     uint32
+	cixAt         int64
+	entriesAt     int64 // zero until the list of documents begins
+	tail          tailPointer
+	average, logC uint
+	undecoded     bool // its documents are passed over
+	metLong       bool // an entry has longOccurrences
+	unordered     bool // unknown bytes have kept the key from being compared
 }
 
 // A reader decodes single records. What it is told stays the same while a
@@ -49,12 +53,14 @@ type reader struct {
 	layout
 	c       *cursor.Cursor
 	cixName string
+	dir     *directory.Reader // nil if there is none
 
 	prev       *place
 	width      uint     // of DocIDMax
 	guess      pointSet // the points that take their second reading
 	tolerance  int      // faults after which reading stops
 	ignoreLink bool
+	anyIDs     bool     // only sizes count: ids are not judged
 	reach      int64    // how far a record without a Link may go
 	bridges    []bridge // only while a record with bad pages is read
 	listeners
@@ -78,73 +84,90 @@ func (r *reader) record() {
 		r.expectLink(0)
 		return
 	}
-	stored := c.Count(docIDCount)
-	if stored == 0 {
-		r.fatal(annotate.Finding{Rule: zeroCount, Span: c.Last()})
+	if r.decoded == onlyKeys || r.guess.has(pointUndecoded) {
+		r.passPostings()
 		return
 	}
-	r.count = stored - 1
-	ranked := !r.scope && (r.key.Pid == keys.PidRank || r.key.Pid == keys.PidAllItems)
-
-	sbriAt, sbriDWORDs := int64(0), uint32(0)
-	if !r.scope && r.version < version54 && c.Bits(isSBRIPresent, 1) == 1 {
-		if r.kind != keys.Content || sbriCount(r.count) >= r.count {
-			r.fatal(annotate.Finding{Rule: sbriRule, Span: c.Last(), Stored: uint64(r.count)})
-		}
-		sbriAt = c.Pos()
-		sbriDWORDs = c.Bits(sbriOffset, 32)
-		c.Point("", bitstream.FileBit(r.sbriTarget(sbriAt, sbriDWORDs)))
+	if r.documentCount(); !c.OK() {
+		return
 	}
-	average := uint(c.Bits(averageBits, 5))
-	var logC uint
-	if !ranked {
-		logC = uint(c.Bits(logCDocIDs, 5))
+	ranked := r.ranked(r.key.Pid)
+	exact := !r.hasExact || c.Bits(isExact, 1) == 1
+	var best sbriPointer
+	if r.hasSBRI && c.Bits(isSBRIPresent, 1) == 1 {
+		best = r.sbriPointer()
 	}
-	if logC != 0 && !r.inlineSkips() {
-		r.skips = r.tailPointer()
+	if r.hasAverage {
+		r.average = uint(c.Bits(averageBits, 5))
 	}
-	if !r.scope && r.version > version52 && !ranked && c.Bits(isCIXLinkPresent, 1) == 1 {
+	if r.skips != noSkips && !ranked {
+		r.logC = uint(c.Bits(logCDocIDs, 5))
+	}
+	if r.skips == tailSkips && r.logC != 0 {
+		r.tail = r.tailPointer()
+	}
+	if r.hasCIX && !ranked && c.Bits(isCIXLinkPresent, 1) == 1 {
 		r.cixLink()
 	}
 
-	if ranked && r.key.Pid == keys.PidAllItems {
-		if r.kind == keys.Content {
-			r.allItems()
-		}
-	} else {
-		r.postings(average, logC, sbriAt != 0)
+	if !ranked || r.key.Pid != keys.PidAllItems {
+		r.postings(exact, best.at != 0)
+	} else if r.kind == keys.Content {
+		r.allItems()
 	}
-	if sbriAt != 0 {
-		r.sbri(sbriAt, sbriDWORDs)
+	if best.at != 0 {
+		r.sbri(best)
 	}
-	if r.skips.at != 0 {
-		r.tailSkips(average, logC)
+	if r.tail.at != 0 {
+		r.tailSkips()
 	}
 	r.expectLink(c.Pos() - r.start)
+}
+
+func (r *reader) documentCount() {
+	field := docIDCount[r.countBias]
+	if r.older {
+		field = olderCount
+	}
+	stored := r.c.Count(field)
+	if stored == 0 && (r.countBias > 0 || r.older) {
+		r.fatal(annotate.Finding{Rule: zeroCount, Span: r.c.Last()})
+		return
+	}
+	r.count = stored - uint32(r.countBias)
 }
 
 // head decodes the Link and the key.
 func (r *reader) head() {
 	c := r.c
 	r.header = header{start: c.Pos(), key: r.prev.key, cixPage: noCIXPage}
+	r.key.Older = r.older
 	r.readings, r.used, r.usedWidth = r.prev.readings, 0, false
 	r.link = int64(c.Bits(link, linkBits))
 	if r.bound = r.reach; r.link != 0 && !r.ignoreLink {
 		r.bound = r.start + r.link
-		c.Point("", bitstream.FileBit(r.bound))
+		c.Point("", r.paging().Layout.FileBit(r.bound))
 	}
 
 	c.Open(keyField)
 	suffix := r.keyString()
 	c.Close()
 	c.Describe(func() string {
-		pid, _ := c.PidAt(c.Pos()) // it tells the kinds of scope apart
-		r.key.Pid = uint32(pid)
+		pid, _ := c.PidAt(c.Pos(), r.usualPid()) // it tells the kinds of scope apart
+		if r.key.Pid = uint32(pid); !r.key.Whole() {
+			r.narrowGap()
+		}
 		return fmt.Sprintf("%d kept + %d new = %s", r.prefix, suffix, r.key.Name())
 	})
-	r.key.Pid = c.Pid(pidField)
-	if !c.OK() {
+	field := pidField
+	if r.older {
+		field = olderPid
+	}
+	if r.key.Pid = c.Pid(field, r.usualPid()); !c.OK() {
 		return
+	}
+	if !r.key.Whole() {
+		r.narrowGap()
 	}
 	r.pidAt, r.keyEnd, r.kind = c.Last().Start, c.Pos(), r.key.Kind()
 	r.checkKey()
@@ -164,26 +187,24 @@ func (r *reader) keyString() (suffix int) {
 		key.Len = uint8(length)
 		c.Describe(func() string { return fmt.Sprintf("% x", key.Buf[r.prefix:length]) })
 		if !key.Whole() {
-			r.narrowGap()
+			key.SetGap(key.GapFrom, min(key.GapTo, uint8(r.prefix)))
 		}
 	}
 	return suffix
 }
 
-// narrowGap works out which bytes of a key are still unknown. The format itself
-// gives the first byte of a content index's key: only EOF has two bytes, the
-// max key keeps none, and all others start with zero.
+// narrowGap works out the first byte of a key, if that is unknown. In a content
+// index only EOF has two bytes, the max key keeps none, and all others start with
+// zero. Index Server has other keys too, but only words in the contents.
 func (r *reader) narrowGap() {
-	key := &r.key
-	from, to := key.GapFrom, min(key.GapTo, uint8(r.prefix))
-	switch {
-	case r.scope || from > 0 || to == 0:
-	case key.Len == 2 && (to == 2 || key.Buf[1] == 0xFF):
-		key.Buf[0], key.Buf[1], from = 0x7E, 0xFF, 2
+	switch key := &r.key; {
+	case r.scope || key.GapFrom > 0 || r.older && key.Pid != keys.PidContents:
+	case key.Len == 2 && (key.GapTo == 2 || key.Buf[1] == 0xFF) && !r.older:
+		key.SetGap(0, 0)
+		key.Buf[0], key.Buf[1] = 0x7E, 0xFF
 	default:
-		key.Buf[0], from = 0, 1
+		key.SetGap(1, key.GapTo)
 	}
-	key.SetGap(from, to)
 }
 
 // checkKey judges the key by the file's kind and by the key before.
@@ -195,7 +216,7 @@ func (r *reader) checkKey() {
 	if !r.kindFits() && r.key.Known(0) {
 		flag(keyKind, "")
 	}
-	if !r.scope && r.version < version54 && (r.key.Pid == keys.PidRank || r.key.Pid == keys.PidAllItems) {
+	if r.ranked(r.key.Pid) && !r.hasRanks {
 		flag(rankRule, "a rank record in an index before version 0x54")
 	}
 	if r.prev.loose {
@@ -205,17 +226,18 @@ func (r *reader) checkKey() {
 		return
 	}
 	order := bytes.Compare(r.key.Buf[r.prefix:r.key.Len], prev.Buf[r.prefix:prev.Len])
-	if order < 0 || order == 0 && r.key.Pid <= prev.Pid {
+	pidsKnown := !r.older || r.decoded != onlyKeys // other relatives may have another usual pid
+	if order < 0 || order == 0 && (r.key.Pid == prev.Pid || r.key.Pid < prev.Pid && pidsKnown) {
 		flag(keyOrder, "")
 	}
-	if prev.Pid == keys.PidRank && r.version == version54 && (order != 0 || r.key.Pid != keys.PidAllItems) && prev.Kind() == keys.Content {
+	if prev.Pid == keys.PidRank && r.hasRanks && (order != 0 || r.key.Pid != keys.PidAllItems) && prev.Kind() == keys.Content {
 		flag(rankRule, "the token before has a rank record but no AllItems record")
 	}
 }
 
 func (r *reader) kindFits() bool {
 	if !r.scope {
-		return r.kind >= keys.Content && r.kind <= keys.Max
+		return r.older || r.kind >= keys.Content && r.kind <= keys.Max
 	}
 	prev := r.prev
 	sameFamily := prev.loose || prev.key.Len == 0 || prev.key.Pid == r.key.Pid ||
@@ -253,7 +275,7 @@ func (r *reader) linkFinding(size int64) annotate.Finding {
 
 // judging returns the aids, unless they cannot see all of the record's postings.
 func (r *reader) judging() *aids {
-	if r.bridges != nil {
+	if r.bridges != nil || r.anyIDs {
 		return nil
 	}
 	return r.aids

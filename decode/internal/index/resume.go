@@ -23,6 +23,9 @@ func (w *walker) resume(s *state, k *wreck) (int64, *place) {
 	} else if k.link == 0 && w.debt <= mostDebt {
 		from = max(from, w.lastSkip(k))
 	}
+	if k.Worst.Rule == noLink {
+		from = min(k.start+longest, w.c.End())
+	}
 	w.repay(from - k.start)
 	end := min(w.end, w.c.End())
 	entry, listed, complete := w.nextEntry(from, s.readings)
@@ -37,7 +40,7 @@ func (w *walker) resume(s *state, k *wreck) (int64, *place) {
 	if k.link != 0 && pos < end && (!k.explained || k.start+linkBits <= k.readable) {
 		a := w.read(pos, &next, strict)
 		found = a.clean() && w.believable(pos, a.end)
-		if found && !k.explained && pos >= nextPage(k.start) { // that page may belong elsewhere
+		if found && !k.explained && (pos >= w.paging().Next(k.start) || w.decoded == onlyKeys) { // that page may belong elsewhere
 			found, _, _ = w.follow(pos, &chain{start: next, goal: end})
 		}
 	}
@@ -46,7 +49,7 @@ func (w *walker) resume(s *state, k *wreck) (int64, *place) {
 		// rest of this page can hold others.
 		limit := end
 		if listed && complete {
-			limit = min(end, nextPage(from))
+			limit = min(end, w.paging().Next(from))
 		}
 		next = unknownPlace(s.readings)
 		pos, found = w.scan(from, limit, chain{start: next, goal: end, floor: &s.key})
@@ -71,8 +74,8 @@ func (w *walker) lastSkip(k *wreck) int64 {
 		return 0
 	}
 	if !s.inline {
-		if c.Look(k.skips.at+32, 32) < bitstream.PageBits && k.skips.to < c.End() && k.end-k.entriesAt > bitstream.PageBits {
-			return k.skips.to
+		if c.Look(k.tail.at+32, 32) < bitstream.PageBits && k.tail.to < c.End() && k.end-k.entriesAt > bitstream.PageBits {
+			return k.tail.to
 		}
 		return 0
 	}
@@ -91,8 +94,6 @@ func (w *walker) lastSkip(k *wreck) int64 {
 	}
 	return pos
 }
-
-func nextPage(pos int64) int64 { return (pos/bitstream.PageBits + 1) * bitstream.PageBits }
 
 // unknownPlace stands before a record of whose predecessor nothing is known.
 func unknownPlace(r readings) place {

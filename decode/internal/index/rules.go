@@ -28,8 +28,12 @@ var (
 	docRange = common.Rule(annotate.Rule{ID: "record.docid-range", Severity: annotate.Error, Section: "MS-CIFO 2.17", Once: true,
 		Meaning: "No document id may exceed the component's DocIDMax. Either a gap is damaged, or DocIDMax is wrong.",
 		Message: "document {stored} is beyond DocIDMax {expected}"})
+	docOrder = departures.Rule(annotate.Rule{ID: "record.docid-order", Severity: annotate.Error, Section: "MS-CIFO 2.3.1",
+		Meaning: "The ids of a record rise, so a gap that is stored unchanged is never zero.",
+		Message: "a gap of zero repeats document {stored}"})
 	skipDistance = common.Rule(annotate.Rule{ID: "record.skip-distance", Severity: annotate.Error, Section: "MS-CIFO 2.3.1",
 		Meaning: "A skip must lead exactly to the start of its entry, and the last inline skip must be zero. If not, the skip or an entry before its target is damaged.",
+		Erratum: "There is no rule for a distance that does not fit logCDocIDs + 6 bits. Any value is accepted there.",
 		Message: "a skip leads {stored} bits ahead, expected {expected}"})
 	skipTarget = common.Rule(annotate.Rule{ID: "record.skip-document", Severity: annotate.Error, Section: "MS-CIFO 2.3.1",
 		Meaning: "A skip must name the document that the gaps lead to. If not, the skip or one of those gaps is damaged.",
@@ -91,7 +95,7 @@ var clicks = &cursor.Declarations{Title: "Click distance"}
 var (
 	clickRecords = clicks.Rule(annotate.Rule{ID: "click-distance.records", Severity: annotate.Error, Section: "MS-CIFO 2.14",
 		Meaning: "The file holds a BOF record of two values and an EOF record, both with pid 96, and the max key.",
-		Erratum: "Whether an entry has a bucket depends on the product's update; the Links decide.",
+		Erratum: "Whether an entry has a bucket depends on the product's update; the Links decide. Ids may exceed the master's DocIDMax, since shadows have documents too.",
 		Message: "{detail}"})
 	clickTotals = clicks.Rule(annotate.Rule{ID: "click-distance.totals", Severity: annotate.Warning, Section: "MS-CIFO 2.14",
 		Meaning: "The first record should hold the greatest and the average of the distances in the second.",

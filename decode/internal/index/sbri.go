@@ -2,7 +2,9 @@ package index
 
 import (
 	"cifoscope/annotate"
+	"cifoscope/decode/internal/bitstream"
 	"cifoscope/decode/internal/cursor"
+	"cifoscope/decode/internal/keys"
 )
 
 // sbriCount returns how many documents the SBRI data of a record lists.
@@ -11,7 +13,7 @@ func sbriCount(documents uint32) uint32 { return uint32(log2(documents)) * 1024 
 // best is the state of the list of a record's best-ranked documents.
 type best struct {
 	left      uint32
-	k         uint
+	id        cursor.Gap
 	doc       uint64
 	tolerance int
 	aids      *aids // nil while the record is read again, or after a fault
@@ -19,18 +21,30 @@ type best struct {
 
 var bestList = &cursor.Sequence[best]{Noun: "entries", Step: stepBest}
 
-// sbriTarget returns where an SBRIOffset at a position leads.
-func (r *reader) sbriTarget(at int64, dwords uint32) int64 {
-	if r.second.has(pointSBRIOffset) {
-		at += 31
-	}
-	return at&^31 + 32*int64(dwords)
+// An sbriPointer is an SBRIOffset and its position.
+type sbriPointer struct {
+	at     int64
+	dwords uint32
 }
 
-// sbri decodes the padding and the SBRIData, which the SBRIOffset at a position
-// has announced.
-func (r *reader) sbri(at int64, dwords uint32) {
+// sbriPointer decodes the SBRIOffset that IsSBRIPresent has just announced.
+func (r *reader) sbriPointer() sbriPointer {
 	c := r.c
+	if r.kind != keys.Content || sbriCount(r.count) >= r.count {
+		r.fatal(annotate.Finding{Rule: sbriRule, Span: c.Last(), Stored: uint64(r.count)})
+	}
+	from := c.Pos()
+	p := sbriPointer{from, c.Bits(sbriOffset, 32)}
+	if r.second.has(pointSBRIOffset) {
+		from += 31
+	}
+	c.Point("", bitstream.FileBit(from&^31+32*int64(p.dwords)))
+	return p
+}
+
+// sbri decodes the padding and the SBRIData.
+func (r *reader) sbri(p sbriPointer) {
+	c, at, dwords := r.c, p.at, p.dwords
 	c.Align(alignment, 32)
 	up, down := (c.Pos()-at+31)/32, (c.Pos()-at)/32
 	if span := c.Span(at, 32); c.OK() && !r.choose(pointSBRIOffset, int64(dwords) == up, int64(dwords) == down, span) {
@@ -41,7 +55,7 @@ func (r *reader) sbri(at int64, dwords uint32) {
 	}
 	count := sbriCount(r.count)
 	c.Open(sbriField)
-	cursor.List(c, bestList, &best{left: count, k: r.sbriGapWidth(count), tolerance: r.tolerance, aids: r.judging()})
+	cursor.List(c, bestList, &best{left: count, id: r.listGap(r.sbriGapWidth(count)), tolerance: r.tolerance, aids: r.judging()})
 	c.Close()
 	c.Describe(func() string { return "the best " + cursor.Plural(int64(count), "document") })
 }
@@ -71,8 +85,7 @@ func stepBest(c *cursor.Cursor, s *best) bool {
 	}
 	s.left--
 	c.Open(sbriEntry)
-	s.doc += uint64(c.Compressed(docIDDelta, s.k)) + 1
-	c.Derive(int64(s.doc))
+	s.doc = c.Step(s.id, s.doc)
 	if s.aids != nil && !s.aids.saw(s.doc) {
 		fault(c, s.tolerance, annotate.Finding{Rule: sbriMember, Span: c.Last(), Stored: s.doc})
 		s.aids = nil // the ids after a wrong gap are all wrong

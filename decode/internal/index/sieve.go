@@ -28,7 +28,13 @@ func (w *walker) sieve(pos int64, widths widthSet) int64 {
 		return 0
 	}
 	at += 8 * int64(suffix)
-	pid, n := c.PidAt(at)
+	if w.decoded == onlyKeys {
+		if size > shortLink || pos+size <= at {
+			return 1
+		}
+		return 0
+	}
+	pid, n := c.PidAt(at, w.usualPid())
 	stored, m := c.CountAt(at + n)
 	if stored == 0 {
 		return 1
@@ -37,8 +43,7 @@ func (w *walker) sieve(pos int64, widths widthSet) int64 {
 	if size == 0 {
 		end = c.End() + longest // it may be cut short
 	}
-	ranked := !w.scope && (pid == keys.PidRank || pid == keys.PidAllItems)
-	if ranked || w.mayHavePostings(at+n+m, end, stored-1, size == 0, widths) {
+	if w.ranked(uint32(pid)) || w.mayHavePostings(at+n+m, end, stored-uint64(w.countBias), size == 0, widths) {
 		return 0
 	}
 	return 1
@@ -47,26 +52,32 @@ func (w *walker) sieve(pos int64, widths widthSet) int64 {
 // mayHavePostings judges the fields from after DocIDCount up to the first skip.
 func (w *walker) mayHavePostings(at, end int64, count uint64, unlinked bool, widths widthSet) bool {
 	c := w.c
-	if !w.scope && w.version < version54 {
+	if w.hasExact { // a list that is not exact may be of any length
+		const shortestEntry = 16
+		return at < end && (c.Look(at, 1) == 0 || int64(count*shortestEntry) <= end-at)
+	}
+	if w.hasSBRI {
 		if at++; c.Look(at-1, 1) == 1 {
 			if at += 32; uint64(sbriCount(uint32(count))) >= count {
 				return false
 			}
 		}
 	}
-	word := c.Look(at, 10)
-	shortestEntry, logC := word>>5+2, uint(word&31)
-	if at += 10; count >= 1<<widths.widest() || int64(count*shortestEntry) > end-at {
+	shortestEntry, logC := c.Look(at, 5)+2, uint(0)
+	if at += 5; w.skips != noSkips {
+		logC, at = uint(c.Look(at, 5)), at+5
+	}
+	if count >= 1<<widths.widest() || int64(count*shortestEntry) > end-at {
 		return false
 	}
-	if logC != 0 && !w.inlineSkips() {
+	if logC != 0 && w.skips == tailSkips {
 		offset := c.Look(at+32, 32)
 		if to := bitstream.Position(uint32(c.Look(at, 32)), uint32(offset)); offset > bitstream.PageBits || to < at || to > end {
 			return false
 		}
 		at += 64
 	}
-	if !w.scope && w.version > version52 {
+	if w.hasCIX {
 		if at++; c.Look(at-1, 1) == 1 {
 			if at += 64; c.Look(at-64, 32) != noCIXPage && c.Look(at-32, 32) >= bitstream.PageBits {
 				return false
@@ -80,12 +91,13 @@ func (w *walker) mayHavePostings(at, end int64, count uint64, unlinked bool, wid
 	switch stride := 4 * uint64(logC); {
 	case logC == 0:
 		return count <= mostUnchecked && (!unlinked || !w.scope)
-	case !w.inlineSkips() || count == 0:
+	case w.skips == tailSkips || count == 0:
 		return true
 	case count <= stride: // the only skip is the last
 		return c.Look(at, distanceBits(logC)+min(widths.narrowest(), 25)) == 0
 	default:
 		hop := c.Look(at, distanceBits(logC))
-		return hop >= stride*shortestEntry && int64(hop) < end-at
+		tooFar := !unlinked && uint64(end-at)*stride/count>>distanceBits(logC) != 0 // for its field
+		return tooFar || hop >= stride*shortestEntry && int64(hop) < end-at
 	}
 }

@@ -34,28 +34,24 @@ func (s *skipping) stride() uint32 { return 4 * uint32(s.logC) }
 // distanceBits is the width of the distance that a skip leads ahead.
 func distanceBits(logC uint) uint { return min(logC+6, 32) }
 
-// skip decodes an entry up to its DocIDDelta, where a skip starts or ends.
-func (s *entries) skip(c *cursor.Cursor) {
-	earlier, start, before := s.skipping, c.Pos(), s.doc
+// reachSkip judges the earlier skip by the entry that it leads to: the one at
+// start, whose id has just been read.
+func (s *entries) reachSkip(c *cursor.Cursor, start int64, before uint64, earlier *skipping) {
 	s.nextSkip += s.stride()
-	if s.inline {
-		if s.n > 0 && int64(earlier.skipBits) != start-earlier.skipAt {
-			s.flagDistance(c, earlier, start-earlier.skipAt)
-		}
-		s.inlineSkip(c)
-	}
-	s.doc += uint64(c.Compressed(docIDDelta, s.k)) + 1
-	c.Derive(int64(s.doc))
 	switch {
-	case s.inline && s.n > 0 && s.docDrift.changes(uint64(earlier.skipsDoc), s.doc):
-		s.flagDoc(c, earlier, s.doc)
 	case !s.inline && s.aids != nil:
 		s.aids.mark(start, before, s.doc)
+	case s.inline && s.n > 0 && s.doc>>s.width == 0 && s.docDrift.changes(uint64(earlier.skipsDoc), s.doc):
+		s.flagDoc(c, *earlier, s.doc)
 	}
 }
 
 // inlineSkip decodes the skip that stands before an entry up to version 0x53.
 func (s *entries) inlineSkip(c *cursor.Cursor) {
+	// The specification has no rule for a distance that its field cannot hold.
+	if distance := c.Pos() - s.skipAt; s.n > 0 && distance != int64(s.skipBits) && distance>>distanceBits(s.logC) == 0 {
+		s.flagDistance(c, s.skipping, distance)
+	}
 	last := s.count-s.n <= s.stride()
 	s.skipAt = c.Pos()
 	if s.skipBits = c.Bits(skipBits, distanceBits(s.logC)); s.skipBits != 0 {
@@ -76,6 +72,9 @@ func (s *entries) flagDistance(c *cursor.Cursor, skip skipping, expected int64) 
 }
 
 func (s *entries) flagDoc(c *cursor.Cursor, skip skipping, expected uint64) {
+	if s.anyIDs && expected != 0 {
+		return
+	}
 	fault(c, s.tolerance, annotate.Finding{Rule: skipTarget, Span: c.Span(skip.skipAt+int64(distanceBits(s.logC)), int64(s.width)),
 		Stored: uint64(skip.skipsDoc), Expected: expected})
 }
@@ -100,15 +99,21 @@ type tail struct {
 	left, entry        uint64
 	doc                uint64
 	pos                int64
-	average, logC      uint
+	id                 cursor.Gap
+	logC               uint
 	posDrift, docDrift drift
 	judge              *reader // nil while the record is read again
 }
 
 var tailList = &cursor.Sequence[tail]{Noun: "skips", Step: stepTail}
 
-func (r *reader) tailSkips(average, logC uint) {
-	c, pointer := r.c, r.skips
+// newTail returns the state before a number of skips of the current record.
+func (r *reader) newTail(count uint32) tail {
+	return tail{left: uint64(count), pos: r.entriesAt, id: r.listGap(log2(4*uint32(r.logC)) + r.average + 2), logC: r.logC}
+}
+
+func (r *reader) tailSkips() {
+	c, pointer := r.c, r.tail
 	start := c.Pos()
 	count := c.Compressed(skipCount, 9)
 	if at := c.Span(pointer.at, 64); c.OK() && !r.choose(pointSkipsPointer, pointer.to == start, pointer.to == c.Pos(), at) {
@@ -117,7 +122,7 @@ func (r *reader) tailSkips(average, logC uint) {
 	if count > r.count {
 		r.fatal(annotate.Finding{Rule: skipBeyond, Span: c.Last(), Stored: uint64(count), Expected: uint64(r.count)})
 	}
-	s := &tail{left: uint64(count), pos: r.entriesAt, average: average, logC: logC}
+	s := new(r.newTail(count))
 	if r.judging() != nil {
 		s.judge = r
 		r.aids.follow(r.entries, r.entriesAt)
@@ -133,8 +138,7 @@ func stepTail(c *cursor.Cursor, s *tail) bool {
 	s.left--
 	stride, from := 4*uint32(s.logC), s.pos
 	c.Open(skipField)
-	s.doc += uint64(c.Compressed(docIDDelta, log2(stride)+s.average+2)) + 1
-	c.Derive(int64(s.doc))
+	s.doc = c.Step(s.id, s.doc)
 	docAt := c.Last()
 	s.pos += int64(c.Compressed(skipOffsetDelta, distanceBits(s.logC)))
 	posAt := c.Last()

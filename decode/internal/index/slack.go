@@ -6,6 +6,7 @@ import (
 	"cifoscope/annotate"
 	"cifoscope/decode/internal/bitstream"
 	"cifoscope/decode/internal/cursor"
+	"cifoscope/decode/internal/keys"
 )
 
 // staleSearch is how much of the slack is searched for stale records.
@@ -19,6 +20,9 @@ func (s *state) endRecords(pos int64) {
 // slack decodes a stale record, or the slack up to the next one.
 func (w *walker) slack(s *state) {
 	c, start := w.c, w.c.Pos()
+	if w.decoded == onlyKeys { // nothing would tell a stale record from other bits
+		s.staleEnd = min(s.staleEnd, start)
+	}
 	if s.phase == inStaleRun && start < s.staleEnd && w.staleRecord(s, start) {
 		return
 	}
@@ -39,7 +43,7 @@ func (w *walker) slack(s *state) {
 
 // staleRecord takes a whole record that follows on from the one before.
 func (w *walker) staleRecord(s *state, start int64) bool {
-	if !s.loose && w.end > start && s.key.Buf[0] == 0x7F {
+	if !s.loose && w.end > start && s.key.Kind() == keys.Max {
 		s.place = unknownPlace(s.readings) // nothing follows on from the max key
 		if proved, _, _ := w.follow(start, &chain{start: s.place, goal: -1, stale: true}); !proved {
 			return false

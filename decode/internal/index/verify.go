@@ -6,7 +6,6 @@ import (
 	"sync/atomic"
 
 	"cifoscope/annotate"
-	"cifoscope/decode/internal/bitstream"
 	"cifoscope/decode/internal/cursor"
 	"cifoscope/decode/internal/format"
 	"cifoscope/decode/internal/keys"
@@ -70,7 +69,7 @@ type part struct {
 // Verify checks the pages and the records, on a cursor of the whole file.
 func (k *Check) Verify(c *cursor.Cursor, workers int) format.Survival {
 	f := k.file
-	k.data = bitstream.Data(f.src.Size)
+	k.data = f.data()
 	ctx, cancel := context.WithCancel(c.Context())
 	var group sync.WaitGroup
 	defer group.Wait()
@@ -91,7 +90,7 @@ func (k *Check) Verify(c *cursor.Cursor, workers int) format.Survival {
 
 	f.flagState(c)
 	pages := cursor.New(annotate.WithProgress(ctx, nil), f.src, f.src.Whole())
-	bitstream.Pages(pages, f.unusedPages())
+	f.paging().Check(pages, f.unusedPages())
 	c.Log().Merge(pages.Log())
 	if pages.Err() != nil {
 		c.Abort(pages.Err())
@@ -111,7 +110,7 @@ func (k *Check) plan(w *walker, workers int) []*part {
 		return nil
 	}
 	marks := w.directoryMarks(0, k.data.Len, n)
-	if len(marks) == 0 && !w.scope {
+	if len(marks) == 0 && !w.scope && w.decoded != onlyKeys {
 		marks = w.scannedMarks(min(k.data.Len, w.end), max(n/4, min(n, 4*workers)))
 	}
 	marks = append([]mark{k.file.start()}, marks...)
@@ -162,7 +161,7 @@ func (k *Check) join(ctx context.Context, c *cursor.Cursor, w *walker, parts []*
 // read walks a part up to the first record at or past its stop. It uses the
 // memory of the last part's cursor, and returns its own.
 func (k *Check) read(ctx context.Context, p *part, last *cursor.Cursor) *cursor.Cursor {
-	progress, reached := annotate.ProgressOf(ctx), bitstream.FileBit(p.from.Pos)/8
+	progress, reached := annotate.ProgressOf(ctx), k.data.Layout.FileBit(p.from.Pos)/8
 	ctx = annotate.WithProgress(ctx, func(offset, size int64) {
 		if offset > reached {
 			progress(min(k.done.Add(offset-reached), size), size)

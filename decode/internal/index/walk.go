@@ -1,6 +1,7 @@
 package index
 
 import (
+	"iter"
 	"math"
 
 	"cifoscope/annotate"
@@ -34,17 +35,18 @@ type walker struct {
 	reader
 	file     *File
 	suspects *bitstream.Suspects
-	dir      *directory.Reader // nil if there is none
-	end      int64             // of the valid data
-	farthest int64             // that a record without a Link may reach
+	end      int64 // of the valid data
+	farthest int64 // that a record without a Link may reach
 	debt     int64
 	shown    int64 // how far the current record can be read again
 
-	huge *recalled // the last record that was too long for its Link
+	final bool      // its layout will not be reconsidered
+	huge  *recalled // the last record that was too long for its Link
 
-	tally *tally           // nil unless the file is being verified
-	hear  func(*Seen) bool // nil unless someone wants the records; false stops
-	seen  Seen
+	tally         *tally           // nil unless the file is being verified
+	hear          func(*Seen) bool // nil unless someone wants the records; false stops
+	seen          Seen
+	yieldPostings iter.Seq[format.Posting] // postingsAgain, made once
 }
 
 // A Seen is a record as a check meets it. It holds only until the next one.
@@ -63,8 +65,8 @@ type Seen struct {
 func (f *File) walker(c *cursor.Cursor) *walker {
 	return cursor.Local(c, func() *walker {
 		w := &walker{file: f, suspects: bitstream.Watch(c), end: c.End(), farthest: math.MaxInt64}
-		w.reader = reader{layout: f.layout, c: c, cixName: f.cixName, aids: new(aids)}
-		w.seen.Postings = w.postingsAgain
+		w.reader = reader{layout: f.current().layout, c: c, cixName: f.cixName, aids: new(aids)}
+		w.final, w.yieldPostings = f.final, w.postingsAgain
 		if f.directory != nil {
 			w.dir = directory.NewReader(c.Context(), *f.directory)
 		}
@@ -104,10 +106,8 @@ func (w *walker) step(s *state) bool {
 	}
 	if s.phase != inRecords {
 		w.slack(s)
-	} else if a := w.readOrRecall(start, &s.place); a.clean() && w.believable(start, a.end) {
-		w.keep(s, &a)
 	} else {
-		w.damage(s, start, a)
+		w.nextRecord(s, start)
 	}
 	if s.debt = 0; w.debt > 0 {
 		w.repay(c.Pos() - start)
@@ -116,15 +116,27 @@ func (w *walker) step(s *state) bool {
 	return true
 }
 
+func (w *walker) nextRecord(s *state, start int64) {
+	a := w.readOrRecall(start, &s.place)
+	if !a.clean() && w.reconsider() {
+		a = w.readOrRecall(start, &s.place)
+	}
+	if a.clean() && w.believable(start, a.end) {
+		w.keep(s, &a)
+	} else {
+		w.damage(s, start, a)
+	}
+}
+
 // believable guards against a record whose Link is real and whose end a bad page
 // fits by chance. Nothing is taken from a wiped page, and a key from a torn one
 // only if a sound record follows.
 func (w *walker) believable(start, end int64) bool {
 	page, bad := w.suspects.First(start, end)
-	switch at := page * bitstream.PageBits; {
+	switch at := page * w.paging().Bits; {
 	case !bad || at <= start || w.kind == keys.Max:
 		return true
-	case bitstream.Diagnose(w.c.Source(), page).Wiped():
+	case w.paging().Diagnose(w.c.Source(), page).Wiped():
 		return false
 	default:
 		return at >= w.keyEnd || w.followed(end)
@@ -139,7 +151,10 @@ func (w *walker) keep(s *state, a *attempt) {
 	c.Resume()
 	c.MoveTo(a.end)
 	if a.Worst.Rule != nil && !suspect {
-		c.Report(a.Worst)
+		w.report(a.Worst)
+	}
+	if w.undecoded && w.decoded == shortEntries {
+		c.Report(annotate.Finding{Rule: notDecoded, Span: c.Since(w.start), Detail: w.file.current().whyUndecoded})
 	}
 	w.flagBridges(a.end)
 	w.shown, w.tolerance = a.end, math.MaxInt
@@ -151,7 +166,7 @@ func (w *walker) keep(s *state, a *attempt) {
 	case w.kind == keys.Max:
 		s.endRecords(a.end)
 	case c.Left() == 0 && a.end < w.end || c.Left() == 0 && !w.file.unfinished:
-		bitstream.FlagEnd(c, "it ends before the max key")
+		w.paging().FlagEnd(c, "it ends before the max key")
 	}
 }
 
@@ -180,6 +195,9 @@ func (w *walker) summary(recovered, partial bool) string {
 	if w.kind != keys.Max && w.count > 0 {
 		text += " · " + cursor.Plural(int64(w.count), "document")
 	}
+	if w.undecoded {
+		text += " · postings not decoded"
+	}
 	if recovered {
 		text += " · recovered"
 	}
@@ -199,7 +217,11 @@ func (w *walker) tell(recovered, doubt bool, end int64) {
 	}
 	seen := &w.seen
 	seen.Key, seen.Kind, seen.DocCount, seen.Span = w.key, w.kind, w.count, w.c.Span(w.start, end-w.start)
-	seen.Key.Tidy()
+	if seen.Key.Tidy(); w.undecoded {
+		seen.Postings = nil
+	} else {
+		seen.Postings = w.yieldPostings
+	}
 	seen.Partial, seen.Recovered = doubt || !w.key.Whole(), recovered
 	seen.HasCIX, seen.CIXPage, seen.CIXOffset, seen.CIXSpan = w.cixPage != noCIXPage, w.cixPage, w.cixOffset, w.c.Span(w.cixAt, 64)
 	seen.Stranger, w.aids.stranger = w.aids.stranger, format.Posting{}

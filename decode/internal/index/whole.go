@@ -9,9 +9,10 @@ import (
 // checkWhole applies the rules that need all records of a sound index.
 func (f *File) checkWhole(c *cursor.Cursor, total *tally) {
 	switch {
+	case f.decoded == onlyKeys:
 	case f.click:
 		f.checkClickDistances(c)
-	case !f.scope:
+	case !f.scope && !f.older:
 		total.checkLengthRecords(c)
 	}
 }

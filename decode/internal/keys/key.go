@@ -19,7 +19,9 @@ type Key struct {
 	// After damage, the bytes from GapFrom up to GapTo may be unknown. They are
 	// zero in Buf. Both are zero if every byte is known.
 	GapFrom, GapTo uint8
-	Pid            uint32
+	// Older marks a key of Index Server, whose kinds and pids are others.
+	Older bool
+	Pid   uint32
 }
 
 // New returns the key with a string, of which at most MaxLen bytes count.
@@ -93,9 +95,11 @@ func (k *Key) Kind() Kind {
 	switch {
 	case k.Len == 0:
 		return Invalid
-	case first == 0 && k.Known(0) && k.Len == 1:
+	case k.Older:
+		return k.olderKind()
+	case first == 0 && k.Known(0) && k.Len == 1 && k.Pid != PidCompoundScope:
 		return BOF
-	case first == 0 && k.Known(0):
+	case first == 0 && k.Known(0) && k.Len > 1:
 		return Content
 	case first == 0x7E && k.Len == 2 && k.Buf[1] == 0xFF:
 		return EOF

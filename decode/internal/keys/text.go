@@ -49,6 +49,9 @@ func (k *Key) Name() string {
 	case AnchorScope:
 		return "links from document " + k.Text()
 	default:
+		if k.Older && k.Len > 0 && k.Known(0) {
+			return k.olderValue()
+		}
 		return "key " + k.Hex()
 	}
 }
@@ -59,7 +62,7 @@ func (k *Key) String() string {
 	case Max, BasicScope, CompoundScope, AnchorScope:
 		return k.Name()
 	default:
-		return k.Name() + " · pid " + Pid(k.Pid)
+		return k.Name() + " · pid " + k.PidName()
 	}
 }
 

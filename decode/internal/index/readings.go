@@ -5,26 +5,6 @@ import (
 	"math/bits"
 )
 
-// A layout is what must be known before a record can be read. The file stores
-// none of it.
-type layout struct {
-	scope, click bool
-	version      uint16 // of a content index
-	docIDMax     uint32 // zero if unknown
-}
-
-const (
-	version52 = 0x52
-	version53 = 0x53
-	version54 = 0x54
-)
-
-// inlineSkips reports whether skips stand among the postings.
-func (l layout) inlineSkips() bool { return l.scope || l.version < version54 }
-
-// log2 is the specification's: the length of a number in bits.
-func log2(n uint32) uint { return uint(bits.Len32(n)) }
-
 // A widthSet holds bit w-1 if DocIDMax may be w bits long.
 type widthSet uint32
 
@@ -46,7 +26,12 @@ const (
 	pointClickTotals
 	pointClickDistances
 	pointSBRIGaps
+	pointLengthK // OccsDelta is no BitCompress(7); a length may be all the same
+	// These are tried anew for each record.
 	pointSBRIFloor // DocIDMax is unknown, and at the low end of its width
+	pointListBias  // the ids of entries are stored unchanged; those of skips and SBRI data may not be
+	pointOtherTop  // the range of top allows two codes for the ids
+	pointUndecoded // the record has an entry that the grammar does not know
 
 	// These are told from the values.
 	pointSBRIOffset
@@ -56,6 +41,8 @@ const (
 
 	points
 	sizePoints = pointSBRIOffset
+
+	neverDecided = pointSet(1<<sizePoints - 1<<pointSBRIFloor)
 )
 
 var pointNames = [points]struct{ name, first, second string }{
@@ -63,6 +50,7 @@ var pointNames = [points]struct{ name, first, second string }{
 	pointClickTotals:    {"buckets in the first record", "absent", "present"},
 	pointClickDistances: {"buckets in the second record", "absent", "present"},
 	pointSBRIGaps:       {"SBRI gaps", "by the formula", "BitCompress(7)"},
+	pointLengthK:        {"the lengths in BOF and EOF records", "coded as OccsDelta", "BitCompress(7)"},
 	pointSBRIOffset:     {"SBRIOffset", "rounded up", "rounded down"},
 	pointSkipsPointer:   {"SkipsPage and SkipsOffset", "at DocIDSkipCount", "past DocIDSkipCount"},
 	pointSkipDoc:        {"the document of a skip", "that of its entry", "that of the entry before"},
