@@ -229,6 +229,7 @@ func (w *catalog) clickDistances() {
 	c := *w.master
 	c.version = 0x52
 	x := newContentIndex(newIndex(ClickDistance, w.create(ClickDistance), nil, c.docIDMax, w.Record), &c, w.Options, nil)
+	x.dialect = Dialect{}
 	distance := func(doc uint32) uint32 {
 		if tokens(c, doc) == 0 {
 			return 0

@@ -2,6 +2,7 @@ package sample
 
 import (
 	"bytes"
+	"cmp"
 	"slices"
 )
 
@@ -26,6 +27,7 @@ type contentIndex struct {
 }
 
 func newContentIndex(x *index, c *component, o Options, cix *extension) *contentIndex {
+	x.dialect = o.Dialect
 	w := &contentIndex{index: x, c: c, readings: o.Readings, extension: cix, stats: measure(c)}
 	if c.version == 0x54 && c.id == masterID && !o.Anchor {
 		w.ranks = &ranker{}
@@ -81,7 +83,10 @@ func (w *contentIndex) record(key []byte, pid uint32, docs []uint32, h *head, pa
 	inline := w.c.version < 0x54
 	w.begin(key, pid)
 	w.count(len(docs))
-	if inline {
+	if w.dialect.CrowdedSkips && inline && h.logDocs > 0 {
+		h.logDocs = 1
+	}
+	if inline != w.dialect.OtherSBRI {
 		w.Flag(h.sbri)
 	}
 	if h.sbri {
@@ -89,7 +94,11 @@ func (w *contentIndex) record(key []byte, pid uint32, docs []uint32, h *head, pa
 		w.Bits(0, 32)
 	}
 	w.Bits(uint32(h.averageBits), 5)
-	w.Bits(uint32(h.logDocs), 5)
+	if w.dialect.NoSkips {
+		h.logDocs = 0
+	} else {
+		w.Bits(uint32(h.logDocs), 5)
+	}
 	skipField := w.Len()
 	if !inline && h.logDocs > 0 {
 		w.Bits(0, 32)
@@ -124,7 +133,7 @@ func (w *contentIndex) trailingSkips(skips []skip, docs []uint32, l layout, fiel
 		if w.readings.SkipHoldsPrevious {
 			id = docs[s.entry-1]
 		}
-		w.Compress(id-previousID-1, log2(l.skipEvery())+l.averageBits+2)
+		w.Compress(id-previousID-unless(w.dialect.IDsUnchanged), log2(l.skipEvery())+l.averageBits+2)
 		w.Compress(s.bits, min(l.logDocs+6, 32))
 		step := s.entry - previousEntry
 		w.Flag(step == l.skipEvery())
@@ -145,7 +154,7 @@ func (w *contentIndex) termRecord(p *postings) {
 		payload += 64
 	}
 	h := head{layout: layoutFor(p.docs, payload)}
-	h.sbri = w.c.version < 0x54 && hasSBRI(len(p.docs), w.documents())
+	h.sbri = w.c.version < 0x54 && !w.dialect.OtherSBRI && hasSBRI(len(p.docs), w.documents())
 	if p.property == 0 && w.extension != nil && len(p.docs)*3 >= w.documents() {
 		h.cixPage, h.linked = w.extension.offer(p.docs, p.counts)
 	}
@@ -156,7 +165,7 @@ func (w *contentIndex) termRecord(p *postings) {
 	w.record(p.key, w.c.pids()[p.property], p.docs, &h, func(i int) {
 		positions := w.positions[:p.counts[i]]
 		bucket := buckets[p.positions(i, positions)]
-		w.put(uint64(bucket), 7)
+		w.bucket(bucket)
 		w.occurrences(positions)
 		if h.sbri {
 			w.scores = append(w.scores, score(len(positions), bucket, average))
@@ -170,20 +179,26 @@ func (w *contentIndex) termRecord(p *postings) {
 
 // occurrences writes an entry from OccCount on.
 func (w *contentIndex) occurrences(positions []uint16) {
-	w.Compress(uint32(len(positions)), 3)
+	d := &w.dialect
+	w.Compress(uint32(len(positions))+unless(d.CountsLessOne)-1, cmp.Or(d.CountK, 3))
+	if d.UnknownFrom > 0 && len(positions) >= d.UnknownFrom {
+		w.Bits(uint32(positions[0])*40503&0xFFFFF, 20+int(positions[0])%5)
+	}
 	var field int64
 	var width int
-	if len(positions) >= occSkipFrom {
+	if len(positions) >= occSkipFrom && !d.NoOccSkip {
 		field, width = w.Len(), 9+log2(len(positions)/16)
 		if w.readings.WideOccSkip {
 			width = max(width, 10)
 		}
 		w.Bits(0, width)
+	}
+	if len(positions) >= occSkipFrom && !d.NoPadding {
 		w.Align()
 	}
 	var previous uint16
 	for _, position := range positions {
-		w.Compress(uint32(position-previous-1), 7)
+		w.Compress(uint32(position-previous)-unless(d.PositionsUnchanged), d.positionK())
 		previous = position
 	}
 	if width > 0 {
@@ -227,6 +242,6 @@ func (w *contentIndex) lengths(key []byte, pid uint32, linked bool, value func(d
 		}
 		h.cixPage, h.linked = w.extension.add(docs, w.scores), true
 	}
-	w.record(key, pid, docs, &h, func(i int) { w.Compress(value(docs[i]), 7) })
+	w.record(key, pid, docs, &h, func(i int) { w.Compress(value(docs[i]), w.dialect.lengthK()) })
 	w.end()
 }

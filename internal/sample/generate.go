@@ -91,7 +91,9 @@ func (w *catalog) trialBytes(c *component) (int64, error) {
 		return serverBytes(c), nil
 	}
 	x := newIndex("", nil, nil, c.docIDMax, nil)
-	err := newContentIndex(x, c, w.Options, nil).write(nil)
+	o := w.Options
+	o.Dialect = Dialect{} // so that every dialect gets the same text
+	err := newContentIndex(x, c, o, nil).write(nil)
 	return (x.last.StreamBit + x.last.Bits) / 8, err
 }
 

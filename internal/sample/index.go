@@ -14,6 +14,7 @@ type index struct {
 	directory directory
 	name      string
 	docIDMax  uint32
+	dialect   Dialect
 	report    func(Record) // may be nil
 	spilled   func() error // called as pages go out; may be nil
 
@@ -43,7 +44,7 @@ func (x *index) begin(key []byte, pid uint32) {
 }
 
 func (x *index) count(documents int) {
-	x.Count(uint32(documents))
+	x.Count(uint32(documents) + unless(x.dialect.DocCountUnchanged) - 1)
 	x.last.Documents = documents
 }
 
@@ -126,7 +127,7 @@ func (x *index) entries(docs []uint32, l layout, inline bool, payload func(i int
 		lastAt := start
 		for i := from; i < to; i++ {
 			lastAt = x.Len()
-			x.Compress(docs[i]-previous-1, l.averageBits+1)
+			x.Compress(docs[i]-previous-unless(x.dialect.IDsUnchanged), l.averageBits+1)
 			previous = docs[i]
 			if payload != nil {
 				payload(i)
@@ -135,7 +136,7 @@ func (x *index) entries(docs []uint32, l layout, inline bool, payload func(i int
 		switch {
 		case l.logDocs == 0:
 		case inline && to < len(docs):
-			x.patch(start, uint32(x.Len()-start), l.logDocs+6)
+			x.patch(start, uint32(x.Len()-start)&(1<<(l.logDocs+6)-1), l.logDocs+6)
 		case inline:
 		case to < len(docs):
 			skips = append(skips, skip{to, uint32(x.Len() - start)})

@@ -32,6 +32,7 @@ type Options struct {
 	Merge      Merge
 	Scheme     Scheme
 	Readings   Readings
+	Dialect    Dialect
 
 	// Progress, if set, is called now and then, and last with done == total.
 	Progress func(done, total int64)

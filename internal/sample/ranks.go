@@ -63,7 +63,7 @@ func (w *contentIndex) rankBoundaries(key []byte) {
 func (w *contentIndex) rankRecord(key []byte, docs []uint32, payload func(i int)) {
 	l := layout{averageBits: layoutFor(docs, 0).averageBits}
 	w.begin(key, pidRank)
-	w.count(len(docs))
+	w.rankCount(len(docs))
 	w.Bits(uint32(l.averageBits), 5)
 	w.entries(docs, l, false, payload)
 	w.end()
@@ -74,8 +74,14 @@ func (w *contentIndex) beginAllItems(key []byte, documents int) {
 		documents = 0
 	}
 	w.begin(key, pidAllItems)
-	w.count(documents)
+	w.rankCount(documents)
 	w.Bits(0, 5)
+}
+
+func (w *contentIndex) rankCount(documents int) {
+	if w.count(documents); w.dialect.OtherSBRI {
+		w.Flag(false)
+	}
 }
 
 // allItems writes the AllItems structure: a mask of the low bytes in use, then

@@ -59,7 +59,7 @@ func (w *contentIndex) sbriData(docs []uint32, field int64) {
 			ties--
 		}
 		if s > lowest || s == lowest && ties >= 0 {
-			w.Compress(docs[i]-previous-1, width)
+			w.Compress(docs[i]-previous-unless(w.dialect.IDsUnchanged), width)
 			w.Bits(storedRank(s), 12)
 			previous = docs[i]
 		}

@@ -59,6 +59,7 @@ func (o Options) refusedByServer() error {
 		{o.Merge != NoMerge, "merge log"},
 		{o.Scheme != MixedSchemes, "document sets, and so no scheme"},
 		{o.Readings != Readings{}, "second readings"},
+		{o.Dialect != Dialect{}, "dialects"},
 	} {
 		if option.set {
 			return errors.New("a sample of version 0x20 (Index Server) has no " + option.name)

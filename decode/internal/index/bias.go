@@ -100,7 +100,7 @@ func (c *census) take() {
 func (c *census) count(r *linked, list []countedEntry, most uint32) []countedEntry {
 	l := c.layout
 	l.idBias, l.positionBias = 1, 1
-	if r.short() && !c.fits(&l, r) || !r.short() && !c.startFits(&l, r) {
+	if !c.readsOneWay(&l, r) {
 		return list
 	}
 	w, ids, positions := c.w, 0, 0

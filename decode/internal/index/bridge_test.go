@@ -83,7 +83,7 @@ func TestTheSkipsOfABrokenHugeRecordLeadToItsEnd(t *testing.T) {
 		files, _ := catalog(t, o)
 		records := recordsOf(t, files, masterIndex)
 		huge := records[slices.IndexFunc(records, func(r row) bool { return r.bits >= longest })]
-		count := target{occCount, func(n *annotate.Node) bool { return n.Span.Start > huge.start+2*bitstream.PageBits && n.Value == 1 }}.in(t, files, masterIndex)
+		count := target{occCountUnchanged, func(n *annotate.Node) bool { return n.Span.Start > huge.start+2*bitstream.PageBits && n.Value == 1 }}.in(t, files, masterIndex)
 		damaged := without(files, sample.Master+".dir").With(masterIndex, flip(count.Start))
 
 		f, _ := openFile(t, damaged, masterIndex)
@@ -117,10 +117,10 @@ func TestNoPostingComesFromAWipedPage(t *testing.T) {
 	files, _ := catalog(t, sample.Options{Version: version54, Size: 1 << 20, Documents: 8000})
 	records := recordsOf(t, files, masterIndex)
 	crossing := records[slices.IndexFunc(records, func(r row) bool {
-		return r.pid == keys.PidAllItems && r.start+r.bits/2 < nextPage(r.start) && nextPage(r.start) < r.start+r.bits-64
+		return r.pid == keys.PidAllItems && r.start+r.bits/2 < bitstream.Signed.Next(r.start) && bitstream.Signed.Next(r.start) < r.start+r.bits-64
 	})]
 	got, partial := postingsAt(t, files.With(masterIndex, func(data []byte) []byte {
-		overwriters["text"](nil, data, int(nextPage(crossing.start)/bitstream.PageBits))
+		overwriters["text"](nil, data, int(bitstream.Signed.Next(crossing.start)/bitstream.PageBits))
 		return data
 	}), crossing.start)
 	if i := slices.IndexFunc(got, func(p format.Posting) bool { return !slices.Contains(crossing.docs, p.Doc) }); i >= 0 || !partial {

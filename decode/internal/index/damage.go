@@ -49,7 +49,7 @@ func (w *walker) damage(s *state, start int64, a attempt) {
 	} else if a.Worst.Rule == noLink {
 		k.explained, k.cause = true, "a record with no Link, whose postings are not decoded"
 	}
-	if (!k.explained || a.cut) && k.bridges == nil && w.salvage(s, start) {
+	if (!k.explained || a.cut) && k.bridges == nil && w.decoded != onlyKeys && w.salvage(s, start) {
 		return
 	}
 	if w.file.unfinished && w.file.validEnd < 0 { // nothing says how far the merge has come
@@ -124,6 +124,11 @@ func (w *walker) showWreck(s *state, k *wreck, resume int64) int64 {
 // showLoss makes one node of the bits from start up to end, with their key range.
 func (w *walker) showLoss(s *state, k *wreck, start, end int64, next *place) {
 	c := w.c
+	if w.unknownRelative() {
+		c.MoveTo(start)
+		c.Rest(end)
+		return
+	}
 	loss := format.Loss{Span: c.Span(start, end-start), Cause: k.cause}
 	if k.keyIsReal() {
 		loss.After = k.key.String()

@@ -31,6 +31,7 @@ type fitter struct {
 	searches bool
 	// whole says that the last chain has run from the first record to the max key.
 	whole bool
+	place place // before the record that was read last
 }
 
 func (f *File) fitter(ctx context.Context, kind layout) *fitter {
@@ -44,27 +45,29 @@ func (f *fitter) records(start int64, at place) iter.Seq[linked] {
 		slices.Sort(places)
 		at.widths, f.whole = anyWidth, false
 		var last linked
+		proved := start // how far the records are known; a wrong Link may lead far past that
 		for pos, unbroken := start, start == 0; w.c.Err() == nil; {
 			w.layout, w.anyIDs, w.debt = f.kind.keysOnly(), false, 0
 			prev := at
 			a := w.read(pos, &prev, strict)
 			this := linked{pos, w.keyEnd, a.end, prev, w.kind, w.key.Pid}
 			at = w.next()
-			hasKey := this.keyEnd != 0 && a.Faults == 0
-			if hasKey && last.end == pos && pos > start && !(last.short() && w.touchesBadPage(last.start, last.end)) && !yield(last) {
-				return
+			if hasKey := this.keyEnd != 0 && a.Faults == 0; hasKey && last.end == pos && pos > start {
+				if proved = last.end-1; (!last.short() || !w.touchesBadPage(last.start, last.end)) && !yield(last) {
+					return
+				}
 			}
-			if last = this; a.clean() && this.kind == keys.Max || pos >= w.end {
-				f.whole = unbroken
+			if last = this; a.clean() && this.kind == keys.Max || pos == w.end {
+				f.whole = unbroken && this.kind == keys.Max
 				return
 			}
 			if pos = a.end; a.clean() && pos <= w.end {
 				continue
 			}
-			last, unbroken = linked{}, false
-			if pos, at, places = f.rejoin(this.start+1, places); pos == 0 {
+			if pos, at, places = f.rejoin(proved+1, places); pos == 0 {
 				return
 			}
+			last, proved, unbroken = linked{}, pos, false
 		}
 	}
 }
@@ -108,23 +111,37 @@ func (f *fitter) fits(l *layout, r *linked) bool {
 	return a.clean()
 }
 
-// startFits is fits for the first page of a long record.
-func (f *fitter) startFits(l *layout, r *linked) bool {
+// readsOneWay reports whether a record fits a layout with just one width of
+// DocIDMax. Of a long record it tries only the first page, unless that cannot tell
+// how a dialect codes its lengths.
+func (f *fitter) readsOneWay(l *layout, r *linked) bool {
 	var a attempt
+	if r.short() || r.kind != keys.Content && l.positionK != positionK {
+		a = f.read(l, r, true)
+		return a.clean() && !a.ambiguous
+	}
 	f.w.c.Limit(r.start+bitstream.PageBits, func() { a = f.read(l, r, true) })
-	return a.cut && a.Faults == 0
+	return a.cut && a.Faults == 0 && !a.ambiguous
 }
 
 func (f *fitter) read(l *layout, r *linked, anyIDs bool) attempt {
 	w := f.w
 	w.layout, w.anyIDs, w.debt = *l, anyIDs, 0
-	if !l.older {
-		w.docIDMax = 0 // a wrong one is no reason to look for a dialect
+	at := &f.place
+	*at = r.before
+	if l.older {
+		return w.read(r.start, at, strict)
 	}
-	if !r.short() && l.docIDMax != 0 { // but it is too costly to try every width
-		r.before.widths = onlyWidth(log2(l.docIDMax))
+	// A wrong DocIDMax is no reason to look for a dialect, so it only says which
+	// width to try first.
+	if w.docIDMax = 0; l.docIDMax != 0 {
+		at.widths = onlyWidth(log2(l.docIDMax))
+		if a := w.read(r.start, at, strict); a.clean() || !w.usedWidth || !r.short() {
+			return a
+		}
+		at.widths = anyWidth
 	}
-	return w.read(r.start, &r.before, strict)
+	return w.read(r.start, at, strict)
 }
 
 // A score says how some records fare in a layout.

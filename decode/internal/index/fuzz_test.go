@@ -44,7 +44,9 @@ func fuzz(f *testing.F, kind *format.Format, name, dir string, options ...sample
 			if err != nil {
 				t.Fatal(err)
 			}
-			for range r.Postings {
+			if r.Postings != nil {
+				for range r.Postings {
+				}
 			}
 		}
 	})
@@ -52,7 +54,8 @@ func fuzz(f *testing.F, kind *format.Format, name, dir string, options ...sample
 
 func FuzzContentIndex(f *testing.F) {
 	fuzz(f, Content, sample.Shadow+".ci", sample.Shadow+".dir",
-		sample.Options{Size: 16 << 10}, sample.Options{Size: 16 << 10, Version: version52}, sample.Options{Size: 16 << 10, Version: version54})
+		sample.Options{Size: 16 << 10}, sample.Options{Size: 16 << 10, Version: version52}, sample.Options{Size: 16 << 10, Version: version54},
+		sample.Options{Size: 16 << 10, Dialect: sample.Dialect{NoBucket: true, IDsUnchanged: true}})
 }
 
 func FuzzScopeIndex(f *testing.F) {

@@ -24,7 +24,11 @@ func formatOf(name string) *format.Format {
 
 func openFile(t testing.TB, files decodetest.Files, name string) (*File, *format.Decoder) {
 	t.Helper()
-	d, err := formatOf(name).Open(t.Context(), files.Input(name))
+	in, kind := files.Input(name), formatOf(name)
+	if strings.HasSuffix(name, ".CI") { // the tests' mark of an older index
+		kind = Older
+	}
+	d, err := kind.Open(t.Context(), in)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -50,6 +54,10 @@ func recordsOf(t testing.TB, files decodetest.Files, name string) []row {
 			t.Fatal(err)
 		}
 		got := row{key: r.Key.Hex(), text: r.Key.Text(), pid: r.Key.Pid, count: r.DocCount, start: r.Span.Start, bits: r.Span.Len, partial: r.Partial}
+		if r.Postings == nil {
+			rows = append(rows, got)
+			continue
+		}
 		for p := range r.Postings {
 			if n := len(got.docs); n == 0 || got.docs[n-1] != p.Doc {
 				got.docs, got.values = append(got.docs, p.Doc), append(got.values, p.Value)

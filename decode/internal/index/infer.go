@@ -179,6 +179,12 @@ func (s *survey) chooseDialect(kind layout) (c choice, found bool) {
 		return c, false
 	}
 	c = choice{probe: s.probe(d.layout), dialect: d, inferred: !complete || d.version != l.version}
+	if !c.satisfied() {
+		for _, r := range f.first(1) {
+			r.before.readings = c.readings
+			c.run(r.start, r.before)
+		}
+	}
 	if complete && c.inferred {
 		c.against = first
 	}

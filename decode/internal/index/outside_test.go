@@ -106,6 +106,10 @@ func writtenRecords(t *testing.T, catalog string) map[string][]string {
 	if err != nil {
 		t.Fatal(err)
 	}
+	return recordRows(data)
+}
+
+func recordRows(data []byte) map[string][]string {
 	rows := map[string][]string{}
 	for _, line := range strings.Split(strings.TrimSpace(string(data)), "\n")[1:] {
 		file, row, _ := strings.Cut(line, "\t")

@@ -60,7 +60,7 @@ type reader struct {
 	guess      pointSet // the points that take their second reading
 	tolerance  int      // faults after which reading stops
 	ignoreLink bool
-	anyIDs     bool     // only sizes count: ids are not judged
+	anyIDs     bool     // ids are judged only as far as their bias does not matter
 	reach      int64    // how far a record without a Link may go
 	bridges    []bridge // only while a record with bad pages is read
 	listeners

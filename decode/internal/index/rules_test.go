@@ -88,14 +88,14 @@ func TestRulesFireOnTheDamagedField(t *testing.T) {
 
 // A crafted record has at most one document, with one position.
 type crafted struct {
-	token     string
-	key       []byte // instead of a token
-	pid       uint32
-	doc       uint32
-	bucket    uint32
-	position  uint32
-	occCount  uint32 // added to 1
-	extraBits int64  // added to the Link
+	token             string
+	key               []byte // instead of a token
+	pid               uint32
+	doc               uint32
+	bucket            uint32
+	position          uint32
+	occCountUnchanged uint32 // added to 1
+	extraBits         int64  // added to the Link
 }
 
 var (
@@ -124,7 +124,7 @@ func craft(records ...crafted) (data []byte, starts []int64) {
 		w.Compress(r.doc, 8)
 		if r.key == nil {
 			w.Bits(r.bucket, 7)
-			w.Compress(1+r.occCount, 3)
+			w.Compress(1+r.occCountUnchanged, 3)
 		}
 		w.Compress(r.position, 7)
 		w.Patch(start, uint32(w.Len()-start+r.extraBits), linkBits)
@@ -143,9 +143,9 @@ func TestRulesFireOnTheCraftedRecord(t *testing.T) {
 		{keyOrder, slices.Concat([]crafted{a, a}, ending), 1},
 		{docRange, slices.Concat([]crafted{a, {token: "b", pid: 1, doc: 200}}, ending), 1},
 		{beyondBucket, slices.Concat([]crafted{a, {token: "b", pid: 1, bucket: 3, position: 4}}, ending), 1},
-		{zeroCount, slices.Concat([]crafted{a, {token: "b", pid: 1, occCount: 1<<32 - 1}}, ending), 1},
-		{overrun, slices.Concat([]crafted{a, {token: "b", pid: 1, occCount: 6}}, ending), 1},
-		{lostRule, slices.Concat([]crafted{a, {token: "b", pid: 1, occCount: 6}}, ending), 1},
+		{zeroCount, slices.Concat([]crafted{a, {token: "b", pid: 1, occCountUnchanged: 1<<32 - 1}}, ending), 1},
+		{overrun, slices.Concat([]crafted{a, {token: "b", pid: 1, occCountUnchanged: 6}}, ending), 1},
+		{lostRule, slices.Concat([]crafted{a, {token: "b", pid: 1, occCountUnchanged: 6}}, ending), 1},
 		{rankRule, slices.Concat([]crafted{a, {token: "a", pid: keys.PidRank}}, ending), 1},
 		{missingBound, slices.Concat([]crafted{a, {token: "b", pid: 9}}, ending), 1},
 		{staleRule, slices.Concat([]crafted{a}, ending, []crafted{a, b}), 4},
@@ -202,7 +202,7 @@ func TestRulesOfWholeFiles(t *testing.T) {
 		files, truth := catalog(t, longRecords)
 		records := recordsOf(t, files, masterIndex)
 		huge := records[slices.IndexFunc(records, func(r row) bool { return r.bits >= longest })]
-		gap := target{docIDDelta, func(n *annotate.Node) bool { return n.Span.Start > huge.start && n.Value%2 == 1 && n.Span.Len == 2 }}.in(t, files, masterIndex)
+		gap := target{idLessOne, func(n *annotate.Node) bool { return n.Span.Start > huge.start && n.Value%2 == 1 && n.Span.Len == 2 }}.in(t, files, masterIndex)
 		v := verify(t, files.With(masterIndex, flip(gap.Start)), masterIndex, 1)
 		if v.survival.Gaps > 0 || v.survival.Records != int64(len(truth[masterIndex])-1) || len(v.findings) != 1 || v.findings[0].Rule != skipTarget {
 			t.Error(v)

@@ -50,7 +50,7 @@ func BenchmarkScan(b *testing.B) {
 	for name, data := range map[string][]byte{"lengths": inside(false), "positions": inside(true), "noise": noise} {
 		for width, widths := range map[string]widthSet{"known": onlyWidth(17), "unknown": anyWidth} {
 			b.Run(name+"/width-"+width, func(b *testing.B) {
-				f := &File{src: decodetest.Files{"x": data}.Input("x").Source, layout: layout{version: version53}}
+				f := &File{src: decodetest.Files{"x": data}.Input("x").Source, dialect: dialect{layout: layout{version: version53}.documented()}, final: true}
 				b.SetBytes(int64(len(data)))
 				for b.Loop() {
 					w := f.walker(cursor.New(b.Context(), f.src, bitstream.Data(f.src.Size)))

@@ -95,7 +95,7 @@ func (s *serverSurvey) inferTop(f *fitter) {
 			}
 		}
 	}
-	var best allowed
+	best, tied := allowed{}, false
 	for _, own := range ranges {
 		for _, candidate := range own {
 			value, fit, all := max(candidate.least, candidate.highest), 0, allowed{1, math.MaxUint32, 0}
@@ -106,7 +106,7 @@ func (s *serverSurvey) inferTop(f *fitter) {
 					}
 				}
 			}
-			if fit > s.fit || fit == s.fit && all.highest >= all.least && best.highest < best.least {
+			if tied = tied && fit <= s.fit || fit == s.fit && all != best; fit > s.fit || fit == s.fit && all.highest >= all.least && best.highest < best.least {
 				s.fit, best = fit, all
 			}
 		}
@@ -116,6 +116,8 @@ func (s *serverSurvey) inferTop(f *fitter) {
 	}
 	if now := f.score(s.layout, s.records); now.failsWidely() {
 		s.layout, s.whyUndecoded = s.keysOnly(), f.whyUndecoded(now)
+	} else if (s.fit == 0 || tied) && !s.ended && f.w.headAt(0, &place{}) {
+		s.layout, s.whyUndecoded = s.keysOnly(), "too few records are whole to infer top from their Links"
 	}
 }
 

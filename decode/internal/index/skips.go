@@ -38,10 +38,13 @@ func distanceBits(logC uint) uint { return min(logC+6, 32) }
 // start, whose id has just been read.
 func (s *entries) reachSkip(c *cursor.Cursor, start int64, before uint64, earlier *skipping) {
 	s.nextSkip += s.stride()
-	switch {
+	switch named, number := uint64(earlier.skipsDoc), uint64(s.n)+1; {
 	case !s.inline && s.aids != nil:
 		s.aids.mark(start, before, s.doc)
-	case s.inline && s.n > 0 && s.doc>>s.width == 0 && s.docDrift.changes(uint64(earlier.skipsDoc), s.doc):
+	case !s.inline || s.n == 0:
+	case s.anyIDs && (named == s.doc-number || named == s.doc+number): // with the other bias
+	case !s.anyIDs && s.doc>>s.width != 0: // the field cannot hold it
+	case s.docDrift.changes(named, s.doc):
 		s.flagDoc(c, *earlier, s.doc)
 	}
 }
@@ -72,9 +75,6 @@ func (s *entries) flagDistance(c *cursor.Cursor, skip skipping, expected int64) 
 }
 
 func (s *entries) flagDoc(c *cursor.Cursor, skip skipping, expected uint64) {
-	if s.anyIDs && expected != 0 {
-		return
-	}
 	fault(c, s.tolerance, annotate.Finding{Rule: skipTarget, Span: c.Span(skip.skipAt+int64(distanceBits(s.logC)), int64(s.width)),
 		Stored: uint64(skip.skipsDoc), Expected: expected})
 }

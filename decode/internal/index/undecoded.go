@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"cifoscope/annotate"
+	"cifoscope/decode/internal/cursor"
 	"cifoscope/decode/internal/keys"
 )
 
@@ -21,6 +22,9 @@ var (
 	noLink = departures.Rule(annotate.Rule{ID: "legacy.link-zero", Severity: annotate.Note, Section: "MS-CIFO 2.3.1",
 		Meaning: "A Link of zero marks a record too long for it. If its postings are not decoded, only the directory says where it ends; without one, the next keys are searched for, and some may be missed.",
 		Message: "the record is too long for its Link, and its postings are not decoded: the keys after it may not all be listed"})
+	linkTooLong = departures.Rule(annotate.Rule{ID: "record.link-astray", Severity: annotate.Error, Section: "MS-CIFO 2.3.1",
+		Meaning: "Where postings are not decoded, a Link can be judged only by where it leads. If that is to no record, and past others, it or the Link before is damaged.",
+		Message: "the Link says {stored} bits, which leads past other records and to none"})
 	brokenChain = departures.Rule(annotate.Rule{ID: "legacy.chain-broken", Severity: annotate.Warning, Section: "MS-CIFO 2.3.1",
 		Meaning: "In an index of an older product whose records are not understood, a Link does not lead to a greater key. The file is damaged, or uses a layout that is not known.",
 		Message: "the list of keys breaks off: {detail}"})
@@ -56,10 +60,36 @@ func (r *reader) listedEnd() int64 {
 	return 0
 }
 
-// report raises a finding about a record. Of an older product's index that is not
-// understood, nothing is known well enough to call it damage.
+// judgeLink fails the record that has just been passed if its Link leads nowhere,
+// and a chain of records starts before its end.
+func (w *walker) judgeLink(a attempt) attempt {
+	const ahead = 4
+	saved, pos, at := w.reader, a.end, w.next()
+	defer func() { w.reader = saved }()
+	for n := 0; a.clean(); n++ {
+		next := w.read(pos, &at, strict)
+		if n == ahead || next.clean() && w.kind == keys.Max {
+			return a
+		}
+		if pos, at = next.end, w.next(); !next.clean() {
+			break
+		}
+	}
+	end := min(saved.start+saved.link, w.c.End())
+	if pos, found := w.scan(saved.keyEnd, end, chain{start: unknownPlace(at.readings)}); !found || pos >= end || saved.keyEnd == 0 {
+		return a
+	}
+	fault := annotate.Finding{Rule: linkTooLong, Span: w.c.Span(saved.start, linkBits), Stored: uint64(saved.link)}
+	return attempt{Trial: cursor.Trial{Faults: 1, Worst: fault}, end: saved.keyEnd}
+}
+
+// unknownRelative reports whether the file is an older product's that is not
+// understood. Nothing of it is known well enough to call it damaged or lost.
+func (l *layout) unknownRelative() bool { return l.older && l.decoded == onlyKeys }
+
+// report raises a finding about a record.
 func (w *walker) report(f annotate.Finding) {
-	if w.older && w.decoded == onlyKeys && f.Rule.Severity == annotate.Error {
+	if w.unknownRelative() && f.Rule.Severity == annotate.Error {
 		f = annotate.Finding{Rule: brokenChain, Span: f.Span, Detail: f.Message()}
 	}
 	w.c.Report(f)

@@ -121,6 +121,9 @@ func (w *walker) nextRecord(s *state, start int64) {
 	if !a.clean() && w.reconsider() {
 		a = w.readOrRecall(start, &s.place)
 	}
+	if w.decoded == onlyKeys && (a.clean() || a.cut) && w.kind != keys.Max {
+		a = w.judgeLink(a)
+	}
 	if a.clean() && w.believable(start, a.end) {
 		w.keep(s, &a)
 	} else {
