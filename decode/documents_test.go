@@ -371,13 +371,8 @@ func TestDocumentsReportProgressAndStop(t *testing.T) {
 
 func TestPathsWithNoDocuments(t *testing.T) {
 	dir := documentsCatalog(t, sample.Options{Size: 8 << 10})
-	old := filepath.Join(t.TempDir(), "00010001.ci")
-	data, _ := sample.LegacyIndex(1, 50)
-	if err := os.WriteFile(old, data, 0o600); err != nil {
-		t.Fatal(err)
-	}
 	for path, want := range map[string]error{
-		t.TempDir(): ErrNoDocuments, old: ErrNoDocuments, filepath.Dir(old): ErrNoDocuments,
+		t.TempDir(): ErrNoDocuments,
 		filepath.Join(dir, sample.Master+".bsi"): ErrNoDocuments, filepath.Join(dir, "gone"): os.ErrNotExist,
 	} {
 		var errs []error

@@ -253,7 +253,9 @@ func (s *survey) match(kind layout) format.Match {
 		return format.Match{Strength: format.Strong, Evidence: append(evidence, "it starts with a BOF and an EOF record for pid 96")}
 	case p.decoded == onlyKeys && sound == 0:
 	case p.decoded == onlyKeys && p.good >= 3:
-		return format.Match{Strength: format.Strong, Evidence: append(evidence, "the Links chain and the keys rise, though no grammar fits the postings")}
+		// Away from the start, the keys of one kind of index pass for those of another.
+		strength := map[bool]format.Strength{true: format.Strong, false: format.Family}[p.opening > 0]
+		return format.Match{Strength: strength, Evidence: append(evidence, "the Links chain and the keys rise, though no grammar fits the postings")}
 	case p.bare: // only a scope index may hold nothing else, but both are read alike
 		return format.Match{Strength: map[bool]format.Strength{true: format.Family, false: format.Weak}[kind.scope],
 			Evidence: append(evidence, "it holds only the max key")}

@@ -135,9 +135,9 @@ func (s *serverSurvey) match() format.Match {
 		return strong("the Links chain from bit 0 to a max key of 129 bytes of 0xFF")
 	case s.chained >= long && s.tokens > 0 || s.tokens >= few && s.tokens == s.chained-1:
 		return strong(fmt.Sprintf("the Links of the first %s chain from bit 0, and their keys are in order", cursor.Plural(int64(s.chained), "record")))
-	case isNamed && s.catalogVersion() != 0:
+	case isNamed && s.catalogVersion() == version20:
 		if sound, _ := bitstream.Sniff(s.in.Source); sound == 0 {
-			return strong(fmt.Sprintf("the catalog is of version 0x%X", s.catalogVersion()))
+			return strong("the catalog is one of Index Server")
 		}
 	}
 	return format.Match{}
@@ -156,9 +156,6 @@ func (s *serverSurvey) open(ctx context.Context) *File {
 	f.decided = f.probed
 	version := format.Parameter{Name: "version", Inferred: true, Source: "inferred: the records fit its layout, and the pages have no signatures"}
 	stated := s.catalogVersion()
-	if s.fit == 0 && stated != 0 && stated != version20 && f.decoded == everything {
-		f.layout, f.whyUndecoded = f.keysOnly(), fmt.Sprintf("no layout is known for version 0x%X", stated)
-	}
 	if stated != 0 && (f.decoded != everything || s.fit == 0 || stated != version20) {
 		f.version, version.Source, version.Inferred = stated, "from the index table", false
 	}

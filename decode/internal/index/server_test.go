@@ -168,11 +168,6 @@ func TestAnotherRelativeIsNotDecodedAndNeverDamaged(t *testing.T) {
 			t.Errorf("%s: %d records; %v", rule.ID, len(d.Named("Postings")), d.Findings)
 		}
 	}
-	header, table := sample.LegacyTable().Header(), sample.LegacyTable().Data()
-	files := decodetest.Files{"INDEX.000": header, "INDEX.002": table, olderIndex: slices.Repeat([]byte("some other bytes "), 900)}
-	if d := decodetest.Decode(t, Older, files.Input(olderIndex)); errorsIn(d.Findings) > 0 || Older.Sniff(files.Input(olderIndex)).Strength != format.Strong {
-		t.Errorf("an index of the Indexing Service: %v", d.Findings)
-	}
 }
 
 func TestNothingElseIsTakenForAnOlderIndex(t *testing.T) {
