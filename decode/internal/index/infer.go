@@ -254,7 +254,7 @@ func (s *survey) match(kind layout) format.Match {
 	case p.decoded == onlyKeys && sound == 0:
 	case p.decoded == onlyKeys && p.good >= 3:
 		// Away from the start, the keys of one kind of index pass for those of another.
-		strength := map[bool]format.Strength{true: format.Strong, false: format.Family}[p.opening > 0]
+		strength := map[bool]format.Strength{true: format.Strong, false: format.Family}[p.w.headAt(0, &place{})]
 		return format.Match{Strength: strength, Evidence: append(evidence, "the Links chain and the keys rise, though no grammar fits the postings")}
 	case p.bare: // only a scope index may hold nothing else, but both are read alike
 		return format.Match{Strength: map[bool]format.Strength{true: format.Family, false: format.Weak}[kind.scope],
