@@ -47,7 +47,7 @@ const (
 	StateFresh    DocumentState = "fresh"
 	StateReplaced DocumentState = "replaced" // a newer component has a copy
 	StateDeleted  DocumentState = "deleted"  // outdated, with no newer copy
-	StateUnknown  DocumentState = "unknown"  // a document set that would tell is missing or damaged
+	StateUnknown  DocumentState = "unknown"  // no sound document set or fresh log tells; a notice says why
 )
 
 var documentStates = [...]DocumentState{

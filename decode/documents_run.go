@@ -15,6 +15,7 @@ import (
 	"cifoscope/decode/internal/format"
 	"cifoscope/decode/internal/index"
 	"cifoscope/decode/internal/rebuild"
+	"cifoscope/decode/internal/storage"
 )
 
 // A documentRun is one call of Documents.
@@ -28,6 +29,9 @@ type documentRun struct {
 	folder *format.Folder
 	all    []*rebuild.Component
 	listed bool // a sound index table says that these are all
+
+	setsOpen bool
+	freshLog *storage.FreshLog // nil until a component of Index Server needs it
 
 	progress              annotate.Progress
 	done, reported, total int64 // bytes of indexes
@@ -119,40 +123,6 @@ func (r *documentRun) report(bytes int64) {
 	r.progress(r.reported, r.total)
 }
 
-// openSets reads the sets that the states of the chosen components depend on.
-func (r *documentRun) openSets(ctx context.Context, chosen []*rebuild.Component) error {
-	others := slices.DeleteFunc(slices.Clone(r.all), func(c *rebuild.Component) bool {
-		return c.Standing != rebuild.Live || slices.Contains(chosen, c)
-	})
-	for _, group := range [][]*rebuild.Component{chosen, others} {
-		for _, c := range group {
-			trouble, err := c.OpenSet(ctx, r.folder)
-			if err != nil {
-				return err
-			}
-			if trouble != "" {
-				r.filter.Notice(trouble)
-			}
-		}
-		if !slices.ContainsFunc(chosen, (*rebuild.Component).HasSet) {
-			return nil // the others' sets would tell nothing
-		}
-	}
-	if !r.listed && slices.ContainsFunc(chosen, (*rebuild.Component).HasOutdated) {
-		r.filter.Notice("no sound index table lists the components: a document that is called deleted may have a newer copy in one that is not in the folder")
-	}
-	for _, c := range rebuild.Reticent(r.all, chosen) {
-		// An index that cannot be read is reported when its own turn comes.
-		if f, err := r.open(ctx, c); err == nil {
-			if f.format == index.Content {
-				c.FindOutdated(ctx, f.decoder.Index, len(r.all))
-			}
-			_ = f.Close() // only read
-		}
-	}
-	return ctx.Err()
-}
-
 func (r *documentRun) open(ctx context.Context, c *rebuild.Component) (*File, error) {
 	return openIn(ctx, r.folder.Fork(), filepath.Join(r.dir, c.File), r.options)
 }
@@ -166,31 +136,33 @@ func (r *documentRun) component(ctx context.Context, c *rebuild.Component, chose
 	defer func() { _ = f.Close() }() // only read
 	if f.format != index.Content && f.format != index.Older {
 		why := fmt.Sprintf("its format is %q", f.format.Title)
+		if f.format == unknown {
+			why = f.detection.Evidence[0]
+		}
 		if r.lone {
 			return fmt.Errorf("%s: %w: %s", f.path, ErrNoDocuments, why)
 		}
 		r.filter.Notice(c.File + " is left out: " + why)
 		return nil
 	}
-	if !r.opened {
-		if err := r.openSets(ctx, chosen); err != nil {
-			return err
-		}
-		r.opened = true
+	judge, err := r.judge(ctx, c, f, chosen)
+	if err != nil {
+		return err
 	}
-	if err := cmp.Or(r.rebuild(ctx, c, f), f.Changed()); err != nil {
+	r.opened = true
+	if err := cmp.Or(r.rebuild(ctx, c, f, judge), f.Changed()); err != nil {
 		return fmt.Errorf("%s: %w", f.path, err)
 	}
 	return nil
 }
 
-func (r *documentRun) rebuild(ctx context.Context, c *rebuild.Component, f *File) error {
-	job, judge := r.job(c, f), rebuild.NewJudge(c, r.all)
+func (r *documentRun) rebuild(ctx context.Context, c *rebuild.Component, f *File, judge rebuild.Judge) error {
+	job := r.job(c, f)
 	if r.filter.DeletedOnly {
 		job.Keep = judge.IsDeleted
 	}
 	if r.filter.DeletedOnly && !judge.CanTellDeleted() {
-		r.filter.Notice(fmt.Sprintf("component %s is left out: with a document set missing, its deleted documents cannot be told from the others", c.ID))
+		r.filter.Notice(fmt.Sprintf("component %s is left out: with a document set or fresh log missing, its deleted documents cannot be told from the others", c.ID))
 		return nil
 	}
 	if job.First > job.Last {
@@ -199,7 +171,7 @@ func (r *documentRun) rebuild(ctx context.Context, c *rebuild.Component, f *File
 	var lost []Loss
 	incomplete := job.Unfinished
 	job.Read = func(damage rebuild.Damage) {
-		lost, incomplete = r.announce(c, f, damage), incomplete || damage.Gaps+damage.Partial > 0
+		lost, incomplete = r.announce(c, f, damage), incomplete || damage.Gaps+damage.Partial+damage.Undecoded > 0
 	}
 	var doc uint32
 	var state DocumentState
@@ -258,6 +230,9 @@ func (r *documentRun) announce(c *rebuild.Component, f *File, damage rebuild.Dam
 	}
 	if damage.Gaps > listed {
 		notice(cursor.Plural(damage.Gaps-listed, "more key range") + " may be missing")
+	}
+	if damage.Undecoded > 0 {
+		notice("the postings of " + cursor.Plural(damage.Undecoded, "record") + " are not decoded, so their words are in no text: `terms` lists them")
 	}
 	if damage.Partial > 0 {
 		notice("the words of " + cursor.Plural(damage.Partial, "record") + " are in doubt")

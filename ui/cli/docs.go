@@ -31,7 +31,8 @@ func (a *app) docsCommand() *cobra.Command {
 		Short: "Rebuild documents' text from the index",
 		Long: `Rebuild the text of each document, property by property, from a catalog folder
 or one content index. A document is fresh, replaced by a newer copy, or deleted;
-without its document set the state is unknown.
+without its document set the state is unknown. In a catalog of Index Server the
+fresh log gives the states, and that of a document it does not list is unknown.
 
 The text is normalized tokens, not the original. […3] stands for three positions
 with no token, and {one|another} for tokens that share a position. A text is
@@ -100,7 +101,7 @@ func (l *documentLister) list(ctx context.Context, arg string) error {
 // documents rest on.
 func (l *documentLister) reads(c *decode.Catalog, e decode.Entry) bool {
 	missing := e.Missing && !e.Optional && hasExtension(e.Name, ".ci", ".wid")
-	if e.Format != contentFormat && e.Format != setFormat && !missing {
+	if e.Format != contentFormat && e.Format != legacyFormat && e.Format != setFormat && !missing {
 		return false
 	}
 	if l.filter.Component != "" {

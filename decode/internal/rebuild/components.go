@@ -55,14 +55,16 @@ func Components(folder *format.Folder) (list []*Component, sound bool) {
 	listed := table.Components()
 	sound = table.Whole && len(listed) > 0
 	byID := map[string]*Component{}
-	for _, known := range listed {
+	for _, known := range append(listed, table.ServerComponents()...) {
 		c := &Component{ID: fmt.Sprintf("%08X", known.ID), master: known.Master}
 		if known.Unfinished {
 			c.Standing = Unfinished
 		} else if known.Type == storage.Zombie {
 			c.Standing = Zombie
 		}
-		byID[c.ID], list = c, append(list, c)
+		if byID[c.ID] == nil {
+			byID[c.ID], list = c, append(list, c)
+		}
 	}
 	for _, name := range folder.Names() {
 		number, numbered := storage.ComponentID(name)

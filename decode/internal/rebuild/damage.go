@@ -17,6 +17,8 @@ type Damage struct {
 	Partial int64 // records whose key or postings are in doubt
 	Gaps    int64 // lost stretches; Losses holds the first 100
 	Losses  []format.Loss
+	// Undecoded counts the words whose postings are in a form that is not understood.
+	Undecoded int64
 }
 
 // A trail notes the stretches that the records of an index pass over.
@@ -33,6 +35,9 @@ func (t *trail) follow(r *format.Record) {
 	}
 	if r.Partial {
 		t.damage.Partial++
+	}
+	if r.Kind == keys.Content && r.Postings == nil && !r.Partial {
+		t.damage.Undecoded++
 	}
 	t.key, t.end = r.Key, r.Span.End()
 }

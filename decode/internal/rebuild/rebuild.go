@@ -1,7 +1,7 @@
 // Package rebuild turns a content index inside out: from the documents of each
 // token to the tokens of each document. It reads the index once, in bounded
-// memory and linear time, and tells from the document sets which documents are
-// fresh, replaced or deleted.
+// memory and linear time, and tells from the document sets, or Index Server's
+// fresh log, which documents are fresh, replaced or deleted.
 package rebuild
 
 import (

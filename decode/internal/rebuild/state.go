@@ -17,7 +17,17 @@ const memoSize = 1 << 20
 
 // A Judge tells the states of one component's documents. It is not safe for
 // concurrent use, and only the latest Judge of a catalog may be used.
-type Judge struct {
+type Judge interface {
+	// State returns the state of a document that has postings in the component.
+	State(doc uint32) State
+	// CanTellDeleted reports whether the files are there that show a document to be deleted.
+	CanTellDeleted() bool
+	// IsDeleted is quick enough to be asked about every posting.
+	IsDeleted(doc uint32) bool
+}
+
+// A setJudge goes by the document sets.
+type setJudge struct {
 	own   *Component
 	newer []*Component
 	blind bool // a set that may be newer is missing
@@ -30,8 +40,8 @@ type verdict struct {
 }
 
 // NewJudge returns the judge of one of the components, whose sets are open.
-func NewJudge(own *Component, all []*Component) *Judge {
-	j := &Judge{own: own}
+func NewJudge(own *Component, all []*Component) Judge {
+	j := &setJudge{own: own}
 	var sets []*docset.Set
 	for _, c := range all {
 		if c.set != nil {
@@ -50,8 +60,7 @@ func NewJudge(own *Component, all []*Component) *Judge {
 	return j
 }
 
-// State returns the state of a document that has postings in the component.
-func (j *Judge) State(doc uint32) State {
+func (j *setJudge) State(doc uint32) State {
 	if j.own.set == nil {
 		return Unknown
 	}
@@ -81,11 +90,9 @@ func (j *Judge) State(doc uint32) State {
 	return Unknown
 }
 
-// CanTellDeleted reports whether the sets are there that show a document to be deleted.
-func (j *Judge) CanTellDeleted() bool { return j.own.set != nil && !j.blind }
+func (j *setJudge) CanTellDeleted() bool { return j.own.set != nil && !j.blind }
 
-// IsDeleted is quick enough to be asked about every posting.
-func (j *Judge) IsDeleted(doc uint32) bool {
+func (j *setJudge) IsDeleted(doc uint32) bool {
 	if j.own.set == nil || j.own.set.State(doc) == docset.Fresh {
 		return false
 	}

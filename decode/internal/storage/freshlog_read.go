@@ -17,7 +17,6 @@ const mostFreshRecords = 4 << 20
 type FreshLog struct {
 	Files      []string // that were read
 	Headerless bool     // so the last records of one may be stale
-	Differs    bool     // two copies that should be equal are not
 	TooLong    bool     // so it settles nothing
 
 	records []FreshRecord // by document
@@ -68,7 +67,7 @@ func (l *FreshLog) addSet(ctx context.Context, s Set) {
 		}
 		switch a, b := both[0], both[1]; {
 		case a != b && a.Understood() && b.Understood():
-			l.records, l.Differs = append(l.records, FreshRecord{Doc: a.Doc}, FreshRecord{Doc: b.Doc}), true
+			l.records = append(l.records, FreshRecord{Doc: a.Doc}, FreshRecord{Doc: b.Doc})
 		case a.Understood():
 			l.records = append(l.records, a)
 		case b.Understood():

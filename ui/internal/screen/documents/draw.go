@@ -26,7 +26,7 @@ var states = map[decode.DocumentState]struct {
 	decode.StateFresh:    {theme.Good, "the current copy"},
 	decode.StateReplaced: {theme.Info, "a newer component has a copy"},
 	decode.StateDeleted:  {theme.Bad, "outdated, with no newer copy"},
-	decode.StateUnknown:  {theme.Warn, "no sound document set tells"},
+	decode.StateUnknown:  {theme.Warn, "no sound document set or fresh log tells"},
 }
 
 type layout [panes]canvas.Area
