@@ -21,7 +21,7 @@ var catalogDeclarations = []*cursor.Declarations{catalog.Declarations}
 type Catalog struct {
 	Path string
 	// Kind is "main" or "anchor", or empty if the folder is no catalog that MS-CIFO
-	// describes.
+	// describes. One of Index Server has Components all the same.
 	Kind string
 	// Title words the kind, such as "anchor text catalog (may be the active one)".
 	Title      string
@@ -38,7 +38,8 @@ type Catalog struct {
 type Component struct {
 	ID string // such as "00010006"
 	// Role is "master", "shadow", "zombie", "merge target", or "unlisted" for files
-	// that the index table does not name.
+	// that the index table does not name. In a catalog of Index Server it is "listed"
+	// or "unlisted".
 	Role     string
 	Version  uint16 // zero if unknown
 	DocIDMax uint32 // zero if unknown
@@ -132,7 +133,7 @@ func withMissing(files []Entry, missing []catalog.Absence) []Entry {
 
 // describe fills in what the survey has found.
 func (c *Catalog) describe(ctx context.Context, s *catalog.Catalog) {
-	if c.Kind, c.Title, c.Merges = s.Kind, s.Title(), s.Merges; c.Kind == "" {
+	if c.Kind, c.Title, c.Merges = s.Kind, s.Title(), s.Merges; c.Kind == "" && !s.Server {
 		return
 	}
 	c.Files = withMissing(c.Files, s.Missing)

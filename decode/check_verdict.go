@@ -15,6 +15,7 @@ import (
 	"cifoscope/decode/internal/docset"
 	"cifoscope/decode/internal/extension"
 	"cifoscope/decode/internal/index"
+	"cifoscope/decode/internal/legacy"
 	"cifoscope/decode/internal/storage"
 )
 
@@ -31,6 +32,7 @@ type verdict struct {
 	warned              []annotate.Finding // the first warning of each file
 	warnings            int
 	unreadable, unknown []string
+	undecoded           []string
 	// unvouched names the files that would be damaged if anything relied on them,
 	// by the reason; that is empty where only a part of a file is meant.
 	unvouched map[string][]string
@@ -55,7 +57,9 @@ func (v *verdict) say(format string, args ...any) {
 	v.Verdict = append(v.Verdict, fmt.Sprintf(format, args...))
 }
 
-func (v *verdict) isCatalog() bool { return v.Catalog != nil && v.Catalog.Kind != "" }
+func (v *verdict) isCatalog() bool {
+	return v.Catalog != nil && (v.Catalog.Kind != "" || v.survey.Server)
+}
 
 func (v *verdict) gather() {
 	for i := range v.Files {
@@ -66,6 +70,8 @@ func (v *verdict) gather() {
 			v.unreadable = append(v.unreadable, name)
 		case r.Format == unknown.ID:
 			v.unknown = append(v.unknown, name)
+		case r.Undecoded:
+			v.undecoded = append(v.undecoded, name)
 		}
 		if slices.ContainsFunc(r.Findings, func(f annotate.Finding) bool { return f.Rule == catalog.Unvouched }) {
 			v.unvouched[r.Ignored] = append(v.unvouched[r.Ignored], name)
@@ -91,6 +97,9 @@ func (v *verdict) headline() string {
 	case len(v.Files) > 1:
 		subject = "the " + cursor.Plural(int64(len(v.Files)), "file")
 	}
+	if len(v.undecoded) > 0 {
+		subject = "what is decoded of " + subject
+	}
 	var parts []string
 	named := map[string]bool{}
 	for _, h := range v.hurts {
@@ -113,6 +122,8 @@ func (v *verdict) headline() string {
 		return "Nothing could be checked."
 	case v.Catalog == nil && len(v.unvouched[v.Files[0].Ignored]) > 0 && v.Files[0].Ignored != "":
 		return "The file breaks rules of its format, but its catalog does not rely on it."
+	case v.Catalog == nil && len(v.undecoded) > 0:
+		return "The file is not decoded, or only in part, so it cannot be called sound; no damage was found in what could be checked."
 	case len(v.unreadable) > 0:
 		return v.noDamageIn("what could be read of "+subject) + "."
 	case v.warnings > 0:
@@ -163,6 +174,12 @@ func (v *verdict) sayRest() {
 	if len(v.unreadable) > 0 {
 		v.say("%s could not be read to the end. That is no sign of damage, but the rest is not checked.", enumerate(v.unreadable, "and"))
 	}
+	if v.survey != nil && len(v.survey.AbsentIndexes) > 0 {
+		v.say("Other files tell of %s, which %s not here: lost, or of another time.", enumerate(v.survey.AbsentIndexes, "and"), isOrAre(len(v.survey.AbsentIndexes)))
+	}
+	if len(v.undecoded) > 0 && v.Catalog != nil {
+		v.say("The records of %s are not decoded, so they are not known to be sound.", enumerate(v.undecoded, "and"))
+	}
 	if len(v.unknown) > 0 {
 		v.say("%s %s of no known format, and not checked.", enumerate(v.unknown, "and"), isOrAre(len(v.unknown)))
 	}
@@ -177,6 +194,8 @@ func (v *verdict) sayLimits() {
 		return
 	}
 	switch {
+	case v.survey != nil && v.survey.Server:
+		v.say("No specification describes the files of %s: their layouts are worked out from one real catalog. Files may be from different times, so a disagreement between two is only a warning.", v.survey.Older)
 	case v.survey != nil && v.survey.Older != "":
 		v.say("This catalog is of %s, which MS-CIFO does not describe: only what carries over is checked, and no rule between files.", v.survey.Older)
 	case v.Catalog != nil && !v.isCatalog():
@@ -185,10 +204,10 @@ func (v *verdict) sayLimits() {
 	switch {
 	case v.quick:
 		v.say("Only signatures and checksums were verified. Index pages have no checksum, so damage between their signatures goes unnoticed.")
-	case has(index.Content.ID, index.Scope.ID, index.ClickDistance.ID, extension.Format.ID):
+	case has(index.Content.ID, index.Scope.ID, index.ClickDistance.ID, legacy.Format.ID, extension.Format.ID):
 		v.say("Index pages have no checksum, so a flipped bit that leaves a record well-formed goes unnoticed.")
-	case has(directory.Format.ID, docset.Format.ID, docset.BitmapFormat.ID, storage.HeaderFormat.ID, storage.MergeLogFormat.ID):
-		v.say("Directories, document sets, storage headers and merge logs have no checksum, so a flipped bit that leaves them well-formed goes unnoticed.")
+	case has(directory.Format.ID, docset.Format.ID, docset.BitmapFormat.ID, storage.HeaderFormat.ID, storage.MergeLogFormat.ID, storage.FreshLogFormat.ID):
+		v.say("Directories, document sets, storage headers and logs have no checksum, so a flipped bit that leaves them well-formed goes unnoticed.")
 	}
 }
 

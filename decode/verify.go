@@ -40,6 +40,9 @@ type Result struct {
 	Errors, Warnings, Omitted int
 	// Ignored is what File.Ignored says.
 	Ignored string
+	// Undecoded says that the file's records are in a layout that is not known, so
+	// that finding no error does not show it to be sound.
+	Undecoded bool
 	// Survival is set after a full check of an index that is not ignored.
 	Survival *Survival
 	// Err says why the check could not finish. That is not damage; the findings
@@ -72,6 +75,9 @@ type Loss struct {
 
 // Keys words the range of keys that is lost.
 func (l Loss) Keys() string { return format.Loss(l).Keys() }
+
+// undecodedRules are those that say that a layout is not known.
+var undecodedRules = []string{"storage.older-version", "storage.unknown-version", "index.not-decoded"}
 
 // Check verifies the file on its own. Rules between files are Catalog.Check's.
 func (f *File) Check(ctx context.Context, o CheckOptions) Result {
@@ -113,6 +119,7 @@ func (f *File) check(ctx context.Context, o CheckOptions, verifier format.Verifi
 	}
 	for i := range result.Findings {
 		result.Findings[i].File = f.path
+		result.Undecoded = result.Undecoded || slices.Contains(undecodedRules, result.Findings[i].Rule.ID)
 	}
 	slices.SortStableFunc(result.Findings, func(a, b annotate.Finding) int { return cmp.Compare(a.Offset(), b.Offset()) })
 	if err := cmp.Or(ctx.Err(), f.Changed(), c.Err()); err != nil {

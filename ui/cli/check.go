@@ -36,7 +36,8 @@ type tally struct {
 	Unreadable int    `json:"unreadable,omitempty"`
 	Quick      bool   `json:"quick,omitempty"`
 
-	ignored int // files that are not whole, and need not be
+	ignored   int // files that are not whole, and need not be
+	undecoded int // files of a layout that is not known
 }
 
 func (t *tally) add(results []decode.Result) {
@@ -54,6 +55,8 @@ func (t *tally) add(results []decode.Result) {
 			t.Unreadable++
 		} else if r.Format == unknownFormat {
 			t.Unknown++
+		} else if r.Undecoded {
+			t.undecoded++
 		}
 	}
 }
@@ -62,6 +65,9 @@ func (t tally) String() string {
 	parts := []string{plural(t.Errors, "error"), plural(t.Warnings, "warning")}
 	if t.Unknown > 0 {
 		parts = append(parts, number(t.Unknown)+" of unknown format not checked")
+	}
+	if t.undecoded > 0 {
+		parts = append(parts, number(t.undecoded)+" not decoded")
 	}
 	if t.Unreadable > 0 {
 		parts = append(parts, number(t.Unreadable)+" could not be read")
@@ -79,7 +85,7 @@ func (t tally) severity() annotate.Severity {
 		return annotate.Error
 	case t.Warnings > 0:
 		return annotate.Warning
-	case t.Unreadable > 0 || t.Unknown+t.ignored == t.Files:
+	case t.Unreadable > 0 || t.Unknown+t.ignored+t.undecoded >= t.Files:
 		return annotate.Note // not known to be sound
 	}
 	return 0

@@ -35,12 +35,17 @@ const (
 	Zombie   = "zombie"
 	Target   = "merge target"
 	Unlisted = "unlisted"
+	Listed   = "listed" // by a table of Index Server, whose types are not known
 )
 
 // A Catalog is what a folder's index table and file names say of it.
 type Catalog struct {
 	Kind  string // empty if the folder is no catalog of MS-CIFO
 	Older string // the product and version, if it is a catalog of an older one
+	// Server says that this is Index Server, of whose components something is known.
+	Server bool
+	// AbsentIndexes names the content indexes that such a catalog tells of and lacks.
+	AbsentIndexes []string
 	// Components has the master first, then the others by role and id.
 	Components []*Component
 	Merges     []string
@@ -98,6 +103,10 @@ func Survey(ctx context.Context, folder *format.Folder, formats map[string]strin
 // outline finds the components and their roles. It takes any catalog for a main one.
 func outline(folder *format.Folder, formats map[string]string) *Catalog {
 	c := &Catalog{folder: folder, formats: formats, members: map[string]bool{}}
+	if c.isServer() {
+		c.gatherServer()
+		return c
+	}
 	if c.Older = c.older(); c.Older != "" {
 		return c
 	}

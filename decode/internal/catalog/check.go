@@ -10,6 +10,7 @@ import (
 	"cifoscope/decode/internal/cursor"
 	"cifoscope/decode/internal/format"
 	"cifoscope/decode/internal/index"
+	"cifoscope/decode/internal/legacy"
 	"cifoscope/decode/internal/storage"
 )
 
@@ -78,6 +79,9 @@ func (k *Check) Order() []string {
 // watched returns the component of an index that the rules apply to, or nil.
 func (k *Check) watched(name string) *Component {
 	id, ok := ComponentOf(name)
+	if ok && k.Server && k.formats[name] == legacy.Format.ID && hasExt(name, ".ci") && k.spelled(name) == name {
+		return k.component(id)
+	}
 	isContent := hasExt(name, ".ci") && k.formats[name] == index.Content.ID
 	isScope := (hasExt(name, ".bsi") || hasExt(name, ".csi")) && k.formats[name] == index.Scope.ID
 	if !ok || !isContent && !isScope || k.Kind == "" || k.spelled(name) != name || k.Ignores(name) != "" {
@@ -111,7 +115,7 @@ func (k *Check) Claims(name string, f annotate.Finding) bool {
 		return k.members[name] && hasExt(name, ".000")
 	case contradictedRule:
 		m := k.watched(name)
-		return m != nil && !k.overridden && m.Role != Unlisted
+		return m != nil && !k.overridden && m.Role != Unlisted && !k.Server
 	}
 	return f.Rule == unsure || f.Rule != Unvouched && slices.Contains(Declarations.Rules, f.Rule)
 }
@@ -177,7 +181,10 @@ func (k *Check) Finish() (map[string]*cursor.Log, map[string]error) {
 	if k.Kind != "" && !k.quick {
 		k.checkSets()
 		k.checkMerges()
-		k.compareCopies()
+		k.compareCopies(copiesDiffer)
+	}
+	if k.Server && !k.quick {
+		k.compareCopies(serverCopiesDiffer)
 	}
 	for _, f := range slices.DeleteFunc(k.differences, func(f annotate.Finding) bool { return k.blamed(f.File) || k.blamed(f.Other) }) {
 		k.add(f)
@@ -216,7 +223,7 @@ func (k *Check) sound(names ...string) bool {
 }
 
 // compareCopies compares the two data files of each recoverable storage (2.2.4).
-func (k *Check) compareCopies() {
+func (k *Check) compareCopies(rule *annotate.Rule) {
 	for _, name := range k.folder.Names() {
 		stem, ok := storage.StemOf(name)
 		if !ok || !hasExt(name, ".000") || !k.sound(storageNames(stem)...) {
@@ -228,7 +235,7 @@ func (k *Check) compareCopies() {
 		if _ = folder.Close(); !k.fail(name, err) && count > 0 { // only read
 			primary, secondary := k.spelled(set.DataName(set.Header.Primary)), k.spelled(set.DataName(1-set.Header.Primary))
 			detail := fmt.Sprintf("the records differ from those of the primary copy, %s, in %s, with no operation in progress", primary, cursor.Plural(count, "byte"))
-			k.differences = append(k.differences, place{secondary, annotate.Bytes(first, 1)}.finding(copiesDiffer, primary, detail))
+			k.differences = append(k.differences, place{secondary, annotate.Bytes(first, 1)}.finding(rule, primary, detail))
 		}
 	}
 }

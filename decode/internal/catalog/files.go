@@ -265,5 +265,5 @@ func (c *Catalog) flagUnreferenced() {
 // Uses reports whether the catalog has a use for a file. While the index table
 // is in doubt, the name decides.
 func (c *Catalog) Uses(name string) bool {
-	return c.Ignores(name) == "" && (c.members[name] || !c.table.Whole && IsCatalogName(name))
+	return c.Server || c.Ignores(name) == "" && (c.members[name] || !c.table.Whole && IsCatalogName(name))
 }

@@ -38,7 +38,7 @@ func PartOf(name string) string { return partOf(name).title }
 
 // String words the component, such as "master 00010006".
 func (m *Component) String() string {
-	if m.Role == Unlisted {
+	if m.Role == Unlisted || m.Role == Listed {
 		return "component " + m.Name()
 	}
 	return m.Role + " " + m.Name()
@@ -57,12 +57,16 @@ func (c *Catalog) Records(name string) int64 {
 // are sound. It says nothing of an index that is not wholly gone: its records
 // tell that.
 func (c *Catalog) Cost(name string, gone bool, sound func(name string) bool) string {
-	if stem, ok := storage.StemOf(name); ok {
+	if stem, ok := storage.StemOf(name); ok && !c.Server { // whose copies no checksum vouches for
 		return c.storageCost(name, stem, sound)
 	}
 	id, ok := ComponentOf(name)
 	m := c.component(id)
-	if !ok || m == nil {
+	switch {
+	case ok && m != nil:
+	case c.Server:
+		return ""
+	default:
 		return partOf(name).cost
 	}
 	switch ext := strings.ToLower(filepath.Ext(name)); {

@@ -29,7 +29,7 @@ type ruleCase struct {
 
 func TestEveryRuleFiresAloneAtItsPlace(t *testing.T) {
 	fired := map[string]bool{}
-	for _, tc := range slices.Concat(fileCases(t), tableCases(t), companionCases(t), mergeCases(t)) {
+	for _, tc := range slices.Concat(fileCases(t), tableCases(t), companionCases(t), mergeCases(t), serverCases(t)) {
 		tc.rule = "catalog." + tc.rule
 		fired[tc.rule] = true
 		t.Run(tc.rule, func(t *testing.T) {
@@ -51,7 +51,7 @@ func TestEveryRuleFiresAloneAtItsPlace(t *testing.T) {
 		})
 	}
 	for _, r := range catalog.Declarations.Rules {
-		if !fired[r.ID] && r != catalog.Unvouched { // a note; see states_test.go
+		if !fired[r.ID] && r.Severity > annotate.Note { // for the notes see states_test.go and server_test.go
 			t.Errorf("no case for %s", r.ID)
 		}
 	}

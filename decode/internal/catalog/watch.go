@@ -39,7 +39,7 @@ type watch struct {
 }
 
 // inCompanion lists the rules whose span lies in the companion.
-var inCompanion = []*annotate.Rule{directoryMismatch, wrongLengths, splitMismatch}
+var inCompanion = []*annotate.Rule{directoryMismatch, serverDirectoryMismatch, wrongLengths, splitMismatch}
 
 func (k *Check) watch(m *Component, in *format.Input, file *index.File) *watch {
 	w := &watch{k: k, component: m, name: in.Name}
@@ -52,6 +52,10 @@ func (k *Check) watch(m *Component, in *format.Input, file *index.File) *watch {
 		return opened
 	}
 	w.directory = companion(directory.NameFor(in.Name))
+	if k.Server { // it has no other companions
+		w.check = file.NewCheck(index.Hooks{Observer: w.observer})
+		return w
+	}
 	if hasExt(in.Name, ".ci") {
 		w.extensionName = k.spelled(m.Name() + ".cix")
 		if cix := companion(w.extensionName); cix != nil {

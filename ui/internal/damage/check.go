@@ -22,8 +22,9 @@ type Check struct {
 	Done                      bool
 	Err                       error // why not all could be checked
 
-	slot  task.Slot
-	heard *inbox
+	slot      task.Slot
+	heard     *inbox
+	undecoded bool // the one file that was checked
 }
 
 // An inbox carries findings from the check's goroutine to the screen's.
@@ -57,7 +58,7 @@ func (c *Check) Start(tasks *task.Runner, run func(context.Context, decode.Check
 // Finish replaces what has been heard so far by the results.
 func (c *Check) Finish(results ...decode.Result) {
 	c.Stop()
-	*c = Check{Done: true}
+	*c = Check{Done: true, undecoded: len(results) == 1 && results[0].Undecoded}
 	for _, r := range results {
 		c.Findings = append(c.Findings, r.Findings...)
 		c.Errors, c.Warnings, c.Omitted = c.Errors+r.Errors, c.Warnings+r.Warnings, c.Omitted+r.Omitted
@@ -150,6 +151,8 @@ func (c *Check) Status() (line canvas.Line) {
 		return line.Add("check stopped", theme.Warn.Plain())
 	case c.Err != nil:
 		return line.Add("not all checked", theme.Warn.Plain())
+	case c.undecoded:
+		return line.Add("not decoded", theme.Muted.Plain())
 	case len(line) == 0:
 		return line.Add("✓ no error found", theme.Good.Plain())
 	}

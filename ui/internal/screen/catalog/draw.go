@@ -182,6 +182,8 @@ func (s *Screen) state(e decode.Entry) canvas.Line {
 		sign, ink, text = "!", theme.Warn, words.Count(t.warnings, "warning")
 	case result.Ignored != "":
 		sign, ink, text = "·", theme.Muted, "ignored"
+	case result.Undecoded:
+		sign, ink, text = "·", theme.Muted, "not decoded"
 	case !checked || e.Format == "unknown":
 		sign, ink = "·", theme.Faint
 	}

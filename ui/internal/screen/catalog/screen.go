@@ -91,7 +91,9 @@ func (s *Screen) firstFile() int {
 // its first. It is negative if the component has none.
 func (s *Screen) indexOf(c decode.Component) int {
 	there := func(e decode.Entry) bool { return e.Component == c.ID && !e.Missing }
-	if i := slices.IndexFunc(s.catalog.Files, func(e decode.Entry) bool { return there(e) && e.Format == "content-index" }); i >= 0 {
+	if i := slices.IndexFunc(s.catalog.Files, func(e decode.Entry) bool {
+		return there(e) && (e.Format == "content-index" || e.Format == "legacy-index")
+	}); i >= 0 {
 		return i
 	}
 	return slices.IndexFunc(s.catalog.Files, there)

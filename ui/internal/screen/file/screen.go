@@ -109,7 +109,7 @@ func (s *Screen) Close() {
 
 // Source implements shell.Screen.
 func (s *Screen) Source() string {
-	if s.original.Detection().Format.ID == "content-index" {
+	if id := s.original.Detection().Format.ID; id == "content-index" || id == "legacy-index" {
 		return s.original.Path()
 	}
 	return filepath.Dir(s.original.Path())
