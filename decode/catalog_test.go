@@ -123,7 +123,7 @@ func TestAnAnchorCatalogWithoutShadowsMayBeActive(t *testing.T) {
 
 func TestAnOlderCatalogIsNotCorrupt(t *testing.T) {
 	dir, table := t.TempDir(), sample.LegacyTable()
-	index, _ := sample.LegacyIndex(1, 50)
+	index, _ := sample.LegacyIndex(50)
 	put(t, filepath.Join(dir, "00010004.ci"), index)
 	put(t, filepath.Join(dir, "INDEX.001"), table.Data())
 	for range 2 {

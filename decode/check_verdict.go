@@ -15,7 +15,6 @@ import (
 	"cifoscope/decode/internal/docset"
 	"cifoscope/decode/internal/extension"
 	"cifoscope/decode/internal/index"
-	"cifoscope/decode/internal/legacy"
 	"cifoscope/decode/internal/storage"
 )
 
@@ -204,7 +203,7 @@ func (v *verdict) sayLimits() {
 	switch {
 	case v.quick:
 		v.say("Only signatures and checksums were verified. Index pages have no checksum, so damage between their signatures goes unnoticed.")
-	case has(index.Content.ID, index.Scope.ID, index.ClickDistance.ID, legacy.Format.ID, extension.Format.ID):
+	case has(index.Content.ID, index.Scope.ID, index.ClickDistance.ID, index.Older.ID, extension.Format.ID):
 		v.say("Index pages have no checksum, so a flipped bit that leaves a record well-formed goes unnoticed.")
 	case has(directory.Format.ID, docset.Format.ID, docset.BitmapFormat.ID, storage.HeaderFormat.ID, storage.MergeLogFormat.ID, storage.FreshLogFormat.ID):
 		v.say("Directories, document sets, storage headers and logs have no checksum, so a flipped bit that leaves them well-formed goes unnoticed.")

@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"cifoscope/annotate"
+	"cifoscope/decode/internal/bitstream"
 	"cifoscope/decode/internal/cursor"
 	"cifoscope/decode/internal/format"
 	"cifoscope/decode/internal/index"
@@ -183,7 +184,7 @@ func (r *documentRun) rebuild(ctx context.Context, c *rebuild.Component, f *File
 			doc, state = t.Doc, documentStates[judge.State(t.Doc)]
 			r.documents++
 		}
-		d := Document{Component: c.ID, File: f.path, Doc: t.Doc, Pid: t.Pid, State: state, Text: t.Text, Words: wordsOf(t), Continues: t.Continues}
+		d := Document{Component: c.ID, File: f.path, Doc: t.Doc, Pid: t.Pid, State: state, Text: t.Text, Words: wordsOf(t, job.Paging.Layout), Continues: t.Continues}
 		if t.Holed {
 			d.Lost = lost
 		}
@@ -197,10 +198,13 @@ func (r *documentRun) rebuild(ctx context.Context, c *rebuild.Component, f *File
 
 func (r *documentRun) job(c *rebuild.Component, f *File) rebuild.Job {
 	job := rebuild.Job{
-		Index: f.decoder.Index, Source: f.src, Unfinished: c.Standing == rebuild.Unfinished,
+		Index: f.decoder.Index, Source: f.src, Paging: bitstream.Signed, Unfinished: c.Standing == rebuild.Unfinished,
 		Last: rebuild.NoLast, Limit: max(r.filter.Limit-r.documents, 0), Words: !r.filter.TextOnly,
 		Temp:     rebuild.TempOutside(r.dir, !r.lone || len(r.all) > 1),
 		Progress: func(share float64) { r.report(int64(share * float64(f.src.Size))) },
+	}
+	if f.format == index.Older {
+		job.Paging = bitstream.Bare
 	}
 	if r.filter.Doc != 0 {
 		job.First, job.Last = r.filter.Doc, r.filter.Doc
@@ -240,14 +244,14 @@ func (r *documentRun) announce(c *rebuild.Component, f *File, damage rebuild.Dam
 	return lost
 }
 
-func wordsOf(t *rebuild.Text) []Word {
+func wordsOf(t *rebuild.Text, layout *annotate.Layout) []Word {
 	if len(t.Words) == 0 {
 		return nil
 	}
 	words := make([]Word, len(t.Words))
 	for i := range t.Words {
 		w := &t.Words[i]
-		words[i] = Word{Text: t.Text[w.Start:w.End], Offset: int(w.Start), Position: w.Position, Partial: w.Doubtful, Span: w.Span()}
+		words[i] = Word{Text: t.Text[w.Start:w.End], Offset: int(w.Start), Position: w.Position, Partial: w.Doubtful, Span: w.Span(layout)}
 	}
 	return words
 }

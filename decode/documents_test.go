@@ -372,7 +372,7 @@ func TestDocumentsReportProgressAndStop(t *testing.T) {
 func TestPathsWithNoDocuments(t *testing.T) {
 	dir := documentsCatalog(t, sample.Options{Size: 8 << 10})
 	for path, want := range map[string]error{
-		t.TempDir(): ErrNoDocuments,
+		t.TempDir():                              ErrNoDocuments,
 		filepath.Join(dir, sample.Master+".bsi"): ErrNoDocuments, filepath.Join(dir, "gone"): os.ErrNotExist,
 	} {
 		var errs []error

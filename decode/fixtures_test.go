@@ -29,10 +29,6 @@ func everyFormat(t testing.TB) []string {
 			t.Fatal(err)
 		}
 	}
-	legacy, _ := sample.LegacyIndex(1, 60)
-	for _, id := range []string{sample.Master, sample.Shadow} {
-		put(t, filepath.Join(root, "server", id+".ci"), legacy)
-	}
 	return filesBelow(t, root)
 }
 

@@ -162,8 +162,8 @@ func TestDemoChecks(t *testing.T) {
 }
 
 func TestOtherFormatsAreDetected(t *testing.T) {
-	legacy := func(w io.Writer, seed uint64, _ int64) error {
-		file, _ := sample.LegacyIndex(seed, 200)
+	legacy := func(w io.Writer, _ uint64, _ int64) error {
+		file, _ := sample.LegacyIndex(200)
 		_, err := w.Write(file)
 		return err
 	}

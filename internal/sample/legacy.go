@@ -2,7 +2,7 @@ package sample
 
 // LegacyIndex returns a content index of Index Server, and its words in order:
 // at most n of those in the contents of the demo's master.
-func LegacyIndex(_ uint64, n int) (file []byte, words []string) {
+func LegacyIndex(n int) (file []byte, words []string) {
 	c := demoComponent(masterID, Master)
 	var records []ServerRecord
 	for r := range serverRecords(c) {

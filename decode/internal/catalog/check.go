@@ -10,7 +10,6 @@ import (
 	"cifoscope/decode/internal/cursor"
 	"cifoscope/decode/internal/format"
 	"cifoscope/decode/internal/index"
-	"cifoscope/decode/internal/legacy"
 	"cifoscope/decode/internal/storage"
 )
 
@@ -79,7 +78,7 @@ func (k *Check) Order() []string {
 // watched returns the component of an index that the rules apply to, or nil.
 func (k *Check) watched(name string) *Component {
 	id, ok := ComponentOf(name)
-	if ok && k.Server && k.formats[name] == legacy.Format.ID && hasExt(name, ".ci") && k.spelled(name) == name {
+	if ok && k.Server && k.formats[name] == index.Older.ID && hasExt(name, ".ci") && k.spelled(name) == name {
 		return k.component(id)
 	}
 	isContent := hasExt(name, ".ci") && k.formats[name] == index.Content.ID

@@ -17,6 +17,8 @@ const batch = 128
 // entries follows level 1 of a directory along one part of its index (2.5.1).
 type entries struct {
 	*watch
+	paging *bitstream.Paging
+	rule   *annotate.Rule
 	reader *directory.Reader // nil if there is no sound directory
 	buffer []directory.Entry
 	ahead  []directory.Entry // the part of buffer that is not yet passed
@@ -24,7 +26,10 @@ type entries struct {
 }
 
 func (w *watch) newEntries() *entries {
-	e := &entries{watch: w}
+	e := &entries{watch: w, paging: bitstream.Signed, rule: directoryMismatch}
+	if w.k.Server {
+		e.paging, e.rule = bitstream.Bare, serverDirectoryMismatch
+	}
 	if w.directory != nil {
 		e.reader, e.buffer = directory.NewReader(w.k.ctx, w.directory.Source), make([]directory.Entry, 0, batch)
 	}
@@ -75,24 +80,25 @@ func (e *entries) judge(seen *index.Seen) *annotate.Finding {
 	}
 	switch {
 	case next != nil && next.Pos < end:
-		return e.mismatch(next, fmt.Sprintf("which is inside the record of %s at %s", seen.Key.String(), bitstream.Where(start)))
+		return e.mismatch(next, fmt.Sprintf("which is inside the record of %s at %s", seen.Key.String(), e.paging.Where(start)))
 	case seen.Kind == keys.Max && next != nil:
 		return e.mismatch(next, "which is past the max key")
-	case seen.Kind != keys.Max && end/bitstream.PageBits > start/bitstream.PageBits:
-		return e.demand(next, end/bitstream.PageBits)
+	case seen.Kind != keys.Max && end/e.paging.Bits > start/e.paging.Bits:
+		return e.demand(next, end/e.paging.Bits)
 	}
 	return nil
 }
 
 func (e *entries) mismatch(entry *directory.Entry, why string) *annotate.Finding {
-	return &annotate.Finding{Rule: directoryMismatch, Span: entry.Span, Other: e.directory.Name,
-		Detail: fmt.Sprintf("the entry for %s leads to page:bit %s of %s, %s", entry.Key.String(), bitstream.Where(entry.Pos), e.name, why)}
+	return &annotate.Finding{Rule: e.rule, Span: entry.Span, Other: e.directory.Name,
+		Detail: fmt.Sprintf("the entry for %s leads to page:bit %s of %s, %s", entry.Key.String(), e.paging.Where(entry.Pos), e.name, why)}
 }
 
 // demand reports a page that the next entry does not lie on. The directory of an
-// unlisted index may be unfinished, and lag behind it.
+// unlisted index may be unfinished, and lag behind it. That of Index Server has no
+// entry for a page on which only the max key starts, for all that is known.
 func (e *entries) demand(next *directory.Entry, page int64) *annotate.Finding {
-	if next != nil && next.Pos/bitstream.PageBits == page || next == nil && e.component.Role == Unlisted {
+	if next != nil && next.Pos/e.paging.Bits == page || next == nil && (e.component.Role == Unlisted || e.k.Server) {
 		return nil
 	}
 	const level1RecordsAt = 12
@@ -100,6 +106,6 @@ func (e *entries) demand(next *directory.Entry, page int64) *annotate.Finding {
 	if next != nil {
 		span = next.Span
 	}
-	return &annotate.Finding{Rule: directoryMismatch, Span: span, Other: e.directory.Name,
+	return &annotate.Finding{Rule: e.rule, Span: span, Other: e.directory.Name,
 		Detail: fmt.Sprintf("no entry leads to page %d of %s, on which a record starts", page, e.name)}
 }

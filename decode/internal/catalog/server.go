@@ -7,7 +7,6 @@ import (
 
 	"cifoscope/annotate"
 	"cifoscope/decode/internal/index"
-	"cifoscope/decode/internal/legacy"
 	"cifoscope/decode/internal/storage"
 )
 
@@ -33,7 +32,7 @@ func (c *Catalog) isServer() bool {
 	}
 	return !slices.Contains(slices.Collect(maps.Values(c.formats)), index.Content.ID) && slices.ContainsFunc(c.folder.Names(), func(name string) bool {
 		_, isPart := ComponentOf(name)
-		return isPart && c.formats[name] == legacy.Format.ID
+		return isPart && c.formats[name] == index.Older.ID
 	})
 }
 
@@ -61,7 +60,7 @@ func (c *Catalog) gatherServer() {
 		case !c.has(dir):
 			absent(c.start(ci), dir, "the index can be read without its directory")
 		}
-		if c.formats[c.spelled(m.Name()+".ci")] == legacy.Format.ID {
+		if c.formats[c.spelled(m.Name()+".ci")] == index.Older.ID {
 			m.Version = storage.IndexServer
 		}
 	}

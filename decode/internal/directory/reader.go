@@ -42,10 +42,6 @@ func NewReader(ctx context.Context, src cursor.Source) *Reader {
 	return r
 }
 
-// Server reports whether the directory is one of Index Server, whose positions
-// count pages of ServerPageBits.
-func (r *Reader) Server() bool { return r.server }
-
 // From yields the entries that point to a stream bit or past it, in ascending
 // order and without the closing record.
 func (r *Reader) From(pos int64) iter.Seq[Entry] {

@@ -4,11 +4,9 @@ import (
 	"fmt"
 
 	"cifoscope/annotate"
+	"cifoscope/decode/internal/bitstream"
 	"cifoscope/decode/internal/cursor"
 )
-
-// serverStream is the layout of the index that such a directory points into.
-var serverStream = &annotate.Layout{Word: 4}
 
 // serverList is the state of the list that is an Index Server directory: the
 // entries of level 1, those of level 2, and the two counts.
@@ -24,7 +22,7 @@ type serverList struct {
 
 var serverEntries = &cursor.Sequence[serverList]{Noun: "entries", Step: stepServer, Name: func(c *cursor.Cursor, _ serverList) string {
 	if e, fault := parseServerEntry(c.Peek(longestEntry)); fault == "" {
-		return serverName(&e)
+		return e.Key.Name()
 	}
 	return ""
 }}
@@ -74,14 +72,14 @@ func (s *serverList) decodeEntry(c *cursor.Cursor, e *Entry) {
 		return
 	}
 	c.Describe(func() string {
-		text := serverName(e) + " → " + serverWhere(e.Pos)
+		text := e.Key.String() + " → " + bitstream.Bare.Where(e.Pos)
 		if level > 1 {
 			text += " · level 2"
 		}
 		return text
 	})
 	if s.indexName != "" {
-		c.Point(s.indexName, serverStream.FileBit(e.Pos))
+		c.Point(s.indexName, bitstream.Bare.Layout.FileBit(e.Pos))
 	}
 }
 
@@ -95,7 +93,7 @@ func (s *serverList) check(c *cursor.Cursor, e *Entry) {
 	case s.hasLast && e.Pos <= s.last.Pos:
 		f.Detail = "position"
 	case s.closed == 1 && !s.damaged && !s.repeats(c, e):
-		f.Rule, f.Detail = serverRepeat, serverName(e)+" → "+serverWhere(e.Pos)
+		f.Rule, f.Detail = serverRepeat, e.Key.String()+" → "+bitstream.Bare.Where(e.Pos)
 	default:
 		return
 	}

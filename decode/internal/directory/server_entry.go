@@ -3,16 +3,13 @@ package directory
 import (
 	"bytes"
 	"encoding/binary"
-	"fmt"
 	"math"
 
 	"cifoscope/annotate"
+	"cifoscope/decode/internal/bitstream"
 	"cifoscope/decode/internal/cursor"
 	"cifoscope/decode/internal/keys"
 )
-
-// ServerPageBits is the size of a page of an Index Server index.
-const ServerPageBits = 32768
 
 const (
 	entryHeadBytes = 14
@@ -46,14 +43,16 @@ func parseServerEntry(b []byte) (e Entry, fault string) {
 	switch {
 	case length == 0 || length > keys.MaxLen:
 		return e, "its key is empty, or longer than 129 bytes"
-	case bit >= ServerPageBits:
+	case int64(bit) >= bitstream.Bare.Bits:
 		return e, "its bit lies outside its page"
 	case len(b) < entryHeadBytes+length:
 		return e, cutShort
 	case pid == math.MaxUint32 && !bytes.HasPrefix(b, closingEntry):
 		return e, "it has the pid of a closing entry, but not its key or position"
 	}
-	return Entry{Key: keys.New(b[entryHeadBytes:][:length], pid), Pos: int64(page)*ServerPageBits + int64(bit)}, ""
+	e = Entry{Key: keys.New(b[entryHeadBytes:][:length], pid), Pos: int64(page)*bitstream.Bare.Bits + int64(bit)}
+	e.Key.Older = true
+	return e, ""
 }
 
 // chains reports whether b starts with entries that ascend: enough of them, or
@@ -152,21 +151,4 @@ func readStretch(src cursor.Source, number, end int64) (entries []Entry, whole b
 		}
 	}
 	return entries, whole
-}
-
-// serverName words an entry's key. The kinds of MS-CIFO other than words mean nothing here.
-func serverName(e *Entry) string {
-	switch k := &e.Key; {
-	case bytes.Equal(k.Bytes(), closingEntry[entryHeadBytes:]):
-		return "max key"
-	case k.Kind() == keys.Content:
-		return fmt.Sprintf("%s · pid %d", k.Name(), k.Pid)
-	default:
-		return fmt.Sprintf("key %s · pid %d", k.Hex(), k.Pid)
-	}
-}
-
-// serverWhere words a bit of the stream as page:bit.
-func serverWhere(pos int64) string {
-	return fmt.Sprintf("%d:%d", pos/ServerPageBits, pos%ServerPageBits)
 }

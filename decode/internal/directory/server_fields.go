@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"cifoscope/annotate"
+	"cifoscope/decode/internal/bitstream"
 	"cifoscope/decode/internal/cursor"
 )
 
@@ -20,7 +21,7 @@ var (
 	serverBit = serverDeclarations.Field(annotate.Field{Name: "Bit in the page",
 		Meaning: "The bit of that page at which the record starts.",
 		Work: func(n *annotate.Node) []string {
-			return []string{fmt.Sprintf("page %d × 32,768 + %d = stream bit %d", (n.Derived-int64(n.Value))/ServerPageBits, n.Value, n.Derived)}
+			return []string{fmt.Sprintf("page %d × 32,768 + %d = stream bit %d", (n.Derived-int64(n.Value))/bitstream.Bare.Bits, n.Value, n.Derived)}
 		}})
 	serverPid = serverDeclarations.Field(annotate.Field{Name: "Entry pid",
 		Meaning: "The property of the record. 20 is the contents of a document."})

@@ -20,7 +20,7 @@ func serverFile(n int) ([]byte, []written) {
 	var want []written
 	for i := range n {
 		key := sample.ServerKey(fmt.Sprintf("W%05d%s", i, strings.Repeat("X", i*i%59)))
-		e := sample.ServerEntry{Key: key, Pid: 20, StreamBit: int64(i)*ServerPageBits + int64(i*i*31%ServerPageBits)}
+		e := sample.ServerEntry{Key: key, Pid: 20, StreamBit: int64(i)*sample.ServerPageBits + int64(i*i*31%sample.ServerPageBits)}
 		entries, want = append(entries, e), append(want, written{e.Key, e.Pid, e.StreamBit})
 	}
 	return sample.ServerDirectory(entries), want

@@ -53,7 +53,7 @@ func (f *fitter) records(start int64, at place) iter.Seq[linked] {
 			this := linked{pos, w.keyEnd, a.end, prev, w.kind, w.key.Pid}
 			at = w.next()
 			if hasKey := this.keyEnd != 0 && a.Faults == 0; hasKey && last.end == pos && pos > start {
-				if proved = last.end-1; (!last.short() || !w.touchesBadPage(last.start, last.end)) && !yield(last) {
+				if proved = last.end - 1; (!last.short() || !w.touchesBadPage(last.start, last.end)) && !yield(last) {
 					return
 				}
 			}

@@ -128,7 +128,7 @@ func TestIndexServerDamageIsAnErrorAndIsReadPast(t *testing.T) {
 }
 
 func TestEveryCutOfAnIndexServerFile(t *testing.T) {
-	data, words := sample.LegacyIndex(1, 12)
+	data, words := sample.LegacyIndex(12)
 	whole := recordsOf(t, decodetest.Files{olderIndex: data}, olderIndex)
 	for size := 1; int64(size)*8 < whole[len(words)].start+whole[len(words)].bits; size += 3 {
 		files := decodetest.Files{olderIndex: data[:size]}
@@ -190,7 +190,7 @@ func TestNothingElseIsTakenForAnOlderIndex(t *testing.T) {
 }
 
 func FuzzOlderIndex(f *testing.F) {
-	data, _ := sample.LegacyIndex(1, 12)
+	data, _ := sample.LegacyIndex(12)
 	f.Add(data[:400], []byte(nil))
 	f.Add(otherRelative(5, func(int) uint32 { return 256 })[olderIndex], []byte(nil))
 	files, _ := serverCatalog(f, sample.Options{Size: 8 << 10})

@@ -25,6 +25,7 @@ type Damage struct {
 type trail struct {
 	damage *Damage
 	src    cursor.Source
+	paging *bitstream.Paging
 	key    keys.Key // of the last record
 	end    int64
 }
@@ -45,7 +46,7 @@ func (t *trail) follow(r *format.Record) {
 // finish notes a loss unless the last record was that of the max key.
 func (t *trail) finish(cause string) {
 	if t.key.Kind() != keys.Max {
-		t.lose(bitstream.Data(t.src.Size).Len, nil, cause)
+		t.lose(t.paging.Data(t.src.Size).Len, nil, cause)
 	}
 }
 
@@ -53,7 +54,7 @@ func (t *trail) lose(end int64, next *keys.Key, cause string) {
 	if t.damage.Gaps++; len(t.damage.Losses) == mostLosses {
 		return
 	}
-	loss := format.Loss{Span: annotate.Span{Start: t.end, Len: max(end-t.end, 0), Layout: bitstream.Stream}}
+	loss := format.Loss{Span: annotate.Span{Start: t.end, Len: max(end-t.end, 0), Layout: t.paging.Layout}}
 	if t.key.Len > 0 {
 		loss.After = t.key.String()
 	}
@@ -66,13 +67,13 @@ func (t *trail) lose(end int64, next *keys.Key, cause string) {
 
 // cause looks at the page in which a loss begins, and at the next.
 func (t *trail) cause(lost annotate.Span, final bool) string {
-	first := lost.Start / bitstream.PageBits
-	for page := first; page <= min(first+1, lost.End()/bitstream.PageBits); page++ {
-		if cause := bitstream.Diagnose(t.src, page); cause != bitstream.Sound {
+	first := lost.Start / t.paging.Bits
+	for page := first; page <= min(first+1, lost.End()/t.paging.Bits); page++ {
+		if cause := t.paging.Diagnose(t.src, page); cause != bitstream.Sound {
 			return cause.String()
 		}
 	}
-	if final && lost.Len < bitstream.PageBits {
+	if final && lost.Len < t.paging.Bits {
 		return "the file is cut short"
 	}
 	return "a damaged record"

@@ -11,6 +11,7 @@ import (
 	"os"
 
 	"cifoscope/annotate"
+	"cifoscope/decode/internal/bitstream"
 	"cifoscope/decode/internal/cursor"
 	"cifoscope/decode/internal/format"
 	"cifoscope/decode/internal/keys"
@@ -20,6 +21,7 @@ import (
 type Job struct {
 	Index      format.Index
 	Source     cursor.Source
+	Paging     *bitstream.Paging
 	Unfinished bool // a merge is still writing it, so it has no max key
 
 	First, Last uint32                // the range of document ids
@@ -99,7 +101,7 @@ func (r *reader) read(ctx context.Context) error {
 	if r.narrow() {
 		piles = 1
 	}
-	trail := trail{damage: &r.damage, src: r.Source}
+	trail := trail{damage: &r.damage, src: r.Source, paging: r.Paging}
 	posting := r.posting
 	for record, err := range r.Index.Records(ctx, nil) {
 		if err != nil {

@@ -16,6 +16,7 @@ import (
 	"testing"
 
 	"cifoscope/annotate"
+	"cifoscope/decode/internal/bitstream"
 	"cifoscope/decode/internal/cursor"
 	"cifoscope/decode/internal/format"
 	"cifoscope/decode/internal/keys"
@@ -82,7 +83,8 @@ func newJob(t *testing.T, postings []posted) (*Job, *int) {
 		}
 	})
 	return &Job{
-		Index: fakeIndex{postings: postings}, Source: cursor.Source{ReaderAt: bytes.NewReader(make([]byte, 800)), Size: 800},
+		Paging: bitstream.Signed,
+		Index:  fakeIndex{postings: postings}, Source: cursor.Source{ReaderAt: bytes.NewReader(make([]byte, 800)), Size: 800},
 		Last: NoLast, Words: true, limits: &l, Progress: func(float64) {}, Read: func(Damage) {},
 		Temp: func() (*os.File, error) { *made++; return os.CreateTemp(dir, "") },
 	}, made
@@ -93,7 +95,7 @@ func texts(t *testing.T, j *Job) (list []Text) {
 	t.Helper()
 	err := j.Run(t.Context(), func(text *Text) bool {
 		for _, w := range text.Words {
-			if token := text.Text[w.Start:w.End]; token == "" || strings.ContainsAny(token, " {|}[") || w.Span().Start != bitOf(text.Doc, w.Position) || w.Span().Len != 9 {
+			if token := text.Text[w.Start:w.End]; token == "" || strings.ContainsAny(token, " {|}[") || w.Span(nil).Start != bitOf(text.Doc, w.Position) || w.Span(nil).Len != 9 {
 				t.Fatalf("word %+v of document %d is %q", w, text.Doc, token)
 			}
 		}

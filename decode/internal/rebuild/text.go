@@ -5,7 +5,6 @@ import (
 	"strconv"
 
 	"cifoscope/annotate"
-	"cifoscope/decode/internal/bitstream"
 )
 
 // A Text is one property of one document, or a piece of a very long one.
@@ -28,9 +27,9 @@ type Word struct {
 	proof      proof
 }
 
-// Span returns the bits of the content index that give the word's position.
-func (w *Word) Span() annotate.Span {
-	return annotate.Span{Start: int64(w.proof >> 6), Len: int64(w.proof & 63), Layout: bitstream.Stream}
+// Span returns the bits that give the word's position, in an index of some layout.
+func (w *Word) Span(layout *annotate.Layout) annotate.Span {
+	return annotate.Span{Start: int64(w.proof >> 6), Len: int64(w.proof & 63), Layout: layout}
 }
 
 // A composer joins sorted occurrences into texts.
