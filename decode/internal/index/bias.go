@@ -48,7 +48,7 @@ type census struct {
 // settleBiases returns a dialect with the biases that the file bears out.
 func (f *fitter) settleBiases(d dialect, openSet func() *docset.Set) dialect {
 	c := &census{fitter: f, layout: d.layout}
-	if c.take(); c.idZeros >= tellingZeros && c.positionZeros >= tellingZeros || len(c.entries) == 0 {
+	if c.take(); c.settled() || len(c.entries) == 0 {
 		return d
 	}
 	c.set = openSet()
@@ -77,12 +77,14 @@ func (f *fitter) settleBiases(d dialect, openSet func() *docset.Set) dialect {
 
 func times(n int) string { return cursor.Plural(int64(n), "time") }
 
+func (c *census) settled() bool { return min(c.idZeros, c.positionZeros) >= tellingZeros }
+
 // take reads entries until zeros have settled both biases, or there are enough.
 func (c *census) take() {
 	passed := 0
 	for r := range c.records(0, place{}) {
 		switch passed++; {
-		case c.idZeros >= tellingZeros && c.positionZeros >= tellingZeros || len(c.entries) >= censusEntries || passed > censusRecords:
+		case c.settled() || len(c.entries) >= censusEntries || passed > censusRecords:
 			return
 		case !keys.IsProperty(r.pid):
 		case r.kind == keys.Content:
@@ -118,7 +120,7 @@ func (c *census) count(r *linked, list []countedEntry, most uint32) []countedEnt
 			e.count, e.last = 0, p.Value
 		}
 		list[len(list)-1] = e
-		return true
+		return c.lengths != nil || c.idZeros+ids < tellingZeros || c.positionZeros+positions < tellingZeros && r.kind == keys.Content
 	}
 	w.again(func() {
 		w.visit = visit

@@ -73,18 +73,22 @@ const (
 
 const (
 	longOccurrences = 8 // from which an entry has OccSkip
+	gapBias         = 1
 	bucketBits      = 7
+	occCountK       = 3
 	positionK       = 7
 )
+
+var documentedEntry = entryGrammar{idBias: gapBias, bucketBits: bucketBits, occCountK: occCountK,
+	hasOccSkip: true, hasPadding: true, positionK: positionK, positionBias: gapBias}
 
 // documented returns the layout with the grammar of its kind and version: that
 // of MS-CIFO 2.3.1 or 2.4.1, or the one that real files of Index Server have.
 func (l layout) documented() layout {
-	l.grammar = grammar{countBias: 1, hasAverage: true, skips: inlineSkips, entryGrammar: entryGrammar{
-		idBias: 1, bucketBits: bucketBits, occCountK: 3, hasOccSkip: true, hasPadding: true, positionK: positionK, positionBias: 1}}
+	l.grammar = grammar{countBias: 1, hasAverage: true, skips: inlineSkips, entryGrammar: documentedEntry}
 	switch {
 	case l.older:
-		l.grammar = grammar{hasExact: true, entryGrammar: entryGrammar{hasLength: true, occCountK: 3, positionK: positionK}}
+		l.grammar = grammar{hasExact: true, entryGrammar: entryGrammar{hasLength: true, occCountK: occCountK, positionK: positionK}}
 	case l.scope:
 	case l.version == version54:
 		l.skips, l.hasCIX, l.hasRanks = tailSkips, true, true

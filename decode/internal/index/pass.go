@@ -31,11 +31,20 @@ func passEntries(c *cursor.Cursor, s *entries, n int64) int64 {
 	if n == 0 || start+passMargin >= safe || s.visit != nil || s.n < s.careful || s.id.K > 23 || s.hasLength || s.refusesLong || s.open || s.bound < c.Pos() {
 		return 0
 	}
-	var docs [passLength]uint32
+	var docs *[passLength]uint32
+	if s.aids != nil {
+		docs = &s.aids.passed // which needs no clearing
+	} else {
+		docs = new([passLength]uint32)
+	}
 	p := pass{q: q, at: start, end: start + uint64(s.bound-c.Pos()), safe: safe - passMargin, docs: docs[:n]}
 	switch s.payload {
 	case withPositions:
-		n = p.positions(s)
+		if s.entryGrammar == documentedEntry {
+			n = passPositions[isDocumented](&p, s)
+		} else {
+			n = passPositions[isAnyGrammar](&p, s)
+		}
 	case withNothing, withLength:
 		n = p.plain(s)
 	default:
@@ -90,12 +99,23 @@ func (p *pass) plain(s *entries) int64 {
 	return int64(len(p.docs))
 }
 
-func (p *pass) positions(s *entries) int64 {
-	q, at, doc := p.q, p.at, s.doc
-	idBits, countBits, positionBits := s.id.K+1, uint(s.occCountK)+1, uint(s.positionK)+1
-	headBits, countMask := uint(s.bucketBits)+countBits, uint64(1)<<countBits-1
+// passPositions is compiled once for each of these types. In the first form the
+// widths are constants, which saves a quarter of the instructions.
+type (
+	isDocumented [1]struct{}
+	isAnyGrammar [0]struct{}
+)
+
+func passPositions[G isDocumented | isAnyGrammar](p *pass, s *entries) int64 {
+	q, at, doc, idBits := p.q, p.at, s.doc, s.id.K+1
+	buckets, countBits, positionBits := uint(s.bucketBits), uint(s.occCountK)+1, uint(s.positionK)+1
+	idBias, countBias, positionBias := uint64(s.idBias), uint64(s.occCountBias), uint64(s.positionBias)
+	if len(*new(G)) > 0 {
+		buckets, countBits, positionBits, idBias, countBias, positionBias = bucketBits, occCountK+1, positionK+1, gapBias, 0, gapBias
+	}
+	headBits, countMask := buckets+countBits, uint64(1)<<countBits-1
 	var noBucket uint64 // makes every bucket the last, if they are not those of 2.1.2
-	if s.bucketBits != bucketBits {
+	if buckets != bucketBits {
 		noBucket = keys.LastBucket
 	}
 	for n := range p.docs {
@@ -111,7 +131,7 @@ func (p *pass) positions(s *entries) int64 {
 			}
 			at += more
 		}
-		if gap += s.id.Bias; gap == 0 {
+		if gap += idBias; idBias == 0 && gap == 0 {
 			return int64(n)
 		}
 		doc += gap
@@ -124,12 +144,12 @@ func (p *pass) positions(s *entries) int64 {
 			}
 			at += more
 		}
-		if count += uint64(s.occCountBias); count-1 >= longOccurrences-1 {
+		if count += countBias; count-1 >= longOccurrences-1 {
 			if at, skipEnd = p.occSkip(s, at, count); at == 0 {
 				return int64(n)
 			}
 		}
-		last := count * uint64(s.positionBias)
+		last := count * positionBias
 		for ; count > 0; count-- {
 			t = q.Top(at, positionBits)
 			gap = t >> 1
