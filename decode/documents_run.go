@@ -38,6 +38,7 @@ type documentRun struct {
 	done, reported, total int64 // bytes of indexes
 	documents             int   // yielded so far
 	opened                bool  // some index was fit for use
+	read, undecoded       int   // indexes so far, and those of them whose postings are not understood
 	stopped, full         bool  // the caller has had enough; the limit is reached
 }
 
@@ -68,6 +69,9 @@ func (r *documentRun) run(ctx context.Context, path string) error {
 		}
 		errs = append(errs, r.component(ctx, c, chosen))
 		r.done += r.size(c)
+	}
+	if r.documents == 0 && r.read > 0 && r.undecoded == r.read {
+		errs = append(errs, fmt.Errorf("%s: %w: the postings are not decoded", path, ErrNoDocuments))
 	}
 	if err := errors.Join(append(errs, ctx.Err())...); err != nil || r.opened {
 		r.report(0)
@@ -235,8 +239,9 @@ func (r *documentRun) announce(c *rebuild.Component, f *File, damage rebuild.Dam
 	if damage.Gaps > listed {
 		notice(cursor.Plural(damage.Gaps-listed, "more key range") + " may be missing")
 	}
-	if damage.Undecoded > 0 {
-		notice("the postings of " + cursor.Plural(damage.Undecoded, "record") + " are not decoded, so their words are in no text: `terms` lists them")
+	if r.read++; damage.Undecoded > 0 {
+		r.undecoded++
+		notice("the postings of " + cursor.Plural(damage.Undecoded, "record") + " are not decoded, so their words are in no text; they can still be listed as terms")
 	}
 	if damage.Partial > 0 {
 		notice("the words of " + cursor.Plural(damage.Partial, "record") + " are in doubt")

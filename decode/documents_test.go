@@ -402,3 +402,14 @@ func BenchmarkDocuments(b *testing.B) {
 		})
 	}
 }
+
+func TestUndecodedPostingsAreNotTakenForNoDocuments(t *testing.T) {
+	dir := documentsCatalog(t, sample.Options{Size: 16 << 10, Dialect: sample.Dialect{UnknownFrom: 1}})
+	var errs []error
+	for _, err := range Documents(t.Context(), dir, Options{}, DocumentFilter{}) {
+		errs = append(errs, err)
+	}
+	if len(errs) != 1 || !errors.Is(errs[0], ErrNoDocuments) || !strings.Contains(errs[0].Error(), "not decoded") {
+		t.Errorf("got %v", errs)
+	}
+}

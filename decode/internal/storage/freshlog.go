@@ -79,7 +79,8 @@ func freshLogEvidence(d *data) string {
 		return ""
 	}
 	b := d.head(enoughUnnamed)
-	if n := understoodBytes(b); n == enoughUnnamed || isFreshLogName(d.in.Name) && (n >= enough || n > 0 && isZero(b[n:])) {
+	_, named := StemOf(d.in.Name)
+	if n := understoodBytes(b); !named && n == enoughUnnamed || isFreshLogName(d.in.Name) && (n >= enough || n > 0 && isZero(b[n:])) {
 		return "starts with records of 8 bytes that name a document and an index"
 	}
 	return ""
