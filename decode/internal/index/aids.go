@@ -25,7 +25,7 @@ type aids struct {
 	follower entries
 	at       int64 // where the follower stands
 
-	passed [passLength]uint32 // the ids of the last pass
+	passed   [passLength]uint32 // the ids of the last pass
 	stranger format.Posting
 }
 

@@ -61,13 +61,16 @@ func (w *walker) read(start int64, prev *place, m mode) attempt {
 		return a
 	}
 	var fits widthSet
+	metLong := false
 	for rest := prev.widths; rest != 0; rest &= rest - 1 {
 		w.width = rest.narrowest()
-		if a = w.anyReading(start); a.clean() || a.endless || w.anyIDs && a.cut && a.Faults == 0 {
+		if a = w.anyReading(start); a.clean() || a.endless || w.anyBias && a.cut && a.Faults == 0 {
 			fits |= onlyWidth(w.width)
 		}
+		metLong = metLong || w.metLong
 	}
 	if fits == 0 {
+		w.metLong = metLong // one of the widths was the right one
 		return a
 	}
 	w.width = fits.narrowest()

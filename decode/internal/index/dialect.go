@@ -104,8 +104,8 @@ func (f *fitter) improve(d dialect, records []linked, tableVersion uint16) diale
 	if !d.scope && !d.click {
 		s := &search{fitter: f, records: slices.Clone(records), version: tableVersion}
 		s.run(now, departs || len(now.misfits) >= telling)
-		// Padding that takes the place of OccSkip would hide a damaged one.
-		modest := s.misses == 0 && (departs || s.best.hasOccSkip || !s.best.hasPadding)
+		// Padding that takes the place of OccSkip would hide a flipped bit in it.
+		modest := s.misses == 0 && now.flipped < len(now.misfits)
 		if gain := len(now.misfits) - s.misses; gain >= telling || gain > 0 && modest {
 			d.layout, now = s.best, f.score(s.best, records)
 			d.widthEvidence = fmt.Sprintf("inferred: with the departures, %d of %d records tried end at their Links; by MS-CIFO, %d do",

@@ -75,7 +75,7 @@ func (s *entries) checkID(c *cursor.Cursor, start int64, before uint64, earlier 
 	switch {
 	case s.doc > s.limit:
 		fault(c, s.tolerance, annotate.Finding{Rule: docRange, Span: c.Last(), Stored: s.doc, Expected: s.limit})
-	case s.doc == before && !s.anyIDs:
+	case s.doc == before && !s.anyBias:
 		fault(c, s.tolerance, annotate.Finding{Rule: docOrder, Span: c.Last(), Stored: s.doc})
 	}
 	if !s.listened || s.aids == nil {
@@ -129,6 +129,9 @@ func (s *entries) occSkipBits(count uint32) uint {
 func (s *entries) positions(c *cursor.Cursor, count uint32) (last uint64) {
 	gap := s.positionGap()
 	if s.visit == nil {
+		if s.anyBias {
+			gap.Bias = 0 // the lowest that they can be
+		}
 		return c.Gaps(gap, "positions", count)
 	}
 	for n := count; n > 0 && c.OK(); n-- {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"iter"
+	"math/bits"
 	"slices"
 
 	"cifoscope/decode/internal/bitstream"
@@ -47,7 +48,7 @@ func (f *fitter) records(start int64, at place) iter.Seq[linked] {
 		var last linked
 		proved := start // how far the records are known; a wrong Link may lead far past that
 		for pos, unbroken := start, start == 0; w.c.Err() == nil; {
-			w.layout, w.anyIDs, w.debt = f.kind.keysOnly(), false, 0
+			w.layout, w.anyBias, w.debt = f.kind.keysOnly(), false, 0
 			prev := at
 			a := w.read(pos, &prev, strict)
 			this := linked{pos, w.keyEnd, a.end, prev, w.kind, w.key.Pid}
@@ -124,9 +125,9 @@ func (f *fitter) readsOneWay(l *layout, r *linked) bool {
 	return a.cut && a.Faults == 0 && !a.ambiguous
 }
 
-func (f *fitter) read(l *layout, r *linked, anyIDs bool) attempt {
+func (f *fitter) read(l *layout, r *linked, anyBias bool) attempt {
 	w := f.w
-	w.layout, w.anyIDs, w.debt = *l, anyIDs, 0
+	w.layout, w.anyBias, w.debt = *l, anyBias, 0
 	at := &f.place
 	*at = r.before
 	if l.older {
@@ -148,6 +149,7 @@ func (f *fitter) read(l *layout, r *linked, anyIDs bool) attempt {
 type score struct {
 	layout
 	misfits []linked
+	flipped int // of those, the ones whose OccSkip is wrong in one bit
 	// The records that have a long entry, and those that have skips.
 	long, skipping share
 	records        int
@@ -164,7 +166,9 @@ func (f *fitter) score(l layout, records []linked) *score {
 
 // add reads a record, and reports whether it is of a kind that few may be.
 func (s *score) add(f *fitter, r *linked) (rare bool) {
-	fits := f.fits(&s.layout, r)
+	a := f.read(&s.layout, r, true)
+	fits := a.clean()
+	s.flipped += int(bit(a.Worst.Rule == occSkipRule && bits.OnesCount64(a.Worst.Stored^a.Worst.Expected) == 1))
 	if s.records++; r.kind == keys.Content {
 		s.words++
 	}

@@ -39,7 +39,7 @@ type form struct {
 	limit       uint64 // the greatest id allowed
 	wideOccSkip bool
 	refusesLong bool // the grammar does not know entries with longOccurrences
-	anyIDs      bool
+	anyBias     bool
 }
 
 // entries is the state of the list of a record's documents.
@@ -80,7 +80,7 @@ func (r *reader) postings(exact, hasSBRI bool) {
 	}
 	r.entriesAt = r.c.Pos()
 	if r.logC != 0 {
-		if s.nextSkip = 0; s.inline && !r.click && !r.anyIDs {
+		if s.nextSkip = 0; s.inline && !r.click && !r.anyBias {
 			s.limit = min(s.limit, 1<<s.width-1)
 		}
 	}
@@ -107,7 +107,7 @@ func (r *reader) postings(exact, hasSBRI bool) {
 
 func (r *reader) entryForm() form {
 	f := form{entryGrammar: r.entryGrammar, payload: r.entryPayload(), id: idGap(r.average+1, r.idBias), lengthK: uint(r.positionK),
-		limit: r.docLimit(), wideOccSkip: r.guess.has(pointOccSkip), refusesLong: r.decoded == shortEntries, anyIDs: r.anyIDs}
+		limit: r.docLimit(), wideOccSkip: r.guess.has(pointOccSkip), refusesLong: r.decoded == shortEntries, anyBias: r.anyBias}
 	if !r.hasAverage {
 		f.id.K = r.idWidthByTop()
 	}
@@ -121,7 +121,7 @@ func (r *reader) entryForm() form {
 // for the documents of the shadows too, and the ids of their totals mean nothing (2.14).
 func (r *reader) docLimit() uint64 {
 	switch {
-	case r.click || r.anyIDs:
+	case r.click || r.anyBias:
 		return math.MaxUint32
 	case r.docIDMax != 0:
 		return uint64(r.docIDMax)

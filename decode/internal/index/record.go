@@ -60,7 +60,7 @@ type reader struct {
 	guess      pointSet // the points that take their second reading
 	tolerance  int      // faults after which reading stops
 	ignoreLink bool
-	anyIDs     bool     // ids are judged only as far as their bias does not matter
+	anyBias    bool     // values are judged only as far as their bias does not matter
 	reach      int64    // how far a record without a Link may go
 	bridges    []bridge // only while a record with bad pages is read
 	listeners
@@ -275,7 +275,7 @@ func (r *reader) linkFinding(size int64) annotate.Finding {
 
 // judging returns the aids, unless they cannot see all of the record's postings.
 func (r *reader) judging() *aids {
-	if r.bridges != nil || r.anyIDs {
+	if r.bridges != nil || r.anyBias {
 		return nil
 	}
 	return r.aids

@@ -67,10 +67,10 @@ func (s *search) try(l, documented *layout) (metLong bool) {
 	if s.misses == 0 && distance > s.distance {
 		return false
 	}
-	fit, misses := 0, 0
+	fit, misses, warned := 0, 0, 0
 	for i := range s.records {
-		if s.fits(l, &s.records[i]) {
-			fit++
+		if a := s.read(l, &s.records[i], true); a.clean() {
+			fit, warned = fit+1, warned+int(bit(a.Worst.Rule != nil))
 		} else {
 			misses++
 		}
@@ -78,6 +78,9 @@ func (s *search) try(l, documented *layout) (metLong bool) {
 		if misses > s.misses || misses > fit+2 {
 			return metLong
 		}
+	}
+	if 4*warned > fit { // its bucket is made of other fields' bits
+		distance += len(variables)
 	}
 	switch order := cmp.Or(cmp.Compare(misses, s.misses), cmp.Compare(distance, s.distance)); {
 	case order < 0:

@@ -42,8 +42,8 @@ func (s *entries) reachSkip(c *cursor.Cursor, start int64, before uint64, earlie
 	case !s.inline && s.aids != nil:
 		s.aids.mark(start, before, s.doc)
 	case !s.inline || s.n == 0:
-	case s.anyIDs && (named == s.doc-number || named == s.doc+number): // with the other bias
-	case !s.anyIDs && s.doc>>s.width != 0: // the field cannot hold it
+	case s.anyBias && (named == s.doc-number || named == s.doc+number): // with the other bias
+	case !s.anyBias && s.doc>>s.width != 0: // the field cannot hold it
 	case s.docDrift.changes(named, s.doc):
 		s.flagDoc(c, *earlier, s.doc)
 	}
