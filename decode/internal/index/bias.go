@@ -46,12 +46,17 @@ type census struct {
 }
 
 // settleBiases returns a dialect with the biases that the file bears out.
-func (f *fitter) settleBiases(d dialect, openSet func() *docset.Set) dialect {
+func (f *fitter) settleBiases(d dialect, s *survey) dialect {
 	c := &census{fitter: f, layout: d.layout}
 	if c.take(); c.settled() || len(c.entries) == 0 {
 		return d
 	}
-	c.set = openSet()
+	// The records with skips tell most, and may be the first to show the version.
+	if better := f.confirm(d, confirmedBits, s.tableVersion()); better.layout != d.layout {
+		d, c = better, &census{fitter: f, layout: better.layout}
+		c.take()
+	}
+	c.set = s.documentSet()
 	c.takeLengths()
 	settle := func(name, against string, zeros int, bias *uint8, faults func() int) {
 		lessOne := faults()

@@ -127,6 +127,9 @@ func (f *fitter) improve(d dialect, records []linked, tableVersion uint16) diale
 	return d
 }
 
+// confirmedBits is how far opening reads to confirm a dialect.
+const confirmedBits = 1 << 22
+
 // confirm reads on, up to a position, until records of every kind have borne a
 // dialect out, and returns it or a better one.
 func (f *fitter) confirm(d dialect, limit int64, tableVersion uint16) dialect {

@@ -155,7 +155,6 @@ func (s *survey) choose(kind layout) choice {
 // chooseDialect returns a layout that departs from the documented ones, if the
 // records call for one.
 func (s *survey) chooseDialect(kind layout) (c choice, found bool) {
-	const confirmedBits = 1 << 22
 	l, complete := s.given(kind)
 	var first *probe
 	if complete {
@@ -173,7 +172,7 @@ func (s *survey) chooseDialect(kind layout) (c choice, found bool) {
 		return c, false
 	}
 	if !kind.scope && !kind.click && d.decoded != onlyKeys {
-		d = f.settleBiases(d, s.documentSet)
+		d = f.settleBiases(d, s)
 	}
 	if d.layout == d.documented() {
 		return c, false

@@ -34,7 +34,7 @@ func TestFieldsAndBitsSelectEachOther(t *testing.T) {
 	for name, is := range map[string]func(*annotate.Node) bool{
 		"three bits":     func(n *annotate.Node) bool { return n.Span.Len == 3 },
 		"across a DWORD": func(n *annotate.Node) bool { return crosses(n, 32) },
-		"across a page":  func(n *annotate.Node) bool { return crosses(n, words.PageBits) },
+		"across a page":  func(n *annotate.Node) bool { return crosses(n, sample.PageBits) },
 	} {
 		t.Run(name, func(t *testing.T) {
 			path := inDemo(sample.DemoIndex)
@@ -42,7 +42,7 @@ func TestFieldsAndBitsSelectEachOther(t *testing.T) {
 			bits, before := streamBits(n.Span), n.Span.Start-1
 
 			// From the tree, coming from the field before.
-			u := open(t, path).resize(160, 50).press(": %d:%d enter down", before/words.PageBits, before%words.PageBits)
+			u := open(t, path).resize(160, 50).press(": %d:%d enter down", before/sample.PageBits, before%sample.PageBits)
 			for !strings.Contains(u.row("Fields"), n.Field.Name) && strings.HasPrefix(u.row("Fields"), "▸") {
 				u.press("right right")
 			}

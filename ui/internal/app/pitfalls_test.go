@@ -22,7 +22,6 @@ import (
 	"cifoscope/decode"
 	"cifoscope/internal/sample"
 	"cifoscope/ui/internal/keys"
-	"cifoscope/ui/internal/words"
 )
 
 // views has the keys that lead from the sample's first screen to each view.
@@ -232,7 +231,7 @@ func TestTermWithVeryManyDocuments(t *testing.T) {
 		}
 		break
 	}
-	u := open(t, path).press(": %d:%d enter left", last.Span.Start/words.PageBits, last.Span.Start%words.PageBits)
+	u := open(t, path).press(": %d:%d enter left", last.Span.Start/sample.PageBits, last.Span.Start%sample.PageBits)
 	u.isOn("Fields", fmt.Sprint("document ", last.Doc))
 }
 

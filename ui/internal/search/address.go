@@ -15,8 +15,18 @@ import (
 // AddressForms shows what Address accepts.
 const AddressForms = "4096, 0x1000, -8 from the end, 50%, page:bit, or #7 for a record"
 
-// stream is where the data of a BitStream file lies.
-var stream = &annotate.Layout{Period: words.PageBytes, Skip: 4, Take: words.PageBits / 8, Word: 4}
+// streamOf returns the span of a file's BitStream. For a file that has none it
+// returns one in the pages of MS-CIFO.
+func streamOf(ctx context.Context, f *decode.File) annotate.Span {
+	root := f.Root()
+	branch, _ := root.Open(ctx) // what cannot be read is reported on the way there
+	for _, n := range branch.Nodes {
+		if words.InStream(n.Span) {
+			return n.Span
+		}
+	}
+	return annotate.Span{Layout: &annotate.Layout{Period: words.PageBytes, Skip: 4, Take: words.PageBytes - 8, Word: 4}}
+}
 
 // Address returns the place that typed text names.
 func Address(ctx context.Context, f *decode.File, text string) (Place, error) {
@@ -35,10 +45,11 @@ func Address(ctx context.Context, f *decode.File, text string) (Place, error) {
 			return AtRecord(span), err
 		}
 	case paged:
-		if number(within) >= words.PageBits && !failed {
-			return Place{}, fmt.Errorf("a page has the bits 0 to %d", words.PageBits-1)
+		stream := streamOf(ctx, f)
+		if number(within) >= words.PageBits(stream) && !failed {
+			return Place{}, fmt.Errorf("a page has the bits 0 to %d", words.PageBits(stream)-1)
 		}
-		bit = stream.FileBit(number(page)*words.PageBits + number(within))
+		bit = stream.Layout.FileBit(number(page)*words.PageBits(stream) + number(within))
 	case strings.HasSuffix(text, "%"):
 		bit = max(f.Size()-1, 0) * min(number(text[:len(text)-1]), 100) / 100 * 8
 	case strings.HasPrefix(text, "-"):

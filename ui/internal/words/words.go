@@ -8,11 +8,8 @@ import (
 	"cifoscope/annotate"
 )
 
-// The geometry of a BitStream file, which page:bit positions rest on.
-const (
-	PageBytes = 4096
-	PageBits  = 32704
-)
+// PageBytes is the size of a page of a BitStream file.
+const PageBytes = 4096
 
 // Number groups the digits of a number that is not negative.
 func Number(n int64) string {
@@ -54,6 +51,9 @@ func InStream(s annotate.Span) bool {
 	return s.Layout != nil && s.Layout.Word != 0 && s.Layout.Period == PageBytes
 }
 
+// PageBits returns how many bits of the stream a page holds, for a span that is InStream.
+func PageBits(s annotate.Span) int64 { return 8 * s.Layout.Take }
+
 // Length words how long a span is.
 func Length(s annotate.Span) string {
 	if s.Len%8 != 0 || InStream(s) && s.Len <= 64 {
@@ -69,7 +69,7 @@ func Place(s annotate.Span) string {
 	}
 	text := fmt.Sprintf("%s at 0x%X", Length(s), s.First()>>3)
 	if InStream(s) {
-		text += fmt.Sprintf(" · %d:%d", s.Start/PageBits, s.Start%PageBits)
+		text += fmt.Sprintf(" · %d:%d", s.Start/PageBits(s), s.Start%PageBits(s))
 	}
 	return text
 }

@@ -205,8 +205,8 @@ func (s Scene) remark(more bool) canvas.Line {
 		return canvas.Styled("part of "+words.Length(s.Span), theme.Muted.Plain())
 	case !words.InStream(s.Span):
 		return nil
-	case first/words.PageBits != last/words.PageBits:
-		return canvas.Styled(fmt.Sprintf("crosses from page %d to %d", first/words.PageBits, last/words.PageBits), theme.Flag.Plain())
+	case first/words.PageBits(s.Span) != last/words.PageBits(s.Span):
+		return canvas.Styled(fmt.Sprintf("crosses from page %d to %d", first/words.PageBits(s.Span), last/words.PageBits(s.Span)), theme.Flag.Plain())
 	case first/32 != last/32:
 		return canvas.Styled("crosses a DWORD", theme.Muted.Plain())
 	}
