@@ -8,8 +8,8 @@ import (
 
 	"cifoscope/annotate"
 	"cifoscope/decode/internal/catalog"
+	"cifoscope/decode/internal/cifo/storage"
 	"cifoscope/decode/internal/cursor"
-	"cifoscope/decode/internal/storage"
 )
 
 // A hurt is a file that is damaged or missing, as the verdict tells of it.

@@ -10,12 +10,12 @@ import (
 
 	"cifoscope/annotate"
 	"cifoscope/decode/internal/catalog"
+	"cifoscope/decode/internal/cifo/directory"
+	"cifoscope/decode/internal/cifo/docset"
+	"cifoscope/decode/internal/cifo/extension"
+	"cifoscope/decode/internal/cifo/index"
+	"cifoscope/decode/internal/cifo/storage"
 	"cifoscope/decode/internal/cursor"
-	"cifoscope/decode/internal/directory"
-	"cifoscope/decode/internal/docset"
-	"cifoscope/decode/internal/extension"
-	"cifoscope/decode/internal/index"
-	"cifoscope/decode/internal/storage"
 )
 
 // A verdict names at most so many files, and so many items of any list.

@@ -5,8 +5,8 @@ import (
 	"slices"
 	"strings"
 
+	"cifoscope/decode/internal/cifo/storage"
 	"cifoscope/decode/internal/format"
-	"cifoscope/decode/internal/storage"
 )
 
 // undecodedRelative says why a file is not judged by the format that its name

@@ -11,12 +11,12 @@ import (
 	"strings"
 
 	"cifoscope/annotate"
-	"cifoscope/decode/internal/bitstream"
+	"cifoscope/decode/internal/cifo/bitstream"
+	"cifoscope/decode/internal/cifo/index"
+	"cifoscope/decode/internal/cifo/storage"
 	"cifoscope/decode/internal/cursor"
 	"cifoscope/decode/internal/format"
-	"cifoscope/decode/internal/index"
 	"cifoscope/decode/internal/rebuild"
-	"cifoscope/decode/internal/storage"
 )
 
 // A documentRun is one call of Documents.

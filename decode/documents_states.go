@@ -4,9 +4,9 @@ import (
 	"context"
 	"slices"
 
-	"cifoscope/decode/internal/index"
+	"cifoscope/decode/internal/cifo/index"
+	"cifoscope/decode/internal/cifo/storage"
 	"cifoscope/decode/internal/rebuild"
-	"cifoscope/decode/internal/storage"
 )
 
 // judge returns what tells the states of a component's documents. It reads the

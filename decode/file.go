@@ -12,9 +12,9 @@ import (
 
 	"cifoscope/annotate"
 	"cifoscope/decode/internal/catalog"
+	"cifoscope/decode/internal/cifo/index"
 	"cifoscope/decode/internal/cursor"
 	"cifoscope/decode/internal/format"
-	"cifoscope/decode/internal/index"
 )
 
 // Options override what is found or inferred. The zero value overrides nothing.

@@ -5,18 +5,18 @@ import (
 	"slices"
 
 	"cifoscope/annotate"
-	"cifoscope/decode/internal/authorization"
+	"cifoscope/decode/internal/cifo/diacritics"
+	"cifoscope/decode/internal/cifo/directory"
+	"cifoscope/decode/internal/cifo/docset"
+	"cifoscope/decode/internal/cifo/extension"
+	"cifoscope/decode/internal/cifo/index"
+	"cifoscope/decode/internal/cifo/lexicon"
+	"cifoscope/decode/internal/cifo/storage"
 	"cifoscope/decode/internal/cursor"
-	"cifoscope/decode/internal/diacritics"
-	"cifoscope/decode/internal/directory"
-	"cifoscope/decode/internal/docset"
-	"cifoscope/decode/internal/extension"
-	"cifoscope/decode/internal/fixml"
+	"cifoscope/decode/internal/fast/authorization"
+	"cifoscope/decode/internal/fast/fixml"
+	"cifoscope/decode/internal/fast/userstore"
 	"cifoscope/decode/internal/format"
-	"cifoscope/decode/internal/index"
-	"cifoscope/decode/internal/lexicon"
-	"cifoscope/decode/internal/storage"
-	"cifoscope/decode/internal/userstore"
 )
 
 // formats is the one table of formats. Where two fit a file equally well, the

@@ -9,9 +9,9 @@ import (
 	"slices"
 
 	"cifoscope/annotate"
+	"cifoscope/decode/internal/cifo/index"
+	"cifoscope/decode/internal/cifo/keys"
 	"cifoscope/decode/internal/format"
-	"cifoscope/decode/internal/index"
-	"cifoscope/decode/internal/keys"
 )
 
 // ErrNoIndex says that a file has no terms.

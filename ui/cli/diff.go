@@ -8,7 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"cifoscope/annotate"
-	"cifoscope/ui/internal/compare"
+	"cifoscope/internal/compare"
 )
 
 type differenceRow struct {

@@ -15,11 +15,11 @@ import (
 	"strings"
 
 	"cifoscope/annotate"
-	"cifoscope/decode/internal/bitstream"
+	"cifoscope/decode/internal/cifo/bitstream"
+	"cifoscope/decode/internal/cifo/index"
+	"cifoscope/decode/internal/cifo/keys"
+	"cifoscope/decode/internal/cifo/storage"
 	"cifoscope/decode/internal/format"
-	"cifoscope/decode/internal/index"
-	"cifoscope/decode/internal/keys"
-	"cifoscope/decode/internal/storage"
 )
 
 // The kinds of catalog.

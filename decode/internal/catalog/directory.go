@@ -5,10 +5,10 @@ import (
 	"fmt"
 
 	"cifoscope/annotate"
-	"cifoscope/decode/internal/bitstream"
-	"cifoscope/decode/internal/directory"
-	"cifoscope/decode/internal/index"
-	"cifoscope/decode/internal/keys"
+	"cifoscope/decode/internal/cifo/bitstream"
+	"cifoscope/decode/internal/cifo/directory"
+	"cifoscope/decode/internal/cifo/index"
+	"cifoscope/decode/internal/cifo/keys"
 )
 
 // batch is how many directory entries are read at a time.

@@ -7,9 +7,9 @@ import (
 	"slices"
 
 	"cifoscope/annotate"
-	"cifoscope/decode/internal/extension"
-	"cifoscope/decode/internal/index"
-	"cifoscope/decode/internal/keys"
+	"cifoscope/decode/internal/cifo/extension"
+	"cifoscope/decode/internal/cifo/index"
+	"cifoscope/decode/internal/cifo/keys"
 )
 
 // judgeExtension compares a record with the CIX data that it links to (2.6.1).

@@ -6,8 +6,8 @@ import (
 	"strings"
 
 	"cifoscope/annotate"
-	"cifoscope/decode/internal/docset"
-	"cifoscope/decode/internal/storage"
+	"cifoscope/decode/internal/cifo/docset"
+	"cifoscope/decode/internal/cifo/storage"
 )
 
 // A place is where a finding goes.

@@ -10,13 +10,13 @@ import (
 	"sync/atomic"
 
 	"cifoscope/annotate"
-	"cifoscope/decode/internal/bitstream"
+	"cifoscope/decode/internal/cifo/bitstream"
+	"cifoscope/decode/internal/cifo/extension"
+	"cifoscope/decode/internal/cifo/index"
+	"cifoscope/decode/internal/cifo/keys"
+	"cifoscope/decode/internal/cifo/storage"
 	"cifoscope/decode/internal/cursor"
-	"cifoscope/decode/internal/extension"
 	"cifoscope/decode/internal/format"
-	"cifoscope/decode/internal/index"
-	"cifoscope/decode/internal/keys"
-	"cifoscope/decode/internal/storage"
 )
 
 // Ignores says why nothing vouches for a file, so that it may be absent or hold

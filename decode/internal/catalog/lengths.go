@@ -7,9 +7,9 @@ import (
 	"slices"
 
 	"cifoscope/annotate"
-	"cifoscope/decode/internal/index"
-	"cifoscope/decode/internal/keys"
-	"cifoscope/decode/internal/storage"
+	"cifoscope/decode/internal/cifo/index"
+	"cifoscope/decode/internal/cifo/keys"
+	"cifoscope/decode/internal/cifo/storage"
 )
 
 // Where the fields of a CAVDLItem lie (2.8.1).

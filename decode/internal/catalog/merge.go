@@ -6,9 +6,9 @@ import (
 	"strings"
 
 	"cifoscope/annotate"
-	"cifoscope/decode/internal/bitstream"
-	"cifoscope/decode/internal/index"
-	"cifoscope/decode/internal/storage"
+	"cifoscope/decode/internal/cifo/bitstream"
+	"cifoscope/decode/internal/cifo/index"
+	"cifoscope/decode/internal/cifo/storage"
 )
 
 func mergeKind(master bool) string {

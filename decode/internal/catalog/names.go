@@ -4,7 +4,7 @@ import (
 	"regexp"
 	"strings"
 
-	"cifoscope/decode/internal/storage"
+	"cifoscope/decode/internal/cifo/storage"
 )
 
 // The names of MS-CIFO 2.18. Those without an extension are stems of

@@ -5,7 +5,7 @@ import (
 	"path/filepath"
 	"strings"
 
-	"cifoscope/decode/internal/storage"
+	"cifoscope/decode/internal/cifo/storage"
 )
 
 // A part is a file or a storage that belongs to no component.

@@ -10,11 +10,11 @@ import (
 	"cifoscope/annotate"
 	"cifoscope/decode"
 	"cifoscope/decode/internal/catalog"
+	"cifoscope/decode/internal/cifo/directory"
+	"cifoscope/decode/internal/cifo/extension"
+	"cifoscope/decode/internal/cifo/index"
 	"cifoscope/decode/internal/decodetest"
-	"cifoscope/decode/internal/directory"
-	"cifoscope/decode/internal/extension"
 	"cifoscope/decode/internal/format"
-	"cifoscope/decode/internal/index"
 	"cifoscope/internal/sample"
 )
 

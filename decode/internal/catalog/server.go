@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"cifoscope/annotate"
-	"cifoscope/decode/internal/index"
-	"cifoscope/decode/internal/storage"
+	"cifoscope/decode/internal/cifo/index"
+	"cifoscope/decode/internal/cifo/storage"
 )
 
 // Nothing says which files a catalog of Index Server must have, nor whether two

@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"cifoscope/annotate"
-	"cifoscope/decode/internal/docset"
+	"cifoscope/decode/internal/cifo/docset"
 	"cifoscope/decode/internal/format"
 )
 

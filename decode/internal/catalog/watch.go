@@ -7,13 +7,13 @@ import (
 	"sync/atomic"
 
 	"cifoscope/annotate"
+	"cifoscope/decode/internal/cifo/directory"
+	"cifoscope/decode/internal/cifo/extension"
+	"cifoscope/decode/internal/cifo/index"
+	"cifoscope/decode/internal/cifo/keys"
+	"cifoscope/decode/internal/cifo/storage"
 	"cifoscope/decode/internal/cursor"
-	"cifoscope/decode/internal/directory"
-	"cifoscope/decode/internal/extension"
 	"cifoscope/decode/internal/format"
-	"cifoscope/decode/internal/index"
-	"cifoscope/decode/internal/keys"
-	"cifoscope/decode/internal/storage"
 )
 
 // A watch compares an index with its companions while the index is checked. Each

@@ -5,8 +5,8 @@ import (
 	"iter"
 
 	"cifoscope/annotate"
+	"cifoscope/decode/internal/cifo/keys"
 	"cifoscope/decode/internal/cursor"
-	"cifoscope/decode/internal/keys"
 )
 
 // An Index is a file that is a sorted list of keyed records.

@@ -10,9 +10,9 @@ import (
 	"slices"
 	"strings"
 
-	"cifoscope/decode/internal/docset"
+	"cifoscope/decode/internal/cifo/docset"
+	"cifoscope/decode/internal/cifo/storage"
 	"cifoscope/decode/internal/format"
-	"cifoscope/decode/internal/storage"
 )
 
 // A Standing says what part a component has in its catalog.

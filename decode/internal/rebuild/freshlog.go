@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"strings"
 
-	"cifoscope/decode/internal/storage"
+	"cifoscope/decode/internal/cifo/storage"
 )
 
 // A logJudge tells the states of an Index Server component's documents. There

@@ -4,9 +4,9 @@ import (
 	"context"
 	"slices"
 
-	"cifoscope/decode/internal/docset"
+	"cifoscope/decode/internal/cifo/docset"
+	"cifoscope/decode/internal/cifo/keys"
 	"cifoscope/decode/internal/format"
-	"cifoscope/decode/internal/keys"
 )
 
 // mostOutdated bounds the ids that FindOutdated keeps for a whole catalog.

@@ -11,10 +11,10 @@ import (
 	"os"
 
 	"cifoscope/annotate"
-	"cifoscope/decode/internal/bitstream"
+	"cifoscope/decode/internal/cifo/bitstream"
+	"cifoscope/decode/internal/cifo/keys"
 	"cifoscope/decode/internal/cursor"
 	"cifoscope/decode/internal/format"
-	"cifoscope/decode/internal/keys"
 )
 
 // A Job says what to rebuild from one index.

@@ -16,10 +16,10 @@ import (
 	"testing"
 
 	"cifoscope/annotate"
-	"cifoscope/decode/internal/bitstream"
+	"cifoscope/decode/internal/cifo/bitstream"
+	"cifoscope/decode/internal/cifo/keys"
 	"cifoscope/decode/internal/cursor"
 	"cifoscope/decode/internal/format"
-	"cifoscope/decode/internal/keys"
 )
 
 // A posted is one posting. The token "" gives the length of a text.

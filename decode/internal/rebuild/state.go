@@ -1,6 +1,6 @@
 package rebuild
 
-import "cifoscope/decode/internal/docset"
+import "cifoscope/decode/internal/cifo/docset"
 
 // A State says what has become of one component's copy of a document.
 type State uint8

@@ -9,8 +9,8 @@ import (
 	"strings"
 
 	"cifoscope/decode"
+	"cifoscope/internal/compare"
 	"cifoscope/ui/internal/canvas"
-	"cifoscope/ui/internal/compare"
 	"cifoscope/ui/internal/keys"
 	"cifoscope/ui/internal/search"
 	"cifoscope/ui/internal/task"

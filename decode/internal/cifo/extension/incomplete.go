@@ -1,0 +1,42 @@
+package extension
+
+import (
+	"context"
+
+	"cifoscope/decode/internal/cifo/bitstream"
+)
+
+// An Incomplete is the pages after the last whole key of a finished file. They
+// may be the Incomplete KeyExtensionData that 2.6 says to ignore, or what damage
+// has left of a key: only the links of the content index tell.
+type Incomplete struct {
+	Page int64 // the first
+	// Sound says that they are whole pages with good signatures, which begin a key.
+	Sound bool
+}
+
+// Incomplete returns what follows the last whole key, if anything does. A file
+// with no whole key must at least begin one.
+func (f *File) Incomplete(ctx context.Context) (Incomplete, bool) {
+	if f.merge.Unfinished {
+		return Incomplete{}, false // the merge log says where the valid part ends
+	}
+	rest := Incomplete{Page: pagesOf(f.src.Size), Sound: true}
+	for ; rest.Page > 0; rest.Page-- {
+		h := f.head(rest.Page - 1)
+		if h.unread || ctx.Err() != nil {
+			return Incomplete{}, false
+		}
+		whole := h.sound() && rest.Page*bitstream.PageBytes <= f.src.Size
+		if whole && h.final {
+			break
+		}
+		rest.Sound = rest.Sound && whole && h.exact
+	}
+	first := f.head(rest.Page)
+	begun := first.kind == tableKind && first.sound()
+	rest.Sound = rest.Sound && begun
+	return rest, rest.Page < pagesOf(f.src.Size) && (rest.Page > 0 || begun)
+}
+
+func pagesOf(size int64) int64 { return (size + bitstream.PageBytes - 1) / bitstream.PageBytes }

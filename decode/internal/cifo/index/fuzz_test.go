@@ -1,0 +1,85 @@
+package index
+
+import (
+	"bytes"
+	"encoding/binary"
+	"slices"
+	"testing"
+
+	"cifoscope/decode/internal/cifo/bitstream"
+	"cifoscope/decode/internal/decodetest"
+	"cifoscope/decode/internal/format"
+	"cifoscope/internal/sample"
+)
+
+// fuzz mutates an index and its directory. With sign set it repairs the page
+// signatures, so that the damage has to be found in the records. Most inputs are
+// short and come with their parameters, since a search costs far more than a read.
+func fuzz(f *testing.F, kind *format.Format, name, dir string, options ...sample.Options) {
+	for _, o := range options {
+		files, _ := catalog(f, o)
+		listed, _ := openFile(f, files, name)
+		f.Add(files[name], files[dir], true, listed.version, listed.docIDMax)
+		for _, size := range []int{60, 200, 500} {
+			f.Add(files[name][:size], files[dir][:min(size, len(files[dir]))], false, listed.version, listed.docIDMax)
+		}
+		f.Add(files[name][:301], []byte(nil), false, uint16(0), uint32(0))
+	}
+	f.Fuzz(func(t *testing.T, index, directory []byte, sign bool, version uint16, docIDMax uint32) {
+		index = bytes.Clone(index[:min(len(index), 6*pageBytes)])
+		for page := range slices.Chunk(index, pageBytes) {
+			if sign && len(page) == pageBytes {
+				binary.LittleEndian.PutUint32(page, 1)
+				binary.LittleEndian.PutUint32(page[pageBytes-4:], 1)
+			}
+		}
+		files := decodetest.Files{name: index, dir: directory}
+		in := files.Input(name)
+		if in.DocIDMax = docIDMax; slices.Contains(versions, version) {
+			in.Version = version
+		}
+		file := decodetest.Decode(t, kind, in).Decoder.Index.(*File)
+		verifyFile(t, file, 1)
+		for r, err := range file.Records(t.Context(), []byte{0, 0, 'm'}) {
+			if err != nil {
+				t.Fatal(err)
+			}
+			if r.Postings != nil {
+				for range r.Postings {
+				}
+			}
+		}
+	})
+}
+
+func FuzzContentIndex(f *testing.F) {
+	fuzz(f, Content, sample.Shadow+".ci", sample.Shadow+".dir",
+		sample.Options{Size: 16 << 10}, sample.Options{Size: 16 << 10, Version: version52}, sample.Options{Size: 16 << 10, Version: version54},
+		sample.Options{Size: 16 << 10, Dialect: sample.Dialect{NoBucket: true, IDsUnchanged: true}})
+}
+
+func FuzzScopeIndex(f *testing.F) {
+	fuzz(f, Scope, sample.Master+".bsi", sample.Master+".bsd", sample.Options{Size: 16 << 10}, sample.Options{Size: 16 << 10, Anchor: true})
+}
+
+func FuzzClickDistance(f *testing.F) {
+	fuzz(f, ClickDistance, sample.ClickDistance, "00CD00CD.dir", sample.Options{Size: 16 << 10, Anchor: true})
+}
+
+func TestCountsAtTheirMaximumSizeNothing(t *testing.T) {
+	for _, fill := range []uint32{0, 1<<32 - 1, 0x00100010} {
+		var w sample.BitWriter
+		w.Bits(0, linkBits)
+		w.Key(nil, []byte{0, 0, 'a'})
+		w.Pid(1)
+		w.Count(1<<32 - 2)
+		for w.Len() < 2*bitstream.PageBits-32 {
+			w.Bits(fill, 32)
+		}
+		for _, kind := range []*format.Format{Content, Scope} {
+			if d := decodetest.Decode(t, kind, decodetest.Files{"x": w.Pages(1)}.Input("x")); errorsIn(d.Findings) == 0 {
+				t.Errorf("%s filled with %x has no error", kind.ID, fill)
+			}
+		}
+	}
+}

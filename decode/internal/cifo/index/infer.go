@@ -1,0 +1,277 @@
+package index
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+
+	"cifoscope/decode/internal/cifo/bitstream"
+	"cifoscope/decode/internal/cifo/directory"
+	"cifoscope/decode/internal/cifo/docset"
+	"cifoscope/decode/internal/cifo/keys"
+	"cifoscope/decode/internal/cifo/storage"
+	"cifoscope/decode/internal/cursor"
+	"cifoscope/decode/internal/format"
+)
+
+// A survey is what a file's neighbours and its own bytes say of its layout. It
+// serves both detection and opening.
+type survey struct {
+	in        *format.Input
+	file      *File // without a layout
+	component storage.Component
+	listed    bool // in the index table
+	probes    map[layout]*probe
+	choices   map[layout]choice // by kind
+	searched  bool
+	found     []int64 // where the search has found records
+}
+
+// versions is in the order in which ties are broken.
+var versions = []uint16{version53, version54, version52}
+
+func surveyOf(in *format.Input) *survey {
+	return format.Memo(in, func() *survey {
+		s := &survey{in: in, file: &File{src: in.Source, cixName: in.Stem() + ".cix", directory: directoryOf(in)}, probes: map[layout]*probe{}, choices: map[layout]choice{}}
+		if s.component, s.listed = storage.FindComponent(in.Folder, in.Name); s.listed && s.component.Unfinished {
+			s.file.unfinished, s.file.validEnd = true, -1
+			if in.Ext() == ".ci" {
+				s.file.validEnd = s.component.IndexEnd
+			}
+		}
+		return s
+	})
+}
+
+func directoryOf(in *format.Input) *cursor.Source {
+	if dir, err := in.Folder.Open(directory.NameFor(in.Name)); err == nil {
+		return &dir.Source
+	}
+	return nil
+}
+
+func (s *survey) probe(l layout) *probe {
+	if s.probes[l] == nil {
+		s.probes[l] = newProbe(s.file, l)
+	}
+	return s.probes[l]
+}
+
+// given returns the layout of a kind of index by the user's word and the index
+// table. It is incomplete, and false, if they leave the version open.
+func (s *survey) given(kind layout) (layout, bool) {
+	kind.docIDMax = cmp.Or(s.in.DocIDMax, s.component.DocIDMax)
+	if kind.click {
+		kind.version = version52
+	} else if !kind.scope {
+		kind.version = cmp.Or(s.in.Version, s.component.Version)
+	}
+	return kind.documented(), (s.listed || s.in.DocIDMax != 0) && (kind.scope || slices.Contains(versions, kind.version))
+}
+
+// candidates returns the layouts of a kind that the user's word leaves open.
+func (s *survey) candidates(kind layout) []*probe {
+	kind.docIDMax = s.in.DocIDMax
+	var probes []*probe
+	for _, v := range versions {
+		switch {
+		case kind.scope:
+			return []*probe{s.probe(kind.documented())}
+		case kind.click && v != version52, !kind.click && s.in.Version != 0 && v != s.in.Version:
+		default:
+			kind.version = v
+			probes = append(probes, s.probe(kind.documented()))
+		}
+	}
+	return probes
+}
+
+// infer returns the layout of a kind that fits the bytes best, and whether
+// another fits them as well.
+func (s *survey) infer(kind layout) (best *probe, tied bool) {
+	probes := s.candidates(kind)
+	if !s.searched && !kind.click {
+		s.searched = true
+		s.search(slices.Concat(probes, s.candidates(layout{scope: !kind.scope})))
+	}
+	slices.SortStableFunc(probes, byScore)
+	return probes[0], len(probes) > 1 && probes[0].score() == probes[1].score()
+}
+
+func byScore(a, b *probe) int { return cmp.Compare(b.score(), a.score()) }
+
+// search scans for records until one layout has enough evidence. Where any
+// layout finds some, all are tried.
+func (s *survey) search(rivals []*probe) {
+	const promising = 2
+	reached := int64(0)
+	for _, pos := range searchPlaces(s.in.Size, bitstream.Signed) {
+		slices.SortStableFunc(rivals, byScore)
+		seekers := rivals
+		if leader := rivals[0]; leader.satisfied() {
+			return
+		} else if leader.good >= promising && leader.good > rivals[1].good {
+			seekers = rivals[:1]
+		}
+		if pos < rivals[0].opening || len(s.found) > 0 && s.found[len(s.found)-1] <= pos && pos < reached {
+			continue // these records have been counted
+		}
+		for _, seeker := range seekers {
+			if at, ok := seeker.seek(pos); ok {
+				s.found = append(s.found, at)
+				for _, p := range rivals {
+					reached = max(reached, p.run(at, unknownPlace(p.readings)))
+				}
+				break
+			}
+		}
+	}
+}
+
+// A choice is the layout that a file is read with.
+type choice struct {
+	*probe
+	dialect        dialect
+	inferred, tied bool
+	against        *probe // the index table's layout, if the Links contradict it
+}
+
+// tableVersion returns the version that the user or the index table gives, or zero.
+func (s *survey) tableVersion() uint16 { return cmp.Or(s.in.Version, s.component.Version) }
+
+func (s *survey) choose(kind layout) choice {
+	c, known := s.choices[kind]
+	if !known {
+		if c, known = s.chooseDialect(kind); !known {
+			c = s.chooseDocumented(kind)
+			c.dialect.layout = c.layout
+		}
+		s.choices[kind] = c
+	}
+	return c
+}
+
+// chooseDialect returns a layout that departs from the documented ones, if the
+// records call for one.
+func (s *survey) chooseDialect(kind layout) (c choice, found bool) {
+	l, complete := s.given(kind)
+	var first *probe
+	if complete {
+		first = s.probe(l)
+	} else {
+		first = slices.MinFunc(s.candidates(kind), byScore)
+	}
+	f, d := s.file.fitter(context.Background(), first.layout), dialect{layout: first.layout}
+	if f.searches = first.bad > 0 || first.score() <= 0; f.searches {
+		if d = f.improve(d, f.first(probeRecords), s.tableVersion()); d.departs() && d.decoded == everything {
+			d = f.confirm(d, confirmedBits, s.tableVersion())
+		}
+	}
+	if s.in.Version != 0 && d.version != first.version {
+		return c, false
+	}
+	if !kind.scope && !kind.click && d.decoded != onlyKeys {
+		d = f.settleBiases(d, s)
+	}
+	if d.layout == d.documented() {
+		return c, false
+	}
+	c = choice{probe: s.probe(d.layout), dialect: d, inferred: !complete || d.version != l.version}
+	if !c.satisfied() {
+		for _, r := range f.first(1) {
+			r.before.readings = c.readings
+			c.run(r.start, r.before)
+		}
+	}
+	if complete && c.inferred {
+		c.against = first
+	}
+	return c, true
+}
+
+// documentSet returns the set of the index's component, or nil.
+func (s *survey) documentSet() *docset.Set {
+	wid, err := s.in.Folder.Open(s.in.Stem() + ".wid")
+	if err != nil {
+		return nil
+	}
+	set, _ := docset.Open(wid) // its own check says what is wrong with it
+	return set
+}
+
+// chooseDocumented takes the given layout unless the Links clearly prefer another.
+func (s *survey) chooseDocumented(kind layout) choice {
+	l, complete := s.given(kind)
+	if !complete {
+		best, tied := s.infer(kind)
+		return choice{probe: best, inferred: true, tied: tied}
+	}
+	given := s.probe(l)
+	if given.bad == 0 && given.score() > 0 || !s.listed {
+		return choice{probe: given}
+	}
+	best, tied := s.infer(kind)
+	for ; given != best && given.tried < len(s.found); given.tried++ {
+		given.run(s.found[given.tried], unknownPlace(given.readings))
+	}
+	otherWidth := best.skips == inlineSkips && best.sureOfWidth() && best.widths() != given.readings.widths && given.bad > 0 && slices.Max(given.votes[:]) == 0
+	if otherWidth || best.good >= given.good+2 && (given.good == 0 || given.bad >= 2 && 2*best.bad < given.bad) {
+		return choice{probe: best, inferred: true, tied: tied, against: given}
+	}
+	return choice{probe: given}
+}
+
+func (p *probe) agreement() string {
+	if p.good == 0 && p.skipping {
+		return "a record that is too long for a Link agrees with its skips"
+	}
+	if p.good == 1 && p.bad == 0 {
+		return "the one record tried agrees with its Link"
+	}
+	return fmt.Sprintf("%d of %s tried agree with their Links", p.good, cursor.Plural(int64(p.good+p.bad), "record"))
+}
+
+// match says how much the bytes look like a kind of index.
+func (s *survey) match(kind layout) format.Match {
+	sound, seen := bitstream.Sniff(s.in.Source)
+	first := s.in.Head(0, 4)
+	if sound == 0 && (seen > 1 || len(first) < 4 || [4]byte(first) == [4]byte{}) {
+		return format.Match{}
+	}
+	if kind.click != s.isClickDistance() {
+		return format.Match{}
+	}
+	var evidence []string
+	if seen > 0 {
+		evidence = append(evidence, fmt.Sprintf("matching signatures on %d of %s tried", sound, cursor.Plural(int64(seen), "page")))
+	}
+	p := s.choose(kind)
+	switch {
+	case kind.click:
+		return format.Match{Strength: format.Strong, Evidence: append(evidence, "it starts with a BOF and an EOF record for pid 96")}
+	case p.decoded == onlyKeys && sound == 0:
+	case p.decoded == onlyKeys && p.good >= 3:
+		// Away from the start, the keys of one kind of index pass for those of another.
+		strength := map[bool]format.Strength{true: format.Strong, false: format.Family}[p.w.headAt(0, &place{})]
+		return format.Match{Strength: strength, Evidence: append(evidence, "the Links chain and the keys rise, though no grammar fits the postings")}
+	case p.bare: // only a scope index may hold nothing else, but both are read alike
+		return format.Match{Strength: map[bool]format.Strength{true: format.Family, false: format.Weak}[kind.scope],
+			Evidence: append(evidence, "it holds only the max key")}
+	case p.skipping && p.bad == 0 || p.good >= 3 && p.good > p.bad || p.good >= 1 && p.bad == 0 && p.score() > 4 || p.good >= 1 && p.bad == 0 && !p.ended:
+		return format.Match{Strength: format.Strong, Evidence: append(evidence, p.agreement())}
+	case p.long && p.bad == 0:
+		return format.Match{Strength: format.Family, Evidence: append(evidence, "it starts with a well-formed record that is too long for a Link")}
+	}
+	return format.Match{}
+}
+
+// isClickDistance looks for the two keys that such a file starts with.
+func (s *survey) isClickDistance() bool {
+	w := s.file.trial(context.Background(), layout{click: true, version: version52}.documented(), readings{widths: anyWidth})
+	if !w.headAt(0, &place{}) || w.kind != keys.BOF || w.key.Pid != keys.PidClickDistance {
+		return false
+	}
+	next := w.next()
+	return w.link != 0 && w.headAt(w.link, &next) && w.kind == keys.EOF && w.key.Pid == keys.PidClickDistance
+}

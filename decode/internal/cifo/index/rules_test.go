@@ -1,0 +1,219 @@
+package index
+
+import (
+	"bytes"
+	"slices"
+	"strings"
+	"testing"
+
+	"cifoscope/annotate"
+	"cifoscope/decode/internal/cifo/keys"
+	"cifoscope/decode/internal/decodetest"
+	"cifoscope/internal/sample"
+)
+
+// A target finds a field in a sound file, so that a test can damage just that.
+type target struct {
+	field *annotate.Field
+	where func(n *annotate.Node) bool // nil for the first
+}
+
+func (g target) in(t *testing.T, files decodetest.Files, name string) annotate.Span {
+	t.Helper()
+	f, d := openFile(t, files, name)
+	root := formatOf(name).Root(f.src, d)
+	for v, err := range root.Walk(t.Context()) {
+		if err != nil {
+			t.Fatal(err)
+		}
+		if v.Field == g.field && (g.where == nil || g.where(v.Node)) {
+			return v.Span
+		}
+	}
+	t.Fatalf("%s has no such %s", name, g.field.Name)
+	return annotate.Span{}
+}
+
+func valued(v uint64) func(*annotate.Node) bool {
+	return func(n *annotate.Node) bool { return n.Value == v }
+}
+
+func nonzero(n *annotate.Node) bool { return n.Value != 0 }
+
+func nth(n int) func(*annotate.Node) bool {
+	return func(*annotate.Node) bool { n--; return n < 0 }
+}
+
+func TestRulesFireOnTheDamagedField(t *testing.T) {
+	v53, _ := catalog(t, sample.Options{Size: 40 << 10})
+	v54, _ := catalog(t, sample.Options{Size: 40 << 10, Version: version54})
+	big, _ := catalog(t, longRecords)
+	anchor, _ := catalog(t, sample.Options{Size: 20 << 10, Anchor: true})
+	for _, test := range []struct {
+		rule  *annotate.Rule
+		files decodetest.Files
+		name  string
+		target
+		bit int64 // of the field; from its end if negative
+	}{
+		{linkMismatch, v53, masterIndex, target{link, nth(30)}, -1},
+		{linkMismatch, v53, masterIndex, target{link, valued(0)}, 3},
+		{badLengths, v53, masterIndex, target{prefixLength, nil}, 0},
+		{keyKind, v53, sample.Master + ".bsi", target{pidField, nil}, -2},
+		{skipDistance, v53, masterIndex, target{skipBits, nonzero}, -1},
+		{skipDistance, v53, masterIndex, target{skipBits, valued(0)}, -1},
+		{skipTarget, v53, masterIndex, target{skipDoc, nonzero}, -1},
+		{skipTarget, v54, masterIndex, target{skipField, nil}, 1},
+		{occSkipRule, v53, masterIndex, target{occSkip, nil}, -1},
+		{sbriRule, v53, masterIndex, target{isSBRIPresent, nil}, 0},
+		{pointerRule, big, masterIndex, target{sbriOffset, nil}, 8},
+		{pointerRule, v53, masterIndex, target{cixOffset, nil}, 0},
+		{pointerRule, v54, masterIndex, target{skipsOffset, nil}, -9},
+		{skipDistance, v54, masterIndex, target{skipOffsetDelta, nil}, 0},
+		{skipBeyond, v54, masterIndex, target{skipCount, valued(1)}, 0},
+		{allItemsRule, v54, masterIndex, target{allItemsVersion, nil}, 0},
+		{clickTotals, anchor, sample.ClickDistance, target{clickDistance, nil}, 0},
+	} {
+		t.Run(test.rule.ID+"/"+test.field.Name, func(t *testing.T) {
+			span := test.in(t, test.files, test.name)
+			bit := span.Start + (test.bit+span.Len)%span.Len
+			v := verify(t, test.files.With(test.name, flip(bit)), test.name, 1)
+			offset, _ := sample.FileBit(bit)
+			if decodetest.Fires(t, v.findings, test.rule.ID, offset); errorsIn(v.findings)+v.warnings != 1 {
+				t.Errorf("one flip has given %v", v)
+			}
+		})
+	}
+}
+
+// A crafted record has at most one document, with one position.
+type crafted struct {
+	token             string
+	key               []byte // instead of a token
+	pid               uint32
+	doc               uint32
+	bucket            uint32
+	position          uint32
+	occCountUnchanged uint32 // added to 1
+	extraBits         int64  // added to the Link
+}
+
+var (
+	eofKey = []byte{0x7E, 0xFF}
+	maxKey = append([]byte{0x7F}, bytes.Repeat([]byte{0xFF}, 128)...)
+	ending = []crafted{{key: eofKey, pid: 1}, {key: eofKey, pid: keys.PidEOFile}, {key: maxKey, pid: 1}}
+)
+
+// craft writes records of version 0x52, and returns the file and their starts.
+func craft(records ...crafted) (data []byte, starts []int64) {
+	var w sample.BitWriter
+	var previous []byte
+	for _, r := range records {
+		start, key := w.Len(), r.key
+		if starts = append(starts, start); key == nil {
+			key = append([]byte{0}, keys.AsTyped(r.token)...)
+		}
+		w.Bits(0, linkBits)
+		w.Key(previous, key)
+		w.Pid(r.pid)
+		if previous = key; bytes.Equal(key, maxKey) {
+			continue
+		}
+		w.Count(1)
+		w.Bits(7<<5, 11)
+		w.Compress(r.doc, 8)
+		if r.key == nil {
+			w.Bits(r.bucket, 7)
+			w.Compress(1+r.occCountUnchanged, 3)
+		}
+		w.Compress(r.position, 7)
+		w.Patch(start, uint32(w.Len()-start+r.extraBits), linkBits)
+	}
+	return w.Pages(1), starts
+}
+
+func TestRulesFireOnTheCraftedRecord(t *testing.T) {
+	a, b := crafted{token: "a", pid: 1}, crafted{token: "b", pid: 1}
+	for _, test := range []struct {
+		rule    *annotate.Rule
+		records []crafted
+		at      int
+	}{
+		{keyOrder, slices.Concat([]crafted{b, a}, ending), 1},
+		{keyOrder, slices.Concat([]crafted{a, a}, ending), 1},
+		{docRange, slices.Concat([]crafted{a, {token: "b", pid: 1, doc: 200}}, ending), 1},
+		{beyondBucket, slices.Concat([]crafted{a, {token: "b", pid: 1, bucket: 3, position: 4}}, ending), 1},
+		{zeroCount, slices.Concat([]crafted{a, {token: "b", pid: 1, occCountUnchanged: 1<<32 - 1}}, ending), 1},
+		{overrun, slices.Concat([]crafted{a, {token: "b", pid: 1, occCountUnchanged: 6}}, ending), 1},
+		{lostRule, slices.Concat([]crafted{a, {token: "b", pid: 1, occCountUnchanged: 6}}, ending), 1},
+		{rankRule, slices.Concat([]crafted{a, {token: "a", pid: keys.PidRank}}, ending), 1},
+		{missingBound, slices.Concat([]crafted{a, {token: "b", pid: 9}}, ending), 1},
+		{staleRule, slices.Concat([]crafted{a}, ending, []crafted{a, b}), 4},
+	} {
+		t.Run(test.rule.ID, func(t *testing.T) {
+			data, starts := craft(test.records...)
+			in := decodetest.Files{masterIndex: data}.Input(masterIndex)
+			in.Version, in.DocIDMax = version52, 100
+			d := decodetest.Decode(t, Content, in)
+			v := verifyFile(t, d.Decoder.Index.(*File), 1)
+			if !slices.ContainsFunc(v.findings, func(f annotate.Finding) bool {
+				return f.Rule == test.rule && f.Span.Start >= starts[test.at] && f.Span.End() <= starts[test.at+1]
+			}) {
+				t.Errorf("nothing in the record at %d: %v", starts[test.at], v)
+			}
+		})
+	}
+}
+
+func TestRulesOfWholeFiles(t *testing.T) {
+	t.Run(unfinishedRule.ID, func(t *testing.T) {
+		files, _ := catalog(t, sample.Options{Size: 20 << 10, Merge: sample.ExtendedShadowMerge})
+		name := sample.MergeTarget + ".ci"
+		records := recordsOf(t, files, name)
+		last := records[len(records)-1]
+		offset, _ := sample.FileBit(last.start + last.bits - 1)
+		decodetest.Fires(t, verify(t, files, name, 1).findings, unfinishedRule.ID, offset)
+	})
+	t.Run(staleText.ID, func(t *testing.T) {
+		files, _ := catalog(t, sample.Options{Size: 20 << 10, Damage: "stale-slack"})
+		d := decodetest.Decode(t, Content, files.Input(masterIndex))
+		if found := decodetest.Fires(t, d.Findings, staleText.ID, int64(len(files[masterIndex])-8)); !strings.Contains(found.Detail, "harbour lease") {
+			t.Error(found.Detail)
+		}
+	})
+	t.Run(clickRecords.ID, func(t *testing.T) {
+		data, _ := craft(crafted{key: []byte{0}, pid: 96}, crafted{key: eofKey, pid: 96}, ending[2])
+		decodetest.Fires(t, verify(t, decodetest.Files{sample.ClickDistance: data}, sample.ClickDistance, 1).findings, clickRecords.ID, 7)
+	})
+	t.Run(mixedReadings.ID, func(t *testing.T) {
+		o := sample.Options{Size: 40 << 10, Version: version54}
+		files, _ := catalog(t, o)
+		o.Readings.SkipsPastCount = true
+		other, _ := catalog(t, o)
+		span := target{skipsOffset, nth(3)}.in(t, files, masterIndex)
+		from, to := span.Extent()
+		mixed := files.With(masterIndex, func(data []byte) []byte { copy(data[from:to], other[masterIndex][from:]); return data })
+		v := verify(t, mixed, masterIndex, 1)
+		if decodetest.Fires(t, v.findings, mixedReadings.ID, span.First()/8); errorsIn(v.findings) > 0 {
+			t.Error(v)
+		}
+	})
+	t.Run("one wrong gap in a huge record", func(t *testing.T) {
+		files, truth := catalog(t, longRecords)
+		records := recordsOf(t, files, masterIndex)
+		huge := records[slices.IndexFunc(records, func(r row) bool { return r.bits >= longest })]
+		gap := target{idLessOne, func(n *annotate.Node) bool { return n.Span.Start > huge.start && n.Value%2 == 1 && n.Span.Len == 2 }}.in(t, files, masterIndex)
+		v := verify(t, files.With(masterIndex, flip(gap.Start)), masterIndex, 1)
+		if v.survival.Gaps > 0 || v.survival.Records != int64(len(truth[masterIndex])-1) || len(v.findings) != 1 || v.findings[0].Rule != skipTarget {
+			t.Error(v)
+		}
+	})
+	t.Run(sbriMember.ID, func(t *testing.T) {
+		files, _ := catalog(t, longRecords)
+		list := target{sbriField, nil}.in(t, files, masterIndex)
+		v := verify(t, files.With(masterIndex, flip(list.Start)), masterIndex, 1)
+		if len(v.findings) != 1 || v.findings[0].Rule != sbriMember || !list.Overlaps(v.findings[0].Span) {
+			t.Error(v)
+		}
+	})
+}

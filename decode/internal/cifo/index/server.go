@@ -1,0 +1,205 @@
+package index
+
+import (
+	"context"
+	"fmt"
+	"math"
+
+	"cifoscope/annotate"
+	"cifoscope/decode/internal/cifo/bitstream"
+	"cifoscope/decode/internal/cifo/keys"
+	"cifoscope/decode/internal/cifo/storage"
+	"cifoscope/decode/internal/cursor"
+	"cifoscope/decode/internal/format"
+)
+
+// Older is the content index of Index Server, and of other older products as far
+// as their keys carry over.
+var Older = &format.Format{
+	ID: "legacy-index", Title: "older content index", Names: "0001000X.ci, in a catalog.wci folder",
+	About: "The content index of Index Server, version 0x20. No specification covers it; its layout is worked out from a real catalog. " +
+		"Its records are those of later versions without skips, buckets or biases, in pages that have no signatures. " +
+		"Reading them takes top, the highest document id, which is inferred from the Links. " +
+		"Of other older products' indexes the keys are listed, where they carry over, and the postings are not decoded.",
+	Declares: []*cursor.Declarations{server, cursor.Codes, common, departures, bitstream.Declarations},
+	Named:    format.HasExt(".ci"),
+	Searches: true,
+	Sniff:    func(in *format.Input) format.Match { return serverSurveyOf(in).match() },
+	Open: func(ctx context.Context, in *format.Input) (*format.Decoder, error) {
+		return serverSurveyOf(in).open(ctx).decoder(), nil
+	},
+}
+
+// A top is what is known of an index's highest document id, besides that it is
+// at most the layout's docIDMax.
+type top struct{ least, likely uint32 }
+
+// idWidthByTop returns the K of the current record's ids: the bit length of
+// top ÷ Count. Where the range of top allows two, the Link decides.
+func (r *reader) idWidthByTop() uint {
+	n := max(r.count, 1)
+	k, low, high := log2(r.top.likely/n), log2(r.top.least/n), log2(r.docIDMax/n)
+	if low != high && r.takesSecond(pointOtherTop) {
+		return low + high - k
+	}
+	return k
+}
+
+// A serverSurvey is what the first records of a file without signatures show.
+type serverSurvey struct {
+	in      *format.Input
+	file    *File
+	records []linked
+	chained int  // of the records, those that follow on from bit 0
+	tokens  int  // of those, the well-formed words
+	ended   bool // they reach the max key
+	fit     int  // records that fit the grammar of Index Server
+	dialect
+}
+
+func serverSurveyOf(in *format.Input) *serverSurvey {
+	return format.Memo(in, func() *serverSurvey {
+		const sampled = 128
+		s := &serverSurvey{in: in, file: &File{src: in.Source, directory: directoryOf(in)}}
+		s.layout = layout{older: true, version: version20, docIDMax: math.MaxUint32}.documented()
+		if sound, seen := bitstream.Sniff(in.Source); 2*sound > seen {
+			return s
+		}
+		f := s.file.fitter(context.Background(), s.layout)
+		s.records, s.ended = f.first(sampled), f.whole
+		for i, r := range s.records {
+			if i > 0 && r.start != s.records[i-1].end || i == 0 && r.start != 0 {
+				break
+			}
+			if s.chained++; i > 0 && r.before.key.Kind() == keys.Content && r.before.key.Len%2 == 1 {
+				s.tokens++
+			}
+		}
+		s.inferTop(f)
+		return s
+	})
+}
+
+// inferTop finds the values of top with which most records end at their Links.
+func (s *serverSurvey) inferTop(f *fitter) {
+	// A record allows a range for each K that it fits, and has ids up to some value.
+	type allowed struct{ least, most, highest uint64 }
+	ranges := make([][]allowed, len(s.records))
+	for i := range s.records {
+		r, l := &s.records[i], s.layout
+		count, _ := f.w.c.CountAt(r.keyEnd)
+		for least, most := uint64(1), count-1; count > 0 && least <= math.MaxUint32; least, most = most+1, 2*most+1 {
+			l.docIDMax, l.top = uint32(least), top{uint32(least), uint32(least)}
+			if least <= most && f.fits(&l, r) && f.w.entries.doc <= most {
+				ranges[i] = append(ranges[i], allowed{least, min(most, math.MaxUint32), f.w.entries.doc})
+			}
+		}
+	}
+	best, tied := allowed{}, false
+	for _, own := range ranges {
+		for _, candidate := range own {
+			value, fit, all := max(candidate.least, candidate.highest), 0, allowed{1, math.MaxUint32, 0}
+			for _, other := range ranges {
+				for _, a := range other {
+					if max(a.least, a.highest) <= value && value <= a.most {
+						fit, all = fit+1, allowed{max(all.least, a.least), min(all.most, a.most), max(all.highest, a.highest)}
+					}
+				}
+			}
+			if tied = tied && fit <= s.fit || fit == s.fit && all != best; fit > s.fit || fit == s.fit && all.highest >= all.least && best.highest < best.least {
+				s.fit, best = fit, all
+			}
+		}
+	}
+	if s.fit > 0 {
+		s.docIDMax, s.top = uint32(best.most), top{uint32(best.least), uint32(max(best.least, best.highest))}
+	}
+	if now := f.score(s.layout, s.records); now.failsWidely() {
+		s.layout, s.whyUndecoded = s.keysOnly(), f.whyUndecoded(now)
+	} else if (s.fit == 0 || tied) && !s.ended && f.w.headAt(0, &place{}) {
+		s.layout, s.whyUndecoded = s.keysOnly(), "too few records are whole to infer top from their Links"
+	}
+}
+
+// match asks for what noise does not give: records that end at their Links, or a
+// chain of keys from the first bit that is long, or all words, or complete.
+func (s *serverSurvey) match() format.Match {
+	const long, few = 24, 3
+	strong := func(evidence string) format.Match {
+		return format.Match{Strength: format.Strong, Evidence: []string{evidence, "its pages have no signatures"}}
+	}
+	switch isNamed := s.in.Ext() == ".ci"; {
+	case s.decoded == everything && (s.fit >= few || s.fit > 0 && s.chained > 0 && (isNamed || s.ended)):
+		return strong(fmt.Sprintf("%d of %s tried agree with their Links in the layout of Index Server", s.fit, cursor.Plural(int64(len(s.records)), "record")))
+	case s.ended:
+		return strong("the Links chain from bit 0 to a max key of 129 bytes of 0xFF")
+	case s.chained >= long && s.tokens > 0 || s.tokens >= few && s.tokens == s.chained-1:
+		return strong(fmt.Sprintf("the Links of the first %s chain from bit 0, and their keys are in order", cursor.Plural(int64(s.chained), "record")))
+	case isNamed && s.catalogVersion() == version20:
+		if sound, _ := bitstream.Sniff(s.in.Source); sound == 0 {
+			return strong("the catalog is one of Index Server")
+		}
+	}
+	return format.Match{}
+}
+
+// catalogVersion returns the version of the folder's catalog, if that is an older one.
+func (s *serverSurvey) catalogVersion() uint16 {
+	if version := storage.CatalogVersion(s.in.Folder); storage.Writer(version) != "" {
+		return version
+	}
+	return 0
+}
+
+func (s *serverSurvey) open(ctx context.Context) *File {
+	f := &File{src: s.in.Source, directory: s.file.directory, dialect: s.dialect, final: true, probed: readings{widths: anyWidth}}
+	f.decided = f.probed
+	version := format.Parameter{Name: "version", Inferred: true, Source: "inferred: the records fit its layout, and the pages have no signatures"}
+	stated := s.catalogVersion()
+	if stated != 0 && (f.decoded != everything || s.fit == 0 || stated != version20) {
+		f.version, version.Source, version.Inferred = stated, "from the index table", false
+	}
+	version.Value = fmt.Sprintf("0x%X (%s)", f.version, storage.Writer(f.version))
+	switch {
+	case f.decoded != everything && stated == 0:
+		version.Value, version.Source = "unknown, before 0x52", "inferred: the Links chain, and the pages have no signatures"
+	case s.fit == 0 && stated == 0:
+		version.Source = "assumed: no record with postings agrees with its Link"
+	}
+	if f.parameters = append(f.parameters, version); f.decoded == everything && (s.fit > 0 || s.in.DocIDMax != 0) {
+		f.parameters = append(f.parameters, s.describeTop(ctx, f))
+	}
+	return f
+}
+
+// describeTop gives the file the highest id among its first records for its
+// likely top, and words the evidence.
+func (s *serverSurvey) describeTop(ctx context.Context, f *File) format.Parameter {
+	const searched = 1 << 23
+	if given := s.in.DocIDMax; given != 0 {
+		f.docIDMax, f.top = given, top{given, given}
+		return format.Parameter{Name: "top", Value: fmt.Sprint(given), Source: "as you asked"}
+	}
+	fitter, highest, all := f.fitter(annotate.WithProgress(ctx, nil), f.layout), uint32(0), true
+	for r := range fitter.records(0, place{}) {
+		if r.end > searched {
+			break
+		}
+		if a := fitter.read(&f.layout, &r, false); a.clean() {
+			highest = max(highest, uint32(fitter.w.entries.doc))
+		} else {
+			all = false
+		}
+	}
+	f.top.likely = max(f.top.least, highest)
+	p := format.Parameter{Name: "top", Value: fmt.Sprintf("%d to %d", f.top.likely, f.docIDMax), Inferred: true}
+	where := "read so far"
+	if all && fitter.whole {
+		if where = "in the index"; highest == f.top.likely {
+			p.Value = fmt.Sprint(highest)
+		}
+	}
+	p.Source = fmt.Sprintf("inferred: %d of %d records tried end at their Links if it is from %d to %d, and the highest id %s is %d",
+		s.fit, len(s.records), f.top.least, f.docIDMax, where, highest)
+	return p
+}

@@ -1,0 +1,61 @@
+package index
+
+import (
+	"math"
+
+	"cifoscope/annotate"
+	"cifoscope/decode/internal/cifo/bitstream"
+	"cifoscope/decode/internal/cifo/keys"
+	"cifoscope/decode/internal/cursor"
+)
+
+// staleSearch is how much of the slack is searched for stale records.
+const staleSearch = 16 * bitstream.PageBits
+
+// endRecords notes that the valid data ends at a position.
+func (s *state) endRecords(pos int64) {
+	s.phase, s.staleEnd = inStaleRun, pos+staleSearch
+}
+
+// slack decodes a stale record, or the slack up to the next one.
+func (w *walker) slack(s *state) {
+	c, start := w.c, w.c.Pos()
+	if w.decoded == onlyKeys { // nothing would tell a stale record from other bits
+		s.staleEnd = min(s.staleEnd, start)
+	}
+	if s.phase == inStaleRun && start < s.staleEnd && w.staleRecord(s, start) {
+		return
+	}
+	next := unknownPlace(s.readings)
+	end, found := w.scan(start+1, min(s.staleEnd, c.End()), chain{start: next, goal: -1, stale: true})
+	if s.phase = inStaleRun; !found {
+		end, s.phase = c.End(), inSlack
+	}
+	s.place = next
+	c.Resume()
+	c.MoveTo(start)
+	c.Slack(slackField, end-start)
+	from, to := c.Span(start, max(min(end, s.staleEnd)-start, 0)).Extent()
+	if text := cursor.Sentences(c.Source().Head(from, int(to-from))); text != "" {
+		c.Report(annotate.Finding{Rule: staleText, Span: c.Since(start), Detail: text})
+	}
+}
+
+// staleRecord takes a whole record that follows on from the one before.
+func (w *walker) staleRecord(s *state, start int64) bool {
+	if !s.loose && w.end > start && s.key.Kind() == keys.Max {
+		s.place = unknownPlace(s.readings) // nothing follows on from the max key
+		if proved, _, _ := w.follow(start, &chain{start: s.place, goal: -1, stale: true}); !proved {
+			return false
+		}
+	}
+	a := w.read(start, &s.place, strict)
+	if !a.clean() {
+		return false
+	}
+	w.shown, w.tolerance = a.end, math.MaxInt
+	w.show(staleField, func() string { return "stale: " + w.summary(false, !w.key.Whole()) })
+	w.c.Report(annotate.Finding{Rule: staleRule, Span: w.c.Since(start), Detail: w.key.String()})
+	s.key, s.loose = w.key, false
+	return true
+}

@@ -1,0 +1,178 @@
+package index
+
+import (
+	"maps"
+	"slices"
+
+	"cifoscope/annotate"
+	"cifoscope/decode/internal/cifo/keys"
+	"cifoscope/decode/internal/cursor"
+	"cifoscope/decode/internal/format"
+)
+
+const (
+	mostPids   = 4096
+	mostLosses = 100
+)
+
+// A Summary is what a check has counted in an index.
+type Summary struct {
+	// Sound says that no record is lost or in doubt, so that the counts are exact.
+	Sound bool
+	// Keys counts the records, without that of the max key.
+	Keys int64
+	// Pids is for content indexes. It holds at most 4096.
+	Pids map[uint32]*PidSummary
+}
+
+// HasBOF reports whether any pid has a BOF record.
+func (s *Summary) HasBOF() bool {
+	for _, pid := range s.Pids {
+		if pid.BOF.Len > 0 {
+			return true
+		}
+	}
+	return false
+}
+
+// A PidSummary counts the records of one pid.
+type PidSummary struct {
+	Terms    int64         // records with a content key
+	First    annotate.Span // the Pid field of the first of them
+	BOF, EOF annotate.Span // those records; empty if there is none
+}
+
+// A tally adds up a stretch of records.
+type tally struct {
+	Summary
+	format.Survival
+	// termBits is the size of the records that a loss is likely to have held,
+	// which terms counts: a BOF or EOF record lists every document.
+	terms, termBits int64
+	unaccounted     int64 // lost bits that may have held whole records
+	// unnamed counts the sound records whose key has unknown bytes; trail holds
+	// the neighbours that those bytes have kept from being compared.
+	unnamed int64
+	trail   [][2]keys.Key
+}
+
+func newTally() *tally { return &tally{Summary: Summary{Pids: map[uint32]*PidSummary{}}} }
+
+func (t *tally) add(r *reader, doubt bool, end int64) {
+	switch {
+	case doubt:
+		t.Partial++
+	case r.key.Whole():
+		t.Records++
+	default:
+		t.unnamed++
+	}
+	if r.kind != keys.BOF && r.kind != keys.EOF {
+		t.terms, t.termBits = t.terms+1, t.termBits+end-r.start
+	}
+	if r.unordered && len(t.trail) <= keys.MaxLen {
+		t.trail = append(t.trail, [2]keys.Key{r.prev.key, r.key})
+	}
+	if r.kind == keys.Max {
+		return
+	}
+	if t.Keys++; r.scope {
+		return
+	}
+	pid := t.pid(r.key.Pid)
+	switch {
+	case r.kind == keys.BOF:
+		pid.BOF = r.c.Span(r.start, end-r.start)
+	case r.kind == keys.EOF:
+		pid.EOF = r.c.Span(r.start, end-r.start)
+	case pid.Terms == 0:
+		pid.Terms, pid.First = 1, r.c.Span(r.pidAt, r.keyEnd-r.pidAt)
+	default:
+		pid.Terms++
+	}
+}
+
+func (t *tally) pid(pid uint32) *PidSummary {
+	p := t.Pids[pid]
+	if p == nil {
+		if p = new(PidSummary); len(t.Pids) < mostPids {
+			t.Pids[pid] = p
+		}
+	}
+	return p
+}
+
+func (t *tally) lose(loss format.Loss, unaccounted int64, record bool) {
+	t.Gaps++
+	t.LostBits += loss.Span.Len
+	t.unaccounted += unaccounted
+	if record {
+		t.Lost++
+	}
+	if len(t.Losses) < mostLosses {
+		t.Losses = append(t.Losses, loss)
+	}
+}
+
+// merge adds the tally of the stretch that comes next.
+func (t *tally) merge(next *tally) {
+	t.Keys += next.Keys
+	t.Records += next.Records
+	t.Partial += next.Partial
+	t.Lost += next.Lost
+	t.LostBits += next.LostBits
+	t.Gaps += next.Gaps
+	t.terms += next.terms
+	t.termBits += next.termBits
+	t.unaccounted += next.unaccounted
+	t.unnamed += next.unnamed
+	t.Losses = append(t.Losses, next.Losses[:min(len(next.Losses), mostLosses-len(t.Losses))]...)
+	for _, number := range slices.Sorted(maps.Keys(next.Pids)) {
+		pid, add := t.pid(number), next.Pids[number]
+		if pid.Terms == 0 {
+			pid.First = add.First
+		}
+		if pid.Terms += add.Terms; add.BOF.Len > 0 {
+			pid.BOF = add.BOF
+		}
+		if add.EOF.Len > 0 {
+			pid.EOF = add.EOF
+		}
+	}
+}
+
+// finish settles the totals of a whole file.
+func (t *tally) finish() {
+	t.Partial += t.unnamed
+	t.Sound = t.Partial == 0 && t.Gaps == 0
+	// Where few records survive, the estimate leans on the size of a typical one.
+	const typicalBits, weight = 300, 10
+	t.Lost += int64(float64(t.unaccounted) * float64(t.terms+weight) / float64(t.termBits+weight*typicalBits))
+}
+
+// checkLengthRecords demands the EOF and BOF records of a sound content index.
+func (t *tally) checkLengthRecords(c *cursor.Cursor) {
+	if len(t.Pids) == mostPids {
+		return
+	}
+	var first annotate.Span
+	hasBOF := t.HasBOF()
+	demand := func(number uint32, pid *PidSummary, at annotate.Span) {
+		switch {
+		case pid == nil || pid.EOF.Len == 0:
+			c.Report(annotate.Finding{Rule: missingBound, Span: at, Stored: uint64(number), Detail: "EOF"})
+		case hasBOF && pid.BOF.Len == 0:
+			c.Report(annotate.Finding{Rule: missingBound, Span: at, Stored: uint64(number), Detail: "BOF"})
+		}
+	}
+	for _, number := range slices.Sorted(maps.Keys(t.Pids)) {
+		if pid := t.Pids[number]; pid.Terms > 0 && number != keys.PidRank && number != keys.PidAllItems {
+			if demand(number, pid, pid.First); first.Len == 0 {
+				first = pid.First
+			}
+		}
+	}
+	if first.Len > 0 {
+		demand(keys.PidEOFile, t.Pids[keys.PidEOFile], first)
+	}
+}

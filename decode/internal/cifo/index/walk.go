@@ -1,0 +1,245 @@
+package index
+
+import (
+	"iter"
+	"math"
+
+	"cifoscope/annotate"
+	"cifoscope/decode/internal/cifo/bitstream"
+	"cifoscope/decode/internal/cifo/directory"
+	"cifoscope/decode/internal/cifo/keys"
+	"cifoscope/decode/internal/cursor"
+	"cifoscope/decode/internal/format"
+)
+
+// A phase says what comes next in an index.
+type phase uint8
+
+const (
+	inRecords phase = iota
+	inSlack
+	inStaleRun // in the slack, right after a stale record
+)
+
+// A state is all that is needed to take up the list of records at a position.
+type state struct {
+	place
+	phase     phase
+	recovered bool  // a lost stretch lies just before
+	debt      int64 // see mostDebt
+	staleEnd  int64 // where the search for stale records stops
+}
+
+// A walker goes from record to record, past any damage. There is one for a cursor.
+type walker struct {
+	reader
+	file     *File
+	suspects *bitstream.Suspects
+	end      int64 // of the valid data
+	farthest int64 // that a record without a Link may reach
+	debt     int64
+	shown    int64 // how far the current record can be read again
+
+	final bool      // its layout will not be reconsidered
+	huge  *recalled // the last record that was too long for its Link
+
+	tally         *tally           // nil unless the file is being verified
+	hear          func(*Seen) bool // nil unless someone wants the records; false stops
+	seen          Seen
+	yieldPostings iter.Seq[format.Posting] // postingsAgain, made once
+}
+
+// A Seen is a record as a check meets it. It holds only until the next one.
+type Seen struct {
+	format.Record
+	// HasCIX says that the record links to the extension file, at CIXPage and
+	// CIXOffset; CIXSpan is those two fields.
+	HasCIX             bool
+	CIXPage, CIXOffset uint32
+	CIXSpan            annotate.Span
+	// Stranger is the first document that Hooks.Holds has denied; Doc is zero if
+	// there is none.
+	Stranger format.Posting
+}
+
+func (f *File) walker(c *cursor.Cursor) *walker {
+	return cursor.Local(c, func() *walker {
+		w := &walker{file: f, suspects: bitstream.Watch(c), end: c.End(), farthest: math.MaxInt64}
+		w.reader = reader{layout: f.current().layout, c: c, cixName: f.cixName, aids: new(aids)}
+		w.final, w.yieldPostings = f.final, w.postingsAgain
+		if f.directory != nil {
+			w.dir = directory.NewReader(c.Context(), *f.directory)
+		}
+		if f.unfinished && f.validEnd >= 0 {
+			w.end = f.validEnd
+		}
+		return w
+	})
+}
+
+// sequence declares the file's records as a list.
+func (f *File) sequence() *cursor.Sequence[state] {
+	return &cursor.Sequence[state]{
+		Noun: "records",
+		Step: func(c *cursor.Cursor, s *state) bool { return f.walker(c).step(s) },
+		Name: func(c *cursor.Cursor, s state) string {
+			if w := f.walker(c); s.phase == inRecords && w.headAt(c.Pos(), &s.place) {
+				return w.key.Name()
+			}
+			return ""
+		},
+		Split: func(c *cursor.Cursor, from cursor.Mark[state], end int64, n int) []cursor.Mark[state] {
+			return f.walker(c).foldMarks(from, end, n)
+		},
+	}
+}
+
+// step decodes what comes next: a record, a stretch of damage, or slack.
+func (w *walker) step(s *state) bool {
+	c, start := w.c, w.c.Pos()
+	if c.Left() == 0 || c.Err() != nil {
+		return false
+	}
+	w.debt = s.debt
+	if s.phase == inRecords && start >= w.end {
+		s.endRecords(start)
+	}
+	if s.phase != inRecords {
+		w.slack(s)
+	} else {
+		w.nextRecord(s, start)
+	}
+	if s.debt = 0; w.debt > 0 {
+		w.repay(c.Pos() - start)
+		s.debt = w.debt
+	}
+	return true
+}
+
+func (w *walker) nextRecord(s *state, start int64) {
+	a := w.readOrRecall(start, &s.place)
+	if !a.clean() && w.reconsider() {
+		a = w.readOrRecall(start, &s.place)
+	}
+	if w.decoded == onlyKeys && (a.clean() || a.cut) && w.kind != keys.Max {
+		a = w.judgeLink(a)
+	}
+	if a.clean() && w.believable(start, a.end) {
+		w.keep(s, &a)
+	} else {
+		w.damage(s, start, a)
+	}
+}
+
+// believable guards against a record whose Link is real and whose end a bad page
+// fits by chance. Nothing is taken from a wiped page, and a key from a torn one
+// only if a sound record follows.
+func (w *walker) believable(start, end int64) bool {
+	page, bad := w.suspects.First(start, end)
+	switch at := page * w.paging().Bits; {
+	case !bad || at <= start || w.kind == keys.Max:
+		return true
+	case w.paging().Diagnose(w.c.Source(), page).Wiped():
+		return false
+	default:
+		return at >= w.keyEnd || w.followed(end)
+	}
+}
+
+// keep takes the record that has just been read whole.
+func (w *walker) keep(s *state, a *attempt) {
+	c := w.c
+	_, suspect := w.suspects.First(w.start, a.end)
+	doubt := suspect || a.Faults > 0 || a.ambiguous || !w.kindFits() && w.key.Known(0)
+	c.Resume()
+	c.MoveTo(a.end)
+	if a.Worst.Rule != nil && !suspect {
+		w.report(a.Worst)
+	}
+	if w.undecoded && w.decoded == shortEntries {
+		c.Report(annotate.Finding{Rule: notDecoded, Span: c.Since(w.start), Detail: w.file.current().whyUndecoded})
+	}
+	w.flagBridges(a.end)
+	w.shown, w.tolerance = a.end, math.MaxInt
+	w.show(recordField, func() string { return w.summary(s.recovered, doubt || !w.key.Whole()) })
+	w.tell(s.recovered, doubt, a.end)
+
+	s.place, s.recovered = w.next(), false
+	switch {
+	case w.kind == keys.Max:
+		s.endRecords(a.end)
+	case c.Left() == 0 && a.end < w.end || c.Left() == 0 && !w.file.unfinished:
+		w.paging().FlagEnd(c, "it ends before the max key")
+	}
+}
+
+// show records the record that has just been read, up to w.shown.
+func (w *walker) show(field *annotate.Field, summary func() string) {
+	w.c.Replay(w.start, func() {
+		w.again(func() {
+			w.c.Open(field)
+			w.c.Limit(w.shown, w.record)
+			w.c.Close()
+		})
+		w.c.Describe(summary)
+	})
+}
+
+// again runs read, which reads the current record once more, and forgets it.
+func (w *walker) again(read func()) {
+	saved := w.reader
+	w.aids, w.listeners = nil, listeners{}
+	read()
+	w.reader = saved
+}
+
+func (w *walker) summary(recovered, partial bool) string {
+	text := w.key.String()
+	if w.kind != keys.Max && w.count > 0 {
+		text += " · " + cursor.Plural(int64(w.count), "document")
+	}
+	if w.undecoded {
+		text += " · postings not decoded"
+	}
+	if recovered {
+		text += " · recovered"
+	}
+	if partial {
+		text += " · partial"
+	}
+	return text
+}
+
+// tell passes the current record to the tally and to whoever listens.
+func (w *walker) tell(recovered, doubt bool, end int64) {
+	if w.tally != nil {
+		w.tally.add(&w.reader, doubt, end)
+	}
+	if w.hear == nil {
+		return
+	}
+	seen := &w.seen
+	seen.Key, seen.Kind, seen.DocCount, seen.Span = w.key, w.kind, w.count, w.c.Span(w.start, end-w.start)
+	if seen.Key.Tidy(); w.undecoded {
+		seen.Postings = nil
+	} else {
+		seen.Postings = w.yieldPostings
+	}
+	seen.Partial, seen.Recovered = doubt || !w.key.Whole(), recovered
+	seen.HasCIX, seen.CIXPage, seen.CIXOffset, seen.CIXSpan = w.cixPage != noCIXPage, w.cixPage, w.cixOffset, w.c.Span(w.cixAt, 64)
+	seen.Stranger, w.aids.stranger = w.aids.stranger, format.Posting{}
+	if !w.hear(seen) {
+		w.c.Abort(errStopped)
+	}
+}
+
+// postingsAgain yields the postings of the current record.
+func (w *walker) postingsAgain(yield func(format.Posting) bool) {
+	c, back := w.c, w.c.Pos()
+	w.again(func() {
+		w.visit = yield
+		c.Try(w.start, func() { c.Limit(w.shown, w.record) })
+	})
+	c.Resume()
+	c.MoveTo(back)
+}

@@ -1,0 +1,114 @@
+package xmltext
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"sync/atomic"
+
+	"cifoscope/annotate"
+	"cifoscope/decode/internal/cursor"
+	"cifoscope/decode/internal/fast/gzipped"
+	"cifoscope/decode/internal/format"
+)
+
+// A File is an opened XML file. It is safe for concurrent use.
+type File struct {
+	reading
+	schema   *Schema
+	top      Type // whose children are the roots
+	types    map[string]*Type
+	src      cursor.Source
+	hasDTD   bool
+	closed   bool             // it ends in the end tag of a root
+	unsigned bool             // it starts like nothing that is known
+	resaved  annotate.Finding // no Rule unless it was saved again as Windows-1252
+	undo     bool             // that is undone
+
+	gzipFaults []annotate.Finding
+	gaps       []int64 // in the gzip stream
+
+	tags     knownTags
+	extents  extents
+	lines    lines
+	searches searches
+	sequel   atomic.Pointer[sequel]
+}
+
+func (s *Schema) newFile(src cursor.Source) *File {
+	f := &File{reading: chooseCharset(src), schema: s, src: src, types: map[string]*Type{}}
+	for _, root := range s.Roots {
+		f.top.Children = append(f.top.Children, Child{Type: root})
+	}
+	index(f.types, f.top.Children)
+	f.searches.last, f.closed = map[string][2]int64{}, f.top.place(f.types[f.lastEndTag()]) >= 0
+	return f
+}
+
+// Top returns the file itself as an element, whose children are the roots.
+func (f *File) Top() *Element { return &Element{Type: &f.top, file: f, content: f.start} }
+
+// Open is the Open function of a format.
+func (s *Schema) Open(ctx context.Context, in *format.Input) (*format.Decoder, error) {
+	d := new(format.Decoder)
+	contents := &gzipped.Contents{Source: in.Source}
+	if mayBeGzip(in.Source) {
+		switch inflated, err := gzipped.Inflate(ctx, in.Source); {
+		case err == nil:
+			contents = inflated
+			d.Source, d.Transform, d.Close = &contents.Source, "inflated from gzip", contents.Close
+		case !errors.Is(err, gzipped.ErrNotGzip):
+			return nil, err
+		}
+	}
+	f := s.newFile(contents.Source)
+	f.gzipFaults, f.gaps = contents.Faults, contents.Gaps
+	o := f.opening(ctx)
+	f.hasDTD, f.unsigned = o.hasDTD, d.Source == nil && o.root == "" && !startsLikeXML(f.src)
+	parameters := []format.Parameter{{Name: "encoding", Value: f.name, Source: f.source, Inferred: f.inferred}}
+	if f.detectResaved(); f.undo {
+		parameters = append(parameters, format.Parameter{Name: "earlier encoding", Value: "UTF-8 read as Windows-1252",
+			Source: fmt.Sprintf("inferred from the form of %c", s.Mark), Inferred: true})
+	}
+	d.Parameters = format.Fixed(parameters...)
+	d.Decode, d.Quick = f.decodeAll, f.quick
+	return d, nil
+}
+
+// flagStorage reports what is wrong with the compression and the encoding.
+func (f *File) flagStorage(c *cursor.Cursor) {
+	for _, found := range f.gzipFaults {
+		c.Report(found)
+	}
+	if f.unsigned {
+		c.FlagAt(noSignature, annotate.Bytes(0, 1), 0, 0)
+	}
+	if f.resaved.Rule != nil {
+		c.Report(f.resaved)
+	}
+	if f.doubt.Rule != nil {
+		c.Report(f.doubt)
+	}
+	if f.schema.UTF8 && f.encoding != nil {
+		Flag(c, notUTF8, annotate.Bytes(0, 1), f.name)
+	}
+}
+
+// gzipEndsEarly reports whether damage to the gzip stream explains a lost end.
+func (f *File) gzipEndsEarly() bool {
+	return slices.ContainsFunc(f.gzipFaults, func(found annotate.Finding) bool {
+		return found.Rule.Severity == annotate.Error && found.Offset() >= f.src.Size-1
+	})
+}
+
+// quick reports a damaged gzip stream and a file that is cut short. It reads
+// the XML only if that does not end in the end tag of its root.
+func (f *File) quick(c *cursor.Cursor) {
+	c.Log().Keep = func(r *annotate.Rule) bool { return r.Quick }
+	if f.unsigned || f.gzipEndsEarly() || f.closed && f.lastEndTag() == f.opening(c.Context()).root {
+		f.flagStorage(c)
+		return
+	}
+	f.decodeAll(c)
+}
