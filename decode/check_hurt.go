@@ -10,6 +10,7 @@ import (
 	"cifoscope/decode/internal/catalog"
 	"cifoscope/decode/internal/cifo/storage"
 	"cifoscope/decode/internal/cursor"
+	"cifoscope/internal/words"
 )
 
 // A hurt is a file that is damaged or missing, as the verdict tells of it.
@@ -76,7 +77,7 @@ func causeOf(h hurt) string {
 		causes = append(causes, cause)
 	}
 	if more := len(h.errors) - len(causes) + h.result.Omitted; more > 0 {
-		causes = append(causes, "and "+cursor.Plural(int64(more), "more finding"))
+		causes = append(causes, "and "+words.Count(more, "more finding"))
 	}
 	return strings.Join(causes, "; ")
 }
@@ -108,24 +109,24 @@ func (v *verdict) survivors(h hurt) string {
 	}
 	read, doubt := s.Records+s.Partial, ""
 	if s.Partial > 0 {
-		doubt = fmt.Sprintf(", %s of them only in part or in doubt", cursor.Number(s.Partial))
+		doubt = fmt.Sprintf(", %s of them only in part or in doubt", words.Number(s.Partial))
 	}
 	switch {
 	case read == 0:
 		return " None of its records can be read."
 	case s.Gaps == 0:
-		return fmt.Sprintf(" All of its %s can be read%s.", cursor.Plural(read, "record"), doubt)
+		return fmt.Sprintf(" All of its %s can be read%s.", words.Count(read, "record"), doubt)
 	case s.Lost == 0 && s.Losses[len(s.Losses)-1].Before != "":
-		return fmt.Sprintf(" Most likely no record is lost whole: %s can be read%s. %s", cursor.Plural(read, "record"), doubt, keysLost(s))
+		return fmt.Sprintf(" Most likely no record is lost whole: %s can be read%s. %s", words.Count(read, "record"), doubt, keysLost(s))
 	case s.Lost == 0:
-		return fmt.Sprintf(" %s can be read%s; how many are lost cannot be told. %s", cursor.Plural(read, "record"), doubt, keysLost(s))
+		return fmt.Sprintf(" %s can be read%s; how many are lost cannot be told. %s", words.Count(read, "record"), doubt, keysLost(s))
 	}
 	basis := "the size of what is gone"
 	if v.survey != nil && v.survey.Records(h.name) > read {
 		basis = "the index table's count"
 	}
 	return fmt.Sprintf(" About %.1f%% of its records survive: %s can be read%s, and by %s about %s %s lost. %s",
-		min(100*s.Share(), 99.9), cursor.Number(read), doubt, basis, cursor.Number(s.Lost), isOrAre(int(min(s.Lost, 2))), keysLost(s))
+		min(100*s.Share(), 99.9), words.Number(read), doubt, basis, words.Number(s.Lost), words.IsOrAre(int(min(s.Lost, 2))), keysLost(s))
 }
 
 func keysLost(s *Survival) string {
@@ -134,7 +135,7 @@ func keysLost(s *Survival) string {
 		ranges = append(ranges, loss.Keys())
 	}
 	if more := s.Gaps - int64(len(ranges)); more > 0 {
-		ranges = append(ranges, "and "+cursor.Plural(more, "more range"))
+		ranges = append(ranges, "and "+words.Count(more, "more range"))
 	}
 	return "Keys lost: " + strings.Join(ranges, "; ") + "."
 }

@@ -15,7 +15,7 @@ import (
 	"cifoscope/decode/internal/cifo/extension"
 	"cifoscope/decode/internal/cifo/index"
 	"cifoscope/decode/internal/cifo/storage"
-	"cifoscope/decode/internal/cursor"
+	"cifoscope/internal/words"
 )
 
 // A verdict names at most so many files, and so many items of any list.
@@ -46,7 +46,7 @@ func (r *Report) conclude(survey *catalog.Catalog, quick bool) {
 		v.describe(h)
 	}
 	if more := len(v.hurts) - mostHurts; more > 0 {
-		v.say("The findings name %s.", cursor.Plural(int64(more), "more damaged file"))
+		v.say("The findings name %s.", words.Count(more, "more damaged file"))
 	}
 	v.sayRest()
 	v.sayLimits()
@@ -92,9 +92,9 @@ func (v *verdict) headline() string {
 	case v.isCatalog():
 		subject = "the catalog"
 	case len(v.unknown) > 0:
-		subject = "the " + cursor.Plural(int64(len(v.Files)-len(v.unknown)), "file") + " of a known format"
+		subject = "the " + words.Count(len(v.Files)-len(v.unknown), "file") + " of a known format"
 	case len(v.Files) > 1:
-		subject = "the " + cursor.Plural(int64(len(v.Files)), "file")
+		subject = "the " + words.Count(len(v.Files), "file")
 	}
 	if len(v.undecoded) > 0 {
 		subject = "what is decoded of " + subject
@@ -110,9 +110,9 @@ func (v *verdict) headline() string {
 	case len(v.hurts) > 0 && v.Catalog == nil:
 		return "The file is damaged."
 	case len(parts) > 0 && v.isCatalog():
-		return fmt.Sprintf("The catalog is damaged: %s %s hurt.", enumerate(parts, "and"), isOrAre(len(parts)))
+		return fmt.Sprintf("The catalog is damaged: %s %s hurt.", words.List(parts, "and"), words.IsOrAre(len(parts)))
 	case len(parts) > 0:
-		return fmt.Sprintf("%s of %s %s damaged.", cursor.Number(int64(len(v.hurts))), cursor.Plural(int64(len(v.Files)), "file"), isOrAre(len(v.hurts)))
+		return fmt.Sprintf("%s of %s %s damaged.", words.Number(len(v.hurts)), words.Count(len(v.Files), "file"), words.IsOrAre(len(v.hurts)))
 	case len(v.hurts) > 0:
 		return "Only files that the catalog does not use are damaged."
 	case len(v.Files) == 0:
@@ -126,7 +126,7 @@ func (v *verdict) headline() string {
 	case len(v.unreadable) > 0:
 		return v.noDamageIn("what could be read of "+subject) + "."
 	case v.warnings > 0:
-		return fmt.Sprintf("%s, but there %s %s.", v.noDamageIn(subject), isOrAre(v.warnings), cursor.Plural(int64(v.warnings), "warning"))
+		return fmt.Sprintf("%s, but there %s %s.", v.noDamageIn(subject), words.IsOrAre(v.warnings), words.Count(v.warnings, "warning"))
 	}
 	return v.noDamageIn(subject) + "."
 }
@@ -150,7 +150,7 @@ func (v *verdict) sayRest() {
 			}
 		}
 		if len(spared) > 0 {
-			v.say("%s.", v.noDamageIn(enumerate(spared, "or")))
+			v.say("%s.", v.noDamageIn(words.List(spared, "or")))
 		}
 	}
 	told := v.warned[:min(len(v.warned), mostNamed)]
@@ -162,25 +162,25 @@ func (v *verdict) sayRest() {
 		v.say("%s: %s.", subject, f.Message())
 	}
 	if more := v.warnings - len(told); more > 0 {
-		v.say("The findings hold %s.", cursor.Plural(int64(more), "more warning"))
+		v.say("The findings hold %s.", words.Count(more, "more warning"))
 	}
 	if v.Catalog != nil {
 		v.Verdict = append(v.Verdict, v.Catalog.Merges...)
 	}
 	for _, why := range slices.Sorted(maps.Keys(v.unvouched)) {
-		v.say("What the notes tell of %s is not counted as damage: %s.", enumerate(v.unvouched[why], "and"), cmp.Or(why, "it lies after the last whole key"))
+		v.say("What the notes tell of %s is not counted as damage: %s.", words.List(v.unvouched[why], "and"), cmp.Or(why, "it lies after the last whole key"))
 	}
 	if len(v.unreadable) > 0 {
-		v.say("%s could not be read to the end. That is no sign of damage, but the rest is not checked.", enumerate(v.unreadable, "and"))
+		v.say("%s could not be read to the end. That is no sign of damage, but the rest is not checked.", words.List(v.unreadable, "and"))
 	}
 	if v.survey != nil && len(v.survey.AbsentIndexes) > 0 {
-		v.say("Other files tell of %s, which %s not here: lost, or of another time.", enumerate(v.survey.AbsentIndexes, "and"), isOrAre(len(v.survey.AbsentIndexes)))
+		v.say("Other files tell of %s, which %s not here: lost, or of another time.", words.List(v.survey.AbsentIndexes, "and"), words.IsOrAre(len(v.survey.AbsentIndexes)))
 	}
 	if len(v.undecoded) > 0 && v.Catalog != nil {
-		v.say("The records of %s are not decoded, so they are not known to be sound.", enumerate(v.undecoded, "and"))
+		v.say("The records of %s are not decoded, so they are not known to be sound.", words.List(v.undecoded, "and"))
 	}
 	if len(v.unknown) > 0 {
-		v.say("%s %s of no known format, and not checked.", enumerate(v.unknown, "and"), isOrAre(len(v.unknown)))
+		v.say("%s %s of no known format, and not checked.", words.List(v.unknown, "and"), words.IsOrAre(len(v.unknown)))
 	}
 }
 
@@ -208,22 +208,4 @@ func (v *verdict) sayLimits() {
 	case has(directory.Format.ID, docset.Format.ID, docset.BitmapFormat.ID, storage.HeaderFormat.ID, storage.MergeLogFormat.ID, storage.FreshLogFormat.ID):
 		v.say("Directories, document sets, storage headers and logs have no checksum, so a flipped bit that leaves them well-formed goes unnoticed.")
 	}
-}
-
-func isOrAre(n int) string {
-	if n == 1 {
-		return "is"
-	}
-	return "are"
-}
-
-// enumerate writes "a, b and c", and only counts what is past mostNamed.
-func enumerate(items []string, conjunction string) string {
-	if more := len(items) - mostNamed; more > 1 {
-		items = append(slices.Clone(items[:mostNamed]), cursor.Number(int64(more))+" more")
-	}
-	if last := len(items) - 1; last > 0 {
-		return strings.Join(items[:last], ", ") + " " + conjunction + " " + items[last]
-	}
-	return strings.Join(items, "")
 }

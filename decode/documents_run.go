@@ -14,9 +14,9 @@ import (
 	"cifoscope/decode/internal/cifo/bitstream"
 	"cifoscope/decode/internal/cifo/index"
 	"cifoscope/decode/internal/cifo/storage"
-	"cifoscope/decode/internal/cursor"
 	"cifoscope/decode/internal/format"
 	"cifoscope/decode/internal/rebuild"
+	"cifoscope/internal/words"
 )
 
 // A documentRun is one call of Documents.
@@ -237,14 +237,14 @@ func (r *documentRun) announce(c *rebuild.Component, f *File, damage rebuild.Dam
 		}
 	}
 	if damage.Gaps > listed {
-		notice(cursor.Plural(damage.Gaps-listed, "more key range") + " may be missing")
+		notice(words.Count(damage.Gaps-listed, "more key range") + " may be missing")
 	}
 	if r.read++; damage.Undecoded > 0 {
 		r.undecoded++
-		notice("the postings of " + cursor.Plural(damage.Undecoded, "record") + " are not decoded, so their words are in no text; they can still be listed as terms")
+		notice("the postings of " + words.Count(damage.Undecoded, "record") + " are not decoded, so their words are in no text; they can still be listed as terms")
 	}
 	if damage.Partial > 0 {
-		notice("the words of " + cursor.Plural(damage.Partial, "record") + " are in doubt")
+		notice("the words of " + words.Count(damage.Partial, "record") + " are in doubt")
 	}
 	return lost
 }

@@ -11,6 +11,7 @@ import (
 
 	"cifoscope/annotate"
 	"cifoscope/decode"
+	"cifoscope/internal/words"
 )
 
 // A checker runs checks, prints their reports and keeps the totals.
@@ -62,17 +63,17 @@ func (t *tally) add(results []decode.Result) {
 }
 
 func (t tally) String() string {
-	parts := []string{plural(t.Errors, "error"), plural(t.Warnings, "warning")}
+	parts := []string{words.Count(t.Errors, "error"), words.Count(t.Warnings, "warning")}
 	if t.Unknown > 0 {
-		parts = append(parts, number(t.Unknown)+" of unknown format not checked")
+		parts = append(parts, words.Number(t.Unknown)+" of unknown format not checked")
 	}
 	if t.undecoded > 0 {
-		parts = append(parts, number(t.undecoded)+" not decoded")
+		parts = append(parts, words.Number(t.undecoded)+" not decoded")
 	}
 	if t.Unreadable > 0 {
-		parts = append(parts, number(t.Unreadable)+" could not be read")
+		parts = append(parts, words.Number(t.Unreadable)+" could not be read")
 	}
-	text := plural(t.Files, "file") + ": " + strings.Join(parts, ", ")
+	text := words.Count(t.Files, "file") + ": " + strings.Join(parts, ", ")
 	if t.Quick {
 		text += " (signatures and checksums only)"
 	}

@@ -6,6 +6,7 @@ import (
 
 	"cifoscope/annotate"
 	"cifoscope/decode"
+	"cifoscope/internal/words"
 )
 
 // shownOfARule is how many findings of one rule a file lists without --all.
@@ -69,9 +70,9 @@ func (c *checker) resultLines(r decode.Result) (lines []string) {
 		lines = append(lines, fmt.Sprintf("%s: %s [%s]", severity, c.plain(f.Message()), f.Rule.ID))
 	}
 	if folded > 0 {
-		lines = append(lines, "and "+plural(folded+r.Omitted, "more finding")+" of these kinds; see 'check --all'")
+		lines = append(lines, "and "+words.Count(folded+r.Omitted, "more finding")+" of these kinds; see 'check --all'")
 	} else if r.Omitted > 0 {
-		lines = append(lines, "and "+plural(r.Omitted, "more finding")+" left out")
+		lines = append(lines, "and "+words.Count(r.Omitted, "more finding")+" left out")
 	}
 	return lines
 }

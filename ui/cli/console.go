@@ -15,6 +15,7 @@ import (
 	"golang.org/x/term"
 
 	"cifoscope/annotate"
+	"cifoscope/internal/words"
 )
 
 const (
@@ -177,7 +178,7 @@ func (c *console) draw(label string, done, total int64) bool {
 	if time.Since(c.lastWrite) < progressDelay {
 		return false
 	}
-	line := size(done) + "  " + label
+	line := words.Size(done) + "  " + label
 	if total > 0 {
 		const cells = 20
 		part := min(max(float64(done)/float64(total), 0), 1)

@@ -9,6 +9,7 @@ import (
 
 	"cifoscope/annotate"
 	"cifoscope/internal/compare"
+	"cifoscope/internal/words"
 )
 
 type differenceRow struct {
@@ -94,7 +95,7 @@ func (a *app) diff(ctx context.Context, argA, argB string) error {
 	case count == 0:
 		a.out.line("no differences")
 	default:
-		a.out.line("%s", plural(count, "difference"))
+		a.out.line("%s", words.Count(count, "difference"))
 	}
 	return nil
 }

@@ -13,6 +13,7 @@ import (
 
 	"cifoscope/decode"
 	"cifoscope/internal/sample"
+	"cifoscope/internal/words"
 	"cifoscope/ui/internal/safe"
 )
 
@@ -107,7 +108,7 @@ func TestGreatestCounts(t *testing.T) {
 		for _, line := range [][]string{{"check"}, {"dump", "--json"}, {"terms", "--postings"}, {"docs"}, {"report", "-o", "-"}} {
 			var o outcome
 			if n := allocated(func() { o = run(t, append(line, "--format", f.ID, file)...) }); n > 512<<20 {
-				t.Errorf("%q allocates %s", o.args, size(int64(n)))
+				t.Errorf("%q allocates %s", o.args, words.Size(int64(n)))
 			}
 			wantPlain(t, o)
 		}

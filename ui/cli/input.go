@@ -13,6 +13,7 @@ import (
 
 	"cifoscope/annotate"
 	"cifoscope/decode"
+	"cifoscope/internal/words"
 )
 
 // A scratch is the temporary folder of one run, made when it is first needed.
@@ -163,7 +164,7 @@ func (a *app) sayErrors(ctx context.Context, f *decode.File) decode.Result {
 		}
 	}
 	if result.Errors > said {
-		a.notice("%s: %s in all; see 'cifoscope check'", f.Path(), plural(result.Errors, "error"))
+		a.notice("%s: %s in all; see 'cifoscope check'", f.Path(), words.Count(result.Errors, "error"))
 	}
 	return result
 }

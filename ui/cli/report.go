@@ -14,6 +14,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"cifoscope/decode"
+	"cifoscope/internal/words"
 	"cifoscope/ui/internal/casefile"
 	"cifoscope/ui/internal/output"
 )
@@ -127,7 +128,7 @@ func (r *reporter) vetTarget(arg string) error {
 }
 
 func (r *reporter) render(w io.Writer) error {
-	t, err := template.New("report").Funcs(template.FuncMap{"plain": r.plain, "base": filepath.Base, "size": size, "number": number[int64]}).Parse(reportTemplate)
+	t, err := template.New("report").Funcs(template.FuncMap{"plain": r.plain, "base": filepath.Base, "size": words.Size, "number": words.Number[int64]}).Parse(reportTemplate)
 	if err != nil {
 		return err
 	}

@@ -10,6 +10,7 @@ import (
 
 	"cifoscope/annotate"
 	"cifoscope/decode"
+	"cifoscope/internal/words"
 	"cifoscope/ui/internal/casefile"
 )
 
@@ -80,9 +81,9 @@ func newPageMap(size int64, r decode.Result, notes []casefile.Note) pageMap {
 		}
 	}
 
-	m := pageMap{Caption: plural(pages, "page") + " of 4 KiB", Cells: len(cells)}
+	m := pageMap{Caption: words.Count(pages, "page") + " of 4 KiB", Cells: len(cells)}
 	if perCell > 1 {
-		m.Caption += ", " + number(perCell) + " to a cell"
+		m.Caption += ", " + words.Number(perCell) + " to a cell"
 	}
 	for i, state := range cells {
 		if first := int64(i) * perCell; i == 0 || state != cells[i-1] {

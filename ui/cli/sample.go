@@ -13,6 +13,7 @@ import (
 
 	"cifoscope/annotate"
 	"cifoscope/internal/sample"
+	"cifoscope/internal/words"
 )
 
 var (
@@ -118,7 +119,7 @@ func (a *app) writeSample(ctx context.Context, dir string, o sample.Options, dem
 	}
 	a.out.line("wrote a sample catalog to %s", a.plain(dir))
 	for _, h := range harms {
-		a.out.line("%s: %s, %s at 0x%X", o.Damage, a.plain(filepath.Join(dir, h.File)), plural(h.Length, "byte"), h.Offset)
+		a.out.line("%s: %s, %s at 0x%X", o.Damage, a.plain(filepath.Join(dir, h.File)), words.Count(h.Length, "byte"), h.Offset)
 	}
 	return nil
 }

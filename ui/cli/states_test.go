@@ -8,6 +8,7 @@ import (
 
 	"cifoscope/internal/sample"
 	"cifoscope/internal/shared"
+	"cifoscope/internal/words"
 )
 
 func TestSoundStatesGiveNoErrorInAnyCommand(t *testing.T) {
@@ -15,7 +16,7 @@ func TestSoundStatesGiveNoErrorInAnyCommand(t *testing.T) {
 		"max-pid": 0, "float-ranks": 0, "tombstone": 0, "emptied": 0, "newer-file": 0, "facts": 0} {
 		t.Run(name, func(t *testing.T) {
 			dir := shared.Case(t, "catalogs/"+name)
-			run(t, "check", dir).want(t, exitSound, "0 errors, "+plural(warnings, "warning"))
+			run(t, "check", dir).want(t, exitSound, "0 errors, "+words.Count(warnings, "warning"))
 			for _, command := range []string{"check --quick", "report -o -", "docs", "docs --unfinished", "terms"} {
 				run(t, append(strings.Fields(command), dir)...).want(t, exitSound)
 			}
@@ -47,7 +48,7 @@ func TestAMissingFileIsTheFileOfItsFinding(t *testing.T) {
 	dir := writeCatalog(t, sample.Options{Size: 1})
 	lost := filepath.Join(dir, sample.Shadow+".bsd")
 	check(t, os.Remove(lost))
-	got := rows[findingRow](t, run(t, "check", "--json", dir).want(t, exitFound, `"files":`+number(len(must(os.ReadDir(dir))))+","))[0]
+	got := rows[findingRow](t, run(t, "check", "--json", dir).want(t, exitFound, `"files":`+words.Number(len(must(os.ReadDir(dir))))+","))[0]
 	if got.File != lost || got.Other != filepath.Join(dir, "INDEX.001") || got.Rule != "catalog.file-missing" {
 		t.Errorf("got %+v", got)
 	}

@@ -7,6 +7,7 @@ import (
 	"text/tabwriter"
 
 	"cifoscope/decode"
+	"cifoscope/internal/words"
 )
 
 // summarize prints what the screen would open on, for when there is no terminal.
@@ -53,7 +54,7 @@ func (a *app) printCatalog(c *decode.Catalog) {
 		case e.Err != nil:
 			add("  %s\t\tcannot be read", a.plain(e.Name))
 		default:
-			add("  %s\t%s\t%s", a.plain(e.Name), size(e.Size), e.Title)
+			add("  %s\t%s\t%s", a.plain(e.Name), words.Size(e.Size), e.Title)
 		}
 	}
 	add("")
@@ -66,14 +67,14 @@ type componentRow struct{ ID, Role, Version, Size, Documents string }
 func componentRows(c *decode.Catalog) []componentRow {
 	var rows []componentRow
 	for _, m := range c.Components {
-		row := componentRow{m.ID, m.Role, "unknown", size(m.Size), "unknown"}
+		row := componentRow{m.ID, m.Role, "unknown", words.Size(m.Size), "unknown"}
 		if m.Version != 0 {
 			row.Version = fmt.Sprintf("0x%X", m.Version)
 		}
 		if m.Fresh >= 0 {
-			row.Documents = number(m.Fresh) + " fresh"
+			row.Documents = words.Number(m.Fresh) + " fresh"
 			if m.Outdated > 0 {
-				row.Documents += ", " + number(m.Outdated) + " outdated"
+				row.Documents += ", " + words.Number(m.Outdated) + " outdated"
 			}
 		}
 		rows = append(rows, row)

@@ -11,6 +11,7 @@ import (
 	"cifoscope/decode/internal/cifo/storage"
 	"cifoscope/decode/internal/cursor"
 	"cifoscope/decode/internal/format"
+	"cifoscope/internal/words"
 )
 
 // Rules of single files that a rule between files replaces or gives way to.
@@ -233,7 +234,7 @@ func (k *Check) compareCopies(rule *annotate.Rule) {
 		first, count, err := set.Difference(k.ctx)
 		if _ = folder.Close(); !k.fail(name, err) && count > 0 { // only read
 			primary, secondary := k.spelled(set.DataName(set.Header.Primary)), k.spelled(set.DataName(1-set.Header.Primary))
-			detail := fmt.Sprintf("the records differ from those of the primary copy, %s, in %s, with no operation in progress", primary, cursor.Plural(count, "byte"))
+			detail := fmt.Sprintf("the records differ from those of the primary copy, %s, in %s, with no operation in progress", primary, words.Count(count, "byte"))
 			k.differences = append(k.differences, place{secondary, annotate.Bytes(first, 1)}.finding(rule, primary, detail))
 		}
 	}

@@ -12,8 +12,8 @@ import (
 	"cifoscope/decode/internal/cifo/index"
 	"cifoscope/decode/internal/cifo/keys"
 	"cifoscope/decode/internal/cifo/storage"
-	"cifoscope/decode/internal/cursor"
 	"cifoscope/decode/internal/format"
+	"cifoscope/internal/words"
 )
 
 // A watch compares an index with its companions while the index is checked. Each
@@ -211,4 +211,4 @@ func tokens(s *index.Summary) (n int64) {
 	return n
 }
 
-func documents(n int64) string { return cursor.Plural(n, "document") }
+func documents(n int64) string { return words.Count(n, "document") }

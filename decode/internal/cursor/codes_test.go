@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"cifoscope/annotate"
+	"cifoscope/internal/words"
 )
 
 var testField = &annotate.Field{Name: "test"}
@@ -141,7 +142,7 @@ func TestCheckingAllocatesNothingPerField(t *testing.T) {
 			for range fields {
 				c.Open(testField)
 				c.Expect(badCode, uint64(c.Bits(testField, 3)+c.Compressed(testField, 4)), 0)
-				c.Describe(func() string { return Number(c.Pos()) })
+				c.Describe(func() string { return words.Number(c.Pos()) })
 				c.Close()
 			}
 		})

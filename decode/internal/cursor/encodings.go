@@ -5,13 +5,14 @@ import (
 	"strings"
 
 	"cifoscope/annotate"
+	"cifoscope/internal/words"
 )
 
 // How each encoding explains a value. A value and its length determine its
 // bits, so none of these reads the file.
 
 var bitField = &annotate.Encoding{Name: "bits", Work: func(n *annotate.Node) []string {
-	return []string{fmt.Sprintf("%s  %s  = %s", Plural(n.Span.Len, "bit"), binaryDigits(n.Value, n.Span.Len), bothBases(n.Value))}
+	return []string{fmt.Sprintf("%s  %s  = %s", words.Count(n.Span.Len, "bit"), binaryDigits(n.Value, n.Span.Len), words.BothBases(n.Value))}
 }}
 
 var littleEndian = &annotate.Encoding{Name: "little-endian", Work: func(n *annotate.Node) []string {
@@ -30,7 +31,7 @@ func byteOrder(n *annotate.Node, order string, rank func(i int64) int64) []strin
 	if len(stored) == 1 {
 		order = "one byte"
 	}
-	return []string{fmt.Sprintf("% x, %s  = %s", stored, order, bothBases(n.Value))}
+	return []string{fmt.Sprintf("% x, %s  = %s", stored, order, words.BothBases(n.Value))}
 }
 
 var bitCompress = func() (all [maxK + 1]annotate.Encoding) {
@@ -54,7 +55,7 @@ var pidCompress = &annotate.Encoding{
 	},
 	Work: func(n *annotate.Node) []string {
 		if n.Span.Len == 1 {
-			return []string{"PidCompress  ·0 stands for " + bothBases(n.Value)}
+			return []string{"PidCompress  ·0 stands for " + words.BothBases(n.Value)}
 		}
 		return groupSteps("PidCompress  ·1, then BitCompress(4)  ", 4, n.Span.Len-1, n.Value)
 	},
@@ -67,7 +68,7 @@ var countCompress = &annotate.Encoding{
 	},
 	Work: func(n *annotate.Node) []string {
 		escapes := map[int64]string{12: "·0000 ", 44: "·0000 ·00000000 "}[n.Span.Len]
-		steps := []string{"DocIDCountCompress  " + escapes + binaryDigits(n.Value, countWidth(n)) + "  = " + bothBases(n.Value)}
+		steps := []string{"DocIDCountCompress  " + escapes + binaryDigits(n.Value, countWidth(n)) + "  = " + words.BothBases(n.Value)}
 		if escapes != "" {
 			steps = append(steps, "a group of zeros says that a wider one follows")
 		}
@@ -109,7 +110,7 @@ func groupSteps(lead string, k, length int64, value uint64) []string {
 		stored = append(stored, rest[:width]+flag)
 		rest = rest[width:]
 	}
-	steps := []string{lead + strings.Join(stored, " ") + "  = " + bothBases(value)}
+	steps := []string{lead + strings.Join(stored, " ") + "  = " + words.BothBases(value)}
 	if len(widths) > 1 {
 		steps = append(steps, "·1 goes on, ·0 stops; the groups join to "+digits)
 	}
@@ -122,5 +123,3 @@ func binaryDigits(v uint64, width int64) string {
 	}
 	return fmt.Sprintf("%0*b", int(width), v)
 }
-
-func bothBases(v uint64) string { return fmt.Sprintf("%d (0x%X)", v, v) }

@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"cifoscope/annotate"
+	"cifoscope/internal/words"
 )
 
 const (
@@ -182,7 +183,7 @@ func (seq *Sequence[S]) stretch(c *Cursor, from Mark[S], end, reach int64) {
 	marks = append(marks, Mark[S]{Pos: end})
 	for i, m := range marks[:len(marks)-1] {
 		to := marks[i+1].Pos
-		label := Size((to-m.Pos)/8) + " of " + seq.Noun
+		label := words.Size((to-m.Pos)/8) + " of " + seq.Noun
 		c.fold(m.Pos, to, seq.label(c, m, label), func(c *Cursor) { seq.stretch(c, m, to, reach) })
 	}
 	c.pos = end
@@ -232,7 +233,7 @@ func offsetIndex(index, n int64) int64 {
 // foldLabel numbers items from zero, as the specifications do.
 func foldLabel(noun string, index, count int64) string {
 	if index < 0 {
-		return Number(count) + " " + noun
+		return words.Number(count) + " " + noun
 	}
-	return fmt.Sprintf("%s %s–%s", noun, Number(index), Number(index+count-1))
+	return fmt.Sprintf("%s %s–%s", noun, words.Number(index), words.Number(index+count-1))
 }

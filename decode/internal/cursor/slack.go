@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"cifoscope/annotate"
+	"cifoscope/internal/words"
 )
 
 const (
@@ -25,15 +26,15 @@ func describeSlack(src Source, span annotate.Span) string {
 		}
 	}
 	if int64(len(data)) < to-from {
-		text += " · the first " + Size(int64(len(data))) + ":"
+		text += " · the first " + words.Size(int64(len(data))) + ":"
 	} else {
 		text += " ·"
 	}
 	if !slices.ContainsFunc(data, func(b byte) bool { return b != 0 }) {
 		return text + " zeros"
 	}
-	if words := ReadableText(data); words != "" {
-		return text + " text " + words
+	if found := ReadableText(data); found != "" {
+		return text + " text " + found
 	}
 	return text + " not zero"
 }

@@ -6,41 +6,10 @@ import (
 	"sync"
 
 	"cifoscope/annotate"
+	"cifoscope/internal/words"
 )
 
 // Helpers for the summaries of nodes.
-
-// Number writes n with commas between thousands, from 10,000 on.
-func Number(n int64) string {
-	s := strconv.FormatInt(n, 10)
-	if n < 10000 {
-		return s
-	}
-	for i := len(s) - 3; i > 0; i -= 3 {
-		s = s[:i] + "," + s[i:]
-	}
-	return s
-}
-
-// Plural writes a count and a noun that takes a plain s.
-func Plural(n int64, noun string) string {
-	if n != 1 {
-		noun += "s"
-	}
-	return Number(n) + " " + noun
-}
-
-// Size writes a number of bytes in the nearest binary unit.
-func Size(bytes int64) string {
-	if bytes < 1024 {
-		return Plural(bytes, "byte")
-	}
-	size, unit := float64(bytes)/1024, 0
-	for ; size >= 1024; size /= 1024 {
-		unit++
-	}
-	return fmt.Sprintf("%.1f %ciB", size, "KMGTPE"[unit])
-}
 
 // Hex is a Show function for values that people read in hexadecimal.
 func Hex(n *annotate.Node) string { return fmt.Sprintf("0x%0*X", int(n.Span.Len+3)/4, n.Value) }
@@ -49,7 +18,7 @@ func Hex(n *annotate.Node) string { return fmt.Sprintf("0x%0*X", int(n.Span.Len+
 func Unit(noun string) func(*annotate.Node) string {
 	small := sync.OnceValue(func() (texts []string) { // a dump words millions of these
 		for n := range int64(16) {
-			texts = append(texts, Plural(n, noun))
+			texts = append(texts, words.Count(n, noun))
 		}
 		return texts
 	})
@@ -57,7 +26,7 @@ func Unit(noun string) func(*annotate.Node) string {
 		if texts := small(); n.Value < uint64(len(texts)) {
 			return texts[n.Value]
 		}
-		return Plural(int64(n.Value), noun)
+		return words.Count(n.Value, noun)
 	}
 }
 
@@ -71,9 +40,9 @@ func Length(n *annotate.Node) string { return length(n.Span.Len) }
 
 func length(bits int64) string {
 	if bits%8 != 0 && bits < 8192 {
-		return Plural(bits, "bit")
+		return words.Count(bits, "bit")
 	}
-	return Size(bits / 8)
+	return words.Size(bits / 8)
 }
 
 // Enum returns a Show function for values that have names.

@@ -7,6 +7,7 @@ import (
 
 	"cifoscope/annotate"
 	"cifoscope/decode/internal/cursor"
+	"cifoscope/internal/words"
 )
 
 // A Format declares one kind of file.
@@ -87,7 +88,7 @@ func Fixed(list ...Parameter) func() []Parameter {
 // Root returns the top of a file's tree.
 func (f *Format) Root(src cursor.Source, d *Decoder) annotate.Node {
 	root := cursor.Lazy(src, cursor.File, src.Whole(), func(c *cursor.Cursor) { f.Run(c, d.Decode) })
-	root.Text = f.Title + " · " + cursor.Size(src.Size)
+	root.Text = f.Title + " · " + words.Size(src.Size)
 	return root
 }
 

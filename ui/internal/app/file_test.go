@@ -15,7 +15,7 @@ import (
 	"cifoscope/annotate"
 	"cifoscope/internal/sample"
 	"cifoscope/internal/shared"
-	"cifoscope/ui/internal/words"
+	"cifoscope/ui/internal/label"
 )
 
 func TestFileOpensOnItsFirstRecord(t *testing.T) {
@@ -29,7 +29,7 @@ func TestMicrosoftsFileOpensLit(t *testing.T) {
 }
 
 func TestFieldsAndBitsSelectEachOther(t *testing.T) {
-	number := func(n *annotate.Node) bool { return n.Encoding != nil && words.InStream(n.Span) && n.Span.Len > 0 }
+	number := func(n *annotate.Node) bool { return n.Encoding != nil && label.InStream(n.Span) && n.Span.Len > 0 }
 	crosses := func(n *annotate.Node, unit int64) bool { return n.Span.Start/unit != (n.Span.End()-1)/unit }
 	for name, is := range map[string]func(*annotate.Node) bool{
 		"three bits":     func(n *annotate.Node) bool { return n.Span.Len == 3 },

@@ -7,11 +7,11 @@ import (
 
 	"cifoscope/ui/internal/canvas"
 	"cifoscope/ui/internal/keys"
+	"cifoscope/ui/internal/label"
 	"cifoscope/ui/internal/pane/help"
 	"cifoscope/ui/internal/shell"
 	"cifoscope/ui/internal/task"
 	"cifoscope/ui/internal/theme"
-	"cifoscope/ui/internal/words"
 )
 
 // longestMessage is the number of rows that a message may take.
@@ -76,7 +76,7 @@ func (m *Model) drawProgress(a canvas.Area, job *task.Job) {
 		const width = 20
 		done := int(share * width)
 		line = line.Add(strings.Repeat("━", done), theme.Accent.Plain()).Add(strings.Repeat("─", width-done), theme.Faint.Plain()).
-			Add(" "+words.Percent(share)+"  ", theme.Muted.Plain())
+			Add(" "+label.Percent(share)+"  ", theme.Muted.Plain())
 	}
 	a.PutLine(0, 0, line.Add(keys.Escape.Label(), theme.Accent.Plain()).Add(" stops it", theme.Muted.Plain()))
 }

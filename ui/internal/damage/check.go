@@ -7,11 +7,12 @@ import (
 
 	"cifoscope/annotate"
 	"cifoscope/decode"
+	"cifoscope/internal/words"
 	"cifoscope/ui/internal/canvas"
 	"cifoscope/ui/internal/keys"
+	"cifoscope/ui/internal/label"
 	"cifoscope/ui/internal/task"
 	"cifoscope/ui/internal/theme"
-	"cifoscope/ui/internal/words"
 )
 
 // A Check is the background check of a file or a catalog.
@@ -118,7 +119,7 @@ func (c *Check) NothingFound() string {
 func (c *Check) Remark() string {
 	switch {
 	case c.Omitted > 0:
-		return words.Number(int64(c.Omitted)) + " more left out"
+		return words.Number(c.Omitted) + " more left out"
 	case c.Running():
 		return "still checking"
 	}
@@ -146,7 +147,7 @@ func (c *Check) Status() (line canvas.Line) {
 	}
 	switch {
 	case c.Running():
-		return line.Add("checking "+words.Percent(c.Share()), theme.Info.Plain())
+		return line.Add("checking "+label.Percent(c.Share()), theme.Info.Plain())
 	case !c.Done:
 		return line.Add("check stopped", theme.Warn.Plain())
 	case c.Err != nil:

@@ -9,7 +9,8 @@ import (
 
 	"cifoscope/annotate"
 	"cifoscope/decode"
-	"cifoscope/ui/internal/words"
+	"cifoscope/internal/words"
+	"cifoscope/ui/internal/label"
 )
 
 // AddressForms shows what Address accepts.
@@ -21,11 +22,11 @@ func streamOf(ctx context.Context, f *decode.File) annotate.Span {
 	root := f.Root()
 	branch, _ := root.Open(ctx) // what cannot be read is reported on the way there
 	for _, n := range branch.Nodes {
-		if words.InStream(n.Span) {
+		if label.InStream(n.Span) {
 			return n.Span
 		}
 	}
-	return annotate.Span{Layout: &annotate.Layout{Period: words.PageBytes, Skip: 4, Take: words.PageBytes - 8, Word: 4}}
+	return annotate.Span{Layout: &annotate.Layout{Period: label.PageBytes, Skip: 4, Take: label.PageBytes - 8, Word: 4}}
 }
 
 // Address returns the place that typed text names.
@@ -35,7 +36,7 @@ func Address(ctx context.Context, f *decode.File, text string) (Place, error) {
 	number := func(digits string) int64 {
 		n, err := parseNumber(digits)
 		failed = failed || err != nil
-		return int64(min(n, math.MaxInt64/(8*words.PageBytes))) // past any file, and safe to multiply
+		return int64(min(n, math.MaxInt64/(8*label.PageBytes))) // past any file, and safe to multiply
 	}
 	var bit int64
 	switch page, within, paged := strings.Cut(text, ":"); {
@@ -46,10 +47,10 @@ func Address(ctx context.Context, f *decode.File, text string) (Place, error) {
 		}
 	case paged:
 		stream := streamOf(ctx, f)
-		if number(within) >= words.PageBits(stream) && !failed {
-			return Place{}, fmt.Errorf("a page has the bits 0 to %d", words.PageBits(stream)-1)
+		if number(within) >= label.PageBits(stream) && !failed {
+			return Place{}, fmt.Errorf("a page has the bits 0 to %d", label.PageBits(stream)-1)
 		}
-		bit = stream.Layout.FileBit(number(page)*words.PageBits(stream) + number(within))
+		bit = stream.Layout.FileBit(number(page)*label.PageBits(stream) + number(within))
 	case strings.HasSuffix(text, "%"):
 		bit = max(f.Size()-1, 0) * min(number(text[:len(text)-1]), 100) / 100 * 8
 	case strings.HasPrefix(text, "-"):

@@ -10,12 +10,12 @@ import (
 	"strings"
 
 	"cifoscope/decode"
+	"cifoscope/internal/words"
 	"cifoscope/ui/internal/canvas"
 	"cifoscope/ui/internal/keys"
 	"cifoscope/ui/internal/safe"
 	"cifoscope/ui/internal/task"
 	"cifoscope/ui/internal/theme"
-	"cifoscope/ui/internal/words"
 )
 
 // A Screen fills the terminal, but for the status line. None of its methods

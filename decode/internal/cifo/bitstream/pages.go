@@ -6,6 +6,7 @@ import (
 
 	"cifoscope/annotate"
 	"cifoscope/decode/internal/cursor"
+	"cifoscope/internal/words"
 )
 
 // All says that every page of a file is in use.
@@ -51,7 +52,7 @@ func (p *Paging) Check(c *cursor.Cursor, unused int64) {
 		c.Branch(pagesField, span, func(c *cursor.Cursor) {
 			cursor.Array(c, "pages", pages, 64, func(c *cursor.Cursor, i int64) { page(c, i, unused) })
 		})
-		c.Describe(func() string { return cursor.Plural(pages, "page") })
+		c.Describe(func() string { return words.Count(pages, "page") })
 	}
 	if tail := src.Size % PageBytes; tail != 0 && src.Size/PageBytes < unused {
 		c.FlagCut(fmt.Sprintf("page %d has only %d of its %d bytes", src.Size/PageBytes, tail, PageBytes))

@@ -7,6 +7,7 @@ import (
 	"cifoscope/annotate"
 	"cifoscope/decode/internal/cifo/keys"
 	"cifoscope/decode/internal/cursor"
+	"cifoscope/internal/words"
 )
 
 var declarations = &cursor.Declarations{Title: "Index directory"}
@@ -132,7 +133,7 @@ func workFlags(n *annotate.Node) []string {
 	}
 	if n.Value&hasPosition != 0 {
 		steps = append(steps, fmt.Sprintf("L: a position follows; B: offset in %s; P: page in %s",
-			cursor.Plural(int64(2-n.Value&shortOffset>>4), "byte"), cursor.Plural(int64(widths[n.Value>>2&3]), "byte")))
+			words.Count(2-n.Value&shortOffset>>4, "byte"), words.Count(widths[n.Value>>2&3], "byte")))
 	}
-	return append(steps, "I: pid in "+cursor.Plural(int64(widths[n.Value&3]), "byte"))
+	return append(steps, "I: pid in "+words.Count(widths[n.Value&3], "byte"))
 }

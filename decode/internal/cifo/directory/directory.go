@@ -12,6 +12,7 @@ import (
 	"cifoscope/decode/internal/cifo/storage"
 	"cifoscope/decode/internal/cursor"
 	"cifoscope/decode/internal/format"
+	"cifoscope/internal/words"
 )
 
 // Format is the index directory.
@@ -109,7 +110,7 @@ func sniffPages(in *format.Input) format.Match {
 		return format.Match{}
 	}
 	match := format.Match{Strength: format.Weak, Evidence: []string{
-		fmt.Sprintf("a directory header that counts %s on %s", cursor.Plural(h.level1Records, "record"), cursor.Plural(h.totalPages, "page"))}}
+		fmt.Sprintf("a directory header that counts %s on %s", words.Count(h.level1Records, "record"), words.Count(h.totalPages, "page"))}}
 	if first.Pos == 0 || len(page) == pageBytes && binary.LittleEndian.Uint16(page[pageBytes-2:]) == pageHeaderBytes+fileHeaderBytes {
 		match.Strength = format.Strong
 		match.Evidence = append(match.Evidence, "a first record where the format puts it")

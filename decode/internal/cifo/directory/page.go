@@ -7,6 +7,7 @@ import (
 	"cifoscope/annotate"
 	"cifoscope/decode/internal/cifo/keys"
 	"cifoscope/decode/internal/cursor"
+	"cifoscope/internal/words"
 )
 
 const (
@@ -65,7 +66,7 @@ func stepPage(c *cursor.Cursor, s *pages) bool {
 		if s.unreadable {
 			return fmt.Sprintf("page %d · unreadable", number)
 		}
-		return fmt.Sprintf("page %d · level %d · %s", number, s.number, cursor.Plural(count, "record"))
+		return fmt.Sprintf("page %d · level %d · %s", number, s.number, words.Count(count, "record"))
 	})
 	if !c.OK() || c.Pos() < (number+1)*pageBits {
 		s.done = true
@@ -138,7 +139,7 @@ func decodeFileHeader(c *cursor.Cursor) {
 	c.Slack(headerPadding, 24)
 	c.Close()
 	c.Describe(func() string {
-		return cursor.Plural(int64(records), "record") + " · " + cursor.Plural(int64(total), "page") + " · " + cursor.Plural(int64(depth), "level")
+		return words.Count(records, "record") + " · " + words.Count(total, "page") + " · " + words.Count(depth, "level")
 	})
 }
 

@@ -7,6 +7,7 @@ import (
 
 	"cifoscope/annotate"
 	"cifoscope/decode/internal/cursor"
+	"cifoscope/internal/words"
 )
 
 const longestRun = 100 // ids in one item of the tree
@@ -23,7 +24,7 @@ func (s *Set) hintArray(c *cursor.Cursor) {
 		}
 	})
 	c.Close()
-	c.Describe(func() string { return cursor.Plural(int64(s.hintPages), "hint") })
+	c.Describe(func() string { return words.Count(s.hintPages, "hint") })
 }
 
 type listState struct {

@@ -11,6 +11,7 @@ import (
 	"cifoscope/annotate"
 	"cifoscope/decode/internal/cursor"
 	"cifoscope/decode/internal/format"
+	"cifoscope/internal/words"
 )
 
 // Format is the .wid file.
@@ -74,7 +75,7 @@ func (s *Set) describe() string {
 	if !s.known() || s.wid.Size < fieldBytes {
 		return ""
 	}
-	text := schemeNames[uint64(s.Scheme.Value)] + " · " + cursor.Plural(int64(s.Count.Value), "document")
+	text := schemeNames[uint64(s.Scheme.Value)] + " · " + words.Count(s.Count.Value, "document")
 	if s.Count.Value > 0 && s.room() > 0 {
 		text += " · ids " + span(int64(s.Min.Value), s.room())
 	}
@@ -106,14 +107,14 @@ func (s *Set) data(c *cursor.Cursor, data annotate.Span) {
 	switch s.Scheme.Value {
 	case List:
 		c.Branch(listField, data, s.list)
-		c.Describe(func() string { return cursor.Plural(s.present(), "document") })
+		c.Describe(func() string { return words.Count(s.present(), "document") })
 	case Bitmap:
 		m := masks{header: &s.Header, origin: data.Start, base: s.base()}
 		c.Branch(bitmapField, data, func(c *cursor.Cursor) { m.decode(c, s.present() == int64(s.dwords)) })
 		c.Describe(func() string { return "ids " + span(s.base(), data.Len) })
 	case Indexed:
 		c.Branch(h1Field, data, s.h1Array)
-		c.Describe(func() string { return cursor.Plural(int64(len(s.h1)), "page") + " of masks" })
+		c.Describe(func() string { return words.Count(len(s.h1), "page") + " of masks" })
 	}
 }
 
@@ -155,7 +156,7 @@ func (s *Set) rangesOf(ctx context.Context, state State) string {
 		return "unknown without the .wsb file"
 	}
 	if state == Outdated && s.Scheme.Value != List && !s.dense() {
-		return fmt.Sprintf("about %s; a bitmap does not tell them from absent ids", cursor.Number(int64(s.Outdated.Value)))
+		return fmt.Sprintf("about %s; a bitmap does not tell them from absent ids", words.Number(s.Outdated.Value))
 	}
 	var ids ranges
 	n, bytes := int64(0), int64(overviewBytes)
@@ -172,9 +173,9 @@ func (s *Set) rangesOf(ctx context.Context, state State) string {
 	switch {
 	case err != nil || !s.whole():
 		ids.more = true
-		return "at least " + cursor.Number(n) + " · " + ids.String()
+		return "at least " + words.Number(n) + " · " + ids.String()
 	case n == 0:
 		return "none"
 	}
-	return cursor.Number(n) + " · " + ids.String()
+	return words.Number(n) + " · " + ids.String()
 }

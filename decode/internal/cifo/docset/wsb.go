@@ -8,6 +8,7 @@ import (
 	"cifoscope/annotate"
 	"cifoscope/decode/internal/cursor"
 	"cifoscope/decode/internal/format"
+	"cifoscope/internal/words"
 )
 
 const wsbStep = 64 << 10 // a .wsb file's size is a multiple of it
@@ -37,7 +38,7 @@ func openBitmap(_ context.Context, in *format.Input) (*format.Decoder, error) {
 	if wid, err := in.Folder.Open(in.Stem() + ".wid"); err == nil {
 		if s, err := newSet(wid); err == nil && s.Scheme.Value == Indexed && s.h1Rises {
 			b.set, s.bits = s, in
-			ids = format.Parameter{Name: "ids", Value: cursor.Plural(int64(len(s.h1)), "page"), Source: "from H1 in " + wid.Name}
+			ids = format.Parameter{Name: "ids", Value: words.Count(len(s.h1), "page"), Source: "from H1 in " + wid.Name}
 		} else if err == nil && s.Scheme.Value == Indexed {
 			ids.Source = "assumed: H1 in " + wid.Name + " is damaged"
 		}
@@ -83,7 +84,7 @@ func (b bitmapFile) page(c *cursor.Cursor, i int64) {
 		}
 	})
 	c.Describe(func() string {
-		return fmt.Sprintf("ids %s · %s fresh", span(m.base, blockIDs), cursor.Number(freshIn(c, at)))
+		return fmt.Sprintf("ids %s · %s fresh", span(m.base, blockIDs), words.Number(freshIn(c, at)))
 	})
 	c.MoveTo(at.End())
 }
@@ -93,7 +94,7 @@ func (b bitmapFile) checkLength(c *cursor.Cursor) {
 	case b.size == 0 && (b.set == nil || b.pages() > 0):
 		c.Flag(cursor.Empty, 0, 0)
 	case b.size < b.pages()*pageBytes && b.set != nil:
-		c.FlagCut(fmt.Sprintf("H1 calls for %s of masks", cursor.Plural(b.pages(), "page")))
+		c.FlagCut(fmt.Sprintf("H1 calls for %s of masks", words.Count(b.pages(), "page")))
 	case b.size%wsbStep != 0:
 		c.FlagCut("its size should be a multiple of 64 KiB")
 	}

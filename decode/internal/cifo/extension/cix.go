@@ -13,6 +13,7 @@ import (
 	"cifoscope/decode/internal/cifo/storage"
 	"cifoscope/decode/internal/cursor"
 	"cifoscope/decode/internal/format"
+	"cifoscope/internal/words"
 )
 
 // Format is the .cix file.
@@ -61,7 +62,7 @@ func pagesFor(bits int64) int64 { return (bits + bitstream.PageBits - 1) / bitst
 
 func (f *File) parameters() (list []format.Parameter) {
 	if f.unused != bitstream.All {
-		list = append(list, format.Parameter{Name: "unfinished merge", Value: cursor.Plural(f.unused, "valid page"), Source: "from the merge log"})
+		list = append(list, format.Parameter{Name: "unfinished merge", Value: words.Count(f.unused, "valid page"), Source: "from the merge log"})
 	} else if f.merge.Unfinished {
 		list = append(list, format.Parameter{Name: "unfinished merge", Value: "valid part unknown", Source: "from " + f.merge.Source})
 	}
@@ -96,7 +97,7 @@ func (f *File) stream(c *cursor.Cursor) {
 	}
 	c.Slack(incompleteField, c.Left())
 	if f.unused != bitstream.All && f.pages < f.unused {
-		bitstream.Signed.FlagEnd(c, "the merge log vouches for "+cursor.Plural(f.unused, "page"))
+		bitstream.Signed.FlagEnd(c, "the merge log vouches for "+words.Count(f.unused, "page"))
 	}
 }
 

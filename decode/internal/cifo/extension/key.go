@@ -7,6 +7,7 @@ import (
 
 	"cifoscope/decode/internal/cifo/bitstream"
 	"cifoscope/decode/internal/cursor"
+	"cifoscope/internal/words"
 )
 
 // A key is a KeyExtensionData: the pages from one table page up to the next, or
@@ -86,7 +87,7 @@ func (k *key) describe() string {
 	}
 	first, last := k.file.head(k.first+1), k.file.head(k.end-1)
 	if first.kind == dataKind {
-		text += " · " + cursor.Plural(first.left, "document")
+		text += " · " + words.Count(first.left, "document")
 		if last.final {
 			text += fmt.Sprintf(" · ids %d–%d", first.first, last.last)
 		}
@@ -136,7 +137,7 @@ func (k *key) page(c *cursor.Cursor, i int64) {
 	case dataKind:
 		c.Branch(pageField, span, k.decodePage)
 		c.Describe(func() string {
-			return fmt.Sprintf("page %d · ids %d–%d · %s left", h.page, h.first, h.last, cursor.Plural(h.left, "document"))
+			return fmt.Sprintf("page %d · ids %d–%d · %s left", h.page, h.first, h.last, words.Count(h.left, "document"))
 		})
 	default:
 		k.lostPage(c, h, span.Len)

@@ -6,6 +6,7 @@ import (
 	"cifoscope/annotate"
 	"cifoscope/decode/internal/cifo/bitstream"
 	"cifoscope/decode/internal/cursor"
+	"cifoscope/internal/words"
 )
 
 const (
@@ -137,5 +138,5 @@ func stream(c *cursor.Cursor, f *annotate.Field, noun string, docs []document, i
 		},
 	}, new(int))
 	c.Close()
-	c.Describe(func() string { return cursor.Plural(int64(len(docs)), noun) })
+	c.Describe(func() string { return words.Count(len(docs), noun) })
 }

@@ -7,6 +7,7 @@ import (
 	"cifoscope/decode/internal/cifo/bitstream"
 	"cifoscope/decode/internal/cursor"
 	"cifoscope/decode/internal/format"
+	"cifoscope/internal/words"
 )
 
 // A reading says what the first gap of a key's later pages counts from, which
@@ -110,7 +111,7 @@ func (v *vote) parameter() format.Parameter {
 	return format.Parameter{
 		Name:     "first gap of later pages",
 		Value:    [readings]string{"from the previous page's last id", "from zero", "from the page's first directory entry"}[best],
-		Source:   fmt.Sprintf("inferred: %d of %s tried agree", v.fits[best], cursor.Plural(int64(v.pages), "page")),
+		Source:   fmt.Sprintf("inferred: %d of %s tried agree", v.fits[best], words.Count(v.pages, "page")),
 		Inferred: true,
 	}
 }

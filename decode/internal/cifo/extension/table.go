@@ -8,6 +8,7 @@ import (
 
 	"cifoscope/annotate"
 	"cifoscope/decode/internal/cursor"
+	"cifoscope/internal/words"
 )
 
 const (
@@ -104,7 +105,7 @@ func (t *table) codingTable(c *cursor.Cursor, page int64) {
 			return true
 		}}, new(int))
 		c.Close()
-		c.Describe(func() string { return cursor.Plural(int64(len(t.codes)), "code") })
+		c.Describe(func() string { return words.Count(len(t.codes), "code") })
 	})
 }
 

@@ -9,6 +9,7 @@ import (
 	"cifoscope/annotate"
 	"cifoscope/decode/internal/cursor"
 	"cifoscope/decode/internal/format"
+	"cifoscope/internal/words"
 )
 
 // bitmap is the state of the list of the DWORDs of an AllItems bitmap.
@@ -62,7 +63,7 @@ func (r *reader) allItems() {
 	}
 	cursor.List(c, bitmapList, s)
 	c.Close()
-	c.Describe(func() string { return cursor.Plural(s.documents, "document") })
+	c.Describe(func() string { return words.Count(s.documents, "document") })
 
 	if used := bits.OnesCount64(s.used[0]) + bits.OnesCount64(s.used[1]) + bits.OnesCount64(s.used[2]) + bits.OnesCount64(s.used[3]); used != len(s.lows) {
 		malformed(mask, "its mask has a low byte that no document has")

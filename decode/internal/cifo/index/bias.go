@@ -9,8 +9,8 @@ import (
 	"cifoscope/annotate"
 	"cifoscope/decode/internal/cifo/docset"
 	"cifoscope/decode/internal/cifo/keys"
-	"cifoscope/decode/internal/cursor"
 	"cifoscope/decode/internal/format"
+	"cifoscope/internal/words"
 )
 
 // Whether gaps are stored less one changes no size, so the Links cannot tell. A
@@ -80,7 +80,7 @@ func (f *fitter) settleBiases(d dialect, s *survey) dialect {
 	return d
 }
 
-func times(n int) string { return cursor.Plural(int64(n), "time") }
+func times(n int) string { return words.Count(n, "time") }
 
 func (c *census) settled() bool { return min(c.idZeros, c.positionZeros) >= tellingZeros }
 

@@ -8,6 +8,7 @@ import (
 	"cifoscope/decode/internal/cifo/bitstream"
 	"cifoscope/decode/internal/cursor"
 	"cifoscope/decode/internal/format"
+	"cifoscope/internal/words"
 )
 
 // Most pages of a big index lie inside long records. The skips of such a record
@@ -45,7 +46,7 @@ func (s *entries) cross(c *cursor.Cursor) {
 }
 
 func (b bridge) String() string {
-	return fmt.Sprintf("documents %d to %d (%s)", max(b.from.doc, 1), b.to.before, cursor.Size((b.to.pos-b.from.pos)/8))
+	return fmt.Sprintf("documents %d to %d (%s)", max(b.from.doc, 1), b.to.before, words.Size((b.to.pos-b.from.pos)/8))
 }
 
 // findBridges returns the bridges of the record that has just failed on a bad

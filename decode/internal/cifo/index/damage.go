@@ -3,8 +3,8 @@ package index
 import (
 	"cifoscope/annotate"
 	"cifoscope/decode/internal/cifo/keys"
-	"cifoscope/decode/internal/cursor"
 	"cifoscope/decode/internal/format"
+	"cifoscope/internal/words"
 )
 
 // A wreck is a record that cannot be read whole.
@@ -172,7 +172,7 @@ func (w *walker) unaccounted(k *wreck, end int64, next *place) int64 {
 func describeLoss(loss format.Loss) string {
 	text := loss.Keys()
 	if loss.Span.Len >= 8 {
-		text += " (" + cursor.Size(loss.Span.Len/8) + ")"
+		text += " (" + words.Size(loss.Span.Len/8) + ")"
 	}
 	return text
 }

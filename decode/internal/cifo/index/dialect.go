@@ -7,8 +7,8 @@ import (
 	"math"
 	"slices"
 
-	"cifoscope/decode/internal/cursor"
 	"cifoscope/decode/internal/format"
+	"cifoscope/internal/words"
 )
 
 // Few bytes of Microsoft's confirm the prose of 2.3.1, so a file whose records do
@@ -49,7 +49,7 @@ func bit(set bool) uint8 {
 
 var (
 	presence  = either("absent", "present")
-	bitWidth  = func(n uint8) string { return either("absent", cursor.Plural(int64(n), "bit"))(n) }
+	bitWidth  = func(n uint8) string { return either("absent", words.Count(n, "bit"))(n) }
 	variables = []departure{
 		{"DocIDCount", func(g *grammar) uint8 { return g.countBias }, either("stored unchanged", "stored plus one")},
 		{"IsSBRIPresent", func(g *grammar) uint8 { return bit(g.hasSBRI) }, presence},

@@ -10,6 +10,7 @@ import (
 	"cifoscope/decode/internal/cifo/bitstream"
 	"cifoscope/decode/internal/cifo/keys"
 	"cifoscope/decode/internal/cursor"
+	"cifoscope/internal/words"
 )
 
 // What content and scope indexes share, and what only the first has.
@@ -31,7 +32,7 @@ var (
 			if n.Value == 0 {
 				return "0 · no size given"
 			}
-			return cursor.Plural(int64(n.Value), "bit")
+			return words.Count(n.Value, "bit")
 		},
 		Work: func(n *annotate.Node) []string {
 			if n.Value == 0 {
@@ -56,9 +57,9 @@ var (
 	countPlusOne = common.Field(annotate.Field{Name: "DocIDCount", Section: "MS-CIFO 2.2.2.3",
 		Meaning: "The number of documents in this record, stored plus one so that zeros can announce a wider field.",
 		Erratum: "The examples of section 3 quote the stored value as the count. What it holds for pid 0x7FFEFFC9 is left open, and not checked.",
-		Show:    func(n *annotate.Node) string { return cursor.Plural(max(int64(n.Value)-1, 0), "document") },
+		Show:    func(n *annotate.Node) string { return words.Count(max(int64(n.Value)-1, 0), "document") },
 		Work: func(n *annotate.Node) []string {
-			return []string{fmt.Sprintf("%d − 1 = %s", n.Value, cursor.Plural(int64(n.Value)-1, "document"))}
+			return []string{fmt.Sprintf("%d − 1 = %s", n.Value, words.Count(int64(n.Value)-1, "document"))}
 		}})
 	averageBits = common.Field(annotate.Field{Name: "AverageDocIDbitcount", Section: "MS-CIFO 2.3.1",
 		Meaning: "Tunes the code of the gaps between document ids to this record: small for a common key, large for a rare one.",
@@ -86,7 +87,7 @@ var (
 			if n.Value == 0 {
 				return "0 · last skip"
 			}
-			return cursor.Plural(int64(n.Value), "bit") + " ahead"
+			return words.Count(n.Value, "bit") + " ahead"
 		}})
 	skipDoc = common.Field(annotate.Field{Name: "DocIDSkip", Section: "MS-CIFO 2.3.1",
 		Meaning: "The id of the document that this skip leads to, in full. It is as wide as DocIDMax, which the file does not store.",
@@ -200,9 +201,9 @@ var (
 		Meaning: "The gap to the previous document id, in a file that stores it unchanged."})
 	occCountLessOne = departures.Field(annotate.Field{Name: "OccCount",
 		Meaning: "How often the token occurs in this property of the document, in a file that stores that less one.",
-		Show:    func(n *annotate.Node) string { return cursor.Plural(int64(n.Value)+1, "occurrence") },
+		Show:    func(n *annotate.Node) string { return words.Count(int64(n.Value)+1, "occurrence") },
 		Work: func(n *annotate.Node) []string {
-			return []string{fmt.Sprintf("%d + 1 = %s", n.Value, cursor.Plural(int64(n.Value)+1, "occurrence"))}
+			return []string{fmt.Sprintf("%d + 1 = %s", n.Value, words.Count(int64(n.Value)+1, "occurrence"))}
 		}})
 	positionUnchanged = departures.Field(annotate.Field{Name: "OccsDelta", Show: showGap("position ", 0), Work: workGap("position ", 0),
 		Meaning: "The gap to the token's previous position in the document, in a file that stores it unchanged."})
@@ -241,7 +242,7 @@ func showBucket(n *annotate.Node) string {
 
 var bucketTexts = sync.OnceValue(func() (texts []string) {
 	for bucket := range uint32(keys.LastBucket) {
-		texts = append(texts, fmt.Sprintf("%d · length up to %s", bucket, cursor.Number(int64(keys.BucketBound(bucket)))))
+		texts = append(texts, fmt.Sprintf("%d · length up to %s", bucket, words.Number(keys.BucketBound(bucket))))
 	}
 	return append(texts, "127 · any length above 431,318")
 })

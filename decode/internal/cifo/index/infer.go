@@ -13,6 +13,7 @@ import (
 	"cifoscope/decode/internal/cifo/storage"
 	"cifoscope/decode/internal/cursor"
 	"cifoscope/decode/internal/format"
+	"cifoscope/internal/words"
 )
 
 // A survey is what a file's neighbours and its own bytes say of its layout. It
@@ -229,7 +230,7 @@ func (p *probe) agreement() string {
 	if p.good == 1 && p.bad == 0 {
 		return "the one record tried agrees with its Link"
 	}
-	return fmt.Sprintf("%d of %s tried agree with their Links", p.good, cursor.Plural(int64(p.good+p.bad), "record"))
+	return fmt.Sprintf("%d of %s tried agree with their Links", p.good, words.Count(p.good+p.bad, "record"))
 }
 
 // match says how much the bytes look like a kind of index.
@@ -244,7 +245,7 @@ func (s *survey) match(kind layout) format.Match {
 	}
 	var evidence []string
 	if seen > 0 {
-		evidence = append(evidence, fmt.Sprintf("matching signatures on %d of %s tried", sound, cursor.Plural(int64(seen), "page")))
+		evidence = append(evidence, fmt.Sprintf("matching signatures on %d of %s tried", sound, words.Count(seen, "page")))
 	}
 	p := s.choose(kind)
 	switch {

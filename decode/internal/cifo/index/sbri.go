@@ -5,6 +5,7 @@ import (
 	"cifoscope/decode/internal/cifo/bitstream"
 	"cifoscope/decode/internal/cifo/keys"
 	"cifoscope/decode/internal/cursor"
+	"cifoscope/internal/words"
 )
 
 // sbriCount returns how many documents the SBRI data of a record lists.
@@ -57,7 +58,7 @@ func (r *reader) sbri(p sbriPointer) {
 	c.Open(sbriField)
 	cursor.List(c, bestList, &best{left: count, id: r.listGap(r.sbriGapWidth(count)), tolerance: r.tolerance, aids: r.judging()})
 	c.Close()
-	c.Describe(func() string { return "the best " + cursor.Plural(int64(count), "document") })
+	c.Describe(func() string { return "the best " + words.Count(count, "document") })
 }
 
 // sbriGapWidth returns the K of the gaps. The formula needs DocIDMax itself;

@@ -11,6 +11,7 @@ import (
 	"cifoscope/decode/internal/cifo/storage"
 	"cifoscope/decode/internal/cursor"
 	"cifoscope/decode/internal/format"
+	"cifoscope/internal/words"
 )
 
 // Older is the content index of Index Server, and of other older products as far
@@ -130,11 +131,11 @@ func (s *serverSurvey) match() format.Match {
 	}
 	switch isNamed := s.in.Ext() == ".ci"; {
 	case s.decoded == everything && (s.fit >= few || s.fit > 0 && s.chained > 0 && (isNamed || s.ended)):
-		return strong(fmt.Sprintf("%d of %s tried agree with their Links in the layout of Index Server", s.fit, cursor.Plural(int64(len(s.records)), "record")))
+		return strong(fmt.Sprintf("%d of %s tried agree with their Links in the layout of Index Server", s.fit, words.Count(len(s.records), "record")))
 	case s.ended:
 		return strong("the Links chain from bit 0 to a max key of 129 bytes of 0xFF")
 	case s.chained >= long && s.tokens > 0 || s.tokens >= few && s.tokens == s.chained-1:
-		return strong(fmt.Sprintf("the Links of the first %s chain from bit 0, and their keys are in order", cursor.Plural(int64(s.chained), "record")))
+		return strong(fmt.Sprintf("the Links of the first %s chain from bit 0, and their keys are in order", words.Count(s.chained, "record")))
 	case isNamed && s.catalogVersion() == version20:
 		if sound, _ := bitstream.Sniff(s.in.Source); sound == 0 {
 			return strong("the catalog is one of Index Server")

@@ -10,6 +10,7 @@ import (
 	"cifoscope/decode/internal/cifo/keys"
 	"cifoscope/decode/internal/cursor"
 	"cifoscope/decode/internal/format"
+	"cifoscope/internal/words"
 )
 
 // A phase says what comes next in an index.
@@ -196,7 +197,7 @@ func (w *walker) again(read func()) {
 func (w *walker) summary(recovered, partial bool) string {
 	text := w.key.String()
 	if w.kind != keys.Max && w.count > 0 {
-		text += " · " + cursor.Plural(int64(w.count), "document")
+		text += " · " + words.Count(w.count, "document")
 	}
 	if w.undecoded {
 		text += " · postings not decoded"

@@ -4,6 +4,7 @@ import (
 	"cifoscope/annotate"
 	"cifoscope/decode/internal/cifo/keys"
 	"cifoscope/decode/internal/cursor"
+	"cifoscope/internal/words"
 )
 
 // checkWhole applies the rules that need all records of a sound index.
@@ -30,7 +31,7 @@ func (f *File) checkClickDistances(c *cursor.Cursor) {
 		}
 		if r.Kind != order[0] || r.Kind != keys.Max && r.Key.Pid != keys.PidClickDistance || r.Kind == keys.BOF && r.DocCount != 2 {
 			c.Report(annotate.Finding{Rule: clickRecords, Span: r.Span,
-				Detail: "a click distance file cannot hold " + r.Key.String() + " with " + cursor.Plural(int64(r.DocCount), "document") + " here"})
+				Detail: "a click distance file cannot hold " + r.Key.String() + " with " + words.Count(r.DocCount, "document") + " here"})
 			return
 		}
 		for p := range r.Postings {

@@ -8,6 +8,7 @@ import (
 	"cifoscope/decode/internal/cifo/keys"
 	"cifoscope/decode/internal/cursor"
 	"cifoscope/decode/internal/format"
+	"cifoscope/internal/words"
 )
 
 // AVDLFormat is a data file of average document lengths.
@@ -99,7 +100,7 @@ func sniffAVDL(in *format.Input) format.Match {
 		return format.Match{}
 	}
 	if _, count := sniffFixed(d, avdlShape); count > 0 {
-		evidence := fmt.Sprintf("starts with %s of 44 bytes, with good checksums and consistent lengths", cursor.Plural(count, "item"))
+		evidence := fmt.Sprintf("starts with %s of 44 bytes, with good checksums and consistent lengths", words.Count(count, "item"))
 		return format.Match{Strength: format.Strong, Evidence: []string{evidence}}
 	}
 	return format.Match{}
@@ -130,7 +131,7 @@ func avdlRecord(j judge) string {
 	c.Slack(avdlPadding, 32)
 	c.LE(avdlTotal, 8)
 	c.LE(avdlTerms, 8)
-	return fmt.Sprintf("pid %s · %s · %d to %d tokens, mean %d", keys.Pid(l.Pid), cursor.Plural(int64(l.Docs), "document"), l.Min, l.Max, l.Average)
+	return fmt.Sprintf("pid %s · %s · %d to %d tokens, mean %d", keys.Pid(l.Pid), words.Count(l.Docs, "document"), l.Min, l.Max, l.Average)
 }
 
 func judgeAVDL(c *cursor.Cursor, d *data) {

@@ -7,6 +7,7 @@ import (
 	"cifoscope/annotate"
 	"cifoscope/decode/internal/cursor"
 	"cifoscope/decode/internal/format"
+	"cifoscope/internal/words"
 )
 
 const dataSection = "MS-CIFO 2.2.4.2"
@@ -160,7 +161,7 @@ func (d *data) startsElsewhere(ctx context.Context) bool {
 }
 
 func (d *data) decoder(ctx context.Context, more ...format.Parameter) (*format.Decoder, error) {
-	records := format.Parameter{Name: "records", Value: cursor.Plural(d.end-d.start, "byte"), Source: "inferred from their own bytes", Inferred: true}
+	records := format.Parameter{Name: "records", Value: words.Count(d.end-d.start, "byte"), Source: "inferred from their own bytes", Inferred: true}
 	if d.stated != nil {
 		records.Source, records.Inferred = "from "+d.sibling(".000"), false
 	}

@@ -9,6 +9,7 @@ import (
 	"cifoscope/annotate"
 	"cifoscope/decode/internal/cursor"
 	"cifoscope/decode/internal/format"
+	"cifoscope/internal/words"
 )
 
 // HeaderFormat is the header file of any recoverable storage.
@@ -172,7 +173,7 @@ func (h *headerDecoder) extent(c *cursor.Cursor, number int) Extent {
 	c.Close()
 	h.point(c, number)
 	c.Describe(func() string {
-		return fmt.Sprintf("%s · %s in %s", h.role(number), cursor.Plural(int64(e.Records), "record"), cursor.Plural(int64(e.Valid), "byte"))
+		return fmt.Sprintf("%s · %s in %s", h.role(number), words.Count(e.Records, "record"), words.Count(e.Valid, "byte"))
 	})
 	return e
 }

@@ -15,7 +15,7 @@ import (
 
 var allFormats = []*format.Format{HeaderFormat, TableFormat, AVDLFormat, MergeLogFormat, SparseFormat, DataFormat}
 
-func words(values ...uint32) []byte {
+func dwords(values ...uint32) []byte {
 	var b []byte
 	for _, v := range values {
 		b = le.AppendUint32(b, v)
@@ -25,32 +25,32 @@ func words(values ...uint32) []byte {
 
 func fixed(data []byte) []byte { return le.AppendUint32(slices.Clone(data), checksum(data)) }
 
-func sized(data []byte) []byte { return append(words(uint32(len(data))), fixed(data)...) }
+func sized(data []byte) []byte { return append(dwords(uint32(len(data))), fixed(data)...) }
 
 // newSet writes a header and two equal copies. The .001 is the primary one.
 func newSet(stem string, version uint32, user []byte, records ...[]byte) decodetest.Files {
 	data := bytes.Join(records, nil)
-	extent := words(uint32(len(records)), uint32(len(data)), 0, 0)
+	extent := dwords(uint32(len(records)), uint32(len(data)), 0, 0)
 	user = append(slices.Clone(user), make([]byte, userHeaderSize-len(user))...)
 	data = append(data, make([]byte, allotment-len(data)%allotment)...)
 	return decodetest.Files{
-		stem + ".000": slices.Concat(words(version<<16, 0, 0, 0), extent, extent, words(signature1), user, user, words(signature2)),
+		stem + ".000": slices.Concat(dwords(version<<16, 0, 0, 0), extent, extent, dwords(signature1), user, user, dwords(signature2)),
 		stem + ".001": data, stem + ".002": slices.Clone(data)}
 }
 
 func tableRow(component, index uint32, t IndexType, maxDocID uint32) []byte {
-	return fixed(words(component, index, 0x53<<16|uint32(t), maxDocID, 0, 0, 0, 0))
+	return fixed(dwords(component, index, 0x53<<16|uint32(t), maxDocID, 0, 0, 0, 0))
 }
 
 // newTable has its master in record 4, its key count in 5, and more from 6 on.
 func newTable(more ...[]byte) decodetest.Files {
-	return newSet("INDEX", 0x53, words(0, 1, 10, 0, 1), append([][]byte{
+	return newSet("INDEX", 0x53, dwords(0, 1, 10, 0, 1), append([][]byte{
 		tableRow(0, 0x10000, Partition, 0), tableRow(0x10007, 0x10000, AVDLLog, 0), tableRow(0x10008, 0x10000, AVDLBackup1, 0),
 		tableRow(0x20008, 0x10000, AVDLBackup2, 0), tableRow(0x10002, 0x10002, Master, 90), tableRow(1, 0xFFFE0001, KeyList, 500)}, more...)...)
 }
 
 func avdlRow(pid, mean uint32) []byte {
-	return fixed(words(pid, 10, 1, 9, mean, 0xCCCCCCCC, 45, 0, 20, 0))
+	return fixed(dwords(pid, 10, 1, 9, mean, 0xCCCCCCCC, 45, 0, 20, 0))
 }
 
 func newAVDL() decodetest.Files {
@@ -59,16 +59,16 @@ func newAVDL() decodetest.Files {
 
 // sparseBody has runs from its documents 0 and 9.
 func sparseBody(first, second uint32) []byte {
-	return slices.Concat([]byte{0, 1, 1, 2}, bytes.Repeat([]byte{2, 0}, 30), words(first, second))
+	return slices.Concat([]byte{0, 1, 1, 2}, bytes.Repeat([]byte{2, 0}, 30), dwords(first, second))
 }
 
 // Where the blocks of newSparse start, and how long they are.
 const firstBlock, blockBytes = preambleSize, 88
 
 func newSparse(stem string, unit float32, first, second uint32, blocks ...uint32) decodetest.Files {
-	records := [][]byte{fixed(words(1000)), sized(words(0)), sized(words(math.Float32bits(unit)))}
+	records := [][]byte{fixed(dwords(1000)), sized(dwords(0)), sized(dwords(math.Float32bits(unit)))}
 	for _, number := range blocks {
-		records = append(records, fixed(words(number)), sized(sparseBody(first, second)))
+		records = append(records, fixed(dwords(number)), sized(sparseBody(first, second)))
 	}
 	return newSet(stem, 0x53, nil, records...)
 }
@@ -78,16 +78,16 @@ func newRanks() decodetest.Files { return newSparse("CiQR0000", 0.25, 10, 7, 0, 
 // newLog merges two sources into 00010003; its split key is at byte 24.
 func newLog(signature, version uint32) decodetest.Files {
 	master, extended, _ := logKind(signature)
-	key := slices.Concat(words(splitKeySignature, 5), []byte{0, 0, 'o', 0, 'x'}, make([]byte, 127), words(1, 2, 100, 2, 300))
+	key := slices.Concat(dwords(splitKeySignature, 5), []byte{0, 0, 'o', 0, 'x'}, make([]byte, 127), dwords(1, 2, 100, 2, 300))
 	if extended && version > 0x52 {
-		key = append(key, words(4, 0)...)
+		key = append(key, dwords(4, 0)...)
 	}
-	records := [][]byte{words(signature), words(shadowMerge), words(0x10003), words(0x10003), words(0x10001), words(0x10002), key}
+	records := [][]byte{dwords(signature), dwords(shadowMerge), dwords(0x10003), dwords(0x10003), dwords(0x10001), dwords(0x10002), key}
 	if master {
-		records[1] = words(masterMerge)
+		records[1] = dwords(masterMerge)
 		records = append(records, key)
 	}
-	return newSet("CiMG0003", 0x53, words(userSignature, 77, 0x10008, 40, 2, 24, MergingIndex, version<<16), records...)
+	return newSet("CiMG0003", 0x53, dwords(userSignature, 77, 0x10008, 40, 2, 24, MergingIndex, version<<16), records...)
 }
 
 func flip(offset int, mask byte) func([]byte) []byte {

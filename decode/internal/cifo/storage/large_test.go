@@ -23,7 +23,7 @@ func largeFiles(size int) map[string]largeFile {
 	bad, preamble, block := flip(0, 1)(avdlRow(1, 4)), ranks[:firstBlock], ranks[firstBlock:][:blockBytes]
 	large := func(stem string, version uint32, record int, data ...[]byte) largeFile {
 		all := slices.Concat(data...)
-		count := words(uint32(len(all) / record))
+		count := dwords(uint32(len(all) / record))
 		files := newSet(stem, version, nil, all[:len(all)/record*record])
 		return largeFile{stem + ".001", files.With(stem+".000", put(extentsAt, count)).With(stem+".000", put(extentsAt+16, count))}
 	}

@@ -8,6 +8,7 @@ import (
 	"cifoscope/annotate"
 	"cifoscope/decode/internal/cursor"
 	"cifoscope/decode/internal/format"
+	"cifoscope/internal/words"
 )
 
 // DataFormat is a data file whose records are not understood.
@@ -110,7 +111,7 @@ func openOpaque(ctx context.Context, d *data, version uint16, table bool) (*form
 	}
 	if o.size > 0 {
 		source := map[bool]string{true: "inferred: checksums hold at this size", false: "inferred; there are no checksums"}[o.summed]
-		parameters = append(parameters, format.Parameter{Name: "record size", Value: cursor.Plural(o.size, "byte"), Source: source, Inferred: true})
+		parameters = append(parameters, format.Parameter{Name: "record size", Value: words.Count(o.size, "byte"), Source: source, Inferred: true})
 	}
 	decoder, err := d.decoder(ctx, parameters...)
 	decoder.Decode = func(c *cursor.Cursor) {
@@ -202,7 +203,7 @@ func (o *opaque) fields(j judge) string {
 		size -= 4
 	}
 	end := c.Pos() + size<<3
-	summary := cursor.Plural(size, "byte") + " · not decoded"
+	summary := words.Count(size, "byte") + " · not decoded"
 	if o.table && size >= versionAt+2 {
 		c.Slack(cursor.NotDecoded, versionAt<<3)
 		summary = "version " + versionName(uint16(c.LE(olderRecordVersion, 2))) + " · the rest is not decoded"

@@ -7,6 +7,7 @@ import (
 
 	"cifoscope/annotate"
 	"cifoscope/decode/internal/cursor"
+	"cifoscope/internal/words"
 )
 
 const recordSection = "MS-CIFO 2.2.5.1"
@@ -91,7 +92,7 @@ func (d *data) flagChecksum(c *cursor.Cursor, at, size, count int64) {
 	}
 	var detail []string
 	if count > 1 {
-		detail = append(detail, fmt.Sprintf("%s in a row are bad", cursor.Plural(count, "record")))
+		detail = append(detail, fmt.Sprintf("%s in a row are bad", words.Count(count, "record")))
 	}
 	if isZero(record) || count > 1 && isZero(peekAt(c, at+size, size)) {
 		detail = append(detail, "the bytes are zeroed")

@@ -18,10 +18,10 @@ func TestRules(t *testing.T) {
 	rank := func(change func([]byte) []byte) decodetest.Files { return ranks.With("CiQR0000.001", change) }
 	logData := func(change func([]byte) []byte) decodetest.Files { return log.With("CiMG0003.001", change) }
 	logUser := func(at int, value uint32) decodetest.Files {
-		return log.With("CiMG0003.000", put(userHeadersAt+at, words(value)))
+		return log.With("CiMG0003.000", put(userHeadersAt+at, dwords(value)))
 	}
 	both := func(files decodetest.Files, name string, at int, value uint32) decodetest.Files {
-		return files.With(name, put(at, words(value))).With(name, put(at+16, words(value)))
+		return files.With(name, put(at, dwords(value))).With(name, put(at+16, dwords(value)))
 	}
 	const master, extra = 4 * indexRecordSize, 6 * indexRecordSize
 	hurt, junk := data(flip(master+12, 0x10)), bytes.Repeat([]byte("junk!"), 60)
@@ -43,14 +43,14 @@ func TestRules(t *testing.T) {
 		{"storage.version", header(flip(0, 1)), "INDEX.000", 0, ""},
 		{"storage.older-version", header(put(2, []byte{0x3D})), "INDEX.000", 2, "Indexing Service"},
 		{"storage.unknown-version", header(put(2, []byte{0x57})), "INDEX.000", 2, "0x57"},
-		{"storage.primary-copy", header(put(8, words(2))), "INDEX.000", 8, ""},
-		{"storage.operation", header(put(12, words(6))), "INDEX.000", 12, ""},
-		{"storage.interrupted", header(put(12, words(3, 6, 216, 0, 0, 9))), "INDEX.000", 12, "INDEX.001 is the valid copy"},
+		{"storage.primary-copy", header(put(8, dwords(2))), "INDEX.000", 8, ""},
+		{"storage.operation", header(put(12, dwords(6))), "INDEX.000", 12, ""},
+		{"storage.interrupted", header(put(12, dwords(3, 6, 216, 0, 0, 9))), "INDEX.000", 12, "INDEX.001 is the valid copy"},
 		{"storage.counts-differ", header(flip(0x24, 1)), "INDEX.000", 0x24, "valid bytes"},
 		{"storage.user-headers-differ", header(flip(0x98, 1)), "INDEX.000", 0x98, ""},
 		{"storage.header-size", header(func(b []byte) []byte { return append(b, 1) }), "INDEX.000", headerSize, ""},
 		{"file.truncated", header(cut(100)), "INDEX.000", 99, ""},
-		{"table.initialized", header(put(userHeadersAt+16, words(2))), "INDEX.000", userHeadersAt + 16, ""},
+		{"table.initialized", header(put(userHeadersAt+16, dwords(2))), "INDEX.000", userHeadersAt + 16, ""},
 
 		{"storage.checksum", hurt, "INDEX.001", master + 32, "INDEX.002, is sound here and differs in 1 bit: byte 0x9C bit 3"},
 		{"storage.checksum", hurt.With("INDEX.002", flip(master+12, 0x10)), "INDEX.001", master + 32, "same bad bytes"},
@@ -59,9 +59,9 @@ func TestRules(t *testing.T) {
 		{"storage.checksum", data(put(36, make([]byte, 108))), "INDEX.001", 68, "3 records in a row are bad; the bytes are zeroed"},
 		{"storage.no-header", without(table, "INDEX.000"), "INDEX.001", 0, ""},
 		{"storage.no-header", header(flip(0x24, 1)), "INDEX.002", 0, "contradicts itself"},
-		{"storage.copy-ignored", header(put(12, words(1))).With("INDEX.002", put(0, junk)).With("INDEX.002", cut(90)), "INDEX.002", 0, "INDEX.001"},
+		{"storage.copy-ignored", header(put(12, dwords(1))).With("INDEX.002", put(0, junk)).With("INDEX.002", cut(90)), "INDEX.002", 0, "INDEX.001"},
 		{"storage.header-mismatch", both(table, "INDEX.000", 0x10, 7), "INDEX.001", 0, "7 records in 216 bytes"},
-		{"storage.header-mismatch", header(put(0x18, words(64))), "INDEX.001", 0, "start at byte 64"},
+		{"storage.header-mismatch", header(put(0x18, dwords(64))), "INDEX.001", 0, "start at byte 64"},
 		{"storage.header-mismatch", both(ranks, "CiQR0000.000", 0x10, 7), "CiQR0000.001", firstBlock + 3*blockBytes - 1, "hold 9"},
 		{"storage.header-mismatch", both(log, "CiMG0003.000", 0x10, 7), "CiMG0003.001", 359, "hold 8"},
 		{"storage.no-records", decodetest.Files{"INDEX.001": make([]byte, allotment)}, "INDEX.001", 0, "zeroed"},
@@ -74,11 +74,11 @@ func TestRules(t *testing.T) {
 		{"file.empty", data(cut(0)), "INDEX.001", 0, ""},
 
 		{"table.type", newTable(tableRow(0, 0x10000, 8, 0)), "INDEX.001", extra + 8, ""},
-		{"table.version", newTable(fixed(words(0x10003, 0x10003, 0x550001, 0, 0, 0, 0, 0))), "INDEX.001", extra + 10, ""},
+		{"table.version", newTable(fixed(dwords(0x10003, 0x10003, 0x550001, 0, 0, 0, 0, 0))), "INDEX.001", extra + 10, ""},
 		{"table.field-value", newTable(tableRow(0x10004, 0x10003, Shadow, 0)), "INDEX.001", extra, "ComponentID"},
 		{"table.field-value", newTable(tableRow(0x10100, 0x10100, Shadow, 0)), "INDEX.001", extra + 4, "IndexID"},
 		{"table.field-value", newTable(tableRow(0x30000, 0x10003, ShadowMergeLog, 1)), "INDEX.001", extra + 12, "MaxDocID"},
-		{"table.propagation-flag", newTable(fixed(words(0x10003, 0x10003, 0x530001, 0, 0, 0, 1, 0))), "INDEX.001", extra + 24, ""},
+		{"table.propagation-flag", newTable(fixed(dwords(0x10003, 0x10003, 0x530001, 0, 0, 0, 1, 0))), "INDEX.001", extra + 24, ""},
 		{"table.duplicate-id", newTable(tableRow(0x10002, 0x10002, Shadow, 0)), "INDEX.001", extra + 4, "00010002"},
 		{"table.record-count", newTable(tableRow(0x10003, 0x10003, Master, 0)), "INDEX.001", extra + 8, "2 records of type itMaster"},
 		{"table.record-count", newTable(tableRow(0x10003, 0x10003, NewMaster, 0)), "INDEX.001", extra + 35, "itMasterMergeLog"},
@@ -106,10 +106,10 @@ func TestRules(t *testing.T) {
 		{"merge.type", logData(flip(4, 1)), "CiMG0003.001", 4, ""},
 		{"merge.component-id", logData(flip(8, 4)), "CiMG0003.001", 8, ""},
 		{"merge.component-id", logData(flip(19, 1)), "CiMG0003.001", 16, "no index identifier"},
-		{"merge.component-id", logData(put(20, words(0x10001))), "CiMG0003.001", 20, "twice"},
-		{"merge.split-key", logData(put(28, words(130))), "CiMG0003.001", 28, ""},
-		{"merge.split-key", logData(put(24+148, words(40000))), "CiMG0003.001", 24 + 148, "outside its page"},
-		{"merge.split-key", logData(put(24+152, words(1))), "CiMG0003.001", 24 + 156, "before its start"},
+		{"merge.component-id", logData(put(20, dwords(0x10001))), "CiMG0003.001", 20, "twice"},
+		{"merge.split-key", logData(put(28, dwords(130))), "CiMG0003.001", 28, ""},
+		{"merge.split-key", logData(put(24+148, dwords(40000))), "CiMG0003.001", 24 + 148, "outside its page"},
+		{"merge.split-key", logData(put(24+152, dwords(1))), "CiMG0003.001", 24 + 156, "before its start"},
 	} {
 		fired[tc.rule] = true
 		t.Run(tc.rule, func(t *testing.T) {

@@ -12,13 +12,13 @@ import (
 
 func serverTableSet() decodetest.Files {
 	row := func(component, index, kind, maxDocID uint32) []byte {
-		return words(component, index, IndexServer<<16|kind, maxDocID, 0, 7, 7, 0)
+		return dwords(component, index, IndexServer<<16|kind, maxDocID, 0, 7, 7, 0)
 	}
 	return newSet("INDEX", IndexServer, nil, row(0, 0x10000, 4, 0), row(0x10003, 0x10003, 1, 90), row(0x10002, 0xFFFF0000, 2, 50), row(0xFFFFFFFF, 0xFFFE0000, 11, 0))
 }
 
 func freshLogSet(stem string) decodetest.Files {
-	return newSet(stem, IndexServer, nil, words(9, 0x10003), words(4, 0xFFFF00FE), words(7, 0x10005), words(2, 0xFFFF00FF))
+	return newSet(stem, IndexServer, nil, dwords(9, 0x10003), dwords(4, 0xFFFF00FE), dwords(7, 0x10005), dwords(2, 0xFFFF00FF))
 }
 
 func TestRealServerTableAndFreshLog(t *testing.T) {
@@ -55,7 +55,7 @@ func TestServerTableGivesHints(t *testing.T) {
 
 func TestFreshLogIsKnownByItsBytes(t *testing.T) {
 	const name = "cifl0001.001"
-	checksummed := newSet("cifl0001", 0x3B, nil, fixed(words(9, 0x10003)), fixed(words(4, 0x10003)))
+	checksummed := newSet("cifl0001", 0x3B, nil, fixed(dwords(9, 0x10003)), fixed(dwords(4, 0x10003)))
 	for i, c := range []struct {
 		files decodetest.Files
 		is    bool
@@ -63,7 +63,7 @@ func TestFreshLogIsKnownByItsBytes(t *testing.T) {
 		{freshLogSet("cifl0001"), true},
 		{without(freshLogSet("cifl0001"), "cifl0001.000"), true},
 		{newSet("cifl0001", IndexServer, nil).With(name, cut(0)), true},
-		{newSet("cifl0001", IndexServer, nil, words(1, 2, 3)), false},
+		{newSet("cifl0001", IndexServer, nil, dwords(1, 2, 3)), false},
 		{checksummed, false},
 		{without(checksummed, "cifl0001.000"), false},
 	} {
@@ -81,7 +81,7 @@ func TestFreshLogIsKnownByItsBytes(t *testing.T) {
 func TestReadFreshLog(t *testing.T) {
 	sound := freshLogSet("CiFLfffd")
 	two := maps.Clone(sound)
-	maps.Copy(two, newSet("ciflfffc", IndexServer, nil, words(7, 0x10001)))
+	maps.Copy(two, newSet("ciflfffc", IndexServer, nil, dwords(7, 0x10001)))
 	for name, c := range map[string]struct {
 		files decodetest.Files
 		want  []FreshRecord
@@ -91,7 +91,7 @@ func TestReadFreshLog(t *testing.T) {
 		"one copy zeroed": {sound.With("CiFLfffd.001", put(0, make([]byte, 512))), []FreshRecord{{7, 0x10005}}},
 		"one copy cut":    {sound.With("CiFLfffd.001", cut(10)), []FreshRecord{{7, 0x10005}}},
 		"copies differ":   {sound.With("CiFLfffd.001", flip(20, 2)), []FreshRecord{{7, 0}}},
-		"false id":        {sound.With("CiFLfffd.001", put(8, words(7))), []FreshRecord{{7, 0}, {7, 0x10005}}},
+		"false id":        {sound.With("CiFLfffd.001", put(8, dwords(7))), []FreshRecord{{7, 0}, {7, 0x10005}}},
 		"interrupted":     {sound.With("CiFLfffd.000", flip(12, 1)).With("CiFLfffd.002", flip(20, 2)), []FreshRecord{{7, 0x10005}}},
 		"two logs":        {two, []FreshRecord{{7, 0x10001}, {7, 0x10005}}},
 	} {

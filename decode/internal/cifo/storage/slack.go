@@ -3,6 +3,7 @@ package storage
 import (
 	"cifoscope/annotate"
 	"cifoscope/decode/internal/cursor"
+	"cifoscope/internal/words"
 )
 
 // staleReach is how many bytes of slack are searched for stale records. Files
@@ -41,11 +42,11 @@ func (d *data) slack(c *cursor.Cursor, f *annotate.Field, end int64) {
 		c.Slack(f, (end-start)<<3)
 		return
 	}
-	found := cursor.Plural(count, "stale record")
+	found := words.Count(count, "stale record")
 	c.Report(annotate.Finding{Rule: staleRecords, Span: first, Stored: uint64(count), Detail: found})
 	pieces := &cursor.Sequence[struct{}]{Noun: "pieces", Step: func(c *cursor.Cursor, _ *struct{}) bool { return d.slackPiece(c, limit) }}
 	c.Branch(f, annotate.Bytes(start, end-start), func(c *cursor.Cursor) { cursor.List(c, pieces, &struct{}{}) })
-	c.Label(cursor.Size(end-start) + " · " + found)
+	c.Label(words.Size(end-start) + " · " + found)
 	c.MoveTo(end << 3)
 }
 

@@ -9,6 +9,7 @@ import (
 	"cifoscope/annotate"
 	"cifoscope/decode/internal/cursor"
 	"cifoscope/decode/internal/format"
+	"cifoscope/internal/words"
 )
 
 // SparseFormat is a data file of a sparse array.
@@ -188,7 +189,7 @@ func (a *array) body(j judge, first, size int64) string {
 		}
 	}
 	c.Close()
-	summary := cursor.Plural(int64(runs), "run")
+	summary := words.Count(runs, "run")
 	c.Label(summary)
 
 	starts[runs] = first + blockDocs
@@ -200,7 +201,7 @@ func (a *array) body(j judge, first, size int64) string {
 	}
 	c.Slack(cursor.NotDecoded, end-c.Pos())
 	c.Close()
-	c.Describe(func() string { return cursor.Plural((size-bitmapsSize)/4, "value") })
+	c.Describe(func() string { return words.Count((size-bitmapsSize)/4, "value") })
 	return summary
 }
 

@@ -122,7 +122,7 @@ func TestReadsPastDamageWithoutAHeader(t *testing.T) {
 func TestSlack(t *testing.T) {
 	stale := slices.Concat([]byte("left in memory.."), tableRow(0x10009, 0x10009, Shadow, 5))
 	files := newTable().With("INDEX.001", func(b []byte) []byte { return slices.Concat(stale, b)[:allotment] }).
-		With("INDEX.000", put(0x18, words(uint32(len(stale)))))
+		With("INDEX.000", put(0x18, dwords(uint32(len(stale)))))
 	d := decode(t, files, "INDEX.001")
 	d.Clean(t)
 	if got := summaries(d.Named("Stale record")); len(got) != 1 || !strings.HasPrefix(got[0], "shadow 00010009") || len(d.Named("CIndexRecord")) != 6 {
@@ -142,19 +142,19 @@ func TestSlack(t *testing.T) {
 }
 
 func TestOlderVersions(t *testing.T) {
-	record := func(n uint32) []byte { return fixed(words(n, 0x1234, 0x5678, 0, 0, 0, 0, 0, 0)) }
+	record := func(n uint32) []byte { return fixed(dwords(n, 0x1234, 0x5678, 0, 0, 0, 0, 0, 0)) }
 	search := newSet("CiST0000", 0x42, nil, record(1), record(2), record(3))
 	for _, tc := range []struct {
 		files   decodetest.Files
 		name    string
 		records int
 	}{
-		{newSet("CiSP0000", 0x20, nil, words(5, 6), words(8, 9)), "CiSP0000.001", 2},
+		{newSet("CiSP0000", 0x20, nil, dwords(5, 6), dwords(8, 9)), "CiSP0000.001", 2},
 		{search, "CiST0000.001", 3},
 		{without(search, "CiST0000.000"), "CiST0000.001", 3},
 		{newSet("CiPT0000", 0x44, nil, record(1), record(2), record(3), []byte("another shape")), "CiPT0000.001", 3},
 		{newSet("CiPT0000", 0x44, nil, record(1), record(2), record(3), bytes.Repeat([]byte("shape"), 8)), "CiPT0000.001", 3},
-		{newSet("CiDL0001", 0x3B, nil, words(5, 6, 7), words(8, 9, 1)), "CiDL0001.001", 2},
+		{newSet("CiDL0001", 0x3B, nil, dwords(5, 6, 7), dwords(8, 9, 1)), "CiDL0001.001", 2},
 		{newSet("CiFL0001", 0x3B, nil).With("CiFL0001.001", cut(0)), "CiFL0001.001", 0},
 	} {
 		d := decode(t, tc.files, tc.name)
@@ -168,7 +168,7 @@ func TestOlderVersions(t *testing.T) {
 func TestSniffClaimsNoNoise(t *testing.T) {
 	noise := make([]byte, allotment)
 	_, _ = rand.NewChaCha8([32]byte{}).Read(noise)
-	for _, data := range [][]byte{noise, make([]byte, allotment), bytes.Repeat([]byte{0xFF}, 4096), bytes.Repeat(words(4), 1024), bytes.Repeat(words(1), 1024)} {
+	for _, data := range [][]byte{noise, make([]byte, allotment), bytes.Repeat([]byte{0xFF}, 4096), bytes.Repeat(dwords(4), 1024), bytes.Repeat(dwords(1), 1024)} {
 		if ids := strongest(data); ids != nil {
 			t.Errorf("% x… is claimed by %v", data[:8], ids)
 		}

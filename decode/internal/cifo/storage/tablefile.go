@@ -7,6 +7,7 @@ import (
 	"cifoscope/decode/internal/cifo/bitstream"
 	"cifoscope/decode/internal/cursor"
 	"cifoscope/decode/internal/format"
+	"cifoscope/internal/words"
 )
 
 // TableFormat is a data file of the index table.
@@ -24,7 +25,7 @@ var TableFormat = &format.Format{
 func tableVersion(d *data) (version uint16, evidence string) {
 	if first, count := sniffFixed(d, tableShape); count > 0 {
 		version = parseIndexRecord(first).Version
-		return version, fmt.Sprintf("starts with %s of 36 bytes, with good checksums and version %s", cursor.Plural(count, "index record"), versionName(version))
+		return version, fmt.Sprintf("starts with %s of 36 bytes, with good checksums and version %s", words.Count(count, "index record"), versionName(version))
 	}
 	if serverRecords(d.head(2*serverRecordSize)) == 2 {
 		return IndexServer, "starts with index records of 32 bytes, with version " + versionName(IndexServer)
@@ -111,7 +112,7 @@ func (r IndexRecord) summary() string {
 	case r.IsComponent():
 		return fmt.Sprintf("%s %08X · version 0x%X · DocIDMax %d", r.Type, r.IndexID, r.Version, r.MaxDocID)
 	case r.Type == KeyList:
-		return "the master has " + cursor.Plural(int64(r.MaxDocID), "key")
+		return "the master has " + words.Count(r.MaxDocID, "key")
 	case r.Type == Deleted && validID(r.ComponentID):
 		return fmt.Sprintf("deleted record · once component %08X with DocIDMax %d", r.ComponentID, r.MaxDocID)
 	}

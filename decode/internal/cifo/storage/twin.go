@@ -6,7 +6,7 @@ import (
 	"math/bits"
 	"strings"
 
-	"cifoscope/decode/internal/cursor"
+	"cifoscope/internal/words"
 )
 
 // twin returns the bytes that the other copy has in place of n bytes at an
@@ -67,7 +67,7 @@ func differingBits(a, b []byte, at int64) string {
 		}
 	}
 	if count > named {
-		return cursor.Plural(count, "bit") + ", from " + places[0]
+		return words.Count(count, "bit") + ", from " + places[0]
 	}
-	return cursor.Plural(count, "bit") + ": " + strings.Join(places, ", ")
+	return words.Count(count, "bit") + ": " + strings.Join(places, ", ")
 }

@@ -6,6 +6,7 @@ import (
 	"cifoscope/annotate"
 	"cifoscope/decode/internal/cursor"
 	"cifoscope/decode/internal/format"
+	"cifoscope/internal/words"
 )
 
 const (
@@ -39,7 +40,7 @@ var tableUserFormat = userFormat{compared: []int64{4, 8, 16}, decode: func(j jud
 	compilation := c.U32(compilationID)
 	c.Slack(userReserved, 32)
 	j.expect(badInitialized, uint64(c.U32(initialized)), 1)
-	return fmt.Sprintf("%s · scope compilation %08X", cursor.Plural(int64(merges), "master merge"), compilation)
+	return fmt.Sprintf("%s · scope compilation %08X", words.Count(merges, "master merge"), compilation)
 }}
 
 var logUser = &cursor.Declarations{Title: "User header of a merge log"}
@@ -114,7 +115,7 @@ func logUserFormat(in *format.Input) *userFormat {
 				j.flag(badIndexVersion, uint64(version), 0)
 			}
 		}
-		return cursor.Plural(int64(sources), "source") + " · " + cursor.Plural(int64(keys), "key") + " written"
+		return words.Count(sources, "source") + " · " + words.Count(keys, "key") + " written"
 	}
 	return user
 }

@@ -8,6 +8,7 @@ import (
 	"cifoscope/annotate"
 	"cifoscope/decode/internal/cursor"
 	"cifoscope/decode/internal/fast/xmltext"
+	"cifoscope/internal/words"
 )
 
 var (
@@ -97,7 +98,7 @@ func (s *store) groupNames(groups []membership) string {
 	case len(groups) == 0:
 		return "in no group"
 	case len(groups) > 8:
-		return "in " + cursor.Plural(int64(len(groups)), "group")
+		return "in " + words.Count(len(groups), "group")
 	}
 	names := make([]string, len(groups))
 	for i, m := range groups {
@@ -113,11 +114,11 @@ func (s *store) totals(memberships int) string {
 			counts[p.kind]++
 		}
 	}
-	text := cursor.Plural(counts["user"], "user") + ", " + cursor.Plural(counts["group"], "group") + ", "
+	text := words.Count(counts["user"], "user") + ", " + words.Count(counts["group"], "group") + ", "
 	if n := counts["unknown"]; n > 0 {
-		text += cursor.Number(n) + " of unknown type, "
+		text += words.Number(n) + " of unknown type, "
 	}
-	text += cursor.Plural(int64(memberships), "membership")
+	text += words.Count(memberships, "membership")
 	if s.stopped != "" {
 		text += " · " + s.stopped
 	}

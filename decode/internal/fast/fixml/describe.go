@@ -8,6 +8,7 @@ import (
 	"cifoscope/annotate"
 	"cifoscope/decode/internal/cursor"
 	"cifoscope/decode/internal/fast/xmltext"
+	"cifoscope/internal/words"
 )
 
 // The summaries of folded elements.
@@ -78,7 +79,7 @@ func describeAccess(v xmltext.Value) string {
 	}
 	for i, kind := range []*annotate.Field{allowField, denyField, accessField} {
 		if n := counts[kind]; n > 0 {
-			parts = append(parts, cursor.Number(n)+[]string{" allowed", " denied", " other"}[i])
+			parts = append(parts, words.Number(n)+[]string{" allowed", " denied", " other"}[i])
 		}
 	}
 	if !v.Whole {

@@ -16,6 +16,7 @@ import (
 
 	"cifoscope/annotate"
 	"cifoscope/decode/internal/cursor"
+	"cifoscope/internal/words"
 )
 
 const magic = "\x1F\x8B\x08"
@@ -192,7 +193,7 @@ func (s *stream) keep(p []byte) error {
 		return fmt.Errorf("cannot keep the inflated bytes in a temporary file: %w", err)
 	}
 	if s.out.size > s.size {
-		return fmt.Errorf("%w of %s", ErrTooLarge, cursor.Size(s.size))
+		return fmt.Errorf("%w of %s", ErrTooLarge, words.Size(s.size))
 	} else if s.out.size > s.ratioFrom && s.out.size/s.ratio > s.in.offset {
 		return fmt.Errorf("%w of %d times its stored size", ErrTooLarge, s.ratio)
 	}

@@ -8,6 +8,7 @@ import (
 
 	"cifoscope/annotate"
 	"cifoscope/decode/internal/cursor"
+	"cifoscope/internal/words"
 )
 
 const (
@@ -71,9 +72,9 @@ func (s *store) text(c *cursor.Cursor, length, f *annotate.Field, room int64, li
 	}
 	c.Describe(func() string {
 		if dirty {
-			return fmt.Sprintf("%s · not zero: %.200q", cursor.Size(room-n), bytes.Trim(rest, "\x00"))
+			return fmt.Sprintf("%s · not zero: %.200q", words.Size(room-n), bytes.Trim(rest, "\x00"))
 		}
-		return cursor.Size(room-n) + " · zeros"
+		return words.Size(room-n) + " · zeros"
 	})
 }
 

@@ -6,6 +6,7 @@ import (
 
 	"cifoscope/annotate"
 	"cifoscope/decode/internal/cursor"
+	"cifoscope/internal/words"
 )
 
 // A survey checks what no single record shows. It visits each record a fixed
@@ -37,7 +38,7 @@ func (s *store) table(c *cursor.Cursor) {
 	c.Label(population)
 	if v.longest > 0 {
 		c.Aside(longestField)
-		c.Label(fmt.Sprintf("%s, from bucket %d", cursor.Plural(v.longest, "record"), v.longestAt))
+		c.Label(fmt.Sprintf("%s, from bucket %d", words.Count(v.longest, "record"), v.longestAt))
 		c.Point("", s.offset(v.longestAt)<<3)
 	}
 }
@@ -139,12 +140,12 @@ func (v *survey) census(sieves []*sieve) (totals string) {
 			deleted++
 		}
 	}
-	totals = cursor.Plural(kinds[userType], "user") + ", " + cursor.Plural(kinds[groupType], "group")
+	totals = words.Count(kinds[userType], "user") + ", " + words.Count(kinds[groupType], "group")
 	if n := kinds[unknownType]; n > 0 {
-		totals += ", " + cursor.Number(n) + " of unknown type"
+		totals += ", " + words.Number(n) + " of unknown type"
 	}
 	if deleted > 0 {
-		totals += ", " + cursor.Number(deleted) + " deleted"
+		totals += ", " + words.Number(deleted) + " deleted"
 	}
 	return totals
 }

@@ -14,6 +14,7 @@ import (
 	"cifoscope/annotate"
 	"cifoscope/decode/internal/cursor"
 	"cifoscope/decode/internal/format"
+	"cifoscope/internal/words"
 )
 
 // Format is the user store.
@@ -122,7 +123,7 @@ func open(ctx context.Context, in *format.Input) (*format.Decoder, error) {
 		header(c).flagCut(c)
 	}}
 	if in.Size >= headerSize {
-		d.Parameters = format.Fixed(format.Parameter{Name: "record size", Value: cursor.Plural(s.recordSize, "byte"), Source: "from the header"})
+		d.Parameters = format.Fixed(format.Parameter{Name: "record size", Value: words.Count(s.recordSize, "byte"), Source: "from the header"})
 	}
 	return d, nil
 }
@@ -133,7 +134,7 @@ func decode(c *cursor.Cursor) {
 	c.Slack(reservedField, headerSize<<3-c.Pos())
 	c.Close()
 	c.Describe(func() string {
-		return fmt.Sprintf("%s · records of 17 + %d + %d + 12 × %d = %s", cursor.Plural(s.buckets, "bucket"), s.idRoom, s.nameRoom, s.parents, cursor.Plural(s.recordSize, "byte"))
+		return fmt.Sprintf("%s · records of 17 + %d + %d + 12 × %d = %s", words.Count(s.buckets, "bucket"), s.idRoom, s.nameRoom, s.parents, words.Count(s.recordSize, "byte"))
 	})
 	if s.flagCut(c); s.size <= headerSize {
 		return
@@ -152,7 +153,7 @@ func (s *store) flagCut(c *cursor.Cursor) {
 	case s.size < headerSize:
 		c.FlagCut("the header is not whole")
 	case s.records < s.buckets:
-		c.FlagCut(fmt.Sprintf("it holds %s of the %s that the header calls for", cursor.Number(s.records), cursor.Plural(s.buckets, "bucket")))
+		c.FlagCut(fmt.Sprintf("it holds %s of the %s that the header calls for", words.Number(s.records), words.Count(s.buckets, "bucket")))
 	case s.isCut():
 		c.FlagCut("the last record is not whole")
 	}
@@ -167,6 +168,6 @@ func (s *store) section(c *cursor.Cursor, f *annotate.Field, noun string, first,
 	c.Branch(f, span, func(c *cursor.Cursor) {
 		cursor.Array(c, noun+"s", n, s.recordSize<<3, func(c *cursor.Cursor, i int64) { s.record(c, first+i) })
 	})
-	c.Label(cursor.Plural(n, noun))
+	c.Label(words.Count(n, noun))
 	c.MoveTo(span.End())
 }

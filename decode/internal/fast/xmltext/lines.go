@@ -5,6 +5,7 @@ import (
 	"sync"
 
 	"cifoscope/decode/internal/cursor"
+	"cifoscope/internal/words"
 )
 
 // A position counts the line ends before an offset, and the characters since.
@@ -39,7 +40,7 @@ func (f *File) where(c *cursor.Cursor, offset int64) string {
 		n := int(min(offset-p.offset, lineStride-(p.offset-f.start)%lineStride))
 		raw := f.src.Head(p.offset, n)
 		if len(raw) < n || c.Context().Err() != nil {
-			return "offset " + cursor.Number(offset)
+			return "offset " + words.Number(offset)
 		}
 		if p.advance(&f.charset, raw); p.offset == f.start+int64(len(l.marks))*lineStride {
 			l.marks = append(l.marks, p)

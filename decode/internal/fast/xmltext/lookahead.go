@@ -8,6 +8,7 @@ import (
 
 	"cifoscope/annotate"
 	"cifoscope/decode/internal/cursor"
+	"cifoscope/internal/words"
 )
 
 // Looking ahead, for checks and summaries. It moves nothing, and raises no findings.
@@ -132,11 +133,11 @@ func (e *Element) Count(c *cursor.Cursor, noun string) string {
 	var n int64
 	for child := range e.Children(c, Glance) {
 		if child == nil {
-			return "at least " + cursor.Plural(n, noun)
+			return "at least " + words.Count(n, noun)
 		}
 		n++
 	}
-	return cursor.Plural(n, noun)
+	return words.Count(n, noun)
 }
 
 // List words the first few children, each by word.

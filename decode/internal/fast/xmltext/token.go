@@ -7,6 +7,7 @@ import (
 
 	"cifoscope/annotate"
 	"cifoscope/decode/internal/cursor"
+	"cifoscope/internal/words"
 )
 
 const (
@@ -87,7 +88,7 @@ func (f *File) next(c *cursor.Cursor, name []byte, cdata int64, t *token) *fault
 		case all:
 			return f.final(cursor.Truncated, t.at, "")
 		case look == maxToken:
-			cause := fmt.Sprintf("refused: a tag, comment or DOCTYPE is longer than the limit of %s characters", cursor.Number(maxToken))
+			cause := fmt.Sprintf("refused: a tag, comment or DOCTYPE is longer than the limit of %s characters", words.Number(maxToken))
 			return &fault{pastLimit, t.at, cause, t.at + int64(len(raw))}
 		}
 	}

@@ -8,10 +8,11 @@ import (
 	"strings"
 
 	"cifoscope/annotate"
+	"cifoscope/internal/words"
 	"cifoscope/ui/internal/blocks"
 	"cifoscope/ui/internal/canvas"
+	"cifoscope/ui/internal/label"
 	"cifoscope/ui/internal/theme"
-	"cifoscope/ui/internal/words"
 )
 
 const (
@@ -202,11 +203,11 @@ func (s Scene) remark(more bool) canvas.Line {
 	first, last := s.Span.Start, s.Span.End()-1
 	switch {
 	case more:
-		return canvas.Styled("part of "+words.Length(s.Span), theme.Muted.Plain())
-	case !words.InStream(s.Span):
+		return canvas.Styled("part of "+label.Length(s.Span), theme.Muted.Plain())
+	case !label.InStream(s.Span):
 		return nil
-	case first/words.PageBits(s.Span) != last/words.PageBits(s.Span):
-		return canvas.Styled(fmt.Sprintf("crosses from page %d to %d", first/words.PageBits(s.Span), last/words.PageBits(s.Span)), theme.Flag.Plain())
+	case first/label.PageBits(s.Span) != last/label.PageBits(s.Span):
+		return canvas.Styled(fmt.Sprintf("crosses from page %d to %d", first/label.PageBits(s.Span), last/label.PageBits(s.Span)), theme.Flag.Plain())
 	case first/32 != last/32:
 		return canvas.Styled("crosses a DWORD", theme.Muted.Plain())
 	}

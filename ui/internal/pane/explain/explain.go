@@ -9,14 +9,15 @@ import (
 
 	"cifoscope/annotate"
 	"cifoscope/decode"
+	"cifoscope/internal/words"
 	"cifoscope/ui/internal/canvas"
 	"cifoscope/ui/internal/casefile"
 	"cifoscope/ui/internal/damage"
 	"cifoscope/ui/internal/keys"
+	"cifoscope/ui/internal/label"
 	"cifoscope/ui/internal/pane/list"
 	"cifoscope/ui/internal/theme"
 	"cifoscope/ui/internal/tree"
-	"cifoscope/ui/internal/words"
 )
 
 const (
@@ -61,7 +62,7 @@ func (p *Pane) Draw(a canvas.Area, s Scene) {
 		frame.Title, frame.Detail, compose = s.File.Detection.Format.Title, s.File.Detection.Format.Section, s.file
 	default:
 		frame.Title, frame.Detail = s.Item.Field.Name, s.Item.Field.Section
-		frame.Foot = canvas.Styled(words.Place(s.Item.Span), theme.Muted.Plain())
+		frame.Foot = canvas.Styled(label.Place(s.Item.Span), theme.Muted.Plain())
 	}
 	p.Text.Draw(a, frame, compose)
 }

@@ -6,9 +6,9 @@ import (
 	"strings"
 
 	"cifoscope/decode"
+	"cifoscope/internal/words"
 	"cifoscope/ui/internal/canvas"
 	"cifoscope/ui/internal/theme"
-	"cifoscope/ui/internal/words"
 )
 
 // file explains the root: the format, how it was told, and the parameters.

@@ -7,10 +7,11 @@ import (
 	"image"
 
 	"cifoscope/annotate"
+	"cifoscope/internal/words"
 	"cifoscope/ui/internal/canvas"
 	"cifoscope/ui/internal/damage"
+	"cifoscope/ui/internal/label"
 	"cifoscope/ui/internal/theme"
-	"cifoscope/ui/internal/words"
 )
 
 // A Scene is what the strip shows.
@@ -80,7 +81,7 @@ func (p *Pane) Draw(a canvas.Area, s Scene) {
 
 func (s Scene) label(offset int64) string {
 	if s.Paged {
-		return fmt.Sprintf("page %s of %s", words.Number(offset/words.PageBytes), words.Number((s.Size+words.PageBytes-1)/words.PageBytes))
+		return fmt.Sprintf("page %s of %s", words.Number(offset/label.PageBytes), words.Number((s.Size+label.PageBytes-1)/label.PageBytes))
 	}
 	return fmt.Sprintf("0x%X of 0x%X", offset, s.Size)
 }

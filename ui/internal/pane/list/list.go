@@ -4,10 +4,10 @@ package list
 import (
 	"image"
 
+	"cifoscope/internal/words"
 	"cifoscope/ui/internal/canvas"
 	"cifoscope/ui/internal/keys"
 	"cifoscope/ui/internal/theme"
-	"cifoscope/ui/internal/words"
 )
 
 // A Pane shows the rows around a cursor. It holds none of them.
@@ -63,7 +63,7 @@ func Position(cursor, rows int) canvas.Line {
 	if rows == 0 {
 		return nil
 	}
-	return canvas.Styled(words.Number(int64(cursor+1))+" of "+words.Number(int64(rows)), theme.Muted.Plain())
+	return canvas.Styled(words.Number(cursor+1)+" of "+words.Number(rows), theme.Muted.Plain())
 }
 
 // Draw draws a frame, and calls draw for each row in view.

@@ -7,13 +7,14 @@ import (
 	"slices"
 
 	"cifoscope/decode"
+	"cifoscope/internal/words"
 	"cifoscope/ui/internal/canvas"
 	"cifoscope/ui/internal/keys"
+	"cifoscope/ui/internal/label"
 	"cifoscope/ui/internal/pane/explain"
 	"cifoscope/ui/internal/pane/list"
 	"cifoscope/ui/internal/shell"
 	"cifoscope/ui/internal/theme"
-	"cifoscope/ui/internal/words"
 )
 
 const (
@@ -102,7 +103,7 @@ func (s *Screen) verdictLines(a canvas.Area) (lines []canvas.Line) {
 	case len(s.catalog.Files) == 0:
 		add("·", theme.Muted, "There is no file to check here. A subfolder is checked when it is opened.", theme.Muted.Plain())
 	case s.check.Running():
-		add("…", theme.Info, "Checking: "+words.Percent(s.check.Share())+". Files can be opened meanwhile.", theme.Info.Plain())
+		add("…", theme.Info, "Checking: "+label.Percent(s.check.Share())+". Files can be opened meanwhile.", theme.Info.Plain())
 	case s.report == nil:
 		add("!", theme.Warn, "There is no verdict: the check was stopped. "+keys.Reload.Label()+" starts it again.", theme.Warn.Plain())
 	default:
@@ -159,7 +160,7 @@ func (s *Screen) drawComponent(row canvas.Area, i int) {
 	}
 	line := canvas.Line{sign}.Add(" "+c.ID, theme.Text.Bold()).Add(fmt.Sprintf(" %-*s", roleWidth, c.Role), theme.Accent.Plain()).
 		Add(fmt.Sprintf(" %-4s %9s  ", version, words.Size(c.Size)), theme.Muted.Plain()).Add(documents, theme.Value.Plain())
-	if limit := " · ids up to " + words.Number(int64(c.DocIDMax)); c.DocIDMax != 0 && row.MeasureLine(line)+row.Measure(limit) <= row.Width() {
+	if limit := " · ids up to " + words.Number(c.DocIDMax); c.DocIDMax != 0 && row.MeasureLine(line)+row.Measure(limit) <= row.Width() {
 		line = line.Add(limit, theme.Muted.Plain())
 	}
 	row.PutLine(0, 0, line)

@@ -7,10 +7,10 @@ import (
 
 	"cifoscope/decode"
 	"cifoscope/ui/internal/keys"
+	"cifoscope/ui/internal/label"
 	"cifoscope/ui/internal/pane/list"
 	"cifoscope/ui/internal/screen/file"
 	"cifoscope/ui/internal/shell"
-	"cifoscope/ui/internal/words"
 )
 
 // rows counts the rows of the list of files, which starts with the subfolders.
@@ -173,7 +173,7 @@ func (s *Screen) copy() {
 	case main.Cursor >= rows:
 	case s.showFindings:
 		f := s.check.Findings[main.Cursor]
-		s.sh.Copy(words.Finding(filepath.Base(f.File), f))
+		s.sh.Copy(label.Finding(filepath.Base(f.File), f))
 	default:
 		s.sh.Copy(s.path(s.name(main.Cursor)))
 	}

@@ -5,12 +5,13 @@ import (
 	"path/filepath"
 
 	"cifoscope/decode"
+	"cifoscope/internal/words"
 	"cifoscope/ui/internal/canvas"
 	"cifoscope/ui/internal/keys"
+	"cifoscope/ui/internal/label"
 	"cifoscope/ui/internal/pane/list"
 	"cifoscope/ui/internal/shell"
 	"cifoscope/ui/internal/theme"
-	"cifoscope/ui/internal/words"
 )
 
 const (
@@ -116,7 +117,7 @@ func (s *Screen) textFrame() canvas.Frame {
 	}
 	if d, word := s.text.word(); word != nil && frame.Focused {
 		frame.Foot = canvas.Styled(fmt.Sprintf("position %d · %s at 0x%X in %s",
-			word.Position, words.Length(word.Span), word.Span.First()>>3, filepath.Base(d.File)), theme.Muted.Plain())
+			word.Position, label.Length(word.Span), word.Span.First()>>3, filepath.Base(d.File)), theme.Muted.Plain())
 	}
 	return frame
 }

@@ -5,9 +5,9 @@ import (
 	"fmt"
 	"strings"
 
+	"cifoscope/ui/internal/label"
 	"cifoscope/ui/internal/shell"
 	"cifoscope/ui/internal/task"
-	"cifoscope/ui/internal/words"
 )
 
 // copy copies the selected field in words or, from the hex pane, its bytes.
@@ -18,7 +18,7 @@ func (s *Screen) copy() {
 		if it.Encoding != nil {
 			text += fmt.Sprintf(" [0x%X]", it.Value)
 		}
-		s.sh.Copy(strings.TrimSuffix(text, " = ") + ", " + words.Place(it.Span))
+		s.sh.Copy(strings.TrimSuffix(text, " = ") + ", " + label.Place(it.Span))
 		return
 	}
 	from, to := s.selection().Extent()

@@ -5,8 +5,10 @@ import (
 	"strings"
 
 	"cifoscope/annotate"
+	"cifoscope/internal/words"
 	"cifoscope/ui/internal/canvas"
 	"cifoscope/ui/internal/keys"
+	"cifoscope/ui/internal/label"
 	"cifoscope/ui/internal/pane/bits"
 	"cifoscope/ui/internal/pane/explain"
 	"cifoscope/ui/internal/pane/fields"
@@ -15,7 +17,6 @@ import (
 	"cifoscope/ui/internal/shell"
 	"cifoscope/ui/internal/theme"
 	"cifoscope/ui/internal/tree"
-	"cifoscope/ui/internal/words"
 )
 
 // Draw implements shell.Screen.
@@ -67,7 +68,7 @@ func (s *Screen) tints() (tints []hex.Tint) {
 }
 
 func (s *Screen) paged() bool {
-	return slices.ContainsFunc(s.tree.Root.Kids, func(it *tree.Item) bool { return words.InStream(it.Span) })
+	return slices.ContainsFunc(s.tree.Root.Kids, func(it *tree.Item) bool { return label.InStream(it.Span) })
 }
 
 func (s *Screen) drawHeader(a canvas.Area) {

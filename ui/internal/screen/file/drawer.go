@@ -5,12 +5,12 @@ import (
 
 	"cifoscope/ui/internal/canvas"
 	"cifoscope/ui/internal/keys"
+	"cifoscope/ui/internal/label"
 	"cifoscope/ui/internal/pane/list"
 	"cifoscope/ui/internal/search"
 	"cifoscope/ui/internal/shell"
 	"cifoscope/ui/internal/task"
 	"cifoscope/ui/internal/theme"
-	"cifoscope/ui/internal/words"
 )
 
 // A listing is places of the file that a drawer lists.
@@ -104,7 +104,7 @@ func (l findingList) place(i int) search.Place { return search.AtSpan(l.listed.A
 
 func (l findingList) act(a keys.Action, i int) bool {
 	if spot := l.listed.All()[i]; a == keys.Copy {
-		l.sh.Copy(words.Finding(l.sh.NameOf(l.file.Path()), spot.Finding))
+		l.sh.Copy(label.Finding(l.sh.NameOf(l.file.Path()), spot.Finding))
 	}
 	return a == keys.Copy
 }

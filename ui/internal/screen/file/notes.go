@@ -11,12 +11,12 @@ import (
 	"cifoscope/ui/internal/canvas"
 	"cifoscope/ui/internal/casefile"
 	"cifoscope/ui/internal/keys"
+	"cifoscope/ui/internal/label"
 	"cifoscope/ui/internal/pane/explain"
 	"cifoscope/ui/internal/search"
 	"cifoscope/ui/internal/shell"
 	"cifoscope/ui/internal/task"
 	"cifoscope/ui/internal/theme"
-	"cifoscope/ui/internal/words"
 )
 
 // A notebook is the notes on the file as it is on disk. It never sees a flip.
@@ -123,7 +123,7 @@ func (s *Screen) askNote() {
 			return
 		}
 	}
-	s.sh.Ask(shell.Prompt{Label: "Note on " + cmp.Or(field, words.Length(span)), Hint: "leave it empty for a bookmark", Done: func(text string, _ int) {
+	s.sh.Ask(shell.Prompt{Label: "Note on " + cmp.Or(field, label.Length(span)), Hint: "leave it empty for a bookmark", Done: func(text string, _ int) {
 		s.anchor = nil
 		s.changeNotes("Saved in", func(store *casefile.Store, f *casefile.File) error {
 			_, err := store.Add(f, span, field, text)
@@ -152,7 +152,7 @@ func (l noteList) count() int { return len(l.notes.list) }
 func (l noteList) line(i int) canvas.Line {
 	note := l.notes.list[i]
 	return canvas.Styled("◆ ", theme.Noted.Plain()).Add(l.offsetColumn(note.Span.First()>>3), theme.Muted.Plain()).
-		Add(cmp.Or(note.Field, words.Length(note.Span))+"  ", theme.Value.Plain()).Add(explain.NoteText(note), theme.Text.Plain())
+		Add(cmp.Or(note.Field, label.Length(note.Span))+"  ", theme.Value.Plain()).Add(explain.NoteText(note), theme.Text.Plain())
 }
 
 func (l noteList) place(i int) search.Place {
