@@ -25,7 +25,7 @@ func (l *Layout) FileBit(i int64) int64 {
 	if l == nil {
 		return i
 	}
-	return l.place(l.mirror(i>>3))<<3 | i&7
+	return l.offset(l.mirror(i>>3))<<3 | i&7
 }
 
 // Index is the inverse of FileBit. For a file bit outside the sequence it
@@ -56,8 +56,8 @@ func (l *Layout) mirror(b int64) int64 {
 	return b + l.Word - 1 - 2*(b%l.Word)
 }
 
-// place returns the file offset of the b-th byte that the sequence takes.
-func (l *Layout) place(b int64) int64 {
+// offset returns the file offset of the b-th byte that the sequence takes.
+func (l *Layout) offset(b int64) int64 {
 	if l.Period == 0 {
 		return b
 	}
@@ -176,7 +176,7 @@ func (l *Layout) run(i, end int64) Run {
 	case word == 0:
 		return Run{l.FileBit(i), n}
 	case l.Opaque && i%word == 0 && n >= word:
-		return Run{l.place(i>>3) << 3, n - n%word}
+		return Run{l.offset(i>>3) << 3, n - n%word}
 	}
 	return Run{l.FileBit(i), min(n, 8-i&7)}
 }

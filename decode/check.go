@@ -18,7 +18,7 @@ type Report struct {
 	// that has a finding. The rules between files are in the result of the file
 	// that holds the finding's span.
 	Files []Result
-	// Verdict says in plain words what is hurt and what survives: a headline, then
+	// Verdict says in plain words what is damaged and what survives: a headline, then
 	// further sentences.
 	Verdict []string
 	// Severity is that of the worst error or warning; zero if there is none.

@@ -8,6 +8,7 @@ import (
 
 	"cifoscope/annotate"
 	"cifoscope/decode/internal/rebuild"
+	"cifoscope/internal/evidence"
 )
 
 // ErrNoDocuments says that a path has no content index whose postings can be read.
@@ -99,7 +100,7 @@ func Documents(ctx context.Context, path string, open Options, filter DocumentFi
 		if r.filter.Notice == nil {
 			r.filter.Notice = func(string) {}
 		}
-		if err := r.run(annotate.WithProgress(ctx, nil), path); err != nil && !r.stopped {
+		if err := r.run(annotate.WithProgress(evidence.Protect(ctx, path), nil), path); err != nil && !r.stopped {
 			yield(Document{}, cmp.Or(ctx.Err(), err))
 		}
 	}

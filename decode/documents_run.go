@@ -16,6 +16,7 @@ import (
 	"cifoscope/decode/internal/cifo/storage"
 	"cifoscope/decode/internal/format"
 	"cifoscope/decode/internal/rebuild"
+	"cifoscope/internal/evidence"
 	"cifoscope/internal/words"
 )
 
@@ -204,7 +205,7 @@ func (r *documentRun) job(c *rebuild.Component, f *File) rebuild.Job {
 	job := rebuild.Job{
 		Index: f.decoder.Index, Source: f.src, Paging: bitstream.Signed, Unfinished: c.Standing == rebuild.Unfinished,
 		Last: rebuild.NoLast, Limit: max(r.filter.Limit-r.documents, 0), Words: !r.filter.TextOnly,
-		Temp:     rebuild.TempOutside(r.dir, !r.lone || len(r.all) > 1),
+		Temp:     evidence.NewTemp,
 		Progress: func(share float64) { r.report(int64(share * float64(f.src.Size))) },
 	}
 	if f.format == index.Older {

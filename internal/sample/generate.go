@@ -100,7 +100,7 @@ func (w *catalog) trialBytes(c *component) (int64, error) {
 // generated is made-up text that exists only as postings, drawn term by term.
 //
 // The postings are drawn twice from the same seed. The first time adds up each
-// document's length. The second deals out its positions, in steps that visit
+// document's length. The second hands out its positions, in steps that visit
 // each once, so that every position holds exactly one word.
 type generated struct {
 	zipf
@@ -114,7 +114,7 @@ type generated struct {
 	mapped     []uint32 // the ids of the documents in list
 }
 
-// slot is the length of a document's property, and the position last dealt, counted from 0.
+// slot is the length of a document's property, and the position last handed out, counted from 0.
 type slot struct{ length, at uint16 }
 
 func newGenerated(z zipf, v vocabulary, seed random, ids []uint32) *generated {
@@ -227,7 +227,7 @@ func (g *generated) lists() iter.Seq[*postings] {
 				slots[i].at = uint16(mix(uint64(i)) % uint64(max(1, slots[i].length)))
 			}
 		}
-		p, spelled := postings{positions: g.deal}, -1
+		p, spelled := postings{positions: g.handOut}, -1
 		for place, rank := range g.drawn() {
 			if place != spelled {
 				p.key, spelled = g.vocabulary.appendKey(p.key[:0], place, rank), place
@@ -247,8 +247,8 @@ func (g *generated) lists() iter.Seq[*postings] {
 	}
 }
 
-// deal hands out the next free positions of the i-th document in g.list.
-func (g *generated) deal(i int, into []uint16) uint16 {
+// handOut gives out the next free positions of the i-th document in g.list.
+func (g *generated) handOut(i int, into []uint16) uint16 {
 	s := &g.slots[g.list.property][g.list.docs[i]-1]
 	at, step, length := int(s.at), int(g.strides[s.length]), int(s.length)
 	for j := range into {

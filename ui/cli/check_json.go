@@ -94,7 +94,7 @@ func (c *checker) printReportRows(report decode.Report, t tally) {
 }
 
 func newSurvivalRow(s *decode.Survival) *survivalRow {
-	if !hurt(s) {
+	if !damaged(s) {
 		return nil
 	}
 	row := &survivalRow{nil, s.Records, s.Partial, s.Lost, s.Gaps, []lossRow{}}

@@ -172,7 +172,7 @@ func (a *app) sayErrors(ctx context.Context, f *decode.File) decode.Result {
 // sayDamage tells a file's errors and what they have cost.
 func (a *app) sayDamage(ctx context.Context, f *decode.File) error {
 	result := a.sayErrors(ctx, f)
-	if s := result.Survival; result.Err == nil && hurt(s) {
+	if s := result.Survival; result.Err == nil && damaged(s) {
 		for _, l := range s.Losses[:min(len(s.Losses), shownOnStderr)] {
 			a.notice("%s: %s", f.Path(), describeLoss(l))
 		}
@@ -181,7 +181,7 @@ func (a *app) sayDamage(ctx context.Context, f *decode.File) error {
 	return result.Err
 }
 
-func hurt(s *decode.Survival) bool { return s != nil && s.Gaps+s.Partial > 0 }
+func damaged(s *decode.Survival) bool { return s != nil && s.Gaps+s.Partial > 0 }
 
 // hasExtension tells the kind of a file that is missing, and so has no format.
 func hasExtension(name string, extensions ...string) bool {

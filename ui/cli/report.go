@@ -14,6 +14,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"cifoscope/decode"
+	"cifoscope/internal/evidence"
 	"cifoscope/internal/words"
 	"cifoscope/ui/internal/casefile"
 	"cifoscope/ui/internal/output"
@@ -114,7 +115,7 @@ func (r *reporter) vetTarget(arg string) error {
 	if info, err := os.Stat(r.target); err == nil && !info.Mode().IsRegular() {
 		return fmt.Errorf("will not write %s: it is not a regular file (-o - prints the page)", r.target)
 	}
-	if err := output.Allowed(r.target, inputs...); err != nil {
+	if err := evidence.Allowed(r.target, inputs...); err != nil {
 		return err
 	}
 	// Outside a catalog too, a file's neighbours are read for its parameters.

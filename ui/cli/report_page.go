@@ -126,7 +126,7 @@ func (r *reporter) describeFile(ctx context.Context, file *reportFile, result de
 	for _, p := range inferred(result.Parameters) {
 		file.Facts = append(file.Facts, describeParameter(p))
 	}
-	if hurt(result.Survival) {
+	if damaged(result.Survival) {
 		file.Facts = append(file.Facts, describeSurvival(result.Survival))
 		for _, l := range result.Survival.Losses {
 			file.Facts = append(file.Facts, describeLoss(l))

@@ -9,9 +9,9 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"cifoscope/internal/evidence"
 	"cifoscope/internal/sample"
 	"cifoscope/ui"
-	"cifoscope/ui/internal/output"
 )
 
 // version is set by the linker in a release.
@@ -109,7 +109,7 @@ func (a *app) browse(ctx context.Context, args []string) (err error) {
 		o.Name = "standard input"
 	}
 	if err == nil && a.caseFile != "" {
-		err = output.Allowed(a.caseFile, o.Path)
+		err = evidence.Allowed(a.caseFile, o.Path)
 	}
 	if err != nil {
 		return err

@@ -102,7 +102,7 @@ func TestALostPageDoesNotCascade(t *testing.T) {
 		if name == target+".dir" {
 			continue // no log vouches for it
 		}
-		hurt := base.With(name, func(b []byte) []byte {
+		damaged := base.With(name, func(b []byte) []byte {
 			page := b[:min(len(b), sample.PageSize)]
 			if clear(page); i%2 == 0 {
 				_, _ = random.Read(page)
@@ -111,7 +111,7 @@ func TestALostPageDoesNotCascade(t *testing.T) {
 		})
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			found := faults(t, check(t, hurt))
+			found := faults(t, check(t, damaged))
 			if len(found) == 0 || slices.ContainsFunc(found, func(f annotate.Finding) bool { return filepath.Base(f.File) != name || f.Other != "" }) {
 				t.Errorf("got:%s", listing(found))
 			}

@@ -38,8 +38,8 @@ type Check struct {
 	logs     map[string]*cursor.Log
 	// contradicted holds the components whose table record has been reported.
 	contradicted map[uint32]bool
-	// strangers holds, by component, each index's first document that the set lacks.
-	strangers map[uint32][]annotate.Finding
+	// notInSet holds, by component, each index's first document that the set lacks.
+	notInSet map[uint32][]annotate.Finding
 	// differences are between two copies, and say less than a finding on one of them.
 	differences []annotate.Finding
 	errs        map[string]error
@@ -59,7 +59,7 @@ func (o outcome) has(rule string) bool {
 func (c *Catalog) NewCheck(ctx context.Context, quick bool) *Check {
 	return &Check{Catalog: c, ctx: annotate.WithProgress(ctx, nil), quick: quick, outcomes: map[string]outcome{},
 		watches: map[string]*watch{}, logs: map[string]*cursor.Log{}, contradicted: map[uint32]bool{},
-		strangers: map[uint32][]annotate.Finding{}, errs: map[string]error{}}
+		notInSet: map[uint32][]annotate.Finding{}, errs: map[string]error{}}
 }
 
 // Order returns the folder's files with the indexes last, since each is compared
@@ -136,7 +136,7 @@ func (k *Check) Done(name string, findings []annotate.Finding, finished bool) {
 		switch f.Rule.ID {
 		case misnamedRule, olderRule:
 			o.sound = false
-			k.add(place{name, f.Span}.finding(wrongFormat, k.head(), f.Message()))
+			k.add(location{name, f.Span}.finding(wrongFormat, k.head(), f.Message()))
 		case userHeadersRule:
 			f.File = name
 			k.differences = append(k.differences, f)
@@ -165,11 +165,11 @@ func (k *Check) flagContradiction(name, detail string) {
 }
 
 // parametersOf returns where a component's version and DocIDMax are stated.
-func (k *Check) parametersOf(m *Component) place {
+func (k *Check) parametersOf(m *Component) location {
 	if m.Source != m.Record.File {
 		return k.start(m.Source)
 	}
-	return placeOf(m.Record)
+	return locationOf(m.Record)
 }
 
 // Finish applies the remaining rules. It returns the findings by the file that
@@ -235,7 +235,7 @@ func (k *Check) compareCopies(rule *annotate.Rule) {
 		if _ = folder.Close(); !k.fail(name, err) && count > 0 { // only read
 			primary, secondary := k.spelled(set.DataName(set.Header.Primary)), k.spelled(set.DataName(1-set.Header.Primary))
 			detail := fmt.Sprintf("the records differ from those of the primary copy, %s, in %s, with no operation in progress", primary, words.Count(count, "byte"))
-			k.differences = append(k.differences, place{secondary, annotate.Bytes(first, 1)}.finding(rule, primary, detail))
+			k.differences = append(k.differences, location{secondary, annotate.Bytes(first, 1)}.finding(rule, primary, detail))
 		}
 	}
 }

@@ -10,24 +10,24 @@ import (
 	"cifoscope/decode/internal/cifo/storage"
 )
 
-// A place is where a finding goes.
-type place struct {
+// A location is where a finding goes.
+type location struct {
 	file string
 	span annotate.Span
 }
 
-func (p place) finding(r *annotate.Rule, other, detail string) annotate.Finding {
+func (p location) finding(r *annotate.Rule, other, detail string) annotate.Finding {
 	return annotate.Finding{Rule: r, File: p.file, Span: p.span, Other: other, Detail: detail}
 }
 
-func placeOf(r storage.IndexRecord) place { return place{r.File, r.Span()} }
+func locationOf(r storage.IndexRecord) location { return location{r.File, r.Span()} }
 
 // start returns the first byte of a file, for findings about all of it.
-func (c *Catalog) start(name string) place {
+func (c *Catalog) start(name string) location {
 	if in, err := c.folder.Open(name); err == nil {
-		return place{in.Name, annotate.Bytes(0, min(in.Size, 1))}
+		return location{in.Name, annotate.Bytes(0, min(in.Size, 1))}
 	}
-	return place{file: c.spelled(name)}
+	return location{file: c.spelled(name)}
 }
 
 // head returns the file that stands for the catalog itself: its index table
@@ -124,7 +124,7 @@ func (c *Catalog) chooseCompilation() {
 		return
 	}
 	if stated {
-		at := place{c.spelled(tableStem + ".000"), c.table.CompilationSpan()}
+		at := location{c.spelled(tableStem + ".000"), c.table.CompilationSpan()}
 		c.found = append(c.found, at.finding(wrongCompilation, example, fmt.Sprintf("the scope compilation id is %s, which no file has; there is %s", c.compilation, example)))
 	}
 	c.compilation = compilationOf(example)

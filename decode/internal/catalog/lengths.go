@@ -82,7 +82,7 @@ func (w *watch) checkProperties(s *index.Summary) {
 	primary := w.k.spelled(set.DataName(set.Header.Primary))
 	for _, number := range slices.Sorted(maps.Keys(s.Pids)) {
 		if _, listed := w.lengths[number]; !listed && keys.IsProperty(number) && s.Pids[number].Terms > 0 {
-			w.k.add(place{w.name, s.Pids[number].First}.finding(missingLengths, primary, fmt.Sprintf("pid %s has tokens, but no item in %s", keys.Pid(number), primary)))
+			w.k.add(location{w.name, s.Pids[number].First}.finding(missingLengths, primary, fmt.Sprintf("pid %s has tokens, but no item in %s", keys.Pid(number), primary)))
 			return
 		}
 	}

@@ -55,34 +55,34 @@ func (k *Check) checkMerges() {
 }
 
 // judgeLog returns the first way in which a log disagrees with its table record.
-func (k *Check) judgeLog(r storage.IndexRecord, log *storage.Merge) (place, string) {
+func (k *Check) judgeLog(r storage.IndexRecord, log *storage.Merge) (location, string) {
 	target, master := k.component(log.Target), r.Type == storage.MasterMergeLog
-	named, header := place{log.File, log.TargetSpan()}, k.spelled(r.Stem()+".000")
+	named, header := location{log.File, log.TargetSpan()}, k.spelled(r.Stem()+".000")
 	switch {
 	case log.Master != master:
-		return place{log.File, log.KindSpan()}, fmt.Sprintf("this is the log of a %s, but %s lists a %s", mergeKind(log.Master), r.File, mergeKind(master))
+		return location{log.File, log.KindSpan()}, fmt.Sprintf("this is the log of a %s, but %s lists a %s", mergeKind(log.Master), r.File, mergeKind(master))
 	case storage.LogStem(log.Target) != r.Stem():
 		return named, fmt.Sprintf("the target is %08X, but %s lists this log for %08X", log.Target, r.File, 0x10000|r.ComponentID>>16)
 	case target == nil || target.Role == Unlisted:
-		return place{}, "" // the table must list a log for a new master, but not the other way round
+		return location{}, "" // the table must list a log for a new master, but not the other way round
 	case target.Role != Target:
 		return named, fmt.Sprintf("the target is %s, which %s lists as a finished %s", target.Name(), r.File, target.Role)
 	case master && log.Stated && (log.Version != target.Version || log.DocIDMax != target.DocIDMax):
-		return place{header, log.DocIDMaxSpan}, fmt.Sprintf("the log gives its target version 0x%X and DocIDMax %d, but %s gives 0x%X and %d",
+		return location{header, log.DocIDMaxSpan}, fmt.Sprintf("the log gives its target version 0x%X and DocIDMax %d, but %s gives 0x%X and %d",
 			log.Version, log.DocIDMax, r.File, target.Version, target.DocIDMax)
 	}
 	for i, id := range log.Sources {
 		switch source := k.component(id); {
 		case source == nil || !source.inUse():
-			return place{log.File, log.SourceSpan(i)}, fmt.Sprintf("source %08X is neither the master nor a shadow in %s", id, r.File)
+			return location{log.File, log.SourceSpan(i)}, fmt.Sprintf("source %08X is neither the master nor a shadow in %s", id, r.File)
 		case source.Role == Master && !master:
-			return place{log.File, log.SourceSpan(i)}, fmt.Sprintf("source %08X is the master in %s, which a shadow merge cannot take", id, r.File)
+			return location{log.File, log.SourceSpan(i)}, fmt.Sprintf("source %08X is the master in %s, which a shadow merge cannot take", id, r.File)
 		}
 	}
 	if m := k.master(); master && m != nil && !slices.Contains(log.Sources, m.ID) {
 		return named, fmt.Sprintf("%s, the master in %s, is no source of this master merge", m.Name(), r.File)
 	}
-	return place{}, ""
+	return location{}, ""
 }
 
 // judgeSplitKey compares the split key with the last valid record of the target.

@@ -67,7 +67,7 @@ var (
 	extensionBucket = Declarations.Rule(annotate.Rule{ID: "catalog.extension-bucket", Severity: annotate.Warning, Section: "MS-CIFO 2.1.2", Once: true,
 		Meaning: "The CIX data of a BOF or EOF key estimates each document's length from above, so the length in the index should not exceed it.",
 		Message: "{detail}"})
-	strangeDocument = Declarations.Rule(annotate.Rule{ID: "catalog.document-not-in-set", Severity: annotate.Error, Section: "MS-CIFO 2.7", Once: true,
+	documentNotInSet = Declarations.Rule(annotate.Rule{ID: "catalog.document-not-in-set", Severity: annotate.Error, Section: "MS-CIFO 2.7", Once: true,
 		Meaning: "Every document with postings is in its component's document set, fresh or outdated. If not, a gap in the index is damaged, or the set is.",
 		Erratum: "A bitmap does not tell an outdated id from an absent one, so there only ids outside the set's range are found.",
 		Message: "{detail}"})

@@ -40,7 +40,7 @@ func (c *Catalog) isServer() bool {
 func (c *Catalog) gatherServer() {
 	c.Server, c.Older = true, fmt.Sprintf("%s (version 0x%X)", storage.Writer(storage.IndexServer), storage.IndexServer)
 	c.gather()
-	absent := func(at place, name, why string) {
+	absent := func(at location, name, why string) {
 		if c.found = append(c.found, at.finding(serverAbsence, "", why+", but "+name+" is not in the folder")); hasExt(name, ".ci") {
 			c.AbsentIndexes = append(c.AbsentIndexes, name)
 		}
@@ -50,7 +50,7 @@ func (c *Catalog) gatherServer() {
 			m.Role, m.Version = Listed, storage.IndexServer
 		} else {
 			id := fmt.Sprintf("%08X", listed.ID)
-			absent(place{listed.Source, annotate.Bytes(listed.Record.Offset, 8)}, id+".ci", "the table lists component "+id)
+			absent(location{listed.Source, annotate.Bytes(listed.Record.Offset, 8)}, id+".ci", "the table lists component "+id)
 		}
 	}
 	for _, m := range c.Components {

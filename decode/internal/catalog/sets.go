@@ -73,8 +73,8 @@ func (k *Check) checkSets() {
 	var sets []*docset.Set
 	var owners []*Component
 	for _, m := range k.Components {
-		if found := k.strangers[m.ID]; found != nil {
-			k.flagStrangers(found)
+		if found := k.notInSet[m.ID]; found != nil {
+			k.flagNotInSet(found)
 		} else if set := k.soundSet(k.folder, m); set != nil && m.inUse() {
 			sets, owners = append(sets, set), append(owners, m)
 			k.checkRange(m, set)
@@ -94,8 +94,8 @@ func (k *Check) checkSets() {
 	}
 }
 
-// flagStrangers makes one finding of what a component's indexes have against its set.
-func (k *Check) flagStrangers(found []annotate.Finding) {
+// flagNotInSet makes one finding of what a component's indexes have against its set.
+func (k *Check) flagNotInSet(found []annotate.Finding) {
 	f := found[max(slices.IndexFunc(found, func(f annotate.Finding) bool { return hasExt(f.File, ".ci") }), 0)]
 	if len(found) > 1 {
 		f.Detail += fmt.Sprintf("; %d indexes have such documents, so the set is most likely the damaged one", len(found))

@@ -100,9 +100,9 @@ func (w *watch) observer(report func(annotate.Finding)) func(*index.Seen) {
 // judge returns the first disagreement about a record's contents: one wrong gap
 // would otherwise show against every companion.
 func (w *watch) judge(seen *index.Seen, followLinks bool) *annotate.Finding {
-	if seen.Stranger.Doc != 0 {
-		return &annotate.Finding{Rule: strangeDocument, Span: seen.Stranger.Span, Stored: uint64(seen.Stranger.Doc), Other: w.setName,
-			Detail: fmt.Sprintf("%s has document %d, which %s does not hold", seen.Key.String(), seen.Stranger.Doc, w.setName)}
+	if seen.Denied.Doc != 0 {
+		return &annotate.Finding{Rule: documentNotInSet, Span: seen.Denied.Span, Stored: uint64(seen.Denied.Doc), Other: w.setName,
+			Detail: fmt.Sprintf("%s has document %d, which %s does not hold", seen.Key.String(), seen.Denied.Doc, w.setName)}
 	}
 	if f := w.judgeSplitKey(seen); f != nil {
 		return f
@@ -158,8 +158,8 @@ func (w *watch) settle(own outcome, found []annotate.Finding) {
 			continue
 		case f.Rule == extensionMismatch:
 			f.Repeats = 0
-		case f.Rule == strangeDocument:
-			k.strangers[w.component.ID] = append(k.strangers[w.component.ID], f)
+		case f.Rule == documentNotInSet:
+			k.notInSet[w.component.ID] = append(k.notInSet[w.component.ID], f)
 			continue
 		case slices.Contains(inCompanion, f.Rule):
 			f.File, f.Other = f.Other, f.File
@@ -174,17 +174,17 @@ func (w *watch) settle(own outcome, found []annotate.Finding) {
 // checkTotals applies the rules that need all records of a sound content index.
 func (w *watch) checkTotals(s *index.Summary) {
 	if w.merge != nil && w.merge.Stated {
-		w.checkKeyCount(place{w.k.spelled(storage.LogStem(w.component.ID) + ".000"), w.merge.KeysSpan}, w.merge.Keys, s)
+		w.checkKeyCount(location{w.k.spelled(storage.LogStem(w.component.ID) + ".000"), w.merge.KeysSpan}, w.merge.Keys, s)
 	}
 	if w.component.Role != Master {
 		return
 	}
 	if w.component.Version > 0x52 && !s.HasBOF() && tokens(s) > 0 {
-		w.k.add(placeOf(w.component.Record).finding(masterWithoutBOF, w.name, w.name))
+		w.k.add(locationOf(w.component.Record).finding(masterWithoutBOF, w.name, w.name))
 		return
 	}
 	if r, ok := w.k.listed(storage.KeyList); ok {
-		w.checkKeyCount(placeOf(r), r.MaxDocID, s)
+		w.checkKeyCount(locationOf(r), r.MaxDocID, s)
 	}
 	if ranks := s.Pids[keys.PidRank]; ranks != nil && ranks.Terms > 0 && w.k.Kind != Anchor && !slices.ContainsFunc(storageNames(staticRankStem), w.k.has) {
 		names := storageNames(staticRankStem)
@@ -193,7 +193,7 @@ func (w *watch) checkTotals(s *index.Summary) {
 	w.checkProperties(s)
 }
 
-func (w *watch) checkKeyCount(at place, stated uint32, s *index.Summary) {
+func (w *watch) checkKeyCount(at location, stated uint32, s *index.Summary) {
 	if int64(stated) < tokens(s) || int64(stated) > s.Keys+1 {
 		f := at.finding(keyCount, w.name, w.name)
 		f.Stored, f.Expected = uint64(stated), uint64(s.Keys)

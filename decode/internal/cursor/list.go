@@ -47,7 +47,7 @@ type Mark[S any] struct {
 // a few marks: a long list becomes folds that decode when they are opened.
 func List[S any](c *Cursor, seq *Sequence[S], s *S) {
 	if c.tree != nil {
-		seq.survey(c, s, 0, -1, -1)
+		seq.skim(c, s, 0, -1, -1)
 		return
 	}
 	for c.OK() && seq.advance(c, s, math.MaxInt64) > 0 {
@@ -107,9 +107,9 @@ func array(c *Cursor, noun string, first, n, size int64, item func(*Cursor, int6
 	}
 }
 
-// survey passes over count items, or up to the position stop, or to the end of
+// skim passes over count items, or up to the position stop, or to the end of
 // the list if both are negative. It returns the number of items.
-func (seq *Sequence[S]) survey(c *Cursor, s *S, index, count, stop int64) int64 {
+func (seq *Sequence[S]) skim(c *Cursor, s *S, index, count, stop int64) int64 {
 	marks := []Mark[S]{{c.pos, index, *s}}
 	n, stride := int64(0), int64(foldSize)
 	c.Silently(func() {
@@ -145,7 +145,7 @@ func (seq *Sequence[S]) survey(c *Cursor, s *S, index, count, stop int64) int64 
 			if state := m.State; size <= foldSize {
 				seq.items(c, &state, size)
 			} else {
-				seq.survey(c, &state, m.Index, size, -1)
+				seq.skim(c, &state, m.Index, size, -1)
 			}
 		})
 	}
@@ -174,7 +174,7 @@ func (seq *Sequence[S]) stretch(c *Cursor, from Mark[S], end, reach int64) {
 		marks, reach = append([]Mark[S]{from}, marks...), firstReach
 	} else {
 		state := from.State
-		n := seq.survey(c, &state, from.Index, -1, min(from.Pos+reach, end))
+		n := seq.skim(c, &state, from.Index, -1, min(from.Pos+reach, end))
 		if c.pos < from.Pos+reach || c.pos >= end || !c.OK() {
 			return
 		}

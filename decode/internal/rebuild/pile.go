@@ -5,7 +5,7 @@ import (
 	"math"
 )
 
-// The parts of a place, from the most significant.
+// The parts of a sortKey, from the most significant.
 const (
 	byDoc = iota
 	byPid
@@ -13,8 +13,8 @@ const (
 	parts
 )
 
-// A place is where a token stands in a component. Places sort like their parts.
-type place [parts]uint32
+// A sortKey is where a token stands in a component. Places sort like their parts.
+type sortKey [parts]uint32
 
 // A term is a token as it is kept in a pile: two bytes of length and flags,
 // then its text.
@@ -43,7 +43,7 @@ func newProof(start, n int64) proof { return proof(start<<6 | min(n, 63)) }
 
 // An occurrence is one posting.
 type occurrence struct {
-	place
+	sortKey
 	term  uint32 // its offset in the batch's bytes
 	proof proof
 }
@@ -65,7 +65,7 @@ type pile struct {
 const longestEntry = 1 + 3*binary.MaxVarintLen32 + binary.MaxVarintLen64
 
 // add appends an occurrence of the sorter's current term.
-func (s *sorter) add(p *pile, at place, pr proof) {
+func (s *sorter) add(p *pile, at sortKey, pr proof) {
 	if len(p.buf)+len(s.term)+longestEntry > cap(p.buf) {
 		s.flush(p)
 	}
@@ -100,7 +100,7 @@ func (p *pile) chunks() int { return len(p.slots) + min(len(p.buf), 1) }
 type batch struct {
 	data        []byte
 	occurrences []occurrence
-	// order, if not empty, has their indexes in its low bits, sorted by place.
+	// order, if not empty, has their indexes in its low bits, sorted by sortKey.
 	order, spare []uint64
 }
 
@@ -120,12 +120,12 @@ func (s *sorter) read(b *batch, p *pile, chunk int) {
 	for at += chunkHeader; at < len(data); {
 		if v, at = uvarint(data, at); v == 0 {
 			v, at = uvarint(data, at)
-			o.place[byDoc], o.place[byPid], o.term = 0, uint32(v), uint32(at)
+			o.sortKey[byDoc], o.sortKey[byPid], o.term = 0, uint32(v), uint32(at)
 			v, at = uvarint(data, at+len(termAt(data[at:])))
 		}
-		o.place[byDoc] += uint32(v - 1)
+		o.sortKey[byDoc] += uint32(v - 1)
 		v, at = uvarint(data, at)
-		if o.place[byPosition] = uint32(v); s.proofs {
+		if o.sortKey[byPosition] = uint32(v); s.proofs {
 			v, at = uvarint(data, at)
 			o.proof += proof(v)
 		}
@@ -145,15 +145,15 @@ func uvarint(data []byte, at int) (v uint64, next int) {
 	}
 }
 
-// bounds is the least and the greatest of each part of some places.
-type bounds struct{ least, greatest place }
+// bounds is the least and the greatest of each part of some sort keys.
+type bounds struct{ least, greatest sortKey }
 
-func noBounds() bounds { return bounds{least: place{math.MaxUint32, math.MaxUint32, math.MaxUint32}} }
+func noBounds() bounds { return bounds{least: sortKey{math.MaxUint32, math.MaxUint32, math.MaxUint32}} }
 
 func (r *bounds) widen(list []occurrence) {
 	least, greatest := r.least, r.greatest
 	for i := range list {
-		for part, v := range &list[i].place {
+		for part, v := range &list[i].sortKey {
 			least[part], greatest[part] = min(least[part], v), max(greatest[part], v)
 		}
 	}

@@ -11,8 +11,8 @@ const (
 	digitBits = 11
 )
 
-// sort orders a batch by place, and leaves the occurrences of one place as they
-// came. It packs as many parts of the place as fit above each index, which is
+// sort orders a batch by sortKey, and leaves the occurrences of one sortKey as they
+// came. It packs as many parts of the sortKey as fit above each index, which is
 // nearly always all three, and sorts those numbers digit by digit.
 func (b *batch) sort() {
 	n, r := len(b.occurrences), noBounds()
@@ -32,7 +32,7 @@ func (b *batch) sort() {
 			weights[part], top = 1<<top, top+width
 		}
 		for i, key := range b.order {
-			at := &b.occurrences[key&indexMask].place
+			at := &b.occurrences[key&indexMask].sortKey
 			b.order[i] = key&indexMask + uint64(at[byDoc]-r.least[byDoc])*weights[byDoc] +
 				uint64(at[byPid]-r.least[byPid])*weights[byPid] + uint64(at[byPosition]-r.least[byPosition])*weights[byPosition]
 		}

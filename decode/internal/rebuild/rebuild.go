@@ -8,13 +8,13 @@ import (
 	"context"
 	"errors"
 	"math"
-	"os"
 
 	"cifoscope/annotate"
 	"cifoscope/decode/internal/cifo/bitstream"
 	"cifoscope/decode/internal/cifo/keys"
 	"cifoscope/decode/internal/cursor"
 	"cifoscope/decode/internal/format"
+	"cifoscope/internal/evidence"
 )
 
 // A Job says what to rebuild from one index.
@@ -29,9 +29,9 @@ type Job struct {
 	// Limit, if not zero, says that only so many of the least ids are wanted. More
 	// may still be yielded.
 	Limit int
-	Words bool // keep each word's place and proof
+	Words bool // keep each word's position and proof
 
-	Temp func() (*os.File, error)
+	Temp func(context.Context) (*evidence.Temp, error)
 	// Progress hears how much of the job is done, from 0 to 1.
 	Progress func(share float64)
 	// Read is called once, between reading the index and the first text.
@@ -43,11 +43,11 @@ type Job struct {
 // Run yields the texts by document and pid, until yield returns false. After a
 // read error it still yields what it has read, and then returns the error.
 func (j Job) Run(ctx context.Context, yield func(*Text) bool) (err error) {
-	s := &sorter{limits: standard, proofs: j.Words, top: &deal{piles: make([]pile, 1)}}
+	s := &sorter{limits: standard, proofs: j.Words, top: &partition{piles: make([]pile, 1)}}
 	if j.limits != nil {
 		s.limits = *j.limits
 	}
-	s.store = store{inMemory: s.memoryChunks, create: j.Temp}
+	s.store = store{inMemory: s.memoryChunks, create: func() (*evidence.Temp, error) { return j.Temp(ctx) }}
 	defer func() { err = errors.Join(err, s.store.close()) }()
 
 	r := &reader{Job: j, sorter: s, window: window{limit: j.Limit, last: j.Last}}
@@ -149,7 +149,7 @@ func (r *reader) posting(p format.Posting) bool {
 	if r.window.limit > 0 {
 		r.window.see(p.Doc)
 	}
-	r.sorter.put(place{p.Doc, r.record.Key.Pid, position}, newProof(p.Span.Start, p.Span.Len))
+	r.sorter.put(sortKey{p.Doc, r.record.Key.Pid, position}, newProof(p.Span.Start, p.Span.Len))
 	return true
 }
 

@@ -10,7 +10,6 @@ import (
 	"math"
 	"math/rand/v2"
 	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -20,6 +19,7 @@ import (
 	"cifoscope/decode/internal/cifo/keys"
 	"cifoscope/decode/internal/cursor"
 	"cifoscope/decode/internal/format"
+	"cifoscope/internal/evidence"
 )
 
 // A posted is one posting. The token "" gives the length of a text.
@@ -77,6 +77,7 @@ var tight = limits{memoryChunks: 2, batchSize: 500, batchChunks: 2, sample: 100,
 // test fails if any is left.
 func newJob(t *testing.T, postings []posted) (*Job, *int) {
 	dir, made, l := t.TempDir(), new(int), tight
+	t.Setenv("TMPDIR", dir)
 	t.Cleanup(func() {
 		if left, _ := os.ReadDir(dir); len(left) > 0 {
 			t.Errorf("%s is left behind", left[0].Name())
@@ -86,7 +87,7 @@ func newJob(t *testing.T, postings []posted) (*Job, *int) {
 		Paging: bitstream.Signed,
 		Index:  fakeIndex{postings: postings}, Source: cursor.Source{ReaderAt: bytes.NewReader(make([]byte, 800)), Size: 800},
 		Last: NoLast, Words: true, limits: &l, Progress: func(float64) {}, Read: func(Damage) {},
-		Temp: func() (*os.File, error) { *made++; return os.CreateTemp(dir, "") },
+		Temp: func(ctx context.Context) (*evidence.Temp, error) { *made++; return evidence.NewTemp(ctx) },
 	}, made
 }
 
@@ -146,7 +147,7 @@ func TestSpillingChangesNothing(t *testing.T) {
 	}{
 		"many documents":       {ids(600, 1), ids(2, 1), 25},
 		"one far id":           {append(ids(300, 1), math.MaxUint32), ids(1, 1), 80},
-		"the widest places":    {ids(40, 100_000_000), ids(20, 100_000_000), 30},
+		"the widest sort keys": {ids(40, 100_000_000), ids(20, 100_000_000), 30},
 		"one long text":        {ids(1, 1), ids(1, 1), 30_000},
 		"one of many pids":     {ids(1, 1), ids(500, 3), 40},
 		"a few long documents": {ids(5, 9), ids(2, 1), 3000},
@@ -236,7 +237,7 @@ func TestEveryEndRemovesTheTemporaryFile(t *testing.T) {
 		"the caller stops":        {func(*Job, func()) {}, 3, 3, nil},
 		"cancelled while sorting": {func(j *Job, cancel func()) { j.Read = func(Damage) { cancel() } }, 0, 0, context.Canceled},
 		"a read error":            {func(j *Job, _ func()) { j.Index = fakeIndex{postings, broken} }, 0, len(want), broken},
-		"no temporary file":       {func(j *Job, _ func()) { j.Temp = func() (*os.File, error) { return nil, broken } }, 0, 0, broken},
+		"no temporary file":       {func(j *Job, _ func()) { j.Temp = func(context.Context) (*evidence.Temp, error) { return nil, broken } }, 0, 0, broken},
 	} {
 		t.Run(name, func(t *testing.T) {
 			ctx, cancel := context.WithCancel(t.Context())
@@ -249,24 +250,5 @@ func TestEveryEndRemovesTheTemporaryFile(t *testing.T) {
 				t.Errorf("%d texts, %d temporary files, error %v", n, *made, err)
 			}
 		})
-	}
-}
-
-func TestTemporaryFilesStayOutOfTheEvidence(t *testing.T) {
-	evidence := t.TempDir()
-	below, link := filepath.Join(evidence, "below"), filepath.Join(t.TempDir(), "link")
-	if err := errors.Join(os.Mkdir(below, 0o700), os.Symlink(below, link)); err != nil {
-		t.Skip(err)
-	}
-	t.Setenv("XDG_CACHE_HOME", t.TempDir())
-	for _, dir := range []string{evidence, below, link} {
-		t.Setenv("TMPDIR", dir)
-		file, err := TempOutside(evidence, true)()
-		if err != nil {
-			t.Fatal(err)
-		}
-		if err := errors.Join(file.Close(), os.Remove(file.Name())); err != nil || strings.HasPrefix(file.Name(), dir) {
-			t.Errorf("with TMPDIR=%s the file is %s: %v", dir, file.Name(), err)
-		}
 	}
 }

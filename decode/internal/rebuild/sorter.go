@@ -28,34 +28,34 @@ const (
 )
 
 // A sorter turns occurrences from the order of their terms to that of their
-// places. It deals them onto piles by range of document ids, and sorts one pile
-// at a time. A pile that is too big for that is dealt out again: by document, or
+// sort keys. It distributes them onto piles by range of document ids, and sorts one pile
+// at a time. A pile that is too big for that is distributed again: by document, or
 // if it holds only one, by pid and then by position.
 type sorter struct {
 	limits
 	store  store
 	proofs bool
-	top    *deal
+	top    *partition
 
 	term   term
 	serial uint64 // counts the terms, from 1
 }
 
-// A deal is piles for consecutive ranges of one part of the place. What lies
+// A partition is piles for consecutive ranges of one part of the sortKey. What lies
 // outside all ranges goes to the first or the last.
-type deal struct {
+type partition struct {
 	piles []pile
 	part  int
 	least uint32
 	scale uint64 // piles for each value, times 2^32
 }
 
-func (d *deal) pile(at place) *pile {
+func (d *partition) pile(at sortKey) *pile {
 	v := at[d.part]
 	return &d.piles[min(uint64(v-min(v, d.least))*d.scale>>32, uint64(len(d.piles)-1))]
 }
 
-func (d *deal) count() (n int64) {
+func (d *partition) count() (n int64) {
 	for i := range d.piles {
 		n += d.piles[i].count
 	}
@@ -68,7 +68,7 @@ func (s *sorter) begin(t term) {
 	s.serial++
 }
 
-func (s *sorter) put(at place, pr proof) { s.add(s.top.pile(at), at, pr) }
+func (s *sorter) put(at sortKey, pr proof) { s.add(s.top.pile(at), at, pr) }
 
 // spread goes from one pile to n, as soon as that one shows the range of ids.
 // It is called between terms, since the ids of each rise.
@@ -98,11 +98,11 @@ func (s *sorter) bounds(ctx context.Context, p *pile) bounds {
 	return r
 }
 
-// split deals a pile out onto up to n, by a part that is not the same throughout.
-func (s *sorter) split(ctx context.Context, p *pile, r bounds, part, n int) *deal {
+// split distributes a pile onto up to n, by a part that is not the same throughout.
+func (s *sorter) split(ctx context.Context, p *pile, r bounds, part, n int) *partition {
 	values := uint64(r.greatest[part]-r.least[part]) + 1
 	n = int(min(uint64(n), values))
-	d := &deal{piles: make([]pile, n), part: part, least: r.least[part], scale: (uint64(n)<<32 + values - 1) / values}
+	d := &partition{piles: make([]pile, n), part: part, least: r.least[part], scale: (uint64(n)<<32 + values - 1) / values}
 	s.scan(ctx, p, func(chunk int, b *batch) {
 		if chunk < len(p.slots) {
 			s.store.release(p.slots[chunk])
@@ -111,7 +111,7 @@ func (s *sorter) split(ctx context.Context, p *pile, r bounds, part, n int) *dea
 			if i == 0 || o.term != b.occurrences[i-1].term {
 				s.begin(termAt(b.data[o.term:]))
 			}
-			s.add(d.pile(o.place), o.place, o.proof)
+			s.add(d.pile(o.sortKey), o.sortKey, o.proof)
 		}
 	})
 	*p = pile{}
@@ -122,66 +122,66 @@ func (s *sorter) split(ctx context.Context, p *pile, r bounds, part, n int) *dea
 // returns false. It prepares one batch while take works on the one before.
 func (s *sorter) drain(ctx context.Context, take func(*batch) bool) error {
 	work, stop := context.WithCancel(ctx)
-	line := conveyor{empty: make(chan *batch, 2), full: make(chan *batch, 2)}
-	line.empty <- new(batch)
-	line.empty <- new(batch)
+	queue := batchQueue{empty: make(chan *batch, 2), full: make(chan *batch, 2)}
+	queue.empty <- new(batch)
+	queue.empty <- new(batch)
 	go func() {
-		defer close(line.full)
-		s.drainDeal(work, s.top, line)
+		defer close(queue.full)
+		s.drainPartition(work, s.top, queue)
 	}()
 	// Even if take panics, the store is not closed under the other goroutine.
 	finish := func() {
-		for stop(); <-line.full != nil; {
+		for stop(); <-queue.full != nil; {
 		}
 	}
 	defer finish()
-	for b := range line.full {
+	for b := range queue.full {
 		if !take(b) {
 			break
 		}
-		line.empty <- b
+		queue.empty <- b
 	}
 	finish()
 	return errors.Join(ctx.Err(), s.store.failure())
 }
 
-// A conveyor carries batches to their taker and back.
-type conveyor struct{ empty, full chan *batch }
+// A batchQueue passes batches to their reader and back.
+type batchQueue struct{ empty, full chan *batch }
 
-func (s *sorter) drainDeal(ctx context.Context, d *deal, line conveyor) {
+func (s *sorter) drainPartition(ctx context.Context, d *partition, queue batchQueue) {
 	for i := 0; i < len(d.piles) && ctx.Err() == nil && s.store.err == nil; i++ {
-		s.drainPile(ctx, &d.piles[i], line)
+		s.drainPile(ctx, &d.piles[i], queue)
 		d.piles[i] = pile{}
 	}
 }
 
-func (s *sorter) drainPile(ctx context.Context, p *pile, line conveyor) {
+func (s *sorter) drainPile(ctx context.Context, p *pile, queue batchQueue) {
 	if p.count <= s.batchSize && p.chunks() <= s.batchChunks {
-		s.send(ctx, p, 0, p.chunks(), line)
+		s.send(ctx, p, 0, p.chunks(), queue)
 		return
 	}
 	r := s.bounds(ctx, p)
 	for part := range parts {
 		if r.least[part] < r.greatest[part] {
 			n := 8 * max(p.count/s.batchSize, int64(p.chunks()/s.batchChunks))
-			s.drainDeal(ctx, s.split(ctx, p, r, part, int(min(n, mostSubpiles))), line)
+			s.drainPartition(ctx, s.split(ctx, p, r, part, int(min(n, mostSubpiles))), queue)
 			return
 		}
 	}
-	// They all share one place, so they are in order as they are.
+	// They all share one sortKey, so they are in order as they are.
 	for chunk := 0; chunk < p.chunks() && ctx.Err() == nil; chunk++ {
-		s.send(ctx, p, chunk, chunk+1, line)
+		s.send(ctx, p, chunk, chunk+1, queue)
 	}
 }
 
 // send sorts some chunks of a pile as one batch.
-func (s *sorter) send(ctx context.Context, p *pile, first, end int, line conveyor) {
+func (s *sorter) send(ctx context.Context, p *pile, first, end int, queue batchQueue) {
 	if first == end {
 		return
 	}
 	select {
 	case <-ctx.Done():
-	case b := <-line.empty:
+	case b := <-queue.empty:
 		b.reset()
 		b.data = slices.Grow(b.data, (end-first)*chunkBytes)
 		b.occurrences = slices.Grow(b.occurrences, int(min(p.count, int64(end-first)*chunkBytes)))
@@ -190,7 +190,7 @@ func (s *sorter) send(ctx context.Context, p *pile, first, end int, line conveyo
 		}
 		if s.store.err == nil {
 			b.sort()
-			line.full <- b
+			queue.full <- b
 		}
 	}
 }

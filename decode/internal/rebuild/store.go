@@ -2,9 +2,9 @@ package rebuild
 
 import (
 	"encoding/binary"
-	"errors"
 	"fmt"
-	"os"
+
+	"cifoscope/internal/evidence"
 )
 
 const (
@@ -16,9 +16,8 @@ const (
 type store struct {
 	memory   [][]byte
 	inMemory int
-	create   func() (*os.File, error)
-	file     *os.File
-	unlinked bool
+	create   func() (*evidence.Temp, error)
+	file     *evidence.Temp
 	slots    uint32
 	free     []uint32
 	err      error // the first; a store that has one keeps nothing more
@@ -37,10 +36,7 @@ func (s *store) put(chunk []byte) (slot uint32) {
 		return slot
 	}
 	if s.file == nil && s.err == nil {
-		if s.file, s.err = s.create(); s.err == nil {
-			// Where the system allows it, not even a kill leaves the file behind.
-			s.unlinked = os.Remove(s.file.Name()) == nil
-		}
+		s.file, s.err = s.create()
 	}
 	if s.err == nil {
 		_, s.err = s.file.WriteAt(chunk[:chunkBytes], s.offset(slot))
@@ -77,9 +73,5 @@ func (s *store) close() error {
 	if s.file == nil {
 		return nil
 	}
-	err := s.file.Close()
-	if !s.unlinked {
-		err = errors.Join(err, os.Remove(s.file.Name()))
-	}
-	return err
+	return s.file.Close()
 }

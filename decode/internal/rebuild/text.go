@@ -72,15 +72,15 @@ func (c *composer) take(b *batch) bool {
 }
 
 func (c *composer) add(t term, o *occurrence) bool {
-	if o.place[byDoc] != c.current.Doc || o.place[byPid] != c.current.Pid || !c.started {
+	if o.sortKey[byDoc] != c.current.Doc || o.sortKey[byPid] != c.current.Pid || !c.started {
 		if !c.finish() {
 			return false
 		}
-		c.current.Doc, c.current.Pid, c.started = o.place[byDoc], o.place[byPid], true
+		c.current.Doc, c.current.Pid, c.started = o.sortKey[byDoc], o.sortKey[byPid], true
 	}
 	if t.header()&length != 0 {
 		if t.header()&doubtful == 0 || c.length == 0 {
-			c.length = o.place[byPosition]
+			c.length = o.sortKey[byPosition]
 		}
 		return true
 	}
@@ -92,7 +92,7 @@ func (c *composer) add(t term, o *occurrence) bool {
 }
 
 func (c *composer) word(t term, o *occurrence) {
-	position := o.place[byPosition]
+	position := o.sortKey[byPosition]
 	if position == c.position && c.count > 0 {
 		c.share()
 	} else {

@@ -25,7 +25,7 @@ import (
 	"time"
 
 	"cifoscope/annotate"
-	"cifoscope/ui/internal/output"
+	"cifoscope/internal/evidence"
 )
 
 // A Note is a remark on some bits of a file. One with no text is a bookmark.
@@ -68,7 +68,7 @@ func Open(path string) (*Store, error) {
 		}
 		path = filepath.Join(dir, "cifoscope", "notes.json")
 	}
-	path, err := output.Resolve(path)
+	path, err := evidence.Resolve(path)
 	if err != nil {
 		return nil, err
 	}
@@ -107,7 +107,7 @@ func (s *Store) Notes(f *File) ([]Note, error) {
 
 // Add saves a note on a span of a file. Field may be empty, and so may text.
 func (s *Store) Add(f *File, span annotate.Span, field, text string) (Note, error) {
-	if err := output.Allowed(s.path, f.identity().Path); err != nil {
+	if err := evidence.Allowed(s.path, f.identity().Path); err != nil {
 		return Note{}, err
 	}
 	e := entry{ID: rand.Text(), File: f.identity(), Span: storeSpan(span), Field: field, Text: text, Created: time.Now().UTC().Truncate(time.Second)}
@@ -168,7 +168,7 @@ func (s *Store) Settle(ctx context.Context, f *File) error {
 	if doc, err := load(s.path); err != nil || !slices.ContainsFunc(doc.Notes, lacksHash) {
 		return err
 	}
-	if err := output.Allowed(s.path, f.identity().Path); err != nil {
+	if err := evidence.Allowed(s.path, f.identity().Path); err != nil {
 		return err
 	}
 	return s.update(func(doc *document) error {

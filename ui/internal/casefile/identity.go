@@ -11,7 +11,7 @@ import (
 	"time"
 
 	"cifoscope/annotate"
-	"cifoscope/ui/internal/output"
+	"cifoscope/internal/evidence"
 )
 
 // These sizes are part of the stored format.
@@ -58,7 +58,7 @@ type identity struct {
 // Identify takes the fingerprint of a file. The source must stay open while the
 // result is in use.
 func Identify(src Source) (*File, error) {
-	path, err := output.Resolve(src.Path())
+	path, err := evidence.Resolve(src.Path())
 	if err != nil {
 		return nil, err
 	}

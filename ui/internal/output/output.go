@@ -1,139 +1,20 @@
-// Package output writes the files that the program makes: whole or not at all,
-// and never onto or among the evidence.
+// Package output writes the files that the program makes: whole or not at all.
 package output
 
 import (
 	"errors"
 	"fmt"
 	"io"
-	"io/fs"
 	"os"
 	"path/filepath"
-	"strings"
+
+	"cifoscope/internal/evidence"
 )
-
-// Allowed returns an error if writing target would touch the evidence: if it is
-// an input under any name, lies below an input that is a folder, or lies in the
-// catalog that an input belongs to. It sees through symbolic and hard links.
-func Allowed(target string, inputs ...string) error {
-	resolved, err := Resolve(target)
-	if err != nil {
-		return err
-	}
-	for _, input := range inputs {
-		info, err := os.Stat(input)
-		if err != nil {
-			continue // what is not there cannot be harmed
-		}
-		if sameFile(resolved, info) {
-			return fmt.Errorf("will not write %s: it is the input %s", target, input)
-		}
-		for _, dir := range guardedFolders(input, info) {
-			if holds(dir, resolved) {
-				return fmt.Errorf("will not write %s: it is part of the evidence in %s; choose a place outside that folder", target, dir)
-			}
-		}
-	}
-	return nil
-}
-
-// guardedFolders returns the input if it is a folder, or else the catalogs that
-// it lies in, by its name and by what it links to.
-func guardedFolders(input string, info fs.FileInfo) []string {
-	if info.IsDir() {
-		return []string{input}
-	}
-	var dirs []string
-	resolved, _ := Resolve(input)
-	for _, path := range []string{input, resolved} {
-		if dir := filepath.Dir(path); isCatalog(dir) {
-			dirs = append(dirs, dir)
-		}
-	}
-	return dirs
-}
-
-// isCatalog goes by names alone, since the contents may be ruined.
-func isCatalog(dir string) bool {
-	entries, _ := os.ReadDir(dir)
-	has := map[string]bool{}
-	for _, e := range entries {
-		name := strings.ToLower(e.Name())
-		has[name], has[filepath.Ext(name)] = true, true
-	}
-	return has["index.000"] || has["index.001"] || has["index.002"] || has[".ci"] && has[".dir"]
-}
-
-// holds reports whether a resolved path is below dir, or is a file that dir
-// holds through a link.
-func holds(dir, path string) bool {
-	info, err := os.Stat(dir)
-	if err != nil {
-		return false
-	}
-	for p := path; p != filepath.Dir(p); p = filepath.Dir(p) {
-		if sameFile(filepath.Dir(p), info) {
-			return true
-		}
-	}
-	existing, err := os.Stat(path)
-	if err != nil {
-		return false
-	}
-	linked := false
-	_ = filepath.WalkDir(dir+string(filepath.Separator), func(p string, _ fs.DirEntry, _ error) error {
-		if linked = sameFile(p, existing); linked {
-			return fs.SkipAll
-		}
-		return nil
-	})
-	return linked
-}
-
-func sameFile(path string, info fs.FileInfo) bool {
-	other, err := os.Stat(path)
-	return err == nil && os.SameFile(info, other)
-}
-
-// Resolve returns the absolute path, free of symbolic links, at which a write to
-// path would land. The path need not exist.
-func Resolve(path string) (string, error) {
-	if !filepath.IsAbs(path) {
-		dir, err := os.Getwd()
-		if err != nil {
-			return "", err
-		}
-		if filepath.VolumeName(path) != "" || os.IsPathSeparator((path + " ")[0]) {
-			return filepath.Abs(path) // rooted, as only Windows allows without being absolute
-		}
-		path = dir + string(filepath.Separator) + path // Join would cancel "link/.."
-	}
-	resolved, err := filepath.EvalSymlinks(path)
-	if !errors.Is(err, fs.ErrNotExist) {
-		return resolved, err
-	}
-	dir, name := filepath.Split(strings.TrimRight(filepath.FromSlash(path), string(filepath.Separator)))
-	if name == "" || dir == "" {
-		return "", err
-	}
-	if dir, err = Resolve(dir); err != nil {
-		return "", err
-	}
-	path = filepath.Join(dir, name)
-	link, _ := os.Readlink(path)
-	switch {
-	case link == "":
-		return path, nil
-	case filepath.IsAbs(link):
-		return Resolve(link)
-	}
-	return Resolve(filepath.Join(dir, link))
-}
 
 // Replace puts what write produces at path, atomically. If anything fails, what
 // was there stays and nothing is left behind. A new file is private to the user.
 func Replace(path string, write func(io.Writer) error) (err error) {
-	if path, err = Resolve(path); err != nil {
+	if path, err = evidence.Resolve(path); err != nil {
 		return err
 	}
 	old, _ := os.Stat(path)

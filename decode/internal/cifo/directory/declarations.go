@@ -62,7 +62,7 @@ var (
 		Show:    func(n *annotate.Node) string { return fmt.Sprintf("%d · record %d", n.Value, n.Derived) },
 		Meaning: "The byte, from the start of the page, at which one record starts."})
 	lostPage = declarations.Field(annotate.Field{Name: "Lost records", Role: annotate.Lost,
-		Meaning: "Bytes of the directory in which no record can be read. The index itself is not hurt by this."})
+		Meaning: "Bytes of the directory in which no record can be read. The index itself is not damaged by this."})
 	slack = declarations.Field(annotate.Field{Name: "Slack", Role: annotate.Slack,
 		Meaning: "Bytes past the last page that the header counts."})
 )

@@ -40,7 +40,7 @@ type level struct {
 	last              keys.Key
 	lastPos           int64
 	hasLast           bool
-	hurt              bool // some page so far is damaged, so counts are in doubt
+	damaged           bool // some page so far is damaged, so counts are in doubt
 }
 
 // pages is the state of the list of pages.
@@ -108,7 +108,7 @@ func (s *pages) decodePage(c *cursor.Cursor, number int64) int64 {
 			state := map[bool]string{true: "zeroed", false: "overwritten"}[count == 0 && base == 0 && before == 0]
 			c.Report(annotate.Finding{Rule: badPage, Span: countSpan, Stored: uint64(count), Detail: state})
 		}
-		s.unreadable, s.hurt, s.hasLast = true, true, false
+		s.unreadable, s.damaged, s.hasLast = true, true, false
 		c.Slack(lostPage, start+pageBits-c.Pos())
 		return 0
 	}
@@ -117,7 +117,7 @@ func (s *pages) decodePage(c *cursor.Cursor, number int64) int64 {
 	list.level = s.level
 	cursor.List(c, recordList, &list)
 	s.level, s.unreadable = list.level, false
-	s.hurt = s.hurt || list.faulty
+	s.damaged = s.damaged || list.faulty
 
 	c.Slack(padding, list.arrayStart()-c.Pos())
 	c.Open(offsetArray)
@@ -152,7 +152,7 @@ func (s *pages) enter(c *cursor.Cursor, list *records, before int64) {
 		if s.number == 1 {
 			s.level1Seen, s.level1End = s.records, number
 		}
-		s.level = level{number: s.number + 1, start: number, belowStart: s.start, hurt: s.hurt}
+		s.level = level{number: s.number + 1, start: number, belowStart: s.start, damaged: s.damaged}
 	}
 	switch {
 	case s.unreadable:
@@ -160,10 +160,10 @@ func (s *pages) enter(c *cursor.Cursor, list *records, before int64) {
 	case before != s.records:
 		list.flag(c, annotate.Finding{Rule: badSequence, Span: c.Span(list.page+32, 32),
 			Stored: uint64(before), Expected: uint64(s.records), Detail: firstRecord.Name})
-		if s.hurt {
+		if s.damaged {
 			s.records = before
 		}
-	case s.number > 1 && int64(list.base) != s.belowStart && !s.hurt:
+	case s.number > 1 && int64(list.base) != s.belowStart && !s.damaged:
 		list.flag(c, annotate.Finding{Rule: badSequence, Span: c.Span(list.page, 32),
 			Stored: uint64(list.base), Expected: uint64(s.belowStart), Detail: pageBase.Name})
 	}
@@ -171,7 +171,7 @@ func (s *pages) enter(c *cursor.Cursor, list *records, before int64) {
 
 // checkLevel runs when a level is over, before the page with a number.
 func (s *pages) checkLevel(c *cursor.Cursor, number int64) {
-	if below := s.start - s.belowStart; s.number > 1 && s.records != below && !s.hurt {
+	if below := s.start - s.belowStart; s.number > 1 && s.records != below && !s.damaged {
 		c.Report(annotate.Finding{Rule: badParent, Span: c.Span((number-1)*pageBits+64, 16), Stored: uint64(s.records), Expected: uint64(below),
 			Detail: fmt.Sprintf("level %d has %d records for %d pages below", s.number, s.records, below)})
 	}
@@ -183,7 +183,7 @@ func (s *pages) checkCounts(c *cursor.Cursor, total int64) {
 		c.FlagCut(fmt.Sprintf("the header counts %d pages, but there are %d", s.totalPages, total))
 		return
 	}
-	if s.hurt {
+	if s.damaged {
 		return
 	}
 	s.checkLevel(c, total)

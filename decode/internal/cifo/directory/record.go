@@ -172,7 +172,7 @@ func (s *records) checkEntry(c *cursor.Cursor, e *Entry) {
 // checkBelow compares a record of a higher level with the page that it stands for.
 func (s *records) checkBelow(c *cursor.Cursor, e *Entry) {
 	page := s.belowStart + s.records
-	if s.hurt || page >= s.start {
+	if s.damaged || page >= s.start {
 		return // a damaged page has its own finding, and too many records that of the level
 	}
 	if first, ok := firstEntry(c.Context(), c.Source(), page); ok && first.Key.Compare(&e.Key) != 0 {

@@ -30,7 +30,7 @@ var (
 	serverCount = serverDeclarations.Field(annotate.Field{Name: "Count of entries",
 		Meaning: "The entries of one level, with its closing one. The two counts end the file."})
 	serverLost = serverDeclarations.Field(annotate.Field{Name: "Lost entries", Role: annotate.Lost,
-		Meaning: "Bytes of the directory in which no entry can be read. The index itself is not hurt by this."})
+		Meaning: "Bytes of the directory in which no entry can be read. The index itself is not damaged by this."})
 	serverSlack = serverDeclarations.Field(annotate.Field{Name: "After the counts", Role: annotate.Slack,
 		Meaning: "Bytes past the two counts, with which a directory ends."})
 

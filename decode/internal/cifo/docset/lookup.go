@@ -176,7 +176,7 @@ type fences struct {
 
 type fence struct{ first, page uint32 }
 
-func (s *Set) survey() (f fences) {
+func (s *Set) findFences() (f fences) {
 	var buf [4 * fenceIDs]byte
 	previous := int64(-1)
 	for page := int64(0); page*fenceIDs < s.present(); page++ {

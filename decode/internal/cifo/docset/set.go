@@ -72,7 +72,7 @@ func newSet(wid *format.Input) (*Set, error) {
 			s.Header, s.inferred = h, h.fits(wid.Source)
 		}
 	}
-	s.fences = sync.OnceValue(s.survey)
+	s.fences = sync.OnceValue(s.findFences)
 	ShareMemory([]*Set{s})
 	switch {
 	case err != nil:

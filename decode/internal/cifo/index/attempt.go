@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"cifoscope/decode/internal/cifo/bitstream"
+	"cifoscope/decode/internal/cifo/index/record"
 	"cifoscope/decode/internal/cursor"
 )
 
@@ -41,108 +42,108 @@ func (a *attempt) clean() bool { return a.whole && a.Faults == 0 }
 
 // read tries the record at start, in every reading that is still open, and
 // leaves the reader set up for the one that fits.
-func (w *walker) read(start int64, prev *place, m mode) attempt {
-	w.prev, w.ignoreLink, w.tolerance = prev, m == unlinked, 0
+func (w *walker) read(start int64, prev *record.Preceding, m mode) attempt {
+	w.Prev, w.IgnoreLink, w.Tolerance = prev, m == unlinked, 0
 	if m == tolerant {
-		if w.tolerance = math.MaxInt; w.c.Look(start, linkBits) == 0 {
-			w.tolerance = mostFaults
+		if w.Tolerance = math.MaxInt; w.Cursor.Look(start, record.LinkBits) == 0 {
+			w.Tolerance = mostFaults
 		}
 	}
-	w.reach = w.farthest
+	w.Reach = w.farthest
 	if w.debt > mostDebt {
-		if w.reach = min(w.reach, start+frugalReach); w.c.Look(start, linkBits) > frugalReach {
-			w.ignoreLink = false
+		if w.Reach = min(w.Reach, start+frugalReach); w.Cursor.Look(start, record.LinkBits) > frugalReach {
+			w.IgnoreLink = false
 			return w.refuse(start)
 		}
 	}
-	w.width = prev.widths.narrowest()
+	w.Width = prev.Widths.Narrowest()
 	a := w.anyReading(start)
-	if prev.widths.decided() || !w.usedWidth {
+	if prev.Widths.Decided() || !w.UsedWidth {
 		return a
 	}
-	var fits widthSet
+	var fits record.WidthSet
 	metLong := false
-	for rest := prev.widths; rest != 0; rest &= rest - 1 {
-		w.width = rest.narrowest()
-		if a = w.anyReading(start); a.clean() || a.endless || w.anyBias && a.cut && a.Faults == 0 {
-			fits |= onlyWidth(w.width)
+	for rest := prev.Widths; rest != 0; rest &= rest - 1 {
+		w.Width = rest.Narrowest()
+		if a = w.anyReading(start); a.clean() || a.endless || w.AnyBias && a.cut && a.Faults == 0 {
+			fits |= record.OnlyWidth(w.Width)
 		}
-		metLong = metLong || w.metLong
+		metLong = metLong || w.MetLong
 	}
 	if fits == 0 {
-		w.metLong = metLong // one of the widths was the right one
+		w.MetLong = metLong // one of the widths was the right one
 		return a
 	}
-	w.width = fits.narrowest()
+	w.Width = fits.Narrowest()
 	a = w.anyReading(start)
-	w.widths, a.ambiguous = fits, !fits.decided()
+	w.Widths, a.ambiguous = fits, !fits.Decided()
 	return a
 }
 
 // A recalled record is a sound one, as its strict attempt has left the reader.
 type recalled struct {
-	from place
-	reader
+	from record.Preceding
+	record.Reader
 	attempt
 }
 
 // readOrRecall is a strict read that remembers a huge record: the tree passes
 // over its records once to count them, and again to show them.
-func (w *walker) readOrRecall(start int64, prev *place) attempt {
-	if h := w.huge; h != nil && h.start == start && h.from == *prev {
-		w.reader = h.reader
-		w.prev = prev
+func (w *walker) readOrRecall(start int64, prev *record.Preceding) attempt {
+	if h := w.huge; h != nil && h.Start == start && h.from == *prev {
+		w.Reader = h.Reader
+		w.Prev = prev
 		return h.attempt
 	}
 	a := w.read(start, prev, strict)
-	if a.clean() && a.end-start >= longest {
-		w.huge = &recalled{*prev, w.reader, a}
+	if a.clean() && a.end-start >= record.Longest {
+		w.huge = &recalled{*prev, w.Reader, a}
 	}
 	return a
 }
 
 // refuse fails a record after its key, without reading its documents.
 func (w *walker) refuse(start int64) attempt {
-	trial := w.c.Try(start, func() {
-		w.head()
-		overran(w.c, start, w.link)
+	trial := w.Cursor.Try(start, func() {
+		w.Head()
+		record.Overran(w.Cursor, start, w.Link)
 	})
-	return attempt{Trial: trial, end: w.c.Pos(), cut: w.c.Cut()}
+	return attempt{Trial: trial, end: w.Cursor.Pos(), cut: w.Cursor.Cut()}
 }
 
-// anyReading tries the open points that change a record's size, as far as the
+// anyReading tries the open ambiguities that change a record's size, as far as the
 // record turns out to depend on them.
 func (w *walker) anyReading(start int64) attempt {
-	decided := w.prev.second & (1<<sizePoints - 1)
+	decided := w.Prev.Second & (1<<record.SizeAmbiguities - 1)
 	a := w.once(start, decided)
-	if open := w.used &^ w.prev.decided; open != 0 && !a.clean() && !a.endless {
-		for flip := pointSet(1); flip < 1<<sizePoints && !a.clean() && !a.endless; flip++ {
+	if open := w.Used &^ w.Prev.Decided; open != 0 && !a.clean() && !a.endless {
+		for flip := record.Ambiguities(1); flip < 1<<record.SizeAmbiguities && !a.clean() && !a.endless; flip++ {
 			if flip&^open == 0 {
 				a = w.once(start, decided|flip)
-				open |= w.used &^ w.prev.decided
+				open |= w.Used &^ w.Prev.Decided
 			}
 		}
 		if !a.clean() && !a.endless {
 			return w.once(start, decided)
 		}
 	}
-	if w.used != 0 && a.clean() {
+	if w.Used != 0 && a.clean() {
 		// Where DocIDMax is unknown, a gap's width cannot tell the formula from 7.
-		settled := w.used &^ neverDecided
-		if w.docIDMax == 0 {
-			settled &^= pointSBRIGaps.set()
+		settled := w.Used &^ record.NeverDecided
+		if w.DocIDMax == 0 {
+			settled &^= record.AmbiguousSBRIGaps.Set()
 		}
-		w.decided |= settled
-		w.second |= w.guess & settled
+		w.Decided |= settled
+		w.Second |= w.Guess & settled
 	}
 	return a
 }
 
-func (w *walker) once(start int64, guess pointSet) attempt {
-	w.guess = guess
-	trial := w.c.Try(start, w.record)
-	a := attempt{Trial: trial, end: w.c.Pos(), whole: w.c.OK(), cut: w.c.Cut()}
-	a.endless = w.link == 0 && a.Faults == 1 && a.Worst.Rule == overrun && a.end-start > bitstream.PageBits && a.end > w.reach-bitstream.PageBits
+func (w *walker) once(start int64, guess record.Ambiguities) attempt {
+	w.Guess = guess
+	trial := w.Cursor.Try(start, w.Decode)
+	a := attempt{Trial: trial, end: w.Cursor.Pos(), whole: w.Cursor.OK(), cut: w.Cursor.Cut()}
+	a.endless = w.Link == 0 && a.Faults == 1 && a.Worst.Rule == record.Overrun && a.end-start > bitstream.PageBits && a.end > w.Reach-bitstream.PageBits
 	if !a.clean() {
 		w.debt += a.end - start
 	}
@@ -152,22 +153,19 @@ func (w *walker) once(start int64, guess pointSet) attempt {
 // repay lowers the debt for progress of so many bits.
 func (w *walker) repay(bits int64) { w.debt = max(w.debt-debtPerBit*bits, 0) }
 
-// next returns what the record that has just been read hands on.
-func (r *reader) next() place { return place{key: r.key, readings: r.readings} }
-
 // followed reports whether a sound record follows the one that has just been
 // read up to end. It leaves the reader as it was.
 func (w *walker) followed(end int64) bool {
-	saved, stranger, next := w.reader, w.aids.stranger, w.next()
+	saved, denied, next := w.Reader, w.Scratch.Denied, w.Next()
 	a := w.read(end, &next, strict)
-	w.reader, w.aids.stranger = saved, stranger
+	w.Reader, w.Scratch.Denied = saved, denied
 	return a.clean() || end == w.end
 }
 
 // headAt reads only the Link and the key of a record. It reports whether they
 // are sound.
-func (w *walker) headAt(start int64, prev *place) bool {
-	w.prev, w.ignoreLink, w.tolerance = prev, false, 0
-	trial := w.c.Try(start, w.head)
-	return w.c.OK() && trial.Faults == 0
+func (w *walker) headAt(start int64, prev *record.Preceding) bool {
+	w.Prev, w.IgnoreLink, w.Tolerance = prev, false, 0
+	trial := w.Cursor.Try(start, w.Head)
+	return w.Cursor.OK() && trial.Faults == 0
 }

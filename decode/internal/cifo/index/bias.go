@@ -8,6 +8,7 @@ import (
 
 	"cifoscope/annotate"
 	"cifoscope/decode/internal/cifo/docset"
+	"cifoscope/decode/internal/cifo/index/record"
 	"cifoscope/decode/internal/cifo/keys"
 	"cifoscope/decode/internal/format"
 	"cifoscope/internal/words"
@@ -35,7 +36,7 @@ func (e *countedEntry) position(bias uint8) uint32 { return e.last - e.count*uin
 // A census is the first entries of a content index.
 type census struct {
 	*fitter
-	layout
+	record.Layout
 	set *docset.Set // may be nil
 
 	idZeros, positionZeros int
@@ -46,14 +47,14 @@ type census struct {
 }
 
 // settleBiases returns a dialect with the biases that the file bears out.
-func (f *fitter) settleBiases(d dialect, s *survey) dialect {
-	c := &census{fitter: f, layout: d.layout}
+func (f *fitter) settleBiases(d dialect, s *inference) dialect {
+	c := &census{fitter: f, Layout: d.Layout}
 	if c.take(); c.settled() || len(c.entries) == 0 {
 		return d
 	}
 	// The records with skips tell most, and may be the first to show the version.
-	if better := f.confirm(d, confirmedBits, s.tableVersion()); better.layout != d.layout {
-		d, c = better, &census{fitter: f, layout: better.layout}
+	if better := f.confirm(d, confirmedBits, s.tableVersion()); better.Layout != d.Layout {
+		d, c = better, &census{fitter: f, Layout: better.Layout}
 		c.take()
 	}
 	c.set = s.documentSet()
@@ -68,15 +69,15 @@ func (f *fitter) settleBiases(d dialect, s *survey) dialect {
 				against, times(unchanged), times(lessOne))
 			d.biases = append(d.biases, p)
 			return
-		case d.departs() && unchanged <= lessOne:
+		case d.Departs() && unchanged <= lessOne:
 			p.Value, p.Source = "stored less one", "assumed, as in MS-CIFO: nothing that was read tells"
 			d.biases = append(d.biases, p)
 		}
 		*bias = 1
 	}
-	settle("DocIDDelta values", "DocIDMax, the skips, the document set and the ids of the EOF records", c.idZeros, &c.idBias, c.idFaults)
-	settle("OccsDelta values", "the documents' lengths", c.positionZeros, &c.positionBias, c.positionFaults)
-	d.layout = c.layout
+	settle("DocIDDelta values", "DocIDMax, the skips, the document set and the ids of the EOF records", c.idZeros, &c.IDBias, c.idFaults)
+	settle("OccsDelta values", "the documents' lengths", c.positionZeros, &c.PositionBias, c.positionFaults)
+	d.Layout = c.Layout
 	return d
 }
 
@@ -87,7 +88,7 @@ func (c *census) settled() bool { return min(c.idZeros, c.positionZeros) >= tell
 // take reads entries until zeros have settled both biases, or there are enough.
 func (c *census) take() {
 	passed := 0
-	for r := range c.records(0, place{}) {
+	for r := range c.records(0, record.Preceding{}) {
 		switch passed++; {
 		case c.settled() || len(c.entries) >= censusEntries || passed > censusRecords:
 			return
@@ -105,8 +106,8 @@ func (c *census) take() {
 // count appends some entries of a record to a list and counts their zeros, unless
 // the record fails before that.
 func (c *census) count(r *linked, list []countedEntry, most uint32) []countedEntry {
-	l := c.layout
-	l.idBias, l.positionBias = 1, 1
+	l := c.Layout
+	l.IDBias, l.PositionBias = 1, 1
 	if !c.readsOneWay(&l, r) {
 		return list
 	}
@@ -114,13 +115,13 @@ func (c *census) count(r *linked, list []countedEntry, most uint32) []countedEnt
 	var e countedEntry
 	visit := func(p format.Posting) bool {
 		if p.Doc != e.doc {
-			ids += int(bit(p.Doc == e.doc+1))
+			ids += oneIf(p.Doc == e.doc+1)
 			if e = (countedEntry{pid: r.pid, number: e.number + 1, doc: p.Doc}); e.number > most {
 				return false
 			}
 			list = append(list, e)
 		}
-		positions += int(bit(p.Position == e.last+1))
+		positions += oneIf(p.Position == e.last+1)
 		if e.count, e.last = p.Value, p.Position; r.kind != keys.Content {
 			e.count, e.last = 0, p.Value
 		}
@@ -128,8 +129,8 @@ func (c *census) count(r *linked, list []countedEntry, most uint32) []countedEnt
 		return c.lengths != nil || c.idZeros+ids < tellingZeros || c.positionZeros+positions < tellingZeros && r.kind == keys.Content
 	}
 	w.again(func() {
-		w.visit = visit
-		w.c.Try(r.start, func() { w.c.Limit(w.c.End(), w.record) })
+		w.Visit = visit
+		w.Cursor.Try(r.start, func() { w.Cursor.Limit(w.Cursor.End(), w.Decode) })
 	})
 	c.idZeros, c.positionZeros = c.idZeros+ids, c.positionZeros+positions
 	return list
@@ -139,10 +140,10 @@ func (c *census) count(r *linked, list []countedEntry, most uint32) []countedEnt
 func (c *census) takeLengths() {
 	const mostPassed = 1 << 18
 	if len(c.lengthRecords) == 0 {
-		start, at, passed := int64(0), place{}, 0
-		if dir := c.w.dir; dir != nil {
+		start, at, passed := int64(0), record.Preceding{}, 0
+		if dir := c.w.Dir; dir != nil {
 			if e, ok := dir.Below([]byte{0x7E}); ok {
-				start, at = e.Pos, place{key: e.Key, loose: true}
+				start, at = e.Pos, record.Preceding{Key: e.Key, Loose: true}
 			}
 		}
 		for r := range c.records(start, at) {
@@ -167,9 +168,9 @@ func (c *census) takeLengths() {
 // length returns a document's length in a pid; zero if the record of the lengths
 // lacks it, and all ones if that is not known.
 func (c *census) length(e *countedEntry) uint32 {
-	list, id := c.lengths[e.pid], e.id(c.idBias)
-	switch i := sort.Search(len(list), func(i int) bool { return list[i].id(c.idBias) >= id }); {
-	case i < len(list) && list[i].id(c.idBias) == id:
+	list, id := c.lengths[e.pid], e.id(c.IDBias)
+	switch i := sort.Search(len(list), func(i int) bool { return list[i].id(c.IDBias) >= id }); {
+	case i < len(list) && list[i].id(c.IDBias) == id:
 		return list[i].last
 	case len(list) == 0 || i == censusEntries:
 		return math.MaxUint32
@@ -180,24 +181,24 @@ func (c *census) length(e *countedEntry) uint32 {
 func (c *census) idFaults() (n int) {
 	for i := range c.entries {
 		e := &c.entries[i]
-		id := e.id(c.idBias)
+		id := e.id(c.IDBias)
 		absent := c.set != nil && (id < c.set.Min.Value || id > c.set.Max.Value || c.set.State(id) == docset.Absent)
-		n += int(bit(absent || c.docIDMax != 0 && id > c.docIDMax || c.length(e) == 0))
+		n += oneIf(absent || c.DocIDMax != 0 && id > c.DocIDMax || c.length(e) == 0)
 	}
-	return n + c.recordsThatBreak(skipTarget)
+	return n + c.recordsThatBreak(record.SkipTarget)
 }
 
 func (c *census) positionFaults() (n int) {
 	for i := range c.entries {
 		length := c.length(&c.entries[i])
-		n += int(bit(length != 0 && c.entries[i].position(c.positionBias) > length))
+		n += oneIf(length != 0 && c.entries[i].position(c.PositionBias) > length)
 	}
-	return n + c.recordsThatBreak(beyondBucket)
+	return n + c.recordsThatBreak(record.BeyondBucket)
 }
 
 func (c *census) recordsThatBreak(rule *annotate.Rule) (n int) {
 	for _, r := range slices.Concat(c.lengthRecords, c.wordRecords) {
-		if r.short() && c.read(&c.layout, &r, false).Worst.Rule == rule {
+		if r.short() && c.read(&c.Layout, &r, false).Worst.Rule == rule {
 			n++
 		}
 	}

@@ -1,14 +1,10 @@
 package index
 
 import (
-	"fmt"
-	"math"
-
 	"cifoscope/annotate"
 	"cifoscope/decode/internal/cifo/bitstream"
-	"cifoscope/decode/internal/cursor"
+	"cifoscope/decode/internal/cifo/index/record"
 	"cifoscope/decode/internal/format"
-	"cifoscope/internal/words"
 )
 
 // Most pages of a big index lie inside long records. The skips of such a record
@@ -16,49 +12,16 @@ import (
 
 const mostBridges = 1 << 14
 
-// A waypoint is an entry that a skip leads to.
-type waypoint struct {
-	pos         int64
-	entry       uint32
-	before, doc uint64 // the id of the entry before, and its own
-}
-
-// A bridge leads from the last waypoint before bad pages to the first after them.
-type bridge struct{ from, to waypoint }
-
-// aim makes the list stop at the next bridge. Inline skips stop it anyway.
-func (s *entries) aim() {
-	if s.nextSkip = s.n; !s.inline {
-		if s.nextSkip = math.MaxUint32; len(s.bridges) > 0 {
-			s.nextSkip = s.bridges[0].from.entry
-		}
-	}
-}
-
-// cross makes one node of the entries under the next bridge.
-func (s *entries) cross(c *cursor.Cursor) {
-	b := s.bridges[0]
-	c.Slack(lostField, b.to.pos-c.Pos())
-	c.Describe(b.String)
-	s.bridges, s.n, s.doc = s.bridges[1:], b.to.entry, b.to.before
-	s.skipAt, s.skipBits, s.skipsDoc = b.to.pos, 0, uint32(b.to.doc)
-	s.aim()
-}
-
-func (b bridge) String() string {
-	return fmt.Sprintf("documents %d to %d (%s)", max(b.from.doc, 1), b.to.before, words.Size((b.to.pos-b.from.pos)/8))
-}
-
 // findBridges returns the bridges of the record that has just failed on a bad
 // page, as far as they can be proved.
-func (w *walker) findBridges(badPage int64) []bridge {
-	if w.entriesAt == 0 || w.entriesAt > badPage*bitstream.PageBits || w.entries.logC == 0 {
+func (w *walker) findBridges(badPage int64) []record.Bridge {
+	if w.EntriesAt == 0 || w.EntriesAt > badPage*bitstream.PageBits || w.Entries.LogC == 0 {
 		return nil
 	}
 	switch {
-	case w.entries.inline && w.widths.decided():
+	case w.Entries.Inline && w.Widths.Decided():
 		return w.inlineBridges()
-	case !w.entries.inline && w.settleTail(badPage*bitstream.PageBits):
+	case !w.Entries.Inline && w.settleTail(badPage*bitstream.PageBits):
 		return w.tailBridges()
 	}
 	return nil
@@ -66,7 +29,7 @@ func (w *walker) findBridges(badPage int64) []bridge {
 
 // touchesBadPage reports whether any of the bits from start up to end lies in one.
 func (w *walker) touchesBadPage(start, end int64) bool {
-	for pos := start; pos < min(end, w.c.End()); pos = w.paging().Next(pos) {
+	for pos := start; pos < min(end, w.Cursor.End()); pos = w.Paging().Next(pos) {
 		if w.suspects.Holds(pos) {
 			return true
 		}
@@ -76,20 +39,20 @@ func (w *walker) touchesBadPage(start, end int64) bool {
 
 // gapAt returns the step in document ids that the DocIDDelta at a position stores.
 func (w *walker) gapAt(pos int64) (gap uint64) {
-	w.c.Try(pos, func() { gap = w.c.Step(w.entries.id, 0) })
+	w.Cursor.Try(pos, func() { gap = w.Cursor.Step(w.Entries.ID, 0) })
 	return gap
 }
 
 // flagBridges reports what the bridges of the current record have lost, up to a position.
 func (w *walker) flagBridges(end int64) {
-	for _, b := range w.bridges {
-		if b.to.pos > end {
+	for _, b := range w.Bridges {
+		if b.To.Pos > end {
 			return
 		}
-		page, _ := w.suspects.First(b.from.pos, b.to.pos)
-		loss := format.Loss{Span: w.c.Span(b.from.pos, b.to.pos-b.from.pos), After: w.key.String(), Cause: bitstream.Diagnose(w.c.Source(), page).String()}
+		page, _ := w.suspects.First(b.From.Pos, b.To.Pos)
+		loss := format.Loss{Span: w.Cursor.Span(b.From.Pos, b.To.Pos-b.From.Pos), After: w.Key.String(), Cause: bitstream.Diagnose(w.Cursor.Source(), page).String()}
 		loss.Before = loss.After
-		w.c.Report(annotate.Finding{Rule: lostRule, Span: loss.Span, Detail: b.String() + " of " + loss.After})
+		w.Cursor.Report(annotate.Finding{Rule: lostRule, Span: loss.Span, Detail: b.String() + " of " + loss.After})
 		if w.tally != nil {
 			w.tally.lose(loss, 0, false)
 		}

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"cifoscope/decode/internal/cifo/bitstream"
+	"cifoscope/decode/internal/cifo/index/record"
 )
 
 const (
@@ -16,29 +17,29 @@ const (
 
 // inlineBridges hops along the skips that stand among the postings up to
 // version 0x53, and searches for the next one after each bad page.
-func (w *walker) inlineBridges() (bridges []bridge) {
-	s := &w.entries
-	distance, stride := distanceBits(s.logC), s.stride()
+func (w *walker) inlineBridges() (bridges []record.Bridge) {
+	s := &w.Entries
+	distance, stride := record.DistanceBits(s.LogC), s.Stride()
 	end, bounded := w.recordEnd()
-	at, final := waypoint{pos: w.entriesAt}, (w.count-1)/stride*stride
-	for at.pos < end && at.entry <= final && len(bridges) < mostBridges && w.c.Err() == nil {
-		hop := int64(w.c.Look(at.pos, distance))
-		if w.touchesBadPage(at.pos, at.pos+hop+int64(distance+s.width)) {
+	at, final := record.Waypoint{Pos: w.EntriesAt}, (w.Count-1)/stride*stride
+	for at.Pos < end && at.Entry <= final && len(bridges) < mostBridges && w.Cursor.Err() == nil {
+		hop := int64(w.Cursor.Look(at.Pos, distance))
+		if w.touchesBadPage(at.Pos, at.Pos+hop+int64(distance+s.Width)) {
 			next, found := w.searchSkip(at, end)
-			if !found || !bounded && next.pos-at.pos > longestLeap {
+			if !found || !bounded && next.Pos-at.Pos > longestLeap {
 				break
 			}
-			next.entry = at.entry + stride // at least
-			bridges, at = append(bridges, bridge{at, next}), next
+			next.Entry = at.Entry + stride // at least
+			bridges, at = append(bridges, record.Bridge{From: at, To: next}), next
 			continue
 		}
 		if hop == 0 { // the last skip: now the entries since the last bridge can be numbered
 			if n := len(bridges); n > 0 {
-				bridges[n-1].to.entry += final - at.entry
+				bridges[n-1].To.Entry += final - at.Entry
 			}
 			break
 		}
-		at = waypoint{pos: at.pos + hop, entry: at.entry + stride, doc: w.c.Look(at.pos+int64(distance), s.width)}
+		at = record.Waypoint{Pos: at.Pos + hop, Entry: at.Entry + stride, Doc: w.Cursor.Look(at.Pos+int64(distance), s.Width)}
 	}
 	return bridges
 }
@@ -46,57 +47,57 @@ func (w *walker) inlineBridges() (bridges []bridge) {
 // recordEnd returns where the current record must end, if its Link or the
 // directory tells.
 func (w *walker) recordEnd() (end int64, known bool) {
-	if w.link != 0 {
-		return w.start + w.link, true
+	if w.Link != 0 {
+		return w.Start + w.Link, true
 	}
-	if w.dir != nil {
-		for e := range w.dir.From(w.start + 1) {
+	if w.Dir != nil {
+		for e := range w.Dir.From(w.Start + 1) {
 			return e.Pos, !e.AfterGap
 		}
 	}
-	return w.c.End(), false
+	return w.Cursor.End(), false
 }
 
 // searchSkip finds the first inline skip behind the bad page that follows a waypoint.
-func (w *walker) searchSkip(last waypoint, end int64) (waypoint, bool) {
-	pos := last.pos
+func (w *walker) searchSkip(last record.Waypoint, end int64) (record.Waypoint, bool) {
+	pos := last.Pos
 	for pos < end && !w.suspects.Holds(pos) {
 		pos = bitstream.Signed.Next(pos)
 	}
-	for left := skipSearch; pos < min(end, w.c.End()) && left > 0 && w.c.Err() == nil; {
+	for left := skipSearch; pos < min(end, w.Cursor.End()) && left > 0 && w.Cursor.Err() == nil; {
 		if w.suspects.Holds(pos) {
 			pos = bitstream.Signed.Next(pos)
 			continue
 		}
 		for pageEnd := min(bitstream.Signed.Next(pos), end); pos < pageEnd; pos, left = pos+1, left-1 {
-			if found, ok := w.skipAt(pos, last.doc, end); ok {
+			if found, ok := w.skipAt(pos, last.Doc, end); ok {
 				return found, true
 			}
 		}
 	}
-	return waypoint{}, false
+	return record.Waypoint{}, false
 }
 
 // skipAt reports whether an inline skip stands at a position. It must lead
 // exactly to the next, which must be the last or agree in both of its fields.
-func (w *walker) skipAt(pos int64, floor uint64, end int64) (found waypoint, ok bool) {
-	c, model := w.c, &w.entries
-	distance, stride := distanceBits(model.logC), model.stride()
-	size := int64(distance + model.width)
-	hop, target := int64(c.Look(pos, distance)), c.Look(pos+int64(distance), model.width)
+func (w *walker) skipAt(pos int64, floor uint64, end int64) (found record.Waypoint, ok bool) {
+	c, model := w.Cursor, &w.Entries
+	distance, stride := record.DistanceBits(model.LogC), model.Stride()
+	size := int64(distance + model.Width)
+	hop, target := int64(c.Look(pos, distance)), c.Look(pos+int64(distance), model.Width)
 	second := pos + hop
-	if hop < size+int64(stride)*int64(model.id.K+1) || second+size > end || target <= floor || target > model.limit {
+	if hop < size+int64(stride)*int64(model.ID.K+1) || second+size > end || target <= floor || target > model.Limit {
 		return found, false
 	}
 	// read reads n entries from the skip on, as if they followed a document.
 	read := func(before uint64, n uint32, bound int64) (uint64, bool) {
-		s := entries{form: model.form, count: math.MaxUint32, doc: before, bound: bound, skipping: skipping{logC: model.logC, width: model.width, inline: true}}
+		s := record.Entries{Form: model.Form, Count: math.MaxUint32, Doc: before, Bound: bound, Skipping: record.Skipping{LogC: model.LogC, Width: model.Width, Inline: true}}
 		trial := c.Try(pos, func() {
-			for s.n < n && c.OK() {
-				stepEntry(c, &s)
+			for s.N < n && c.OK() {
+				record.StepEntry(c, &s)
 			}
 		})
-		return s.doc, c.OK() && trial.Faults == 0
+		return s.Doc, c.OK() && trial.Faults == 0
 	}
 	span, ok := read(0, stride, second)
 	if !ok || c.Pos() != second {
@@ -105,12 +106,12 @@ func (w *walker) skipAt(pos int64, floor uint64, end int64) (found waypoint, ok 
 	if span += w.gapAt(second + size); target < floor+span {
 		return found, false
 	}
-	found = waypoint{pos: pos, before: target - span, doc: target - span + w.gapAt(pos+size)}
+	found = record.Waypoint{Pos: pos, Before: target - span, Doc: target - span + w.gapAt(pos+size)}
 	proved := second + size
 	if hop = int64(c.Look(second, distance)); hop == 0 {
-		ok = c.Look(second+int64(distance), model.width) == 0
+		ok = c.Look(second+int64(distance), model.Width) == 0
 	} else {
-		_, ok = read(found.before, 2*stride+1, end)
+		_, ok = read(found.Before, 2*stride+1, end)
 		proved = c.Pos()
 	}
 	return found, ok && !w.touchesBadPage(pos, proved)

@@ -8,6 +8,7 @@ import (
 
 	"cifoscope/annotate"
 	"cifoscope/decode/internal/cifo/bitstream"
+	"cifoscope/decode/internal/cifo/index/record"
 	"cifoscope/decode/internal/cifo/keys"
 	"cifoscope/decode/internal/cursor"
 	"cifoscope/decode/internal/decodetest"
@@ -34,15 +35,15 @@ func postingsAt(t *testing.T, files decodetest.Files, start int64) (postings []f
 func TestALongRecordLosesOnlyTheDocumentsNearABadPage(t *testing.T) {
 	rng := rand.New(rand.NewPCG(12, 12))
 	v54 := longRecords
-	v54.Version = version54
+	v54.Version = record.Version54
 	otherV54 := v54
 	otherV54.Readings = sample.Readings{SkipHoldsPrevious: true, SkipsPastCount: true}
 	for _, o := range []sample.Options{longRecords, v54, otherV54} {
 		files, _ := catalog(t, o)
 		records := recordsOf(t, files, masterIndex)
-		for _, pages := range []int64{6, longest/bitstream.PageBits + 2} { // with a Link, and without
+		for _, pages := range []int64{6, record.Longest/bitstream.PageBits + 2} { // with a Link, and without
 			long := records[slices.IndexFunc(records, func(r row) bool {
-				return r.bits > pages*bitstream.PageBits && r.positions != 0 && (pages > 6 || r.bits < longest)
+				return r.bits > pages*bitstream.PageBits && r.positions != 0 && (pages > 6 || r.bits < record.Longest)
 			})]
 			truth, _ := postingsAt(t, files, long.start)
 			first := int(long.start/bitstream.PageBits) + 1
@@ -77,20 +78,20 @@ func TestALongRecordLosesOnlyTheDocumentsNearABadPage(t *testing.T) {
 }
 
 func TestTheSkipsOfABrokenHugeRecordLeadToItsEnd(t *testing.T) {
-	for _, version := range []uint16{version53, version54} {
+	for _, version := range []uint16{record.Version53, record.Version54} {
 		o := longRecords
 		o.Version = version
 		files, _ := catalog(t, o)
 		records := recordsOf(t, files, masterIndex)
-		huge := records[slices.IndexFunc(records, func(r row) bool { return r.bits >= longest })]
-		count := target{occCountUnchanged, func(n *annotate.Node) bool { return n.Span.Start > huge.start+2*bitstream.PageBits && n.Value == 1 }}.in(t, files, masterIndex)
+		huge := records[slices.IndexFunc(records, func(r row) bool { return r.bits >= record.Longest })]
+		count := target{record.OccCountUnchanged, func(n *annotate.Node) bool { return n.Span.Start > huge.start+2*bitstream.PageBits && n.Value == 1 }}.in(t, files, masterIndex)
 		damaged := without(files, sample.Master+".dir").With(masterIndex, flip(count.Start))
 
 		f, _ := openFile(t, damaged, masterIndex)
 		w := f.walker(cursor.New(t.Context(), f.src, bitstream.Data(f.src.Size)))
-		from := unknownPlace(f.known())
+		from := unknownPreceding(f.known())
 		a := w.read(huge.start, &from, strict)
-		if near := w.lastSkip(&wreck{reader: w.reader, attempt: a}); a.clean() || near < huge.start+huge.bits/2 || near >= huge.start+huge.bits {
+		if near := w.lastSkip(&brokenRecord{Reader: w.Reader, attempt: a}); a.clean() || near < huge.start+huge.bits/2 || near >= huge.start+huge.bits {
 			t.Errorf("0x%X: the record at %d+%d is taken to end near %d", version, huge.start, huge.bits, near)
 		}
 		if got := recordsOf(t, damaged, masterIndex); len(got) < len(records)-1 {
@@ -114,7 +115,7 @@ func TestABridgedRecordIsCheckedWithHooks(t *testing.T) {
 
 // Any bits are a well-formed bitmap, so only the signatures tell that this one is not real.
 func TestNoPostingComesFromAWipedPage(t *testing.T) {
-	files, _ := catalog(t, sample.Options{Version: version54, Size: 1 << 20, Documents: 8000})
+	files, _ := catalog(t, sample.Options{Version: record.Version54, Size: 1 << 20, Documents: 8000})
 	records := recordsOf(t, files, masterIndex)
 	crossing := records[slices.IndexFunc(records, func(r row) bool {
 		return r.pid == keys.PidAllItems && r.start+r.bits/2 < bitstream.Signed.Next(r.start) && bitstream.Signed.Next(r.start) < r.start+r.bits-64
@@ -129,7 +130,7 @@ func TestNoPostingComesFromAWipedPage(t *testing.T) {
 }
 
 func TestTheTreeOfABridgedRecordCoversEveryBit(t *testing.T) {
-	for _, version := range []uint16{version53, version54} {
+	for _, version := range []uint16{record.Version53, record.Version54} {
 		files, _ := catalog(t, sample.Options{Version: version, Size: 1 << 20, Documents: 8000})
 		inside := 0
 		for _, pages := range []int{4, 12} { // the first cut ends inside the record
@@ -138,7 +139,7 @@ func TestTheTreeOfABridgedRecordCoversEveryBit(t *testing.T) {
 				return data[:pages*pageBytes]
 			}).Input(masterIndex))
 			for _, v := range d.Nodes {
-				if v.Field == lostField && v.Depth > 2 {
+				if v.Field == record.LostField && v.Depth > 2 {
 					inside++
 				}
 			}

@@ -2,15 +2,16 @@ package index
 
 import (
 	"cifoscope/annotate"
+	"cifoscope/decode/internal/cifo/index/record"
 	"cifoscope/decode/internal/cifo/keys"
 	"cifoscope/decode/internal/format"
 	"cifoscope/internal/words"
 )
 
-// A wreck is a record that cannot be read whole.
-type wreck struct {
-	reader  // as its strict attempt has left it
-	attempt // that attempt
+// A brokenRecord is one that cannot be read whole.
+type brokenRecord struct {
+	record.Reader // as its strict attempt has left it
+	attempt       // that attempt
 	// readable is where a bad page or the end of the file has stopped it. If
 	// neither has, the record contradicts itself, and explained is false.
 	readable  int64
@@ -19,37 +20,39 @@ type wreck struct {
 }
 
 // keyIsReal reports whether the key was read before the damage began.
-func (k *wreck) keyIsReal() bool { return k.explained && k.keyEnd != 0 && k.keyEnd <= k.readable }
+func (k *brokenRecord) keyIsReal() bool {
+	return k.explained && k.KeyEnd != 0 && k.KeyEnd <= k.readable
+}
 
 // damage handles a record whose strict attempt has failed. One cause gives one
 // finding: that of the bad page or the cut, or else the record's first fault.
 func (w *walker) damage(s *state, start int64, a attempt) {
-	c := w.c
+	c := w.Cursor
 	if c.Err() != nil {
 		return
 	}
 	sound := start // no bad page before this stops the record
 	if page, bad := w.suspects.First(start, a.end); bad {
 		if bridges := w.findBridges(page); len(bridges) > 0 {
-			w.bridges, sound = bridges, bridges[len(bridges)-1].to.pos
-			if a = w.read(start, &s.place, strict); a.clean() {
+			w.Bridges, sound = bridges, bridges[len(bridges)-1].To.Pos
+			if a = w.read(start, &s.Preceding, strict); a.clean() {
 				w.keep(s, &a)
-				w.bridges = nil
+				w.Bridges = nil
 				return
 			}
 			sound = min(sound, a.end)
 		}
 	}
-	k := &wreck{reader: w.reader, attempt: a, readable: a.end, cause: "a damaged record"}
-	w.bridges = nil
+	k := &brokenRecord{Reader: w.Reader, attempt: a, readable: a.end, cause: "a damaged record"}
+	w.Bridges = nil
 	if page, bad := w.suspects.First(sound, max(a.end, sound+1)); bad {
-		k.readable, k.explained, k.cause = max(page*w.paging().Bits, start), true, w.paging().Diagnose(c.Source(), page).String()
+		k.readable, k.explained, k.cause = max(page*w.Paging().Bits, start), true, w.Paging().Diagnose(c.Source(), page).String()
 	} else if a.cut {
 		k.readable, k.explained, k.cause = c.End(), true, "the file is cut short"
-	} else if a.Worst.Rule == noLink {
+	} else if a.Worst.Rule == record.NoLink {
 		k.explained, k.cause = true, "a record with no Link, whose postings are not decoded"
 	}
-	if (!k.explained || a.cut) && k.bridges == nil && w.decoded != onlyKeys && w.salvage(s, start) {
+	if (!k.explained || a.cut) && k.Bridges == nil && w.Decoded != record.OnlyKeys && w.salvage(s, start) {
 		return
 	}
 	if w.file.unfinished && w.file.validEnd < 0 { // nothing says how far the merge has come
@@ -63,13 +66,13 @@ func (w *walker) damage(s *state, start int64, a attempt) {
 	if horizon := c.Horizon(); start < horizon && horizon < resume {
 		resume = horizon
 	}
-	w.reader = k.reader
-	lostFrom := w.showWreck(s, k, resume)
-	w.bridges = nil
+	w.Reader = k.Reader
+	lostFrom := w.showBroken(s, k, resume)
+	w.Bridges = nil
 	w.showLoss(s, k, lostFrom, resume, next)
 
 	if s.recovered = true; next != nil {
-		s.place = *next
+		s.Preceding = *next
 	} else {
 		s.endRecords(resume)
 		s.staleEnd = 0
@@ -79,72 +82,72 @@ func (w *walker) damage(s *state, start int64, a attempt) {
 // salvage keeps a record in spite of a fault: one that still agrees with its
 // Link, or one whose only fault is its Link.
 func (w *walker) salvage(s *state, start int64) bool {
-	if a := w.read(start, &s.place, tolerant); a.whole && (w.link != 0 || w.kind == keys.Max || w.followed(a.end)) {
+	if a := w.read(start, &s.Preceding, tolerant); a.whole && (w.Link != 0 || w.Kind == keys.Max || w.followed(a.end)) {
 		w.keep(s, &a)
 		return true
 	}
-	if a := w.read(start, &s.place, unlinked); a.clean() && (w.kind == keys.Max || w.followed(a.end)) {
+	if a := w.read(start, &s.Preceding, unlinked); a.clean() && (w.Kind == keys.Max || w.followed(a.end)) {
 		size := a.end - start
-		if w.kind == keys.Max || size >= longest {
+		if w.Kind == keys.Max || size >= record.Longest {
 			size = 0
 		}
-		a.Faults, a.Worst = 1, w.linkFinding(size)
+		a.Faults, a.Worst = 1, w.LinkFinding(size)
 		w.keep(s, &a)
 		return true
 	}
 	return false
 }
 
-// showWreck reports a broken record and shows what was read of it, no farther
+// showBroken reports a broken record and shows what was read of it, no farther
 // than resume. It returns where that ends.
-func (w *walker) showWreck(s *state, k *wreck, resume int64) int64 {
-	c := w.c
+func (w *walker) showBroken(s *state, k *brokenRecord, resume int64) int64 {
+	c := w.Cursor
 	w.shown = min(k.readable, resume)
-	w.again(func() { c.Try(k.start, func() { c.Limit(w.shown, w.record) }) })
+	w.again(func() { c.Try(k.Start, func() { c.Limit(w.shown, w.Decode) }) })
 	end := c.Pos()
 	c.Resume()
 	w.flagBridges(end)
 	switch {
 	case k.cut && k.readable == c.End():
-		w.paging().FlagEnd(c, "it ends inside a record, before the max key")
-	case !k.explained && k.Worst.Rule != nil || k.Worst.Rule == noLink:
+		w.Paging().FlagEnd(c, "it ends inside a record, before the max key")
+	case !k.explained && k.Worst.Rule != nil || k.Worst.Rule == record.NoLink:
 		w.report(k.Worst)
-	case w.older: // no check of signatures reports the page
-		w.report(annotate.Finding{Rule: zeroedPage, Span: c.Span(k.readable, w.paging().Next(k.readable)-k.readable), Stored: uint64(k.readable / w.paging().Bits)})
+	case w.Older: // no check of signatures reports the page
+		w.report(annotate.Finding{Rule: zeroedPage, Span: c.Span(k.readable, w.Paging().Next(k.readable)-k.readable), Stored: uint64(k.readable / w.Paging().Bits)})
 	}
-	if k.keyIsReal() && k.keyEnd <= end {
+	if k.keyIsReal() && k.KeyEnd <= end {
 		w.show(recordField, func() string { return w.summary(s.recovered, true) })
 		w.tell(s.recovered, true, end)
 	} else {
-		w.show(brokenField, func() string { return "broken record at " + w.paging().Where(k.start) })
+		w.show(brokenField, func() string { return "broken record at " + w.Paging().Where(k.Start) })
 	}
 	return end
 }
 
 // showLoss makes one node of the bits from start up to end, with their key range.
-func (w *walker) showLoss(s *state, k *wreck, start, end int64, next *place) {
-	c := w.c
-	if w.unknownRelative() {
+func (w *walker) showLoss(s *state, k *brokenRecord, start, end int64, next *record.Preceding) {
+	c := w.Cursor
+	if w.UnknownRelative() {
 		c.MoveTo(start)
 		c.Rest(end)
 		return
 	}
 	loss := format.Loss{Span: c.Span(start, end-start), Cause: k.cause}
 	if k.keyIsReal() {
-		loss.After = k.key.String()
-	} else if s.key.Len > 0 && (!s.loose || s.key.Whole()) {
-		loss.After = s.key.String()
+		loss.After = k.Key.String()
+	} else if s.Key.Len > 0 && (!s.Loose || s.Key.Whole()) {
+		loss.After = s.Key.String()
 	}
 	if next != nil && w.headAt(end, next) {
-		loss.Before = w.key.String()
+		loss.Before = w.Key.String()
 	}
 	c.Resume()
 	c.MoveTo(start)
-	c.Slack(lostField, end-start)
+	c.Slack(record.LostField, end-start)
 	c.Describe(func() string { return describeLoss(loss) })
 	at := loss.Span
 	if at.Len == 0 {
-		at = c.Span(k.start, end-k.start)
+		at = c.Span(k.Start, end-k.Start)
 	}
 	c.Report(annotate.Finding{Rule: lostRule, Span: at, Detail: describeLoss(loss)})
 	if w.tally != nil {
@@ -154,16 +157,16 @@ func (w *walker) showLoss(s *state, k *wreck, start, end int64, next *place) {
 
 // unaccounted returns how many bits of a loss may have held other records than
 // the broken one.
-func (w *walker) unaccounted(k *wreck, end int64, next *place) int64 {
-	if next == nil && w.dir != nil { // the directory knows how long the file was
-		if last, ok := w.dir.Last(); ok {
+func (w *walker) unaccounted(k *brokenRecord, end int64, next *record.Preceding) int64 {
+	if next == nil && w.Dir != nil { // the directory knows how long the file was
+		if last, ok := w.Dir.Last(); ok {
 			end = max(end, last.Pos)
 		}
 	}
 	switch {
-	case k.link != 0 && (!k.explained || k.start+linkBits <= k.readable):
-		return max(end-k.start-k.link, 0)
-	case k.keyEnd != 0 && k.keyEnd <= k.readable && next != nil: // a huge record, most likely up to end
+	case k.Link != 0 && (!k.explained || k.Start+record.LinkBits <= k.readable):
+		return max(end-k.Start-k.Link, 0)
+	case k.KeyEnd != 0 && k.KeyEnd <= k.readable && next != nil: // a huge record, most likely up to end
 		return 0
 	}
 	return end - k.readable

@@ -12,6 +12,7 @@ import (
 	"pgregory.net/rapid"
 
 	"cifoscope/annotate"
+	"cifoscope/decode/internal/cifo/index/record"
 	"cifoscope/decode/internal/decodetest"
 	"cifoscope/internal/sample"
 	"cifoscope/internal/shared"
@@ -128,7 +129,7 @@ func rareLong(n, few int, long func(w *sample.BitWriter)) decodetest.Files {
 		if key = sample.ServerKey(fmt.Sprintf("w%05d", i)); i == n {
 			key = append([]byte{0x7F}, slices.Repeat([]byte{0xFF}, 128)...)
 		}
-		w.Bits(0, linkBits)
+		w.Bits(0, record.LinkBits)
 		w.Key(before, key)
 		if w.Pid(1); i == n {
 			break
@@ -147,7 +148,7 @@ func rareLong(n, few int, long func(w *sample.BitWriter)) decodetest.Files {
 		for j := range count {
 			w.Compress(uint32(i)*j%50, 7)
 		}
-		w.Patch(start, uint32(w.Len()-start), linkBits)
+		w.Patch(start, uint32(w.Len()-start), record.LinkBits)
 	}
 	return decodetest.Files{masterIndex: w.Pages(1)}
 }
@@ -178,7 +179,7 @@ func TestOnlyTheRecordsThatNoGrammarFitsAreLeftUndecoded(t *testing.T) {
 }
 
 func TestWhereNoGrammarFitsEveryKeyIsListed(t *testing.T) {
-	for _, o := range []sample.Options{{Size: 30 << 10}, {Size: 3 << 20, Documents: 40000, Version: version52}} {
+	for _, o := range []sample.Options{{Size: 30 << 10}, {Size: 3 << 20, Documents: 40000, Version: record.Version52}} {
 		o.Dialect.UnknownFrom = 1
 		files, truth := catalog(t, o)
 		var got []string
@@ -208,7 +209,7 @@ func TestDamageInADialectIsFoundAtItsPlace(t *testing.T) {
 		truth := recordsOf(t, files, masterIndex)
 		for _, i := range []int{0, 7, rng.IntN(len(truth) - 1)} {
 			r := truth[i]
-			v := verify(t, files.With(masterIndex, flip(r.start+linkBits-3)), masterIndex, 1)
+			v := verify(t, files.With(masterIndex, flip(r.start+record.LinkBits-3)), masterIndex, 1)
 			at := slices.IndexFunc(v.findings, func(f annotate.Finding) bool { return f.Rule.Severity == annotate.Error })
 			if errorsIn(v.findings) != 1 || v.findings[at].Span.Start < r.start || v.findings[at].Span.Start > r.start+r.bits+64 {
 				t.Errorf("%+v, with a wrong Link at bit %d: %v", d, r.start, v)

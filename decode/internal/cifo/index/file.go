@@ -4,7 +4,7 @@
 //
 // A reader decodes one record in the specification's order, by a grammar. A
 // walker tries each record before it keeps it, and finds the next sound one after
-// damage. A survey infers the parameters that the file does not store, a fitter
+// damage. An inference infers the parameters that the file does not store, a fitter
 // its grammar if that is not the documented one, and a Check walks parts of a big
 // file side by side.
 package index
@@ -20,6 +20,7 @@ import (
 
 	"cifoscope/annotate"
 	"cifoscope/decode/internal/cifo/bitstream"
+	"cifoscope/decode/internal/cifo/index/record"
 	"cifoscope/decode/internal/cursor"
 	"cifoscope/decode/internal/format"
 )
@@ -35,7 +36,7 @@ type File struct {
 	unfinished bool
 	validEnd   int64
 
-	probed        readings // what was decided on opening
+	probed        record.Readings // what was decided on opening
 	parameters    []format.Parameter
 	contradiction string
 
@@ -45,20 +46,20 @@ type File struct {
 	settled      atomic.Pointer[dialect]
 
 	mu      sync.Mutex
-	decided readings // probed, and what checks have added
+	decided record.Readings // probed, and what checks have added
 	marks   []mark
 }
 
 // Contradiction says how the Links contradict the index table, or is empty.
 func (f *File) Contradiction() string { return f.contradiction }
 
-func open(in *format.Input, kind layout) *File {
-	s := surveyOf(in)
+func open(in *format.Input, kind record.Layout) *File {
+	s := inferenceOf(in)
 	chosen := s.choose(kind)
 	f := &File{
 		src: in.Source, dialect: chosen.dialect, directory: s.file.directory, cixName: s.file.cixName,
 		unfinished: s.file.unfinished, validEnd: s.file.validEnd, probed: chosen.result(), decided: chosen.result(),
-		tableVersion: s.tableVersion(), final: kind.scope || kind.click || chosen.decoded != everything || in.Version != 0 && chosen.good < chosen.bad,
+		tableVersion: s.tableVersion(), final: kind.Scope || kind.Click || chosen.Decoded != record.Everything || in.Version != 0 && chosen.good < chosen.bad,
 	}
 	f.describe(s, chosen)
 	return f
@@ -67,14 +68,14 @@ func open(in *format.Input, kind layout) *File {
 func (f *File) decoder() *format.Decoder {
 	records, field := f.sequence(), recordsField
 	d := &format.Decoder{Index: f, Parameters: f.listParameters}
-	if f.older {
+	if f.Older {
 		field = olderRecords
 	} else {
-		d.Quick = func(c *cursor.Cursor) { f.paging().Check(c, f.unusedPages()) }
+		d.Quick = func(c *cursor.Cursor) { f.Paging().Check(c, f.unusedPages()) }
 	}
 	d.Decode = func(c *cursor.Cursor) {
 		f.flagState(c)
-		f.paging().Decode(c, field, f.unusedPages(), func(c *cursor.Cursor) {
+		f.Paging().Decode(c, field, f.unusedPages(), func(c *cursor.Cursor) {
 			start := f.start()
 			cursor.ListToEnd(c, records, &start.State)
 		})
@@ -83,9 +84,11 @@ func (f *File) decoder() *format.Decoder {
 }
 
 // data returns the span of the file's stream.
-func (f *File) data() annotate.Span { return f.paging().Data(f.src.Size) }
+func (f *File) data() annotate.Span { return f.Paging().Data(f.src.Size) }
 
-func (f *File) start() mark { return mark{State: state{place: place{readings: f.probed}}} }
+func (f *File) start() mark {
+	return mark{State: state{Preceding: record.Preceding{Readings: f.probed}}}
+}
 
 // unusedPages returns the first page that holds no valid data.
 func (f *File) unusedPages() int64 {
@@ -98,13 +101,13 @@ func (f *File) unusedPages() int64 {
 // flagState reports what opening has found out.
 func (f *File) flagState(c *cursor.Cursor) {
 	first := f.data()
-	if first.Len = min(first.Len, linkBits); f.older {
+	if first.Len = min(first.Len, record.LinkBits); f.Older {
 		c.Report(annotate.Finding{Rule: olderVersion, Detail: f.parameters[0].Value})
 	}
 	if f.contradiction != "" {
 		c.Report(annotate.Finding{Rule: contradicted, Span: first, Detail: f.contradiction})
 	}
-	if f.decoded == onlyKeys {
+	if f.Decoded == record.OnlyKeys {
 		c.Report(annotate.Finding{Rule: notDecoded, Span: first, Detail: f.whyUndecoded})
 	}
 	if f.unfinished && f.validEnd >= 0 {
@@ -114,7 +117,7 @@ func (f *File) flagState(c *cursor.Cursor) {
 }
 
 // describe words the layout and where it has come from.
-func (f *File) describe(s *survey, chosen choice) {
+func (f *File) describe(s *inference, chosen choice) {
 	source := func(override bool) format.Parameter {
 		switch {
 		case override:
@@ -128,16 +131,16 @@ func (f *File) describe(s *survey, chosen choice) {
 		}
 		return format.Parameter{Source: "inferred: " + chosen.agreement(), Inferred: true}
 	}
-	if !f.scope && !f.click {
+	if !f.Scope && !f.Click {
 		version := source(s.in.Version != 0)
-		if version.Name, version.Value = "version", fmt.Sprintf("0x%X", f.version); chosen.inferred && f.decoded == onlyKeys {
+		if version.Name, version.Value = "version", fmt.Sprintf("0x%X", f.Version); chosen.inferred && f.Decoded == record.OnlyKeys {
 			version.Value, version.Source = "unknown", "no record fits any, and no index table tells"
 		}
 		f.parameters = append(f.parameters, version)
 	}
-	if f.docIDMax != 0 {
+	if f.DocIDMax != 0 {
 		limit := source(s.in.DocIDMax != 0)
-		limit.Name, limit.Value = "DocIDMax", strconv.FormatUint(uint64(f.docIDMax), 10)
+		limit.Name, limit.Value = "DocIDMax", strconv.FormatUint(uint64(f.DocIDMax), 10)
 		f.parameters = append(f.parameters, limit)
 	}
 	if f.unfinished {
@@ -152,18 +155,18 @@ func (f *File) describe(s *survey, chosen choice) {
 func (f *File) listParameters() []format.Parameter {
 	list, r := append([]format.Parameter(nil), f.parameters...), f.known()
 	now := f.current()
-	if now.version != f.version {
-		list[0] = format.Parameter{Name: "version", Value: fmt.Sprintf("0x%X", now.version), Source: "inferred: the records with skips fit no other", Inferred: true}
+	if now.Version != f.Version {
+		list[0] = format.Parameter{Name: "version", Value: fmt.Sprintf("0x%X", now.Version), Source: "inferred: the records with skips fit no other", Inferred: true}
 	}
 	list = append(list, now.parameters()...)
-	if width := r.widths.narrowest(); f.docIDMax == 0 && r.widths.decided() {
+	if width := r.Widths.Narrowest(); f.DocIDMax == 0 && r.Widths.Decided() {
 		list = append(list, format.Parameter{Name: "DocIDMax", Value: fmt.Sprintf("%d to %d", 1<<(width-1), uint64(1)<<width-1),
 			Source: fmt.Sprintf("inferred: only skips of %d bits agree with the Links", width), Inferred: true})
 	}
-	for p, names := range pointNames {
-		if p := point(p); r.decided.has(p) && names.name != "" {
-			value := map[bool]string{false: names.first, true: names.second}[r.second.has(p)]
-			list = append(list, format.Parameter{Name: names.name, Value: value, Source: "the reading that the Links and offsets fit"})
+	for p, names := range record.AmbiguityNames {
+		if p := record.Ambiguity(p); r.Decided.Has(p) && names.Name != "" {
+			value := map[bool]string{false: names.First, true: names.Second}[r.Second.Has(p)]
+			list = append(list, format.Parameter{Name: names.Name, Value: value, Source: "the reading that the Links and offsets fit"})
 		}
 	}
 	return list
@@ -178,9 +181,9 @@ func (f *File) Records(ctx context.Context, from []byte) iter.Seq2[*format.Recor
 	return func(yield func(*format.Record, error) bool) {
 		c := cursor.New(ctx, f.src, f.data())
 		w, at := f.walker(c), f.start()
-		if w.dir != nil && len(from) > 0 {
-			if e, ok := w.dir.Below(from); ok && e.Pos < w.end && w.confirms(&e, f.known()) {
-				at = mark{Pos: e.Pos, State: state{place: place{key: e.Key, loose: true, readings: f.known()}}}
+		if w.Dir != nil && len(from) > 0 {
+			if e, ok := w.Dir.Below(from); ok && e.Pos < w.end && w.confirms(&e, f.known()) {
+				at = mark{Pos: e.Pos, State: state{Preceding: record.Preceding{Key: e.Key, Loose: true, Readings: f.known()}}}
 			}
 		}
 		c.Resume()

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"cifoscope/decode/internal/cifo/bitstream"
+	"cifoscope/decode/internal/cifo/index/record"
 	"cifoscope/decode/internal/cifo/keys"
 )
 
@@ -15,7 +16,7 @@ import (
 // in order, and its Link leads to another such record.
 type linked struct {
 	start, keyEnd, end int64
-	before             place
+	before             record.Preceding
 	kind               keys.Kind
 	pid                uint32
 }
@@ -26,33 +27,33 @@ func (r *linked) short() bool { return r.end-r.start <= 2*bitstream.PageBits }
 // A fitter tries layouts on the linked records of a file.
 type fitter struct {
 	w    *walker
-	kind layout
+	kind record.Layout
 	// searches says that the chain of Links is searched for again where it breaks
 	// and the directory does not help.
 	searches bool
 	// whole says that the last chain has run from the first record to the max key.
-	whole bool
-	place place // before the record that was read last
+	whole  bool
+	before record.Preceding // before the record that was read last
 }
 
-func (f *File) fitter(ctx context.Context, kind layout) *fitter {
-	return &fitter{w: f.trial(ctx, kind, readings{widths: anyWidth}), kind: kind, searches: true}
+func (f *File) fitter(ctx context.Context, kind record.Layout) *fitter {
+	return &fitter{w: f.trial(ctx, kind, record.Readings{Widths: record.AnyWidth}), kind: kind, searches: true}
 }
 
 // records yields the linked records in order. It leaves out those on bad pages.
-func (f *fitter) records(start int64, at place) iter.Seq[linked] {
+func (f *fitter) records(start int64, at record.Preceding) iter.Seq[linked] {
 	return func(yield func(linked) bool) {
-		w, places := f.w, searchPlaces(f.w.c.Source().Size, f.kind.paging())
+		w, places := f.w, searchPlaces(f.w.Cursor.Source().Size, f.kind.Paging())
 		slices.Sort(places)
-		at.widths, f.whole = anyWidth, false
+		at.Widths, f.whole = record.AnyWidth, false
 		var last linked
 		proved := start // how far the records are known; a wrong Link may lead far past that
-		for pos, unbroken := start, start == 0; w.c.Err() == nil; {
-			w.layout, w.anyBias, w.debt = f.kind.keysOnly(), false, 0
+		for pos, unbroken := start, start == 0; w.Cursor.Err() == nil; {
+			w.Layout, w.AnyBias, w.debt = f.kind.KeysOnly(), false, 0
 			prev := at
 			a := w.read(pos, &prev, strict)
-			this := linked{pos, w.keyEnd, a.end, prev, w.kind, w.key.Pid}
-			at = w.next()
+			this := linked{pos, w.KeyEnd, a.end, prev, w.Kind, w.Key.Pid}
+			at = w.Next()
 			if hasKey := this.keyEnd != 0 && a.Faults == 0; hasKey && last.end == pos && pos > start {
 				if proved = last.end - 1; (!last.short() || !w.touchesBadPage(last.start, last.end)) && !yield(last) {
 					return
@@ -74,15 +75,15 @@ func (f *fitter) records(start int64, at place) iter.Seq[linked] {
 }
 
 // rejoin finds the chain again from a position on, or returns zero. It uses up places.
-func (f *fitter) rejoin(from int64, places []int64) (int64, place, []int64) {
-	w, at := f.w, unknownPlace(readings{widths: anyWidth})
-	w.layout = f.kind.keysOnly()
-	if e, found, _ := w.nextEntry(from, at.readings); found && e.Pos < w.end {
-		at.key = e.Key
+func (f *fitter) rejoin(from int64, places []int64) (int64, record.Preceding, []int64) {
+	w, at := f.w, unknownPreceding(record.Readings{Widths: record.AnyWidth})
+	w.Layout = f.kind.KeysOnly()
+	if e, found, _ := w.nextEntry(from, at.Readings); found && e.Pos < w.end {
+		at.Key = e.Key
 		return e.Pos, at, places
 	}
 	for ; f.searches && len(places) > 0; places = places[1:] {
-		if end := min(w.paging().Next(places[0]), w.end, w.c.End()); from < end {
+		if end := min(w.Paging().Next(places[0]), w.end, w.Cursor.End()); from < end {
 			if pos, found := w.scan(max(from, places[0]), end, chain{start: at}); found {
 				return pos, at, places[1:]
 			}
@@ -94,7 +95,7 @@ func (f *fitter) rejoin(from int64, places []int64) (int64, place, []int64) {
 // first returns the first n short records.
 func (f *fitter) first(n int) (list []linked) {
 	passed := 0
-	for r := range f.records(0, place{}) {
+	for r := range f.records(0, record.Preceding{}) {
 		if passed++; r.short() {
 			list = append(list, r)
 		}
@@ -107,7 +108,7 @@ func (f *fitter) first(n int) (list []linked) {
 
 // fits reports whether a record ends at its Link in a layout, whatever its ids
 // come to. It leaves the walker as that attempt has left it.
-func (f *fitter) fits(l *layout, r *linked) bool {
+func (f *fitter) fits(l *record.Layout, r *linked) bool {
 	a := f.read(l, r, true)
 	return a.clean()
 }
@@ -115,39 +116,39 @@ func (f *fitter) fits(l *layout, r *linked) bool {
 // readsOneWay reports whether a record fits a layout with just one width of
 // DocIDMax. Of a long record it tries only the first page, unless that cannot tell
 // how a dialect codes its lengths.
-func (f *fitter) readsOneWay(l *layout, r *linked) bool {
+func (f *fitter) readsOneWay(l *record.Layout, r *linked) bool {
 	var a attempt
-	if r.short() || r.kind != keys.Content && l.positionK != positionK {
+	if r.short() || r.kind != keys.Content && l.PositionK != record.PositionK {
 		a = f.read(l, r, true)
 		return a.clean() && !a.ambiguous
 	}
-	f.w.c.Limit(r.start+bitstream.PageBits, func() { a = f.read(l, r, true) })
+	f.w.Cursor.Limit(r.start+bitstream.PageBits, func() { a = f.read(l, r, true) })
 	return a.cut && a.Faults == 0 && !a.ambiguous
 }
 
-func (f *fitter) read(l *layout, r *linked, anyBias bool) attempt {
+func (f *fitter) read(l *record.Layout, r *linked, anyBias bool) attempt {
 	w := f.w
-	w.layout, w.anyBias, w.debt = *l, anyBias, 0
-	at := &f.place
+	w.Layout, w.AnyBias, w.debt = *l, anyBias, 0
+	at := &f.before
 	*at = r.before
-	if l.older {
+	if l.Older {
 		return w.read(r.start, at, strict)
 	}
 	// A wrong DocIDMax is no reason to look for a dialect, so it only says which
 	// width to try first.
-	if w.docIDMax = 0; l.docIDMax != 0 {
-		at.widths = onlyWidth(log2(l.docIDMax))
-		if a := w.read(r.start, at, strict); a.clean() || !w.usedWidth || !r.short() {
+	if w.DocIDMax = 0; l.DocIDMax != 0 {
+		at.Widths = record.OnlyWidth(record.Log2(l.DocIDMax))
+		if a := w.read(r.start, at, strict); a.clean() || !w.UsedWidth || !r.short() {
 			return a
 		}
-		at.widths = anyWidth
+		at.Widths = record.AnyWidth
 	}
 	return w.read(r.start, at, strict)
 }
 
 // A score says how some records fare in a layout.
 type score struct {
-	layout
+	record.Layout
 	misfits []linked
 	flipped int // of those, the ones whose OccSkip is wrong in one bit
 	// The records that have a long entry, and those that have skips.
@@ -156,8 +157,8 @@ type score struct {
 	words          int // records of content keys
 }
 
-func (f *fitter) score(l layout, records []linked) *score {
-	s := &score{layout: l}
+func (f *fitter) score(l record.Layout, records []linked) *score {
+	s := &score{Layout: l}
 	for i := range records {
 		s.add(f, &records[i])
 	}
@@ -166,24 +167,24 @@ func (f *fitter) score(l layout, records []linked) *score {
 
 // add reads a record, and reports whether it is of a kind that few may be.
 func (s *score) add(f *fitter, r *linked) (rare bool) {
-	a := f.read(&s.layout, r, true)
+	a := f.read(&s.Layout, r, true)
 	fits := a.clean()
-	s.flipped += int(bit(a.Worst.Rule == occSkipRule && bits.OnesCount64(a.Worst.Stored^a.Worst.Expected) == 1))
+	s.flipped += oneIf(a.Worst.Rule == record.OccSkipRule && bits.OnesCount64(a.Worst.Stored^a.Worst.Expected) == 1)
 	if s.records++; r.kind == keys.Content {
 		s.words++
 	}
 	if !fits {
 		s.misfits = append(s.misfits, *r)
 	}
-	rare = f.w.metLong && s.long.add(fits)
-	return f.w.logC != 0 && s.skipping.add(fits) || rare || !fits
+	rare = f.w.MetLong && s.long.add(fits)
+	return f.w.LogC != 0 && s.skipping.add(fits) || rare || !fits
 }
 
 type share struct{ fit, misfit int }
 
 // add counts a record, and reports whether it is among the first few.
 func (s *share) add(fits bool) bool {
-	s.fit, s.misfit = s.fit+int(bit(fits)), s.misfit+int(bit(!fits))
+	s.fit, s.misfit = s.fit+oneIf(fits), s.misfit+oneIf(!fits)
 	return s.fit <= convincing
 }
 
@@ -200,4 +201,11 @@ func (s *score) failsWidely() bool {
 // failsWhenLong reports whether the records with long entries fail, and hardly any others.
 func (s *score) failsWhenLong() bool {
 	return s.long.misfit >= convincing && s.long.misfit > 4*s.long.fit && 8*(len(s.misfits)-s.long.misfit) <= s.long.misfit
+}
+
+func oneIf(set bool) int {
+	if set {
+		return 1
+	}
+	return 0
 }

@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"cifoscope/decode/internal/cifo/bitstream"
+	"cifoscope/decode/internal/cifo/index/record"
 	"cifoscope/decode/internal/decodetest"
 	"cifoscope/decode/internal/format"
 	"cifoscope/internal/sample"
@@ -19,9 +20,9 @@ func fuzz(f *testing.F, kind *format.Format, name, dir string, options ...sample
 	for _, o := range options {
 		files, _ := catalog(f, o)
 		listed, _ := openFile(f, files, name)
-		f.Add(files[name], files[dir], true, listed.version, listed.docIDMax)
+		f.Add(files[name], files[dir], true, listed.Version, listed.DocIDMax)
 		for _, size := range []int{60, 200, 500} {
-			f.Add(files[name][:size], files[dir][:min(size, len(files[dir]))], false, listed.version, listed.docIDMax)
+			f.Add(files[name][:size], files[dir][:min(size, len(files[dir]))], false, listed.Version, listed.DocIDMax)
 		}
 		f.Add(files[name][:301], []byte(nil), false, uint16(0), uint32(0))
 	}
@@ -54,7 +55,7 @@ func fuzz(f *testing.F, kind *format.Format, name, dir string, options ...sample
 
 func FuzzContentIndex(f *testing.F) {
 	fuzz(f, Content, sample.Shadow+".ci", sample.Shadow+".dir",
-		sample.Options{Size: 16 << 10}, sample.Options{Size: 16 << 10, Version: version52}, sample.Options{Size: 16 << 10, Version: version54},
+		sample.Options{Size: 16 << 10}, sample.Options{Size: 16 << 10, Version: record.Version52}, sample.Options{Size: 16 << 10, Version: record.Version54},
 		sample.Options{Size: 16 << 10, Dialect: sample.Dialect{NoBucket: true, IDsUnchanged: true}})
 }
 
@@ -69,7 +70,7 @@ func FuzzClickDistance(f *testing.F) {
 func TestCountsAtTheirMaximumSizeNothing(t *testing.T) {
 	for _, fill := range []uint32{0, 1<<32 - 1, 0x00100010} {
 		var w sample.BitWriter
-		w.Bits(0, linkBits)
+		w.Bits(0, record.LinkBits)
 		w.Key(nil, []byte{0, 0, 'a'})
 		w.Pid(1)
 		w.Count(1<<32 - 2)

@@ -9,6 +9,7 @@ import (
 	"cifoscope/decode/internal/cifo/bitstream"
 	"cifoscope/decode/internal/cifo/directory"
 	"cifoscope/decode/internal/cifo/docset"
+	"cifoscope/decode/internal/cifo/index/record"
 	"cifoscope/decode/internal/cifo/keys"
 	"cifoscope/decode/internal/cifo/storage"
 	"cifoscope/decode/internal/cursor"
@@ -16,25 +17,25 @@ import (
 	"cifoscope/internal/words"
 )
 
-// A survey is what a file's neighbours and its own bytes say of its layout. It
+// An inference is what a file's neighbours and its own bytes say of its layout. It
 // serves both detection and opening.
-type survey struct {
+type inference struct {
 	in        *format.Input
 	file      *File // without a layout
 	component storage.Component
 	listed    bool // in the index table
-	probes    map[layout]*probe
-	choices   map[layout]choice // by kind
+	probes    map[record.Layout]*probe
+	choices   map[record.Layout]choice // by kind
 	searched  bool
 	found     []int64 // where the search has found records
 }
 
 // versions is in the order in which ties are broken.
-var versions = []uint16{version53, version54, version52}
+var versions = []uint16{record.Version53, record.Version54, record.Version52}
 
-func surveyOf(in *format.Input) *survey {
-	return format.Memo(in, func() *survey {
-		s := &survey{in: in, file: &File{src: in.Source, cixName: in.Stem() + ".cix", directory: directoryOf(in)}, probes: map[layout]*probe{}, choices: map[layout]choice{}}
+func inferenceOf(in *format.Input) *inference {
+	return format.Memo(in, func() *inference {
+		s := &inference{in: in, file: &File{src: in.Source, cixName: in.Stem() + ".cix", directory: directoryOf(in)}, probes: map[record.Layout]*probe{}, choices: map[record.Layout]choice{}}
 		if s.component, s.listed = storage.FindComponent(in.Folder, in.Name); s.listed && s.component.Unfinished {
 			s.file.unfinished, s.file.validEnd = true, -1
 			if in.Ext() == ".ci" {
@@ -52,7 +53,7 @@ func directoryOf(in *format.Input) *cursor.Source {
 	return nil
 }
 
-func (s *survey) probe(l layout) *probe {
+func (s *inference) probe(l record.Layout) *probe {
 	if s.probes[l] == nil {
 		s.probes[l] = newProbe(s.file, l)
 	}
@@ -61,28 +62,28 @@ func (s *survey) probe(l layout) *probe {
 
 // given returns the layout of a kind of index by the user's word and the index
 // table. It is incomplete, and false, if they leave the version open.
-func (s *survey) given(kind layout) (layout, bool) {
-	kind.docIDMax = cmp.Or(s.in.DocIDMax, s.component.DocIDMax)
-	if kind.click {
-		kind.version = version52
-	} else if !kind.scope {
-		kind.version = cmp.Or(s.in.Version, s.component.Version)
+func (s *inference) given(kind record.Layout) (record.Layout, bool) {
+	kind.DocIDMax = cmp.Or(s.in.DocIDMax, s.component.DocIDMax)
+	if kind.Click {
+		kind.Version = record.Version52
+	} else if !kind.Scope {
+		kind.Version = cmp.Or(s.in.Version, s.component.Version)
 	}
-	return kind.documented(), (s.listed || s.in.DocIDMax != 0) && (kind.scope || slices.Contains(versions, kind.version))
+	return kind.Documented(), (s.listed || s.in.DocIDMax != 0) && (kind.Scope || slices.Contains(versions, kind.Version))
 }
 
 // candidates returns the layouts of a kind that the user's word leaves open.
-func (s *survey) candidates(kind layout) []*probe {
-	kind.docIDMax = s.in.DocIDMax
+func (s *inference) candidates(kind record.Layout) []*probe {
+	kind.DocIDMax = s.in.DocIDMax
 	var probes []*probe
 	for _, v := range versions {
 		switch {
-		case kind.scope:
-			return []*probe{s.probe(kind.documented())}
-		case kind.click && v != version52, !kind.click && s.in.Version != 0 && v != s.in.Version:
+		case kind.Scope:
+			return []*probe{s.probe(kind.Documented())}
+		case kind.Click && v != record.Version52, !kind.Click && s.in.Version != 0 && v != s.in.Version:
 		default:
-			kind.version = v
-			probes = append(probes, s.probe(kind.documented()))
+			kind.Version = v
+			probes = append(probes, s.probe(kind.Documented()))
 		}
 	}
 	return probes
@@ -90,11 +91,11 @@ func (s *survey) candidates(kind layout) []*probe {
 
 // infer returns the layout of a kind that fits the bytes best, and whether
 // another fits them as well.
-func (s *survey) infer(kind layout) (best *probe, tied bool) {
+func (s *inference) infer(kind record.Layout) (best *probe, tied bool) {
 	probes := s.candidates(kind)
-	if !s.searched && !kind.click {
+	if !s.searched && !kind.Click {
 		s.searched = true
-		s.search(slices.Concat(probes, s.candidates(layout{scope: !kind.scope})))
+		s.search(slices.Concat(probes, s.candidates(record.Layout{Scope: !kind.Scope})))
 	}
 	slices.SortStableFunc(probes, byScore)
 	return probes[0], len(probes) > 1 && probes[0].score() == probes[1].score()
@@ -104,7 +105,7 @@ func byScore(a, b *probe) int { return cmp.Compare(b.score(), a.score()) }
 
 // search scans for records until one layout has enough evidence. Where any
 // layout finds some, all are tried.
-func (s *survey) search(rivals []*probe) {
+func (s *inference) search(rivals []*probe) {
 	const promising = 2
 	reached := int64(0)
 	for _, pos := range searchPlaces(s.in.Size, bitstream.Signed) {
@@ -122,7 +123,7 @@ func (s *survey) search(rivals []*probe) {
 			if at, ok := seeker.seek(pos); ok {
 				s.found = append(s.found, at)
 				for _, p := range rivals {
-					reached = max(reached, p.run(at, unknownPlace(p.readings)))
+					reached = max(reached, p.run(at, unknownPreceding(p.readings)))
 				}
 				break
 			}
@@ -139,14 +140,14 @@ type choice struct {
 }
 
 // tableVersion returns the version that the user or the index table gives, or zero.
-func (s *survey) tableVersion() uint16 { return cmp.Or(s.in.Version, s.component.Version) }
+func (s *inference) tableVersion() uint16 { return cmp.Or(s.in.Version, s.component.Version) }
 
-func (s *survey) choose(kind layout) choice {
+func (s *inference) choose(kind record.Layout) choice {
 	c, known := s.choices[kind]
 	if !known {
 		if c, known = s.chooseDialect(kind); !known {
 			c = s.chooseDocumented(kind)
-			c.dialect.layout = c.layout
+			c.dialect.Layout = c.Layout
 		}
 		s.choices[kind] = c
 	}
@@ -155,7 +156,7 @@ func (s *survey) choose(kind layout) choice {
 
 // chooseDialect returns a layout that departs from the documented ones, if the
 // records call for one.
-func (s *survey) chooseDialect(kind layout) (c choice, found bool) {
+func (s *inference) chooseDialect(kind record.Layout) (c choice, found bool) {
 	l, complete := s.given(kind)
 	var first *probe
 	if complete {
@@ -163,25 +164,25 @@ func (s *survey) chooseDialect(kind layout) (c choice, found bool) {
 	} else {
 		first = slices.MinFunc(s.candidates(kind), byScore)
 	}
-	f, d := s.file.fitter(context.Background(), first.layout), dialect{layout: first.layout}
+	f, d := s.file.fitter(context.Background(), first.Layout), dialect{Layout: first.Layout}
 	if f.searches = first.bad > 0 || first.score() <= 0; f.searches {
-		if d = f.improve(d, f.first(probeRecords), s.tableVersion()); d.departs() && d.decoded == everything {
+		if d = f.improve(d, f.first(probeRecords), s.tableVersion()); d.Departs() && d.Decoded == record.Everything {
 			d = f.confirm(d, confirmedBits, s.tableVersion())
 		}
 	}
-	if s.in.Version != 0 && d.version != first.version {
+	if s.in.Version != 0 && d.Version != first.Version {
 		return c, false
 	}
-	if !kind.scope && !kind.click && d.decoded != onlyKeys {
+	if !kind.Scope && !kind.Click && d.Decoded != record.OnlyKeys {
 		d = f.settleBiases(d, s)
 	}
-	if d.layout == d.documented() {
+	if d.Layout == d.Documented() {
 		return c, false
 	}
-	c = choice{probe: s.probe(d.layout), dialect: d, inferred: !complete || d.version != l.version}
+	c = choice{probe: s.probe(d.Layout), dialect: d, inferred: !complete || d.Version != l.Version}
 	if !c.satisfied() {
 		for _, r := range f.first(1) {
-			r.before.readings = c.readings
+			r.before.Readings = c.readings
 			c.run(r.start, r.before)
 		}
 	}
@@ -192,7 +193,7 @@ func (s *survey) chooseDialect(kind layout) (c choice, found bool) {
 }
 
 // documentSet returns the set of the index's component, or nil.
-func (s *survey) documentSet() *docset.Set {
+func (s *inference) documentSet() *docset.Set {
 	wid, err := s.in.Folder.Open(s.in.Stem() + ".wid")
 	if err != nil {
 		return nil
@@ -202,7 +203,7 @@ func (s *survey) documentSet() *docset.Set {
 }
 
 // chooseDocumented takes the given layout unless the Links clearly prefer another.
-func (s *survey) chooseDocumented(kind layout) choice {
+func (s *inference) chooseDocumented(kind record.Layout) choice {
 	l, complete := s.given(kind)
 	if !complete {
 		best, tied := s.infer(kind)
@@ -214,9 +215,9 @@ func (s *survey) chooseDocumented(kind layout) choice {
 	}
 	best, tied := s.infer(kind)
 	for ; given != best && given.tried < len(s.found); given.tried++ {
-		given.run(s.found[given.tried], unknownPlace(given.readings))
+		given.run(s.found[given.tried], unknownPreceding(given.readings))
 	}
-	otherWidth := best.skips == inlineSkips && best.sureOfWidth() && best.widths() != given.readings.widths && given.bad > 0 && slices.Max(given.votes[:]) == 0
+	otherWidth := best.Skips == record.InlineSkips && best.sureOfWidth() && best.widths() != given.readings.Widths && given.bad > 0 && slices.Max(given.votes[:]) == 0
 	if otherWidth || best.good >= given.good+2 && (given.good == 0 || given.bad >= 2 && 2*best.bad < given.bad) {
 		return choice{probe: best, inferred: true, tied: tied, against: given}
 	}
@@ -234,13 +235,13 @@ func (p *probe) agreement() string {
 }
 
 // match says how much the bytes look like a kind of index.
-func (s *survey) match(kind layout) format.Match {
+func (s *inference) match(kind record.Layout) format.Match {
 	sound, seen := bitstream.Sniff(s.in.Source)
 	first := s.in.Head(0, 4)
 	if sound == 0 && (seen > 1 || len(first) < 4 || [4]byte(first) == [4]byte{}) {
 		return format.Match{}
 	}
-	if kind.click != s.isClickDistance() {
+	if kind.Click != s.isClickDistance() {
 		return format.Match{}
 	}
 	var evidence []string
@@ -249,15 +250,15 @@ func (s *survey) match(kind layout) format.Match {
 	}
 	p := s.choose(kind)
 	switch {
-	case kind.click:
+	case kind.Click:
 		return format.Match{Strength: format.Strong, Evidence: append(evidence, "it starts with a BOF and an EOF record for pid 96")}
-	case p.decoded == onlyKeys && sound == 0:
-	case p.decoded == onlyKeys && p.good >= 3:
+	case p.Decoded == record.OnlyKeys && sound == 0:
+	case p.Decoded == record.OnlyKeys && p.good >= 3:
 		// Away from the start, the keys of one kind of index pass for those of another.
-		strength := map[bool]format.Strength{true: format.Strong, false: format.Family}[p.w.headAt(0, &place{})]
+		strength := map[bool]format.Strength{true: format.Strong, false: format.Family}[p.w.headAt(0, &record.Preceding{})]
 		return format.Match{Strength: strength, Evidence: append(evidence, "the Links chain and the keys rise, though no grammar fits the postings")}
 	case p.bare: // only a scope index may hold nothing else, but both are read alike
-		return format.Match{Strength: map[bool]format.Strength{true: format.Family, false: format.Weak}[kind.scope],
+		return format.Match{Strength: map[bool]format.Strength{true: format.Family, false: format.Weak}[kind.Scope],
 			Evidence: append(evidence, "it holds only the max key")}
 	case p.skipping && p.bad == 0 || p.good >= 3 && p.good > p.bad || p.good >= 1 && p.bad == 0 && p.score() > 4 || p.good >= 1 && p.bad == 0 && !p.ended:
 		return format.Match{Strength: format.Strong, Evidence: append(evidence, p.agreement())}
@@ -268,11 +269,11 @@ func (s *survey) match(kind layout) format.Match {
 }
 
 // isClickDistance looks for the two keys that such a file starts with.
-func (s *survey) isClickDistance() bool {
-	w := s.file.trial(context.Background(), layout{click: true, version: version52}.documented(), readings{widths: anyWidth})
-	if !w.headAt(0, &place{}) || w.kind != keys.BOF || w.key.Pid != keys.PidClickDistance {
+func (s *inference) isClickDistance() bool {
+	w := s.file.trial(context.Background(), record.Layout{Click: true, Version: record.Version52}.Documented(), record.Readings{Widths: record.AnyWidth})
+	if !w.headAt(0, &record.Preceding{}) || w.Kind != keys.BOF || w.Key.Pid != keys.PidClickDistance {
 		return false
 	}
-	next := w.next()
-	return w.link != 0 && w.headAt(w.link, &next) && w.kind == keys.EOF && w.key.Pid == keys.PidClickDistance
+	next := w.Next()
+	return w.Link != 0 && w.headAt(w.Link, &next) && w.Kind == keys.EOF && w.Key.Pid == keys.PidClickDistance
 }

@@ -5,6 +5,7 @@ import (
 	"sort"
 
 	"cifoscope/decode/internal/cifo/bitstream"
+	"cifoscope/decode/internal/cifo/index/record"
 	"cifoscope/decode/internal/cursor"
 )
 
@@ -22,7 +23,7 @@ func (w *walker) foldMarks(from mark, end int64, n int) []mark {
 	if marks := w.file.checkedMarks(from.Pos, end, n); len(marks) > 0 {
 		return marks
 	}
-	if w.dir != nil && end < w.c.End() {
+	if w.Dir != nil && end < w.Cursor.End() {
 		return w.hugeRecord(from, end)
 	}
 	return nil
@@ -31,7 +32,7 @@ func (w *walker) foldMarks(from mark, end int64, n int) []mark {
 // directoryMarks returns up to n-1 evenly spread marks after start and before
 // end, at directory entries that the index confirms.
 func (w *walker) directoryMarks(start, end int64, n int) (marks []mark) {
-	if w.dir == nil {
+	if w.Dir == nil {
 		return nil
 	}
 	r, next := w.file.known(), start+1
@@ -40,9 +41,9 @@ func (w *walker) directoryMarks(start, end int64, n int) (marks []mark) {
 		if pos < next {
 			continue
 		}
-		for e := range w.dir.From(pos) {
+		for e := range w.Dir.From(pos) {
 			if next = e.Pos + 1; e.Pos < min(end, w.end) && !w.suspects.Holds(e.Pos) && w.confirms(&e, r) {
-				marks = append(marks, mark{Pos: e.Pos, Index: -1, State: state{place: place{key: e.Key, loose: true, readings: r}}})
+				marks = append(marks, mark{Pos: e.Pos, Index: -1, State: state{Preceding: record.Preceding{Key: e.Key, Loose: true, Readings: r}}})
 			}
 			break
 		}
@@ -55,11 +56,11 @@ func (w *walker) directoryMarks(start, end int64, n int) (marks []mark) {
 func (w *walker) scannedMarks(end int64, n int) (marks []mark) {
 	// Inside a long record a scan finds nothing, and costs far more than reading.
 	const window = bitstream.PageBits / 4
-	start, next := unknownPlace(w.file.known()), int64(1)
+	start, next := unknownPreceding(w.file.known()), int64(1)
 	for i := int64(1); i < int64(n); i++ {
 		from := max(end/int64(n)*i, next)
 		if pos, ok := w.scan(from, min(from+window, end), chain{start: start, goal: -1}); ok {
-			marks, next = append(marks, mark{Pos: pos, Index: -1, State: state{place: start}}), pos+1
+			marks, next = append(marks, mark{Pos: pos, Index: -1, State: state{Preceding: start}}), pos+1
 		}
 	}
 	return marks
@@ -70,18 +71,18 @@ func (w *walker) scannedMarks(end int64, n int) (marks []mark) {
 func (w *walker) hugeRecord(from mark, end int64) []mark {
 	const farthest = 1 << 24
 	at := mark{Pos: from.Pos, Index: -1, State: from.State}
-	for at.Pos < min(end, from.Pos+farthest) && !w.suspects.Holds(at.Pos) && w.headAt(at.Pos, &at.State.place) {
-		if w.link == 0 {
+	for at.Pos < min(end, from.Pos+farthest) && !w.suspects.Holds(at.Pos) && w.headAt(at.Pos, &at.State.Preceding) {
+		if w.Link == 0 {
 			if at.Pos == from.Pos {
 				return nil
 			}
 			return []mark{at}
 		}
-		a := w.read(at.Pos, &at.State.place, strict)
+		a := w.read(at.Pos, &at.State.Preceding, strict)
 		if !a.clean() {
 			return nil
 		}
-		at.Pos, at.State = a.end, state{place: w.next()}
+		at.Pos, at.State = a.end, state{Preceding: w.Next()}
 	}
 	return nil
 }
@@ -91,7 +92,7 @@ func (w *walker) hugeRecord(from mark, end int64) []mark {
 func (f *File) remember(m mark) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	if joined, ok := f.decided.join(m.State.readings); ok {
+	if joined, ok := f.decided.Join(m.State.Readings); ok {
 		f.decided = joined
 	}
 	if m.Index = -1; m.State.phase == inRecords && (len(f.marks) == 0 || m.Pos > f.marks[len(f.marks)-1].Pos) {
@@ -100,7 +101,7 @@ func (f *File) remember(m mark) {
 }
 
 // known returns what has been decided so far.
-func (f *File) known() readings {
+func (f *File) known() record.Readings {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	return f.decided

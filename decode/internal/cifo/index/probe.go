@@ -6,6 +6,7 @@ import (
 
 	"cifoscope/annotate"
 	"cifoscope/decode/internal/cifo/bitstream"
+	"cifoscope/decode/internal/cifo/index/record"
 	"cifoscope/decode/internal/cifo/keys"
 	"cifoscope/decode/internal/cursor"
 )
@@ -13,7 +14,7 @@ import (
 // A probe tries one layout on a few places of a file, and counts the records
 // that agree with their Links.
 type probe struct {
-	layout
+	record.Layout
 	good, bad int
 	long      bool  // a record was sound for over a page
 	skipping  bool  // and its skips bear that out
@@ -22,7 +23,7 @@ type probe struct {
 	opening   int64 // how far the records from the start have been counted
 	tried     int   // how many of the places that a search has found
 	votes     [32]int
-	readings  readings
+	readings  record.Readings
 
 	w *walker
 }
@@ -36,22 +37,22 @@ const (
 )
 
 // trial returns a walker that reads the file with a layout.
-func (f *File) trial(ctx context.Context, l layout, r readings) *walker {
-	trial := &File{src: f.src, dialect: dialect{layout: l}, final: true, directory: f.directory, unfinished: f.unfinished, validEnd: f.validEnd, decided: r}
+func (f *File) trial(ctx context.Context, l record.Layout, r record.Readings) *walker {
+	trial := &File{src: f.src, dialect: dialect{Layout: l}, final: true, directory: f.directory, unfinished: f.unfinished, validEnd: f.validEnd, decided: r}
 	return trial.walker(cursor.New(annotate.WithProgress(ctx, nil), f.src, trial.data()))
 }
 
-func newProbe(f *File, l layout) *probe {
-	p := &probe{layout: l, readings: readings{widths: anyWidth}}
-	if l.docIDMax != 0 {
-		p.readings.widths = onlyWidth(log2(l.docIDMax))
+func newProbe(f *File, l record.Layout) *probe {
+	p := &probe{Layout: l, readings: record.Readings{Widths: record.AnyWidth}}
+	if l.DocIDMax != 0 {
+		p.readings.Widths = record.OnlyWidth(record.Log2(l.DocIDMax))
 	}
 	p.w = f.trial(context.Background(), l, p.readings) // it reads little, so there is nothing to cancel
-	p.opening = p.run(0, place{readings: p.readings})
+	p.opening = p.run(0, record.Preceding{Readings: p.readings})
 	if !p.ended && !p.satisfied() {
-		for _, m := range p.w.directoryMarks(0, p.w.c.End(), 8) {
+		for _, m := range p.w.directoryMarks(0, p.w.Cursor.End(), 8) {
 			if !p.satisfied() {
-				p.run(m.Pos, m.State.place)
+				p.run(m.Pos, m.State.Preceding)
 			}
 		}
 	}
@@ -60,52 +61,52 @@ func newProbe(f *File, l layout) *probe {
 
 // satisfied reports whether more evidence would change nothing.
 func (p *probe) satisfied() bool {
-	return (p.ended || p.skipping) && p.bad == 0 || p.good >= convincing && (p.skips != inlineSkips || p.docIDMax != 0 && p.bad == 0 || p.sureOfWidth())
+	return (p.ended || p.skipping) && p.bad == 0 || p.good >= convincing && (p.Skips != record.InlineSkips || p.DocIDMax != 0 && p.bad == 0 || p.sureOfWidth())
 }
 
 // sureOfWidth reports whether several records fit one width of DocIDMax best.
-func (p *probe) sureOfWidth() bool { return p.widths().decided() && slices.Max(p.votes[:]) >= 2 }
+func (p *probe) sureOfWidth() bool { return p.widths().Decided() && slices.Max(p.votes[:]) >= 2 }
 
 // seek looks for records in a page that nothing points to.
 func (p *probe) seek(pos int64) (int64, bool) {
-	if bitstream.IsText(p.w.c.Source(), pos/bitstream.PageBits) { // its signatures may match, and a scan is slow
+	if bitstream.IsText(p.w.Cursor.Source(), pos/bitstream.PageBits) { // its signatures may match, and a scan is slow
 		return 0, false
 	}
 	p.w.farthest = pos + probeBits
-	return p.w.scan(pos, min(pos+bitstream.PageBits, p.w.c.End()), chain{start: unknownPlace(p.readings), goal: -1, stale: true})
+	return p.w.scan(pos, min(pos+bitstream.PageBits, p.w.Cursor.End()), chain{start: unknownPreceding(p.readings), goal: -1, stale: true})
 }
 
 // run counts records from a position, and returns where the last sound one
 // ends. It passes bad ones by their Links.
-func (p *probe) run(start int64, at place) (reached int64) {
+func (p *probe) run(start int64, at record.Preceding) (reached int64) {
 	w, failures := p.w, 0
 	w.farthest = start + probeBits
-	for pos, n := start, 0; n < probeRecords && failures < probeFailures && pos < min(w.farthest, w.end, w.c.End()); n++ {
-		at.readings = p.readings
+	for pos, n := start, 0; n < probeRecords && failures < probeFailures && pos < min(w.farthest, w.end, w.Cursor.End()); n++ {
+		at.Readings = p.readings
 		a := w.read(pos, &at, strict)
 		_, suspect := w.suspects.First(pos, max(a.end, pos+1))
 		switch {
 		case a.clean():
 			p.count(&a)
-			if w.kind == keys.Max {
+			if w.Kind == keys.Max {
 				p.ended, p.bare = p.ended || start == 0, p.bare || pos == 0
 				return a.end
 			}
-			pos, reached, at = a.end, a.end, w.next()
+			pos, reached, at = a.end, a.end, w.Next()
 			continue
-		case suspect || a.cut || a.Worst.Rule == noLink:
+		case suspect || a.cut || a.Worst.Rule == record.NoLink:
 			return reached
 		case a.endless:
 			p.countLong(&a)
 			return a.end
-		case w.link == 0 && a.Worst.Rule == overrun: // too little of it was left to read
+		case w.Link == 0 && a.Worst.Rule == record.Overrun: // too little of it was left to read
 			return reached
 		}
 		p.bad++
-		if failures++; w.link == 0 {
+		if failures++; w.Link == 0 {
 			return reached
 		}
-		pos, at = pos+w.link, unknownPlace(p.readings)
+		pos, at = pos+w.Link, unknownPreceding(p.readings)
 	}
 	return reached
 }
@@ -115,16 +116,16 @@ func (p *probe) run(start int64, at place) (reached int64) {
 func (p *probe) count(a *attempt) {
 	w := p.w
 	p.good++
-	if w.usedWidth {
-		for rest := w.widths; rest != 0; rest &= rest - 1 {
-			p.votes[rest.narrowest()-1]++
+	if w.UsedWidth {
+		for rest := w.Widths; rest != 0; rest &= rest - 1 {
+			p.votes[rest.Narrowest()-1]++
 		}
 	}
-	if a.end-w.start > bitstream.PageBits {
+	if a.end-w.Start > bitstream.PageBits {
 		p.countLong(a)
 	}
 	if !a.ambiguous {
-		p.readings.decided, p.readings.second = w.decided, w.second
+		p.readings.Decided, p.readings.Second = w.Decided, w.Second
 	}
 }
 
@@ -134,20 +135,20 @@ func (p *probe) countLong(a *attempt) {
 	w := p.w
 	p.long = true
 	switch {
-	case w.usedWidth && !a.ambiguous && w.entries.n > 2*w.entries.stride():
+	case w.UsedWidth && !a.ambiguous && w.Entries.N > 2*w.Entries.Stride():
 		p.skipping = true
-		p.votes[w.width-1] += 2
-	case w.tail.at != 0:
-		offset := w.c.Look(w.tail.at+32, 32)
-		p.skipping = p.skipping || offset < bitstream.PageBits && w.tail.to > w.entriesAt && w.tail.to < w.c.End()
+		p.votes[w.Width-1] += 2
+	case w.Tail.At != 0:
+		offset := w.Cursor.Look(w.Tail.At+32, 32)
+		p.skipping = p.skipping || offset < bitstream.PageBits && w.Tail.To > w.EntriesAt && w.Tail.To < w.Cursor.End()
 	}
 }
 
 // widths returns the widths of DocIDMax that most records fit.
-func (p *probe) widths() widthSet {
-	set, most := p.readings.widths, 0
+func (p *probe) widths() record.WidthSet {
+	set, most := p.readings.Widths, 0
 	for i, votes := range p.votes {
-		if width := onlyWidth(uint(i + 1)); votes > most {
+		if width := record.OnlyWidth(uint(i + 1)); votes > most {
 			set, most = width, votes
 		} else if votes == most && most > 0 {
 			set |= width
@@ -157,8 +158,8 @@ func (p *probe) widths() widthSet {
 }
 
 // result returns what the probe has decided.
-func (p *probe) result() readings {
-	return readings{p.widths(), p.readings.decided, p.readings.second}
+func (p *probe) result() record.Readings {
+	return record.Readings{Widths: p.widths(), Decided: p.readings.Decided, Second: p.readings.Second}
 }
 
 // score orders probes by their evidence.

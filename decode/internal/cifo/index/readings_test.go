@@ -5,26 +5,27 @@ import (
 	"strings"
 	"testing"
 
+	"cifoscope/decode/internal/cifo/index/record"
 	"cifoscope/decode/internal/decodetest"
 	"cifoscope/internal/sample"
 )
 
 func TestEachReadingIsAcceptedAndShown(t *testing.T) {
 	with := func(o sample.Options, r sample.Readings) sample.Options { o.Readings = r; return o }
-	v54 := sample.Options{Version: version54}
+	v54 := sample.Options{Version: record.Version54}
 	for name, test := range map[string]struct {
 		options sample.Options
 		file    string
-		want    map[point]bool
+		want    map[record.Ambiguity]bool
 	}{
-		"0x52":             {sample.Options{Version: version52}, masterIndex, map[point]bool{pointOccSkip: false}},
-		"wide OccSkip":     {with(sample.Options{}, sample.Readings{WideOccSkip: true}), masterIndex, map[point]bool{pointOccSkip: true}},
-		"0x54":             {v54, masterIndex, map[point]bool{pointSkipDoc: false, pointSkipsPointer: false, pointBitmapBase: false}},
-		"0x54, other ways": {with(v54, sample.Readings{SkipHoldsPrevious: true, SkipsPastCount: true, AllItemsFromZero: true, AllItemsUncounted: true, RankBoundaries: true, WideOccSkip: true}), masterIndex, map[point]bool{pointSkipDoc: true, pointSkipsPointer: true, pointBitmapBase: true}},
-		"SBRI":             {longRecords, masterIndex, map[point]bool{pointSBRIGaps: false, pointSBRIOffset: true}},
-		"SBRI, other ways": {with(longRecords, sample.Readings{SBRISevenBits: true, SBRIOffsetRoundedUp: true}), masterIndex, map[point]bool{pointSBRIGaps: true, pointSBRIOffset: false}},
-		"clicks":           {sample.Options{Anchor: true}, sample.ClickDistance, map[point]bool{pointClickTotals: false}},
-		"clicks, buckets":  {with(sample.Options{Anchor: true}, sample.Readings{ClickDistanceBucket: true}), sample.ClickDistance, map[point]bool{pointClickTotals: true}},
+		"0x52":             {sample.Options{Version: record.Version52}, masterIndex, map[record.Ambiguity]bool{record.AmbiguousOccSkip: false}},
+		"wide OccSkip":     {with(sample.Options{}, sample.Readings{WideOccSkip: true}), masterIndex, map[record.Ambiguity]bool{record.AmbiguousOccSkip: true}},
+		"0x54":             {v54, masterIndex, map[record.Ambiguity]bool{record.AmbiguousSkipDoc: false, record.AmbiguousSkipsPointer: false, record.AmbiguousBitmapBase: false}},
+		"0x54, other ways": {with(v54, sample.Readings{SkipHoldsPrevious: true, SkipsPastCount: true, AllItemsFromZero: true, AllItemsUncounted: true, RankBoundaries: true, WideOccSkip: true}), masterIndex, map[record.Ambiguity]bool{record.AmbiguousSkipDoc: true, record.AmbiguousSkipsPointer: true, record.AmbiguousBitmapBase: true}},
+		"SBRI":             {longRecords, masterIndex, map[record.Ambiguity]bool{record.AmbiguousSBRIGaps: false, record.AmbiguousSBRIOffset: true}},
+		"SBRI, other ways": {with(longRecords, sample.Readings{SBRISevenBits: true, SBRIOffsetRoundedUp: true}), masterIndex, map[record.Ambiguity]bool{record.AmbiguousSBRIGaps: true, record.AmbiguousSBRIOffset: false}},
+		"clicks":           {sample.Options{Anchor: true}, sample.ClickDistance, map[record.Ambiguity]bool{record.AmbiguousClickTotals: false}},
+		"clicks, buckets":  {with(sample.Options{Anchor: true}, sample.Readings{ClickDistanceBucket: true}), sample.ClickDistance, map[record.Ambiguity]bool{record.AmbiguousClickTotals: true}},
 		"diacritics":       {sample.Options{Diacritics: true}, sample.Master + ".bsi", nil},
 		"merge":            {sample.Options{Merge: sample.ExtendedMasterMerge}, sample.MergeTarget + ".ci", nil},
 	} {
@@ -47,9 +48,9 @@ func TestEachReadingIsAcceptedAndShown(t *testing.T) {
 			f, d := openFile(t, files, test.file)
 			verifyFile(t, f, 1)
 			for p, second := range test.want {
-				names := pointNames[p]
-				if got, want := parameter(d, names.name).Value, map[bool]string{false: names.first, true: names.second}[second]; got != want {
-					t.Errorf("%s is shown as %q, want %q", names.name, got, want)
+				names := record.AmbiguityNames[p]
+				if got, want := parameter(d, names.Name).Value, map[bool]string{false: names.First, true: names.Second}[second]; got != want {
+					t.Errorf("%s is shown as %q, want %q", names.Name, got, want)
 				}
 			}
 			if len(files[test.file]) < 1<<20 {
@@ -73,24 +74,24 @@ func TestALoneIndexNeedsNoFlags(t *testing.T) {
 				return data
 			})
 			f, d := openFile(t, lone, masterIndex)
-			if p := parameter(d, "version"); f.version != version || !p.Inferred || !strings.Contains(p.Source, "agree with their Links") {
+			if p := parameter(d, "version"); f.Version != version || !p.Inferred || !strings.Contains(p.Source, "agree with their Links") {
 				t.Errorf("0x%X less %d pages: %+v", version, lost, p)
 			}
-			if version < version54 && (f.probed.widths != onlyWidth(log2(docIDMax)) || !parameter(d, "DocIDMax").Inferred) {
-				t.Errorf("0x%X less %d pages: widths %b for DocIDMax %d", version, lost, f.probed.widths, docIDMax)
+			if version < record.Version54 && (f.probed.Widths != record.OnlyWidth(record.Log2(docIDMax)) || !parameter(d, "DocIDMax").Inferred) {
+				t.Errorf("0x%X less %d pages: widths %b for DocIDMax %d", version, lost, f.probed.Widths, docIDMax)
 			}
 		}
 	}
 }
 
 func TestALongFirstRecordTellsTheLayout(t *testing.T) {
-	for _, version := range []uint16{version53, version54} { // these start with BOF records
+	for _, version := range []uint16{record.Version53, record.Version54} { // these start with BOF records
 		files, _ := catalog(t, sample.Options{Version: version, Size: 3 << 20, Documents: 120000})
 		listed, _ := openFile(t, files, masterIndex)
 		in := decodetest.Files{masterIndex: files[masterIndex]}.Input(masterIndex)
-		chosen := surveyOf(in).choose(layout{})
-		if !chosen.skipping || len(surveyOf(in).found) > 0 || chosen.version != version || version < version54 && chosen.widths() != listed.probed.widths {
-			t.Errorf("0x%X is taken for 0x%X and widths %b: %s", version, chosen.version, chosen.widths(), chosen.agreement())
+		chosen := inferenceOf(in).choose(record.Layout{})
+		if !chosen.skipping || len(inferenceOf(in).found) > 0 || chosen.Version != version || version < record.Version54 && chosen.widths() != listed.probed.Widths {
+			t.Errorf("0x%X is taken for 0x%X and widths %b: %s", version, chosen.Version, chosen.widths(), chosen.agreement())
 		}
 	}
 }
@@ -98,7 +99,7 @@ func TestALongFirstRecordTellsTheLayout(t *testing.T) {
 func TestLinksOverruleAnIndexTableThatTheyContradict(t *testing.T) {
 	files, truth := catalog(t, sample.Options{Size: 40 << 10})
 	for name, other := range map[string]sample.Options{
-		"version":  {Size: 40 << 10, Version: version54},
+		"version":  {Size: 40 << 10, Version: record.Version54},
 		"DocIDMax": {Size: 40 << 10, Documents: 2000},
 	} {
 		foreign, _ := catalog(t, other)
@@ -113,7 +114,7 @@ func TestLinksOverruleAnIndexTableThatTheyContradict(t *testing.T) {
 func TestOverridesAreObeyed(t *testing.T) {
 	files, _ := catalog(t, sample.Options{Size: 20 << 10})
 	in := files.Input(masterIndex)
-	in.Version, in.DocIDMax = version52, 77777
+	in.Version, in.DocIDMax = record.Version52, 77777
 	d := decodetest.Decode(t, Content, in)
 	if p := parameter(d.Decoder, "version"); p.Value != "0x52" || p.Source != "as you asked" || parameter(d.Decoder, "DocIDMax").Value != "77777" || errorsIn(d.Findings) == 0 {
 		t.Errorf("%v with %d errors", d.Decoder.Parameters(), errorsIn(d.Findings))

@@ -12,6 +12,7 @@ import (
 
 	"cifoscope/decode/internal/cifo/bitstream"
 	"cifoscope/decode/internal/cifo/directory"
+	"cifoscope/decode/internal/cifo/index/record"
 	"cifoscope/decode/internal/decodetest"
 	"cifoscope/internal/sample"
 	"cifoscope/internal/shared"
@@ -179,7 +180,7 @@ func TestDamageIsNamedOnceAndShownAsOneNode(t *testing.T) {
 		for _, folder := range []decodetest.Files{files, without(files, sample.Master+".dir")} {
 			d := decodetest.Decode(t, Content, folder.With(masterIndex, test.edit).Input(masterIndex))
 			found := decodetest.Fires(t, d.Findings, test.rule, test.offset)
-			lost := d.Named(lostField.Name)
+			lost := d.Named(record.LostField.Name)
 			if !strings.Contains(found.Message(), test.words) || errorsIn(d.Findings) != 1 || test.rule != "file.truncated" && len(lost) != test.gaps {
 				t.Errorf("%s: %d gaps: %v", test.words, len(lost), verified{findings: d.Findings})
 			}

@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"cifoscope/annotate"
+	"cifoscope/decode/internal/cifo/index/record"
 	"cifoscope/decode/internal/cifo/keys"
 	"cifoscope/decode/internal/decodetest"
 	"cifoscope/internal/sample"
@@ -46,7 +47,7 @@ func nth(n int) func(*annotate.Node) bool {
 
 func TestRulesFireOnTheDamagedField(t *testing.T) {
 	v53, _ := catalog(t, sample.Options{Size: 40 << 10})
-	v54, _ := catalog(t, sample.Options{Size: 40 << 10, Version: version54})
+	v54, _ := catalog(t, sample.Options{Size: 40 << 10, Version: record.Version54})
 	big, _ := catalog(t, longRecords)
 	anchor, _ := catalog(t, sample.Options{Size: 20 << 10, Anchor: true})
 	for _, test := range []struct {
@@ -56,23 +57,23 @@ func TestRulesFireOnTheDamagedField(t *testing.T) {
 		target
 		bit int64 // of the field; from its end if negative
 	}{
-		{linkMismatch, v53, masterIndex, target{link, nth(30)}, -1},
-		{linkMismatch, v53, masterIndex, target{link, valued(0)}, 3},
-		{badLengths, v53, masterIndex, target{prefixLength, nil}, 0},
-		{keyKind, v53, sample.Master + ".bsi", target{pidField, nil}, -2},
-		{skipDistance, v53, masterIndex, target{skipBits, nonzero}, -1},
-		{skipDistance, v53, masterIndex, target{skipBits, valued(0)}, -1},
-		{skipTarget, v53, masterIndex, target{skipDoc, nonzero}, -1},
-		{skipTarget, v54, masterIndex, target{skipField, nil}, 1},
-		{occSkipRule, v53, masterIndex, target{occSkip, nil}, -1},
-		{sbriRule, v53, masterIndex, target{isSBRIPresent, nil}, 0},
-		{pointerRule, big, masterIndex, target{sbriOffset, nil}, 8},
-		{pointerRule, v53, masterIndex, target{cixOffset, nil}, 0},
-		{pointerRule, v54, masterIndex, target{skipsOffset, nil}, -9},
-		{skipDistance, v54, masterIndex, target{skipOffsetDelta, nil}, 0},
-		{skipBeyond, v54, masterIndex, target{skipCount, valued(1)}, 0},
-		{allItemsRule, v54, masterIndex, target{allItemsVersion, nil}, 0},
-		{clickTotals, anchor, sample.ClickDistance, target{clickDistance, nil}, 0},
+		{record.LinkMismatch, v53, masterIndex, target{record.Link, nth(30)}, -1},
+		{record.LinkMismatch, v53, masterIndex, target{record.Link, valued(0)}, 3},
+		{record.BadLengths, v53, masterIndex, target{record.PrefixLength, nil}, 0},
+		{record.KeyKind, v53, sample.Master + ".bsi", target{record.PidField, nil}, -2},
+		{record.SkipDistance, v53, masterIndex, target{record.SkipBits, nonzero}, -1},
+		{record.SkipDistance, v53, masterIndex, target{record.SkipBits, valued(0)}, -1},
+		{record.SkipTarget, v53, masterIndex, target{record.SkipDoc, nonzero}, -1},
+		{record.SkipTarget, v54, masterIndex, target{record.SkipField, nil}, 1},
+		{record.OccSkipRule, v53, masterIndex, target{record.OccSkip, nil}, -1},
+		{record.SBRIRule, v53, masterIndex, target{record.IsSBRIPresent, nil}, 0},
+		{record.PointerRule, big, masterIndex, target{record.SBRIOffset, nil}, 8},
+		{record.PointerRule, v53, masterIndex, target{record.CIXOffset, nil}, 0},
+		{record.PointerRule, v54, masterIndex, target{record.SkipsOffset, nil}, -9},
+		{record.SkipDistance, v54, masterIndex, target{record.SkipOffsetDelta, nil}, 0},
+		{record.SkipBeyond, v54, masterIndex, target{record.SkipCount, valued(1)}, 0},
+		{record.AllItemsRule, v54, masterIndex, target{record.AllItemsVersion, nil}, 0},
+		{clickTotals, anchor, sample.ClickDistance, target{record.ClickDistance, nil}, 0},
 	} {
 		t.Run(test.rule.ID+"/"+test.field.Name, func(t *testing.T) {
 			span := test.in(t, test.files, test.name)
@@ -113,7 +114,7 @@ func craft(records ...crafted) (data []byte, starts []int64) {
 		if starts = append(starts, start); key == nil {
 			key = append([]byte{0}, keys.AsTyped(r.token)...)
 		}
-		w.Bits(0, linkBits)
+		w.Bits(0, record.LinkBits)
 		w.Key(previous, key)
 		w.Pid(r.pid)
 		if previous = key; bytes.Equal(key, maxKey) {
@@ -127,7 +128,7 @@ func craft(records ...crafted) (data []byte, starts []int64) {
 			w.Compress(1+r.occCountUnchanged, 3)
 		}
 		w.Compress(r.position, 7)
-		w.Patch(start, uint32(w.Len()-start+r.extraBits), linkBits)
+		w.Patch(start, uint32(w.Len()-start+r.extraBits), record.LinkBits)
 	}
 	return w.Pages(1), starts
 }
@@ -139,21 +140,21 @@ func TestRulesFireOnTheCraftedRecord(t *testing.T) {
 		records []crafted
 		at      int
 	}{
-		{keyOrder, slices.Concat([]crafted{b, a}, ending), 1},
-		{keyOrder, slices.Concat([]crafted{a, a}, ending), 1},
-		{docRange, slices.Concat([]crafted{a, {token: "b", pid: 1, doc: 200}}, ending), 1},
-		{beyondBucket, slices.Concat([]crafted{a, {token: "b", pid: 1, bucket: 3, position: 4}}, ending), 1},
-		{zeroCount, slices.Concat([]crafted{a, {token: "b", pid: 1, occCountUnchanged: 1<<32 - 1}}, ending), 1},
-		{overrun, slices.Concat([]crafted{a, {token: "b", pid: 1, occCountUnchanged: 6}}, ending), 1},
+		{record.KeyOrder, slices.Concat([]crafted{b, a}, ending), 1},
+		{record.KeyOrder, slices.Concat([]crafted{a, a}, ending), 1},
+		{record.DocRange, slices.Concat([]crafted{a, {token: "b", pid: 1, doc: 200}}, ending), 1},
+		{record.BeyondBucket, slices.Concat([]crafted{a, {token: "b", pid: 1, bucket: 3, position: 4}}, ending), 1},
+		{record.ZeroCount, slices.Concat([]crafted{a, {token: "b", pid: 1, occCountUnchanged: 1<<32 - 1}}, ending), 1},
+		{record.Overrun, slices.Concat([]crafted{a, {token: "b", pid: 1, occCountUnchanged: 6}}, ending), 1},
 		{lostRule, slices.Concat([]crafted{a, {token: "b", pid: 1, occCountUnchanged: 6}}, ending), 1},
-		{rankRule, slices.Concat([]crafted{a, {token: "a", pid: keys.PidRank}}, ending), 1},
+		{record.RankRule, slices.Concat([]crafted{a, {token: "a", pid: keys.PidRank}}, ending), 1},
 		{missingBound, slices.Concat([]crafted{a, {token: "b", pid: 9}}, ending), 1},
 		{staleRule, slices.Concat([]crafted{a}, ending, []crafted{a, b}), 4},
 	} {
 		t.Run(test.rule.ID, func(t *testing.T) {
 			data, starts := craft(test.records...)
 			in := decodetest.Files{masterIndex: data}.Input(masterIndex)
-			in.Version, in.DocIDMax = version52, 100
+			in.Version, in.DocIDMax = record.Version52, 100
 			d := decodetest.Decode(t, Content, in)
 			v := verifyFile(t, d.Decoder.Index.(*File), 1)
 			if !slices.ContainsFunc(v.findings, func(f annotate.Finding) bool {
@@ -185,34 +186,34 @@ func TestRulesOfWholeFiles(t *testing.T) {
 		data, _ := craft(crafted{key: []byte{0}, pid: 96}, crafted{key: eofKey, pid: 96}, ending[2])
 		decodetest.Fires(t, verify(t, decodetest.Files{sample.ClickDistance: data}, sample.ClickDistance, 1).findings, clickRecords.ID, 7)
 	})
-	t.Run(mixedReadings.ID, func(t *testing.T) {
-		o := sample.Options{Size: 40 << 10, Version: version54}
+	t.Run(record.MixedReadings.ID, func(t *testing.T) {
+		o := sample.Options{Size: 40 << 10, Version: record.Version54}
 		files, _ := catalog(t, o)
 		o.Readings.SkipsPastCount = true
 		other, _ := catalog(t, o)
-		span := target{skipsOffset, nth(3)}.in(t, files, masterIndex)
+		span := target{record.SkipsOffset, nth(3)}.in(t, files, masterIndex)
 		from, to := span.Extent()
 		mixed := files.With(masterIndex, func(data []byte) []byte { copy(data[from:to], other[masterIndex][from:]); return data })
 		v := verify(t, mixed, masterIndex, 1)
-		if decodetest.Fires(t, v.findings, mixedReadings.ID, span.First()/8); errorsIn(v.findings) > 0 {
+		if decodetest.Fires(t, v.findings, record.MixedReadings.ID, span.First()/8); errorsIn(v.findings) > 0 {
 			t.Error(v)
 		}
 	})
 	t.Run("one wrong gap in a huge record", func(t *testing.T) {
 		files, truth := catalog(t, longRecords)
 		records := recordsOf(t, files, masterIndex)
-		huge := records[slices.IndexFunc(records, func(r row) bool { return r.bits >= longest })]
-		gap := target{idLessOne, func(n *annotate.Node) bool { return n.Span.Start > huge.start && n.Value%2 == 1 && n.Span.Len == 2 }}.in(t, files, masterIndex)
+		huge := records[slices.IndexFunc(records, func(r row) bool { return r.bits >= record.Longest })]
+		gap := target{record.IDLessOne, func(n *annotate.Node) bool { return n.Span.Start > huge.start && n.Value%2 == 1 && n.Span.Len == 2 }}.in(t, files, masterIndex)
 		v := verify(t, files.With(masterIndex, flip(gap.Start)), masterIndex, 1)
-		if v.survival.Gaps > 0 || v.survival.Records != int64(len(truth[masterIndex])-1) || len(v.findings) != 1 || v.findings[0].Rule != skipTarget {
+		if v.survival.Gaps > 0 || v.survival.Records != int64(len(truth[masterIndex])-1) || len(v.findings) != 1 || v.findings[0].Rule != record.SkipTarget {
 			t.Error(v)
 		}
 	})
-	t.Run(sbriMember.ID, func(t *testing.T) {
+	t.Run(record.SBRIMember.ID, func(t *testing.T) {
 		files, _ := catalog(t, longRecords)
-		list := target{sbriField, nil}.in(t, files, masterIndex)
+		list := target{record.SBRIField, nil}.in(t, files, masterIndex)
 		v := verify(t, files.With(masterIndex, flip(list.Start)), masterIndex, 1)
-		if len(v.findings) != 1 || v.findings[0].Rule != sbriMember || !list.Overlaps(v.findings[0].Span) {
+		if len(v.findings) != 1 || v.findings[0].Rule != record.SBRIMember || !list.Overlaps(v.findings[0].Span) {
 			t.Error(v)
 		}
 	})

@@ -8,14 +8,15 @@ import (
 	"testing"
 
 	"cifoscope/decode/internal/cifo/bitstream"
+	"cifoscope/decode/internal/cifo/index/record"
 	"cifoscope/decode/internal/cursor"
 	"cifoscope/decode/internal/decodetest"
 	"cifoscope/internal/sample"
 )
 
 func TestTheSievePassesEveryRecord(t *testing.T) {
-	v54 := sample.Options{Size: 60 << 10, Version: version54, Readings: sample.Readings{AllItemsUncounted: true, RankBoundaries: true}}
-	for _, o := range []sample.Options{longRecords, {Version: version52}, v54, {Anchor: true}} {
+	v54 := sample.Options{Size: 60 << 10, Version: record.Version54, Readings: sample.Readings{AllItemsUncounted: true, RankBoundaries: true}}
+	for _, o := range []sample.Options{longRecords, {Version: record.Version52}, v54, {Anchor: true}} {
 		files, _ := catalog(t, o)
 		for name := range files {
 			if !Content.Named(strings.ToLower(name)) && !Scope.Named(name) {
@@ -24,7 +25,7 @@ func TestTheSievePassesEveryRecord(t *testing.T) {
 			f, _ := openFile(t, files, name)
 			w := f.walker(cursor.New(t.Context(), f.src, bitstream.Data(f.src.Size)))
 			for r, err := range f.Records(t.Context(), nil) {
-				if err != nil || w.sieve(r.Span.Start, anyWidth) > 0 || w.sieve(r.Span.Start, f.probed.widths) > 0 {
+				if err != nil || w.Sieve(r.Span.Start, record.AnyWidth) > 0 || w.Sieve(r.Span.Start, f.probed.Widths) > 0 {
 					t.Fatalf("%s of 0x%X: %s is sieved out: %v", name, o.Version, &r.Key, err)
 				}
 			}
@@ -48,13 +49,13 @@ func BenchmarkScan(b *testing.B) {
 		binary.LittleEndian.PutUint32(page[pageBytes-4:], 1)
 	}
 	for name, data := range map[string][]byte{"lengths": inside(false), "positions": inside(true), "noise": noise} {
-		for width, widths := range map[string]widthSet{"known": onlyWidth(17), "unknown": anyWidth} {
+		for width, widths := range map[string]record.WidthSet{"known": record.OnlyWidth(17), "unknown": record.AnyWidth} {
 			b.Run(name+"/width-"+width, func(b *testing.B) {
-				f := &File{src: decodetest.Files{"x": data}.Input("x").Source, dialect: dialect{layout: layout{version: version53}.documented()}, final: true}
+				f := &File{src: decodetest.Files{"x": data}.Input("x").Source, dialect: dialect{Layout: record.Layout{Version: record.Version53}.Documented()}, final: true}
 				b.SetBytes(int64(len(data)))
 				for b.Loop() {
 					w := f.walker(cursor.New(b.Context(), f.src, bitstream.Data(f.src.Size)))
-					if pos, found := w.scan(0, w.c.End(), chain{start: unknownPlace(readings{widths: widths}), goal: -1}); found {
+					if pos, found := w.scan(0, w.Cursor.End(), chain{start: unknownPreceding(record.Readings{Widths: widths}), goal: -1}); found {
 						b.Fatalf("a record is invented at %d", pos)
 					}
 				}

@@ -7,6 +7,7 @@ import (
 
 	"cifoscope/annotate"
 	"cifoscope/decode/internal/cifo/bitstream"
+	"cifoscope/decode/internal/cifo/index/record"
 	"cifoscope/decode/internal/cifo/keys"
 	"cifoscope/decode/internal/cifo/storage"
 	"cifoscope/decode/internal/cursor"
@@ -22,32 +23,17 @@ var Older = &format.Format{
 		"Its records are those of later versions without skips, buckets or biases, in pages that have no signatures. " +
 		"Reading them takes top, the highest document id, which is inferred from the Links. " +
 		"Of other older products' indexes the keys are listed, where they carry over, and the postings are not decoded.",
-	Declares: []*cursor.Declarations{server, cursor.Codes, common, departures, bitstream.Declarations},
+	Declares: []*cursor.Declarations{record.Server, cursor.Codes, record.Common, record.Departures, bitstream.Declarations},
 	Named:    format.HasExt(".ci"),
 	Searches: true,
-	Sniff:    func(in *format.Input) format.Match { return serverSurveyOf(in).match() },
+	Sniff:    func(in *format.Input) format.Match { return serverInferenceOf(in).match() },
 	Open: func(ctx context.Context, in *format.Input) (*format.Decoder, error) {
-		return serverSurveyOf(in).open(ctx).decoder(), nil
+		return serverInferenceOf(in).open(ctx).decoder(), nil
 	},
 }
 
-// A top is what is known of an index's highest document id, besides that it is
-// at most the layout's docIDMax.
-type top struct{ least, likely uint32 }
-
-// idWidthByTop returns the K of the current record's ids: the bit length of
-// top ÷ Count. Where the range of top allows two, the Link decides.
-func (r *reader) idWidthByTop() uint {
-	n := max(r.count, 1)
-	k, low, high := log2(r.top.likely/n), log2(r.top.least/n), log2(r.docIDMax/n)
-	if low != high && r.takesSecond(pointOtherTop) {
-		return low + high - k
-	}
-	return k
-}
-
-// A serverSurvey is what the first records of a file without signatures show.
-type serverSurvey struct {
+// A serverInference is what the first records of a file without signatures show.
+type serverInference struct {
 	in      *format.Input
 	file    *File
 	records []linked
@@ -58,21 +44,21 @@ type serverSurvey struct {
 	dialect
 }
 
-func serverSurveyOf(in *format.Input) *serverSurvey {
-	return format.Memo(in, func() *serverSurvey {
+func serverInferenceOf(in *format.Input) *serverInference {
+	return format.Memo(in, func() *serverInference {
 		const sampled = 128
-		s := &serverSurvey{in: in, file: &File{src: in.Source, directory: directoryOf(in)}}
-		s.layout = layout{older: true, version: version20, docIDMax: math.MaxUint32}.documented()
+		s := &serverInference{in: in, file: &File{src: in.Source, directory: directoryOf(in)}}
+		s.Layout = record.Layout{Older: true, Version: record.Version20, DocIDMax: math.MaxUint32}.Documented()
 		if sound, seen := bitstream.Sniff(in.Source); 2*sound > seen {
 			return s
 		}
-		f := s.file.fitter(context.Background(), s.layout)
+		f := s.file.fitter(context.Background(), s.Layout)
 		s.records, s.ended = f.first(sampled), f.whole
 		for i, r := range s.records {
 			if i > 0 && r.start != s.records[i-1].end || i == 0 && r.start != 0 {
 				break
 			}
-			if s.chained++; i > 0 && r.before.key.Kind() == keys.Content && r.before.key.Len%2 == 1 {
+			if s.chained++; i > 0 && r.before.Key.Kind() == keys.Content && r.before.Key.Len%2 == 1 {
 				s.tokens++
 			}
 		}
@@ -82,17 +68,17 @@ func serverSurveyOf(in *format.Input) *serverSurvey {
 }
 
 // inferTop finds the values of top with which most records end at their Links.
-func (s *serverSurvey) inferTop(f *fitter) {
+func (s *serverInference) inferTop(f *fitter) {
 	// A record allows a range for each K that it fits, and has ids up to some value.
 	type allowed struct{ least, most, highest uint64 }
 	ranges := make([][]allowed, len(s.records))
 	for i := range s.records {
-		r, l := &s.records[i], s.layout
-		count, _ := f.w.c.CountAt(r.keyEnd)
+		r, l := &s.records[i], s.Layout
+		count, _ := f.w.Cursor.CountAt(r.keyEnd)
 		for least, most := uint64(1), count-1; count > 0 && least <= math.MaxUint32; least, most = most+1, 2*most+1 {
-			l.docIDMax, l.top = uint32(least), top{uint32(least), uint32(least)}
-			if least <= most && f.fits(&l, r) && f.w.entries.doc <= most {
-				ranges[i] = append(ranges[i], allowed{least, min(most, math.MaxUint32), f.w.entries.doc})
+			l.DocIDMax, l.Top = uint32(least), record.Top{Least: uint32(least), Likely: uint32(least)}
+			if least <= most && f.fits(&l, r) && f.w.Entries.Doc <= most {
+				ranges[i] = append(ranges[i], allowed{least, min(most, math.MaxUint32), f.w.Entries.Doc})
 			}
 		}
 	}
@@ -113,30 +99,30 @@ func (s *serverSurvey) inferTop(f *fitter) {
 		}
 	}
 	if s.fit > 0 {
-		s.docIDMax, s.top = uint32(best.most), top{uint32(best.least), uint32(max(best.least, best.highest))}
+		s.DocIDMax, s.Top = uint32(best.most), record.Top{Least: uint32(best.least), Likely: uint32(max(best.least, best.highest))}
 	}
-	if now := f.score(s.layout, s.records); now.failsWidely() {
-		s.layout, s.whyUndecoded = s.keysOnly(), f.whyUndecoded(now)
-	} else if (s.fit == 0 || tied) && !s.ended && f.w.headAt(0, &place{}) {
-		s.layout, s.whyUndecoded = s.keysOnly(), "too few records are whole to infer top from their Links"
+	if now := f.score(s.Layout, s.records); now.failsWidely() {
+		s.Layout, s.whyUndecoded = s.KeysOnly(), f.whyUndecoded(now)
+	} else if (s.fit == 0 || tied) && !s.ended && f.w.headAt(0, &record.Preceding{}) {
+		s.Layout, s.whyUndecoded = s.KeysOnly(), "too few records are whole to infer top from their Links"
 	}
 }
 
 // match asks for what noise does not give: records that end at their Links, or a
 // chain of keys from the first bit that is long, or all words, or complete.
-func (s *serverSurvey) match() format.Match {
+func (s *serverInference) match() format.Match {
 	const long, few = 24, 3
 	strong := func(evidence string) format.Match {
 		return format.Match{Strength: format.Strong, Evidence: []string{evidence, "its pages have no signatures"}}
 	}
 	switch isNamed := s.in.Ext() == ".ci"; {
-	case s.decoded == everything && (s.fit >= few || s.fit > 0 && s.chained > 0 && (isNamed || s.ended)):
+	case s.Decoded == record.Everything && (s.fit >= few || s.fit > 0 && s.chained > 0 && (isNamed || s.ended)):
 		return strong(fmt.Sprintf("%d of %s tried agree with their Links in the layout of Index Server", s.fit, words.Count(len(s.records), "record")))
 	case s.ended:
 		return strong("the Links chain from bit 0 to a max key of 129 bytes of 0xFF")
 	case s.chained >= long && s.tokens > 0 || s.tokens >= few && s.tokens == s.chained-1:
 		return strong(fmt.Sprintf("the Links of the first %s chain from bit 0, and their keys are in order", words.Count(s.chained, "record")))
-	case isNamed && s.catalogVersion() == version20:
+	case isNamed && s.catalogVersion() == record.Version20:
 		if sound, _ := bitstream.Sniff(s.in.Source); sound == 0 {
 			return strong("the catalog is one of Index Server")
 		}
@@ -145,29 +131,29 @@ func (s *serverSurvey) match() format.Match {
 }
 
 // catalogVersion returns the version of the folder's catalog, if that is an older one.
-func (s *serverSurvey) catalogVersion() uint16 {
+func (s *serverInference) catalogVersion() uint16 {
 	if version := storage.CatalogVersion(s.in.Folder); storage.Writer(version) != "" {
 		return version
 	}
 	return 0
 }
 
-func (s *serverSurvey) open(ctx context.Context) *File {
-	f := &File{src: s.in.Source, directory: s.file.directory, dialect: s.dialect, final: true, probed: readings{widths: anyWidth}}
+func (s *serverInference) open(ctx context.Context) *File {
+	f := &File{src: s.in.Source, directory: s.file.directory, dialect: s.dialect, final: true, probed: record.Readings{Widths: record.AnyWidth}}
 	f.decided = f.probed
 	version := format.Parameter{Name: "version", Inferred: true, Source: "inferred: the records fit its layout, and the pages have no signatures"}
 	stated := s.catalogVersion()
-	if stated != 0 && (f.decoded != everything || s.fit == 0 || stated != version20) {
-		f.version, version.Source, version.Inferred = stated, "from the index table", false
+	if stated != 0 && (f.Decoded != record.Everything || s.fit == 0 || stated != record.Version20) {
+		f.Version, version.Source, version.Inferred = stated, "from the index table", false
 	}
-	version.Value = fmt.Sprintf("0x%X (%s)", f.version, storage.Writer(f.version))
+	version.Value = fmt.Sprintf("0x%X (%s)", f.Version, storage.Writer(f.Version))
 	switch {
-	case f.decoded != everything && stated == 0:
+	case f.Decoded != record.Everything && stated == 0:
 		version.Value, version.Source = "unknown, before 0x52", "inferred: the Links chain, and the pages have no signatures"
 	case s.fit == 0 && stated == 0:
 		version.Source = "assumed: no record with postings agrees with its Link"
 	}
-	if f.parameters = append(f.parameters, version); f.decoded == everything && (s.fit > 0 || s.in.DocIDMax != 0) {
+	if f.parameters = append(f.parameters, version); f.Decoded == record.Everything && (s.fit > 0 || s.in.DocIDMax != 0) {
 		f.parameters = append(f.parameters, s.describeTop(ctx, f))
 	}
 	return f
@@ -175,32 +161,32 @@ func (s *serverSurvey) open(ctx context.Context) *File {
 
 // describeTop gives the file the highest id among its first records for its
 // likely top, and words the evidence.
-func (s *serverSurvey) describeTop(ctx context.Context, f *File) format.Parameter {
+func (s *serverInference) describeTop(ctx context.Context, f *File) format.Parameter {
 	const searched = 1 << 23
 	if given := s.in.DocIDMax; given != 0 {
-		f.docIDMax, f.top = given, top{given, given}
+		f.DocIDMax, f.Top = given, record.Top{Least: given, Likely: given}
 		return format.Parameter{Name: "top", Value: fmt.Sprint(given), Source: "as you asked"}
 	}
-	fitter, highest, all := f.fitter(annotate.WithProgress(ctx, nil), f.layout), uint32(0), true
-	for r := range fitter.records(0, place{}) {
+	fitter, highest, all := f.fitter(annotate.WithProgress(ctx, nil), f.Layout), uint32(0), true
+	for r := range fitter.records(0, record.Preceding{}) {
 		if r.end > searched {
 			break
 		}
-		if a := fitter.read(&f.layout, &r, false); a.clean() {
-			highest = max(highest, uint32(fitter.w.entries.doc))
+		if a := fitter.read(&f.Layout, &r, false); a.clean() {
+			highest = max(highest, uint32(fitter.w.Entries.Doc))
 		} else {
 			all = false
 		}
 	}
-	f.top.likely = max(f.top.least, highest)
-	p := format.Parameter{Name: "top", Value: fmt.Sprintf("%d to %d", f.top.likely, f.docIDMax), Inferred: true}
+	f.Top.Likely = max(f.Top.Least, highest)
+	p := format.Parameter{Name: "top", Value: fmt.Sprintf("%d to %d", f.Top.Likely, f.DocIDMax), Inferred: true}
 	where := "read so far"
 	if all && fitter.whole {
-		if where = "in the index"; highest == f.top.likely {
+		if where = "in the index"; highest == f.Top.Likely {
 			p.Value = fmt.Sprint(highest)
 		}
 	}
 	p.Source = fmt.Sprintf("inferred: %d of %d records tried end at their Links if it is from %d to %d, and the highest id %s is %d",
-		s.fit, len(s.records), f.top.least, f.docIDMax, where, highest)
+		s.fit, len(s.records), f.Top.Least, f.DocIDMax, where, highest)
 	return p
 }

@@ -10,6 +10,7 @@ import (
 
 	"cifoscope/annotate"
 	"cifoscope/decode/internal/cifo/bitstream"
+	"cifoscope/decode/internal/cifo/index/record"
 	"cifoscope/decode/internal/cifo/keys"
 	"cifoscope/decode/internal/decodetest"
 	"cifoscope/decode/internal/format"
@@ -150,7 +151,7 @@ func otherRelative(n int, link func(record int) uint32) decodetest.Files {
 		if i == n {
 			key, size = slices.Repeat([]byte{0xFF}, keys.MaxLen), 0
 		}
-		w.Bits(size, linkBits)
+		w.Bits(size, record.LinkBits)
 		w.Key(nil, key)
 		for w.Flag(false); w.Len() < start+256; {
 			w.Flag(true)
@@ -160,7 +161,7 @@ func otherRelative(n int, link func(record int) uint32) decodetest.Files {
 }
 
 func TestAnotherRelativeIsNotDecodedAndNeverDamaged(t *testing.T) {
-	for rule, third := range map[*annotate.Rule]uint32{notDecoded: 256, noLink: 0, brokenChain: 256 - 64} {
+	for rule, third := range map[*annotate.Rule]uint32{notDecoded: 256, record.NoLink: 0, brokenChain: 256 - 64} {
 		files := otherRelative(40, func(i int) uint32 { return map[bool]uint32{true: third, false: 256}[i == 30] })
 		d := decodetest.Decode(t, Older, files.Input(olderIndex))
 		found := slices.ContainsFunc(d.Findings, func(f annotate.Finding) bool { return f.Rule == rule })

@@ -5,6 +5,7 @@ import (
 
 	"cifoscope/annotate"
 	"cifoscope/decode/internal/cifo/bitstream"
+	"cifoscope/decode/internal/cifo/index/record"
 	"cifoscope/decode/internal/cifo/keys"
 	"cifoscope/decode/internal/cursor"
 )
@@ -19,19 +20,19 @@ func (s *state) endRecords(pos int64) {
 
 // slack decodes a stale record, or the slack up to the next one.
 func (w *walker) slack(s *state) {
-	c, start := w.c, w.c.Pos()
-	if w.decoded == onlyKeys { // nothing would tell a stale record from other bits
+	c, start := w.Cursor, w.Cursor.Pos()
+	if w.Decoded == record.OnlyKeys { // nothing would tell a stale record from other bits
 		s.staleEnd = min(s.staleEnd, start)
 	}
 	if s.phase == inStaleRun && start < s.staleEnd && w.staleRecord(s, start) {
 		return
 	}
-	next := unknownPlace(s.readings)
+	next := unknownPreceding(s.Readings)
 	end, found := w.scan(start+1, min(s.staleEnd, c.End()), chain{start: next, goal: -1, stale: true})
 	if s.phase = inStaleRun; !found {
 		end, s.phase = c.End(), inSlack
 	}
-	s.place = next
+	s.Preceding = next
 	c.Resume()
 	c.MoveTo(start)
 	c.Slack(slackField, end-start)
@@ -43,19 +44,19 @@ func (w *walker) slack(s *state) {
 
 // staleRecord takes a whole record that follows on from the one before.
 func (w *walker) staleRecord(s *state, start int64) bool {
-	if !s.loose && w.end > start && s.key.Kind() == keys.Max {
-		s.place = unknownPlace(s.readings) // nothing follows on from the max key
-		if proved, _, _ := w.follow(start, &chain{start: s.place, goal: -1, stale: true}); !proved {
+	if !s.Loose && w.end > start && s.Key.Kind() == keys.Max {
+		s.Preceding = unknownPreceding(s.Readings) // nothing follows on from the max key
+		if proved, _, _ := w.follow(start, &chain{start: s.Preceding, goal: -1, stale: true}); !proved {
 			return false
 		}
 	}
-	a := w.read(start, &s.place, strict)
+	a := w.read(start, &s.Preceding, strict)
 	if !a.clean() {
 		return false
 	}
-	w.shown, w.tolerance = a.end, math.MaxInt
-	w.show(staleField, func() string { return "stale: " + w.summary(false, !w.key.Whole()) })
-	w.c.Report(annotate.Finding{Rule: staleRule, Span: w.c.Since(start), Detail: w.key.String()})
-	s.key, s.loose = w.key, false
+	w.shown, w.Tolerance = a.end, math.MaxInt
+	w.show(staleField, func() string { return "stale: " + w.summary(false, !w.Key.Whole()) })
+	w.Cursor.Report(annotate.Finding{Rule: staleRule, Span: w.Cursor.Since(start), Detail: w.Key.String()})
+	s.Key, s.Loose = w.Key, false
 	return true
 }

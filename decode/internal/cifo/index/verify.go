@@ -6,6 +6,7 @@ import (
 	"sync/atomic"
 
 	"cifoscope/annotate"
+	"cifoscope/decode/internal/cifo/index/record"
 	"cifoscope/decode/internal/cifo/keys"
 	"cifoscope/decode/internal/cursor"
 	"cifoscope/decode/internal/format"
@@ -25,7 +26,7 @@ const mostParts = 512
 // Hooks let the rules between files see an index while it is checked.
 type Hooks struct {
 	// Holds, if set, is asked about the document of every posting; see
-	// Seen.Stranger. It is called from several goroutines.
+	// Seen.Denied. It is called from several goroutines.
 	Holds func(doc uint32) bool
 	// Observer, if set, is called for each part of the index, from several
 	// goroutines, and returns a function that then sees that part's records in
@@ -90,7 +91,7 @@ func (k *Check) Verify(c *cursor.Cursor, workers int) format.Survival {
 
 	f.flagState(c)
 	pages := cursor.New(annotate.WithProgress(ctx, nil), f.src, f.src.Whole())
-	f.paging().Check(pages, f.unusedPages())
+	f.Paging().Check(pages, f.unusedPages())
 	c.Log().Merge(pages.Log())
 	if pages.Err() != nil {
 		c.Abort(pages.Err())
@@ -98,7 +99,7 @@ func (k *Check) Verify(c *cursor.Cursor, workers int) format.Survival {
 	total := k.join(ctx, c, own, parts)
 	total.finish()
 	if k.Summary = total.Summary; total.Sound && !f.unfinished && c.Err() == nil {
-		f.checkWhole(c, total)
+		f.checkTotals(c, total)
 	}
 	return total.Survival
 }
@@ -110,7 +111,7 @@ func (k *Check) plan(w *walker, workers int) []*part {
 		return nil
 	}
 	marks := w.directoryMarks(0, k.data.Len, n)
-	if len(marks) == 0 && !w.scope && w.decoded != onlyKeys {
+	if len(marks) == 0 && !w.Scope && w.Decoded != record.OnlyKeys {
 		marks = w.scannedMarks(min(k.data.Len, w.end), max(n/4, min(n, 4*workers)))
 	}
 	marks = append([]mark{k.file.start()}, marks...)
@@ -172,7 +173,7 @@ func (k *Check) read(ctx context.Context, p *part, last *cursor.Cursor) *cursor.
 	c.Inherit(last)
 	c.MoveTo(p.from.Pos)
 	w, s := k.file.walker(c), p.from.State
-	w.tally, w.holds = newTally(), k.hooks.Holds
+	w.tally, w.Holds = newTally(), k.hooks.Holds
 	if k.hooks.Observer != nil {
 		observe := k.hooks.Observer(c.Log().Add)
 		w.hear = func(seen *Seen) bool { observe(seen); return true }
@@ -190,14 +191,14 @@ func (w *walker) meets(at mark, p *part) bool {
 	if p.err != nil || at.Pos == 0 {
 		return true
 	}
-	if truth.phase != inRecords || truth.debt != 0 || !w.headAt(at.Pos, &guess.place) {
+	if truth.phase != inRecords || truth.debt != 0 || !w.headAt(at.Pos, &guess.Preceding) {
 		return false
 	}
-	guessed := w.key
-	if !w.headAt(at.Pos, &truth.place) || !w.key.Whole() {
+	guessed := w.Key
+	if !w.headAt(at.Pos, &truth.Preceding) || !w.Key.Whole() {
 		return false
 	}
-	key := w.key
+	key := w.Key
 	name := func(k *keys.Key) {
 		copy(k.Buf[k.GapFrom:k.GapTo], key.Buf[k.GapFrom:k.GapTo])
 		k.SetGap(0, 0)
@@ -209,8 +210,8 @@ func (w *walker) meets(at mark, p *part) bool {
 	// What differs from here on is harmless only if the part has found nothing,
 	// and the wording of a loss at its very start depends on the key before.
 	quiet := len(p.log.Findings) == 0 && p.tally.Partial == 0
-	joined, agree := truth.join(p.to.State.readings)
-	if !agree || !quiet && (!named || truth.readings != guess.readings || p.tally.Gaps > 0 && !w.sound(at)) {
+	joined, agree := truth.Join(p.to.State.Readings)
+	if !agree || !quiet && (!named || truth.Readings != guess.Readings || p.tally.Gaps > 0 && !w.sound(at)) {
 		return false
 	}
 	if !named {
@@ -220,15 +221,15 @@ func (w *walker) meets(at mark, p *part) bool {
 				return false
 			}
 		}
-		name(&p.to.State.key)
+		name(&p.to.State.Key)
 		p.tally.Records, p.tally.unnamed = p.tally.Records+p.tally.unnamed, 0
 	}
-	p.to.State.readings = joined
+	p.to.State.Readings = joined
 	return true
 }
 
 // sound reports whether the record at a mark is.
 func (w *walker) sound(at mark) bool {
-	a := w.read(at.Pos, &at.State.place, strict)
+	a := w.read(at.Pos, &at.State.Preceding, strict)
 	return a.clean()
 }

@@ -7,6 +7,7 @@ import (
 
 	"cifoscope/annotate"
 	"cifoscope/decode/internal/cifo/bitstream"
+	"cifoscope/decode/internal/cifo/index/record"
 	"cifoscope/decode/internal/cursor"
 	"cifoscope/decode/internal/decodetest"
 	"cifoscope/internal/sample"
@@ -37,7 +38,7 @@ func TestAnyNumberOfWorkersFindsTheSame(t *testing.T) {
 	smallParts(t)
 	rng := rand.New(rand.NewPCG(10, 10))
 	for _, version := range versions {
-		files, _ := catalog(t, sample.Options{Version: version, Size: 120 << 10, Readings: sample.Readings{WideOccSkip: version == version52}})
+		files, _ := catalog(t, sample.Options{Version: version, Size: 120 << 10, Readings: sample.Readings{WideOccSkip: version == record.Version52}})
 		for i := range 40 {
 			damaged := files.With(masterIndex, harm(rng, i/4))
 			switch i % 4 {
@@ -80,14 +81,14 @@ func TestASoundFileIsReadOnceInParts(t *testing.T) {
 
 func TestThePassFindsWhatTheStepsFind(t *testing.T) {
 	rng := rand.New(rand.NewPCG(11, 11))
-	defer func() { entryList.Pass = passEntries }()
+	defer func() { record.EntryList.Pass = record.PassEntries }()
 	for _, version := range versions {
 		files, _ := catalog(t, sample.Options{Version: version, Size: 60 << 10})
 		for i := range 30 {
 			damaged := files.With(masterIndex, harm(rng, i))
-			entryList.Pass = passEntries
+			record.EntryList.Pass = record.PassEntries
 			quick := verify(t, damaged, masterIndex, 1).String()
-			entryList.Pass = nil
+			record.EntryList.Pass = nil
 			if careful := verify(t, damaged, masterIndex, 1).String(); quick != careful {
 				t.Fatalf("0x%X, case %d: with the pass\n%s\nwithout it\n%s", version, i, quick, careful)
 			}

@@ -7,6 +7,7 @@ import (
 	"cifoscope/annotate"
 	"cifoscope/decode/internal/cifo/bitstream"
 	"cifoscope/decode/internal/cifo/directory"
+	"cifoscope/decode/internal/cifo/index/record"
 	"cifoscope/decode/internal/cifo/keys"
 	"cifoscope/decode/internal/cursor"
 	"cifoscope/decode/internal/format"
@@ -24,7 +25,7 @@ const (
 
 // A state is all that is needed to take up the list of records at a position.
 type state struct {
-	place
+	record.Preceding
 	phase     phase
 	recovered bool  // a lost stretch lies just before
 	debt      int64 // see mostDebt
@@ -33,7 +34,7 @@ type state struct {
 
 // A walker goes from record to record, past any damage. There is one for a cursor.
 type walker struct {
-	reader
+	record.Reader
 	file     *File
 	suspects *bitstream.Suspects
 	end      int64 // of the valid data
@@ -58,18 +59,18 @@ type Seen struct {
 	HasCIX             bool
 	CIXPage, CIXOffset uint32
 	CIXSpan            annotate.Span
-	// Stranger is the first document that Hooks.Holds has denied; Doc is zero if
+	// Denied is the first document that Hooks.Holds has denied; Doc is zero if
 	// there is none.
-	Stranger format.Posting
+	Denied format.Posting
 }
 
 func (f *File) walker(c *cursor.Cursor) *walker {
 	return cursor.Local(c, func() *walker {
 		w := &walker{file: f, suspects: bitstream.Watch(c), end: c.End(), farthest: math.MaxInt64}
-		w.reader = reader{layout: f.current().layout, c: c, cixName: f.cixName, aids: new(aids)}
+		w.Reader = record.Reader{Layout: f.current().Layout, Cursor: c, CIXName: f.cixName, Scratch: new(record.Scratch)}
 		w.final, w.yieldPostings = f.final, w.postingsAgain
 		if f.directory != nil {
-			w.dir = directory.NewReader(c.Context(), *f.directory)
+			w.Dir = directory.NewReader(c.Context(), *f.directory)
 		}
 		if f.unfinished && f.validEnd >= 0 {
 			w.end = f.validEnd
@@ -84,8 +85,8 @@ func (f *File) sequence() *cursor.Sequence[state] {
 		Noun: "records",
 		Step: func(c *cursor.Cursor, s *state) bool { return f.walker(c).step(s) },
 		Name: func(c *cursor.Cursor, s state) string {
-			if w := f.walker(c); s.phase == inRecords && w.headAt(c.Pos(), &s.place) {
-				return w.key.Name()
+			if w := f.walker(c); s.phase == inRecords && w.headAt(c.Pos(), &s.Preceding) {
+				return w.Key.Name()
 			}
 			return ""
 		},
@@ -97,7 +98,7 @@ func (f *File) sequence() *cursor.Sequence[state] {
 
 // step decodes what comes next: a record, a stretch of damage, or slack.
 func (w *walker) step(s *state) bool {
-	c, start := w.c, w.c.Pos()
+	c, start := w.Cursor, w.Cursor.Pos()
 	if c.Left() == 0 || c.Err() != nil {
 		return false
 	}
@@ -118,11 +119,11 @@ func (w *walker) step(s *state) bool {
 }
 
 func (w *walker) nextRecord(s *state, start int64) {
-	a := w.readOrRecall(start, &s.place)
+	a := w.readOrRecall(start, &s.Preceding)
 	if !a.clean() && w.reconsider() {
-		a = w.readOrRecall(start, &s.place)
+		a = w.readOrRecall(start, &s.Preceding)
 	}
-	if w.decoded == onlyKeys && (a.clean() || a.cut) && w.kind != keys.Max {
+	if w.Decoded == record.OnlyKeys && (a.clean() || a.cut) && w.Kind != keys.Max {
 		a = w.judgeLink(a)
 	}
 	if a.clean() && w.believable(start, a.end) {
@@ -137,69 +138,69 @@ func (w *walker) nextRecord(s *state, start int64) {
 // only if a sound record follows.
 func (w *walker) believable(start, end int64) bool {
 	page, bad := w.suspects.First(start, end)
-	switch at := page * w.paging().Bits; {
-	case !bad || at <= start || w.kind == keys.Max:
+	switch at := page * w.Paging().Bits; {
+	case !bad || at <= start || w.Kind == keys.Max:
 		return true
-	case w.paging().Diagnose(w.c.Source(), page).Wiped():
+	case w.Paging().Diagnose(w.Cursor.Source(), page).Wiped():
 		return false
 	default:
-		return at >= w.keyEnd || w.followed(end)
+		return at >= w.KeyEnd || w.followed(end)
 	}
 }
 
 // keep takes the record that has just been read whole.
 func (w *walker) keep(s *state, a *attempt) {
-	c := w.c
-	_, suspect := w.suspects.First(w.start, a.end)
-	doubt := suspect || a.Faults > 0 || a.ambiguous || !w.kindFits() && w.key.Known(0)
+	c := w.Cursor
+	_, suspect := w.suspects.First(w.Start, a.end)
+	doubt := suspect || a.Faults > 0 || a.ambiguous || !w.KindFits() && w.Key.Known(0)
 	c.Resume()
 	c.MoveTo(a.end)
 	if a.Worst.Rule != nil && !suspect {
 		w.report(a.Worst)
 	}
-	if w.undecoded && w.decoded == shortEntries {
-		c.Report(annotate.Finding{Rule: notDecoded, Span: c.Since(w.start), Detail: w.file.current().whyUndecoded})
+	if w.Undecoded && w.Decoded == record.ShortEntries {
+		c.Report(annotate.Finding{Rule: notDecoded, Span: c.Since(w.Start), Detail: w.file.current().whyUndecoded})
 	}
 	w.flagBridges(a.end)
-	w.shown, w.tolerance = a.end, math.MaxInt
-	w.show(recordField, func() string { return w.summary(s.recovered, doubt || !w.key.Whole()) })
+	w.shown, w.Tolerance = a.end, math.MaxInt
+	w.show(recordField, func() string { return w.summary(s.recovered, doubt || !w.Key.Whole()) })
 	w.tell(s.recovered, doubt, a.end)
 
-	s.place, s.recovered = w.next(), false
+	s.Preceding, s.recovered = w.Next(), false
 	switch {
-	case w.kind == keys.Max:
+	case w.Kind == keys.Max:
 		s.endRecords(a.end)
 	case c.Left() == 0 && a.end < w.end || c.Left() == 0 && !w.file.unfinished:
-		w.paging().FlagEnd(c, "it ends before the max key")
+		w.Paging().FlagEnd(c, "it ends before the max key")
 	}
 }
 
 // show records the record that has just been read, up to w.shown.
 func (w *walker) show(field *annotate.Field, summary func() string) {
-	w.c.Replay(w.start, func() {
+	w.Cursor.Replay(w.Start, func() {
 		w.again(func() {
-			w.c.Open(field)
-			w.c.Limit(w.shown, w.record)
-			w.c.Close()
+			w.Cursor.Open(field)
+			w.Cursor.Limit(w.shown, w.Decode)
+			w.Cursor.Close()
 		})
-		w.c.Describe(summary)
+		w.Cursor.Describe(summary)
 	})
 }
 
 // again runs read, which reads the current record once more, and forgets it.
 func (w *walker) again(read func()) {
-	saved := w.reader
-	w.aids, w.listeners = nil, listeners{}
+	saved := w.Reader
+	w.Scratch, w.Listeners = nil, record.Listeners{}
 	read()
-	w.reader = saved
+	w.Reader = saved
 }
 
 func (w *walker) summary(recovered, partial bool) string {
-	text := w.key.String()
-	if w.kind != keys.Max && w.count > 0 {
-		text += " · " + words.Count(w.count, "document")
+	text := w.Key.String()
+	if w.Kind != keys.Max && w.Count > 0 {
+		text += " · " + words.Count(w.Count, "document")
 	}
-	if w.undecoded {
+	if w.Undecoded {
 		text += " · postings not decoded"
 	}
 	if recovered {
@@ -214,32 +215,32 @@ func (w *walker) summary(recovered, partial bool) string {
 // tell passes the current record to the tally and to whoever listens.
 func (w *walker) tell(recovered, doubt bool, end int64) {
 	if w.tally != nil {
-		w.tally.add(&w.reader, doubt, end)
+		w.tally.add(&w.Reader, doubt, end)
 	}
 	if w.hear == nil {
 		return
 	}
 	seen := &w.seen
-	seen.Key, seen.Kind, seen.DocCount, seen.Span = w.key, w.kind, w.count, w.c.Span(w.start, end-w.start)
-	if seen.Key.Tidy(); w.undecoded {
+	seen.Key, seen.Kind, seen.DocCount, seen.Span = w.Key, w.Kind, w.Count, w.Cursor.Span(w.Start, end-w.Start)
+	if seen.Key.Tidy(); w.Undecoded {
 		seen.Postings = nil
 	} else {
 		seen.Postings = w.yieldPostings
 	}
-	seen.Partial, seen.Recovered = doubt || !w.key.Whole(), recovered
-	seen.HasCIX, seen.CIXPage, seen.CIXOffset, seen.CIXSpan = w.cixPage != noCIXPage, w.cixPage, w.cixOffset, w.c.Span(w.cixAt, 64)
-	seen.Stranger, w.aids.stranger = w.aids.stranger, format.Posting{}
+	seen.Partial, seen.Recovered = doubt || !w.Key.Whole(), recovered
+	seen.HasCIX, seen.CIXPage, seen.CIXOffset, seen.CIXSpan = w.CIXPage != record.NoCIXPage, w.CIXPage, w.CIXOffset, w.Cursor.Span(w.CIXAt, 64)
+	seen.Denied, w.Scratch.Denied = w.Scratch.Denied, format.Posting{}
 	if !w.hear(seen) {
-		w.c.Abort(errStopped)
+		w.Cursor.Abort(errStopped)
 	}
 }
 
 // postingsAgain yields the postings of the current record.
 func (w *walker) postingsAgain(yield func(format.Posting) bool) {
-	c, back := w.c, w.c.Pos()
+	c, back := w.Cursor, w.Cursor.Pos()
 	w.again(func() {
-		w.visit = yield
-		c.Try(w.start, func() { c.Limit(w.shown, w.record) })
+		w.Visit = yield
+		c.Try(w.Start, func() { c.Limit(w.shown, w.Decode) })
 	})
 	c.Resume()
 	c.MoveTo(back)

@@ -172,11 +172,11 @@ func looksHashed(value []byte) bool {
 	for i := 0; i < 32; i += 2 {
 		seen[value[i]] = true
 	}
-	strangers := 0
+	unlike := 0
 	for i := 32; i < hashedLen; i += 2 {
 		if high := value[i]; !seen[high] && (value[0] == 0 || high < 0x30 || high > 0xD7) {
-			strangers++
+			unlike++
 		}
 	}
-	return strangers >= 5 || value[0] != 0 && strangers >= 2
+	return unlike >= 5 || value[0] != 0 && unlike >= 2
 }

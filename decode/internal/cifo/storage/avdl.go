@@ -20,7 +20,7 @@ var AVDLFormat = &format.Format{
 	Named:    avdlContent.named,
 	Sniff:    sniffAVDL,
 	Open: openCurrent(func(ctx context.Context, d *data) (*format.Decoder, error) {
-		d.locate(ctx, fixedLayout(avdlItem, avdlShape, avdlRecord, judgeAVDL))
+		d.locate(ctx, fixedLayout(avdlItem, avdlPattern, avdlRecord, judgeAVDL))
 		return d.decoder(ctx)
 	}),
 }
@@ -81,7 +81,7 @@ func parseLengths(b []byte) Lengths {
 // ReadAVDL reads the sound items of an AVDL file, from either copy, and reports
 // whether they are all that its header counts.
 func ReadAVDL(folder *format.Folder, stem string) (items []Lengths, whole bool) {
-	whole = OpenSet(folder, stem).eachSound(avdlShape, func(b []byte, file string, offset int64) {
+	whole = OpenSet(folder, stem).eachSound(avdlPattern, func(b []byte, file string, offset int64) {
 		item := parseLengths(b)
 		item.File, item.Span = file, annotate.Bytes(offset, avdlItemSize)
 		items = append(items, item)
@@ -89,7 +89,7 @@ func ReadAVDL(folder *format.Folder, stem string) (items []Lengths, whole bool) 
 	return items, whole
 }
 
-var avdlShape = fixedShape(avdlItemSize, func(b []byte) bool {
+var avdlPattern = fixedPattern(avdlItemSize, func(b []byte) bool {
 	l := parseLengths(b)
 	return l.Docs > 0 && l.Min <= l.Average && l.Average <= l.Max && l.Total >= uint64(l.Max) && l.Total <= uint64(l.Docs)*uint64(l.Max)
 })
@@ -99,7 +99,7 @@ func sniffAVDL(in *format.Input) format.Match {
 	if _, other := d.otherVersion(); other {
 		return format.Match{}
 	}
-	if _, count := sniffFixed(d, avdlShape); count > 0 {
+	if _, count := sniffFixed(d, avdlPattern); count > 0 {
 		evidence := fmt.Sprintf("starts with %s of 44 bytes, with good checksums and consistent lengths", words.Count(count, "item"))
 		return format.Match{Strength: format.Strong, Evidence: []string{evidence}}
 	}

@@ -11,8 +11,8 @@ import (
 
 func TestFindComponent(t *testing.T) {
 	files := decodetest.Load(t, shared.Path(t, "written/merging/catalog"))
-	hurt := files.With("INDEX.002", flip(5*indexRecordSize+12, 1))
-	headless := hurt.With("INDEX.000", func([]byte) []byte { return nil })
+	damaged := files.With("INDEX.002", flip(5*indexRecordSize+12, 1))
+	headless := damaged.With("INDEX.000", func([]byte) []byte { return nil })
 	for _, tc := range []struct {
 		files      decodetest.Files
 		name       string
@@ -26,7 +26,7 @@ func TestFindComponent(t *testing.T) {
 		{files, "0001000b.0000000A.csi", 0x53, 618, "INDEX.002", -1, false},
 		{files, "00CD00CD.ci", 0x52, 599, "INDEX.002", -1, false},
 		{files, "0001000C.ci", 0x53, 618, "INDEX.002", bitstream.Position(9, 0x2BA8), true},
-		{hurt, "00010006.ci", 0x53, 599, "INDEX.001", -1, false},
+		{damaged, "00010006.ci", 0x53, 599, "INDEX.001", -1, false},
 		{headless, "00010006.ci", 0x53, 599, "INDEX.001", -1, false},
 	} {
 		c, ok := FindComponent(format.MemoryFolder(tc.files), tc.name)
@@ -34,7 +34,7 @@ func TestFindComponent(t *testing.T) {
 			t.Errorf("%s: got %+v, %v", tc.name, c, ok)
 		}
 	}
-	if c, ok := FindComponent(format.MemoryFolder(hurt.With("INDEX.001", flip(5*indexRecordSize, 1))), "00010006.ci"); ok {
+	if c, ok := FindComponent(format.MemoryFolder(damaged.With("INDEX.001", flip(5*indexRecordSize, 1))), "00010006.ci"); ok {
 		t.Errorf("a record that is bad in both copies gives %+v", c)
 	}
 	if _, ok := FindComponent(nil, "00010006.ci"); ok {

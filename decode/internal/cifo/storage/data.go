@@ -74,10 +74,10 @@ type layout struct {
 	// target, if set, says where a record of fixed size points.
 	target func(record []byte) (file string, bit int64)
 
-	// If stale is set, slack is searched for records of this shape, and stale
+	// If stale is set, slack is searched for records of this pattern, and stale
 	// decodes the fields of one.
-	shape shape
-	stale func(c *cursor.Cursor, d *data) (summary string)
+	pattern pattern
+	stale   func(c *cursor.Cursor, d *data) (summary string)
 }
 
 // A data is an opened data file.
@@ -197,7 +197,7 @@ func (d *data) decode(c *cursor.Cursor) {
 	case d.end > size:
 		c.FlagCut(fmt.Sprintf("its records need %d", d.end))
 	case size%allotment == 0 || other:
-	case d.stated == nil && end > d.start && size-end < d.shape.longest && !isZero(d.in.Head(end, int(size-end))):
+	case d.stated == nil && end > d.start && size-end < d.pattern.longest && !isZero(d.in.Head(end, int(size-end))):
 		c.FlagCut("it ends inside a record")
 	case end > d.start:
 		c.FlagAt(oddSize, annotate.Bytes(size-1, 1), uint64(size), allotment)

@@ -93,7 +93,7 @@ type opaque struct {
 	table   bool
 	size    int64 // zero if the records cannot be told apart
 	summed  bool
-	// ragged says that records of another shape may follow the last sound one.
+	// ragged says that records of another pattern may follow the last sound one.
 	ragged bool
 }
 
@@ -132,11 +132,11 @@ func (o *opaque) chooseSize(d *data) {
 			o.summed = mostlySound(b[:min(int64(len(b)), int64(e.Valid))], o.size)
 		}
 	}
-	// Windows Search ends its CiPT files with records of another shape.
+	// Windows Search ends its CiPT files with records of another pattern.
 	o.ragged = strings.HasPrefix(strings.ToLower(d.in.Name), "cipt")
 	switch guess := guessSize(b); {
 	case o.summed:
-	case o.table && tableShape.probe(b) > 0:
+	case o.table && tablePattern.probe(b) > 0:
 		o.size, o.summed = indexRecordSize, true
 	case guess > 0:
 		o.size, o.summed, o.ragged = guess, true, o.ragged || guess != o.size
@@ -159,7 +159,7 @@ func (o *opaque) layout() layout {
 	if !o.summed {
 		return layout{measure: func(_ context.Context, src cursor.Source) (start, end int64) { return 0, src.Size }, records: o.bare}
 	}
-	l := fixedLayout(opaqueRecord, fixedShape(o.size, func(b []byte) bool { return !isZero(b[:len(b)-4]) }), o.fields, nil)
+	l := fixedLayout(opaqueRecord, fixedPattern(o.size, func(b []byte) bool { return !isZero(b[:len(b)-4]) }), o.fields, nil)
 	l.size = 0 // the size was not given, so the header cannot contradict it
 	if all := l.records; o.ragged {
 		l.records = func(c *cursor.Cursor, d *data) {

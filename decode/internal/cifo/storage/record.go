@@ -29,9 +29,9 @@ type body func(j judge) (summary string)
 
 // fixedLayout is that of a list of checksummed records of one size. Whole, if
 // set, judges the list once its records are decoded.
-func fixedLayout(f *annotate.Field, of shape, fields body, whole func(c *cursor.Cursor, d *data)) layout {
+func fixedLayout(f *annotate.Field, of pattern, fields body, whole func(c *cursor.Cursor, d *data)) layout {
 	size := of.longest
-	return layout{size: size, shape: of, measure: of.measure,
+	return layout{size: size, pattern: of, measure: of.measure,
 		records: func(c *cursor.Cursor, d *data) {
 			cursor.Array(c, "records", c.Left()>>3/size, size<<3, func(c *cursor.Cursor, _ int64) { d.fixedRecord(c, f, size, fields) })
 			if whole != nil {
@@ -121,7 +121,7 @@ func workChecksum(n *annotate.Node) []string {
 }
 
 // sniffFixed looks for sound records among the first few.
-func sniffFixed(d *data, of shape) (first []byte, count int64) {
+func sniffFixed(d *data, of pattern) (first []byte, count int64) {
 	for b := d.head(8 * int(of.longest)); int64(len(b)) >= of.longest; b = b[of.longest:] {
 		if of.probe(b) > 0 {
 			if count++; count == 1 {

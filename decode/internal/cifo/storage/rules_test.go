@@ -24,7 +24,7 @@ func TestRules(t *testing.T) {
 		return files.With(name, put(at, dwords(value))).With(name, put(at+16, dwords(value)))
 	}
 	const master, extra = 4 * indexRecordSize, 6 * indexRecordSize
-	hurt, junk := data(flip(master+12, 0x10)), bytes.Repeat([]byte("junk!"), 60)
+	damaged, junk := data(flip(master+12, 0x10)), bytes.Repeat([]byte("junk!"), 60)
 	wrongPrevious := sparseBody(1, 2)
 	wrongPrevious[4]++
 
@@ -52,10 +52,10 @@ func TestRules(t *testing.T) {
 		{"file.truncated", header(cut(100)), "INDEX.000", 99, ""},
 		{"table.initialized", header(put(userHeadersAt+16, dwords(2))), "INDEX.000", userHeadersAt + 16, ""},
 
-		{"storage.checksum", hurt, "INDEX.001", master + 32, "INDEX.002, is sound here and differs in 1 bit: byte 0x9C bit 3"},
-		{"storage.checksum", hurt.With("INDEX.002", flip(master+12, 0x10)), "INDEX.001", master + 32, "same bad bytes"},
-		{"storage.checksum", hurt.With("INDEX.002", flip(master, 1)), "INDEX.001", master + 32, "damaged here too"},
-		{"storage.checksum", without(hurt, "INDEX.002"), "INDEX.001", master + 32, "one flipped bit"},
+		{"storage.checksum", damaged, "INDEX.001", master + 32, "INDEX.002, is sound here and differs in 1 bit: byte 0x9C bit 3"},
+		{"storage.checksum", damaged.With("INDEX.002", flip(master+12, 0x10)), "INDEX.001", master + 32, "same bad bytes"},
+		{"storage.checksum", damaged.With("INDEX.002", flip(master, 1)), "INDEX.001", master + 32, "damaged here too"},
+		{"storage.checksum", without(damaged, "INDEX.002"), "INDEX.001", master + 32, "one flipped bit"},
 		{"storage.checksum", data(put(36, make([]byte, 108))), "INDEX.001", 68, "3 records in a row are bad; the bytes are zeroed"},
 		{"storage.no-header", without(table, "INDEX.000"), "INDEX.001", 0, ""},
 		{"storage.no-header", header(flip(0x24, 1)), "INDEX.002", 0, "contradicts itself"},

@@ -29,7 +29,7 @@ func (d *data) slack(c *cursor.Cursor, f *annotate.Field, end int64) {
 	var count int64
 	c.Limit(end<<3, func() {
 		for at := start; d.stale != nil; count++ {
-			offset, length := d.shape.find(c, at, limit, 4)
+			offset, length := d.pattern.find(c, at, limit, 4)
 			if length == 0 {
 				break
 			}
@@ -55,7 +55,7 @@ func (d *data) slackPiece(c *cursor.Cursor, limit int64) bool {
 	if c.Left() == 0 {
 		return false
 	}
-	switch offset, length := d.shape.find(c, c.Offset(), limit, 4); {
+	switch offset, length := d.pattern.find(c, c.Offset(), limit, 4); {
 	case length == 0:
 		c.Slack(leftover, c.Left())
 	case offset > c.Offset():

@@ -39,11 +39,11 @@ type arrayState struct {
 
 func openSparse(ctx context.Context, d *data) (*format.Decoder, error) {
 	a := &array{data: d, maxDocID: noDocuments}
-	d.locate(ctx, layout{measure: measureSparse, records: a.decodeRecords, shape: blockShape,
+	d.locate(ctx, layout{measure: measureSparse, records: a.decodeRecords, pattern: blockPattern,
 		stale: func(c *cursor.Cursor, _ *data) string {
-			return a.blockFields(judge{c, false}, blockShape.probe(c.Peek(blockShape.longest))-blockFrame, &arrayState{})
+			return a.blockFields(judge{c, false}, blockPattern.probe(c.Peek(blockPattern.longest))-blockFrame, &arrayState{})
 		}})
-	head := d.in.Head(d.start, preambleSize+int(blockShape.longest))
+	head := d.in.Head(d.start, preambleSize+int(blockPattern.longest))
 	if len(head) >= 8 && sound(head[:8]) {
 		a.maxDocID = le.Uint32(head)
 	}
@@ -115,8 +115,8 @@ func (a *array) step(c *cursor.Cursor, s *arrayState) bool {
 // lose passes the bytes up to the first sound block from an offset on.
 func (a *array) lose(j judge, from int64) {
 	c, at := j.c, j.c.Offset()
-	next, length := blockShape.find(c, from, c.End()>>3, 4)
-	if length == 0 && a.end > a.in.Size && next-at < blockShape.longest {
+	next, length := blockPattern.find(c, from, c.End()>>3, 4)
+	if length == 0 && a.end > a.in.Size && next-at < blockPattern.longest {
 		c.Slack(cursor.NotDecoded, c.Left()) // the finding is that the file is cut short
 		return
 	}
@@ -128,10 +128,10 @@ func (a *array) lose(j judge, from int64) {
 	if isZero(a.in.Head(at, int(min(next-at, 64)))) {
 		cause = "they are zeroed"
 	}
-	there, name, why := a.twin(at, min(next-at, blockShape.longest))
+	there, name, why := a.twin(at, min(next-at, blockPattern.longest))
 	switch {
 	case there == nil:
-	case blockShape.probe(there) > 0 || at == a.start && soundPreamble(there) == 3:
+	case blockPattern.probe(there) > 0 || at == a.start && soundPreamble(there) == 3:
 		why = fmt.Sprintf("the other copy, %s, is sound where they start", name)
 	default:
 		why = fmt.Sprintf("the other copy, %s, is damaged here too", name)

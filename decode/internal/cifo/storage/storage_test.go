@@ -152,8 +152,8 @@ func TestOlderVersions(t *testing.T) {
 		{newSet("CiSP0000", 0x20, nil, dwords(5, 6), dwords(8, 9)), "CiSP0000.001", 2},
 		{search, "CiST0000.001", 3},
 		{without(search, "CiST0000.000"), "CiST0000.001", 3},
-		{newSet("CiPT0000", 0x44, nil, record(1), record(2), record(3), []byte("another shape")), "CiPT0000.001", 3},
-		{newSet("CiPT0000", 0x44, nil, record(1), record(2), record(3), bytes.Repeat([]byte("shape"), 8)), "CiPT0000.001", 3},
+		{newSet("CiPT0000", 0x44, nil, record(1), record(2), record(3), []byte("another pattern")), "CiPT0000.001", 3},
+		{newSet("CiPT0000", 0x44, nil, record(1), record(2), record(3), bytes.Repeat([]byte("pattern"), 8)), "CiPT0000.001", 3},
 		{newSet("CiDL0001", 0x3B, nil, dwords(5, 6, 7), dwords(8, 9, 1)), "CiDL0001.001", 2},
 		{newSet("CiFL0001", 0x3B, nil).With("CiFL0001.001", cut(0)), "CiFL0001.001", 0},
 	} {

@@ -70,7 +70,7 @@ func (r IndexRecord) Stem() string {
 	return fmt.Sprintf("%s%04X", prefix, r.ComponentID>>16)
 }
 
-var tableShape = fixedShape(indexRecordSize, func(b []byte) bool {
+var tablePattern = fixedPattern(indexRecordSize, func(b []byte) bool {
 	r := parseIndexRecord(b)
 	return r.Type <= MasterMergeLog && r.Version >= 0x20 && r.Version < 0x60 && r.IndexID >= 0x10000
 })
@@ -87,7 +87,7 @@ type Table struct {
 // copy or, where that fails its checksum, from the other.
 func ReadTable(folder *format.Folder) Table {
 	t := Table{Set: OpenSet(folder, "INDEX")}
-	t.Whole = t.eachSound(tableShape, func(b []byte, file string, offset int64) {
+	t.Whole = t.eachSound(tablePattern, func(b []byte, file string, offset int64) {
 		r := parseIndexRecord(b)
 		r.File, r.Offset = file, offset
 		t.Records = append(t.Records, r)
@@ -108,7 +108,7 @@ func (t Table) CompilationSpan() annotate.Span { return userSpan(t.Header.Primar
 
 // eachSound visits the fixed-size records of a set that are sound in a copy. It
 // reports whether that was every record that the header counts.
-func (s Set) eachSound(of shape, visit func(record []byte, file string, offset int64)) bool {
+func (s Set) eachSound(of pattern, visit func(record []byte, file string, offset int64)) bool {
 	type list struct {
 		file  string
 		start int64

@@ -23,7 +23,7 @@ var TableFormat = &format.Format{
 
 // tableVersion returns the version that a table's records or header state, and how.
 func tableVersion(d *data) (version uint16, evidence string) {
-	if first, count := sniffFixed(d, tableShape); count > 0 {
+	if first, count := sniffFixed(d, tablePattern); count > 0 {
 		version = parseIndexRecord(first).Version
 		return version, fmt.Sprintf("starts with %s of 36 bytes, with good checksums and version %s", words.Count(count, "index record"), versionName(version))
 	}
@@ -49,7 +49,7 @@ func openTable(ctx context.Context, in *format.Input) (*format.Decoder, error) {
 	case version != 0 && !Current(version):
 		return openOpaque(ctx, d, version, true)
 	}
-	l := fixedLayout(indexRecord, tableShape, tableRecord, judgeTable)
+	l := fixedLayout(indexRecord, tablePattern, tableRecord, judgeTable)
 	l.required, l.target = true, tableTarget
 	d.locate(ctx, l)
 	return d.decoder(ctx)

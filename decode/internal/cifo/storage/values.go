@@ -66,7 +66,7 @@ func chooseValues(d *data, head []byte) (values, format.Parameter) {
 // firstValues returns those of the first block, if it is sound, without zeros.
 func firstValues(head []byte) (list []uint32) {
 	b := head[min(preambleSize, len(head)):]
-	for at, length := int64(bodyAt+bitmapsSize), blockShape.probe(b); at < length-4; at += 4 {
+	for at, length := int64(bodyAt+bitmapsSize), blockPattern.probe(b); at < length-4; at += 4 {
 		if stored := le.Uint32(b[at:]); stored != 0 {
 			list = append(list, stored)
 		}

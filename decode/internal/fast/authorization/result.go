@@ -54,8 +54,8 @@ func (s *store) show(c *cursor.Cursor) {
 	c.Aside(totalsField)
 	c.Label(s.totals(len(held)))
 
-	type place struct{ principal, membership int }
-	cursor.List(c, &cursor.Sequence[place]{Noun: "principals", Step: func(c *cursor.Cursor, p *place) bool {
+	type numbers struct{ principal, membership int }
+	cursor.List(c, &cursor.Sequence[numbers]{Noun: "principals", Step: func(c *cursor.Cursor, p *numbers) bool {
 		for p.principal < len(s.principals) && s.principals[p.principal].removed {
 			p.principal++
 		}
@@ -69,7 +69,7 @@ func (s *store) show(c *cursor.Cursor) {
 		s.showPrincipal(c, &s.principals[p.principal], held[from:p.membership])
 		p.principal++
 		return true
-	}}, new(place))
+	}}, new(numbers))
 }
 
 func (s *store) showPrincipal(c *cursor.Cursor, p *principal, groups []membership) {

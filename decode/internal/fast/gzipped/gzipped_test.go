@@ -13,6 +13,7 @@ import (
 
 	"cifoscope/annotate"
 	"cifoscope/decode/internal/cursor"
+	"cifoscope/internal/evidence"
 )
 
 var text = strings.Repeat("the same few words, again and again ", 5000)
@@ -74,7 +75,7 @@ func TestTemporaryFile(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if _, onDisk := c.ReaderAt.(*os.File); !onDisk || string(c.Head(0, len(text))) != text {
+	if _, onDisk := c.ReaderAt.(*evidence.Temp); !onDisk || string(c.Head(0, len(text))) != text {
 		t.Error("the text is not in a file")
 	}
 	if err := c.Close(); err != nil {

@@ -30,7 +30,7 @@ type stream struct {
 }
 
 func newStream(ctx context.Context, src cursor.Source, l limits) *stream {
-	s := &stream{limits: l, in: stored{ctx: ctx, src: src}, out: spool{memory: l.memory},
+	s := &stream{limits: l, in: stored{ctx: ctx, src: src}, out: spool{ctx: ctx, memory: l.memory},
 		buf: make([]byte, 32<<10), reach: longReach, next: -1, credit: 64<<20 + 32*src.Size}
 	s.blocks = flate.NewReader(&s.in)
 	return s

@@ -2,21 +2,22 @@ package gzipped
 
 import (
 	"bytes"
+	"context"
 	"errors"
 	"io"
-	"os"
 
 	"cifoscope/decode/internal/cursor"
+	"cifoscope/internal/evidence"
 )
 
 // A spool collects bytes in memory, and moves them to a temporary file when
 // they grow many.
 type spool struct {
+	ctx    context.Context // says where the evidence is
 	memory int64
 	size   int64
 	held   bytes.Buffer
-	file   *os.File
-	linked bool // the file still has its name
+	file   *evidence.Temp
 }
 
 func (s *spool) write(p []byte) (err error) {
@@ -26,11 +27,9 @@ func (s *spool) write(p []byte) (err error) {
 			s.held.Write(p)
 			return nil
 		}
-		if s.file, err = os.CreateTemp("", "cifoscope-*"); err != nil {
+		if s.file, err = evidence.NewTemp(s.ctx); err != nil {
 			return err
 		}
-		// Where an open file can lose its name, not even a crash leaves it behind.
-		s.linked = os.Remove(s.file.Name()) != nil
 		if _, err = s.file.Write(s.held.Bytes()); err != nil {
 			return err
 		}
@@ -61,9 +60,5 @@ func (s *spool) close() error {
 	if s.file == nil {
 		return nil
 	}
-	err := s.file.Close()
-	if s.linked {
-		err = errors.Join(err, os.Remove(s.file.Name()))
-	}
-	return err
+	return s.file.Close()
 }

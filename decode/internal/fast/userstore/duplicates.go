@@ -25,7 +25,7 @@ type sieve struct {
 }
 
 // duplicates returns the sieves for RecordIDs and for EntityIDs.
-func (v *survey) duplicates() []*sieve {
+func (v *tableCheck) duplicates() []*sieve {
 	sieves := []*sieve{
 		{hash: func(e entry) uint64 { return e.id }, compare: v.compareRecordIDs},
 		{hash: func(e entry) uint64 { return hash(e.key, v.caseSensitive) }, compare: v.compareEntityIDs},
@@ -37,8 +37,8 @@ func (v *survey) duplicates() []*sieve {
 	return sieves
 }
 
-// place returns a record's well-mixed hash, and its bits in a filter.
-func (s *sieve) place(e entry) (h, word, mask uint64) {
+// slot returns a record's well-mixed hash, and its bits in a filter.
+func (s *sieve) slot(e entry) (h, word, mask uint64) {
 	const odd = 0x9E3779B97F4A7C15
 	h = s.hash(e) * odd
 	h = (h ^ h>>32) * odd
@@ -46,7 +46,7 @@ func (s *sieve) place(e entry) (h, word, mask uint64) {
 }
 
 func (s *sieve) note(e entry) {
-	_, word, mask := s.place(e)
+	_, word, mask := s.slot(e)
 	if s.seen[word]&mask == mask && s.again[word]&mask != mask {
 		s.again[word] |= mask
 		s.suspects++
@@ -54,12 +54,12 @@ func (s *sieve) note(e entry) {
 	s.seen[word] |= mask
 }
 
-func (v *survey) sift(s *sieve) {
+func (v *tableCheck) sift(s *sieve) {
 	passes := (s.suspects + suspectsPerPass - 1) / suspectsPerPass
 	for pass := range passes {
 		first := map[uint64]int64{}
 		for i, e := range v.entries(0, v.records) {
-			h, word, mask := s.place(e)
+			h, word, mask := s.slot(e)
 			if e.id == 0 || s.again[word]&mask != mask || h&math.MaxUint32%passes != pass {
 				continue
 			}
@@ -72,14 +72,14 @@ func (v *survey) sift(s *sieve) {
 	}
 }
 
-func (v *survey) compareRecordIDs(i int64, e entry, earlier int64) {
+func (v *tableCheck) compareRecordIDs(i int64, e entry, earlier int64) {
 	if v.givenOut(e.id) {
 		v.c.Report(annotate.Finding{Rule: duplicateID, Span: annotate.Bytes(v.offset(i)+recordIDAt, 4), Stored: e.id,
 			Detail: fmt.Sprintf("%s at 0x%X and %s at 0x%X", v.lookUp(v.c, earlier).title(), v.offset(earlier), v.lookUp(v.c, i).title(), v.offset(i))})
 	}
 }
 
-func (v *survey) compareEntityIDs(i int64, e entry, earlier int64) {
+func (v *tableCheck) compareEntityIDs(i int64, e entry, earlier int64) {
 	other := v.read(v.c, earlier, v.buf)
 	if bytes.Equal(e.key, other.key) || !v.caseSensitive && bytes.Equal(bytes.ToLower(e.key), bytes.ToLower(other.key)) {
 		v.c.Report(annotate.Finding{Rule: duplicateEntity, Span: annotate.Bytes(v.offset(i)+idAt, int64(len(e.key))),

@@ -9,9 +9,9 @@ import (
 	"cifoscope/internal/words"
 )
 
-// A survey checks what no single record shows. It visits each record a fixed
+// A tableCheck checks what no single record shows. It visits each record a fixed
 // number of times, and keeps a bit for each.
-type survey struct {
+type tableCheck struct {
 	*store
 	c       *cursor.Cursor
 	buf     []byte
@@ -22,7 +22,7 @@ type survey struct {
 }
 
 func (s *store) table(c *cursor.Cursor) {
-	v := &survey{store: s, c: c, buf: make([]byte, idAt+s.idRoom), chained: bitset{}, broken: s.isCut()}
+	v := &tableCheck{store: s, c: c, buf: make([]byte, idAt+s.idRoom), chained: bitset{}, broken: s.isCut()}
 	for i, e := range v.entries(0, min(s.buckets, s.records)) {
 		if n := v.chain(i, e); n > v.longest {
 			v.longest, v.longestAt = n, i
@@ -44,7 +44,7 @@ func (s *store) table(c *cursor.Cursor) {
 }
 
 // entries yields the records of a range. Each holds until the next.
-func (v *survey) entries(from, to int64) iter.Seq2[int64, entry] {
+func (v *tableCheck) entries(from, to int64) iter.Seq2[int64, entry] {
 	return func(yield func(int64, entry) bool) {
 		src := v.c.Source()
 		reader := cursor.New(v.c.Context(), src, src.Whole())
@@ -61,7 +61,7 @@ func (v *survey) entries(from, to int64) iter.Seq2[int64, entry] {
 }
 
 // chain follows the chain from record first, and returns its length.
-func (v *survey) chain(first int64, e entry) int64 {
+func (v *tableCheck) chain(first int64, e entry) int64 {
 	for i, n := first, int64(1); ; n++ {
 		if first < v.buckets && e.id != 0 {
 			v.checkPlace(i, first, e)
@@ -89,7 +89,7 @@ func (v *survey) chain(first int64, e entry) int64 {
 }
 
 // passes reports whether a record is among the first n of a chain.
-func (v *survey) passes(first, n, record int64) bool {
+func (v *tableCheck) passes(first, n, record int64) bool {
 	for i := first; n > 0 && v.c.OK(); n-- {
 		if i == record {
 			return true
@@ -99,7 +99,7 @@ func (v *survey) passes(first, n, record int64) bool {
 	return false
 }
 
-func (v *survey) checkPlace(i, bucket int64, e entry) {
+func (v *tableCheck) checkPlace(i, bucket int64, e entry) {
 	if want := hash(e.key, v.caseSensitive) % uint64(v.buckets); want != uint64(bucket) {
 		e.key = e.key[:min(len(e.key), longestName)]
 		v.c.Report(annotate.Finding{Rule: misplaced, Span: annotate.Bytes(v.offset(i)+idAt, int64(len(e.key))),
@@ -108,7 +108,7 @@ func (v *survey) checkPlace(i, bucket int64, e entry) {
 }
 
 // strays flags the collision records that no bucket leads to, and loops among them.
-func (v *survey) strays() {
+func (v *tableCheck) strays() {
 	if !v.broken {
 		for i, e := range v.entries(v.buckets, v.records) {
 			if e.id != 0 && !v.chained.has(i) {
@@ -124,7 +124,7 @@ func (v *survey) strays() {
 }
 
 // census words the totals, and shows each live record to the sieves.
-func (v *survey) census(sieves []*sieve) (totals string) {
+func (v *tableCheck) census(sieves []*sieve) (totals string) {
 	var kinds [groupType + 1]int64
 	var deleted int64
 	for i, e := range v.entries(0, v.records) {

@@ -45,7 +45,7 @@ func (e *Element) child(t *token) Element {
 	child := Element{Type: f.types[string(t.name())], file: f, parent: e.tag, depth: e.depth + 1,
 		at: t.at, content: t.end, tagEnd: t.at + int64(len(t.raw)), empty: t.kind == emptyToken, Unchecked: e.Unchecked}
 	if child.Type == nil {
-		child.Type = stranger
+		child.Type = undeclared
 	}
 	return child
 }
@@ -97,7 +97,7 @@ func (e *Element) AttrSpan(name string) annotate.Span {
 }
 
 // Holds reports whether a child of a type has been met so far.
-func (e *Element) Holds(child *Type) bool { return e.seen&(1<<e.Type.place(child)) != 0 }
+func (e *Element) Holds(child *Type) bool { return e.seen&(1<<e.Type.indexOf(child)) != 0 }
 
 // Flag raises a finding on the start tag.
 func (e *Element) Flag(c *cursor.Cursor, r *annotate.Rule, detail string) {

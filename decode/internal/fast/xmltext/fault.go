@@ -105,7 +105,7 @@ func (f *File) resumption(c *cursor.Cursor, e *Element, broken *fault) (at int64
 		}
 		if view[0] == '<' {
 			from, to := nameBounds(view)
-			if from == 1 && e.Type.place(f.types[string(view[from:to])]) >= 0 ||
+			if from == 1 && e.Type.indexOf(f.types[string(view[from:to])]) >= 0 ||
 				from == 2 && e.depth > 0 && string(raw[from*f.width:to*f.width]) == e.stored {
 				return at, false
 			}

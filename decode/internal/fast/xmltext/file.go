@@ -42,7 +42,7 @@ func (s *Schema) newFile(src cursor.Source) *File {
 		f.top.Children = append(f.top.Children, Child{Type: root})
 	}
 	index(f.types, f.top.Children)
-	f.searches.last, f.closed = map[string][2]int64{}, f.top.place(f.types[f.lastEndTag()]) >= 0
+	f.searches.last, f.closed = map[string][2]int64{}, f.top.indexOf(f.types[f.lastEndTag()]) >= 0
 	return f
 }
 

@@ -78,8 +78,8 @@ func OneOf(values ...string) func(string) bool {
 	return func(v string) bool { return slices.Contains(values, v) }
 }
 
-// stranger stands for an element that the schema does not have.
-var stranger = &Type{Field: otherElement, Lax: true, Text: PlainText,
+// undeclared stands for an element that the schema does not have.
+var undeclared = &Type{Field: otherElement, Lax: true, Text: PlainText,
 	Summary: func(_ *cursor.Cursor, e *Element) string { return Quote(e.tag.name) }}
 
 // index adds the types of some children, and all below them, to a table.
@@ -92,7 +92,7 @@ func index(table map[string]*Type, children []Child) {
 	}
 }
 
-func (t *Type) place(child *Type) int {
+func (t *Type) indexOf(child *Type) int {
 	return slices.IndexFunc(t.Children, func(c Child) bool { return c.Type == child })
 }
 

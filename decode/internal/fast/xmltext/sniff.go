@@ -44,7 +44,7 @@ func (f *File) opening(ctx context.Context) (o opening) {
 			name := string(t.name())
 			if tags++; tags == 1 {
 				o.root = name
-			} else if root := f.types[o.root]; root != nil && root.place(f.types[name]) >= 0 && f.fits(&t) {
+			} else if root := f.types[o.root]; root != nil && root.indexOf(f.types[name]) >= 0 && f.fits(&t) {
 				o.child = name
 				return o
 			} else {
@@ -121,7 +121,7 @@ func (s *Schema) Sniff(in *format.Input) format.Match {
 	switch root, named := f.types[o.root], f.types[o.dtdRoot]; {
 	case named != nil && named.Telling:
 		return match(format.Strong, "the DOCTYPE names <%s>", o.dtdRoot)
-	case f.top.place(root) < 0:
+	case f.top.indexOf(root) < 0:
 	case o.child != "":
 		return match(format.Strong, "the root element <%s> holds <%s>", o.root, o.child)
 	case root.Telling:

@@ -33,7 +33,7 @@ func (e *Element) admit(c *cursor.Cursor, child *Element) {
 
 // breach notes a child, and words what is wrong with its place, if anything is.
 func (e *Element) breach(child *Element) string {
-	i := e.Type.place(child.Type)
+	i := e.Type.indexOf(child.Type)
 	switch {
 	case i < 0 && e.Type.Lax:
 		return ""
@@ -51,18 +51,18 @@ func (e *Element) breach(child *Element) string {
 }
 
 func (e *Element) checkStart(c *cursor.Cursor) {
-	strangers := false
+	hasUndeclared := false
 	for _, a := range e.tag.attrs {
 		span := annotate.Bytes(e.at+int64(a.from), int64(a.to-a.from))
 		switch declared := e.Type.attr(a.name); {
 		case declared == nil && !e.Type.Lax && !isSchemaHint(a.name):
 			Flag(c, unexpectedAttr, span, fmt.Sprintf("<%s> has no attribute %s", e.tag.name, Quote(a.name)))
-			strangers = true
+			hasUndeclared = true
 		case declared != nil && declared.Valid != nil && !declared.Valid(a.value):
 			Flag(c, invalidValue, span, fmt.Sprintf("%s of <%s> is %s; it must be %s", a.name, e.tag.name, Quote(a.value), declared.Want))
 		}
 	}
-	if strangers {
+	if hasUndeclared {
 		return // most likely a misspelt name, which would also count as missing
 	}
 	complete := true

@@ -65,9 +65,9 @@ func (s *Screen) command(a keys.Action) bool {
 	case keys.Findings:
 		s.showFindings, s.focus = !s.showFindings, filesPane
 	case keys.NextFinding:
-		s.seek(1, s.hurt, "No file has an error or a warning so far.")
+		s.seek(1, s.damaged, "No file has an error or a warning so far.")
 	case keys.PrevFinding:
-		s.seek(-1, s.hurt, "No file has an error or a warning so far.")
+		s.seek(-1, s.damaged, "No file has an error or a warning so far.")
 	case keys.Search:
 		s.askName()
 	case keys.NextMatch:
@@ -136,7 +136,7 @@ func (s *Screen) enter() {
 	}
 }
 
-func (s *Screen) hurt(row int) bool {
+func (s *Screen) damaged(row int) bool {
 	e, _ := s.entry(row)
 	return e.Missing || e.Err != nil || s.tallies[e.Name] != tally{}
 }
@@ -210,7 +210,7 @@ func (s *Screen) Hints() []keys.Hint {
 	case s.showFindings:
 		hints = append(hints, keys.Escape.Does("files"))
 	case s.check.Errors+s.check.Warnings > 0:
-		hints = append(hints, keys.NextFinding.Does("next hurt"), keys.Findings.Does("findings"))
+		hints = append(hints, keys.NextFinding.Does("next damaged"), keys.Findings.Does("findings"))
 	}
 	if len(s.catalog.Components) > 0 {
 		hints = append(hints, keys.Documents.Does("documents"))

@@ -2,18 +2,19 @@ package index
 
 import (
 	"cifoscope/annotate"
+	"cifoscope/decode/internal/cifo/index/record"
 	"cifoscope/decode/internal/cifo/keys"
 	"cifoscope/decode/internal/cursor"
 	"cifoscope/internal/words"
 )
 
-// checkWhole applies the rules that need all records of a sound index.
-func (f *File) checkWhole(c *cursor.Cursor, total *tally) {
+// checkTotals applies the rules that need all records of a sound index.
+func (f *File) checkTotals(c *cursor.Cursor, total *tally) {
 	switch {
-	case f.decoded == onlyKeys:
-	case f.click:
+	case f.Decoded == record.OnlyKeys:
+	case f.Click:
 		f.checkClickDistances(c)
-	case !f.scope && !f.older:
+	case !f.Scope && !f.Older:
 		total.checkLengthRecords(c)
 	}
 }

@@ -1,22 +1,25 @@
-package index
+package record
 
 import (
 	"cifoscope/decode/internal/cifo/bitstream"
 	"cifoscope/decode/internal/cifo/keys"
 )
 
-// sieve returns how many positions from pos on cannot start a record, by a look
+// ShortLink is the longest Link of a record that a scan for keys alone starts on.
+const ShortLink = 1 << 13
+
+// Sieve returns how many positions from pos on cannot start a record, by a look
 // at the fields that come before the postings. It decides nothing: it only
 // spares most bits of a scan an attempt, which costs several times as much.
-func (w *walker) sieve(pos int64, widths widthSet) int64 {
+func (r *Reader) Sieve(pos int64, widths WidthSet) int64 {
 	const look, mostZeros = 57, 43 // before the first one of a record
-	c := w.c
+	c := r.Cursor
 	word := c.Look(pos, look)
 	if word == 0 {
 		return look - mostZeros
 	}
-	size := int64(word >> (look - linkBits))
-	prefix, suffix, at := word>>33&15, word>>29&15, pos+linkBits+8
+	size := int64(word >> (look - LinkBits))
+	prefix, suffix, at := word>>33&15, word>>29&15, pos+LinkBits+8
 	if prefix == 0 && suffix == 0 {
 		prefix, suffix, at = word>>21&255, word>>13&255, at+16
 	}
@@ -28,35 +31,35 @@ func (w *walker) sieve(pos int64, widths widthSet) int64 {
 		return 0
 	}
 	at += 8 * int64(suffix)
-	if w.decoded == onlyKeys {
-		if size > shortLink || pos+size <= at {
+	if r.Decoded == OnlyKeys {
+		if size > ShortLink || pos+size <= at {
 			return 1
 		}
 		return 0
 	}
-	pid, n := c.PidAt(at, w.usualPid())
+	pid, n := c.PidAt(at, r.usualPid())
 	stored, m := c.CountAt(at + n)
 	if stored == 0 {
 		return 1
 	}
 	end := pos + size
 	if size == 0 {
-		end = c.End() + longest // it may be cut short
+		end = c.End() + Longest // it may be cut short
 	}
-	if w.ranked(uint32(pid)) || w.mayHavePostings(at+n+m, end, stored-uint64(w.countBias), size == 0, widths) {
+	if r.ranked(uint32(pid)) || r.mayHavePostings(at+n+m, end, stored-uint64(r.CountBias), size == 0, widths) {
 		return 0
 	}
 	return 1
 }
 
 // mayHavePostings judges the fields from after DocIDCount up to the first skip.
-func (w *walker) mayHavePostings(at, end int64, count uint64, unlinked bool, widths widthSet) bool {
-	c := w.c
-	if w.hasExact { // a list that is not exact may be of any length
+func (r *Reader) mayHavePostings(at, end int64, count uint64, unlinked bool, widths WidthSet) bool {
+	c := r.Cursor
+	if r.hasExact { // a list that is not exact may be of any length
 		const shortestEntry = 16
 		return at < end && (c.Look(at, 1) == 0 || int64(count*shortestEntry) <= end-at)
 	}
-	if w.hasSBRI {
+	if r.HasSBRI {
 		if at++; c.Look(at-1, 1) == 1 {
 			if at += 32; uint64(sbriCount(uint32(count))) >= count {
 				return false
@@ -64,22 +67,22 @@ func (w *walker) mayHavePostings(at, end int64, count uint64, unlinked bool, wid
 		}
 	}
 	shortestEntry, logC := c.Look(at, 5)+2, uint(0)
-	if at += 5; w.skips != noSkips {
+	if at += 5; r.Skips != NoSkips {
 		logC, at = uint(c.Look(at, 5)), at+5
 	}
 	if count >= 1<<widths.widest() || int64(count*shortestEntry) > end-at {
 		return false
 	}
-	if logC != 0 && w.skips == tailSkips {
+	if logC != 0 && r.Skips == tailSkips {
 		offset := c.Look(at+32, 32)
 		if to := bitstream.Position(uint32(c.Look(at, 32)), uint32(offset)); offset > bitstream.PageBits || to < at || to > end {
 			return false
 		}
 		at += 64
 	}
-	if w.hasCIX {
+	if r.hasCIX {
 		if at++; c.Look(at-1, 1) == 1 {
-			if at += 64; c.Look(at-64, 32) != noCIXPage && c.Look(at-32, 32) >= bitstream.PageBits {
+			if at += 64; c.Look(at-64, 32) != NoCIXPage && c.Look(at-32, 32) >= bitstream.PageBits {
 				return false
 			}
 		}
@@ -90,14 +93,14 @@ func (w *walker) mayHavePostings(at, end int64, count uint64, unlinked bool, wid
 	const mostUnchecked = 256
 	switch stride := 4 * uint64(logC); {
 	case logC == 0:
-		return count <= mostUnchecked && (!unlinked || !w.scope)
-	case w.skips == tailSkips || count == 0:
+		return count <= mostUnchecked && (!unlinked || !r.Scope)
+	case r.Skips == tailSkips || count == 0:
 		return true
 	case count <= stride: // the only skip is the last
-		return c.Look(at, distanceBits(logC)+min(widths.narrowest(), 25)) == 0
+		return c.Look(at, DistanceBits(logC)+min(widths.Narrowest(), 25)) == 0
 	default:
-		hop := c.Look(at, distanceBits(logC))
-		tooFar := !unlinked && uint64(end-at)*stride/count>>distanceBits(logC) != 0 // for its field
+		hop := c.Look(at, DistanceBits(logC))
+		tooFar := !unlinked && uint64(end-at)*stride/count>>DistanceBits(logC) != 0 // for its field
 		return tooFar || hop >= stride*shortestEntry && int64(hop) < end-at
 	}
 }

@@ -34,7 +34,7 @@ func soundBody(b []byte, size int64) bool {
 	return size >= bitmapsSize && size <= longestBody && size%4 == 0 && int64(len(b)) >= size+blockFrame && sound(b[bodyAt:size+blockFrame])
 }
 
-var blockShape = shape{longest: longestBody + blockFrame, step: 4, probe: func(b []byte) int64 {
+var blockPattern = pattern{longest: longestBody + blockFrame, step: 4, probe: func(b []byte) int64 {
 	if len(b) < bitmapsSize+blockFrame || !sound(b[:8]) {
 		return 0
 	}
@@ -68,12 +68,12 @@ func sniffSparse(in *format.Input) format.Match {
 
 func measureSparse(ctx context.Context, src cursor.Source) (start, end int64) {
 	c := cursor.New(ctx, src, src.Whole())
-	end = blockShape.carry(c, preambleSize)
+	end = blockPattern.soundUpTo(c, preambleSize)
 	if end == preambleSize && soundPreamble(src.Head(0, preambleSize)) < 2 {
 		return 0, 0
 	}
 	// The last block counts too if one of its two checksums vouches for it.
-	if b := peekAt(c, end, blockShape.longest); len(b) >= bitmapsSize+blockFrame {
+	if b := peekAt(c, end, blockPattern.longest); len(b) >= bitmapsSize+blockFrame {
 		if size := bodySize(b[bodyAt:]); sound(b[:8]) && size == int64(le.Uint32(b[8:])) || soundBody(b, size) {
 			end += size + blockFrame
 		}
@@ -84,7 +84,7 @@ func measureSparse(ctx context.Context, src cursor.Source) (start, end int64) {
 // blockSize decides how long the data of the block at the cursor is. Two things
 // must agree on it: a checksum and a size, both sizes, or a size and what follows.
 func blockSize(c *cursor.Cursor) (int64, bool) {
-	b := c.Peek(2 * blockShape.longest)
+	b := c.Peek(2 * blockPattern.longest)
 	if len(b) < bitmapsSize+blockFrame {
 		return 0, false
 	}
@@ -97,6 +97,6 @@ func blockSize(c *cursor.Cursor) (int64, bool) {
 	case stored < bitmapsSize || stored > longestBody || stored%4 != 0 || end > int64(len(b)):
 		return 0, false
 	default:
-		return stored, stored == counted || end<<3 == c.Left() || blockShape.probe(b[end:]) > 0
+		return stored, stored == counted || end<<3 == c.Left() || blockPattern.probe(b[end:]) > 0
 	}
 }

@@ -1,4 +1,4 @@
-package index
+package record
 
 import (
 	"cifoscope/decode/internal/cifo/keys"
@@ -25,22 +25,22 @@ type pass struct {
 	docs    []uint32 // filled with the ids
 }
 
-func passEntries(c *cursor.Cursor, s *entries, n int64) int64 {
+func PassEntries(c *cursor.Cursor, s *Entries, n int64) int64 {
 	q, start, safe := c.Quick()
-	n = min(n, passLength, int64(min(s.count, s.nextSkip)-s.n))
-	if n == 0 || start+passMargin >= safe || s.visit != nil || s.n < s.careful || s.id.K > 23 || s.hasLength || s.refusesLong || s.open || s.bound < c.Pos() {
+	n = min(n, passLength, int64(min(s.Count, s.nextSkip)-s.N))
+	if n == 0 || start+passMargin >= safe || s.Visit != nil || s.N < s.careful || s.ID.K > 23 || s.hasLength || s.refusesLong || s.open || s.Bound < c.Pos() {
 		return 0
 	}
 	var docs *[passLength]uint32
-	if s.aids != nil {
-		docs = &s.aids.passed // which needs no clearing
+	if s.scratch != nil {
+		docs = &s.scratch.passed // which needs no clearing
 	} else {
 		docs = new([passLength]uint32)
 	}
-	p := pass{q: q, at: start, end: start + uint64(s.bound-c.Pos()), safe: safe - passMargin, docs: docs[:n]}
+	p := pass{q: q, at: start, end: start + uint64(s.Bound-c.Pos()), safe: safe - passMargin, docs: docs[:n]}
 	switch s.payload {
 	case withPositions:
-		if s.entryGrammar == documentedEntry {
+		if s.EntryGrammar == documentedEntry {
 			n = passPositions[isDocumented](&p, s)
 		} else {
 			n = passPositions[isAnyGrammar](&p, s)
@@ -53,27 +53,27 @@ func passEntries(c *cursor.Cursor, s *entries, n int64) int64 {
 	if n == 0 || s.listened && !s.accept(docs[:n]) {
 		return 0
 	}
-	s.n, s.doc = s.n+uint32(n), uint64(docs[n-1])
+	s.N, s.Doc = s.N+uint32(n), uint64(docs[n-1])
 	c.Advance(p.at - start)
 	return n
 }
 
 // accept shows a run's documents to the listeners, unless one has to be named.
-func (s *entries) accept(docs []uint32) bool {
-	if s.holds != nil && s.aids.stranger.Doc == 0 {
+func (s *Entries) accept(docs []uint32) bool {
+	if s.Holds != nil && s.scratch.Denied.Doc == 0 {
 		for _, doc := range docs {
-			if !s.holds(doc) {
-				s.careful = s.n + uint32(len(docs))
+			if !s.Holds(doc) {
+				s.careful = s.N + uint32(len(docs))
 				return false
 			}
 		}
 	}
-	s.aids.see(docs...)
+	s.scratch.see(docs...)
 	return true
 }
 
-func (p *pass) plain(s *entries) int64 {
-	q, at, doc, k := p.q, p.at, s.doc, s.id.K
+func (p *pass) plain(s *Entries) int64 {
+	q, at, doc, k := p.q, p.at, s.Doc, s.ID.K
 	for n := range p.docs {
 		if at >= p.safe {
 			return int64(n)
@@ -90,8 +90,8 @@ func (p *pass) plain(s *entries) int64 {
 				at += more
 			}
 		}
-		gap += s.id.Bias
-		if doc += gap; more == 0 || gap == 0 || doc > s.limit || at > p.end {
+		gap += s.ID.Bias
+		if doc += gap; more == 0 || gap == 0 || doc > s.Limit || at > p.end {
 			return int64(n)
 		}
 		p.docs[n], p.at = uint32(doc), at
@@ -106,12 +106,12 @@ type (
 	isAnyGrammar [0]struct{}
 )
 
-func passPositions[G isDocumented | isAnyGrammar](p *pass, s *entries) int64 {
-	q, at, doc, idBits := p.q, p.at, s.doc, s.id.K+1
-	buckets, countBits, positionBits := uint(s.bucketBits), uint(s.occCountK)+1, uint(s.positionK)+1
-	idBias, countBias, positionBias := uint64(s.idBias), uint64(s.occCountBias), uint64(s.positionBias)
+func passPositions[G isDocumented | isAnyGrammar](p *pass, s *Entries) int64 {
+	q, at, doc, idBits := p.q, p.at, s.Doc, s.ID.K+1
+	buckets, countBits, positionBits := uint(s.BucketBits), uint(s.OccCountK)+1, uint(s.PositionK)+1
+	idBias, countBias, positionBias := uint64(s.IDBias), uint64(s.OccCountBias), uint64(s.PositionBias)
 	if len(*new(G)) > 0 {
-		buckets, countBits, positionBits, idBias, countBias, positionBias = bucketBits, occCountK+1, positionK+1, gapBias, 0, gapBias
+		buckets, countBits, positionBits, idBias, countBias, positionBias = bucketBits, occCountK+1, PositionK+1, gapBias, 0, gapBias
 	}
 	headBits, countMask := buckets+countBits, uint64(1)<<countBits-1
 	var noBucket uint64 // makes every bucket the last, if they are not those of 2.1.2
@@ -161,7 +161,7 @@ func passPositions[G isDocumented | isAnyGrammar](p *pass, s *entries) int64 {
 			}
 			last += gap
 		}
-		if last > bound || doc > s.limit || at > p.end || skipEnd != 0 && skipEnd != at {
+		if last > bound || doc > s.Limit || at > p.end || skipEnd != 0 && skipEnd != at {
 			return int64(n)
 		}
 		p.docs[n], p.at = uint32(doc), at
@@ -171,16 +171,16 @@ func passPositions[G isDocumented | isAnyGrammar](p *pass, s *entries) int64 {
 
 // occSkip takes the OccSkip and the padding of a long entry. It returns where the
 // positions start, or zero, and where OccSkip says that they end.
-func (p *pass) occSkip(s *entries, at, count uint64) (start, end uint64) {
-	if count == 0 || at+(uint64(s.positionK)+1+longestGroups)*count >= p.safe {
+func (p *pass) occSkip(s *Entries, at, count uint64) (start, end uint64) {
+	if count == 0 || at+(uint64(s.PositionK)+1+longestGroups)*count >= p.safe {
 		return 0, 0
 	}
-	if s.metLong = true; s.hasOccSkip {
+	if s.metLong = true; s.HasOccSkip {
 		width := s.occSkipBits(uint32(count))
 		end = at + uint64(width) + p.q.Top(at, width)
 		at += uint64(width)
 	}
-	if s.hasPadding {
+	if s.HasPadding {
 		at = (at + 31) &^ 31
 	}
 	return at, end

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"cifoscope/annotate"
+	"cifoscope/decode/internal/cifo/index/record"
 	"cifoscope/decode/internal/cifo/keys"
 	"cifoscope/decode/internal/cursor"
 	"cifoscope/decode/internal/format"
@@ -58,35 +59,35 @@ type tally struct {
 
 func newTally() *tally { return &tally{Summary: Summary{Pids: map[uint32]*PidSummary{}}} }
 
-func (t *tally) add(r *reader, doubt bool, end int64) {
+func (t *tally) add(r *record.Reader, doubt bool, end int64) {
 	switch {
 	case doubt:
 		t.Partial++
-	case r.key.Whole():
+	case r.Key.Whole():
 		t.Records++
 	default:
 		t.unnamed++
 	}
-	if r.kind != keys.BOF && r.kind != keys.EOF {
-		t.terms, t.termBits = t.terms+1, t.termBits+end-r.start
+	if r.Kind != keys.BOF && r.Kind != keys.EOF {
+		t.terms, t.termBits = t.terms+1, t.termBits+end-r.Start
 	}
-	if r.unordered && len(t.trail) <= keys.MaxLen {
-		t.trail = append(t.trail, [2]keys.Key{r.prev.key, r.key})
+	if r.Unordered && len(t.trail) <= keys.MaxLen {
+		t.trail = append(t.trail, [2]keys.Key{r.Prev.Key, r.Key})
 	}
-	if r.kind == keys.Max {
+	if r.Kind == keys.Max {
 		return
 	}
-	if t.Keys++; r.scope {
+	if t.Keys++; r.Scope {
 		return
 	}
-	pid := t.pid(r.key.Pid)
+	pid := t.pid(r.Key.Pid)
 	switch {
-	case r.kind == keys.BOF:
-		pid.BOF = r.c.Span(r.start, end-r.start)
-	case r.kind == keys.EOF:
-		pid.EOF = r.c.Span(r.start, end-r.start)
+	case r.Kind == keys.BOF:
+		pid.BOF = r.Cursor.Span(r.Start, end-r.Start)
+	case r.Kind == keys.EOF:
+		pid.EOF = r.Cursor.Span(r.Start, end-r.Start)
 	case pid.Terms == 0:
-		pid.Terms, pid.First = 1, r.c.Span(r.pidAt, r.keyEnd-r.pidAt)
+		pid.Terms, pid.First = 1, r.Cursor.Span(r.PidAt, r.KeyEnd-r.PidAt)
 	default:
 		pid.Terms++
 	}

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"iter"
 	"slices"
+
+	"cifoscope/decode/internal/cifo/index/record"
 )
 
 // A search looks for the layout that fails the fewest records and, among those,
@@ -13,7 +15,7 @@ type search struct {
 	records []linked
 	version uint16 // the one that the index table gives; zero if none does
 
-	best             layout
+	best             record.Layout
 	misses, distance int
 	tied             bool
 }
@@ -21,9 +23,9 @@ type search struct {
 func (s *search) run(from *score, anyWidths bool) {
 	// Most layouts fail at once, and short records fail them at the least cost.
 	slices.SortStableFunc(s.records, func(a, b linked) int { return cmp.Compare(a.end-a.keyEnd, b.end-b.keyEnd) })
-	s.best, s.misses, s.distance = from.layout, len(from.misfits), 0
-	for head := range heads(from.layout) {
-		documented := head.documented()
+	s.best, s.misses, s.distance = from.Layout, len(from.misfits), 0
+	for head := range heads(from.Layout) {
+		documented := head.Documented()
 		if !s.headsFit(head) {
 			continue
 		}
@@ -37,11 +39,11 @@ func (s *search) run(from *score, anyWidths bool) {
 }
 
 // headsFit reports whether most records start plausibly in a layout.
-func (s *search) headsFit(l layout) bool {
-	s.w.layout = l
+func (s *search) headsFit(l record.Layout) bool {
+	s.w.Layout = l
 	fit := 0
 	for i := range s.records {
-		if s.w.sieve(s.records[i].start, anyWidth) == 0 {
+		if s.w.Sieve(s.records[i].start, record.AnyWidth) == 0 {
 			fit++
 		}
 	}
@@ -50,42 +52,43 @@ func (s *search) headsFit(l layout) bool {
 
 // tryLongForms tries a layout with and without OccSkip and its padding, if that
 // can make a difference.
-func (s *search) tryLongForms(l layout, documented *layout) {
+func (s *search) tryLongForms(l record.Layout, documented *record.Layout) {
 	for form := range 4 {
-		if l.hasOccSkip, l.hasPadding = form&1 == 0, form&2 == 0; !s.try(&l, documented) {
+		if l.HasOccSkip, l.HasPadding = form&1 == 0, form&2 == 0; !s.try(&l, documented) {
 			return
 		}
 	}
 }
 
 // try reports whether a layout has got as far as a long entry.
-func (s *search) try(l, documented *layout) (metLong bool) {
-	distance := l.distance(&documented.grammar)
-	if s.version != 0 && l.version != s.version {
+func (s *search) try(l, documented *record.Layout) (metLong bool) {
+	distance := l.Distance(&documented.Grammar)
+	if s.version != 0 && l.Version != s.version {
 		distance++
 	}
 	if s.misses == 0 && distance > s.distance {
 		return false
 	}
+	const farther = 100 // than any number of departures
 	fit, misses, warned := 0, 0, 0
 	for i := range s.records {
 		if a := s.read(l, &s.records[i], true); a.clean() {
-			fit, warned = fit+1, warned+int(bit(a.Worst.Rule != nil))
+			fit, warned = fit+1, warned+oneIf(a.Worst.Rule != nil)
 		} else {
 			misses++
 		}
-		metLong = metLong || s.w.metLong && (fit > 0 || len(s.records) < convincing)
+		metLong = metLong || s.w.MetLong && (fit > 0 || len(s.records) < convincing)
 		if misses > s.misses || misses > fit+2 {
 			return metLong
 		}
 	}
 	if 4*warned > fit { // its bucket is made of other fields' bits
-		distance += len(variables)
+		distance += farther
 	}
 	switch order := cmp.Or(cmp.Compare(misses, s.misses), cmp.Compare(distance, s.distance)); {
 	case order < 0:
 		s.best, s.misses, s.distance, s.tied = *l, misses, distance, false
-	case order == 0 && l.version == s.best.version && l.grammar != s.best.grammar:
+	case order == 0 && l.Version == s.best.Version && l.Grammar != s.best.Grammar:
 		s.tied = true
 	}
 	return metLong
@@ -93,19 +96,19 @@ func (s *search) try(l, documented *layout) (metLong bool) {
 
 // heads yields a layout with each form of the fields before the entries, those of
 // its own version first.
-func heads(from layout) iter.Seq[layout] {
-	return func(yield func(layout) bool) {
-		for i, version := range append([]uint16{from.version}, versions...) {
+func heads(from record.Layout) iter.Seq[record.Layout] {
+	return func(yield func(record.Layout) bool) {
+		for i, version := range append([]uint16{from.Version}, versions...) {
 			l := from
-			l.version = version
-			documented := l.documented()
-			for variant := 0; variant < 8 && (i == 0 || version != from.version); variant++ {
-				l.grammar, l.entryGrammar = documented.grammar, from.entryGrammar
-				l.hasSBRI = l.hasSBRI != (variant&1 != 0)
+			l.Version = version
+			documented := l.Documented()
+			for variant := 0; variant < 8 && (i == 0 || version != from.Version); variant++ {
+				l.Grammar, l.EntryGrammar = documented.Grammar, from.EntryGrammar
+				l.HasSBRI = l.HasSBRI != (variant&1 != 0)
 				if variant&2 != 0 {
-					l.skips = noSkips
+					l.Skips = record.NoSkips
 				}
-				if l.countBias -= uint8(variant >> 2); !yield(l) {
+				if l.CountBias -= uint8(variant >> 2); !yield(l) {
 					return
 				}
 			}
@@ -117,13 +120,13 @@ func heads(from layout) iter.Seq[layout] {
 const mostBucketBits, mostCountK, mostPositionK = 16, 8, 16
 
 // widths yields a layout with each form of the fields that all entries have.
-func widths(l layout) iter.Seq[layout] {
-	return func(yield func(layout) bool) {
+func widths(l record.Layout) iter.Seq[record.Layout] {
+	return func(yield func(record.Layout) bool) {
 		for i := range uint8(mostCountK) {
-			l.occCountK = (i+2)%mostCountK + 1 // the documented one first
-			for l.bucketBits = 0; l.bucketBits <= mostBucketBits; l.bucketBits++ {
-				for l.occCountBias = 0; l.occCountBias <= 1; l.occCountBias++ {
-					for l.positionK = 1; l.positionK <= mostPositionK; l.positionK++ {
+			l.OccCountK = (i+2)%mostCountK + 1 // the documented one first
+			for l.BucketBits = 0; l.BucketBits <= mostBucketBits; l.BucketBits++ {
+				for l.OccCountBias = 0; l.OccCountBias <= 1; l.OccCountBias++ {
+					for l.PositionK = 1; l.PositionK <= mostPositionK; l.PositionK++ {
 						if !yield(l) {
 							return
 						}

@@ -9,17 +9,17 @@ import (
 // allotment is the unit in which data files grow.
 const allotment = 64 << 10
 
-// A shape tells sound records from other bytes, where no header says which is which.
-type shape struct {
+// A pattern tells sound records from other bytes, where no header says which is which.
+type pattern struct {
 	longest int64 // bytes in the longest record
 	step    int64 // every record is a multiple of this
 	// probe returns the length of the sound record that b starts with, or zero.
 	probe func(b []byte) int64
 }
 
-// fixedShape is that of checksummed records of one size.
-func fixedShape(size int64, plausible func(record []byte) bool) shape {
-	return shape{longest: size, step: size, probe: func(b []byte) int64 {
+// fixedPattern is that of checksummed records of one size.
+func fixedPattern(size int64, plausible func(record []byte) bool) pattern {
+	return pattern{longest: size, step: size, probe: func(b []byte) int64 {
 		if int64(len(b)) >= size && plausible(b[:size]) && sound(b[:size]) {
 			return size
 		}
@@ -39,7 +39,7 @@ func peekAt(c *cursor.Cursor, offset, n int64) []byte {
 
 // find returns the offset and length of the first sound record that starts
 // before limit. The length is zero if there is none.
-func (s shape) find(c *cursor.Cursor, from, limit, step int64) (offset, length int64) {
+func (s pattern) find(c *cursor.Cursor, from, limit, step int64) (offset, length int64) {
 	for offset = from; offset < min(limit, c.End()>>3) && c.OK(); offset += step {
 		if length = s.probe(peekAt(c, offset, s.longest)); length > 0 {
 			return offset, length
@@ -48,9 +48,9 @@ func (s shape) find(c *cursor.Cursor, from, limit, step int64) (offset, length i
 	return limit, 0
 }
 
-// carry returns how far checksums carry from an offset. It passes over a short
+// soundUpTo returns how far records are sound from an offset. It passes over a short
 // run of bad records, but not over zeros: what follows those may be stale.
-func (s shape) carry(c *cursor.Cursor, from int64) (end int64) {
+func (s pattern) soundUpTo(c *cursor.Cursor, from int64) (end int64) {
 	for end = from; ; {
 		offset, length := s.find(c, end, end+2*s.longest+1, s.step)
 		if length == 0 || offset > end && isZero(peekAt(c, end, offset-end)) {
@@ -65,14 +65,14 @@ func (s shape) carry(c *cursor.Cursor, from int64) (end int64) {
 }
 
 // measure finds fixed-size records with no help from a header.
-func (s shape) measure(ctx context.Context, src cursor.Source) (start, end int64) {
+func (s pattern) measure(ctx context.Context, src cursor.Source) (start, end int64) {
 	c := cursor.New(ctx, src, src.Whole())
-	if end = s.carry(c, 0); end > 0 {
+	if end = s.soundUpTo(c, 0); end > 0 {
 		return 0, end
 	}
 	start, length := s.find(c, 0, allotment, 4)
 	if length == 0 {
 		return 0, 0
 	}
-	return start, s.carry(c, start)
+	return start, s.soundUpTo(c, start)
 }

@@ -1,4 +1,4 @@
-package index
+package record
 
 import (
 	"iter"
@@ -26,14 +26,14 @@ type bitmap struct {
 var bitmapList = &cursor.Sequence[bitmap]{Noun: "DWORDs", Step: stepBitmap}
 
 // allItems decodes the AllItems of a record with pid 0x7FFEFFC9.
-func (r *reader) allItems() {
-	c := r.c
+func (r *Reader) allItems() {
+	c := r.Cursor
 	malformed := func(span annotate.Span, detail string) {
-		r.fault(annotate.Finding{Rule: allItemsRule, Span: span, Detail: detail})
+		r.fault(annotate.Finding{Rule: AllItemsRule, Span: span, Detail: detail})
 	}
-	s := &bitmap{base: 1, visit: r.visit}
+	s := &bitmap{base: 1, visit: r.Visit}
 	c.Open(allItemsField)
-	if c.Bits(allItemsVersion, 4) != 0 {
+	if c.Bits(AllItemsVersion, 4) != 0 {
 		malformed(c.Last(), "its version is not 0")
 	}
 	mask := c.Span(c.Pos(), 256)
@@ -48,13 +48,13 @@ func (r *reader) allItems() {
 	sizeAt := c.Last()
 	c.Align(alignment, 32)
 	if s.size > r.bound-c.Pos() {
-		overran(c, r.start, r.link)
+		Overran(c, r.Start, r.Link)
 	}
 	if len(s.lows) > 0 && c.OK() && c.Left() >= s.size {
 		// The size follows from the highest document, whose bit tells the two readings apart.
 		end := c.Look(c.Pos()+max(s.size-2, 0), 2)
 		first := end&1 == 1 && c.Look(c.Pos(), 1) == 0
-		if s.size < 2 || !r.choose(pointBitmapBase, first, end == 2, sizeAt) {
+		if s.size < 2 || !r.choose(AmbiguousBitmapBase, first, end == 2, sizeAt) {
 			malformed(sizeAt, "its bitmap does not end with a document")
 		}
 		if end == 2 {
@@ -69,7 +69,7 @@ func (r *reader) allItems() {
 		malformed(mask, "its mask has a low byte that no document has")
 	}
 	if s.last > r.docLimit() {
-		r.fault(annotate.Finding{Rule: docRange, Span: c.Last(), Stored: s.last, Expected: r.docLimit()})
+		r.fault(annotate.Finding{Rule: DocRange, Span: c.Last(), Stored: s.last, Expected: r.docLimit()})
 	}
 }
 

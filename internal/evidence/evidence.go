@@ -1,0 +1,92 @@
+// Package evidence is the one way to the bytes under examination. It reads them
+// through a [Dir], which the host's file system implements and a container can,
+// and it keeps temporary files out of them.
+package evidence
+
+import (
+	"context"
+	"errors"
+	"io"
+	"io/fs"
+	"path/filepath"
+	"slices"
+	"strings"
+	"time"
+)
+
+// A Dir is one folder. It is safe for concurrent use, and needs no closing.
+type Dir interface {
+	// List returns the entries, sorted by name. With an error it returns those
+	// that it has found.
+	List() ([]Entry, error)
+	Open(ctx context.Context, name string) (File, error)
+	Enter(ctx context.Context, name string) (Dir, error)
+	// Same reports whether another Dir is this folder, by whatever path.
+	Same(other Dir) bool
+}
+
+// An Entry is a name in a folder.
+type Entry struct {
+	Name   string
+	IsDir  bool // or a link to one
+	IsLink bool
+}
+
+// A File is an opened file, for reading only. It is safe for concurrent use.
+type File interface {
+	io.ReaderAt
+	io.Closer
+	// Info is what held when it was opened.
+	Info() Info
+	// Changed returns ErrChanged if Info no longer holds.
+	Changed() error
+}
+
+// Info is the size and the modification time of a file.
+type Info struct {
+	Size     int64
+	Modified time.Time
+}
+
+// ErrChanged says that a file is no longer as it was when it was opened.
+var ErrChanged = errors.New("the file has changed since it was opened")
+
+// A Location is what a path leads to: a folder, or a file in one.
+type Location struct {
+	Dir  Dir
+	Path string // of the folder
+	Name string // of the file; empty if the path names the folder itself
+}
+
+// Locate finds what a path names.
+func Locate(_ context.Context, path string) (Location, error) { return locateOnHost(path) }
+
+// Open opens the file at a path.
+func Open(ctx context.Context, path string) (File, error) {
+	at, err := Locate(ctx, path)
+	if err != nil {
+		return nil, err
+	}
+	if at.Name == "" {
+		return nil, errIsFolder(path)
+	}
+	return at.Dir.Open(ctx, at.Name)
+}
+
+func errIsFolder(path string) error { return errors.New(path + " is a folder, not a file") }
+
+// AnyCase returns a path with its last element as its folder spells it.
+func AnyCase(ctx context.Context, path string) (string, error) {
+	_, missing := Locate(ctx, path)
+	if !errors.Is(missing, fs.ErrNotExist) {
+		return path, nil
+	}
+	dir, name := filepath.Split(path)
+	if at, err := Locate(ctx, filepath.Clean(dir)); err == nil {
+		entries, _ := at.Dir.List() // if it cannot be listed, the file is not found
+		if i := slices.IndexFunc(entries, func(e Entry) bool { return strings.EqualFold(e.Name, name) }); i >= 0 {
+			return filepath.Join(dir, entries[i].Name), nil
+		}
+	}
+	return "", missing
+}
