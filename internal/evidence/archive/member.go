@@ -1,0 +1,149 @@
+package archive
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"hash/crc32"
+	"io"
+	"sync"
+
+	"cifoscope/internal/evidence/container"
+)
+
+// A member is a file that can only be decoded in order. It is decoded once, and
+// no further than it is read, so a look at the start of a large file costs little.
+type member struct {
+	size   int64
+	stored container.Data
+	decode func(io.Reader) (io.Reader, error)
+	crc    *uint32 // nil if none is known
+	budget *container.Budget
+
+	mu      sync.Mutex
+	spool   *container.Spool
+	stream  *container.Stream
+	decoded io.Reader // nil at the end
+	sum     uint32
+	faults  []container.Fault
+	err     error
+}
+
+// Open implements container.Opener.
+func (m *member) Open(context.Context) (container.Data, error) {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	if m.spool == nil && m.err == nil {
+		if m.spool, m.err = m.budget.NewSpool(m.size); m.err == nil {
+			m.stream = container.NewStream(m.stored, 0)
+			m.decoded, m.err = m.decode(m.stream)
+		}
+	}
+	return m, m.err
+}
+
+func (m *member) Size() int64 { return m.size }
+
+func (m *member) ReadAt(p []byte, offset int64) (int, error) {
+	if err := m.reach(context.Background(), offset+int64(len(p))); err != nil {
+		return 0, err
+	}
+	return io.NewSectionReader(m.spool, 0, m.size).ReadAt(p, offset)
+}
+
+func (m *member) Faults(ctx context.Context, offset, length int64) ([]container.Fault, error) {
+	if err := m.reach(ctx, m.size); err != nil {
+		return nil, err
+	}
+	return container.Clip(m.faults, offset, length), nil
+}
+
+var buffers = sync.Pool{New: func() any { return new([step]byte) }}
+
+// reach decodes up to an offset. It lets others read between its steps.
+func (m *member) reach(ctx context.Context, end int64) error {
+	for {
+		m.mu.Lock()
+		more := m.err == nil && m.decoded != nil && (m.spool.Written() < end || end >= m.size)
+		if more {
+			m.err = m.advance()
+		}
+		err := m.err
+		m.mu.Unlock()
+		if !more {
+			return err
+		}
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+	}
+}
+
+func (m *member) advance() error {
+	buffer := buffers.Get().(*[step]byte)
+	defer buffers.Put(buffer)
+	left := m.size - m.spool.Written()
+	p, n := buffer[:min(step, left+1)], 0 // one more shows whether it ends there
+	var end error
+	for got := 0; n < len(p) && end == nil; n += got {
+		got, end = m.decoded.Read(p[n:])
+	}
+	if int64(n) > left {
+		n, end = int(left), errors.New("longer than its entry says")
+	}
+	m.sum = crc32.Update(m.sum, crc32.IEEETable, p[:n])
+	if _, err := m.spool.Write(p[:n]); err != nil || m.stream.Err != nil {
+		return errors.Join(err, m.stream.Err)
+	}
+	if end != nil {
+		m.finish(end)
+	}
+	return nil
+}
+
+func (m *member) finish(end error) {
+	m.decoded = nil
+	written := m.spool.Written()
+	switch {
+	case written < m.size:
+		m.faults = []container.Fault{
+			{Length: written, Kind: container.Suspect, Reason: "the member is damaged or cut short further on, so no checksum vouches for these bytes"},
+			{Offset: written, Length: m.size - written, Kind: container.Lost, Reason: "the member's data breaks off before these bytes"},
+		}
+	case m.crc != nil && *m.crc != m.sum:
+		m.faults = []container.Fault{badCRC(m.size, m.sum, *m.crc)}
+	case m.crc == nil && !errors.Is(end, io.EOF):
+		m.faults = []container.Fault{{Length: m.size, Kind: container.Unverified, Reason: "the member is damaged or cut short, and its checksum is missing"}}
+	}
+}
+
+func badCRC(size int64, sum, stored uint32) container.Fault {
+	return container.Fault{Length: size, Kind: container.Suspect,
+		Reason: fmt.Sprintf("the zip member's CRC-32 is %08X, but the archive stores %08X; that does not tell where the wrong bytes are", sum, stored)}
+}
+
+// A summed is a member that is stored as it is, and so is read in place.
+type summed struct {
+	container.Data
+	crc uint32
+
+	mu   sync.Mutex
+	done int64
+	sum  uint32
+}
+
+func (s *summed) Faults(ctx context.Context, offset, length int64) ([]container.Fault, error) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	for s.done < s.Size() {
+		p, err := container.Read(s.Data, s.done, 4*step)
+		if err = errors.Join(err, ctx.Err()); err != nil {
+			return nil, err
+		}
+		s.done, s.sum = s.done+int64(len(p)), crc32.Update(s.sum, crc32.IEEETable, p)
+	}
+	if s.sum == s.crc {
+		return nil, nil
+	}
+	return container.WithFaults(s.Data, badCRC(s.Size(), s.sum, s.crc)).Faults(ctx, offset, length)
+}

@@ -1,0 +1,136 @@
+package container
+
+import (
+	"context"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+	"time"
+)
+
+// A Problem is something to say about a container, and of no one file in it.
+type Problem struct {
+	Kind    ProblemKind
+	Message string
+	Count   int64 // of the records, where the kind is UnreadRecords
+}
+
+// A ProblemKind sorts problems.
+type ProblemKind int
+
+// The kinds of problem.
+const (
+	Damaged       ProblemKind = iota // a checksum fails, or a structure is broken or missing
+	UnreadRecords                    // files may be missing from the listing
+	NotRead                          // a part is of a kind that is not read
+	NotVerified                      // a checksum was left alone, since it covers everything
+)
+
+// Problems is a list that hostile input cannot make long.
+type Problems []Problem
+
+// Add adds a problem.
+func (list *Problems) Add(kind ProblemKind, format string, args ...any) {
+	const most = 100
+	if len(*list) < most {
+		*list = append(*list, Problem{Kind: kind, Message: fmt.Sprintf(format, args...)})
+	} else if len(*list) == most {
+		*list = append(*list, Problem{Kind: kind, Message: "further problems of this container are not listed"})
+	}
+}
+
+// A Tree is what a container holds.
+type Tree struct {
+	Root     *Node
+	Problems Problems
+}
+
+// NewTree returns an empty tree.
+func NewTree() *Tree { return &Tree{Root: &Node{children: map[string]*Node{}}} }
+
+// An Opener gives the bytes of a file. An error does not name the file.
+type Opener interface {
+	Open(ctx context.Context) (Data, error)
+}
+
+// OpenFunc makes an Opener of a function.
+type OpenFunc func(ctx context.Context) (Data, error)
+
+// Open implements Opener.
+func (f OpenFunc) Open(ctx context.Context) (Data, error) { return f(ctx) }
+
+// Opened returns the Opener of bytes that are at hand.
+func Opened(d Data) Opener {
+	return OpenFunc(func(context.Context) (Data, error) { return d, nil })
+}
+
+// Refused returns the Opener of a file that cannot be read.
+func Refused(err error) Opener {
+	return OpenFunc(func(context.Context) (Data, error) { return nil, err })
+}
+
+// A Node is a file or a folder. It does not change once its tree is built.
+type Node struct {
+	Opener   // nil for a folder
+	Modified time.Time
+	Deleted  bool
+	Volume   bool // a partition that is to be shown as a folder
+
+	children map[string]*Node
+	copies   map[string]int // how many files wanted a name that was taken
+}
+
+// Child returns what a folder holds under a name, or nil.
+func (n *Node) Child(name string) *Node { return n.children[name] }
+
+// Names returns the sorted names in a folder.
+func (n *Node) Names() []string { return slices.Sorted(maps.Keys(n.children)) }
+
+// Folder returns a subfolder, and makes it if it is new. A file that has its
+// name gives way.
+func (n *Node) Folder(name string) *Node {
+	name = pathElement(name)
+	old := n.children[name]
+	if old != nil && old.Opener == nil {
+		return old
+	}
+	folder := &Node{Deleted: n.Deleted, children: map[string]*Node{}}
+	if n.children[name] = folder; old != nil {
+		n.Add(name, old)
+	}
+	return folder
+}
+
+// Add puts a file in a folder. If its name is taken it keeps it all the same, in
+// a subfolder @copy2, @copy3 and so on.
+func (n *Node) Add(name string, file *Node) {
+	if name = pathElement(name); n.children[name] == nil {
+		n.children[name] = file
+		return
+	}
+	if n.copies == nil {
+		n.copies = map[string]int{}
+	}
+	n.copies[name]++
+	n.Folder(fmt.Sprintf("@copy%d", n.copies[name]+1)).Add(name, file)
+}
+
+// pathElement makes a name one that a path can hold, and that leads nowhere else.
+func pathElement(name string) string {
+	switch name {
+	case "", ".":
+		return "@unnamed"
+	case "..":
+		return "@parent"
+	}
+	return separators.Replace(name)
+}
+
+var separators = strings.NewReplacer("/", "%2F", `\`, "%5C")
+
+// Siblings gives the files beside the first segment of an image.
+type Siblings interface {
+	Names() []string
+	Open(ctx context.Context, name string) (Data, error)
+}

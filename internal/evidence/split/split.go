@@ -1,0 +1,72 @@
+// Package split joins a file that was cut into numbered segments: disk.001,
+// disk.002 and so on.
+package split
+
+import (
+	"context"
+	"fmt"
+	"path"
+	"strconv"
+	"strings"
+
+	"cifoscope/internal/evidence/container"
+)
+
+// Number takes a segment's name apart. The stem ends in the dot.
+func Number(name string) (stem string, number int, ok bool) {
+	digits := strings.TrimPrefix(path.Ext(name), ".")
+	n, err := strconv.ParseUint(digits, 10, 16)
+	return strings.TrimSuffix(name, digits), int(n), err == nil && len(digits) >= 2
+}
+
+// Segments returns the names of the segments by number, if first is the name of
+// a first one. A missing segment has the empty name.
+func Segments(first string, names []string) []string {
+	stem, start, ok := Number(first)
+	if !ok || start > 1 {
+		return nil
+	}
+	segments := []string{first}
+	for _, name := range names {
+		s, n, ok := Number(name)
+		if !ok || s != stem || name != fmt.Sprintf("%s%0*d", stem, len(first)-len(stem), n) {
+			continue
+		}
+		if n < start {
+			return nil
+		}
+		for len(segments) <= n-start {
+			segments = append(segments, "")
+		}
+		segments[n-start] = name
+	}
+	return segments
+}
+
+// Open joins the segments that Segments has named. It takes a missing one to be
+// as long as the first.
+func Open(ctx context.Context, first container.Data, segments []string, beside container.Siblings) (container.Data, container.Problems, error) {
+	var joined container.Joined
+	var problems container.Problems
+	var doubts []container.Fault
+	joined.Add(first, 0, first.Size())
+	for i, name := range segments[1:] {
+		if name == "" {
+			reason := fmt.Sprintf("segment %d of the split image is missing", i+2)
+			problems.Add(container.Damaged, "%s; it is taken to be as long as the first", reason)
+			joined.AddFault(first.Size(), container.Lost, reason)
+			continue
+		}
+		d, err := beside.Open(ctx, name)
+		if err != nil {
+			return nil, nil, err
+		}
+		joined.Add(d, 0, d.Size())
+		if i+2 < len(segments) && d.Size() != first.Size() && doubts == nil {
+			reason := fmt.Sprintf("%s is not as long as the first segment, so what follows it may be out of place", name)
+			problems.Add(container.NotVerified, "%s", reason)
+			doubts = []container.Fault{{Offset: joined.Size(), Length: 1 << 62, Kind: container.Unverified, Reason: reason}}
+		}
+	}
+	return container.WithFaults(&joined, doubts...), problems, nil
+}
