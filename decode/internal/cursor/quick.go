@@ -47,3 +47,57 @@ var groupTable = func() (table [1 << 12]uint32) {
 	}
 	return table
 }()
+
+// BlockBits is how far a loop may go in a Block.
+const BlockBits = 8 * blockBytes
+
+const blockBytes = 4096
+
+// A Block is a stretch of a Quick whose fixed size spares a loop all bounds
+// checks: positions past its end wrap round.
+type Block [blockBytes + 8]byte
+
+// Block returns the block that holds a position in its first DWORD, and where it
+// starts. Only bits that the Quick has mean anything. It is nil unless the
+// cursor's layout has words or pages.
+func (q Quick) Block(at uint64) (b *Block, start uint64) {
+	if start = at &^ 31; start>>3+uint64(len(b)) <= uint64(cap(q.buf)) {
+		b = (*Block)(q.buf[start>>3 : start>>3+uint64(len(b))])
+	}
+	return b, start
+}
+
+// Word returns at least 57 bits from a position on, at the top.
+func (b *Block) Word(at uint64) uint64 {
+	return binary.BigEndian.Uint64((*[8]byte)(b[at>>3%blockBytes:])[:]) << (at & 7)
+}
+
+// A Rest is what follows the first group of a BitCompress number, whose value is
+// that group times Scale, plus Value.
+type Rest struct {
+	Size, Scale, Value uint8
+	_                  uint8
+}
+
+// Rests holds the Rest that any 8 bits start with. Size is zero if it is longer.
+// Whether a number goes on cannot be predicted, so a look-up beats a branch.
+var Rests = func() (table [1 << 8]Rest) {
+	for t := range table {
+		switch bits := uint8(t); { // f vv f vvv f
+		case bits&0x80 == 0:
+			table[t] = Rest{Size: 1, Scale: 1}
+		case bits&0x10 == 0:
+			table[t] = Rest{Size: 4, Scale: 4, Value: bits >> 5 & 3}
+		case bits&1 == 0:
+			table[t] = Rest{Size: 8, Scale: 32, Value: bits>>5&3<<3 | bits>>1&7}
+		}
+	}
+	return table
+}()
+
+// Long returns the number whose first group, v, has a Rest of three groups at a
+// position, and the size of that. It is zero if there are more.
+func (b *Block) Long(at, v uint64) (value, size uint64) {
+	t := b.Word(at) >> 51 // 1 vv 1 vvv 1 vvvv f
+	return v<<9 | t>>10&3<<7 | t>>6&7<<4 | t>>1&15, 13 * (^t & 1)
+}

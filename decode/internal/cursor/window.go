@@ -138,7 +138,7 @@ func (c *Cursor) gather(raw []byte, period, skip, take int) {
 	if len(raw) == 0 {
 		return
 	}
-	if need := (len(raw)/period+1)*take + lookahead/8; cap(c.buf) < need {
+	if need := (len(raw)/period+1)*take + len(Block{}); cap(c.buf) < need {
 		c.buf = make([]byte, need)
 	}
 	buf, n := c.buf[:cap(c.buf)], 0
