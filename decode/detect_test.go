@@ -125,7 +125,7 @@ func TestOpeningGigabytesOfZerosReadsLittle(t *testing.T) {
 	for _, name := range []string{"z", "z.ci", "z.bsi", "z.dir", "z.cix", "z.wid", "z.wsb", "INDEX.001", "z.xml"} {
 		var z zeros
 		f, err := decode.OpenReader(t.Context(), name, &z, 4<<30, decode.Options{})
-		if closeAfter(t, f, err); z.read.Load() > 4<<20 {
+		if closeAfter(t, f, err); z.read.Load() > 6<<20 {
 			t.Errorf("opening %s has read %d bytes", name, z.read.Load())
 		}
 	}

@@ -110,7 +110,7 @@ func (f *File) check(ctx context.Context, o CheckOptions, verifier format.Verifi
 			result.Survival = newSurvival(verifier.Verify(c, cmp.Or(max(o.Workers, 0), runtime.GOMAXPROCS(0))))
 		}
 	}
-	f.format.Run(c, decode)
+	f.format.Run(c, f.decoder, decode)
 
 	result.Findings, result.Errors, result.Warnings, result.Omitted = log.Findings, log.Errors, log.Warnings, log.Omitted
 	result.Parameters = f.Parameters()

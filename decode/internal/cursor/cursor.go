@@ -111,6 +111,17 @@ func (c *Cursor) Limit(end int64, decode func()) bool {
 	return ok
 }
 
+// Shortened runs decode as if the file ended after so many bytes, and leaves the
+// cursor there. It is for the cursor of a whole file.
+func (c *Cursor) Shortened(size int64, decode func()) {
+	whole, horizon := c.src.Size, c.horizon
+	c.src.Size, c.horizon = size, min(horizon, size<<3)
+	c.Limit(size<<3, decode)
+	c.Rest(size << 3)
+	c.src.Size, c.horizon = whole, horizon
+	c.MoveTo(size << 3)
+}
+
 // OK reports whether the cursor can go on.
 func (c *Cursor) OK() bool { return !c.failed }
 

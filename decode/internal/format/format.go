@@ -57,6 +57,8 @@ type Decoder struct {
 	// Transform then says how, such as "inflated from gzip".
 	Source    *cursor.Source
 	Transform string
+	// Padding is what follows the data in a file that was copied in whole clusters.
+	Padding Padding
 
 	// Parameters, if set, lists what decoding depends on. Checking may add to it.
 	Parameters func() []Parameter
@@ -87,18 +89,20 @@ func Fixed(list ...Parameter) func() []Parameter {
 
 // Root returns the top of a file's tree.
 func (f *Format) Root(src cursor.Source, d *Decoder) annotate.Node {
-	root := cursor.Lazy(src, cursor.File, src.Whole(), func(c *cursor.Cursor) { f.Run(c, d.Decode) })
+	root := cursor.Lazy(src, cursor.File, src.Whole(), func(c *cursor.Cursor) { f.Run(c, d, d.Decode) })
 	root.Text = f.Title + " · " + words.Size(src.Size)
 	return root
 }
 
 // Run calls one of a decoder's functions and adds the rules of any file.
-func (f *Format) Run(c *cursor.Cursor, decode func(*cursor.Cursor)) {
+func (f *Format) Run(c *cursor.Cursor, d *Decoder, decode func(*cursor.Cursor)) {
 	if c.Source().Size == 0 && !f.MayBeEmpty {
 		c.Flag(cursor.Empty, 0, 0)
 		return
 	}
-	if decode(c); c.Cut() {
-		c.FlagCut("")
-	}
+	d.Padding.around(c, d.Source != nil, func() {
+		if decode(c); c.Cut() {
+			c.FlagCut("")
+		}
+	})
 }

@@ -12,7 +12,7 @@ import (
 )
 
 // Format is the diacritic settings file.
-var Format = &format.Format{
+var Format = format.Padded(format.FixedSize(size), &format.Format{
 	ID: "diacritics", Title: "diacritic settings", Section: section, Names: "SETTINGS.DIA",
 	About:    `Four bytes that say whether the catalog tells "résumé" from "resume". A search term must be normalized in the same way.`,
 	Declares: []*cursor.Declarations{settings},
@@ -21,7 +21,7 @@ var Format = &format.Format{
 	Open: func(context.Context, *format.Input) (*format.Decoder, error) {
 		return &format.Decoder{Decode: decode}, nil
 	},
-}
+})
 
 const (
 	section = "MS-CIFO 2.16"

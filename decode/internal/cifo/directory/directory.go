@@ -16,7 +16,7 @@ import (
 )
 
 // Format is the index directory.
-var Format = &format.Format{
+var Format = format.Padded(dataEnd, &format.Format{
 	ID: "index-directory", Title: "index directory", Section: "MS-CIFO 2.5", Names: "*.dir, *.bsd, *.csd",
 	About: "The way into a content or scope index. For each page of the index on which a record starts, level 1 holds that record's whole key " +
 		"and its position. Higher levels lead to the right page of level 1. It has neither signatures nor checksums, " +
@@ -26,7 +26,7 @@ var Format = &format.Format{
 	Named:    format.HasExt(".dir", ".bsd", ".csd"),
 	Sniff:    sniff,
 	Open:     open,
-}
+})
 
 var directoryExt = map[string]string{".ci": ".dir", ".bsi": ".bsd", ".csi": ".csd"}
 
@@ -74,6 +74,18 @@ func open(_ context.Context, in *format.Input) (*format.Decoder, error) {
 		Parameters: format.Fixed(parameters...),
 		Decode:     func(c *cursor.Cursor) { cursor.ListToEnd(c, pageList, &pages{file: f, level: level{number: 1}}) },
 	}, nil
+}
+
+// dataEnd goes by the header's count of pages, or by the entry that closes a
+// directory of Index Server.
+func dataEnd(_ context.Context, in *format.Input, zeros int64) int64 {
+	if end := serverEnd(in.Source, zeros); end < in.Size {
+		return end
+	}
+	if h, plausible := parseHeader(in.Head(0, pageHeaderBytes+fileHeaderBytes)); plausible {
+		return max(h.totalPages*pageBytes, format.RoundUp(zeros, pageBytes))
+	}
+	return in.Size
 }
 
 // serverLayout says why a directory is read as one of Index Server, if it is.

@@ -9,6 +9,7 @@ import (
 	"cifoscope/decode/internal/cifo/bitstream"
 	"cifoscope/decode/internal/cifo/keys"
 	"cifoscope/decode/internal/cursor"
+	"cifoscope/decode/internal/format"
 )
 
 const (
@@ -86,6 +87,17 @@ func nextChain(src cursor.Source, from, to int64) int64 {
 	return to
 }
 
+// serverEnd returns the offset after the two counts that follow the last closing
+// entry, or the size of the file. Neither count is zero.
+func serverEnd(src cursor.Source, zeros int64) int64 {
+	for end := zeros; end < zeros+4 && end < src.Size; end++ {
+		if bytes.Equal(src.Head(end-countsBytes-longestEntry, longestEntry), closingEntry) {
+			return end
+		}
+	}
+	return src.Size
+}
+
 // serverEvidence says what shows a directory to be one of Index Server. The
 // first page of MS-CIFO starts with zeros, which no entry does.
 func serverEvidence(src cursor.Source) (evidence []string) {
@@ -102,6 +114,7 @@ func serverEvidence(src cursor.Source) (evidence []string) {
 // level1End returns the offset of the entry that closes level 1, or the size of
 // a file that has lost it.
 func level1End(src cursor.Source) int64 {
+	src.Size = serverEnd(src, format.ZerosFrom(src))
 	const share = 6 // level 2 is less than a sixth of the file, even with the longest keys
 	least := src.Size - src.Size/share - pageBytes
 	// The last byte of level 2's closing entry is left out, so that it is not found.

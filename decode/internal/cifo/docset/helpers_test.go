@@ -53,7 +53,7 @@ func write(scheme uint32, ids []uint32) decodetest.Files {
 			data = binary.LittleEndian.AppendUint16(data, entry)
 		}
 		data = append(data, 0, 0)
-		files[wsb] = append(masks, make([]byte, -len(masks)&(wsbStep-1))...)
+		files[wsb] = append(masks, make([]byte, -len(masks)&(fileStep-1))...)
 	}
 	put(data, 0, slices.Concat([]uint32{scheme, 5, 0, outdated}, middle, []uint32{least, greatest})...)
 	files[wid] = append(data, make([]byte, 64)...)

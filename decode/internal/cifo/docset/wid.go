@@ -15,7 +15,7 @@ import (
 )
 
 // Format is the .wid file.
-var Format = &format.Format{
+var Format = format.Padded(widEnd, &format.Format{
 	ID: "document-set", Title: "document set", Section: anySet, Names: "0001000X.wid",
 	About: "Lists the documents of one component and says which are still fresh. An index is never rewritten in place: " +
 		"when a document changes or is deleted, only its mark here does, and its words stay in the index until a merge drops them. " +
@@ -30,6 +30,15 @@ var Format = &format.Format{
 		}
 		return &format.Decoder{Decode: s.decode, Quick: s.checkLength, Parameters: format.Fixed(s.parameters()...)}, nil
 	},
+})
+
+// widEnd is the End of a .wid file, which grows in steps.
+func widEnd(_ context.Context, in *format.Input, zeros int64) int64 {
+	h, err := readHeader(in.Source, 0)
+	if err != nil || !h.known() {
+		return in.Size
+	}
+	return format.RoundUp(max(zeros, dataStart+4*int64(h.dwords)), fileStep)
 }
 
 func (s *Set) parameters() []format.Parameter {

@@ -11,10 +11,10 @@ import (
 	"cifoscope/internal/words"
 )
 
-const wsbStep = 64 << 10 // a .wsb file's size is a multiple of it
+const fileStep = 64 << 10 // the size of either file is a multiple of it
 
 // BitmapFormat is the .wsb file.
-var BitmapFormat = &format.Format{
+var BitmapFormat = format.Padded(wsbEnd, &format.Format{
 	ID: "document-bitmap", Title: "document bitmap", Section: indexedSet, Names: "0001000X.wsb",
 	About: "The bits of a document set in the indexed bitmap scheme: pages of 8192 bytes, each with one bit for 65,536 consecutive ids, set if the document is fresh. " +
 		"The .wid file of the same name says which ids each page stands for. The file has no signature and no checksum, so only its name gives it away.",
@@ -23,6 +23,17 @@ var BitmapFormat = &format.Format{
 	Named:      format.HasExt(".wsb"),
 	Sniff:      func(*format.Input) format.Match { return format.Match{} },
 	Open:       openBitmap,
+})
+
+// wsbEnd asks H1, since a page of masks may be all zeros.
+func wsbEnd(_ context.Context, in *format.Input, zeros int64) int64 {
+	end := max(zeros, 1)
+	if wid, err := in.Folder.Open(in.Stem() + ".wid"); err == nil && in.Size > fileStep {
+		if s, err := newSet(wid); err == nil {
+			end = max(end, int64(len(s.h1))*pageBytes)
+		}
+	}
+	return format.RoundUp(end, fileStep)
 }
 
 // A bitmapFile is a .wsb file, with what its .wid file says about it.
@@ -95,7 +106,7 @@ func (b bitmapFile) checkLength(c *cursor.Cursor) {
 		c.Flag(cursor.Empty, 0, 0)
 	case b.size < b.pages()*pageBytes && b.set != nil:
 		c.FlagCut(fmt.Sprintf("H1 calls for %s of masks", words.Count(b.pages(), "page")))
-	case b.size%wsbStep != 0:
+	case b.size%fileStep != 0:
 		c.FlagCut("its size should be a multiple of 64 KiB")
 	}
 }
@@ -120,7 +131,7 @@ func freshIn(c *cursor.Cursor, at annotate.Span) int64 {
 
 // checkZeros looks at the fill that a sound file can have, which is less than one step.
 func checkZeros(c *cursor.Cursor) {
-	data := c.Peek(wsbStep)
+	data := c.Peek(fileStep)
 	if i := slices.IndexFunc(data, func(b byte) bool { return b != 0 }); i >= 0 {
 		c.FlagAt(badFill, annotate.Bytes(c.Offset()+int64(i), 1), uint64(data[i]), 0)
 	}

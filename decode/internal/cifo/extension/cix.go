@@ -25,7 +25,7 @@ var Format = &format.Format{
 	Declares: []*cursor.Declarations{files, tables, dataPages, bitstream.Declarations},
 	Named:    format.HasExt(".cix"),
 	Sniff:    sniff,
-	Open: func(ctx context.Context, in *format.Input) (*format.Decoder, error) {
+	Open: format.End(dataEnd).Open(func(ctx context.Context, in *format.Input) (*format.Decoder, error) {
 		f := Open(in)
 		if _, err := f.poll(ctx, openingScan); err != nil {
 			return nil, err
@@ -35,7 +35,7 @@ var Format = &format.Format{
 			Decode:     func(c *cursor.Cursor) { bitstream.Signed.Decode(c, streamField, f.unused, f.stream) },
 			Quick:      func(c *cursor.Cursor) { bitstream.Signed.Check(c, f.unused) },
 		}, nil
-	},
+	}),
 }
 
 // A File is an opened .cix file. It is safe for concurrent use.

@@ -4,6 +4,8 @@ import (
 	"context"
 
 	"cifoscope/decode/internal/cifo/bitstream"
+	"cifoscope/decode/internal/cifo/index"
+	"cifoscope/decode/internal/format"
 )
 
 // An Incomplete is the pages after the last whole key of a finished file. They
@@ -40,3 +42,29 @@ func (f *File) Incomplete(ctx context.Context) (Incomplete, bool) {
 }
 
 func pagesOf(size int64) int64 { return (size + bitstream.PageBytes - 1) / bitstream.PageBytes }
+
+// dataEnd is the End of a .cix file. Nothing in it marks its last key, so only
+// the links of the content index show that zeros have replaced whole keys.
+func dataEnd(ctx context.Context, in *format.Input, zeros int64) int64 {
+	pages := pagesOf(zeros)
+	end := pages * bitstream.PageBytes
+	if format.PaddingFrom(in, end).IsNone() {
+		return in.Size
+	}
+	f := Open(in)
+	last := f.head(pages - 1)
+	whole := last.sound() && (last.final || pages == 1 && last.kind == otherKind)
+	switch linked, sure := index.LinksFrom(ctx, in, pages); {
+	case f.unused != bitstream.All && f.unused <= pages:
+	case linked, f.unused != bitstream.All, !whole && !sure:
+		return in.Size
+	case !whole:
+		// An incomplete key may follow the last whole one, if no record links to it.
+		f.src.Size = end
+		rest, _ := f.Incomplete(ctx)
+		if linked, _ = index.LinksFrom(ctx, in, rest.Page); linked {
+			return in.Size
+		}
+	}
+	return end
+}

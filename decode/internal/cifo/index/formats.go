@@ -45,5 +45,5 @@ func declare(kind record.Layout, f format.Format) *format.Format {
 	f.Open = func(_ context.Context, in *format.Input) (*format.Decoder, error) {
 		return open(in, kind).decoder(), nil
 	}
-	return &f
+	return format.Padded(dataEnd(bitstream.Signed, 0x7F), &f)
 }

@@ -17,7 +17,7 @@ import (
 
 // Older is the content index of Index Server, and of other older products as far
 // as their keys carry over.
-var Older = &format.Format{
+var Older = format.Padded(dataEnd(bitstream.Bare, 0xFF), &format.Format{
 	ID: "legacy-index", Title: "older content index", Names: "0001000X.ci, in a catalog.wci folder",
 	About: "The content index of Index Server, version 0x20. No specification covers it; its layout is worked out from a real catalog. " +
 		"Its records are those of later versions without skips, buckets or biases, in pages that have no signatures. " +
@@ -30,7 +30,7 @@ var Older = &format.Format{
 	Open: func(ctx context.Context, in *format.Input) (*format.Decoder, error) {
 		return serverInferenceOf(in).open(ctx).decoder(), nil
 	},
-}
+})
 
 // A serverInference is what the first records of a file without signatures show.
 type serverInference struct {

@@ -14,7 +14,7 @@ import (
 )
 
 // Format is the index lexicon file.
-var Format = &format.Format{
+var Format = format.Padded(dataEnd, &format.Format{
 	ID: "lexicon", Title: "index lexicon", Section: section, Names: "NLGINDEXLEXICON.LEX",
 	About: "The most frequent tokens of the master, one to a line in UTF-16, from which spelling suggestions are made. " +
 		"A copy that an editor has saved in another encoding is still read, and reported.",
@@ -22,7 +22,7 @@ var Format = &format.Format{
 	Named:    func(name string) bool { return strings.HasSuffix(name, ".lex") && strings.Contains(name, "lexicon") },
 	Sniff:    sniff,
 	Open:     open,
-}
+})
 
 const (
 	section      = "MS-CIFO 2.15"
@@ -53,6 +53,20 @@ var (
 		Meaning: "Runs of zeros and broken characters are no text. Part of the file was zeroed or overwritten.",
 		Message: "a line holds {detail}"})
 )
+
+// dataEnd takes a lexicon for whole if its last token has its line break, as in
+// Microsoft's example.
+func dataEnd(_ context.Context, in *format.Input, zeros int64) int64 {
+	e := encodingOf(in.Head(0, int(min(zeros, sampleSize))))
+	end, last := format.RoundUp(zeros, e.unit), "\r"
+	if strings.Contains(e.text(in.Head(0, sampleSize)), "\n") {
+		last = "\n"
+	}
+	if e.text(in.Head(end-e.unit, int(e.unit))) != last {
+		return in.Size
+	}
+	return end
+}
 
 func sniff(in *format.Input) format.Match {
 	b := in.Head(0, sampleSize)

@@ -12,7 +12,7 @@ import (
 )
 
 // AVDLFormat is a data file of average document lengths.
-var AVDLFormat = &format.Format{
+var AVDLFormat = format.Padded(dataEnd, &format.Format{
 	ID: "avdl", Title: "average document lengths", Section: "MS-CIFO 2.8", Names: "CiAD*.001, CiAB*.001, and .002", MayBeEmpty: true,
 	About: "For each property, how long it is in the master's documents, which ranking needs. CiAD is the current file; a master merge " +
 		"gathers the next one in a CiAB backup.",
@@ -23,7 +23,7 @@ var AVDLFormat = &format.Format{
 		d.locate(ctx, fixedLayout(avdlItem, avdlPattern, avdlRecord, judgeAVDL))
 		return d.decoder(ctx)
 	}),
-}
+})
 
 const (
 	avdlSection  = "MS-CIFO 2.8.1"

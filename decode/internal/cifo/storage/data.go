@@ -100,6 +100,19 @@ func newData(in *format.Input) *data {
 	return d
 }
 
+// dataEnd is the End of a data file, which has padding of its own up to a multiple of 64 KiB.
+func dataEnd(_ context.Context, in *format.Input, zeros int64) int64 {
+	if in.Size <= allotment {
+		return in.Size
+	}
+	end := max(zeros, 1)
+	if set, number := setOf(in); set.Header != nil {
+		e := set.Header.Copies[number]
+		end = max(end, int64(min(e.Unused, uint64(in.Size)))+int64(e.Valid))
+	}
+	return format.RoundUp(end, allotment)
+}
+
 // otherVersion returns the header's version, if that is not one of MS-CIFO.
 func (d *data) otherVersion() (uint16, bool) {
 	if h := d.set.Header; h != nil && !Current(h.Version) && h.Version != 0 && h.Version <= 0xFF {

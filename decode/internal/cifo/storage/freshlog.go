@@ -11,7 +11,7 @@ import (
 )
 
 // FreshLogFormat is a data file of Index Server's fresh log.
-var FreshLogFormat = &format.Format{
+var FreshLogFormat = format.Padded(dataEnd, &format.Format{
 	ID: "fresh-log", Title: "Index Server fresh log", Names: "CiFL*.001, CiFL*.002", MayBeEmpty: true,
 	About: "Index Server's list of changed documents: for each, the index that holds its current copy, or a mark that it is deleted. " +
 		"No specification covers it; the meaning of its records is inferred from one real catalog. They have no checksums.",
@@ -24,7 +24,7 @@ var FreshLogFormat = &format.Format{
 		return d.decoder(ctx, format.Parameter{Name: "record layout", Value: "document id, IndexID",
 			Source: "inferred: it fits every byte of one real catalog", Inferred: true})
 	},
-}
+})
 
 const freshRecordSize = 8
 

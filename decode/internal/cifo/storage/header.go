@@ -13,7 +13,7 @@ import (
 )
 
 // HeaderFormat is the header file of any recoverable storage.
-var HeaderFormat = &format.Format{
+var HeaderFormat = format.Padded(format.FixedSize(headerSize), &format.Format{
 	ID: "storage-header", Title: "storage header", Section: "MS-CIFO 2.2.4.1", Names: "INDEX.000, Ci*.000",
 	About: "The 240 bytes that say which of two data files is the valid one, and where its records lie. A writer changes one copy at a time and " +
 		"records that here, so a crash always leaves one copy whole. The header has no checksum.",
@@ -21,7 +21,7 @@ var HeaderFormat = &format.Format{
 	Named:    func(name string) bool { return storageName.MatchString(name) && strings.HasSuffix(name, ".000") },
 	Sniff:    sniffHeader,
 	Open:     openHeader,
-}
+})
 
 // A userFormat is what a stored format keeps in its user headers.
 type userFormat struct {

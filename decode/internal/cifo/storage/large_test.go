@@ -66,7 +66,7 @@ func (f largeFile) check(t testing.TB) int64 {
 	if err != nil {
 		t.Fatal(err)
 	}
-	formatOf(f.name).Run(cursor.New(t.Context(), in.Source, in.Whole()), d.Decode)
+	formatOf(f.name).Run(cursor.New(t.Context(), in.Source, in.Whole()), d, d.Decode)
 	return reader.bytes
 }
 

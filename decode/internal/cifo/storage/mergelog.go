@@ -12,7 +12,7 @@ import (
 )
 
 // MergeLogFormat is a data file of a merge log.
-var MergeLogFormat = &format.Format{
+var MergeLogFormat = format.Padded(dataEnd, &format.Format{
 	ID: "merge-log", Title: "merge log", Section: "MS-CIFO 2.10", Names: "CiMG*.001, CiMG*.002", MayBeEmpty: true,
 	About: "Says which components are being merged into which, and up to which key the target is written, so that a merge can go on after " +
 		"a stop. It has no checksums. Its layout rests on the specification's text alone: no example by Microsoft exists.",
@@ -23,7 +23,7 @@ var MergeLogFormat = &format.Format{
 		d.locate(ctx, layout{required: true, measure: measureLog, records: logFields})
 		return d.decoder(ctx)
 	}),
-}
+})
 
 func sniffLog(in *format.Input) format.Match {
 	b := newData(in).head(sourcesAt)

@@ -12,7 +12,7 @@ import (
 )
 
 // DataFormat is a data file whose records are not understood.
-var DataFormat = &format.Format{
+var DataFormat = format.Padded(dataEnd, &format.Format{
 	ID: "storage-data", Title: "storage data", Section: dataSection, Names: "Ci*.001, Ci*.002", MayBeEmpty: true,
 	About: "A data file of recoverable storage whose contents MS-CIFO does not describe, as Index Server, Indexing Service and Windows Search " +
 		"wrote them. Its records are told apart and their checksums verified, where they have one size and checksums. What they hold is not decoded.",
@@ -24,7 +24,7 @@ var DataFormat = &format.Format{
 		version, _ := d.otherVersion()
 		return openOpaque(ctx, d, version, false)
 	},
-}
+})
 
 const (
 	versionAt     = 10 // in an index record of any version

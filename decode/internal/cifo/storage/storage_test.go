@@ -198,7 +198,7 @@ func TestEverySingleBitFlipIsDetected(t *testing.T) {
 			}
 			c := cursor.New(t.Context(), in.Source, in.Whole())
 			c.Log().Keep = func(r *annotate.Rule) bool { return r.Quick }
-			if f.Run(c, d.Decode); c.Log().Errors == 0 {
+			if f.Run(c, d, d.Decode); c.Log().Errors == 0 {
 				missed = append(missed, bit/8)
 			}
 		}

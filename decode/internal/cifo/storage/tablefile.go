@@ -11,7 +11,7 @@ import (
 )
 
 // TableFormat is a data file of the index table.
-var TableFormat = &format.Format{
+var TableFormat = format.Padded(dataEnd, &format.Format{
 	ID: "index-table", Title: "index table", Section: "MS-CIFO 2.13", Names: "INDEX.001, INDEX.002", MayBeEmpty: true,
 	About: "The catalog's table of contents: a checksummed record for each component, AVDL file and merge log. It holds the version and " +
 		"DocIDMax that are needed to read a component's indexes.",
@@ -19,7 +19,7 @@ var TableFormat = &format.Format{
 	Named:    tableContent.named,
 	Sniff:    sniffTable,
 	Open:     openTable,
-}
+})
 
 // tableVersion returns the version that a table's records or header state, and how.
 func tableVersion(d *data) (version uint16, evidence string) {

@@ -90,6 +90,12 @@ type Contents struct {
 	Close func() error
 }
 
+// EndBefore returns the stored offset at which the last member ends, if a fault
+// is about the bytes that follow it.
+func EndBefore(fault annotate.Finding) (int64, bool) {
+	return int64(fault.Stored), fault.Rule == trailing
+}
+
 // Inflate reads every member of a gzip file that can be found. Damage is no error.
 func Inflate(ctx context.Context, src cursor.Source) (*Contents, error) {
 	return standard.inflate(ctx, src)

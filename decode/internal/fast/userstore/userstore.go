@@ -18,7 +18,7 @@ import (
 )
 
 // Format is the user store.
-var Format = &format.Format{
+var Format = format.Padded(dataEnd, &format.Format{
 	ID: "user-store", Title: "user store", Section: "MS-FSSADFF 2.2", Names: "*userstore*.bin",
 	About: "The users and groups that FAST Search trims results by, as a big-endian hash table: a header, a fixed number of buckets, " +
 		"then the records whose bucket was taken, linked in chains. Each record points at the groups that it is a member of.",
@@ -28,7 +28,7 @@ var Format = &format.Format{
 	},
 	Sniff: sniff,
 	Open:  open,
-}
+})
 
 const (
 	headerSize = 1000
@@ -90,17 +90,42 @@ func shape(ctx context.Context, src cursor.Source) (*store, error) {
 	return header(c), c.Err()
 }
 
+// dataEnd is the end of the last bucket, of the last record that is not all
+// zeros, or of the last that another points to.
+func dataEnd(ctx context.Context, in *format.Input, zeros int64) int64 {
+	s, err := shape(ctx, in.Source)
+	if err != nil || zeros < 8 || s.buckets > s.records || !hasSignature(in.Head(0, 8)) {
+		return in.Size
+	}
+	records := max(s.buckets, format.RoundUp(max(zeros-headerSize, 0), s.recordSize)/s.recordSize)
+	c := cursor.New(annotate.WithProgress(ctx, nil), in.Source, in.Whole())
+	reach := func(pointer int64) {
+		c.MoveTo(pointer << 3)
+		if i, aligned := s.index(bigEndian(c.Peek(8))); aligned && i < s.records {
+			records = max(records, i+1)
+		}
+	}
+	for i := int64(0); i < records && records < s.records && c.OK(); i++ {
+		reach(s.offset(i))
+		for slot := s.parents; slot > 0; slot-- {
+			reach(s.offset(i+1) - slot*parentSize)
+		}
+	}
+	return s.offset(records)
+}
+
+// hasSignature reports whether HeaderSize or Version is right.
+func hasSignature(head []byte) bool {
+	return len(head) == 8 && (binary.BigEndian.Uint32(head) == headerSize || binary.BigEndian.Uint32(head[4:]) == version)
+}
+
 func sniff(in *format.Input) format.Match {
 	head := in.Head(0, 8)
-	if len(head) < 8 {
-		return format.Match{}
-	}
-	sized, versioned := binary.BigEndian.Uint32(head) == headerSize, binary.BigEndian.Uint32(head[4:]) == version
-	if !sized && !versioned {
+	if !hasSignature(head) {
 		return format.Match{}
 	}
 	var evidence []string
-	if sized && versioned {
+	if binary.BigEndian.Uint32(head) == headerSize && binary.BigEndian.Uint32(head[4:]) == version {
 		evidence = append(evidence, "HeaderSize 1000 and Version 3, big-endian")
 	}
 	s, err := shape(context.Background(), in.Source)

@@ -1,9 +1,11 @@
 package xmltext
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
+	"regexp"
 	"slices"
 	"sync/atomic"
 
@@ -51,6 +53,42 @@ func (f *File) Top() *Element { return &Element{Type: &f.top, file: f, content: 
 
 // Open is the Open function of a format.
 func (s *Schema) Open(ctx context.Context, in *format.Input) (*format.Decoder, error) {
+	return format.End(s.dataEnd).Open(s.open)(ctx, in)
+}
+
+// dataEnd is the End of a plain file: after the root has ended.
+func (s *Schema) dataEnd(ctx context.Context, in *format.Input, zeros int64) int64 {
+	src := in.Source
+	src.Size = format.RoundUp(zeros, int64(shownCharset(src.Head(0, 64)).width))
+	if gzipped.Is(src) || !s.newFile(src).endsAfterRoot(ctx) {
+		return in.Size
+	}
+	return src.Size
+}
+
+// lastTag matches an end tag or an empty element, and what may follow a root.
+var lastTag = regexp.MustCompile(`(?s)(?:</([^\s<>/]+)\s*|<([^\s<>/!?]+)[^<>]*/)>(?:\s|<!--(?:[^-]|-[^-])*-->|<\?[^<>]*\?>)*$`)
+
+// endsAfterRoot reports whether the last tag ends the root that the file starts
+// with or, if that is lost, any root.
+func (f *File) endsAfterRoot(ctx context.Context) bool {
+	const reach = 4096
+	tail := bytes.TrimRight(f.narrow(f.src.Head(max(f.src.Size-reach, 0)&^3, reach+4)), spaces)
+	if !bytes.HasSuffix(tail, []byte(">")) {
+		return false
+	}
+	match := lastTag.FindSubmatch(tail)
+	if match == nil {
+		return false
+	}
+	name := string(match[1]) + string(match[2])
+	if root := f.opening(ctx).root; f.top.indexOf(f.types[root]) >= 0 {
+		return name == root
+	}
+	return f.top.indexOf(f.types[name]) >= 0
+}
+
+func (s *Schema) open(ctx context.Context, in *format.Input) (*format.Decoder, error) {
 	d := new(format.Decoder)
 	contents := &gzipped.Contents{Source: in.Source}
 	if mayBeGzip(in.Source) {
@@ -64,6 +102,14 @@ func (s *Schema) Open(ctx context.Context, in *format.Input) (*format.Decoder, e
 	}
 	f := s.newFile(contents.Source)
 	f.gzipFaults, f.gaps = contents.Faults, contents.Gaps
+	if n := len(f.gzipFaults); n > 0 {
+		// If the text stops short, the zeros may have replaced a member.
+		if end, ok := gzipped.EndBefore(f.gzipFaults[n-1]); ok && f.endsAfterRoot(ctx) {
+			if d.Padding = format.PaddingFrom(in, end); !d.Padding.IsNone() {
+				f.gzipFaults = f.gzipFaults[:n-1]
+			}
+		}
+	}
 	o := f.opening(ctx)
 	f.hasDTD, f.unsigned = o.hasDTD, d.Source == nil && o.root == "" && !startsLikeXML(f.src)
 	parameters := []format.Parameter{{Name: "encoding", Value: f.name, Source: f.source, Inferred: f.inferred}}

@@ -97,7 +97,7 @@ type inflatedHead struct {
 // as <document> too, so most roots count only with a child of their own.
 func (s *Schema) Sniff(in *format.Input) format.Match {
 	var evidence []string
-	src := in.Source
+	src := format.End(s.dataEnd).Trim(context.Background(), in).Source
 	if mayBeGzip(src) {
 		head := format.Memo(in, func() *inflatedHead {
 			src, sound := gzipped.Head(in.Source, sniffBytes)
