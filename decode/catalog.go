@@ -3,18 +3,14 @@ package decode
 import (
 	"context"
 	"fmt"
-	"io/fs"
-	"os"
-	"path/filepath"
+	"iter"
 	"slices"
-	"strings"
 
 	"cifoscope/decode/internal/catalog"
-	"cifoscope/decode/internal/cursor"
+	"cifoscope/decode/internal/file"
 	"cifoscope/decode/internal/format"
+	"cifoscope/internal/evidence"
 )
-
-var catalogDeclarations = []*cursor.Declarations{catalog.Declarations}
 
 // A Catalog is a folder: a full-text catalog, or else just files and folders.
 // It holds no file open.
@@ -31,7 +27,7 @@ type Catalog struct {
 	Folders    []string // the names of the subfolders
 
 	options Options
-	folder  *format.Folder // only its listing: fork it to open files
+	folder  *format.Folder // hold it to open files
 }
 
 // A Component is one full-text index component of a catalog.
@@ -64,86 +60,50 @@ type Entry struct {
 // OpenCatalog lists a folder and detects its files. If it is a catalog, it reads
 // the index table and the document sets. It checks nothing yet.
 func OpenCatalog(ctx context.Context, path string, o Options) (*Catalog, error) {
-	entries, err := os.ReadDir(path)
+	ctx = evidence.Protect(ctx, path)
+	folder, name, err := file.Locate(ctx, path)
 	if err != nil {
 		return nil, err
 	}
-	c := &Catalog{Path: path, options: o, folder: format.NewFolder(path)}
-	for _, e := range entries {
-		if err := ctx.Err(); err != nil {
-			return nil, err
-		}
-		if isFolder(path, e) {
-			c.Folders = append(c.Folders, e.Name())
-		} else {
-			c.Files = append(c.Files, c.entry(e.Name()))
-		}
+	if name != "" {
+		return nil, fmt.Errorf("%s is a file, not a folder", path)
 	}
-	folder := c.folder.Fork()
-	defer func() { _ = folder.Close() }() // only read
-	c.describe(ctx, c.survey(ctx, folder))
-	return c, ctx.Err()
+	return newCatalog(ctx, folder, o)
 }
 
-func isFolder(dir string, e fs.DirEntry) bool {
-	if e.Type()&fs.ModeSymlink == 0 {
-		return e.IsDir()
-	}
-	info, err := os.Stat(filepath.Join(dir, e.Name()))
-	return err == nil && info.IsDir()
-}
-
-// entry detects a file. Unlike Detect, it does not list the folder again.
-func (c *Catalog) entry(name string) Entry {
-	folder := c.folder.Fork()
-	defer func() { _ = folder.Close() }() // only read
-	in, err := folder.Open(name)
+func newCatalog(ctx context.Context, folder *format.Folder, o Options) (*Catalog, error) {
+	folders, err := folder.Folders()
 	if err != nil {
-		return Entry{Name: name, Err: err}
+		return nil, err
 	}
-	if err := readable(in.Source); err != nil {
-		return Entry{Name: name, Size: in.Size, Err: fmt.Errorf("%s: %w", filepath.Join(c.Path, name), err)}
-	}
-	f, _ := detect(in)
-	return Entry{Name: name, Size: in.Size, Format: f.ID, Title: f.Title}
+	defer folder.Hold()()
+	model := catalog.Of(folder)
+	entries := model.TakeStock().Entries(ctx)
+	return &Catalog{Path: folder.Path, Kind: model.Kind(), Title: model.Title(), Merges: model.Merges(), Folders: slices.Clone(folders),
+		Files: each(entries, newEntry), Components: each(model.Overview(ctx, entries), func(m catalog.Overview) Component { return Component(m) }),
+		options: o, folder: folder}, ctx.Err()
 }
 
-func (c *Catalog) survey(ctx context.Context, folder *format.Folder) *catalog.Catalog {
-	formats := map[string]string{}
-	for _, e := range c.Files {
-		formats[e.Name] = e.Format
-	}
-	return catalog.Survey(ctx, folder, formats)
-}
+func newEntry(e catalog.Entry) Entry { return Entry(e) }
 
-// withMissing lists a catalog's files anew, with these as the missing ones.
-func withMissing(files []Entry, missing []catalog.Absence) []Entry {
-	files = slices.DeleteFunc(slices.Clone(files), func(e Entry) bool { return e.Missing })
-	for _, a := range missing {
-		files = append(files, Entry{Name: a.Name, Missing: true, Optional: a.Optional})
-	}
-	slices.SortStableFunc(files, func(a, b Entry) int { return strings.Compare(strings.ToUpper(a.Name), strings.ToUpper(b.Name)) })
-	for i := range files {
-		if id, ok := catalog.ComponentOf(files[i].Name); ok {
-			files[i].Component = fmt.Sprintf("%08X", id)
+// OpenFiles opens, one after the other, the files that keep accepts. They share their
+// neighbours, and each is closed when the next is asked for. An error says that one
+// could not be opened; the others still follow.
+func (c *Catalog) OpenFiles(ctx context.Context, keep func(Entry) bool) iter.Seq2[*File, error] {
+	return func(yield func(*File, error) bool) {
+		defer c.folder.Hold()()
+		for _, e := range c.Files {
+			if e.Missing || ctx.Err() != nil || !keep(e) {
+				continue
+			}
+			f, err := newFile(file.Open(evidence.Protect(ctx, c.Path), c.folder, e.Name, file.Options(c.options)))
+			more := yield(f, err)
+			if err == nil {
+				_ = f.Close() // only read
+			}
+			if !more {
+				return
+			}
 		}
-	}
-	return files
-}
-
-// describe fills in what the survey has found.
-func (c *Catalog) describe(ctx context.Context, s *catalog.Catalog) {
-	if c.Kind, c.Title, c.Merges = s.Kind, s.Title(), s.Merges; c.Kind == "" && !s.Server {
-		return
-	}
-	c.Files = withMissing(c.Files, s.Missing)
-	sizes := map[string]int64{}
-	for _, e := range c.Files {
-		sizes[e.Component] += e.Size
-	}
-	for _, m := range s.Components {
-		fresh, outdated := s.Documents(ctx, m)
-		c.Components = append(c.Components, Component{ID: m.Name(), Role: m.Role, Version: m.Version, DocIDMax: m.DocIDMax,
-			Size: sizes[m.Name()], Fresh: fresh, Outdated: outdated})
 	}
 }

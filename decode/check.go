@@ -3,11 +3,14 @@ package decode
 import (
 	"context"
 	"iter"
-	"os"
-	"path/filepath"
 
 	"cifoscope/annotate"
+	"cifoscope/decode/internal/catalog"
+	"cifoscope/decode/internal/crosscheck"
+	"cifoscope/decode/internal/file"
 	"cifoscope/decode/internal/format"
+	"cifoscope/decode/internal/verdict"
+	"cifoscope/internal/evidence"
 )
 
 // A Report is what a check of a folder, or of one file alone, has found.
@@ -31,46 +34,68 @@ type Report struct {
 // folders are not followed, since they may form a loop.
 func Check(ctx context.Context, path string, open Options, o CheckOptions) iter.Seq2[Report, error] {
 	return func(yield func(Report, error) bool) {
-		info, err := os.Stat(path)
-		switch {
-		case err != nil:
-			yield(Report{Path: path}, err)
-		case info.IsDir():
-			checkTree(ctx, path, open, o, yield)
-		default:
-			result := checkFile(ctx, format.NewFolder(filepath.Dir(path)), path, open, func(f *File) Result { return f.Check(ctx, o) })
-			report := Report{Path: path, Files: []Result{result}}
-			report.conclude(nil, o.Quick)
-			yield(report, nil)
+		ctx := evidence.Protect(ctx, path)
+		for at, err := range evidence.Walk(ctx, path) {
+			if err != nil && !yield(Report{Path: at.Path}, err) || err == nil && !checkAt(ctx, at, path, open, o, yield) {
+				return
+			}
 		}
 	}
 }
 
-func checkTree(ctx context.Context, dir string, open Options, o CheckOptions, yield func(Report, error) bool) bool {
-	catalog, err := OpenCatalog(ctx, dir, open)
-	if err != nil {
-		return yield(Report{Path: dir}, err) && ctx.Err() == nil
-	}
-	if len(catalog.Files) > 0 && (!yield(catalog.Check(ctx, o)) || ctx.Err() != nil) {
-		return false
-	}
-	for _, name := range catalog.Folders {
-		below := filepath.Join(dir, name)
-		if info, err := os.Lstat(below); err == nil && !info.IsDir() {
-			continue
+// checkAt holds the folder while its report is in use, so that OpenFiles finds
+// the files open.
+func checkAt(ctx context.Context, at evidence.Location, path string, open Options, o CheckOptions, yield func(Report, error) bool) bool {
+	folder := format.NewFolder(ctx, at)
+	defer folder.Hold()()
+	if at.Name == "" {
+		c, err := newCatalog(ctx, folder, open)
+		if err != nil {
+			return yield(Report{Path: at.Path}, err)
 		}
-		if !checkTree(ctx, below, open, o, yield) {
-			return false
-		}
+		return yield(c.Check(ctx, o))
 	}
-	return true
+	result := file.Checked(ctx, folder, at.Name, file.Options(open), func(f *file.File) file.Result {
+		f.Path = path
+		return f.Check(ctx, file.CheckOptions(o))
+	})
+	report := Report{Path: path, Files: []Result{newResult(result)}}
+	report.Verdict, report.Severity = verdict.Of([]file.Result{result}, nil, o.Quick)
+	return yield(report, nil)
 }
 
-func checkFile(ctx context.Context, folder *format.Folder, path string, open Options, check func(*File) Result) Result {
-	f, err := openIn(ctx, folder, path, open)
-	if err != nil {
-		return Result{Path: path, Err: err}
+// Check verifies every file of the folder and, if it is a catalog, the rules
+// between them. It reports progress over the bytes of all files, and does not
+// enter subfolders. Its error is the context's.
+func (c *Catalog) Check(ctx context.Context, o CheckOptions) (Report, error) {
+	defer c.folder.Hold()()
+	stock := catalog.Of(c.folder).TakeStock()
+	results := crosscheck.Run(evidence.Protect(ctx, c.Path), stock, file.Options(c.options), file.CheckOptions(o))
+	checked := *c
+	checked.Files = each(stock.Entries(ctx), newEntry)
+	report := Report{Path: c.Path, Catalog: &checked, Files: each(results, newResult)}
+	if ctx.Err() == nil {
+		report.Verdict, report.Severity = verdict.Of(results, stock, o.Quick)
 	}
-	defer func() { _ = f.Close() }() // only read
-	return check(f)
+	return report, ctx.Err()
+}
+
+// A Folder is one that holds files.
+type Folder struct {
+	Path string
+	// Indexed says that its files' names are those of indexes or of a catalog.
+	Indexed bool
+}
+
+// Folders yields a folder and those below it, in the order of Check, and opens
+// no file. An error says that one could not be listed; the others still follow.
+func Folders(ctx context.Context, path string) iter.Seq2[Folder, error] {
+	return func(yield func(Folder, error) bool) {
+		ctx := evidence.Protect(ctx, path)
+		for at, err := range evidence.Walk(ctx, path) {
+			if !yield(Folder{at.Path, err == nil && catalog.IsIndexed(format.NewFolder(ctx, at))}, err) {
+				return
+			}
+		}
+	}
 }

@@ -50,13 +50,13 @@ func TestVerdicts(t *testing.T) {
 		{"", "", false, 0, []string{"No damage was found in the catalog.", blind}},
 		{"", "", true, 0, []string{"The quick check found no damage", "Only signatures and checksums"}},
 		{"", "INDEX.000", false, 0, []string{"No damage was found in the file.", "headers", "no checksum"}},
-		{"zero-page", "", false, annotate.Error, []string{"master 00010006 is hurt", "is zeroed", "% of its records survive", "Keys lost: between", "No damage was found in shadow 0001000B", blind}},
+		{"zero-page", "", false, annotate.Error, []string{"errors in master 00010006.", "is zeroed", "% of its records survive", "Keys lost: between", "No damage was found in shadow 0001000B", blind}},
 		{"torn-page", "00010006.ci", false, annotate.Error, []string{"The file is damaged.", "Cause: page", "torn", "% of its records survive", "Keys lost", blind}},
-		{"foreign-page", "", true, annotate.Error, []string{"master 00010006 is hurt", "foreign data", "Only signatures and checksums"}},
+		{"foreign-page", "", true, annotate.Error, []string{"errors in master 00010006.", "foreign data", "Only signatures and checksums"}},
 		{"truncate", "", false, annotate.Error, []string{"cut short", "Keys lost: all after"}},
 		{"bit-flip", "", false, annotate.Error, []string{"the Link says", "All of its"}},
-		{"checksum", "", false, annotate.Error, []string{"the AVDL file is hurt", "differs in 1 bit", "Nothing is lost: CiAD0001.002", "No damage was found in master 00010006 or shadow"}},
-		{"missing-file", "", true, annotate.Error, []string{"shadow 0001000B is hurt", "0001000B.bsi", "is missing", "scopes are lost"}},
+		{"checksum", "", false, annotate.Error, []string{"errors in the AVDL file.", "differs in 1 bit", "Nothing is lost: CiAD0001.002", "No damage was found in master 00010006 or shadow"}},
+		{"missing-file", "", true, annotate.Error, []string{"errors in shadow 0001000B.", "0001000B.bsi", "is missing", "scopes are lost"}},
 		{"interrupted", "", false, annotate.Warning, []string{"No damage was found", "1 warning", "was interrupted"}},
 	} {
 		dir := sampleCatalog(t, sample.Options{Damage: tc.damage, Size: 40 << 10})

@@ -1,18 +1,18 @@
 package decode
 
 import (
-	"cmp"
 	"context"
-	"errors"
 	"iter"
+	"slices"
 
 	"cifoscope/annotate"
+	"cifoscope/decode/internal/file"
 	"cifoscope/decode/internal/rebuild"
 	"cifoscope/internal/evidence"
 )
 
 // ErrNoDocuments says that a path has no content index whose postings can be read.
-var ErrNoDocuments = errors.New("no content index to rebuild documents from")
+var ErrNoDocuments = rebuild.ErrNoDocuments
 
 // A DocumentFilter selects documents. The zero value selects all those of the
 // components in use.
@@ -38,6 +38,9 @@ type DocumentFilter struct {
 	// Notice, if set, hears what holds for more than one document: a component that
 	// is left out, a missing document set, an inferred parameter, a lost key range.
 	Notice func(message string)
+	// Checked, if set, hears the check of each index and document set that the
+	// documents rest on. An index is checked in the pass that reads it.
+	Checked func(Result)
 }
 
 // A DocumentState says what has become of one component's copy of a document.
@@ -50,10 +53,6 @@ const (
 	StateDeleted  DocumentState = "deleted"  // outdated, with no newer copy
 	StateUnknown  DocumentState = "unknown"  // no sound document set or fresh log tells; a notice says why
 )
-
-var documentStates = [...]DocumentState{
-	rebuild.Unknown: StateUnknown, rebuild.Fresh: StateFresh, rebuild.Replaced: StateReplaced, rebuild.Deleted: StateDeleted,
-}
 
 // A Document is one property of one document, as one component's index has it.
 type Document struct {
@@ -96,12 +95,39 @@ type Word struct {
 // size, which never lies among the evidence and is gone when the iteration ends.
 func Documents(ctx context.Context, path string, open Options, filter DocumentFilter) iter.Seq2[Document, error] {
 	return func(yield func(Document, error) bool) {
-		r := &documentRun{filter: filter, options: open, yield: yield, progress: annotate.ProgressOf(ctx)}
-		if r.filter.Notice == nil {
-			r.filter.Notice = func(string) {}
+		f := rebuild.Filter{Doc: filter.Doc, Component: filter.Component, DeletedOnly: filter.DeletedOnly, Unfinished: filter.Unfinished,
+			FromComponent: filter.FromComponent, FromDoc: filter.FromDoc, Limit: filter.Limit, TextOnly: filter.TextOnly,
+			Notice: func(string) {}, Checked: func(file.Result) {}}
+		if filter.Notice != nil {
+			f.Notice = filter.Notice
 		}
-		if err := r.run(annotate.WithProgress(evidence.Protect(ctx, path), nil), path); err != nil && !r.stopped {
-			yield(Document{}, cmp.Or(ctx.Err(), err))
+		if filter.Checked != nil {
+			f.Checked = func(r file.Result) { filter.Checked(newResult(r)) }
+		}
+		var lost []Loss // of the index that is being read
+		var lostIn string
+		err := rebuild.Documents(evidence.Protect(ctx, path), path, file.Options(open), f, func(d *rebuild.Document) bool {
+			public := Document{Component: d.Component, File: d.File, Doc: d.Doc, Pid: d.Pid, State: DocumentState(d.State.String()),
+				Text: d.Text.Text, Words: wordsOf(d), Partial: d.Partial, Continues: d.Continues}
+			if d.Lost != nil {
+				if lostIn != d.File {
+					lost, lostIn = each(d.Lost, newLoss), d.File
+				}
+				public.Lost = lost
+			}
+			return yield(public, nil)
+		})
+		if err != nil {
+			yield(Document{}, err)
 		}
 	}
+}
+
+func wordsOf(d *rebuild.Document) []Word {
+	list := slices.Grow([]Word(nil), len(d.Words))
+	for i := range d.Words {
+		w := &d.Words[i]
+		list = append(list, Word{Text: d.Text.Text[w.Start:w.End], Offset: int(w.Start), Position: w.Position, Partial: w.Doubtful, Span: w.Span(d.Layout)})
+	}
+	return list
 }

@@ -2,19 +2,14 @@ package decode
 
 import (
 	"context"
-	"errors"
-	"fmt"
 	"io"
-	"io/fs"
-	"os"
-	"path/filepath"
-	"slices"
+	"time"
 
 	"cifoscope/annotate"
-	"cifoscope/decode/internal/catalog"
-	"cifoscope/decode/internal/cifo/index"
 	"cifoscope/decode/internal/cursor"
+	"cifoscope/decode/internal/file"
 	"cifoscope/decode/internal/format"
+	"cifoscope/internal/evidence"
 )
 
 // Options override what is found or inferred. The zero value overrides nothing.
@@ -24,22 +19,8 @@ type Options struct {
 	DocIDMax     uint32
 }
 
-const serverVersion = 0x20
-
 // A File is an opened file. It is safe for concurrent use.
-type File struct {
-	path      string
-	options   Options
-	input     *format.Input
-	format    *format.Format
-	detection Detection
-	decoder   *format.Decoder
-	reliance  *catalog.Reliance
-	src       cursor.Source // the bytes that spans refer to
-
-	disk *os.File // nil if the bytes come from a reader
-	info fs.FileInfo
-}
+type File struct{ file *file.File }
 
 // A Parameter is something that decoding depends on, with where it came from.
 type Parameter struct {
@@ -49,166 +30,94 @@ type Parameter struct {
 	Inferred bool
 }
 
+func newParameter(p format.Parameter) Parameter { return Parameter(p) }
+
 // ErrChanged says that a file is no longer as it was when it was opened.
-var ErrChanged = errors.New("the file has changed since it was opened")
+var ErrChanged = evidence.ErrChanged
 
 // Open opens a file, read-only. Its neighbours in the folder supply parameters;
 // one that is missing is no error. A file of no known format opens too.
 func Open(ctx context.Context, path string, o Options) (*File, error) {
-	return openIn(ctx, format.NewFolder(filepath.Dir(path)), path, o)
-}
-
-// openIn opens a file and takes over its folder.
-func openIn(ctx context.Context, folder *format.Folder, path string, o Options) (*File, error) {
-	disk, info, err := format.OpenRegular(path)
-	if err != nil {
-		return nil, err
-	}
-	f, err := open(ctx, folder, path, cursor.Source{ReaderAt: disk, Size: info.Size()}, o)
-	if err != nil {
-		return nil, errors.Join(err, disk.Close())
-	}
-	f.disk, f.info = disk, info
-	return f, nil
+	return newFile(file.OpenPath(evidence.Protect(ctx, path), path, file.Options(o)))
 }
 
 // OpenReader opens bytes that have a name but no neighbours.
 func OpenReader(ctx context.Context, name string, r io.ReaderAt, size int64, o Options) (*File, error) {
-	return open(ctx, nil, name, cursor.Source{ReaderAt: r, Size: size}, o)
+	return newFile(file.OpenSource(ctx, name, cursor.Source{ReaderAt: r, Size: size}, file.Options(o)))
 }
 
-func open(ctx context.Context, folder *format.Folder, path string, src cursor.Source, o Options) (*File, error) {
-	f := &File{path: path, options: o, src: src}
-	f.input = &format.Input{Source: src, Name: filepath.Base(path), Folder: folder, Version: o.IndexVersion, DocIDMax: o.DocIDMax}
-	f.reliance = catalog.RelianceOn(ctx, f.input)
-	if err := f.start(ctx); err != nil {
-		return nil, errors.Join(fmt.Errorf("%s: %w", path, err), folder.Close())
+func newFile(f *file.File, err error) (*File, error) {
+	if err != nil {
+		return nil, err
 	}
-	return f, nil
-}
-
-func (f *File) start(ctx context.Context) (err error) {
-	if v := f.options.IndexVersion; v != 0 && v != serverVersion && (v < 0x52 || v > 0x54) {
-		return fmt.Errorf("index version 0x%X is not one of 0x20, 0x52, 0x53 and 0x54", v)
-	}
-	if err := readable(f.src); err != nil {
-		return err
-	}
-	if f.options.Format == "" {
-		f.format, f.detection = detect(f.unbiased())
-	} else if f.format = formatByID(f.options.Format); f.format != nil {
-		f.detection = Detection{Format: describe(f.format), Evidence: []string{"as you asked"}}
-	} else {
-		return fmt.Errorf("there is no format %q", f.options.Format)
-	}
-	if f.options.IndexVersion == serverVersion {
-		if f.input.Version = 0; f.format == index.Content {
-			f.format, f.detection = index.Older, Detection{Format: describe(index.Older), Evidence: []string{"as you asked"}}
-		}
-	}
-	if f.decoder, err = f.format.Open(ctx, f.input); err == nil && f.decoder.Source != nil {
-		f.src = *f.decoder.Source
-	}
-	return err
-}
-
-// unbiased returns the input without the overrides: a wrong one should give
-// findings, not hide the format.
-func (f *File) unbiased() *format.Input {
-	if f.input.Version == 0 && f.input.DocIDMax == 0 {
-		return f.input
-	}
-	return &format.Input{Source: f.input.Source, Name: f.input.Name, Folder: f.input.Folder}
+	return &File{f}, nil
 }
 
 // Close closes the file and the neighbours that it has read.
-func (f *File) Close() error {
-	err := f.input.Folder.Close()
-	if f.decoder.Close != nil {
-		err = errors.Join(err, f.decoder.Close())
-	}
-	if f.disk != nil {
-		err = errors.Join(err, f.disk.Close())
-	}
-	return err
-}
+func (f *File) Close() error { return f.file.Close() }
 
 // Path returns the path or name that the file was opened with.
-func (f *File) Path() string { return f.path }
+func (f *File) Path() string { return f.file.Path }
+
+// Name returns the file's name without the folder: that which its catalog gave it,
+// if it has been renamed since.
+func (f *File) Name() string { return f.file.Input.Name }
+
+// Neighbour returns the path of the file beside this one that a pointer or a
+// finding names, in whatever way the folder spells it.
+func (f *File) Neighbour(name string) (path string, found bool) {
+	folder := f.file.Input.Folder
+	if name, found = folder.Find(name); !found {
+		return "", false
+	}
+	return folder.PathOf(name), true
+}
 
 // Detection returns the file's format and the evidence for it.
-func (f *File) Detection() Detection { return f.detection }
+func (f *File) Detection() Detection { return newDetection(f.file.Detection) }
 
 // Parameters lists what decoding depends on, the most telling first. A check
 // may add readings that only later records decide.
-func (f *File) Parameters() []Parameter {
-	if f.decoder.Parameters == nil {
-		return nil
-	}
-	var list []Parameter
-	for _, p := range f.decoder.Parameters() {
-		list = append(list, Parameter(p))
-	}
-	return list
-}
+func (f *File) Parameters() []Parameter { return each(f.file.Parameters(), newParameter) }
 
 // Transform says how the bytes that spans refer to come from the stored ones,
 // such as "inflated from gzip". It is empty if they are the same.
-func (f *File) Transform() string { return f.decoder.Transform }
+func (f *File) Transform() string { return f.file.Decoder.Transform }
 
 // Size returns the number of bytes that spans refer to.
-func (f *File) Size() int64 { return f.src.Size }
+func (f *File) Size() int64 { return f.file.Source.Size }
 
 // ReadAt reads the bytes that spans refer to.
-func (f *File) ReadAt(p []byte, offset int64) (int, error) { return f.src.ReadAt(p, offset) }
+func (f *File) ReadAt(p []byte, offset int64) (int, error) { return f.file.Source.ReadAt(p, offset) }
 
 // Root returns the top of the file's tree. It reads nothing.
-func (f *File) Root() annotate.Node {
-	root := f.format.Root(f.src, f.decoder)
-	if f.reliance.MayRecast() {
-		f.recast(&root)
-	}
-	return root
+func (f *File) Root() annotate.Node { return f.file.Root() }
+
+// Locate returns the path from the root to the leaf that holds a file bit. With
+// an error it returns the path as far as it has come.
+func (f *File) Locate(ctx context.Context, fileBit int64) ([]annotate.Node, error) {
+	return f.file.Locate(ctx, fileBit)
 }
+
+// Record returns the span of the file's record number n, counting from zero.
+func (f *File) Record(ctx context.Context, n int64) (annotate.Span, error) {
+	return f.file.Record(ctx, n)
+}
+
+// Ignored says why the file's catalog does not rely on it, as on the files of a
+// zombie component. What is wrong with such a file is told in notes. It is empty
+// for any other file.
+func (f *File) Ignored() string { return f.file.Ignored() }
+
+// Modified returns the file's modification time when it was opened, if it has one.
+func (f *File) Modified() time.Time { return f.file.Modified() }
 
 // Changed returns ErrChanged if the file's size or modification time is not
 // what it was. Findings made since then may be no damage at all.
-func (f *File) Changed() error {
-	if f.disk == nil {
-		return nil
-	}
-	now, err := f.disk.Stat()
-	if err == nil && (now.Size() != f.info.Size() || !now.ModTime().Equal(f.info.ModTime())) {
-		return ErrChanged
-	}
-	return err
-}
+func (f *File) Changed() error { return f.file.Changed() }
 
 // Flipped opens the file again as it would be with some bits flipped. The flips
 // exist only in memory. Close the result before f.
 func (f *File) Flipped(ctx context.Context, fileBits []int64) (*File, error) {
-	o := f.options
-	o.Format = f.format.ID
-	src := cursor.Source{ReaderAt: overlay{f.src, slices.Clone(fileBits)}, Size: f.src.Size}
-	flipped, err := open(ctx, f.input.Folder.Fork(), f.path, src, o)
-	if err != nil {
-		return nil, err
-	}
-	flipped.detection = f.detection
-	return flipped, nil
-}
-
-type overlay struct {
-	under io.ReaderAt
-	flips []int64
-}
-
-func (o overlay) ReadAt(p []byte, offset int64) (int, error) {
-	n, err := o.under.ReadAt(p, offset)
-	for _, bit := range o.flips {
-		if i := bit>>3 - offset; i >= 0 && i < int64(n) {
-			p[i] ^= 0x80 >> (bit & 7)
-		}
-	}
-	return n, err
+	return newFile(f.file.Flipped(ctx, fileBits))
 }

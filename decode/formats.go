@@ -5,60 +5,14 @@ import (
 	"slices"
 
 	"cifoscope/annotate"
-	"cifoscope/decode/internal/cifo/diacritics"
-	"cifoscope/decode/internal/cifo/directory"
-	"cifoscope/decode/internal/cifo/docset"
-	"cifoscope/decode/internal/cifo/extension"
-	"cifoscope/decode/internal/cifo/index"
-	"cifoscope/decode/internal/cifo/lexicon"
-	"cifoscope/decode/internal/cifo/storage"
+	"cifoscope/decode/internal/catalog"
+	"cifoscope/decode/internal/crosscheck"
 	"cifoscope/decode/internal/cursor"
-	"cifoscope/decode/internal/fast/authorization"
-	"cifoscope/decode/internal/fast/fixml"
-	"cifoscope/decode/internal/fast/userstore"
+	"cifoscope/decode/internal/detect"
+	"cifoscope/decode/internal/file"
 	"cifoscope/decode/internal/format"
+	"cifoscope/internal/evidence"
 )
-
-// formats is the one table of formats. Where two fit a file equally well, the
-// one that is asked first is taken.
-var formats = []*format.Format{
-	// Indexes and their directories.
-	index.ClickDistance, index.Content, index.Scope, directory.Format,
-
-	// Extensions and document sets.
-	extension.Format, docset.Format, docset.BitmapFormat, index.Older,
-
-	// Recoverable storage, and the small files of a catalog.
-	storage.HeaderFormat, storage.TableFormat, storage.AVDLFormat, storage.MergeLogFormat, storage.SparseFormat, storage.DataFormat,
-	storage.FreshLogFormat, // after DataFormat, which its name alone stands for: Indexing Service has other records in it
-	lexicon.Format, diacritics.Format,
-
-	// FAST Search.
-	fixml.Format,
-	authorization.Upload,
-	authorization.Aliaser,
-	userstore.Format,
-
-	// Anything else.
-	unknown,
-}
-
-var unknown = &format.Format{
-	ID: "unknown", Title: "unknown format", MayBeEmpty: true,
-	About: "A file that is none of the others. It is shown as plain hex, and nothing in it is checked.",
-	Named: func(string) bool { return false },
-	Sniff: func(*format.Input) format.Match { return format.Match{} },
-	Open: func(context.Context, *format.Input) (*format.Decoder, error) {
-		return &format.Decoder{Decode: func(*cursor.Cursor) {}}, nil
-	},
-}
-
-func formatByID(id string) *format.Format {
-	if i := slices.IndexFunc(formats, func(f *format.Format) bool { return f.ID == id }); i >= 0 {
-		return formats[i]
-	}
-	return nil
-}
 
 // A Format describes one kind of file.
 type Format struct {
@@ -81,17 +35,13 @@ type Structure struct {
 
 // Formats describes every format.
 func Formats() []Format {
-	list := make([]Format, len(formats))
-	for i, f := range formats {
-		list[i] = describe(f)
-	}
-	return list
+	return each(detect.Formats, describe)
 }
 
 // GeneralStructures describes what belongs to no one format: the fields and
 // rules of any file, and the rules between the files of a catalog.
 func GeneralStructures() []Structure {
-	return structures(append([]*cursor.Declarations{cursor.Common, detection}, catalogDeclarations...))
+	return structures([]*cursor.Declarations{cursor.Common, detect.Declarations, catalog.StockRules, crosscheck.Declarations})
 }
 
 func describe(f *format.Format) Format {
@@ -99,9 +49,38 @@ func describe(f *format.Format) Format {
 }
 
 func structures(declarations []*cursor.Declarations) []Structure {
-	list := make([]Structure, len(declarations))
-	for i, d := range declarations {
-		list[i] = Structure(*d)
+	return each(declarations, func(d *cursor.Declarations) Structure { return Structure(*d) })
+}
+
+// A Detection names a file's format, and says how that is known.
+type Detection struct {
+	Format   Format
+	Evidence []string
+	// Named is the id of the format that the file's name stands for, if that is
+	// another one.
+	Named string
+}
+
+// Detect names the format of a file: by its signatures and structure first, by
+// its name second.
+func Detect(path string) (Detection, error) {
+	ctx := evidence.Protect(context.Background(), path)
+	folder, name, err := file.LocateFile(ctx, path)
+	if err != nil {
+		return Detection{}, err
 	}
-	return list
+	defer folder.Hold()()
+	d, _, err := detect.In(ctx, folder, name)
+	if err != nil {
+		return Detection{}, err
+	}
+	return newDetection(d), nil
+}
+
+func newDetection(d detect.Detection) Detection {
+	public := Detection{Format: describe(d.Format), Evidence: slices.Clone(d.Evidence)}
+	if d.Named != nil {
+		public.Named = d.Named.ID
+	}
+	return public
 }

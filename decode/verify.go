@@ -1,15 +1,10 @@
 package decode
 
 import (
-	"cmp"
 	"context"
-	"fmt"
-	"runtime"
-	"slices"
-	"strings"
 
 	"cifoscope/annotate"
-	"cifoscope/decode/internal/cursor"
+	"cifoscope/decode/internal/file"
 	"cifoscope/decode/internal/format"
 )
 
@@ -61,7 +56,7 @@ type Survival struct {
 
 // Share estimates the part of the records that can still be read, from 0 to 1.
 func (s *Survival) Share() float64 {
-	return float64(s.Records+s.Partial) / float64(max(s.Records+s.Partial+s.Lost, 1))
+	return format.Survival{Records: s.Records, Partial: s.Partial, Lost: s.Lost}.Share()
 }
 
 // A Loss is a stretch of an index that holds no readable record.
@@ -76,73 +71,29 @@ type Loss struct {
 // Keys words the range of keys that is lost.
 func (l Loss) Keys() string { return format.Loss(l).Keys() }
 
-// undecodedRules are those that say that a layout is not known.
-var undecodedRules = []string{"storage.older-version", "storage.unknown-version", "index.not-decoded"}
-
 // Check verifies the file on its own. Rules between files are Catalog.Check's.
 func (f *File) Check(ctx context.Context, o CheckOptions) Result {
-	verifier, _ := f.decoder.Index.(format.Verifier)
-	return f.check(ctx, o, verifier)
+	return newResult(f.file.Check(ctx, file.CheckOptions(o)))
 }
 
-// check lets the caller choose how an index is verified; nil means by Decode.
-func (f *File) check(ctx context.Context, o CheckOptions, verifier format.Verifier) Result {
-	c := cursor.New(ctx, f.src, f.src.Whole())
-	log := c.Log()
-	log.Recast = func(found annotate.Finding) annotate.Finding { return f.reliance.Recast(ctx, found) }
-	if o.Found != nil {
-		log.Notify = func(found annotate.Finding) {
-			found.File = f.path
-			o.Found(found)
-		}
+func newResult(r file.Result) Result {
+	result := Result{Path: r.Path, Missing: r.Missing, Parameters: each(r.Parameters, newParameter), Findings: r.Findings,
+		Errors: r.Errors, Warnings: r.Warnings, Omitted: r.Omitted, Ignored: r.Ignored, Undecoded: r.Undecoded, Err: r.Err}
+	if r.Format != nil {
+		result.Format = r.Format.ID
 	}
-	f.flagDetection(c)
-
-	result := Result{Path: f.path, Format: f.format.ID}
-	decode := f.decoder.Decode
-	switch {
-	case o.Quick && f.decoder.Quick != nil:
-		decode = f.decoder.Quick
-	case o.Quick:
-		log.Keep = func(r *annotate.Rule) bool { return r.Quick }
-	case verifier != nil:
-		decode = func(c *cursor.Cursor) {
-			result.Survival = newSurvival(verifier.Verify(c, cmp.Or(max(o.Workers, 0), runtime.GOMAXPROCS(0))))
-		}
-	}
-	f.format.Run(c, f.decoder, decode)
-
-	result.Findings, result.Errors, result.Warnings, result.Omitted = log.Findings, log.Errors, log.Warnings, log.Omitted
-	result.Parameters = f.Parameters()
-	if result.Ignored = f.Ignored(); result.Ignored != "" {
-		result.Survival = nil // nothing says what there should be
-	}
-	for i := range result.Findings {
-		result.Findings[i].File = f.path
-		result.Undecoded = result.Undecoded || slices.Contains(undecodedRules, result.Findings[i].Rule.ID)
-	}
-	slices.SortStableFunc(result.Findings, func(a, b annotate.Finding) int { return cmp.Compare(a.Offset(), b.Offset()) })
-	if err := cmp.Or(ctx.Err(), f.Changed(), c.Err()); err != nil {
-		result.Err, result.Survival = fmt.Errorf("%s: %w", f.path, err), nil
+	if s := r.Survival; s != nil && r.Ignored == "" { // else nothing says what there should be
+		result.Survival = &Survival{Records: s.Records, Partial: s.Partial, Lost: s.Lost, Gaps: s.Gaps, Losses: each(s.Losses, newLoss)}
 	}
 	return result
 }
 
-func (f *File) flagDetection(c *cursor.Cursor) {
-	d, start := f.detection, annotate.Bytes(0, min(f.src.Size, 1))
-	switch {
-	case f.format == unknown:
-		c.Report(annotate.Finding{Rule: unrecognised, Span: start, Detail: strings.Join(d.Evidence, "; ")})
-	case d.Named != "":
-		detail := fmt.Sprintf("the bytes are those of the format %q, but the name is that of %q", f.format.Title, formatByID(d.Named).Title)
-		c.Report(annotate.Finding{Rule: misnamed, Span: start, Detail: detail})
-	}
-}
+func newLoss(l format.Loss) Loss { return Loss(l) }
 
-func newSurvival(s format.Survival) *Survival {
-	survival := &Survival{Records: s.Records, Partial: s.Partial, Lost: s.Lost, Gaps: s.Gaps}
-	for _, loss := range s.Losses {
-		survival.Losses = append(survival.Losses, Loss(loss))
+// each converts a list of internal values to public ones.
+func each[From, To any](list []From, convert func(From) To) (converted []To) {
+	for _, item := range list {
+		converted = append(converted, convert(item))
 	}
-	return survival
+	return converted
 }

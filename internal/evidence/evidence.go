@@ -7,10 +7,6 @@ import (
 	"context"
 	"errors"
 	"io"
-	"io/fs"
-	"path/filepath"
-	"slices"
-	"strings"
 	"time"
 )
 
@@ -74,19 +70,3 @@ func Open(ctx context.Context, path string) (File, error) {
 }
 
 func errIsFolder(path string) error { return errors.New(path + " is a folder, not a file") }
-
-// AnyCase returns a path with its last element as its folder spells it.
-func AnyCase(ctx context.Context, path string) (string, error) {
-	_, missing := Locate(ctx, path)
-	if !errors.Is(missing, fs.ErrNotExist) {
-		return path, nil
-	}
-	dir, name := filepath.Split(path)
-	if at, err := Locate(ctx, filepath.Clean(dir)); err == nil {
-		entries, _ := at.Dir.List() // if it cannot be listed, the file is not found
-		if i := slices.IndexFunc(entries, func(e Entry) bool { return strings.EqualFold(e.Name, name) }); i >= 0 {
-			return filepath.Join(dir, entries[i].Name), nil
-		}
-	}
-	return "", missing
-}

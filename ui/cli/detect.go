@@ -3,8 +3,6 @@ package cli
 import (
 	"context"
 	"fmt"
-	"io/fs"
-	"os"
 	"path/filepath"
 
 	"github.com/spf13/cobra"
@@ -13,14 +11,9 @@ import (
 )
 
 // The ids of the formats that commands treat apart.
-const (
-	contentFormat = "content-index"
-	scopeFormat   = "scope-index"
-	setFormat     = "document-set"
-	clickFormat   = "click-distance"
-	legacyFormat  = "legacy-index"
-	unknownFormat = "unknown"
-)
+const unknownFormat = "unknown"
+
+var indexFormats = []string{"content-index", "scope-index", "click-distance", "legacy-index"}
 
 type detectionRow struct {
 	File       string         `json:"file"`
@@ -74,47 +67,54 @@ func (a *app) detect(ctx context.Context, arg string) error {
 	if err != nil {
 		return err
 	}
-	if isDir && !os.IsPathSeparator(root[len(root)-1]) {
-		root += string(filepath.Separator) // enters a folder that is named by a link
-	}
-	files := 0
-	err = filepath.WalkDir(root, func(path string, entry fs.DirEntry, err error) error {
-		if err == nil && entry.IsDir() {
-			return ctx.Err()
-		}
-		files++
-		var row detectionRow
+	if !isDir {
+		f, err := a.openPath(ctx, root)
 		if err == nil {
-			row, err = a.detectFile(ctx, path)
+			defer release(f)
 		}
-		switch {
-		case err != nil:
+		_, err = a.showDetection(root, f, err)
+		return err
+	}
+	empty := true
+	for folder, err := range decode.Folders(ctx, root) {
+		var c *decode.Catalog
+		if empty = false; err == nil {
+			c, err = decode.OpenCatalog(ctx, folder.Path, a.open)
+		}
+		if err != nil {
 			a.failed(ctx, err)
-		case a.json:
-			a.out.row(row)
-		default:
-			a.printDetection(row)
+			continue
 		}
-		a.out.flush()
-		return ctx.Err()
-	})
-	if err == nil && files == 0 {
+		var path string
+		for f, err := range c.OpenFiles(ctx, func(e decode.Entry) bool { path = filepath.Join(c.Path, e.Name); return true }) {
+			if _, err = a.showDetection(path, f, err); err != nil {
+				a.failed(ctx, err)
+			}
+		}
+	}
+	if empty {
 		return fmt.Errorf("%s holds no files", arg)
 	}
-	return err
+	return nil
 }
 
-func (a *app) detectFile(ctx context.Context, path string) (detectionRow, error) {
+// showDetection prints the format of a file that has opened, or failed to, and returns its id.
+func (a *app) showDetection(path string, f *decode.File, err error) (string, error) {
 	var d decode.Detection
 	var parameters []decode.Parameter
-	f, err := a.openPath(ctx, path)
 	if err == nil {
-		defer release(f)
 		d, parameters = f.Detection(), f.Parameters()
 	} else if d, err = decode.Detect(path); err != nil { // a file past a limit does not open, but has a format
-		return detectionRow{}, err
+		return "", err
 	}
-	return detectionRow{a.scratch.hide(path), d.Format.ID, append([]string{}, d.Evidence...), d.Named, parameterRows(parameters), d.Format.Title}, nil
+	row := detectionRow{a.scratch.hide(path), d.Format.ID, append([]string{}, d.Evidence...), d.Named, parameterRows(parameters), d.Format.Title}
+	if a.json {
+		a.out.row(row)
+	} else {
+		a.printDetection(row)
+	}
+	a.out.flush()
+	return row.Format, nil
 }
 
 func (a *app) printDetection(row detectionRow) {

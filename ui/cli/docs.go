@@ -4,9 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"path/filepath"
 	"slices"
-	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -76,55 +74,18 @@ func (l *documentLister) list(ctx context.Context, arg string) error {
 	} else {
 		l.notice("the text is normalized tokens, not the original")
 	}
-	if !isDir {
-		return l.judge(ctx, path)
-	}
-	catalog, err := decode.OpenCatalog(ctx, path, l.open)
-	if err != nil {
-		return err
-	}
-	for _, e := range catalog.Files {
-		switch {
-		case !l.reads(catalog, e):
-		case e.Missing:
-			l.found()
-		default:
-			if err := l.judge(ctx, filepath.Join(path, e.Name)); err != nil {
-				l.failed(ctx, err)
-			}
-		}
-	}
 	return nil
-}
-
-// reads reports whether a file is a content index or document set that the
-// documents rest on.
-func (l *documentLister) reads(c *decode.Catalog, e decode.Entry) bool {
-	missing := e.Missing && !e.Optional && hasExtension(e.Name, ".ci", ".wid")
-	if e.Format != contentFormat && e.Format != legacyFormat && e.Format != setFormat && !missing {
-		return false
-	}
-	if l.filter.Component != "" {
-		return strings.EqualFold(e.Component, l.filter.Component)
-	}
-	return !slices.ContainsFunc(c.Components, func(m decode.Component) bool {
-		return m.ID == e.Component && (m.Role == "zombie" || m.Role == "merge target" && !l.filter.Unfinished)
-	})
-}
-
-func (l *documentLister) judge(ctx context.Context, path string) error {
-	f, err := l.openPath(ctx, path)
-	if err != nil {
-		return err
-	}
-	defer release(f)
-	return l.sayErrors(ctx, f).Err // the losses have been told
 }
 
 func (l *documentLister) printDocuments(ctx context.Context, path string) error {
 	ctx, done := l.working(ctx, "rebuilding the documents of "+path)
 	defer done()
 	l.filter.TextOnly, l.filter.Notice = true, func(message string) { l.notice("%s", message) }
+	l.filter.Checked = func(r decode.Result) {
+		if l.sayResult(r); r.Err != nil {
+			l.failed(ctx, r.Err)
+		}
+	}
 	for d, err := range decode.Documents(ctx, path, l.open, l.filter) {
 		switch {
 		case err != nil:

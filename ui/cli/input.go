@@ -13,6 +13,7 @@ import (
 
 	"cifoscope/annotate"
 	"cifoscope/decode"
+	"cifoscope/internal/evidence"
 	"cifoscope/internal/words"
 )
 
@@ -23,11 +24,11 @@ type scratch struct {
 }
 
 // path returns where a temporary file of a name goes.
-func (s *scratch) path(name string) (_ string, err error) {
+func (s *scratch) path(ctx context.Context, name string) (_ string, err error) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if s.dir == "" {
-		if s.dir, err = os.MkdirTemp("", "cifoscope-"); err != nil {
+		if s.dir, err = evidence.TempDir(ctx); err != nil {
 			return "", fmt.Errorf("cannot make a temporary folder: %w", err)
 		}
 	}
@@ -59,23 +60,21 @@ func (a *app) locate(ctx context.Context, arg string) (path string, isDir bool, 
 		path, err = a.spool(ctx)
 		return path, false, err
 	}
-	info, err := os.Stat(arg)
+	at, err := evidence.Locate(ctx, arg)
 	switch {
 	case err != nil:
 		return "", false, err
-	case info.Mode()&os.ModeNamedPipe != 0:
-		return "", false, fmt.Errorf("%s is a pipe, not a file; send it to standard input and name -", arg)
-	case info.IsDir() && a.open.Format != "":
+	case at.Name == "" && a.open.Format != "":
 		return "", false, fmt.Errorf("%s is a folder, and --format is for a file", arg)
 	}
-	return arg, info.IsDir(), nil
+	return arg, at.Name == "", nil
 }
 
 func (a *app) spool(ctx context.Context) (string, error) {
 	if f, ok := a.stdin.(*os.File); ok && isTerminal(f) {
 		return "", errors.New("- stands for standard input, which is a terminal; pipe a file into it")
 	}
-	path, err := a.scratch.path("-")
+	path, err := a.scratch.path(ctx, "-")
 	if err != nil {
 		return "", err
 	}
@@ -152,21 +151,26 @@ func (a *app) sayErrors(ctx context.Context, f *decode.File) decode.Result {
 	defer done()
 	a.out.flush()
 	result := f.Check(ctx, decode.CheckOptions{})
+	a.sayResult(result)
+	return result
+}
+
+// sayResult tells the errors of a finished check on standard error, and sets the exit code.
+func (a *app) sayResult(result decode.Result) {
 	if result.Err != nil || result.Errors == 0 {
-		return result
+		return
 	}
 	a.found()
 	said := 0
 	for _, found := range result.Findings {
 		if found.Rule.Severity == annotate.Error && said < shownOnStderr {
-			a.notice("%s: error at 0x%X: %s [%s]", f.Path(), found.Offset(), found.Message(), found.Rule.ID)
+			a.notice("%s: error at 0x%X: %s [%s]", result.Path, found.Offset(), found.Message(), found.Rule.ID)
 			said++
 		}
 	}
-	if result.Errors > said {
-		a.notice("%s: %s in all; see 'cifoscope check'", f.Path(), words.Count(result.Errors, "error"))
+	if result.Errors > said && !result.Missing {
+		a.notice("%s: %s in all; see 'cifoscope check'", result.Path, words.Count(result.Errors, "error"))
 	}
-	return result
 }
 
 // sayDamage tells a file's errors and what they have cost.

@@ -7,12 +7,12 @@ import (
 	"encoding/hex"
 	"fmt"
 	"io"
-	"os"
 	"path/filepath"
 	"slices"
 
 	"cifoscope/annotate"
 	"cifoscope/decode"
+	"cifoscope/internal/evidence"
 	"cifoscope/ui/internal/casefile"
 )
 
@@ -84,42 +84,51 @@ func (r *reporter) addSection(ctx context.Context, report decode.Report, t tally
 			}
 		}
 	}
+	results := map[string]decode.Result{}
 	for _, result := range report.Files {
-		if result.Missing {
+		if results[filepath.Base(result.Path)] = result; result.Missing {
 			s.Absences = append(s.Absences, result.Findings...)
-			continue
 		}
-		t := tally{Quick: r.options.Quick}
-		t.add([]decode.Result{result})
-		r.files++
-		file := &reportFile{Anchor: fmt.Sprint("file", r.files), Name: filepath.Base(result.Path), Title: formatTitle(result.Format), State: t.state(), Omitted: result.Omitted, severity: t.severity()}
-		if result.Ignored != "" && result.Err == nil {
-			file.State = "ignored"
+	}
+	if report.Catalog == nil {
+		f, err := decode.Open(quietly(ctx), report.Path, r.open)
+		if s.Files = append(s.Files, r.newFile(ctx, report.Files[0], f, err)); err == nil {
+			release(f)
 		}
-		if err := r.describeFile(ctx, file, result); err != nil && result.Err == nil {
-			r.unreadable(ctx, result.Path, err)
+	} else {
+		var name string
+		for f, err := range report.Catalog.OpenFiles(quietly(ctx), func(e decode.Entry) bool { name = e.Name; return true }) {
+			s.Files = append(s.Files, r.newFile(ctx, results[name], f, err))
 		}
-		s.Files = append(s.Files, file)
 	}
 	r.page.Sections = append(r.page.Sections, s)
 }
 
-func (r *reporter) describeFile(ctx context.Context, file *reportFile, result decode.Result) (err error) {
+// newFile describes a file that has opened, or failed to.
+func (r *reporter) newFile(ctx context.Context, result decode.Result, f *decode.File, unopened error) *reportFile {
+	t := tally{Quick: r.options.Quick}
+	t.add([]decode.Result{result})
+	r.files++
+	file := &reportFile{Anchor: fmt.Sprint("file", r.files), Name: filepath.Base(result.Path), Title: formatTitle(result.Format), State: t.state(), Omitted: result.Omitted, severity: t.severity()}
+	if result.Ignored != "" && result.Err == nil {
+		file.State = "ignored"
+	}
+	if err := cmp.Or(r.describeFile(ctx, file, result, f), unopened); err != nil && result.Err == nil {
+		r.unreadable(ctx, result.Path, err)
+	}
+	return file
+}
+
+func (r *reporter) describeFile(ctx context.Context, file *reportFile, result decode.Result, f *decode.File) (err error) {
 	result.Findings = worstFirst(result.Findings)
 	seen := map[*annotate.Rule]bool{}
 	for _, found := range result.Findings {
 		file.Findings = append(file.Findings, reportFinding{found.Rule, found.Message(), seen[found.Rule], excerpt{Offset: found.Offset()}})
 		seen[found.Rule] = true
 	}
-	if file.Size, file.SHA256, err = hashFile(ctx, result.Path); err != nil {
+	if file.Size, file.SHA256, err = hashFile(ctx, result.Path); err != nil || f == nil {
 		return err
 	}
-	f, err := decode.Open(quietly(ctx), result.Path, r.open)
-	if err != nil {
-		return err
-	}
-	defer release(f)
-
 	if t := f.Transform(); t != "" {
 		file.Facts = append(file.Facts, "offsets and bytes below are those "+t+"; size and SHA-256 are those of the stored file")
 	}
@@ -170,21 +179,14 @@ func (r *reporter) notesOn(ctx context.Context, f *decode.File) (notes []casefil
 }
 
 func hashFile(ctx context.Context, path string) (size int64, sum string, _ error) {
-	info, err := os.Stat(path)
+	file, err := evidence.Open(ctx, path)
 	if err != nil {
 		return 0, "", err
 	}
-	if !info.Mode().IsRegular() {
-		return 0, "", fmt.Errorf("%s is not a regular file", path)
-	}
-	file, err := os.Open(path)
-	if err != nil {
-		return info.Size(), "", err
-	}
 	defer release(file)
-	h := sha256.New()
-	if err := copyAll(ctx, h, io.LimitReader(file, info.Size()), info.Size()); err != nil {
-		return info.Size(), "", err
+	h, size := sha256.New(), file.Info().Size
+	if err := copyAll(ctx, h, io.NewSectionReader(file, 0, size), size); err != nil {
+		return size, "", err
 	}
-	return info.Size(), hex.EncodeToString(h.Sum(nil)), nil
+	return size, hex.EncodeToString(h.Sum(nil)), nil
 }

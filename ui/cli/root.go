@@ -2,7 +2,9 @@ package cli
 
 import (
 	"context"
+	"errors"
 	"io"
+	"io/fs"
 	"os"
 	"runtime/debug"
 	"strings"
@@ -86,7 +88,7 @@ func rootArgs(cmd *cobra.Command, args []string) error {
 	if len(args) == 0 {
 		return nil
 	}
-	if _, err := os.Lstat(args[0]); err != nil && len(args[0]) > 1 {
+	if _, err := evidence.Locate(cmd.Context(), args[0]); errors.Is(err, fs.ErrNotExist) && len(args[0]) > 1 {
 		if like := cmd.SuggestionsFor(args[0]); len(like) > 0 {
 			return usagef("there is no command or file %s; did you mean '%s'?", args[0], like[0])
 		}
@@ -100,12 +102,13 @@ func rootArgs(cmd *cobra.Command, args []string) error {
 // browse shows a path, or the built-in sample, on the screen.
 func (a *app) browse(ctx context.Context, args []string) (err error) {
 	o := ui.Options{Open: a.open, CaseFile: a.caseFile, Demo: len(args) == 0}
+	isDir := true
 	if o.Demo {
 		o.Name = demoName
-		if o.Path, err = a.scratch.path(demoName); err == nil {
+		if o.Path, err = a.scratch.path(ctx, demoName); err == nil {
 			err = sample.Demo(o.Path)
 		}
-	} else if o.Path, _, err = a.locate(ctx, args[0]); args[0] == "-" {
+	} else if o.Path, isDir, err = a.locate(ctx, args[0]); args[0] == "-" {
 		o.Name = "standard input"
 	}
 	if err == nil && a.caseFile != "" {
@@ -115,7 +118,7 @@ func (a *app) browse(ctx context.Context, args []string) (err error) {
 		return err
 	}
 	if !a.console.interactive || os.Getenv("TERM") == "dumb" {
-		return a.summarize(ctx, o.Path, o.Demo)
+		return a.summarize(ctx, o.Path, isDir, o.Demo)
 	}
 	a.onScreen.Store(true)
 	defer a.onScreen.Store(false)

@@ -3,7 +3,6 @@ package cli
 import (
 	"context"
 	"fmt"
-	"os"
 	"text/tabwriter"
 
 	"cifoscope/decode"
@@ -11,19 +10,15 @@ import (
 )
 
 // summarize prints what the screen would open on, for when there is no terminal.
-func (a *app) summarize(ctx context.Context, path string, demo bool) error {
-	info, err := os.Stat(path)
-	if err != nil {
-		return err
-	}
+func (a *app) summarize(ctx context.Context, path string, isDir, demo bool) error {
 	c := checker{app: a, listing: true}
-	if !info.IsDir() {
-		row, err := a.detectFile(ctx, path)
-		if err != nil {
-			return err
+	if !isDir {
+		f, err := a.openPath(ctx, path)
+		if err == nil {
+			defer release(f)
 		}
-		if a.printDetection(row); row.Format == unknownFormat {
-			return nil
+		if format, err := a.showDetection(path, f, err); err != nil || format == unknownFormat {
+			return err
 		}
 	}
 	c.check(ctx, path)

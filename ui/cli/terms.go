@@ -69,27 +69,32 @@ func (l *termLister) list(ctx context.Context, arg string) error {
 		return err
 	}
 	if !isDir {
-		return l.listFile(ctx, path, false)
+		f, err := l.openPath(ctx, path)
+		if err != nil {
+			return err
+		}
+		defer release(f)
+		return l.listFile(ctx, f, false)
 	}
 	catalog, err := decode.OpenCatalog(ctx, path, l.open)
 	if err != nil {
 		return err
 	}
-	indexes := 0
 	for _, e := range catalog.Files {
-		file := filepath.Join(path, e.Name)
-		switch {
-		case e.Missing && !e.Optional && hasExtension(e.Name, ".ci", ".bsi", ".csi"):
-			l.notice("%s is missing, and its terms with it", file)
-			l.found()
-		case e.Missing:
-		case e.Err != nil:
+		if e.Err != nil {
 			l.failed(ctx, e.Err)
-		case slices.Contains([]string{contentFormat, scopeFormat, clickFormat, legacyFormat}, e.Format):
-			indexes++
-			if err := l.listFile(ctx, file, true); err != nil {
-				l.failed(ctx, err)
-			}
+		} else if e.Missing && !e.Optional && hasExtension(e.Name, ".ci", ".bsi", ".csi") {
+			l.notice("%s is missing, and its terms with it", filepath.Join(path, e.Name))
+			l.found()
+		}
+	}
+	indexes := 0
+	for f, err := range catalog.OpenFiles(ctx, func(e decode.Entry) bool { return slices.Contains(indexFormats, e.Format) }) {
+		if indexes++; err == nil {
+			err = l.listFile(ctx, f, true)
+		}
+		if err != nil {
+			l.failed(ctx, err)
 		}
 	}
 	if indexes == 0 {
@@ -105,12 +110,8 @@ func subfolderHint(c *decode.Catalog) string {
 	return "; try a folder in it, such as " + filepath.Join(c.Path, c.Folders[0])
 }
 
-func (l *termLister) listFile(ctx context.Context, path string, headed bool) error {
-	f, err := l.openPath(ctx, path)
-	if err != nil {
-		return err
-	}
-	defer release(f)
+func (l *termLister) listFile(ctx context.Context, f *decode.File, headed bool) error {
+	path := f.Path()
 	if !f.HasTerms() {
 		return fmt.Errorf("%s has no terms: its format is %q, not a content or scope index", path, f.Detection().Format.Title)
 	}

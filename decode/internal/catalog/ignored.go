@@ -24,15 +24,15 @@ import (
 // catalog does not know: the index table may be what is out of date.
 func (c *Catalog) Ignores(name string) string {
 	id, isPart := ComponentOf(name)
-	switch m := c.component(id); {
-	case c.Kind == "":
+	switch m := c.Component(id); {
+	case !c.Specified:
 	case isPart && m != nil && m.Role == Zombie:
 		return m.String() + " has been merged into another component, and is to be ignored"
 	case isPart && m != nil && m.Role == Target:
 		return m.unvouched(name)
-	case c.Kind == Anchor && ignoredInAnchor(name):
+	case ignoredInAnchor(name) && c.Kind() == Anchor:
 		return "an anchor text catalog ignores its compound scope, rank and language files"
-	case strings.EqualFold(name, lexiconName) && c.table.Whole && c.lexiconOwner() == nil && slices.ContainsFunc(c.Components, func(m *Component) bool { return m.Master && m.IndexEnd >= 0 }):
+	case strings.EqualFold(name, lexiconName) && c.Table.Whole && c.lexiconOwner() == nil && slices.ContainsFunc(c.Components, func(m *Component) bool { return m.Master && m.IndexEnd >= 0 }):
 		return "the first master merge has not come to any token, so there is no lexicon yet"
 	}
 	return ""
@@ -46,9 +46,9 @@ func (m *Component) unvouched(name string) string {
 	switch {
 	case m.IndexEnd < 0:
 		return "no readable log says how much of " + m.String() + " is written"
-	case hasExt(name, ".ci") && m.IndexEnd > 0, hasExt(name, ".cix") && m.ExtensionEnd > 0:
+	case HasExt(name, ".ci") && m.IndexEnd > 0, HasExt(name, ".cix") && m.ExtensionEnd > 0:
 		return ""
-	case (hasExt(name, ".wid") || hasExt(name, ".wsb")) && m.setIsMerged():
+	case (HasExt(name, ".wid") || HasExt(name, ".wsb")) && m.setIsMerged():
 		return ""
 	}
 	return m.String() + " is still being written, and its log vouches only for what is done"
@@ -88,29 +88,16 @@ type stretch struct {
 }
 
 // RelianceOn asks the catalog that a file lies in, if any.
-func RelianceOn(ctx context.Context, in *format.Input) *Reliance {
+func RelianceOn(in *format.Input) *Reliance {
 	r := &Reliance{in: in}
-	if !IsCatalogName(in.Name) {
-		return r
+	if in.Folder != nil && IsCatalogName(in.Name) {
+		r.Ignored = Of(in.Folder).Ignores(in.Name)
 	}
-	folder := in.Folder.Fork()
-	defer func() { _ = folder.Close() }() // only read
-	if _, isPart := ComponentOf(in.Name); isPart && !ignoredInAnchor(in.Name) {
-		// Most files end here, which spares each a pass over all the folder's names.
-		if m, _ := storage.FindComponent(folder, in.Name); m.Type != storage.Zombie && !m.Unfinished {
-			return r
-		}
-	}
-	c := outline(folder, nil)
-	if c.Kind != "" && ignoredInAnchor(in.Name) {
-		c.Kind = c.kind(ctx)
-	}
-	r.Ignored = c.Ignores(in.Name)
 	return r
 }
 
 // MayRecast reports whether Recast can change any finding.
-func (r *Reliance) MayRecast() bool { return r.Ignored != "" || hasExt(r.in.Name, ".cix") }
+func (r *Reliance) MayRecast() bool { return r.Ignored != "" || HasExt(r.in.Name, ".cix") }
 
 // Recast makes a note of an error or a warning in bytes that nothing vouches for.
 func (r *Reliance) Recast(ctx context.Context, f annotate.Finding) annotate.Finding {

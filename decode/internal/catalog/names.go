@@ -13,7 +13,7 @@ const (
 	tableStem      = "INDEX"
 	languagesStem  = "CiDL0000"
 	ranksPrefix    = "CiQR"
-	staticRankStem = "CiQR00AC"
+	StaticRankStem = "CiQR00AC"
 	settingsName   = "SETTINGS.DIA"
 	lexiconName    = "NLGINDEXLEXICON.LEX"
 	clickName      = "00CD00CD.ci"
@@ -57,9 +57,12 @@ func isRanks(name string) bool {
 
 // isScopeFile reports whether a name is that of a scope index or its directory.
 func isScopeFile(name string) bool {
-	return hasExt(name, ".bsi") || hasExt(name, ".bsd") || compilationOf(name) != ""
+	return HasExt(name, ".bsi") || HasExt(name, ".bsd") || compilationOf(name) != ""
 }
 
-func storageNames(stem string) []string { return []string{stem + ".000", stem + ".001", stem + ".002"} }
+func StorageNames(stem string) []string { return []string{stem + ".000", stem + ".001", stem + ".002"} }
 
-func hasExt(name, ext string) bool { return strings.HasSuffix(strings.ToLower(name), ext) }
+func HasExt(name, ext string) bool { return strings.HasSuffix(strings.ToLower(name), ext) }
+
+// CompareNames orders the files of a catalog, whatever their letter case.
+func CompareNames(a, b string) int { return strings.Compare(strings.ToUpper(a), strings.ToUpper(b)) }

@@ -5,7 +5,9 @@ import (
 	"path/filepath"
 	"strings"
 
+	"cifoscope/decode/internal/cifo/docset"
 	"cifoscope/decode/internal/cifo/storage"
+	"cifoscope/decode/internal/format"
 )
 
 // A part is a file or a storage that belongs to no component.
@@ -47,7 +49,7 @@ func (m *Component) String() string {
 // Records returns how many records the index table counts in a file, if that is
 // the master's content index, and else zero.
 func (c *Catalog) Records(name string) int64 {
-	if r, ok := c.listed(storage.KeyList); ok && c.master() != nil && name == c.spelled(c.master().Name()+".ci") {
+	if r, ok := c.Listed(storage.KeyList); ok && c.Master() != nil && name == c.Spelled(c.Master().Name()+".ci") {
 		return int64(r.MaxDocID) + 1 // the max key
 	}
 	return 0
@@ -61,7 +63,7 @@ func (c *Catalog) Cost(name string, gone bool, sound func(name string) bool) str
 		return c.storageCost(name, stem, sound)
 	}
 	id, ok := ComponentOf(name)
-	m := c.component(id)
+	m := c.Component(id)
 	switch {
 	case ok && m != nil:
 	case c.Server:
@@ -87,11 +89,11 @@ func (c *Catalog) Cost(name string, gone bool, sound func(name string) bool) str
 }
 
 func (c *Catalog) storageCost(name, stem string, sound func(name string) bool) string {
-	set := storage.OpenSet(c.folder, stem)
+	set := storage.OpenSet(c.Folder, stem)
 	for number := range 2 {
-		switch other := c.spelled(set.DataName(number)); {
+		switch other := c.Spelled(set.DataName(number)); {
 		case strings.EqualFold(other, name) || !sound(other):
-		case hasExt(name, ".000"):
+		case HasExt(name, ".000"):
 			return fmt.Sprintf("The records in %s can be read without it.", other)
 		case set.Header == nil:
 			return fmt.Sprintf("%s has sound records, but no header says whether they are all.", other)
@@ -102,4 +104,43 @@ func (c *Catalog) storageCost(name, stem string, sound func(name string) bool) s
 		}
 	}
 	return partOf(name).cost
+}
+
+func MergeKind(master bool) string {
+	if master {
+		return "master merge"
+	}
+	return "shadow merge"
+}
+
+// describeMerge words the merge that writes a component.
+func describeMerge(m *Component) string {
+	if m.Merge == nil {
+		return fmt.Sprintf("A %s into %s is unfinished. Its log cannot be read, so how far it has come is unknown.", MergeKind(m.Master), m.Name())
+	}
+	const named = 4
+	var sources []string
+	for _, id := range m.Merge.Sources {
+		sources = append(sources, fmt.Sprintf("%08X", id))
+	}
+	from := strings.Join(sources, ", ")
+	if len(sources) == 0 || len(sources) > named {
+		from = fmt.Sprintf("%d components", len(sources))
+	}
+	reached := "its stage is " + fmt.Sprintf("%q", m.Merge.StageName())
+	if m.IndexEnd > 0 {
+		reached = "it has come as far as " + m.Merge.SplitKey.String()
+	}
+	return fmt.Sprintf("A %s of %s into %s is unfinished: %s. That is a state, not damage.", MergeKind(m.Master), from, m.Name(), reached)
+}
+
+// OpenSet returns a component's document set, or nil if it cannot be opened. The
+// check of its files says why.
+func OpenSet(folder *format.Folder, m *Component) *docset.Set {
+	wid, err := folder.Open(m.Name() + ".wid")
+	if err != nil {
+		return nil
+	}
+	set, _ := docset.Open(wid)
+	return set
 }

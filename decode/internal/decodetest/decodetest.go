@@ -4,6 +4,7 @@ package decodetest
 
 import (
 	"bytes"
+	"context"
 	"maps"
 	"os"
 	"path/filepath"
@@ -13,6 +14,7 @@ import (
 	"cifoscope/annotate"
 	"cifoscope/decode/internal/cursor"
 	"cifoscope/decode/internal/format"
+	"cifoscope/internal/evidence"
 )
 
 // Files is a folder in memory.
@@ -46,7 +48,12 @@ func (f Files) With(name string, change func(data []byte) []byte) Files {
 // Input returns one file, with the others as its neighbours.
 func (f Files) Input(name string) *format.Input {
 	src := cursor.Source{ReaderAt: bytes.NewReader(f[name]), Size: int64(len(f[name]))}
-	return &format.Input{Source: src, Name: name, Folder: format.MemoryFolder(f)}
+	return &format.Input{Source: src, Name: name, Folder: f.Folder()}
+}
+
+// Folder returns a folder of the files.
+func (f Files) Folder() *format.Folder {
+	return format.NewFolder(context.Background(), evidence.Location{Dir: memoryDir(f)})
 }
 
 // A Decoded is a file as both the tree and the check see it.

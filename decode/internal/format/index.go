@@ -78,3 +78,8 @@ func (l Loss) Keys() string {
 	}
 	return "between " + l.After + " and " + l.Before
 }
+
+// Share estimates the part of the records that can still be read, from 0 to 1.
+func (s Survival) Share() float64 {
+	return float64(s.Records+s.Partial) / float64(max(s.Records+s.Partial+s.Lost, 1))
+}

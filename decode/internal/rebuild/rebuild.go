@@ -1,7 +1,6 @@
 // Package rebuild turns a content index inside out: from the documents of each
 // token to the tokens of each document. It reads the index once, in bounded
-// memory and linear time, and tells from the document sets, or Index Server's
-// fresh log, which documents are fresh, replaced or deleted.
+// memory and linear time, and checks it in that same pass.
 package rebuild
 
 import (
@@ -10,19 +9,16 @@ import (
 	"math"
 
 	"cifoscope/annotate"
-	"cifoscope/decode/internal/cifo/bitstream"
 	"cifoscope/decode/internal/cifo/keys"
-	"cifoscope/decode/internal/cursor"
 	"cifoscope/decode/internal/format"
 	"cifoscope/internal/evidence"
 )
 
 // A Job says what to rebuild from one index.
 type Job struct {
-	Index      format.Index
-	Source     cursor.Source
-	Paging     *bitstream.Paging
-	Unfinished bool // a merge is still writing it, so it has no max key
+	// Records reads the index, and shows each record to hear until that returns false.
+	Records func(ctx context.Context, hear func(*format.Record) bool) error
+	Size    int64 // of the index
 
 	First, Last uint32                // the range of document ids
 	Keep        func(doc uint32) bool // if set, selects among them
@@ -34,8 +30,6 @@ type Job struct {
 	Temp func(context.Context) (*evidence.Temp, error)
 	// Progress hears how much of the job is done, from 0 to 1.
 	Progress func(share float64)
-	// Read is called once, between reading the index and the first text.
-	Read func(Damage)
 
 	limits *limits // nil for the standard ones
 }
@@ -61,7 +55,6 @@ func (j Job) Run(ctx context.Context, yield func(*Text) bool) (err error) {
 	if err := errors.Join(ctx.Err(), s.store.failure()); err != nil {
 		return err
 	}
-	j.Read(r.damage)
 	r.window.settle()
 
 	c := &composer{limits: s.limits, keepWords: j.Words, yield: func(t *Text) bool {
@@ -86,7 +79,6 @@ type reader struct {
 	Job
 	sorter *sorter
 	window window
-	damage Damage
 
 	record *format.Record
 	begun  bool // the sorter has the record's term
@@ -97,30 +89,18 @@ type reader struct {
 func (j *Job) narrow() bool { return j.First == j.Last || j.Limit > 0 }
 
 func (r *reader) read(ctx context.Context) error {
-	piles := int(min(r.Source.Size/r.sorter.pileBytes, mostPiles))
+	piles := int(min(r.Size/r.sorter.pileBytes, mostPiles))
 	if r.narrow() {
 		piles = 1
 	}
-	trail := trail{damage: &r.damage, src: r.Source, paging: r.Paging}
 	posting := r.posting
-	for record, err := range r.Index.Records(ctx, nil) {
-		if err != nil {
-			trail.finish("a read error")
-			return err
-		}
-		trail.follow(record)
+	return r.Records(ctx, func(record *format.Record) bool {
 		if r.record, r.begun = record, false; bearsText(record) {
 			record.Postings(posting)
 			r.sorter.spread(ctx, piles)
 		}
-		if r.sorter.store.err != nil {
-			break
-		}
-	}
-	if !r.Unfinished {
-		trail.finish("")
-	}
-	return nil
+		return r.sorter.store.err == nil
+	})
 }
 
 // bearsText reports whether a record holds tokens, or the lengths of texts.

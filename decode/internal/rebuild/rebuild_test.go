@@ -15,9 +15,7 @@ import (
 	"testing"
 
 	"cifoscope/annotate"
-	"cifoscope/decode/internal/cifo/bitstream"
 	"cifoscope/decode/internal/cifo/keys"
-	"cifoscope/decode/internal/cursor"
 	"cifoscope/decode/internal/format"
 	"cifoscope/internal/evidence"
 )
@@ -57,6 +55,15 @@ func (x fakeIndex) Records(ctx context.Context, _ []byte) iter.Seq2[*format.Reco
 	}
 }
 
+func (x fakeIndex) read(ctx context.Context, hear func(*format.Record) bool) error {
+	for r, err := range x.Records(ctx, nil) {
+		if err != nil || !hear(r) {
+			return err
+		}
+	}
+	return nil
+}
+
 func record(list []posted) *format.Record {
 	key := keys.New(append([]byte{0}, keys.AsTyped(list[0].token)...), list[0].pid)
 	return &format.Record{Key: key, Kind: key.Kind(), Partial: strings.HasSuffix(list[0].token, "?"), Postings: func(yield func(format.Posting) bool) {
@@ -84,9 +91,7 @@ func newJob(t *testing.T, postings []posted) (*Job, *int) {
 		}
 	})
 	return &Job{
-		Paging: bitstream.Signed,
-		Index:  fakeIndex{postings: postings}, Source: cursor.Source{ReaderAt: bytes.NewReader(make([]byte, 800)), Size: 800},
-		Last: NoLast, Words: true, limits: &l, Progress: func(float64) {}, Read: func(Damage) {},
+		Records: fakeIndex{postings: postings}.read, Size: 800, Last: NoLast, Words: true, limits: &l, Progress: func(float64) {},
 		Temp: func(ctx context.Context) (*evidence.Temp, error) { *made++; return evidence.NewTemp(ctx) },
 	}, made
 }
@@ -234,10 +239,16 @@ func TestEveryEndRemovesTheTemporaryFile(t *testing.T) {
 		texts   int
 		err     error
 	}{
-		"the caller stops":        {func(*Job, func()) {}, 3, 3, nil},
-		"cancelled while sorting": {func(j *Job, cancel func()) { j.Read = func(Damage) { cancel() } }, 0, 0, context.Canceled},
-		"a read error":            {func(j *Job, _ func()) { j.Index = fakeIndex{postings, broken} }, 0, len(want), broken},
-		"no temporary file":       {func(j *Job, _ func()) { j.Temp = func(context.Context) (*evidence.Temp, error) { return nil, broken } }, 0, 0, broken},
+		"the caller stops": {func(*Job, func()) {}, 3, 3, nil},
+		"cancelled while sorting": {func(j *Job, cancel func()) {
+			read := j.Records
+			j.Records = func(ctx context.Context, hear func(*format.Record) bool) error {
+				defer cancel()
+				return read(ctx, hear)
+			}
+		}, 0, 0, context.Canceled},
+		"a read error":      {func(j *Job, _ func()) { j.Records = fakeIndex{postings, broken}.read }, 0, len(want), broken},
+		"no temporary file": {func(j *Job, _ func()) { j.Temp = func(context.Context) (*evidence.Temp, error) { return nil, broken } }, 0, 0, broken},
 	} {
 		t.Run(name, func(t *testing.T) {
 			ctx, cancel := context.WithCancel(t.Context())

@@ -5,13 +5,13 @@ package app
 import (
 	"context"
 	"io"
-	"os"
 	"time"
 
 	tea "github.com/charmbracelet/bubbletea"
 	"github.com/charmbracelet/x/ansi"
 	"github.com/muesli/termenv"
 
+	"cifoscope/internal/evidence"
 	"cifoscope/ui/internal/canvas"
 	"cifoscope/ui/internal/input"
 	"cifoscope/ui/internal/pane/help"
@@ -73,13 +73,13 @@ func (m *Model) Init() tea.Cmd {
 	}
 	m.best = m.theme.Profile
 	path := m.sh.Path
-	m.sh.Tasks.Start(&m.sh.Going, task.Awaited, "opening", func(context.Context) func() {
-		info, err := os.Stat(path)
+	m.sh.Tasks.Start(&m.sh.Going, task.Awaited, "opening", func(ctx context.Context) func() {
+		at, err := evidence.Locate(ctx, path)
 		return func() {
 			switch {
 			case err != nil:
 				m.sh.CannotOpen(err)
-			case info.IsDir():
+			case at.Name == "":
 				catalog.Open(m.sh, path)
 			default:
 				file.Open(m.sh, file.Request{Path: path})

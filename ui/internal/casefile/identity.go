@@ -6,7 +6,6 @@ import (
 	"encoding/hex"
 	"fmt"
 	"io"
-	"os"
 	"sync"
 	"time"
 
@@ -63,8 +62,8 @@ func Identify(src Source) (*File, error) {
 		return nil, err
 	}
 	id := identity{Path: path, Size: src.Size()}
-	if info, err := os.Stat(path); err == nil {
-		id.Modified = info.ModTime().UTC()
+	if timed, ok := src.(interface{ Modified() time.Time }); ok {
+		id.Modified = timed.Modified().UTC()
 	}
 	if id.Size <= wholeLimit {
 		id.Sample, err = digest(context.Background(), src, id.Size, 0)

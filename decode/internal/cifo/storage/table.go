@@ -86,13 +86,17 @@ type Table struct {
 // ReadTable reads a folder's index table. It takes each record from the primary
 // copy or, where that fails its checksum, from the other.
 func ReadTable(folder *format.Folder) Table {
+	return *format.Shared(folder, func() *Table { return readTable(folder) })
+}
+
+func readTable(folder *format.Folder) *Table {
 	t := Table{Set: OpenSet(folder, "INDEX")}
 	t.Whole = t.eachSound(tablePattern, func(b []byte, file string, offset int64) {
 		r := parseIndexRecord(b)
 		r.File, r.Offset = file, offset
 		t.Records = append(t.Records, r)
 	})
-	return t
+	return &t
 }
 
 // Compilation returns the id that every compound scope index must have in its name.

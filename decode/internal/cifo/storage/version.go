@@ -43,6 +43,11 @@ func Writer(version uint16) string {
 // else its header. Without a table it returns that of an older product's header,
 // if there is one, and else zero.
 func CatalogVersion(folder *format.Folder) uint16 {
+	type version uint16
+	return uint16(*format.Shared(folder, func() *version { return new(version(catalogVersion(folder))) }))
+}
+
+func catalogVersion(folder *format.Folder) uint16 {
 	set := OpenSet(folder, "INDEX")
 	var stated uint16
 	for _, in := range set.copies() {

@@ -131,6 +131,8 @@ func (s *Screen) enter() {
 		}
 	case !isFile:
 		Open(s.sh, s.path(s.name(s.files.Cursor)))
+	case e.Missing:
+		s.sh.CannotOpen(fmt.Errorf("there is no file %s in this folder", e.Name))
 	default:
 		file.Open(s.sh, file.Request{Path: s.path(e.Name)})
 	}

@@ -37,9 +37,14 @@ func (s *Screen) Compare() {
 			return
 		}
 	}
-	f, path := s.file, otherCopy(s.original.Path())
-	if path == "" {
+	f, name := s.file, otherCopy(s.original.Name())
+	if name == "" {
 		s.sh.Fail(errors.New("only a .001 or a .002 has a second copy to compare with"))
+		return
+	}
+	path, found := s.original.Neighbour(name)
+	if !found {
+		s.sh.Fail(fmt.Errorf("there is no file %s in this folder", name))
 		return
 	}
 	options := s.sh.OptionsFor(f.Path())

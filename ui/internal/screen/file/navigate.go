@@ -172,7 +172,11 @@ func (s *Screen) follow(t annotate.Target) {
 	if t.Bit == 0 {
 		lookup = nil // it points to the file as such
 	}
-	Open(s.sh, Request{Path: filepath.Join(filepath.Dir(s.original.Path()), filepath.Base(t.File)), Lookup: lookup})
+	if path, found := s.original.Neighbour(t.File); found {
+		Open(s.sh, Request{Path: path, Lookup: lookup})
+	} else {
+		s.sh.CannotOpen(fmt.Errorf("there is no file %s in this folder", t.File))
+	}
 }
 
 func (s *Screen) askAddress() {

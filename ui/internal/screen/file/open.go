@@ -2,10 +2,6 @@ package file
 
 import (
 	"context"
-	"fmt"
-	"os"
-	"path/filepath"
-	"strings"
 
 	"cifoscope/annotate"
 	"cifoscope/decode"
@@ -33,7 +29,7 @@ type Catalog interface {
 
 // A Request says which file to show, and where.
 type Request struct {
-	Path   string // its last element may be in any letter case
+	Path   string
 	Lookup Lookup // nil for the first record
 	// Before, if set, is called just before the screen is pushed, and Arrived
 	// when its cursor is in place.
@@ -75,10 +71,6 @@ type view struct {
 }
 
 func openView(ctx context.Context, path string, o decode.Options) (view, error) {
-	path, err := anyCase(path)
-	if err != nil {
-		return view{}, err
-	}
 	f, err := decode.Open(ctx, path, o)
 	if err != nil {
 		return view{}, err
@@ -104,21 +96,6 @@ func wanted(ctx context.Context, v view) (view, error) {
 		return view{}, err
 	}
 	return v, nil
-}
-
-// anyCase returns the path as it is spelled on disk.
-func anyCase(path string) (string, error) {
-	if _, err := os.Lstat(path); !os.IsNotExist(err) {
-		return path, nil
-	}
-	dir, name := filepath.Split(path)
-	entries, _ := os.ReadDir(filepath.Clean(dir)) // if it cannot be listed, the file is not found
-	for _, e := range entries {
-		if strings.EqualFold(e.Name(), name) {
-			return filepath.Join(dir, e.Name()), nil
-		}
-	}
-	return "", fmt.Errorf("there is no file %s in this folder", name)
 }
 
 // AtFinding returns the lookup of a finding's place.

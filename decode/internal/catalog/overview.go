@@ -1,0 +1,113 @@
+package catalog
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"cifoscope/decode/internal/cifo/index"
+	"cifoscope/decode/internal/detect"
+	"cifoscope/decode/internal/format"
+)
+
+// An Entry is one file of a folder. See decode.Entry.
+type Entry struct {
+	Name              string
+	Size              int64
+	Format, Title     string
+	Component         string
+	Missing, Optional bool
+	Err               error
+}
+
+// Entries detects the folder's files, and lists them with the missing ones.
+func (c *Stock) Entries(ctx context.Context) (entries []Entry) {
+	for _, name := range c.Folder.Names() {
+		if ctx.Err() != nil {
+			break
+		}
+		d, size, err := detect.In(ctx, c.Folder, name)
+		e := Entry{Name: name, Size: size, Err: err}
+		if err == nil {
+			e.Format, e.Title = d.Format.ID, d.Format.Title
+		}
+		entries = append(entries, e)
+	}
+	if !c.IsCatalog() {
+		return entries
+	}
+	for _, a := range c.Missing {
+		entries = append(entries, Entry{Name: a.Name, Missing: true, Optional: a.Optional})
+	}
+	slices.SortStableFunc(entries, func(a, b Entry) int { return CompareNames(a.Name, b.Name) })
+	for i := range entries {
+		if id, ok := ComponentOf(entries[i].Name); ok {
+			entries[i].Component = fmt.Sprintf("%08X", id)
+		}
+	}
+	return entries
+}
+
+// An Overview is a component in figures. See decode.Component.
+type Overview struct {
+	ID, Role              string
+	Version               uint16
+	DocIDMax              uint32
+	Size, Fresh, Outdated int64
+}
+
+// Overview sums up the components of a catalog, given its entries.
+func (c *Catalog) Overview(ctx context.Context, entries []Entry) (list []Overview) {
+	if !c.IsCatalog() {
+		return nil
+	}
+	sizes := map[string]int64{}
+	for _, e := range entries {
+		sizes[e.Component] += e.Size
+	}
+	for _, m := range c.Components {
+		o := Overview{ID: m.Name(), Role: m.Role, Version: m.Version, DocIDMax: m.DocIDMax, Size: sizes[m.Name()], Fresh: -1, Outdated: -1}
+		if set := OpenSet(c.Folder, m); set != nil && (m.Role != Target || m.setIsMerged()) {
+			if fresh, outdated, err := set.Counts(ctx); err == nil {
+				o.Fresh, o.Outdated = fresh, outdated
+			}
+		}
+		list = append(list, o)
+	}
+	return list
+}
+
+// IsIndexed reports whether a folder has files with the names of indexes or of a catalog.
+func IsIndexed(folder *format.Folder) bool {
+	return slices.ContainsFunc(folder.Names(), func(name string) bool {
+		_, isPart := ComponentOf(name)
+		return isPart || HasExt(name, ".ci") || HasExt(name, ".bsi") || HasExt(name, ".csi")
+	})
+}
+
+// Indexes returns, by name, the components and the folder's other content indexes,
+// which their bytes or the end of their names show. With a name, it looks for no
+// other than that.
+func (c *Catalog) Indexes(ctx context.Context, only string) []*Component {
+	list := slices.Clone(c.Components)
+	for _, name := range c.Folder.Names() {
+		if id, isPart := ComponentOf(name); isPart && name == c.Index(c.Component(id)) || only != "" && name != only {
+			continue
+		}
+		if f := c.Format(ctx, name); name == only || f == index.Content || f == index.Older || HasExt(name, ".ci") && f != index.ClickDistance {
+			stem := strings.TrimSuffix(name, filepath.Ext(name))
+			list = append(list, &Component{Role: Unlisted, InUse: !c.listsAll, name: stem, index: name})
+		}
+	}
+	slices.SortStableFunc(list, func(a, b *Component) int { return cmp.Compare(a.Name(), b.Name()) })
+	return list
+}
+
+// Index returns the name of a component's content index, or nothing if that is missing.
+func (c *Catalog) Index(m *Component) string {
+	name, _ := c.Folder.Find(cmp.Or(m.index, m.Name()+".ci"))
+	return name
+}

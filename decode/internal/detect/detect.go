@@ -1,0 +1,150 @@
+// Package detect holds the one table of formats, and tells which a file has.
+package detect
+
+import (
+	"bytes"
+	"fmt"
+	"path/filepath"
+	"slices"
+	"strings"
+	"unicode/utf8"
+
+	"cifoscope/annotate"
+	"cifoscope/decode/internal/cursor"
+	"cifoscope/decode/internal/format"
+)
+
+// A Detection names a file's format, and says how that is known.
+type Detection struct {
+	Format   *format.Format
+	Evidence []string
+	Named    *format.Format // the one that the file's name stands for, if that is another
+}
+
+// Declarations lists the rules of detection.
+var Declarations = &cursor.Declarations{Title: "Detection"}
+
+var (
+	Misnamed = Declarations.Rule(annotate.Rule{ID: "file.misnamed", Severity: annotate.Warning, Quick: true,
+		Meaning: "The bytes of a file show one format and its name another. It is decoded by its bytes. It was renamed, or another file was written over it.",
+		Message: "{detail}"})
+	unrecognised = Declarations.Rule(annotate.Rule{ID: "file.unknown-format", Severity: annotate.Note, Quick: true,
+		Meaning: "Neither the bytes nor the name of a file are those of a known format, so nothing in it is checked.",
+		Message: "not checked: {detail}"})
+)
+
+// Detect names the format of a file: by its signatures and structure first, by
+// its name second.
+func Detect(in *format.Input) Detection {
+	named := byName(in.Name)
+	best, match := byBytes(in, named)
+	if why := undecodedRelative(in, named, match); why != "" {
+		return Detection{Format: Unknown, Evidence: []string{why}}
+	}
+	switch {
+	case named == nil && best == nil:
+		return Detection{Format: Unknown, Evidence: []string{appearance(in.Source), "the name is not that of a known format"}}
+	case named == nil:
+		return Detection{Format: best, Evidence: match.Evidence}
+	case best == named || best != nil && best.Named(strings.ToLower(in.Name)):
+		return Detection{Format: best, Evidence: append(match.Evidence, "the name agrees")}
+	case match.Strength == format.Strong:
+		disagree := fmt.Sprintf("the name disagrees: it is that of the format %q", named.Title)
+		return Detection{Format: best, Evidence: append(match.Evidence, disagree), Named: named}
+	}
+	if match.Strength < format.Family {
+		match.Evidence = []string{appearance(in.Source)}
+	}
+	return Detection{Format: named, Evidence: append([]string{"by its name only: the bytes do not confirm it"}, match.Evidence...)}
+}
+
+// Flag reports what a check should say of the detection.
+func (d *Detection) Flag(c *cursor.Cursor) {
+	switch start := annotate.Bytes(0, min(c.Source().Size, 1)); {
+	case d.Format == Unknown:
+		c.Report(annotate.Finding{Rule: unrecognised, Span: start, Detail: strings.Join(d.Evidence, "; ")})
+	case d.Named != nil:
+		detail := fmt.Sprintf("the bytes are those of the format %q, but the name is that of %q", d.Format.Title, d.Named.Title)
+		c.Report(annotate.Finding{Rule: Misnamed, Span: start, Detail: detail})
+	}
+}
+
+var quickFirst = slices.Concat(
+	slices.DeleteFunc(slices.Clone(Formats), func(f *format.Format) bool { return f.Searches }),
+	slices.DeleteFunc(slices.Clone(Formats), func(f *format.Format) bool { return !f.Searches }))
+
+// byBytes returns the format that fits best. The named one is asked first, and
+// wins a tie.
+func byBytes(in *format.Input, named *format.Format) (best *format.Format, match format.Match) {
+	if in.Size == 0 {
+		return nil, match
+	}
+	if named != nil {
+		if match = named.Sniff(in); match.Strength != format.None {
+			best = named
+		}
+	}
+	for _, f := range quickFirst {
+		if match.Strength == format.Strong {
+			break
+		}
+		if f == named {
+			continue
+		}
+		// Only sure bytes overrule a name that the bytes also allow.
+		if m := f.Sniff(in); m.Strength > match.Strength && (m.Strength == format.Strong || best != named || best == nil) {
+			best, match = f, m
+		}
+	}
+	return best, match
+}
+
+// byName returns the format that a name stands for. It looks past extensions
+// that copies gain, as in 00010006.ci.bak.
+func byName(name string) *format.Format {
+	for name = strings.ToLower(name); filepath.Ext(name) != ""; name = strings.TrimSuffix(name, filepath.Ext(name)) {
+		for _, f := range Formats {
+			if f.Named(name) {
+				return f
+			}
+		}
+	}
+	return nil
+}
+
+// foreigners are files that turn up where a catalog's are expected.
+var foreigners = []struct {
+	offset      int
+	magic, kind string
+}{
+	{4, "\xEF\xCD\xAB\x89", "an ESE database, such as Windows.edb"},
+	{0, "SQLite format 3\x00", "an SQLite database, such as Windows.db"},
+	{0, "PK\x03\x04", "a ZIP archive"},
+	{0, "\x1F\x8B\x08", "a gzip file"},
+	{0, "\xD0\xCF\x11\xE0", "an OLE compound file"},
+	{0, "MZ\x90\x00", "a Windows program"},
+	{0, "\x7FELF", "an ELF program"},
+	{0, "%PDF-", "a PDF document"},
+	{0, "\x89PNG", "a PNG image"},
+	{0, "\xFF\xD8\xFF", "a JPEG image"},
+	{0, "<?xml", "an XML document"},
+}
+
+// appearance says what can be said of bytes that show no known format.
+func appearance(src cursor.Source) string {
+	head := src.Head(0, 4096)
+	for _, f := range foreigners {
+		if len(head) > f.offset && bytes.HasPrefix(head[f.offset:], []byte(f.magic)) {
+			return "it starts like " + f.kind
+		}
+	}
+	switch {
+	case src.Size == 0:
+		return "the file is empty"
+	case bytes.Count(head, []byte{0}) == len(head):
+		return fmt.Sprintf("its first %d bytes are zeros", len(head))
+	case len(head) >= 16 && utf8.Valid(head[:min(len(head), 512)]) && !bytes.ContainsFunc(head, func(r rune) bool { return r < '\t' }):
+		return "it starts like plain text"
+	}
+	return "no known signature or structure"
+}

@@ -1,0 +1,113 @@
+package file
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"runtime"
+	"slices"
+
+	"cifoscope/annotate"
+	"cifoscope/decode/internal/cifo/index"
+	"cifoscope/decode/internal/cursor"
+	"cifoscope/decode/internal/format"
+)
+
+// CheckOptions say how to check.
+type CheckOptions struct {
+	Quick   bool
+	Workers int
+	Found   func(annotate.Finding)
+}
+
+// A Result is what a check of one file has found. See decode.Result.
+type Result struct {
+	Name, Path                string
+	Format                    *format.Format // nil if the file did not open
+	Missing, Undecoded        bool
+	Parameters                []format.Parameter
+	Findings                  []annotate.Finding
+	Errors, Warnings, Omitted int
+	Ignored                   string
+	Survival                  *format.Survival
+	Err                       error
+}
+
+// Add takes in the findings of a log, and keeps all in the order of the file.
+func (r *Result) Add(log *cursor.Log) {
+	for _, f := range log.Findings {
+		f.File = r.Path
+		r.Findings, r.Undecoded = append(r.Findings, f), r.Undecoded || slices.Contains(undecodedRules, f.Rule.ID)
+	}
+	r.Errors, r.Warnings, r.Omitted = r.Errors+log.Errors, r.Warnings+log.Warnings, r.Omitted+log.Omitted
+	slices.SortStableFunc(r.Findings, func(a, b annotate.Finding) int { return cmp.Compare(a.Offset(), b.Offset()) })
+}
+
+// undecodedRules are those that say that a layout is not known.
+var undecodedRules = []string{"storage.older-version", "storage.unknown-version", "index.not-decoded"}
+
+// Check verifies the file on its own.
+func (f *File) Check(ctx context.Context, o CheckOptions) Result {
+	verifier, _ := f.Decoder.Index.(format.Verifier)
+	return f.CheckWith(ctx, o, verifier)
+}
+
+// CheckWith lets the caller choose how an index is verified; nil means by Decode.
+func (f *File) CheckWith(ctx context.Context, o CheckOptions, verifier format.Verifier) Result {
+	c := cursor.New(ctx, f.Source, f.Source.Whole())
+	log := c.Log()
+	log.Recast = func(found annotate.Finding) annotate.Finding { return f.reliance.Recast(ctx, found) }
+	if o.Found != nil {
+		log.Notify = func(found annotate.Finding) {
+			found.File = f.Path
+			o.Found(found)
+		}
+	}
+	f.Flag(c)
+
+	result := Result{Name: f.Input.Name, Path: f.Path, Format: f.Format, Ignored: f.Ignored()}
+	decode := f.Decoder.Decode
+	switch {
+	case o.Quick && f.Decoder.Quick != nil:
+		decode = f.Decoder.Quick
+	case o.Quick:
+		log.Keep = func(r *annotate.Rule) bool { return r.Quick }
+	case verifier != nil:
+		decode = func(c *cursor.Cursor) {
+			result.Survival = new(verifier.Verify(c, cmp.Or(max(o.Workers, 0), runtime.GOMAXPROCS(0))))
+		}
+	}
+	f.Format.Run(c, f.Decoder, decode)
+
+	result.Add(log)
+	result.Parameters = f.Parameters()
+	if err := cmp.Or(ctx.Err(), f.Changed(), c.Err()); err != nil {
+		result.Err, result.Survival = fmt.Errorf("%s: %w", f.Path, err), nil
+	}
+	return result
+}
+
+// Checked opens a file of a folder, has it checked and closes it.
+func Checked(ctx context.Context, folder *format.Folder, name string, o Options, check func(*File) Result) Result {
+	f, err := Open(ctx, folder, name, o)
+	if err != nil {
+		return Result{Name: name, Path: folder.PathOf(name), Err: err}
+	}
+	defer func() { _ = f.Close() }() // only read
+	return check(f)
+}
+
+// CheckAndHear verifies an index on one core, and shows its records to hear, in
+// order, until that returns false.
+func (f *File) CheckAndHear(ctx context.Context, hear func(*format.Record) bool) Result {
+	ctx, stop := context.WithCancel(ctx)
+	defer stop()
+	more := true
+	observe := func(seen *index.Seen) {
+		if more = more && hear(&seen.Record); !more {
+			stop()
+		}
+	}
+	check := f.Decoder.Index.(*index.File).NewCheck(index.Hooks{Observer: func(func(annotate.Finding)) func(*index.Seen) { return observe }})
+	return f.CheckWith(ctx, CheckOptions{Workers: 1}, check)
+}

@@ -1,0 +1,277 @@
+package rebuild
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"cifoscope/annotate"
+	"cifoscope/decode/internal/catalog"
+	"cifoscope/decode/internal/cifo/index"
+	"cifoscope/decode/internal/cifo/keys"
+	"cifoscope/decode/internal/detect"
+	"cifoscope/decode/internal/file"
+	"cifoscope/decode/internal/format"
+	"cifoscope/internal/evidence"
+	"cifoscope/internal/words"
+)
+
+// ErrNoDocuments says that a path has no content index whose postings can be read.
+var ErrNoDocuments = errors.New("no content index to rebuild documents from")
+
+// A Filter selects documents. See decode.DocumentFilter.
+type Filter struct {
+	Doc                     uint32
+	Component               string
+	DeletedOnly, Unfinished bool
+	FromComponent           string
+	FromDoc                 uint32
+	Limit                   int
+	TextOnly                bool
+	Notice                  func(message string)
+	Checked                 func(file.Result)
+}
+
+// A Document is one property of one document, as one component's index has it.
+// It holds only until the next.
+type Document struct {
+	*Text
+	Component, File string
+	Layout          *annotate.Layout // of the spans of its words
+	State           catalog.State
+	Partial         bool
+	Lost            []format.Loss // that its missing words may be in
+}
+
+// A run is one call of Documents.
+type run struct {
+	*catalog.Stock
+	Filter
+	options file.Options
+	yield   func(*Document) bool
+	only    string // the file that is asked for, if not its folder
+	states  *catalog.States
+
+	progress              annotate.Progress
+	done, reported, total int64 // bytes of indexes
+	documents             int   // yielded so far
+	read, undecoded       int   // indexes so far, and those of them whose postings are not understood
+	stopped, full         bool  // the caller has had enough; the limit is reached
+}
+
+// Documents yields the texts of a catalog folder or of one content index, until
+// yield returns false.
+func Documents(ctx context.Context, path string, open file.Options, filter Filter, yield func(*Document) bool) error {
+	folder, name, err := file.Locate(ctx, path)
+	if err == nil && name == "" {
+		_, err = folder.Folders()
+	}
+	if err != nil {
+		return err
+	}
+	defer folder.Hold()()
+	r := &run{Stock: catalog.Of(folder).TakeStock(), Filter: filter, options: open, yield: yield, only: name, progress: annotate.ProgressOf(ctx)}
+	if err = r.run(annotate.WithProgress(ctx, nil), path); r.stopped {
+		return nil
+	}
+	return cmp.Or(ctx.Err(), err)
+}
+
+func (r *run) run(ctx context.Context, path string) error {
+	all := r.Indexes(ctx, r.only)
+	chosen, err := r.choose(ctx, all, path)
+	if err != nil || len(chosen) == 0 {
+		return err
+	}
+	r.states = r.States(all, chosen, r.Notice)
+	sizes := make([]int64, len(chosen))
+	for i, m := range chosen {
+		_, sizes[i], _ = detect.In(ctx, r.Folder, r.Index(m)) // opening it meets the error again
+		r.total += sizes[i]
+	}
+	var errs []error
+	for i, m := range chosen {
+		if r.stopped || r.full || ctx.Err() != nil {
+			break
+		}
+		errs = append(errs, r.component(ctx, m))
+		r.done += sizes[i]
+	}
+	r.report(0)
+	switch err = errors.Join(errs...); {
+	case r.documents == 0 && r.read > 0 && r.undecoded == r.read:
+		return errors.Join(err, fmt.Errorf("%s: %w: the postings are not decoded", path, ErrNoDocuments))
+	case err == nil && r.read == 0:
+		return fmt.Errorf("%s: %w", path, ErrNoDocuments)
+	}
+	return err
+}
+
+// choose returns the components to rebuild, and says which it leaves out.
+func (r *run) choose(ctx context.Context, all []*catalog.Component, path string) (chosen []*catalog.Component, err error) {
+	candidates := slices.DeleteFunc(slices.Clone(all), func(m *catalog.Component) bool {
+		return r.only != "" && r.Index(m) != r.only || r.Filter.Component != "" && !strings.EqualFold(m.Name(), r.Filter.Component)
+	})
+	asked := r.only != "" || r.Filter.Component != ""
+	if len(candidates) == 0 && r.Filter.Component != "" {
+		return nil, fmt.Errorf("%s has no component %q", path, r.Filter.Component)
+	}
+	for _, name := range r.AbsentIndexes {
+		if !asked {
+			r.Notice(fmt.Sprintf("component %s is left out: its content index is missing", strings.TrimSuffix(name, ".ci")))
+		}
+	}
+	usable := false
+	for _, m := range candidates {
+		wanted := m.InUse || asked || m.Unfinished && r.Unfinished
+		switch usable = usable || r.Index(m) != ""; {
+		case r.Index(m) == "":
+			r.Notice(fmt.Sprintf("component %s is left out: its content index is missing", m.Name()))
+		case !wanted:
+			r.Notice(fmt.Sprintf("component %s is left out unless asked for: it %s", m.Name(), m.WhyUnused()))
+		case m.Name() >= r.FromComponent || strings.EqualFold(m.Name(), r.FromComponent):
+			chosen = append(chosen, m)
+		}
+		if wanted && r.only == "" {
+			r.checkFilesOf(ctx, m)
+		}
+	}
+	if !usable {
+		return nil, fmt.Errorf("%s: %w", path, ErrNoDocuments)
+	}
+	return chosen, nil
+}
+
+// report passes progress on, which never goes back.
+func (r *run) report(bytes int64) {
+	r.reported = min(max(r.reported, r.done+bytes), r.total)
+	r.progress(r.reported, r.total)
+}
+
+// component rebuilds the documents of one component.
+func (r *run) component(ctx context.Context, m *catalog.Component) error {
+	f, err := file.Open(ctx, r.Folder, r.Index(m), r.options)
+	if err != nil {
+		return err
+	}
+	defer func() { _ = f.Close() }() // only read
+	if f.Format != index.Content && f.Format != index.Older {
+		why := fmt.Sprintf("its format is %q", f.Format.Title)
+		if f.Format == detect.Unknown {
+			why = f.Evidence[0]
+		}
+		if r.only != "" {
+			return fmt.Errorf("%s: %w: %s", f.Path, ErrNoDocuments, why)
+		}
+		r.Notice(f.Input.Name + " is left out: " + why)
+		return nil
+	}
+	judge, err := r.states.Of(ctx, m, f.Format == index.Older)
+	if r.read++; err != nil {
+		return err
+	}
+	job := r.job(m, f)
+	if r.DeletedOnly {
+		job.Keep = judge.IsDeleted
+	}
+	if r.DeletedOnly && !judge.CanTellDeleted() {
+		r.Notice(fmt.Sprintf("component %s is left out: with a document set or fresh log missing, its deleted documents cannot be told from the others", m.Name()))
+		job.First, job.Last = 1, 0 // it is checked all the same
+	}
+	return r.rebuild(ctx, job, m, f, judge)
+}
+
+func (r *run) rebuild(ctx context.Context, job Job, m *catalog.Component, f *file.File, judge catalog.Judge) error {
+	d := Document{Component: m.Name(), File: f.Path}
+	var lost []format.Loss
+	incomplete := m.Unfinished
+	job.Records = func(ctx context.Context, hear func(*format.Record) bool) error {
+		var undecoded int64
+		result := f.CheckAndHear(ctx, func(record *format.Record) bool {
+			if d.Layout = record.Span.Layout; record.Kind == keys.Content && record.Postings == nil {
+				undecoded++
+			}
+			return hear(record)
+		})
+		if s := result.Survival; s != nil {
+			lost, incomplete = s.Losses, incomplete || s.Gaps+s.Partial+undecoded > 0
+			r.announce(m, &result, undecoded)
+		}
+		if result.Err == nil {
+			r.Checked(result)
+		}
+		incomplete = incomplete || result.Err != nil
+		return result.Err
+	}
+	var doc uint32
+	err := job.Run(ctx, func(t *Text) bool {
+		if t.Doc != doc || d.Text == nil {
+			if r.Limit > 0 && r.documents == r.Limit {
+				return false
+			}
+			doc, d.State = t.Doc, judge.State(t.Doc)
+			r.documents++
+		}
+		if d.Text, d.Partial, d.Lost = t, t.Doubtful || t.Holed && incomplete, nil; t.Holed {
+			d.Lost = lost
+		}
+		r.stopped = !r.yield(&d)
+		return !r.stopped
+	})
+	r.full = r.Limit > 0 && r.documents == r.Limit
+	return cmp.Or(err, f.Changed())
+}
+
+func (r *run) job(m *catalog.Component, f *file.File) Job {
+	size := f.Source.Size
+	job := Job{Size: size, Last: NoLast, Limit: max(r.Limit-r.documents, 0), Words: !r.TextOnly, Temp: evidence.NewTemp,
+		Progress: func(share float64) { r.report(int64(share * float64(size))) }}
+	if r.Doc != 0 {
+		job.First, job.Last = r.Doc, r.Doc
+	}
+	if r.FromComponent == "" || strings.EqualFold(m.Name(), r.FromComponent) {
+		job.First = max(job.First, r.FromDoc)
+	}
+	return job
+}
+
+// announce gives the notices about an index that has been read.
+func (r *run) announce(m *catalog.Component, result *file.Result, undecoded int64) {
+	const listed = 10
+	s, notice := result.Survival, func(text string) { r.Notice(result.Name + ": " + text) }
+	if !m.InUse {
+		notice("the component " + m.WhyUnused())
+	}
+	for _, p := range result.Parameters {
+		if p.Inferred {
+			notice(fmt.Sprintf("%s: %s (%s)", p.Name, p.Value, p.Source))
+		}
+	}
+	for _, loss := range s.Losses[:min(len(s.Losses), listed)] {
+		notice(fmt.Sprintf("words from %s to %s may be missing (%s)", cmp.Or(loss.After, "the first key"), cmp.Or(loss.Before, "the last key"), loss.Cause))
+	}
+	if s.Gaps > listed {
+		notice(words.Count(s.Gaps-listed, "more key range") + " may be missing")
+	}
+	if undecoded > 0 {
+		r.undecoded++
+		notice("the postings of " + words.Count(undecoded, "record") + " are not decoded, so their words are in no text; they can still be listed as terms")
+	}
+	if s.Partial > 0 {
+		notice("the words of " + words.Count(s.Partial, "record") + " are in doubt")
+	}
+}
+
+// checkFilesOf tells of a component's missing index and of its document set.
+func (r *run) checkFilesOf(ctx context.Context, m *catalog.Component) {
+	for _, name := range []string{m.Name() + ".ci", m.Name() + ".wid", m.Name() + ".wsb"} {
+		if slices.Contains(r.Missing, catalog.Absence{Name: name}) {
+			r.Checked(file.Result{Name: name, Path: r.Folder.PathOf(name), Missing: true, Errors: 1})
+		} else if name, there := r.Folder.Find(name); there && !catalog.HasExt(name, ".ci") {
+			r.Checked(file.Checked(ctx, r.Folder, name, file.Options{}, func(f *file.File) file.Result { return f.Check(ctx, file.CheckOptions{}) }))
+		}
+	}
+}

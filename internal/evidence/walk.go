@@ -1,0 +1,46 @@
+package evidence
+
+import (
+	"cmp"
+	"context"
+	"iter"
+	"path/filepath"
+	"slices"
+)
+
+// Walk yields the file that a path names, or else each folder from there down
+// that holds files, parents first. An error says that a folder, whose Path comes
+// with it, could not be listed; the others still follow. Links to folders are not
+// followed, since they may form a loop.
+func Walk(ctx context.Context, path string) iter.Seq2[Location, error] {
+	return func(yield func(Location, error) bool) {
+		switch at, err := Locate(ctx, path); {
+		case err != nil:
+			yield(Location{Path: path}, err)
+		case at.Name != "":
+			yield(at, nil)
+		default:
+			walk(ctx, at, yield)
+		}
+	}
+}
+
+func walk(ctx context.Context, at Location, yield func(Location, error) bool) bool {
+	entries, err := at.Dir.List()
+	if err = cmp.Or(ctx.Err(), err); err != nil {
+		return yield(at, err) && ctx.Err() == nil
+	}
+	if slices.ContainsFunc(entries, func(e Entry) bool { return !e.IsDir }) && !yield(at, nil) {
+		return false
+	}
+	for _, e := range entries {
+		if !e.IsDir || e.IsLink {
+			continue
+		}
+		below := Location{Path: filepath.Join(at.Path, e.Name)}
+		if below.Dir, err = at.Dir.Enter(ctx, e.Name); err != nil && !yield(below, err) || err == nil && !walk(ctx, below, yield) {
+			return false
+		}
+	}
+	return ctx.Err() == nil
+}
