@@ -1,6 +1,7 @@
 package evidence
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -32,9 +33,9 @@ func dataOf(f File) container.Data {
 
 // OpenMedia opens the bytes that an image stands for: those of an E01 or split
 // image in all its segments, or of a gzipped file. Any other file is opened as it
-// is. See [Faults] for what is damaged.
+// is, but for the containers that are refused. See [Faults] for what is damaged.
 func OpenMedia(ctx context.Context, path string) (File, error) {
-	at, err := locateOnHost(path)
+	at, err := locateFile(ctx, path)
 	if err != nil {
 		return nil, err
 	}
@@ -46,7 +47,12 @@ func OpenMedia(ctx context.Context, path string) (File, error) {
 		return nil, err
 	}
 	m := newMedium(newBudget(ctx, path), at.Dir, file)
-	if err := m.decode(ctx, at.Name); err != nil {
+	if err = m.decode(ctx, at.Name); err == nil {
+		var head []byte
+		head, err = container.Read(m, 0, headSize)
+		err = cmp.Or(err, refusalOf(head))
+	}
+	if err != nil {
 		return nil, errors.Join(fmt.Errorf("%s: %w", path, err), m.Close())
 	}
 	if len(m.layers) == 0 {
@@ -56,7 +62,7 @@ func OpenMedia(ctx context.Context, path string) (File, error) {
 }
 
 func newBudget(ctx context.Context, path string) *container.Budget {
-	if abs, err := filepath.Abs(path); err == nil {
+	if abs, err := filepath.Abs(HostPath(path)); err == nil {
 		path = abs
 	}
 	ctx = Protect(context.WithoutCancel(ctx), path)
@@ -75,8 +81,19 @@ type medium struct {
 }
 
 func newMedium(b *container.Budget, dir Dir, first File) *medium {
-	b.Own(first)
-	return &medium{Data: dataOf(first), budget: b, dir: dir, files: []File{first}}
+	m := &medium{budget: b, dir: dir}
+	m.Data = m.keep(first)
+	return m
+}
+
+func (m *medium) keep(f File) container.Data {
+	// A file in a container needs no closing, and the budget must not refer to it:
+	// that would keep the container from being let go.
+	if _, inside := f.(*containedFile); !inside {
+		m.budget.Own(f)
+	}
+	m.files = append(m.files, f)
+	return dataOf(f)
 }
 
 // headSize is enough to recognise any container by.
@@ -124,9 +141,7 @@ func (m *medium) wrap(layer string, d container.Data, problems container.Problem
 func (m *medium) Names() (names []string) {
 	entries, _ := m.dir.List() // segments that cannot be listed are reported as missing
 	for _, e := range entries {
-		if !e.IsDir {
-			names = append(names, e.Name)
-		}
+		names = append(names, e.Name)
 	}
 	return names
 }
@@ -137,9 +152,7 @@ func (m *medium) Open(ctx context.Context, name string) (container.Data, error) 
 	if err != nil {
 		return nil, err
 	}
-	m.budget.Own(f)
-	m.files = append(m.files, f)
-	return dataOf(f), nil
+	return m.keep(f), nil
 }
 
 func (m *medium) Info() Info { return Info{Size: m.Size(), Modified: m.files[0].Info().Modified} }

@@ -140,7 +140,7 @@ func (t tarReader) plain(at, size int64) container.Opener {
 		if held == 0 {
 			return container.Refused(errors.New("the archive ends before this member's bytes"))
 		}
-		d = container.WithFaults(d, container.Fault{Offset: held - 1, Length: 1, Kind: container.Suspect,
+		d = container.WithFaults(d, container.Fault{Offset: held - 1, Length: 1, Kind: container.Cut,
 			Reason: fmt.Sprintf("the archive ends here, after %d of this member's %d bytes", held, size)})
 	}
 	return container.Opened(d)

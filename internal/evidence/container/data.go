@@ -40,6 +40,7 @@ const (
 	Suspect                     // they fail a checksum that does not tell which are wrong
 	Unverified                  // what would vouch for them is missing
 	Reused                      // of a deleted file, and now another file's; they read as zeros
+	Cut                         // the last byte that is left of a longer file
 )
 
 // Zeroed reports whether zeros stand in for such bytes.

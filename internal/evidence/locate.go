@@ -1,0 +1,119 @@
+package evidence
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"cifoscope/internal/evidence/container"
+)
+
+// locate follows a path through containers. One that the path ends at is a folder.
+func locate(ctx context.Context, path string) (Location, error) {
+	at, err := locateFile(ctx, path)
+	if err != nil || at.Name == "" {
+		return at, err
+	}
+	if is, err := isContainer(ctx, at.Dir, at.Name); err != nil {
+		return Location{}, fmt.Errorf("%s: %w", path, err)
+	} else if !is {
+		return at, nil
+	}
+	dir, err := enter(ctx, at.Dir, at.Name)
+	return Location{Dir: dir, Path: path}, err
+}
+
+// locateFile is like locate, but a container that the path ends at is a file.
+func locateFile(ctx context.Context, path string) (Location, error) {
+	host, within := splitAtContainer(path)
+	at, err := locateOnHost(host)
+	if err != nil || host == path {
+		return at, err
+	}
+	elements := strings.FieldsFunc(filepath.Clean("./"+within), func(r rune) bool { return r < 0x80 && os.IsPathSeparator(uint8(r)) })
+	for _, name := range elements {
+		if name == "." {
+			continue
+		}
+		if at.Name != "" {
+			if is, err := isContainer(ctx, at.Dir, at.Name); !is && err == nil {
+				return Location{}, &fs.PathError{Op: "open", Path: path, Err: fs.ErrNotExist}
+			}
+			if at, err = at.below(ctx); err != nil {
+				return Location{}, err
+			}
+		}
+		n, _, err := at.Dir.(*containedDir).child(name)
+		if err != nil {
+			return Location{}, &fs.PathError{Op: "open", Path: path, Err: fs.ErrNotExist}
+		}
+		if at.Name = name; n.Opener == nil {
+			if at, err = at.below(ctx); err != nil {
+				return Location{}, err
+			}
+		}
+	}
+	return at, nil
+}
+
+// below enters what a location names.
+func (at Location) below(ctx context.Context) (Location, error) {
+	dir, err := enter(ctx, at.Dir, at.Name)
+	return Location{Dir: dir, Path: filepath.Join(at.Path, at.Name)}, err
+}
+
+// enter enters a folder of a container, or a container.
+func enter(ctx context.Context, dir Dir, name string) (Dir, error) {
+	host, onHost := dir.(hostDir)
+	if !onHost {
+		return dir.Enter(ctx, name)
+	}
+	path := host.path(name)
+	outer, err := openOnHost(ctx, host, name)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	return &containedDir{outer: outer, in: outer.opened, node: outer.opened.Root, path: path, top: path}, nil
+}
+
+// isContainer looks at a file's bytes. The error is a refusal: why a file cannot
+// be read is for whoever opens it to say.
+func isContainer(ctx context.Context, dir Dir, name string) (bool, error) {
+	k := noContainer
+	file, err := dir.Open(ctx, name)
+	if err == nil {
+		defer func() { _ = file.Close() }() // only read
+		k, err = recogniseWhole(dataOf(file))
+		if refusal := (*container.Refusal)(nil); errors.As(err, &refusal) {
+			return false, err
+		}
+	}
+	return k != noContainer, nil
+}
+
+// splitAtContainer divides a path that goes on below a file of the host. Of any
+// other path it returns the whole.
+func splitAtContainer(path string) (host, within string) {
+	for end := len(path); end > 0; end-- {
+		if end < len(path) && !os.IsPathSeparator(path[end]) {
+			continue
+		}
+		if info, err := os.Stat(path[:end]); err == nil {
+			if info.Mode().IsRegular() {
+				return path[:end], path[end:]
+			}
+			break
+		}
+	}
+	return path, ""
+}
+
+// HostPath returns the file of the host that a path leads into, or else the path.
+func HostPath(path string) string {
+	host, _ := splitAtContainer(path)
+	return host
+}

@@ -1,0 +1,138 @@
+// Package ntfs lists the files of an NTFS volume, deleted ones too, from one pass
+// over its file table (MFT).
+//
+// The boot sector, file records, their fixups, attribute headers and names are read
+// with go-ntfs. The rest is by hand, because in v0.2.1 its streams give wrong bytes
+// after a hole in a compressed file, stop after some thousands of fragments and
+// serve any damaged size as zeros; its run lists take cluster 0 for a hole; its
+// LZNT1 is slow, and panics on a cut chunk; and it knows no clusters above 64 KiB.
+package ntfs
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"math/bits"
+
+	"www.velocidex.com/golang/go-ntfs/parser"
+
+	"cifoscope/internal/evidence/container"
+	"cifoscope/internal/evidence/ntfs/zone"
+)
+
+func init() { zone.Restore() }
+
+var profile = parser.NewNTFSProfile()
+
+const bootSize = 512
+
+type geometry struct {
+	clusterSize, recordSize int64
+	clusters                int64
+	mft, mirror             int64 // clusters
+}
+
+// Is reports whether a volume begins with an NTFS boot sector.
+func Is(head []byte) bool { return len(head) >= bootSize && string(head[3:11]) == "NTFS    " }
+
+// HasBackup reports whether a volume ends in an NTFS boot sector.
+func HasBackup(d container.Data) bool {
+	_, ok := backupGeometry(d)
+	return ok
+}
+
+func backupGeometry(d container.Data) (geometry, bool) {
+	for _, sector := range []int64{512, 4096} {
+		p, _ := container.Read(d, d.Size()-sector, bootSize) // what cannot be read is not recognised
+		if g, ok := readBoot(p); ok && g.clusters == (d.Size()-sector)/g.clusterSize {
+			return g, true
+		}
+	}
+	return geometry{}, false
+}
+
+func readBoot(p []byte) (g geometry, ok bool) {
+	if !Is(p) {
+		return g, false
+	}
+	r := bytes.NewReader(p)
+	boot := profile.NTFS_BOOT_SECTOR(r, 0)
+	sector := int64(boot.Sector_size())
+	g.clusterSize = boot.ClusterSize()
+	if n := p[profile.Off_NTFS_BOOT_SECTOR__cluster_size]; n > 128 {
+		g.clusterSize = sector << -n
+	}
+	g.recordSize = boot.RecordSize()
+	g.mft = parser.ParseInt64(r, profile.Off_NTFS_BOOT_SECTOR__mft_cluster)
+	g.mirror = parser.ParseInt64(r, profile.Off_NTFS_BOOT_SECTOR__mirror_mft_cluster)
+	power := func(n, low, high int64) bool { return low <= n && n <= high && bits.OnesCount64(uint64(n)) == 1 }
+	sectors := boot.VolumeSize()
+	if !power(sector, 256, 4096) || !power(g.clusterSize, 512, 2<<20) || !power(g.recordSize, 512, 4096) || sectors <= 0 || sectors > 1<<44 {
+		return g, false
+	}
+	g.clusters = sectors * sector / g.clusterSize
+	return g, true
+}
+
+type volume struct {
+	geometry
+	data   container.Data
+	mft    container.Data
+	files  []*file // by record number; nil where there is none
+	claims []claim // sorted by cluster
+}
+
+// Open reads the file table.
+func Open(ctx context.Context, d container.Data, b *container.Budget) (*container.Tree, error) {
+	tree := container.NewTree()
+	v := &volume{data: d}
+	first, err := v.start(&tree.Problems)
+	if err != nil {
+		return nil, err
+	}
+	if v.clusters*v.clusterSize > d.Size() {
+		tree.Problems.Add(container.Damaged, "the NTFS volume has %d bytes, but only %d are there", v.clusters*v.clusterSize, d.Size())
+	}
+	if err := v.scan(ctx, first, b, &tree.Problems); err != nil {
+		return nil, err
+	}
+	v.arrange(tree.Root)
+	return tree, nil
+}
+
+// start settles the geometry, and returns the file table's own record. Either
+// has a second copy.
+func (v *volume) start(problems *container.Problems) (*record, error) {
+	head, err := container.Read(v.data, 0, bootSize)
+	if err != nil {
+		return nil, err
+	}
+	primary, primaryOK := readBoot(head)
+	for _, isBackup := range []bool{false, true} {
+		g, ok := primary, primaryOK
+		if isBackup {
+			g, ok = backupGeometry(v.data)
+		}
+		for i, cluster := range []int64{g.mft, g.mirror} {
+			if !ok || cluster < 0 || cluster >= g.clusters {
+				continue
+			}
+			p, err := container.Read(v.data, cluster*g.clusterSize, int(g.recordSize))
+			if err != nil {
+				return nil, err
+			}
+			r, sound := readRecord(p)
+			if !sound || len(r.stream("")) == 0 || len(r.stream("")[0].runs) == 0 {
+				continue
+			}
+			if v.geometry = g; isBackup {
+				problems.Add(container.Damaged, "the NTFS boot sector is damaged; its backup is used")
+			}
+			if i > 0 {
+				problems.Add(container.Damaged, "the first record of the NTFS file table is damaged; its mirror is used")
+			}
+			return r, nil
+		}
+	}
+	return nil, errors.New("the NTFS volume's boot sector or the start of its file table is damaged, and so is the second copy; carve can still search it")
+}
