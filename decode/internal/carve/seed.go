@@ -1,0 +1,163 @@
+package carve
+
+import (
+	"bytes"
+
+	"cifoscope/decode/internal/cifo/index"
+	"cifoscope/decode/internal/cifo/index/record"
+	"cifoscope/decode/internal/cifo/keys"
+	"cifoscope/decode/internal/cursor"
+)
+
+// documented lists the layouts of MS-CIFO, in the order in which ties are broken.
+var documented = []record.Layout{
+	record.Layout{Scope: true}.Documented(),
+	record.Layout{Version: record.Version52, Click: true}.Documented(),
+	record.Layout{Version: record.Version53}.Documented(),
+	record.Layout{Version: record.Version54}.Documented(),
+	record.Layout{Version: record.Version52}.Documented(),
+}
+
+// A seed is a record from which an index can be followed.
+type seed struct {
+	pos    int64
+	first  bool // of its file
+	layout record.Layout
+	// fitted says that the layout was fitted to the records, and its biases are open.
+	fitted bool
+}
+
+func (s *seed) preceding() record.Preceding {
+	if s.first {
+		return record.Preceding{Readings: record.Readings{Widths: record.AnyWidth}}
+	}
+	return index.Unknown()
+}
+
+// seed searches a page, with the next one if that is signed, for the first record
+// that is worth following.
+func (s *scanner) seed(window []byte, first, search bool) (seed, bool) {
+	var f index.Follower
+	follower := func() index.Follower {
+		if f == (index.Follower{}) {
+			f = index.NewFollower(s.ctx, cursor.Source{ReaderAt: bytes.NewReader(window), Size: int64(len(window))})
+		}
+		return f
+	}
+	if first {
+		// A first record may be longer than the window, and is then tried in full.
+		if at, e := bestLayout(follower(), seed{first: true}); e.proves() || e.cut {
+			return at, true
+		}
+	}
+	if !search {
+		return seed{}, false
+	}
+	s.links.load(window)
+	linked := -1
+	for pos := range s.links.starts() {
+		if at, e := bestLayout(follower(), seed{pos: int64(pos)}); e.proves() {
+			return at, true
+		}
+		if linked < 0 && s.links.convincing(pos) {
+			linked = pos
+		}
+	}
+	if linked < 0 {
+		return seed{}, false
+	}
+	at := seed{first: true, fitted: true}
+	if linked > 0 || !first { // any Link may lead into the chain by chance
+		at = seed{pos: int64(s.links.chain(linked, 1).end), fitted: true}
+	}
+	kind := record.Layout{Version: record.Version53}
+	if s.links.scopeAt(int(at.pos)) {
+		kind = record.Layout{Scope: true}
+	}
+	at.layout = f.Fit(kind.Documented(), at.pos, at.preceding())
+	return at, weigh(f, &at).proves()
+}
+
+// An evidence is how the records from a seed fare.
+type evidence struct {
+	sound     int // records in a row that have documents, and end at their Links
+	undecoded int // those among them of which only the Link and the key are read
+	max       bool
+	bare      bool  // the max key is the first record of its file
+	cut       bool  // the record after them has no fault up to the end of its page
+	skips     bool  // and it is a long one, which agrees with its skips
+	end       int64 // how far they can be read
+}
+
+// proves reports whether the records are beyond chance. One record fits its Link
+// by chance about once in a million bits.
+func (e evidence) proves() bool {
+	const fewestKeys = 10
+	decoded := e.sound - e.undecoded
+	return decoded >= 3 || decoded == 2 && e.cut || decoded >= 1 && e.max || e.bare || e.skips || e.sound >= fewestKeys
+}
+
+// bestLayout returns a seed with the documented layout that reads farthest.
+func bestLayout(f index.Follower, at seed) (best seed, most evidence) {
+	for _, at.layout = range documented {
+		if at.layout.Click && !at.first {
+			continue
+		}
+		if e := weigh(f, &at); e.proves() && !most.proves() || e.proves() == most.proves() && e.end > most.end {
+			best, most = at, e
+		}
+	}
+	return best, most
+}
+
+// weigh reads the first records from a seed.
+func weigh(f index.Follower, at *seed) (e evidence) {
+	const mostRecords = 48
+	pos, prev := at.pos, at.preceding()
+	for range mostRecords {
+		o := f.Read(&at.layout, at.fitted, pos, &prev)
+		if o.KeyEnd == 0 && !o.Cut || o.KeyEnd != 0 && !fitsKind(o.Reader) {
+			break
+		}
+		if e.end = o.End; !o.Sound {
+			e.cut = o.Cut || o.End > (pos/pageBits+1)*pageBits
+			e.skips = e.cut && at.first && agreesWithSkips(o.Reader)
+			break
+		}
+		if o.Kind == keys.Max {
+			e.max, e.bare = true, at.first && pos == 0
+			break
+		}
+		if o.Undecoded {
+			e.undecoded++
+		}
+		if o.Undecoded || o.Count > 0 {
+			e.sound++
+		}
+		pos, prev = o.End, o.Next()
+	}
+	return e
+}
+
+// fitsKind reports whether a record's pid is one that its kind of index has. The
+// decoder cannot ask that of a key whose first byte is unknown.
+func fitsKind(r *record.Reader) bool {
+	switch {
+	case r.Kind == keys.Max:
+		return true
+	case r.Click:
+		return r.Key.Pid == keys.PidClickDistance && r.Kind != keys.Content
+	}
+	return !r.Scope || isScope(r.Key.Pid) || r.Kind == keys.EOF
+}
+
+// agreesWithSkips reports whether an unfinished record has passed several of its
+// skips or, where those follow the entries, points to a place that suits their number.
+func agreesWithSkips(r *record.Reader) bool {
+	const strides, shortestEntry, longestEntry = 4, 2, 64
+	if r.EntriesAt == 0 || r.LogC == 0 || r.Entries.N <= strides*r.Entries.Stride() {
+		return false
+	}
+	size, count := r.Tail.To-r.EntriesAt, int64(r.Count)
+	return r.UsedWidth || size >= shortestEntry*count && size <= longestEntry*count && (r.Link == 0 || r.Tail.To < r.Start+r.Link)
+}
