@@ -63,7 +63,7 @@ Exit codes: 0 no error found, 1 errors found, 2 could not run.`,
 	a.addOpenFlags(root)
 	a.addCaseFlag(root)
 	root.AddCommand(a.detectCommand(), a.checkCommand(), a.dumpCommand(), a.termsCommand(), a.docsCommand(),
-		a.diffCommand(), a.reportCommand(), a.explainCommand(), a.sampleCommand())
+		a.carveCommand(), a.diffCommand(), a.reportCommand(), a.explainCommand(), a.sampleCommand())
 	return root
 }
 

@@ -2,13 +2,11 @@ package carve
 
 import (
 	"context"
-	"fmt"
 	"io"
-	"slices"
 
 	"cifoscope/decode/internal/cifo/storage"
 	"cifoscope/decode/internal/cursor"
-	"cifoscope/internal/words"
+	"cifoscope/internal/evidence/container"
 )
 
 const (
@@ -16,39 +14,25 @@ const (
 	lookahead  = 3 * pageBytes // what is asked of the bytes from a sector on
 )
 
-// An Unreadable is a stretch that could not be read, and so was not searched.
-type Unreadable struct {
-	Offset, Length int64
-	Err            error // that of its first sector
-}
-
-func (u *Unreadable) Error() string {
-	return fmt.Sprintf("%s at 0x%X could not be read, and so not searched: %v", words.Count(u.Length, "byte"), u.Offset, u.Err)
-}
-
-func (u *Unreadable) Unwrap() error { return u.Err }
-
-func (u *Unreadable) end() int64 { return u.Offset + u.Length }
-
 // A block is the bytes that the scan is in. It reads each byte once, forwards.
 type block struct {
-	src        cursor.Source
+	src        container.Data
 	buf        []byte // with zeros for what is unreadable
 	start, end int64  // the sectors to scan; buf reaches further
 	tallies    [(blockBytes + lookahead) / sectorBytes]tally
 	tallied    [(blockBytes + lookahead) / sectorBytes]bool
-	unreadable []*Unreadable // not yet told
+	unreadable []container.Fault // not yet told
 }
 
-func newBlock(src cursor.Source) *block {
-	return &block{src: src, buf: make([]byte, 0, min(blockBytes+lookahead, src.Size))}
+func newBlock(src container.Data) *block {
+	return &block{src: src, buf: make([]byte, 0, min(blockBytes+lookahead, src.Size()))}
 }
 
 // load moves the block on to an offset.
 func (b *block) load(ctx context.Context, offset int64) error {
 	kept := copy(b.buf, b.from(offset))
-	b.buf = b.buf[:min(int64(cap(b.buf)), b.src.Size-offset)]
-	b.start, b.end = offset, min(offset+blockBytes, b.src.Size)
+	b.buf = b.buf[:min(int64(cap(b.buf)), b.src.Size()-offset)]
+	b.start, b.end = offset, min(offset+blockBytes, b.src.Size())
 	clear(b.tallied[:])
 	if n, _ := b.src.ReadAt(b.buf[kept:], offset+int64(kept)); kept+n == len(b.buf) {
 		return nil
@@ -63,32 +47,10 @@ func (b *block) load(ctx context.Context, offset int64) error {
 			return cursor.ErrShrunk
 		default:
 			clear(sector)
-			b.lose(where, int64(len(sector)), err)
+			b.unreadable = lose(b.unreadable, where, int64(len(sector)), err)
 		}
 	}
 	return nil
-}
-
-func (b *block) lose(offset, length int64, err error) {
-	if n := len(b.unreadable); n > 0 && b.unreadable[n-1].end() == offset {
-		b.unreadable[n-1].Length += length
-	} else {
-		b.unreadable = append(b.unreadable, &Unreadable{offset, length, err})
-	}
-}
-
-// takeUnreadable returns the first unreadable stretch that has ended by an offset, or nil.
-func (b *block) takeUnreadable(offset int64) *Unreadable {
-	if len(b.unreadable) == 0 || b.unreadable[0].end() > offset {
-		return nil
-	}
-	first := b.unreadable[0]
-	b.unreadable = b.unreadable[1:]
-	return first
-}
-
-func (b *block) readable(offset, length int64) bool {
-	return !slices.ContainsFunc(b.unreadable, func(u *Unreadable) bool { return u.Offset < offset+length && offset < u.end() })
 }
 
 // from returns the bytes from an offset on, as far as the block has them.

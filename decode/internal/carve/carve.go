@@ -18,6 +18,7 @@ import (
 	"cifoscope/decode/internal/cifo/storage"
 	"cifoscope/decode/internal/cursor"
 	"cifoscope/decode/internal/format"
+	"cifoscope/internal/evidence/container"
 )
 
 const (
@@ -47,13 +48,18 @@ type Find struct {
 	Unlinked int64
 	// Undecoded says that some records were followed by their Links and keys alone.
 	Undecoded bool
+	// Doubt says why the container does not vouch for its bytes, or is empty.
+	Doubt string
+	// Ext is what such a file's name ends in, if that tells its format.
+	Ext string
 }
 
 // Scan yields the finds in some bytes, in order and without overlap. It goes on
-// after an *Unreadable, of which no find holds a byte; any other error is the last.
-func Scan(ctx context.Context, src cursor.Source) iter.Seq2[Find, error] {
+// after a *Fault; any other error is the last.
+func Scan(ctx context.Context, data container.Data) iter.Seq2[Find, error] {
 	return func(yield func(Find, error) bool) {
-		s := &scanner{ctx: ctx, src: src, yield: yield, block: newBlock(src)}
+		s := &scanner{ctx: ctx, data: data, yield: yield, block: newBlock(data)}
+		s.src = cursor.Source{ReaderAt: present{ctx, data}, Size: data.Size()}
 		if err := s.scan(); err != nil && !errors.Is(err, errStopped) {
 			yield(Find{}, err)
 		}
@@ -65,7 +71,8 @@ var errStopped = errors.New("stopped")
 
 type scanner struct {
 	ctx   context.Context
-	src   cursor.Source
+	data  container.Data
+	src   cursor.Source // of data, what is present
 	yield func(Find, error) bool
 	block *block
 	links links
@@ -102,7 +109,7 @@ func (s *scanner) scan() error {
 		}
 	}
 	progress(s.src.Size, s.src.Size)
-	return s.ctx.Err()
+	return s.tellFaults()
 }
 
 // pass yields what is settled once the scan has come to an offset.
@@ -115,22 +122,13 @@ func (s *scanner) pass(offset int64) error {
 	return s.tellUnreadable(offset)
 }
 
-func (s *scanner) tellUnreadable(before int64) error {
-	for u := s.block.takeUnreadable(before); u != nil; u = s.block.takeUnreadable(before) {
-		if !s.yield(Find{}, u) {
-			return errStopped
-		}
-	}
-	return nil
-}
-
 // examine looks at a sector that starts with signatures, and returns where to go on.
 func (s *scanner) examine(offset int64) (next int64, err error) {
-	if storage.IsHeader(s.block.from(offset)) && s.block.readable(offset, storage.HeaderSize) {
+	if storage.IsHeader(s.block.from(offset)) && storage.IsHeader(s.src.Head(offset, storage.HeaderSize)) {
 		if err := s.flush(offset); err != nil {
 			return 0, err
 		}
-		return offset + sectorBytes, s.tell(Find{Offset: offset, Length: storage.HeaderSize, Format: storage.HeaderFormat, Part: Whole})
+		return offset + sectorBytes, s.tell(Find{Offset: offset, Length: storage.HeaderSize, Format: storage.HeaderFormat, Part: Whole, Ext: ".000"})
 	}
 	e, err := s.search(offset)
 	if e == nil || err != nil {
@@ -162,15 +160,24 @@ func (s *scanner) search(offset int64) (*extent, error) {
 	if *known == digest {
 		return nil, nil
 	}
-	seed, found := s.seed(window, first, tally.mayBeIndex())
-	if !found {
+	opens := first && s.mayOpen(window)
+	if opens {
+		if e, err := s.follow(offset, seed{first: true}); e != nil || err != nil {
+			return e, err
+		}
+	}
+	var at seed
+	found := false
+	if tally.mayBeIndex() {
+		at, found = s.seed(window, first)
+	}
+	if !found && !opens {
 		*known = digest
+	}
+	if !found || b.overlapsBetter(offset) {
 		return nil, nil
 	}
-	if !first && b.overlapsBetter(offset) {
-		return nil, nil
-	}
-	return s.follow(offset, seed)
+	return s.follow(offset, at)
 }
 
 // flush yields the pending find. The next one has records in the page at limit.
@@ -190,6 +197,13 @@ func (s *scanner) flush(limit int64) error {
 func (s *scanner) tell(f Find) error {
 	if err := s.tellUnreadable(f.Offset); err != nil {
 		return err
+	}
+	faults, err := s.data.Faults(s.ctx, f.Offset, f.Length)
+	if err != nil {
+		return err
+	}
+	if len(faults) > 0 {
+		f.Doubt = faults[0].Reason
 	}
 	if s.taken = f.Offset + f.Length; !s.yield(f, nil) {
 		return errStopped

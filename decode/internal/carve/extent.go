@@ -15,6 +15,7 @@ type extent struct {
 	start, end int64
 	reach      int64 // the last record reads on without a fault up to here
 	layout     record.Layout
+	first bool // they were followed from the first of the file
 	outcome
 }
 
@@ -24,22 +25,23 @@ func (s *scanner) settle(e *extent, limit int64) (Find, error) {
 	start, end := e.start, e.end
 	if end < e.reach {
 		for last := s.src.Head(end-pageBytes, 4); end+pageBytes <= min(e.reach, limit); end += pageBytes {
-			if !continues(s.src.Head(end, pageBytes), last) {
+			if t, same := tallyLike(s.src.Head(end, pageBytes), last); !same || t.isNoise() || e.undecoded && !t.mayBeIndex() {
 				break
 			}
 		}
 	}
 	page := s.src.Head(start, pageBytes)
-	first := len(page) == pageBytes && startsFile(page)
+	first := e.first || s.opensFile(start)
 	for ; !first && start-pageBytes >= s.taken && s.ctx.Err() == nil; start -= pageBytes {
 		before := s.src.Head(start-pageBytes, pageBytes)
-		if !continues(before, page) || padded(before) {
+		if t, same := tallyLike(before, page); !same || !t.mayBeIndex() || padded(before) {
 			break
 		}
-		first = startsFile(before)
+		first = s.opensFile(start - pageBytes)
 	}
 
-	f := Find{Offset: start, Length: end - start, Format: e.format(), Unlinked: e.start - start, Undecoded: e.undecoded}
+	f := Find{Offset: start, Length: end - start, Unlinked: e.start - start, Undecoded: e.undecoded}
+	f.Format, f.Ext = e.format()
 	switch {
 	case e.last && (e.sound || first && s.verifies(&f)):
 		f.Part, f.Unlinked = Whole, 0
@@ -55,23 +57,37 @@ func (s *scanner) settle(e *extent, limit int64) (Find, error) {
 	return f, s.ctx.Err()
 }
 
-// continues reports whether a page has the signature of another, and may be of an index.
-func continues(page, other []byte) bool {
-	if !signed(page) || len(other) < 4 || le.Uint32(page) != le.Uint32(other) {
+// opensFile reports whether a page starts an index whose first records are not
+// understood: with a BOF key, or with Links that lead on from a first key.
+func (s *scanner) opensFile(offset int64) bool {
+	const fewestHeads = 4
+	window := s.src.Head(offset, 2*pageBytes)
+	if !signed(window) || !startsFile(window) {
 		return false
 	}
-	t := tallyPage(page)
-	return t.mayBeIndex()
+	s.links.load(window)
+	h := stream(s.links.buf[:]).head(0)
+	return h.length == 1 && !s.links.scopeAt(0) || s.links.chain(0, fewestHeads).heads == fewestHeads
 }
 
-func (e *extent) format() *format.Format {
-	switch {
-	case e.layout.Scope:
-		return index.Scope
-	case e.layout.Click:
-		return index.ClickDistance
+// tallyLike returns the tally of a page, if it has the signature of another.
+func tallyLike(page, other []byte) (_ tally, same bool) {
+	if !signed(page) || len(other) < 4 || le.Uint32(page) != le.Uint32(other) {
+		return tally{}, false
 	}
-	return index.Content
+	return tallyPage(page), true
+}
+
+func (e *extent) format() (_ *format.Format, ext string) {
+	switch {
+	case e.layout.Scope && e.basic:
+		return index.Scope, ".bsi"
+	case e.layout.Scope:
+		return index.Scope, ".csi"
+	case e.layout.Click:
+		return index.ClickDistance, ".bin" // only its whole name tells it from a content index
+	}
+	return index.Content, ".ci"
 }
 
 // verifies reports whether a find passes the check of a lone index. It decides for

@@ -60,7 +60,7 @@ func (s *scanner) follow(offset int64, at seed) (*extent, error) {
 	if w.pages == 0 || f.Err() != nil {
 		return nil, f.Err()
 	}
-	e := &extent{start: offset, end: offset + w.pages*pageBytes, reach: offset + max(w.pages, w.reach/pageBits)*pageBytes, outcome: w.outcome, layout: w.layout}
+	e := &extent{start: offset, end: offset + w.pages*pageBytes, reach: offset + max(w.pages, w.reach/pageBits)*pageBytes, outcome: w.outcome, layout: w.layout, first: at.first}
 	e.sound = e.sound && at.first && !w.fitted
 	s.wasted += e.reach - e.end
 	return e, nil
@@ -71,6 +71,7 @@ type outcome struct {
 	sound     bool // no fault, as far as it has gone
 	last      bool // the max key
 	undecoded bool
+	basic     bool // a key of a basic scope
 }
 
 // A walk follows records for as long as they are those of one index. It passes a
@@ -92,6 +93,9 @@ type walk struct {
 	doubted []int64
 	words   int // records that were read with their positions
 	fits    int
+	// placed says that shift is known: the number that the first page has in its file.
+	placed bool
+	shift int64
 }
 
 const confirmingKeys = 8
@@ -100,7 +104,7 @@ func (w *walk) run() {
 	w.sound = true
 	pos, prev := w.pos, w.preceding()
 	if w.first {
-		w.pages = 1
+		w.pages, w.placed = 1, true
 	}
 	for pos < w.bits && w.Err() == nil {
 		o := w.Read(&w.layout, w.fitted, pos, &prev)
@@ -111,7 +115,7 @@ func (w *walk) run() {
 		case o.Cut:
 			w.reach = w.bits
 			return
-		case pos > w.pos && pos%pageBits == 0 && o.Prefix == 0 && o.Kind == keys.BOF: // another index
+		case o.Sound && w.isAnother(o):
 			return
 		case !o.Sound:
 			w.reach, w.sound = max(w.reach, o.End), false
@@ -128,8 +132,21 @@ func (w *walk) run() {
 	}
 }
 
+// isAnother reports whether a sound record is of another index: the first of one, or
+// from pages with other numbers.
+func (w *walk) isAnother(o index.Outcome) bool {
+	if o.Tail.At != 0 {
+		if w.placed && o.Shift != w.shift {
+			return true
+		}
+		w.placed, w.shift = true, o.Shift
+	}
+	return o.Start%pageBits == 0 && o.Unordered && o.Prefix == 0 && o.Key.Buf[0] == 0 && !o.Scope
+}
+
 func (w *walk) keep(o index.Outcome) {
 	start := o.Start
+	w.basic = w.basic || o.Key.Pid == keys.PidScope
 	if w.reach = o.End; o.Undecoded {
 		w.undecoded = true
 		if w.doubted = append(w.doubted, start); len(w.doubted) <= confirmingKeys {
@@ -163,17 +180,19 @@ func (w *walk) refit(pos int64, prev *record.Preceding) index.Outcome {
 }
 
 // resume returns where the records go on after one that has a fault in the page
-// where it starts, or zero.
+// where it starts, or zero. A sound record must have shown that page to be this index's.
 func (w *walk) resume(start int64, o index.Outcome) int64 {
-	page, link := start/pageBits, o.Link
+	page := start / pageBits
 	if page >= w.pages || o.End > (page+1)*pageBits {
 		return 0
 	}
 	proves := func(pos int64) bool {
 		return weigh(w.Follower, &seed{pos: pos, layout: w.layout, fitted: w.fitted}).proves()
 	}
-	if link != 0 && start+link < w.bits && !w.undecoded && proves(start+link) {
-		return start + link
+	for _, end := range []int64{start + o.Link, o.End} {
+		if end > start && end < w.bits && !w.undecoded && proves(end) {
+			return end
+		}
 	}
 	w.links.load(w.page(page))
 	for pos := range w.links.starts() {

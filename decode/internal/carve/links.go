@@ -108,7 +108,8 @@ func (s stream) rises(prev, h *head) bool {
 }
 
 // startsFile reports whether a page starts with a record that can be the first of
-// an index: a BOF key, a scope's key that keeps no byte, or the max key.
+// an index: the max key, or one of a token or a scope that keeps no byte. All
+// later tokens, and BOF keys, keep at least their leading zero.
 func startsFile(page []byte) bool {
 	if le.Uint32(page[4:])>>8&15 != 0 { // a prefix length
 		return false
@@ -122,8 +123,7 @@ func startsFile(page []byte) bool {
 	}
 	s.turn(page)
 	pid, _ := s.pid(&h)
-	isBOF := h.length == 1 && s.keyByte(&h, 0) == 0
-	return s.isMax(&h) || (isBOF || isScope(uint32(pid))) && s.plausible(&h)
+	return s.isMax(&h) || (s.keyByte(&h, 0) == 0 || isScope(uint32(pid))) && s.plausible(&h)
 }
 
 func isScope(pid uint32) bool { return pid == keys.PidScope || pid == keys.PidCompoundScope }
@@ -203,12 +203,11 @@ func (l *links) chain(pos, most int) chain {
 	return c
 }
 
-// convincing reports whether the Links from a position on are an index's, whatever
+// convincing reports whether the Links are an index's, whatever
 // lies between them. They must be many, go on to the end of the page, and be of
 // many sizes, which those of an array with a counter in it are not.
-func (l *links) convincing(pos int) bool {
+func (c chain) convincing() bool {
 	const fewestHeads, fewestSizes = 12, 6
-	c := l.chain(pos, pageBits)
 	return c.heads >= fewestHeads && c.end >= pageBits-8*longestHead && bits.OnesCount32(c.sizes) >= fewestSizes
 }
 

@@ -34,44 +34,47 @@ func (s *seed) preceding() record.Preceding {
 	return index.Unknown()
 }
 
-// seed searches a page, with the next one if that is signed, for the first record
-// that is worth following.
-func (s *scanner) seed(window []byte, first, search bool) (seed, bool) {
+func (s *scanner) follower(window []byte) index.Follower {
+	return index.NewFollower(s.ctx, cursor.Source{ReaderAt: bytes.NewReader(window), Size: int64(len(window))})
+}
+
+// mayOpen reports whether a page, with the next one if that is signed, starts with
+// sound records, or with one that is too long to tell.
+func (s *scanner) mayOpen(window []byte) bool {
+	_, e := bestLayout(s.follower(window), seed{first: true})
+	return e.proves() || e.cut
+}
+
+// seed searches such a page for the first record that is worth following.
+func (s *scanner) seed(window []byte, first bool) (seed, bool) {
 	var f index.Follower
-	follower := func() index.Follower {
-		if f == (index.Follower{}) {
-			f = index.NewFollower(s.ctx, cursor.Source{ReaderAt: bytes.NewReader(window), Size: int64(len(window))})
-		}
-		return f
-	}
-	if first {
-		// A first record may be longer than the window, and is then tried in full.
-		if at, e := bestLayout(follower(), seed{first: true}); e.proves() || e.cut {
-			return at, true
-		}
-	}
-	if !search {
-		return seed{}, false
-	}
 	s.links.load(window)
-	linked := -1
+	linked, most := -1, 0
 	for pos := range s.links.starts() {
-		if at, e := bestLayout(follower(), seed{pos: int64(pos)}); e.proves() {
+		if f == (index.Follower{}) {
+			f = s.follower(window)
+		}
+		if at, e := bestLayout(f, seed{pos: int64(pos)}); e.proves() {
 			return at, true
 		}
-		if linked < 0 && s.links.convincing(pos) {
-			linked = pos
+		if c := s.links.chain(pos, pageBits); c.convincing() && c.heads > most && (!first || linked != 0) {
+			linked, most = pos, c.heads
 		}
 	}
 	if linked < 0 {
 		return seed{}, false
 	}
-	at := seed{first: true, fitted: true}
-	if linked > 0 || !first { // any Link may lead into the chain by chance
-		at = seed{pos: int64(s.links.chain(linked, 1).end), fitted: true}
+	return s.fit(f, linked, first && linked == 0)
+}
+
+// fit returns a seed for a chain of Links whose records have no documented layout.
+func (s *scanner) fit(f index.Follower, pos int, first bool) (seed, bool) {
+	const byChance = 2 // Links that may lead into the chain, and be no records
+	if !first {
+		pos = s.links.chain(pos, byChance).end
 	}
-	kind := record.Layout{Version: record.Version53}
-	if s.links.scopeAt(int(at.pos)) {
+	at, kind := seed{pos: int64(pos), first: first, fitted: true}, record.Layout{Version: record.Version53}
+	if s.links.scopeAt(pos) {
 		kind = record.Layout{Scope: true}
 	}
 	at.layout = f.Fit(kind.Documented(), at.pos, at.preceding())

@@ -27,6 +27,9 @@ type Outcome struct {
 	Cut   bool // it had no fault when the pages ended
 	// End is where a sound record ends, or else how far it could be read.
 	End int64
+	// Shift is how many pages of the file come before the first one here, if the
+	// record's pointer to its skips tells. It is sound only by that reckoning.
+	Shift int64
 }
 
 // Unknown stands before a record of whose predecessor nothing is known.
@@ -46,6 +49,12 @@ func (f Follower) Read(l *record.Layout, anyBias bool, pos int64, prev *record.P
 		return Outcome{Reader: &w.Reader, Sound: a.clean(), Cut: a.cut && a.Faults == 0, End: a.end}
 	}
 	o := read(prev)
+	if !o.Sound && !o.Cut && w.Tail.At != 0 {
+		if shifted, ok := f.readShifted(pos, prev); ok {
+			return shifted
+		}
+		return read(prev)
+	}
 	if o.Sound || prev.Widths.Decided() || l.Skips != record.InlineSkips || w.LogC == 0 || w.EntriesAt == 0 {
 		return o
 	}
@@ -59,6 +68,32 @@ func (f Follower) Read(l *record.Layout, anyBias bool, pos int64, prev *record.P
 	}
 	at.Widths = best
 	return read(&at)
+}
+
+// readShifted accepts a record whose only fault is that SkipsPage counts from an
+// earlier page than the first one here.
+func (f Follower) readShifted(pos int64, prev *record.Preceding) (Outcome, bool) {
+	const longestCount = 48 // bits of DocIDSkipCount, past which the pointer may lead
+	w, at := f.fitter.w, *prev
+	for _, wide := range []bool{false, true} {
+		if !prev.Decided.Has(record.AmbiguousOccSkip) { // only a record without a fault would decide it
+			at.Decide(record.AmbiguousOccSkip, wide)
+		}
+		w.debt = 0
+		a := w.read(pos, &at, tolerant)
+		off := int64(a.Worst.Stored - a.Worst.Expected)
+		if (a.whole || a.cut) && a.Faults == 1 && a.Worst.Rule == record.PointerRule && a.Worst.Span.Start == w.Tail.At &&
+			off >= bitstream.PageBits && off%bitstream.PageBits < longestCount {
+			if !w.Used.Has(record.AmbiguousOccSkip) {
+				w.Readings = prev.Readings
+			}
+			return Outcome{Reader: &w.Reader, Sound: a.whole, Cut: a.cut, End: a.end, Shift: off / bitstream.PageBits}, true
+		}
+		if at == *prev {
+			break
+		}
+	}
+	return Outcome{}, false
 }
 
 // Fit returns the dialect that the records from a position on call for, as far as

@@ -1,0 +1,163 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+
+	"github.com/spf13/cobra"
+
+	"cifoscope/decode"
+	"cifoscope/internal/evidence"
+	"cifoscope/internal/words"
+)
+
+type carvedRow struct {
+	Offset    int64  `json:"offset"`
+	Length    int64  `json:"length"`
+	Format    string `json:"format"`
+	Whole     bool   `json:"whole"`
+	Part      string `json:"part,omitempty"`
+	Unlinked  int64  `json:"unlinked,omitempty"`
+	Undecoded bool   `json:"undecoded,omitempty"`
+	Doubt     string `json:"doubt,omitempty"`
+	Output    string `json:"output,omitempty"`
+}
+
+func (a *app) carveCommand() *cobra.Command {
+	var dir string
+	cmd := &cobra.Command{
+		Use:   "carve BLOB",
+		Short: "Find indexes in bytes that have no file system",
+		Long: `Find content indexes, scope indexes and storage headers at any multiple of 512
+bytes in unallocated space, a memory dump, a page file or a disk image. In an
+E01, split or gzipped image, offsets are those of the media.
+
+An index is whole if its records run soundly from the first bit to the max key.
+Anything less is a fragment, and opens as a lone index does. With -o, each find
+is written to a file that is named by its offset. Nothing is overwritten.`,
+		Example: `  cifoscope carve pagefile.sys
+  cifoscope carve disk.E01 -o carved
+  blkls disk.raw | cifoscope carve --json -`,
+		Args: takes(1, 1, "one file"),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			if dir == "-" || dir == "" && cmd.Flags().Changed("output") {
+				return usagef("-o takes a folder to write into")
+			}
+			return a.carve(cmd.Context(), args[0], dir)
+		},
+	}
+	cmd.Flags().StringVarP(&dir, "output", "o", "", "write the finds into the folder `DIR`")
+	_ = cmd.MarkFlagDirname("output") // the flag exists
+	a.addJSONFlag(cmd)
+	return cmd
+}
+
+func (a *app) carve(ctx context.Context, arg, dir string) error {
+	path, _, err := a.locate(ctx, arg)
+	if err != nil {
+		return err
+	}
+	ctx, done := a.working(ctx, "carving "+path)
+	defer done()
+	blob, err := decode.OpenBlob(ctx, path)
+	if err != nil {
+		return err
+	}
+	defer release(blob)
+	if dir != "" {
+		if dir, err = makeOutputFolder(dir, path); err != nil {
+			return err
+		}
+	}
+	if blob.Decoded() {
+		a.notice("%s: offsets are those of the media in the image, which has %s", path, words.Count(blob.Size(), "byte"))
+	}
+
+	finds, whole := 0, 0
+	for c, err := range blob.Carve(ctx) {
+		if _, ok := errors.AsType[*decode.BlobFault](err); ok {
+			a.found()
+			a.notice("%s: %s", path, err)
+			continue
+		} else if err != nil {
+			return fmt.Errorf("%s: %w", path, err)
+		}
+		row := carvedRow{c.Offset, c.Length, c.Format, c.Whole, c.Part, c.Unlinked, c.Undecoded, c.Doubt, ""}
+		if dir != "" {
+			if row.Output, err = writeCarved(quietly(ctx), blob, c, dir); err != nil {
+				a.failed(ctx, err)
+			}
+		}
+		a.printCarved(row, finds == 0)
+		if finds++; c.Whole {
+			whole++
+		}
+	}
+	if !a.json {
+		a.out.line("%s in %s: %s whole, %s", words.Count(finds, "find"), words.Size(blob.Size()), words.Number(whole), words.Count(finds-whole, "fragment"))
+	}
+	return nil
+}
+
+// makeOutputFolder makes a folder, unless that or a file in it would lie among
+// the evidence. It returns a path to it that names can be joined to.
+func makeOutputFolder(dir, input string) (string, error) {
+	resolved, err := evidence.Resolve(dir)
+	if err != nil {
+		return "", fmt.Errorf("cannot write into %s: %w", dir, err)
+	}
+	if cleaned, _ := evidence.Resolve(filepath.Clean(dir)); cleaned != resolved { // as with link/..
+		dir = resolved
+	}
+	if err := evidence.Allowed(filepath.Join(dir, "*"), input); err != nil {
+		return "", err
+	}
+	return dir, os.MkdirAll(resolved, 0o777) //nolint:gosec // the umask decides
+}
+
+// writeCarved writes a find into a new file, and returns its path.
+func writeCarved(ctx context.Context, blob *decode.Blob, c decode.Carved, dir string) (string, error) {
+	path := filepath.Join(dir, c.Name)
+	file, err := os.OpenFile(path, os.O_CREATE|os.O_EXCL|os.O_WRONLY, 0o666) //nolint:gosec // the umask decides
+	if errors.Is(err, fs.ErrExist) {
+		return "", fmt.Errorf("will not overwrite %s; choose another folder", path)
+	} else if err != nil {
+		return "", err
+	}
+	if err := errors.Join(copyAll(ctx, file, blob.Bytes(c), c.Length), file.Close()); err != nil {
+		return "", errors.Join(err, os.Remove(path)) // a part must not pass for the find
+	}
+	return path, nil
+}
+
+func (a *app) printCarved(row carvedRow, first bool) {
+	defer a.out.flush()
+	if a.json {
+		a.out.row(row)
+		return
+	}
+	if first {
+		a.out.line("%s", a.console.bold(fmt.Sprintf("%14s %12s  %-14s  %s", "offset", "length", "format", "state")))
+	}
+	state := "whole"
+	if !row.Whole {
+		state = "fragment (" + row.Part + ")"
+	}
+	if row.Unlinked > 0 {
+		state += "; no Link ties its first " + words.Size(row.Unlinked) + " to the rest"
+	}
+	if row.Undecoded {
+		state += "; postings not decoded"
+	}
+	if row.Doubt != "" {
+		state += "; in doubt: " + row.Doubt
+	}
+	if row.Output != "" {
+		state += "; written to " + row.Output
+	}
+	a.out.line("%14d %12d  %-14s  %s", row.Offset, row.Length, row.Format, a.plain(state))
+}
