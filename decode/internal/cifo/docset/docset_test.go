@@ -132,7 +132,10 @@ func TestEveryRuleFires(t *testing.T) {
 		{"docset.count-exceeded", bitmap.With(wid, set(0x10, 200)), wid, 0x10, "270 documents"},
 		{"docset.count-exceeded", indexed.With(wid, set(0x10, 200)), wsb, 0, "270 documents"},
 		{"docset.outdated-estimate", list.With(wid, set(0x0C, 34)), wid, 0x0C, "has 30"},
-		{"docset.outdated-estimate", indexed.With(wsb, set(0, make([]uint32, 1024)...)), wsb, 0, "has 80"},
+		{"docset.count-mismatch", list.With(wid, set(0x0C, 60)), wid, 0x0C, "far from the 60"},
+		{"docset.overwritten", indexed.With(wsb, set(0, make([]uint32, 1024)...)), wsb, 0, "seem zeroed"},
+		{"docset.head-missing", list.With(wid, func(b []byte) []byte { return slices.Concat(b, make([]byte, fileStep))[512:fileStep] }), wid, 0, "300 rising ids"},
+		{"docset.h1-range", indexed.With(wid, set(0x24, 4<<16)), wid, dataStart, "to page 4"},
 		{"docset.h1-order", indexed.With(wid, set(dataStart, 2<<16)), wid, dataStart + 4, "entry 2 follows entry 2"},
 		{"docset.h1-unmarked", indexed.With(wid, set(dataStart, 1<<16, 2)), wsb, 0, "30 documents"},
 		{"docset.fill-not-zero", indexed.With(wsb, set(40_000, 7)), wsb, 40_000, "0x7"},
@@ -163,7 +166,7 @@ func TestADamagedSchemeIsInferred(t *testing.T) {
 		files := write(scheme, spaced(300, 600)).With(wid, set(0, 0x41))
 		p := decode(t, files, wid).Decoder.Parameters()[0]
 		s := mustOpen(t, files.Input(wid))
-		if doubt, _ := s.Doubt(t.Context()); !p.Inferred || p.Value != schemeNames[uint64(scheme)] || s.State(640) != Fresh || doubt == "" {
+		if doubt := s.Caveat(t.Context()); !p.Inferred || p.Value != schemeNames[uint64(scheme)] || s.State(640) != Fresh || doubt == "" {
 			t.Errorf("scheme %d: %+v, doubt %q", scheme, p, doubt)
 		}
 	}

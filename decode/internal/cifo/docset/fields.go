@@ -67,16 +67,21 @@ var (
 		Meaning: "The ids whose newest text is in this component, gathered from the list or the bitmap."})
 	outdatedAside = tallies.Field(annotate.Field{Name: "Outdated documents",
 		Meaning: "The ids that have been replaced or deleted since. Their words stay in the index until the next merge. A list marks them. A bitmap has a zero for an outdated id and for one it never held, so it names them only if the header shows that no id between the least and the greatest is left out."})
+	lostField = headers.Field(annotate.Field{Name: "Lost header", Role: annotate.Lost,
+		Meaning: "Bytes that stand where the header should. The scheme and the range of ids are inferred from the body, where that shows them."})
 	slackField = headers.Field(annotate.Field{Name: "Slack", Role: annotate.Slack,
 		Meaning: "What follows the data. The file grows in steps of 64 KiB."})
 
+	headMissing = headers.Rule(annotate.Rule{ID: "docset.head-missing", Severity: annotate.Error, Section: anySet,
+		Meaning: "The file starts with no header that fits its body, and is short of a multiple of 64 KiB by no more than a header. Its body is looked for that much earlier.",
+		Message: "the first {stored} bytes of the header seem to be missing: {detail}"})
 	badScheme = headers.Rule(annotate.Rule{ID: "docset.scheme", Severity: annotate.Error, Section: anySet,
 		Meaning: "The scheme is 1, 2 or 3. With another number the data is read only if the rest of the file fits one of them.",
 		Message: "scheme {stored} is none of 1 (list), 2 (indexed bitmap) and 3 (bitmap)"})
 	badReserved = headers.Rule(annotate.Rule{ID: "docset.reserved-not-zero", Severity: annotate.Error, Section: bitmapSet,
 		Meaning: "In the two bitmap schemes Reserved2 must be zero.",
 		Message: "Reserved2 is {stored:x}, expected 0"})
-	badBounds = headers.Rule(annotate.Rule{ID: "docset.bounds", Severity: annotate.Warning, Section: anySet,
+	badBounds = headers.Rule(annotate.Rule{ID: "docset.bounds", Severity: annotate.Error, Section: anySet,
 		Meaning: "The range from the least id to the greatest has room for all the documents that the header counts.",
 		Message: "{stored} documents are counted, but the range of ids holds only {expected}"})
 	badHintCount = headers.Rule(annotate.Rule{ID: "docset.hint-count", Severity: annotate.Error, Section: listSet,
@@ -133,6 +138,10 @@ var (
 		Meaning: "The entries of H1 rise, and none comes twice.",
 		Message: "H1 entry {stored} follows entry {expected}"})
 
+	shortH1 = h1s.Rule(annotate.Rule{ID: "docset.h1-range", Severity: annotate.Error, Section: indexedSet,
+		Meaning: "H1 has entries for the pages of the header's least and greatest id. If not, it is not known which ids the pages stand for.",
+		Message: "H1 does not reach from page {stored} to page {expected}, as the header's range of ids does"})
+
 	pageField = pages.Field(annotate.Field{Name: "Page of Masks", Section: indexedSet, Role: annotate.Record,
 		Meaning: "The bits of 65,536 consecutive ids. The entry of H1 with the same number, in the .wid file, says which."})
 	fillField = pages.Field(annotate.Field{Name: "Reserved1", Section: indexedSet, Role: annotate.Slack,
@@ -146,15 +155,21 @@ var (
 )
 
 var (
-	outOfRange = tallies.Rule(annotate.Rule{ID: "docset.id-out-of-range", Severity: annotate.Warning, Section: anySet, Once: true,
+	outOfRange = tallies.Rule(annotate.Rule{ID: "docset.id-out-of-range", Severity: annotate.Error, Section: anySet, Once: true,
 		Meaning: "No document joins a set after it is written, so every id lies between the header's least and greatest.",
 		Message: "document {stored} lies outside the header's range of ids, which ends at {expected} on that side"})
 	tooMany = tallies.Rule(annotate.Rule{ID: "docset.count-exceeded", Severity: annotate.Error, Section: anySet,
 		Meaning: "A bitmap cannot have more fresh documents than the set has documents.",
 		Message: "{stored} documents are marked fresh, but the set counts only {expected}"})
 	badEstimate = tallies.Rule(annotate.Rule{ID: "docset.outdated-estimate", Severity: annotate.Warning, Section: anySet,
-		Meaning: "The header's number of outdated documents is an estimate that should be right to a tenth. A poor one only slows merges, but in a bitmap it may also mean that set bits were wiped, which makes fresh documents look deleted.",
+		Meaning: "The header's number of outdated documents is an estimate that should be right to a tenth. A poor one only slows merges, but it may also mean that marks are damaged, so those of which there are too many prove nothing.",
 		Message: "the set estimates {stored} outdated documents, but has {expected}"})
+	farEstimate = tallies.Rule(annotate.Rule{ID: "docset.count-mismatch", Severity: annotate.Error, Section: anySet,
+		Meaning: "The marks are more than a quarter, and more than three documents, away from the header's number of outdated documents. One of the two is damaged, or they come from different times.",
+		Message: "the set has {expected} outdated documents, far from the {stored} that its header estimates"})
+	overwritten = tallies.Rule(annotate.Rule{ID: "docset.overwritten", Severity: annotate.Error, Section: anySet,
+		Meaning: "A bitmap has fewer or more set bits than its header calls for, and one stretch differs from the rest by about that number. The documents of that stretch have no known state.",
+		Message: "{detail}: {stored} documents are marked fresh, where the header calls for {expected}"})
 )
 
 func showFlag(n *annotate.Node) string {

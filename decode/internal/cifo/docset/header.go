@@ -56,6 +56,8 @@ func (h *Header) Pending() bool { return h.Flag.Value&topBit != 0 }
 // room returns the number of ids from the least to the greatest.
 func (h *Header) room() int64 { return max(int64(h.Max.Value)-int64(h.Min.Value)+1, 0) }
 
+func (h *Header) inRange(id int64) bool { return id >= int64(h.Min.Value) && id <= int64(h.Max.Value) }
+
 // dense reports whether the set was written with every id of its range.
 func (h *Header) dense() bool { return h.Count.Value > 0 && int64(h.Count.Value) == h.room() }
 

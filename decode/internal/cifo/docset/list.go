@@ -1,7 +1,6 @@
 package docset
 
 import (
-	"encoding/binary"
 	"math/bits"
 	"strconv"
 
@@ -28,9 +27,9 @@ func (s *Set) hintArray(c *cursor.Cursor) {
 }
 
 type listState struct {
-	index, outdated int64
-	previous        uint32
-	disordered      bool
+	index      int64
+	previous   uint32
+	disordered bool
 }
 
 // list decodes the array of ids, as runs of one state.
@@ -50,7 +49,7 @@ func (s *Set) list(c *cursor.Cursor) {
 			}
 			c.Close()
 			if state.index == int64(s.Count.Value) && !state.disordered {
-				s.checkEstimate(c, s.Outdated.Span, state.outdated)
+				s.flagCounts(c)
 			}
 			return true
 		},
@@ -68,17 +67,12 @@ func (s *Set) listed(c *cursor.Cursor, state *listState, hints []byte) {
 		}
 		c.Report(found)
 		state.disordered = true
-	} else if !state.disordered && (id < s.Min.Value || id > s.Max.Value) && (c.Left() == 0 || peek32(c)&^topBit > id) {
+	} else if !state.disordered && !s.inRange(int64(id)) && (c.Left() == 0 || peek32(c)&^topBit > id) {
 		s.flagRange(c, int64(id))
 	}
-	if stored&topBit != 0 {
-		state.outdated++
-		if len(hints) >= 4 && !state.disordered {
-			page := min(state.index/int64(s.hintSize), int64(len(hints)/4-1))
-			if binary.LittleEndian.Uint32(hints[4*page:])&topBit == 0 {
-				c.FlagAt(unmarkedHint, annotate.Bytes(hintsStart+4*page, 4), uint64(id), uint64(page))
-			}
-		}
+	if stored&topBit != 0 && !state.disordered && !s.hinted(hints, state.index) {
+		page := s.hintOf(hints, state.index)
+		c.FlagAt(unmarkedHint, annotate.Bytes(hintsStart+4*page, 4), uint64(id), uint64(page))
 	}
 	state.index, state.previous = state.index+1, id
 }
@@ -90,18 +84,6 @@ func (h *Header) flagRange(c *cursor.Cursor, id int64) {
 		bound = h.Min.Value
 	}
 	c.Flag(outOfRange, uint64(id), uint64(bound))
-}
-
-// wellEstimated reports whether the header's estimate is right to a tenth.
-func (h *Header) wellEstimated(outdated int64) bool {
-	off := int64(h.Outdated.Value) - outdated
-	return 10*max(off, -off) <= outdated
-}
-
-func (h *Header) checkEstimate(c *cursor.Cursor, at annotate.Span, outdated int64) {
-	if !h.wellEstimated(outdated) {
-		c.FlagAt(badEstimate, at, uint64(h.Outdated.Value), uint64(outdated))
-	}
 }
 
 // zeroed names the cause if the DWORD that was read last starts 16 bytes of zeros.

@@ -1,11 +1,14 @@
 package docset
 
 import (
+	"context"
 	"encoding/binary"
 	"slices"
 	"sort"
 	"sync"
 	"sync/atomic"
+
+	"cifoscope/annotate"
 )
 
 const (
@@ -68,9 +71,68 @@ func ShareMemory(sets []*Set) {
 	}
 }
 
-// State returns what the set says about an id, in any order of ids. It keeps
-// what it reads, up to a limit.
+// State returns what the set proves about an id: Unknown if any damage that can be
+// seen may have touched its mark. It reads the whole set when first asked, and
+// then keeps what it needs, up to a limit. Ids may come in any order.
 func (s *Set) State(id uint32) State {
+	state, _ := s.Explain(id)
+	return state
+}
+
+// Explain returns State and, if that is Unknown, the reason, such as "it is cut short".
+func (s *Set) Explain(id uint32) (State, string) {
+	v := s.surveyed(context.Background())
+	stored := s.stored(id)
+	if v.troubled && (stored != NotFresh || s.inRange(int64(id)) || v.noAbsent != "") {
+		if stored == Unknown && v.noFresh != "" {
+			return Unknown, v.noFresh
+		}
+		if why := v.against(id, stored); why != "" {
+			return Unknown, why
+		}
+	}
+	if stored == Unknown {
+		return Unknown, cutShort
+	}
+	return stored, ""
+}
+
+// Locate returns the bits of the file DataFile that hold an id's mark: one bit of a
+// bitmap, or an entry of a list. It is false if there are none.
+func (s *Set) Locate(id uint32) (annotate.Span, bool) {
+	if s.Scheme.Value == List {
+		var buf [4 * fenceIDs]byte
+		for _, f := range s.fencesOf(int64(id), int64(id)+1) {
+			data, err := s.listPage(int64(f.page), &buf)
+			for i := 0; err == nil && i < len(data); i += 4 {
+				if listed, _ := listEntry(data[i:]); listed == id {
+					return annotate.Bytes(s.start+4*int64(f.page)*fenceIDs+int64(i), 4), true
+				}
+			}
+		}
+		return annotate.Span{}, false
+	}
+	base, offset, end, found := s.place(int64(id))
+	offset += (int64(id) - base) / 8
+	if !found || int64(id) < base || int64(id) >= end || offset >= s.bitsEnd() {
+		return annotate.Span{}, false
+	}
+	return annotate.Span{Start: offset<<3 + 7 - int64(id&7), Len: 1}, true
+}
+
+// place returns the ids from one up to another that have their bits from an offset
+// on: those of a plain bitmap, or of the page that holds an id.
+func (s *Set) place(id int64) (base, offset, end int64, found bool) {
+	if s.Scheme.Value != Indexed {
+		return s.base(), s.start, s.base() + 32*int64(s.dwords), s.bits != nil
+	}
+	page, found := slices.BinarySearch(s.h1, uint16(id>>16))
+	base = id &^ (blockIDs - 1)
+	return base, int64(page) * pageBytes, base + blockIDs, found && s.bits != nil
+}
+
+// stored returns the state that the bytes give, sound or not.
+func (s *Set) stored(id uint32) State {
 	slot := s.cache.slot(id)
 	if b := slot.Load(); b != nil {
 		return s.stateIn(b, id)
@@ -102,29 +164,14 @@ func (s *Set) load(b *block, from, to int64) *block {
 	if s.Scheme.Value == List {
 		return s.loadList(b, from, to)
 	}
-	if s.bits == nil {
-		return unknownBlock
-	}
 	first := from &^ (blockIDs - 1)
-	base, offset, end := s.base(), int64(dataStart), s.base()+32*int64(s.dwords)
-	if s.Scheme.Value == Indexed {
-		page, found := slices.BinarySearch(s.h1, uint16(from>>16))
-		if !s.h1Rises {
-			page = slices.Index(s.h1, uint16(from>>16))
-			if found = page >= 0; !found {
-				return unknownBlock
-			}
-		}
-		if !found {
-			return notFreshBlock
-		}
-		base, offset, end = first, int64(page)*pageBytes, first+blockIDs
+	base, offset, end, found := s.place(from)
+	if !found {
+		return notFreshBlock
 	}
 	b.rest, b.known = NotFresh, 1<<32
 	if there := base + 8*max(s.bitsEnd()-offset, 0); there < end {
 		b.known, end = there, there
-	} else if s.Scheme.Value == Bitmap && int64(s.dwords) < s.masksNeeded() {
-		b.known = end
 	}
 	if from, to = max(from&^7, base), min((to+7)&^7, end); from < to {
 		if read(s.bits, b.fresh[(from-first)/8:(to-first)/8], offset+(from-base)/8) != nil {
@@ -135,22 +182,17 @@ func (s *Set) load(b *block, from, to int64) *block {
 }
 
 func (s *Set) loadList(b *block, from, to int64) *block {
-	f := s.fences()
 	empty := absentBlock
-	if f.damaged || s.present() < int64(s.dwords) {
-		empty = unknownBlock
-	}
 	var buf [4 * fenceIDs]byte
 	found := empty
-	next := sort.Search(len(f.list), func(i int) bool { return int64(f.list[i].first) > from })
-	for i := max(next-1, 0); i < len(f.list) && (i == 0 || int64(f.list[i].first) < to); i++ {
-		data, err := s.listPage(int64(f.list[i].page), &buf)
+	for _, f := range s.fencesOf(from, to) {
+		data, err := s.listPage(int64(f.page), &buf)
 		if err != nil {
 			empty = unknownBlock
 		}
 		for ; err == nil && len(data) > 0; data = data[4:] {
 			id, state := listEntry(data)
-			if int64(id) < from || int64(id) >= to {
+			if int64(id) < from || int64(id) >= to || !s.inRange(int64(id)) {
 				continue
 			}
 			if found = b; state == Fresh {
@@ -167,50 +209,17 @@ func (s *Set) loadList(b *block, from, to int64) *block {
 	return b
 }
 
-// fences says where in a list the ids lie. Unlike a binary search of the file
-// or its hints, it finds the ids on both sides of an overwritten stretch.
-type fences struct {
-	list    []fence // of the pages that are mostly in order
-	damaged bool
-}
-
-type fence struct{ first, page uint32 }
-
-func (s *Set) findFences() (f fences) {
-	var buf [4 * fenceIDs]byte
-	previous := int64(-1)
-	for page := int64(0); page*fenceIDs < s.present(); page++ {
-		data, err := s.listPage(page, &buf)
-		if err != nil {
-			return fences{f.list, true}
-		}
-		falls := 0
-		for i := 0; i < len(data); i += 4 {
-			id, _ := listEntry(data[i:])
-			if int64(id) <= previous {
-				f.damaged = true
-				if id != 0 {
-					falls++
-				}
-			}
-			previous = int64(id)
-		}
-		// The lesser of two ids, so that one which is too great hides no later page.
-		first, _ := listEntry(data)
-		if len(data) > 4 {
-			second, _ := listEntry(data[4:])
-			first = min(first, second)
-		}
-		if falls <= 2+len(data)/32 && (len(f.list) == 0 || first > f.list[len(f.list)-1].first) {
-			f.list = append(f.list, fence{first, uint32(page)})
-		}
-	}
-	return f
+// fencesOf returns the pages of a list that may hold the ids from one up to another.
+func (s *Set) fencesOf(from, to int64) []fence {
+	list := s.surveyed(context.Background()).fences
+	first := max(sort.Search(len(list), func(i int) bool { return int64(list[i].first) > from })-1, 0)
+	end := sort.Search(len(list), func(i int) bool { return int64(list[i].first) >= to })
+	return list[first:min(max(end, first+1), len(list))]
 }
 
 func (s *Set) listPage(page int64, buf *[4 * fenceIDs]byte) ([]byte, error) {
 	data := buf[:4*min(fenceIDs, s.present()-page*fenceIDs)]
-	return data, read(s.wid, data, dataStart+4*page*fenceIDs)
+	return data, read(s.wid, data, s.start+4*page*fenceIDs)
 }
 
 func listEntry(data []byte) (uint32, State) {

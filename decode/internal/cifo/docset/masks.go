@@ -20,28 +20,27 @@ type masks struct {
 	base   int64   // the id of its lowest bit
 }
 
-// decode reads masks up to the cursor's end. If they are the whole bitmap, it
-// checks their number against the header.
-func (m masks) decode(c *cursor.Cursor, whole bool) {
-	cursor.ListToEnd(c, &cursor.Sequence[int64]{
+// decode reads masks up to the cursor's end, and there calls done, if that is set.
+func (m masks) decode(c *cursor.Cursor, done func(*cursor.Cursor)) {
+	cursor.ListToEnd(c, &cursor.Sequence[struct{}]{
 		Noun: "masks",
-		Name: func(c *cursor.Cursor, _ int64) string { return "id " + strconv.FormatInt(m.id(c), 10) },
-		Step: func(c *cursor.Cursor, fresh *int64) bool {
+		Name: func(c *cursor.Cursor, _ struct{}) string { return "id " + strconv.FormatInt(m.id(c), 10) },
+		Step: func(c *cursor.Cursor, _ *struct{}) bool {
 			if c.Left() == 0 {
 				return false
 			}
-			if *fresh += m.step(c); whole && c.Left() == 0 {
-				m.header.checkFresh(c, m.header.Count.Span, m.header.Outdated.Span, *fresh)
+			if m.step(c); done != nil && c.Left() == 0 {
+				done(c)
 			}
 			return true
 		},
-	}, new(int64))
+	}, new(struct{}))
 }
 
 func (m masks) id(c *cursor.Cursor) int64 { return m.base + c.Pos() - m.origin }
 
-// step reads one mask, or a run of full or empty ones, and counts the set bits.
-func (m masks) step(c *cursor.Cursor) int64 {
+// step reads one mask, or a run of full or empty ones.
+func (m masks) step(c *cursor.Cursor) {
 	first, mask, n := m.id(c), peek32(c), int64(1)
 	if mask == 0 || mask == math.MaxUint32 {
 		for limit := min(c.Left()/32, longestMasks); n < limit && c.Look(c.Pos()+32*n, 32) == uint64(mask); {
@@ -62,7 +61,6 @@ func (m masks) step(c *cursor.Cursor) int64 {
 			h.flagRange(c, greatest)
 		}
 	}
-	return n * int64(bits.OnesCount32(mask))
 }
 
 func (m masks) describe(first int64, mask uint32, n int64) string {
@@ -91,19 +89,10 @@ func (m masks) describe(first int64, mask uint32, n int64) string {
 
 // unset returns the state of an id whose bit is zero.
 func (h *Header) unset(id int64) State {
-	if h.dense() && id >= int64(h.Min.Value) && id <= int64(h.Max.Value) {
+	if h.dense() && h.inRange(id) {
 		return Outdated
 	}
 	return NotFresh
-}
-
-// checkFresh holds the number of set bits against the header's two counts.
-func (h *Header) checkFresh(c *cursor.Cursor, count, estimate annotate.Span, fresh int64) {
-	if fresh > int64(h.Count.Value) {
-		c.FlagAt(tooMany, count, uint64(fresh), uint64(h.Count.Value))
-	} else {
-		h.checkEstimate(c, estimate, int64(h.Count.Value)-fresh)
-	}
 }
 
 // countBits returns the number of set bits in some whole bytes.

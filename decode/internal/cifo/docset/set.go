@@ -10,6 +10,7 @@ import (
 	"math"
 	"slices"
 	"sync"
+	"sync/atomic"
 
 	"cifoscope/annotate"
 	"cifoscope/decode/internal/cursor"
@@ -31,15 +32,21 @@ const (
 // A Set is an opened document set. It is safe for concurrent use.
 type Set struct {
 	Header
+	// Recovered says that the header is lost. Its scheme and range are then inferred
+	// from the body, and Bdate, Flag and the estimate are not known.
+	Recovered bool
+
 	inferred string // the evidence for a scheme that is not the stored one
+	start    int64  // of the body
 	wid      *format.Input
 	bits     *format.Input // the file that holds the masks; nil if there is none
 	h1       []uint16      // without their marks
 	h1Rises  bool          // H1 is whole and in order
 	h1Marked bool          // some entry says that its page has outdated documents
 
-	fences func() fences
-	cache  *cache
+	surveying sync.Mutex
+	survey    atomic.Pointer[survey]
+	cache     *cache
 }
 
 // An Entry is one document of a set.
@@ -50,7 +57,7 @@ type Entry struct {
 }
 
 // Open reads the header of a .wid file, and finds its .wsb file if it needs
-// one. A set that is damaged further on still opens: ids may then be Unknown.
+// one. A damaged set still opens, if it has a header or a body: ids may then be Unknown.
 func Open(wid *format.Input) (*Set, error) {
 	s, err := newSet(wid)
 	switch {
@@ -58,7 +65,7 @@ func Open(wid *format.Input) (*Set, error) {
 		return nil, err
 	case wid.Size < fieldBytes:
 		return nil, errors.New("its header is cut short")
-	case !s.known():
+	case !s.known() && !s.Recovered:
 		return nil, fmt.Errorf("its scheme, %d, is unknown", s.Scheme.Value)
 	}
 	return s, nil
@@ -66,13 +73,16 @@ func Open(wid *format.Input) (*Set, error) {
 
 func newSet(wid *format.Input) (*Set, error) {
 	h, err := readHeader(wid.Source, 0)
-	s := &Set{Header: h, wid: wid}
+	s := &Set{Header: h, wid: wid, start: dataStart}
 	for scheme := uint32(List); err == nil && !s.known() && scheme <= Bitmap; scheme++ {
 		if h, err = readHeader(wid.Source, scheme); h.fits(wid.Source) != "" {
 			s.Header, s.inferred = h, h.fits(wid.Source)
 		}
 	}
-	s.fences = sync.OnceValue(s.findFences)
+	// What a file starts with that has lost its first bytes may look like a scheme.
+	if start := startOfShortened(wid.Size); err == nil && wid.Size > start && (!s.known() || start < dataStart && s.Count.Value > 0 && s.fits(wid.Source) == "") {
+		err = s.recoverBody()
+	}
 	ShareMemory([]*Set{s})
 	switch {
 	case err != nil:
@@ -93,7 +103,7 @@ func readHeader(src cursor.Source, scheme uint32) (Header, error) {
 
 func (s *Set) readH1() error {
 	data := make([]byte, min(4*s.present(), 2*maxH1))
-	if err := read(s.wid, data, dataStart); err != nil {
+	if err := read(s.wid, data, s.start); err != nil {
 		return err
 	}
 	for i := 0; i < len(data); i += 2 {
@@ -120,7 +130,7 @@ func read(in *format.Input, p []byte, offset int64) error {
 }
 
 // present returns how many DWORDs of its data the .wid file has.
-func (s *Set) present() int64 { return min(int64(s.dwords), max(s.wid.Size-dataStart, 0)/4) }
+func (s *Set) present() int64 { return min(int64(s.dwords), max(s.wid.Size-s.start, 0)/4) }
 
 // DataFile returns the name of the file that holds the ids: the .wsb file of an
 // indexed bitmap, or else the .wid file. It is empty if that file is missing.
@@ -136,7 +146,8 @@ func (s *Set) DataFile() string {
 
 // All yields, in the order of the file, the documents that the set names: all
 // of a list; of a bitmap the fresh ones, and the outdated ones only if they can
-// be told from absent ids. An error ends it.
+// be told from absent ids. The states are as stored, even where [Set.State] has
+// doubts. An error ends it.
 func (s *Set) All(ctx context.Context) iter.Seq2[Entry, error] {
 	return func(yield func(Entry, error) bool) {
 		if err := s.each(ctx, math.MaxInt64, func(e Entry) bool { return yield(e, nil) }); err != nil {
@@ -168,7 +179,7 @@ func (s *Set) allListed(ctx context.Context, bytes int64, yield func(Entry) bool
 		}
 		for i := 0; i < len(data); i += 4 {
 			id, state := listEntry(data[i:])
-			if !yield(Entry{id, state, annotate.Bytes(dataStart+4*page*fenceIDs+int64(i), 4)}) {
+			if !yield(Entry{id, state, annotate.Bytes(s.start+4*page*fenceIDs+int64(i), 4)}) {
 				return nil
 			}
 		}
@@ -206,11 +217,11 @@ func (s *Set) allBits(ctx context.Context, bytes int64, yield func(Entry) bool) 
 func (s *Set) stretches() iter.Seq2[int64, int64] {
 	return func(yield func(base, offset int64) bool) {
 		for i := int64(0); s.bits != nil; i++ {
-			base, offset := s.base()+i*blockIDs, dataStart+i*pageBytes
+			base, offset := s.base()+i*blockIDs, s.start+i*pageBytes
 			if s.Scheme.Value == Indexed && i < int64(len(s.h1)) {
 				base, offset = int64(s.h1[i])*blockIDs, i*pageBytes
 			}
-			if offset >= s.bitsEnd() || !yield(base, offset) {
+			if offset >= s.bitsEnd() || base > math.MaxUint32 || !yield(base, offset) {
 				return
 			}
 		}
@@ -222,62 +233,10 @@ func (s *Set) bitsEnd() int64 {
 	if s.Scheme.Value == Indexed {
 		return min(int64(len(s.h1))*pageBytes, s.bits.Size)
 	}
-	return dataStart + 4*s.present()
+	return s.start + 4*s.present()
 }
 
 // whole reports whether the files have all the data that the header calls for.
 func (s *Set) whole() bool {
 	return s.present() == int64(s.dwords) && (s.Scheme.Value != Indexed || s.bits != nil && s.bitsEnd() == int64(len(s.h1))*pageBytes)
-}
-
-// Counts returns the numbers of fresh and outdated documents, or -1 for both
-// if part of the set is missing. It reads the whole set.
-func (s *Set) Counts(ctx context.Context) (fresh, outdated int64, err error) {
-	if !s.whole() {
-		return -1, -1, nil
-	}
-	if fresh, err = s.countFresh(ctx); err != nil {
-		return -1, -1, err
-	}
-	return fresh, max(int64(s.Count.Value)-fresh, 0), nil
-}
-
-func (s *Set) countFresh(ctx context.Context) (fresh int64, err error) {
-	if s.Scheme.Value == List {
-		err = s.allListed(ctx, math.MaxInt64, func(e Entry) bool {
-			if e.State == Fresh {
-				fresh++
-			}
-			return true
-		})
-		return fresh, err
-	}
-	start := int64(0)
-	if s.Scheme.Value == Bitmap {
-		start = dataStart
-	}
-	return countBits(ctx, s.bits.Source, annotate.Bytes(start, s.bitsEnd()-start))
-}
-
-// Doubt says why the states of the set may be wrong or unknown, or returns
-// nothing. It reads the whole set.
-func (s *Set) Doubt(ctx context.Context) (string, error) {
-	fresh, outdated, err := s.Counts(ctx)
-	switch {
-	case err != nil:
-		return "", err
-	case s.DataFile() == "":
-		return "its .wsb file is missing or cannot be read", nil
-	case fresh < 0:
-		return "it is cut short", nil
-	case s.inferred != "":
-		return "its scheme is damaged, and inferred from the rest of the file", nil
-	case s.Scheme.Value == List && s.fences().damaged, s.Scheme.Value == Indexed && !s.h1Rises:
-		return "its ids are out of order", nil
-	case fresh > int64(s.Count.Value) || !s.wellEstimated(outdated):
-		return fmt.Sprintf("it marks %d of %d documents fresh, but its header estimates that %d are outdated", fresh, s.Count.Value, s.Outdated.Value), nil
-	case s.Scheme.Value == Indexed && outdated > 0 && !s.h1Marked:
-		return fmt.Sprintf("it marks %d of %d documents fresh, but H1 says that none is outdated", fresh, s.Count.Value), nil
-	}
-	return "", nil
 }

@@ -5,6 +5,7 @@
 package docset
 
 import (
+	"bytes"
 	"context"
 	"fmt"
 
@@ -60,18 +61,19 @@ func (s *Set) parameters() []format.Parameter {
 
 func (s *Set) decode(c *cursor.Cursor) {
 	c.Open(headerField)
-	numbers(c, s.Scheme.Value)
-	if s.known() && c.OK() {
+	if s.Recovered {
+		s.lostHeader(c)
+	} else if numbers(c, s.Scheme.Value); s.known() && c.OK() {
 		s.headerRest(c)
 	}
 	c.Close()
 	c.Describe(s.describe)
-	if !s.known() || !c.OK() || c.Offset() < dataStart {
+	if !s.known() || !c.OK() || c.Offset() < s.start {
 		s.checkLength(c)
 		return
 	}
 	s.overview(c)
-	if data := annotate.Bytes(dataStart, 4*s.present()); data.Len > 0 {
+	if data := annotate.Bytes(s.start, 4*s.present()); data.Len > 0 {
 		s.data(c, data)
 		c.MoveTo(data.End())
 	}
@@ -80,7 +82,26 @@ func (s *Set) decode(c *cursor.Cursor) {
 	}
 }
 
+// lostHeader passes what stands in the place of the header.
+func (s *Set) lostHeader(c *cursor.Cursor) {
+	stored, _ := dword(c.Source(), 0)
+	found := annotate.Finding{Rule: badScheme, Span: annotate.Bytes(0, min(s.wid.Size, 4)), Stored: uint64(stored), Detail: "the header is overwritten"}
+	if s.start < dataStart {
+		found.Rule, found.Stored, found.Detail = headMissing, uint64(dataStart-s.start), "what is left of it is not read"
+	} else if bytes.Count(c.Source().Head(0, 16), []byte{0}) == 16 {
+		found.Detail = "the header is zeroed"
+	}
+	if s.known() {
+		found.Detail += "; the body is recovered: " + s.inferred
+	}
+	c.Report(found)
+	c.Slack(lostField, s.start<<3)
+}
+
 func (s *Set) describe() string {
+	if s.Recovered {
+		return "lost"
+	}
 	if !s.known() || s.wid.Size < fieldBytes {
 		return ""
 	}
@@ -102,7 +123,7 @@ func (s *Set) headerRest(c *cursor.Cursor) {
 }
 
 func (s *Set) checkLength(c *cursor.Cursor) {
-	need := int64(dataStart)
+	need := s.start
 	if s.known() {
 		need += 4 * int64(s.dwords)
 	}
@@ -119,11 +140,14 @@ func (s *Set) data(c *cursor.Cursor, data annotate.Span) {
 		c.Describe(func() string { return words.Count(s.present(), "document") })
 	case Bitmap:
 		m := masks{header: &s.Header, origin: data.Start, base: s.base()}
-		c.Branch(bitmapField, data, func(c *cursor.Cursor) { m.decode(c, s.present() == int64(s.dwords)) })
+		c.Branch(bitmapField, data, func(c *cursor.Cursor) { m.decode(c, s.flagCounts) })
 		c.Describe(func() string { return "ids " + span(s.base(), data.Len) })
 	case Indexed:
 		c.Branch(h1Field, data, s.h1Array)
 		c.Describe(func() string { return words.Count(len(s.h1), "page") + " of masks" })
+		if s.h1Rises && !s.h1Covers() {
+			c.FlagAt(shortH1, data, uint64(s.Min.Value>>16), uint64(s.Max.Value>>16))
+		}
 	}
 }
 
@@ -164,6 +188,9 @@ func (s *Set) rangesOf(ctx context.Context, state State) string {
 	if s.Scheme.Value == Indexed && s.bits == nil {
 		return "unknown without the .wsb file"
 	}
+	if state == Outdated && s.Scheme.Value != List && s.Recovered {
+		return "unknown: a bitmap does not tell them from absent ids"
+	}
 	if state == Outdated && s.Scheme.Value != List && !s.dense() {
 		return fmt.Sprintf("about %s; a bitmap does not tell them from absent ids", words.Number(s.Outdated.Value))
 	}
@@ -180,6 +207,8 @@ func (s *Set) rangesOf(ctx context.Context, state State) string {
 		return true
 	})
 	switch {
+	case err == nil && s.whole() && s.surveyed(ctx).troubled:
+		return fmt.Sprintf("%s as marked, but in doubt: %s", words.Number(n), s.surveyed(ctx).anyDoubt())
 	case err != nil || !s.whole():
 		ids.more = true
 		return "at least " + words.Number(n) + " · " + ids.String()

@@ -47,9 +47,9 @@ func openBitmap(_ context.Context, in *format.Input) (*format.Decoder, error) {
 	ids := format.Parameter{Name: "ids", Value: "page n from n × 65536", Inferred: true,
 		Source: "assumed: no .wid file in the indexed scheme lies beside it"}
 	if wid, err := in.Folder.Open(in.Stem() + ".wid"); err == nil {
-		if s, err := newSet(wid); err == nil && s.Scheme.Value == Indexed && s.h1Rises {
+		if s, err := newSet(wid); err == nil && s.Scheme.Value == Indexed && s.h1Rises && s.h1Covers() {
 			b.set, s.bits = s, in
-			ids = format.Parameter{Name: "ids", Value: words.Count(len(s.h1), "page"), Source: "from H1 in " + wid.Name}
+			ids = format.Parameter{Name: "ids", Value: words.Count(len(s.h1), "page"), Source: "from H1 in " + wid.Name, Inferred: s.Recovered}
 		} else if err == nil && s.Scheme.Value == Indexed {
 			ids.Source = "assumed: H1 in " + wid.Name + " is damaged"
 		}
@@ -89,9 +89,9 @@ func (b bitmapFile) page(c *cursor.Cursor, i int64) {
 		m.header, m.base = &b.set.Header, int64(b.set.h1[i])*blockIDs
 	}
 	c.Branch(pageField, at, func(c *cursor.Cursor) {
-		m.decode(c, false)
+		m.decode(c, nil)
 		if b.set != nil && i == b.pages()-1 && at.Len == pageBytes<<3 {
-			b.checkCount(c)
+			b.set.flagCounts(c)
 		}
 	})
 	c.Describe(func() string {
@@ -109,16 +109,6 @@ func (b bitmapFile) checkLength(c *cursor.Cursor) {
 	case b.size%fileStep != 0:
 		c.FlagCut("its size should be a multiple of 64 KiB")
 	}
-}
-
-// checkCount holds the set bits of all pages against the .wid file.
-func (b bitmapFile) checkCount(c *cursor.Cursor) {
-	all, s := annotate.Bytes(0, b.pages()*pageBytes), b.set
-	fresh := freshIn(c, all)
-	if outdated := int64(s.Count.Value) - fresh; outdated > 0 && !s.h1Marked && s.wellEstimated(outdated) {
-		c.FlagAt(unmarkedH1, all, uint64(outdated), 0)
-	}
-	s.checkFresh(c, all, all, fresh)
 }
 
 func freshIn(c *cursor.Cursor, at annotate.Span) int64 {

@@ -1,0 +1,121 @@
+package docset
+
+import (
+	"cmp"
+	"context"
+	"encoding/binary"
+	"fmt"
+	"math"
+)
+
+// A fence says where in a list the ids from one on lie. Unlike a binary search of
+// the file or its hints, fences find the ids on both sides of an overwritten stretch.
+type fence struct{ first, page uint32 }
+
+// A listSurvey follows the entries that can be ids of the set.
+type listSurvey struct {
+	*survey
+	before, last int64 // the two latest ids
+	fell         bool  // from the one to the other
+	disorder     string
+
+	inPage, falls int
+	least         int64 // of the page's first two, so that one which is too great hides no later page
+}
+
+func (s *Set) surveyList(ctx context.Context, v *survey) {
+	l := listSurvey{survey: v, before: -1, last: -1}
+	var buf [4 * fenceIDs]byte
+	var outdated int64
+	var unhinted []int64
+	hints := s.wid.Head(hintsStart, 4*int(s.hintPages))
+	for page := int64(0); page*fenceIDs < s.present(); page++ {
+		data, err := s.listPage(page, &buf)
+		if v.err = cmp.Or(err, ctx.Err()); v.err != nil {
+			return
+		}
+		l.inPage, l.falls, l.least = 0, 0, math.MaxInt64
+		for i := 0; i < len(data); i += 4 {
+			id, state := listEntry(data[i:])
+			index := page*fenceIDs + int64(i/4)
+			if !s.inRange(int64(id)) || id == 0 && index > 0 {
+				l.damaged(s.start + 4*index)
+				continue
+			}
+			if l.follow(int64(id), s.start+4*index); state == Outdated {
+				if outdated++; !s.hinted(hints, index) && len(unhinted) < mostDoubts {
+					unhinted = append(unhinted, int64(id))
+				}
+			}
+		}
+		if n := len(v.fences); l.inPage > 0 && l.falls <= 2+l.inPage/8 && (n == 0 || uint32(l.least) > v.fences[n-1].first) {
+			v.fences = append(v.fences, fence{uint32(l.least), uint32(page)})
+		}
+	}
+	whole := s.whole() && l.disorder == ""
+	switch {
+	case l.disorder != "":
+		v.noAbsent = l.disorder
+	case !whole:
+		v.doubt(l.last+1, math.MaxUint32, cutShort)
+	case s.Count.Value > 0 && l.last < int64(s.Max.Value) && s.goesOn(l.last):
+		v.doubt(l.last+1, int64(s.Max.Value), "its list goes on past the header's count")
+	case s.Count.Value == 0 && s.goesOn(0):
+		v.noAbsent = "its header counts no document, but a list follows"
+	}
+	if whole {
+		v.fresh, v.outdated = int64(s.Count.Value)-outdated, outdated
+	}
+	switch {
+	case s.Recovered && s.Count.Value < surelyList:
+		v.doubtAll("its header is lost, and its body is too short to show its scheme")
+	case s.Recovered || s.excess(outdated) == 0:
+	case !s.wellEstimated(outdated) && (whole || s.excess(outdated) > 0):
+		if s.doubtSurplus(v, outdated); whole {
+			v.findings = append(v.findings, s.estimateFinding(s.Outdated.Span, outdated))
+		}
+	case whole:
+		for _, id := range unhinted {
+			v.doubt(id, id, "a document is marked outdated where the hint says that none is")
+		}
+	}
+}
+
+// goesOn reports whether the DWORD after the list could be its next id.
+func (s *Set) goesOn(last int64) bool {
+	next, _ := dword(s.wid.Source, s.start+4*int64(s.dwords))
+	return int64(next&^topBit) > last && s.inRange(int64(next&^topBit))
+}
+
+// hinted reports whether the hints allow an entry to be outdated.
+func (s *Set) hinted(hints []byte, index int64) bool {
+	return len(hints) < 4 || binary.LittleEndian.Uint32(hints[4*s.hintOf(hints, index):])&topBit != 0
+}
+
+func (s *Set) hintOf(hints []byte, index int64) int64 {
+	return min(index/int64(s.hintSize), int64(len(hints)/4-1))
+}
+
+func (l *listSurvey) damaged(offset int64) {
+	if l.disorder == "" {
+		l.disorder = fmt.Sprintf("its list is damaged at byte 0x%X", offset)
+	}
+}
+
+// follow takes the next id. Where the ids fall, those on both sides are in doubt;
+// and all between them, unless the order is restored without one of the two.
+func (l *listSurvey) follow(id, offset int64) {
+	if l.inPage++; l.inPage <= 2 {
+		l.least = min(l.least, id)
+	}
+	if l.fell && id <= l.before {
+		l.doubt(l.last, l.before, l.disorder)
+	}
+	if l.fell = false; id <= l.last {
+		l.damaged(offset)
+		l.doubt(id, id, l.disorder)
+		l.doubt(l.last, l.last, l.disorder)
+		l.fell, l.falls = id <= l.before, l.falls+1
+	}
+	l.before, l.last = l.last, id
+}
