@@ -23,8 +23,10 @@ type Catalog struct {
 	Title      string
 	Components []Component
 	Merges     []string // a sentence for each merge that is under way
-	Files      []Entry  // by name; with those that should be there and are not
-	Folders    []string // the names of the subfolders
+	// Notes says in sentences how the files have arrived: renamed, or with companions.
+	Notes   []string
+	Files   []Entry  // by name; with those that should be there and are not
+	Folders []string // the names of the subfolders
 
 	options Options
 	folder  *format.Folder // hold it to open files
@@ -47,7 +49,7 @@ type Component struct {
 
 // An Entry is one file of a folder.
 type Entry struct {
-	Name      string
+	Name      string // as it is on disk
 	Size      int64
 	Format    string // the id; empty if the file is missing or cannot be read
 	Title     string // the format's title
@@ -79,7 +81,7 @@ func newCatalog(ctx context.Context, folder *format.Folder, o Options) (*Catalog
 	defer folder.Hold()()
 	model := catalog.Of(folder)
 	entries := model.TakeStock().Entries(ctx)
-	return &Catalog{Path: folder.Path, Kind: model.Kind(), Title: model.Title(), Merges: model.Merges(), Folders: slices.Clone(folders),
+	return &Catalog{Path: folder.Path, Kind: model.Kind(), Title: model.Title(), Merges: model.Merges(), Notes: model.Notes(ctx), Folders: slices.Clone(folders),
 		Files: each(entries, newEntry), Components: each(model.Overview(ctx, entries), func(m catalog.Overview) Component { return Component(m) }),
 		options: o, folder: folder}, ctx.Err()
 }
@@ -96,7 +98,7 @@ func (c *Catalog) OpenFiles(ctx context.Context, keep func(Entry) bool) iter.Seq
 			if e.Missing || ctx.Err() != nil || !keep(e) {
 				continue
 			}
-			f, err := newFile(file.Open(evidence.Protect(ctx, c.Path), c.folder, e.Name, file.Options(c.options)))
+			f, err := newFile(file.Open(evidence.Protect(ctx, c.Path), c.folder, c.folder.NameOf(e.Name), file.Options(c.options)))
 			more := yield(f, err)
 			if err == nil {
 				_ = f.Close() // only read

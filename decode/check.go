@@ -2,7 +2,10 @@ package decode
 
 import (
 	"context"
+	"errors"
 	"iter"
+	"maps"
+	"slices"
 
 	"cifoscope/annotate"
 	"cifoscope/decode/internal/catalog"
@@ -12,6 +15,10 @@ import (
 	"cifoscope/decode/internal/verdict"
 	"cifoscope/internal/evidence"
 )
+
+// ErrLink says that a link to a folder was passed over in a tree: it may lead out of
+// the evidence, or in a loop. It is followed if it is the path that is given.
+var ErrLink = evidence.ErrLink
 
 // A Report is what a check of a folder, or of one file alone, has found.
 type Report struct {
@@ -30,13 +37,17 @@ type Report struct {
 
 // Check verifies a file, or a folder and all folders below it. It yields a
 // report for the file, or for each folder that holds files. An error says that
-// a path could not be checked at all; the other paths still follow. Links to
-// folders are not followed, since they may form a loop.
+// a path could not be checked at all; the other paths still follow. A link to
+// a folder is not followed; see CheckOptions.Skipped.
 func Check(ctx context.Context, path string, open Options, o CheckOptions) iter.Seq2[Report, error] {
 	return func(yield func(Report, error) bool) {
 		ctx := evidence.Protect(ctx, path)
 		for at, err := range evidence.Walk(ctx, path) {
-			if err != nil && !yield(Report{Path: at.Path}, err) || err == nil && !checkAt(ctx, at, path, open, o, yield) {
+			switch isLink := errors.Is(err, ErrLink); {
+			case isLink && o.Skipped != nil:
+				o.Skipped(at.Path, err)
+			case isLink:
+			case err != nil && !yield(Report{Path: at.Path}, err), err == nil && !checkAt(ctx, at, path, open, o, yield):
 				return
 			}
 		}
@@ -55,13 +66,17 @@ func checkAt(ctx context.Context, at evidence.Location, path string, open Option
 		}
 		return yield(c.Check(ctx, o))
 	}
-	result := file.Checked(ctx, folder, at.Name, file.Options(open), func(f *file.File) file.Result {
+	result := file.Checked(ctx, folder, folder.NameOf(at.Name), file.Options(open), func(f *file.File) file.Result {
 		f.Path = path
 		return f.Check(ctx, file.CheckOptions(o))
 	})
 	report := Report{Path: path, Files: []Result{newResult(result)}}
-	report.Verdict, report.Severity = verdict.Of([]file.Result{result}, nil, o.Quick)
-	return yield(report, nil)
+	report.Verdict, report.Severity = verdict.Of(ctx, []file.Result{result}, nil, o.Quick)
+	more, failures := yield(report, nil), folder.Failures()
+	for _, neighbour := range slices.Sorted(maps.Keys(failures)) {
+		more = more && (result.Format == nil || yield(Report{Path: neighbour}, failures[neighbour]))
+	}
+	return more
 }
 
 // Check verifies every file of the folder and, if it is a catalog, the rules
@@ -75,7 +90,7 @@ func (c *Catalog) Check(ctx context.Context, o CheckOptions) (Report, error) {
 	checked.Files = each(stock.Entries(ctx), newEntry)
 	report := Report{Path: c.Path, Catalog: &checked, Files: each(results, newResult)}
 	if ctx.Err() == nil {
-		report.Verdict, report.Severity = verdict.Of(results, stock, o.Quick)
+		report.Verdict, report.Severity = verdict.Of(ctx, results, stock, o.Quick)
 	}
 	return report, ctx.Err()
 }
@@ -88,7 +103,7 @@ type Folder struct {
 }
 
 // Folders yields a folder and those below it, in the order of Check, and opens
-// no file. An error says that one could not be listed; the others still follow.
+// no file. An error says that one could not be listed, or is a link; the others still follow.
 func Folders(ctx context.Context, path string) iter.Seq2[Folder, error] {
 	return func(yield func(Folder, error) bool) {
 		ctx := evidence.Protect(ctx, path)

@@ -109,6 +109,10 @@ func (f *File) Record(ctx context.Context, n int64) (annotate.Span, error) {
 // for any other file.
 func (f *File) Ignored() string { return f.file.Ignored() }
 
+// Unreadable returns the errors of the neighbours that could not be read so far.
+// The file is decoded as if they were absent.
+func (f *File) Unreadable() []error { return format.Errors(f.file.Unreadable()) }
+
 // Modified returns the file's modification time when it was opened, if it has one.
 func (f *File) Modified() time.Time { return f.file.Modified() }
 

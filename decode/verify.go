@@ -18,6 +18,8 @@ type CheckOptions struct {
 	// Found, if set, hears each finding as it is made, from one goroutine at a
 	// time. The result holds them all again.
 	Found func(annotate.Finding)
+	// Skipped, if set, hears each link to a folder that Check does not follow.
+	Skipped func(path string, why error)
 }
 
 // A Result is what a check of one file has found.
@@ -38,6 +40,8 @@ type Result struct {
 	// Undecoded says that the file's records are in a layout that is not known, so
 	// that finding no error does not show it to be sound.
 	Undecoded bool
+	// Companion says that the file only accompanies another, as a hash does.
+	Companion bool
 	// Survival is set after a full check of an index that is not ignored.
 	Survival *Survival
 	// Err says why the check could not finish. That is not damage; the findings
@@ -78,7 +82,7 @@ func (f *File) Check(ctx context.Context, o CheckOptions) Result {
 
 func newResult(r file.Result) Result {
 	result := Result{Path: r.Path, Missing: r.Missing, Parameters: each(r.Parameters, newParameter), Findings: r.Findings,
-		Errors: r.Errors, Warnings: r.Warnings, Omitted: r.Omitted, Ignored: r.Ignored, Undecoded: r.Undecoded, Err: r.Err}
+		Errors: r.Errors, Warnings: r.Warnings, Omitted: r.Omitted, Ignored: r.Ignored, Undecoded: r.Undecoded, Companion: r.Companion, Err: r.Err}
 	if r.Format != nil {
 		result.Format = r.Format.ID
 	}

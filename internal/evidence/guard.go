@@ -1,11 +1,14 @@
 package evidence
 
 import (
+	"context"
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 )
@@ -70,16 +73,21 @@ func guardedFolders(input string, info fs.FileInfo) []string {
 	return dirs
 }
 
-// isCatalog goes by names alone, since the contents may be ruined.
+// isCatalog goes by names alone, since the contents may be ruined, and looks
+// past what a collector has added to them.
 func isCatalog(dir string) bool {
 	entries, _ := hostDir(dir).List()
-	has := map[string]bool{}
-	for _, e := range entries {
-		name := strings.ToLower(e.Name)
-		has[name], has[filepath.Ext(name)] = true, true
+	has := func(pattern *regexp.Regexp) bool {
+		return slices.ContainsFunc(entries, func(e Entry) bool { return pattern.MatchString(e.Name) })
 	}
-	return has["index.000"] || has["index.001"] || has["index.002"] || has[".ci"] && has[".dir"]
+	return has(tableName) || has(indexName) && has(directoryName)
 }
+
+var (
+	tableName     = regexp.MustCompile(`(?i)(\b|_)index\.00[012](\b|_)`)
+	indexName     = regexp.MustCompile(`(?i)\.ci(\b|_)`)
+	directoryName = regexp.MustCompile(`(?i)\.dir(\b|_)`)
+)
 
 // holds reports whether a resolved path is below dir, or is a file that dir
 // holds through a link.
@@ -97,14 +105,46 @@ func holds(dir, path string) bool {
 	if err != nil {
 		return false
 	}
-	linked := false
-	_ = filepath.WalkDir(dir+string(filepath.Separator), func(p string, _ fs.DirEntry, _ error) error {
-		if linked = isFile(p, existing); linked {
-			return fs.SkipAll
+	for at, err := range Walk(context.Background(), dir) {
+		if err != nil {
+			continue
 		}
+		entries, _ := at.Dir.List() // it has just been listed
+		if slices.ContainsFunc(entries, func(e Entry) bool { return isFile(filepath.Join(at.Path, e.Name), existing) }) {
+			return true
+		}
+	}
+	return false
+}
+
+// Replaceable returns an error if there is a file at a path that is not text, and
+// so may be evidence of any kind.
+func Replaceable(path string) error {
+	file, err := hostDir("").Open(context.Background(), path)
+	if errors.Is(err, fs.ErrNotExist) {
 		return nil
-	})
-	return linked
+	} else if err != nil {
+		return fmt.Errorf("will not write %s: %w", path, err)
+	}
+	defer func() { _ = file.Close() }() // only read
+	if !IsText(io.NewSectionReader(file, 0, file.Info().Size)) {
+		return fmt.Errorf("will not replace %s: it is not text, so it may be evidence", path)
+	}
+	return nil
+}
+
+// IsText reports whether all of a stream can be read, and holds no control
+// character that text has no use for.
+func IsText(r io.Reader) bool {
+	for buf := make([]byte, 32<<10); ; {
+		n, err := r.Read(buf)
+		if slices.ContainsFunc(buf[:n], func(b byte) bool { return b < '\t' || b > '\r' && b < ' ' && b != 0x1B }) {
+			return false
+		}
+		if err != nil {
+			return err == io.EOF
+		}
+	}
 }
 
 // Resolve returns the absolute path, free of symbolic links, at which a write to

@@ -113,5 +113,3 @@ func (f *hostFile) Changed() error {
 	}
 	return err
 }
-
-func openUntouched(path string) (*os.File, error) { return os.Open(path) }

@@ -3,15 +3,19 @@ package evidence
 import (
 	"cmp"
 	"context"
+	"errors"
+	"fmt"
 	"iter"
 	"path/filepath"
 	"slices"
 )
 
+// ErrLink says that a link to a folder is not followed.
+var ErrLink = errors.New("a link to a folder is skipped; name it to follow it")
+
 // Walk yields the file that a path names, or else each folder from there down
 // that holds files, parents first. An error says that a folder, whose Path comes
-// with it, could not be listed; the others still follow. Links to folders are not
-// followed, since they may form a loop.
+// with it, could not be listed or is a link; the others still follow.
 func Walk(ctx context.Context, path string) iter.Seq2[Location, error] {
 	return func(yield func(Location, error) bool) {
 		switch at, err := Locate(ctx, path); {
@@ -34,11 +38,14 @@ func walk(ctx context.Context, at Location, yield func(Location, error) bool) bo
 		return false
 	}
 	for _, e := range entries {
-		if !e.IsDir || e.IsLink {
+		if !e.IsDir {
 			continue
 		}
 		below := Location{Path: filepath.Join(at.Path, e.Name)}
-		if below.Dir, err = at.Dir.Enter(ctx, e.Name); err != nil && !yield(below, err) || err == nil && !walk(ctx, below, yield) {
+		if err = fmt.Errorf("%s: %w", below.Path, ErrLink); !e.IsLink {
+			below.Dir, err = at.Dir.Enter(ctx, e.Name)
+		}
+		if err != nil && !yield(below, err) || err == nil && !walk(ctx, below, yield) {
 			return false
 		}
 	}

@@ -18,7 +18,7 @@ type output struct {
 
 // fill runs write on a new or empty folder. If that fails, it removes what was written.
 func fill(dir string, write func(*output)) error {
-	if err := os.MkdirAll(dir, 0o755); err != nil {
+	if err := os.MkdirAll(dir, 0o777); err != nil {
 		return err
 	}
 	entries, err := os.ReadDir(dir)
@@ -51,7 +51,7 @@ func (o *output) path(name string) string { return filepath.Join(o.dir, filepath
 
 func (o *output) mkdir(name string) {
 	if o.err == nil {
-		if o.err = os.Mkdir(o.path(name), 0o755); o.err == nil {
+		if o.err = os.Mkdir(o.path(name), 0o777); o.err == nil {
 			o.created = append(o.created, o.path(name))
 		}
 	}
@@ -62,7 +62,7 @@ func (o *output) create(name string) *os.File {
 	if o.err != nil {
 		return nil
 	}
-	f, err := os.OpenFile(o.path(name), os.O_RDWR|os.O_CREATE|os.O_EXCL, 0o644)
+	f, err := os.OpenFile(o.path(name), os.O_RDWR|os.O_CREATE|os.O_EXCL, 0o666)
 	if o.err = err; err != nil {
 		return nil
 	}

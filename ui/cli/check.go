@@ -46,7 +46,7 @@ func (t *tally) add(results []decode.Result) {
 		if !r.Missing {
 			t.Files++
 		}
-		if r.Ignored != "" && len(r.Findings) > 0 {
+		if r.Ignored != "" && len(r.Findings) > 0 || r.Companion {
 			t.ignored++
 		}
 		t.Omitted += r.Omitted
@@ -54,7 +54,7 @@ func (t *tally) add(results []decode.Result) {
 		t.Warnings += r.Warnings
 		if r.Err != nil {
 			t.Unreadable++
-		} else if r.Format == unknownFormat {
+		} else if r.Format == unknownFormat && !r.Companion {
 			t.Unknown++
 		} else if r.Undecoded {
 			t.undecoded++
@@ -163,10 +163,12 @@ func (c *checker) each(ctx context.Context, arg string, use func(context.Context
 	ctx, done := c.working(ctx, "checking "+path)
 	defer done()
 	empty := true
+	c.options.Skipped = func(path string, why error) { c.sayProblem(ctx, "skipped", path, why) }
 	for report, err := range decode.Check(ctx, path, c.open, c.options) {
-		if empty = false; ctx.Err() != nil {
+		if ctx.Err() != nil {
 			return
 		}
+		empty = false
 		if err == nil && !isDir && report.Files[0].Format == "" {
 			err = report.Files[0].Err // it did not even open
 		}
@@ -184,10 +186,10 @@ func (c *checker) each(ctx context.Context, arg string, use func(context.Context
 		}
 		for _, r := range report.Files {
 			if r.Err != nil {
-				c.sayUnreadable(ctx, r.Path, r.Err)
+				c.sayProblem(ctx, "unreadable", r.Path, r.Err)
 			}
 		}
-		if !isDir && t.Unknown > 0 {
+		if !isDir && report.Files[0].Format == unknownFormat {
 			c.failed(ctx, fmt.Errorf("%s was not checked: its format is unknown (--format names one)", path))
 		}
 	}
@@ -199,13 +201,13 @@ func (c *checker) each(ctx context.Context, arg string, use func(context.Context
 // unreadable reports a path that gave no report.
 func (c *checker) unreadable(ctx context.Context, path string, err error) {
 	c.total.Unreadable++
-	c.sayUnreadable(ctx, path, err)
+	c.sayProblem(ctx, "unreadable", path, err)
 }
 
-func (c *checker) sayUnreadable(ctx context.Context, path string, err error) {
+func (c *checker) sayProblem(ctx context.Context, kind, path string, err error) {
 	c.problems = append(c.problems, explainError(err))
 	if c.failed(ctx, err); c.json && ctx.Err() == nil {
-		c.out.row(unreadableRow{"unreadable", c.scratch.hide(path), c.scratch.hide(explainError(err))})
+		c.out.row(unreadableRow{kind, c.scratch.hide(path), c.scratch.hide(explainError(err))})
 	}
 }
 

@@ -3,6 +3,7 @@ package cli
 import (
 	"fmt"
 	"path/filepath"
+	"slices"
 
 	"cifoscope/annotate"
 	"cifoscope/decode"
@@ -29,6 +30,9 @@ func (c *checker) printReport(report decode.Report, t tally) {
 		}
 		if report.Catalog == nil && c.listing {
 			r.Parameters = nil // they stand above, with the file's name
+		}
+		if report.Catalog != nil && !c.all { // the verdict sums these up
+			r.Findings = slices.DeleteFunc(slices.Clone(r.Findings), func(f annotate.Finding) bool { return f.Rule.ID == "file.renamed" || f.Rule.ID == "file.padded" })
 		}
 		lines := c.resultLines(r)
 		indent := "  "

@@ -34,6 +34,7 @@ type app struct {
 	out     *printer
 	scratch scratch
 	status  int
+	said    map[string]bool // the failures so far
 
 	onScreen atomic.Bool // the terminal interface has the terminal
 
@@ -45,7 +46,7 @@ type app struct {
 
 func newApp(stdin io.Reader, stdout, stderr io.Writer) *app {
 	c := newConsole(stdout, stderr)
-	return &app{stdin: stdin, console: c, out: &printer{console: c}}
+	return &app{stdin: stdin, console: c, out: &printer{console: c}, said: map[string]bool{}}
 }
 
 // run carries out a command line and returns the exit code.
@@ -88,10 +89,15 @@ func (a *app) notice(format string, args ...any) {
 // plain makes text fit to print: safe, and free of temporary paths.
 func (a *app) plain(text string) string { return safe.Text(a.scratch.hide(text)) }
 
-// failed reports that something could not be done. The command may go on.
+// failed reports, once, that something could not be done. The command may go on.
+// A link that is skipped is only named.
 func (a *app) failed(ctx context.Context, err error) {
-	if a.status = exitFailed; ctx.Err() == nil {
-		a.notice("%s", explainError(err))
+	if !errors.Is(err, decode.ErrLink) {
+		a.status = exitFailed
+	}
+	if text := explainError(err); ctx.Err() == nil && !a.said[text] {
+		a.said[text] = true
+		a.notice("%s", text)
 	}
 }
 

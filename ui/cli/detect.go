@@ -70,7 +70,7 @@ func (a *app) detect(ctx context.Context, arg string) error {
 	if !isDir {
 		f, err := a.openPath(ctx, root)
 		if err == nil {
-			defer release(f)
+			defer a.close(ctx, f)
 		}
 		_, err = a.showDetection(root, f, err)
 		return err
@@ -78,7 +78,8 @@ func (a *app) detect(ctx context.Context, arg string) error {
 	empty := true
 	for folder, err := range decode.Folders(ctx, root) {
 		var c *decode.Catalog
-		if empty = false; err == nil {
+		if err == nil {
+			empty = false
 			c, err = decode.OpenCatalog(ctx, folder.Path, a.open)
 		}
 		if err != nil {

@@ -62,12 +62,12 @@ func (a *app) diff(ctx context.Context, argA, argB string) error {
 	if err != nil {
 		return err
 	}
-	defer release(fileA)
+	defer a.close(ctx, fileA)
 	fileB, err := a.openFile(ctx, argB)
 	if err != nil {
 		return err
 	}
-	defer release(fileB)
+	defer a.close(ctx, fileB)
 	a.sayAssumptions(fileA)
 	a.sayAssumptions(fileB)
 	if x, y := fileA.Detection().Format.ID, fileB.Detection().Format.ID; x != y {

@@ -19,16 +19,17 @@ type documentLister struct {
 	filter decode.DocumentFilter
 	pids   []uint32
 
-	last decode.Document // the one that was printed last
+	several bool            // there is more than one source, so rows name their file
+	last    decode.Document // the one that was printed last
 }
 
 func (a *app) docsCommand() *cobra.Command {
 	l := &documentLister{app: a}
 	cmd := &cobra.Command{
-		Use:   "docs PATH",
+		Use:   "docs PATH...",
 		Short: "Rebuild documents' text from the index",
 		Long: `Rebuild the text of each document, property by property, from a catalog folder
-or one content index. A document is fresh, replaced by a newer copy, or deleted;
+or one content index, or from every catalog below a folder. A document is fresh, replaced by a newer copy, or deleted;
 without its document set the state is unknown. In a catalog of Index Server the
 fresh log gives the states, and that of a document it does not list is unknown.
 
@@ -40,8 +41,8 @@ Damage is told on standard error, and gives exit code 1.`,
 		Example: `  cifoscope docs --id 17 CiFiles
   cifoscope docs --deleted CiFiles
   cifoscope docs --json --pid 1 CiFiles | jq -r 'select(.text | test("budget")) | .doc'`,
-		Args: takes(1, 1, "one catalog folder or content index"),
-		RunE: func(cmd *cobra.Command, args []string) error { return l.list(cmd.Context(), args[0]) },
+		Args: takes(1, -1, "one or more catalog folders or content indexes"),
+		Run:  func(cmd *cobra.Command, args []string) { l.list(cmd.Context(), args) },
 	}
 	a.addJSONFlag(cmd)
 	addFlag(cmd, "id", "N", "only this document", func(text string) (err error) {
@@ -56,31 +57,43 @@ Damage is told on standard error, and gives exit code 1.`,
 	return cmd
 }
 
-func (l *documentLister) list(ctx context.Context, arg string) error {
-	path, isDir, err := l.locate(ctx, arg)
-	if err != nil {
-		return err
-	}
-	if err := l.printDocuments(ctx, path); err != nil {
-		if isDir && errors.Is(err, decode.ErrNoDocuments) {
-			if catalog, _ := decode.OpenCatalog(ctx, path, l.open); catalog != nil {
-				return fmt.Errorf("%w%s", err, subfolderHint(catalog))
-			}
+func (l *documentLister) list(ctx context.Context, args []string) {
+	sources := l.sources(ctx, args)
+	l.several = len(sources) > 1
+	var lacking []error // sources that have nothing of what is asked for
+	for _, s := range sources {
+		err := l.printDocuments(ctx, s.path)
+		if err != nil && !l.several || err != nil && !errors.Is(err, decode.ErrNoDocuments) {
+			l.failed(ctx, err)
+		} else if err != nil {
+			lacking = append(lacking, err)
 		}
-		return err
 	}
-	if l.last.Doc == 0 {
-		l.notice("no document matches")
-	} else {
+	for _, err := range lacking {
+		if len(lacking) == len(sources) {
+			l.failed(ctx, err)
+		} else {
+			l.notice("%s", explainError(err))
+		}
+	}
+	switch {
+	case ctx.Err() != nil:
+	case l.last.Doc != 0:
 		l.notice("the text is normalized tokens, not the original")
+	case l.status != exitFailed:
+		l.notice("no document matches")
 	}
-	return nil
 }
 
 func (l *documentLister) printDocuments(ctx context.Context, path string) error {
 	ctx, done := l.working(ctx, "rebuilding the documents of "+path)
 	defer done()
-	l.filter.TextOnly, l.filter.Notice = true, func(message string) { l.notice("%s", message) }
+	l.filter.TextOnly, l.filter.Notice = true, func(message string) {
+		if l.several {
+			message = path + ": " + message
+		}
+		l.notice("%s", message)
+	}
 	l.filter.Checked = func(r decode.Result) {
 		if l.sayResult(r); r.Err != nil {
 			l.failed(ctx, r.Err)
@@ -105,7 +118,11 @@ func (l *documentLister) printDocuments(ctx context.Context, path string) error 
 }
 
 func (l *documentLister) printRow(d *decode.Document) {
-	b := appendJSON(append(l.out.buf, `{"component":`...), d.Component)
+	b := append(l.out.buf, '{')
+	if l.several {
+		b = append(appendPath(b, "file", l.scratch.hide(d.File)), ',')
+	}
+	b = appendJSON(append(b, `"component":`...), d.Component)
 	b = appendNumber(b, `,"doc":`, d.Doc)
 	b = appendJSON(append(b, `,"state":`...), string(d.State))
 	b = appendNumber(b, `,"pid":`, d.Pid)
@@ -125,7 +142,7 @@ var stateTints = map[decode.DocumentState]annotate.Severity{
 }
 
 func (l *documentLister) printText(d *decode.Document) {
-	if d.Doc != l.last.Doc || d.Component != l.last.Component {
+	if d.Doc != l.last.Doc || d.File != l.last.File {
 		if l.last.Doc != 0 {
 			l.out.line("")
 		}
@@ -133,7 +150,11 @@ func (l *documentLister) printText(d *decode.Document) {
 		if d.State == decode.StateUnknown {
 			state = "state unknown"
 		}
-		l.out.line("%s in %s: %s", l.console.bold(fmt.Sprint("document ", d.Doc)), l.plain(d.Component), l.console.tinted(stateTints[d.State], state))
+		where := d.Component
+		if l.several {
+			where = d.File
+		}
+		l.out.line("%s in %s: %s", l.console.bold(fmt.Sprint("document ", d.Doc)), l.plain(where), l.console.tinted(stateTints[d.State], state))
 	}
 	label := fmt.Sprint("pid ", d.Pid)
 	if l.last.Continues {

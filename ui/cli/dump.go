@@ -44,7 +44,7 @@ func (a *app) dump(ctx context.Context, arg string, maxDepth int) error {
 	if err != nil {
 		return err
 	}
-	defer release(f)
+	defer a.close(ctx, f)
 	a.sayAssumptions(f)
 	if f.Detection().Format.ID == unknownFormat {
 		a.notice("%s: the format is unknown, so nothing is decoded (--format names one)", f.Path())

@@ -128,6 +128,14 @@ func (a *app) openPath(ctx context.Context, path string) (*decode.File, error) {
 	return decode.Open(ctx, path, a.open)
 }
 
+// close closes a file, and tells of the neighbours that could not be read for it.
+func (a *app) close(ctx context.Context, f *decode.File) {
+	for _, err := range f.Unreadable() {
+		a.failed(ctx, err)
+	}
+	release(f)
+}
+
 // release closes what has only been read, so that an error loses nothing.
 func release(c io.Closer) { _ = c.Close() }
 

@@ -6,6 +6,8 @@ import (
 	"encoding/json"
 	"fmt"
 	"math/bits"
+	"reflect"
+	"strings"
 	"unicode/utf16"
 	"unicode/utf8"
 
@@ -64,10 +66,29 @@ func (p *printer) row(v any) {
 	if err != nil {
 		panic(err) // rows hold only strings and finite numbers
 	}
-	for _, r := range string(data) {
+	for _, r := range string(data[:len(data)-1]) {
 		p.buf = appendJSONRune(p.buf, r)
 	}
+	for field, value := range reflect.ValueOf(v).Fields() {
+		if key, _, _ := strings.Cut(field.Tag.Get("json"), ","); key == "file" || key == "other" || key == "path" {
+			p.buf = appendExactPath(p.buf, key, value.String())
+		}
+	}
+	p.buf = append(p.buf, '}')
 	p.endLine()
+}
+
+// appendPath appends a key and its path.
+func appendPath(dst []byte, key, path string) []byte {
+	return appendExactPath(appendJSON(append(appendJSON(dst, key), ':'), path), key, path)
+}
+
+// appendExactPath adds the bytes of a path that is not UTF-8, which JSON cannot hold.
+func appendExactPath(dst []byte, key, path string) []byte {
+	if utf8.ValidString(path) {
+		return dst
+	}
+	return fmt.Appendf(dst, `,"%s_hex":"%x"`, key, path)
 }
 
 var plainInJSON = func() (plain [256]bool) {

@@ -40,7 +40,7 @@ func (a *app) reportCommand() *cobra.Command {
 		Long: `Check a file, a catalog or a tree of catalogs, and write one HTML page: the
 verdict, each file's size, SHA-256 and page map, each finding with its bytes, and
 your notes. The page has no script and fetches nothing. It is never written onto
-an input or into a catalog that is read.
+an input or into a catalog that is read, and replaces no file that is not text.
 
 The exit codes are those of check.`,
 		Example: `  cifoscope report CiFiles -o report.html
@@ -121,6 +121,9 @@ func (r *reporter) vetTarget(arg string) error {
 	// Outside a catalog too, a file's neighbours are read for its parameters.
 	if d, err := decode.Detect(r.target); err == nil && d.Format.ID != unknownFormat {
 		return fmt.Errorf("will not write %s: it is evidence (%s)", r.target, d.Format.Title)
+	}
+	if err := evidence.Replaceable(r.target); err != nil {
+		return err
 	}
 	if _, err := os.Stat(filepath.Dir(r.target)); err != nil {
 		return fmt.Errorf("cannot write %s: %w", r.target, err)

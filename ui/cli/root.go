@@ -7,6 +7,7 @@ import (
 	"io/fs"
 	"os"
 	"runtime/debug"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -64,6 +65,11 @@ Exit codes: 0 no error found, 1 errors found, 2 could not run.`,
 	a.addCaseFlag(root)
 	root.AddCommand(a.detectCommand(), a.checkCommand(), a.dumpCommand(), a.termsCommand(), a.docsCommand(),
 		a.carveCommand(), a.diffCommand(), a.reportCommand(), a.explainCommand(), a.sampleCommand())
+	for _, cmd := range append(slices.Clone(root.Commands()), root) {
+		if cmd.Name() != "explain" && cmd.Name() != "sample" {
+			a.takesPaths(cmd)
+		}
+	}
 	return root
 }
 

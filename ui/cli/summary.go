@@ -15,7 +15,7 @@ func (a *app) summarize(ctx context.Context, path string, isDir, demo bool) erro
 	if !isDir {
 		f, err := a.openPath(ctx, path)
 		if err == nil {
-			defer release(f)
+			defer a.close(ctx, f)
 		}
 		if format, err := a.showDetection(path, f, err); err != nil || format == unknownFormat {
 			return err

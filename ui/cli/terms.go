@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/charmbracelet/x/ansi"
 	"github.com/spf13/cobra"
@@ -32,23 +33,28 @@ type termLister struct {
 func (a *app) termsCommand() *cobra.Command {
 	l := &termLister{app: a}
 	cmd := &cobra.Command{
-		Use:   "terms PATH",
+		Use:   "terms PATH...",
 		Short: "List index records",
-		Long: `List the records of a content or scope index, or of every index in a catalog
-folder, in key order. It reads past damage: a record in doubt is marked
+		Long: `List the records of a content or scope index, or of every index in and below
+a folder, in key order. It reads past damage: a record in doubt is marked
 "partial", and the first one after a lost stretch "recovered".
 
 Damage is told on standard error, and gives exit code 1.`,
 		Example: `  cifoscope terms 00010006.ci
   cifoscope terms --prefix budg --postings CiFiles
   cifoscope terms --doc 17 --pid 1 --json CiFiles`,
-		Args: takes(1, 1, "one index or catalog folder"),
-		RunE: func(cmd *cobra.Command, args []string) error {
-			err := l.list(cmd.Context(), args[0])
-			if err == nil && !l.printed && cmd.Context().Err() == nil {
+		Args: takes(1, -1, "one or more indexes or catalog folders"),
+		Run: func(cmd *cobra.Command, args []string) {
+			ctx := cmd.Context()
+			sources := a.sources(ctx, args)
+			for _, s := range sources {
+				if err := l.list(ctx, s, len(sources) > 1); err != nil {
+					a.failed(ctx, err)
+				}
+			}
+			if !l.printed && a.status != exitFailed && ctx.Err() == nil {
 				a.notice("no record matches")
 			}
-			return err
 		},
 	}
 	a.addJSONFlag(cmd)
@@ -63,22 +69,22 @@ Damage is told on standard error, and gives exit code 1.`,
 	return cmd
 }
 
-func (l *termLister) list(ctx context.Context, arg string) error {
-	path, isDir, err := l.locate(ctx, arg)
-	if err != nil {
-		return err
-	}
-	if !isDir {
+func (l *termLister) list(ctx context.Context, s source, several bool) error {
+	path := s.path
+	if !s.isDir {
 		f, err := l.openPath(ctx, path)
 		if err != nil {
 			return err
 		}
-		defer release(f)
-		return l.listFile(ctx, f, false)
+		defer l.close(ctx, f)
+		return l.listFile(ctx, f, several)
 	}
 	catalog, err := decode.OpenCatalog(ctx, path, l.open)
 	if err != nil {
 		return err
+	}
+	for _, note := range catalog.Notes {
+		l.notice("%s: %s", path, strings.TrimSuffix(note, "."))
 	}
 	for _, e := range catalog.Files {
 		if e.Err != nil {
@@ -97,17 +103,10 @@ func (l *termLister) list(ctx context.Context, arg string) error {
 			l.failed(ctx, err)
 		}
 	}
-	if indexes == 0 {
-		return errors.New(path + " holds no content or scope index" + subfolderHint(catalog))
+	if indexes == 0 && !several {
+		return errors.New(path + " holds no content or scope index")
 	}
 	return nil
-}
-
-func subfolderHint(c *decode.Catalog) string {
-	if len(c.Folders) == 0 {
-		return ""
-	}
-	return "; try a folder in it, such as " + filepath.Join(c.Path, c.Folders[0])
 }
 
 func (l *termLister) listFile(ctx context.Context, f *decode.File, headed bool) error {
@@ -143,7 +142,7 @@ func (l *termLister) printTerms(ctx context.Context, f *decode.File, headed bool
 		ctx = work // long stretches may yield nothing
 	}
 	progress := annotate.ProgressOf(work)
-	opening := append(appendJSON([]byte(`{"file":`), l.scratch.hide(f.Path())), `,"key_hex":`...)
+	opening := append(appendPath([]byte("{"), "file", l.scratch.hide(f.Path())), `,"key_hex":`...)
 	for t, err := range f.Terms(ctx, l.filter) {
 		if err != nil {
 			return doubtful, err

@@ -11,6 +11,7 @@ import (
 	"cifoscope/decode/internal/cifo/index"
 	"cifoscope/decode/internal/detect"
 	"cifoscope/decode/internal/format"
+	"cifoscope/internal/words"
 )
 
 // An Entry is one file of a folder. See decode.Entry.
@@ -36,19 +37,40 @@ func (c *Stock) Entries(ctx context.Context) (entries []Entry) {
 		}
 		entries = append(entries, e)
 	}
-	if !c.IsCatalog() {
-		return entries
-	}
 	for _, a := range c.Missing {
 		entries = append(entries, Entry{Name: a.Name, Missing: true, Optional: a.Optional})
 	}
-	slices.SortStableFunc(entries, func(a, b Entry) int { return CompareNames(a.Name, b.Name) })
+	if c.IsCatalog() {
+		slices.SortStableFunc(entries, func(a, b Entry) int { return CompareNames(a.Name, b.Name) })
+	}
 	for i := range entries {
-		if id, ok := ComponentOf(entries[i].Name); ok {
+		if id, ok := ComponentOf(entries[i].Name); ok && c.IsCatalog() {
 			entries[i].Component = fmt.Sprintf("%08X", id)
 		}
+		entries[i].Name = c.Folder.Stored(entries[i].Name)
 	}
 	return entries
+}
+
+// Notes says what has been recognised of the way in which the files have arrived.
+func (c *Catalog) Notes(ctx context.Context) (notes []string) {
+	var renamed, companions []string
+	for _, name := range c.Folder.Names() {
+		if c.Folder.Stored(name) != name {
+			renamed = append(renamed, name)
+		} else if c.Folder.IsBeside(name) {
+			if d, _, _ := detect.In(ctx, c.Folder, name); d.Companion {
+				companions = append(companions, name)
+			}
+		}
+	}
+	if n := len(renamed); n > 0 {
+		notes = append(notes, fmt.Sprintf("%s %s renamed, and read by the original name: %s as %s.", words.Count(n, "file"), words.IsOrAre(n), c.Folder.Stored(renamed[0]), renamed[0]))
+	}
+	if n := len(companions); n > 0 {
+		notes = append(notes, fmt.Sprintf("%s, such as %s, %s passed over.", words.Count(n, "companion file"), companions[0], words.IsOrAre(n)))
+	}
+	return notes
 }
 
 // An Overview is a component in figures. See decode.Component.
@@ -84,7 +106,7 @@ func (c *Catalog) Overview(ctx context.Context, entries []Entry) (list []Overvie
 func IsIndexed(folder *format.Folder) bool {
 	return slices.ContainsFunc(folder.Names(), func(name string) bool {
 		_, isPart := ComponentOf(name)
-		return isPart || HasExt(name, ".ci") || HasExt(name, ".bsi") || HasExt(name, ".csi")
+		return isPart || !format.IsAppleDouble(name) && (HasExt(name, ".ci") || HasExt(name, ".bsi") || HasExt(name, ".csi"))
 	})
 }
 
@@ -97,9 +119,10 @@ func (c *Catalog) Indexes(ctx context.Context, only string) []*Component {
 		if id, isPart := ComponentOf(name); isPart && name == c.Index(c.Component(id)) || only != "" && name != only {
 			continue
 		}
-		if f := c.Format(ctx, name); name == only || f == index.Content || f == index.Older || HasExt(name, ".ci") && f != index.ClickDistance {
+		d, _, _ := detect.In(ctx, c.Folder, name) // the folder keeps the error
+		if f := d.Format; name == only || f == index.Content || f == index.Older || HasExt(name, ".ci") && f != index.ClickDistance && !d.Companion {
 			stem := strings.TrimSuffix(name, filepath.Ext(name))
-			list = append(list, &Component{Role: Unlisted, InUse: !c.listsAll, name: stem, index: name})
+			list = append(list, &Component{Role: Unlisted, InUse: !c.listsAll && !c.Folder.IsBeside(name), name: stem, index: name})
 		}
 	}
 	slices.SortStableFunc(list, func(a, b *Component) int { return cmp.Compare(a.Name(), b.Name()) })

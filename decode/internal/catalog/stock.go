@@ -75,6 +75,7 @@ func (c *Catalog) TakeStock() *Stock {
 	} else if c.Specified {
 		s.stock()
 	}
+	s.flagFolders()
 	return s
 }
 
@@ -103,6 +104,23 @@ func (c *Stock) stock() {
 	c.stockUnlisted(head)
 	if c.Table.Whole {
 		c.flagUnreferenced()
+	}
+}
+
+// flagFolders reports each folder that stands in the place of a file.
+func (c *Stock) flagFolders() {
+	folders, _ := c.Folder.Folders() // whoever lists the folder reports that
+	for _, name := range folders {
+		if !IsCatalogName(name) || c.Has(name) || c.Ignores(name) != "" {
+			continue
+		}
+		detail := name + " is a folder, where a file should be"
+		if i := slices.IndexFunc(c.Found, func(f annotate.Finding) bool { return f.Rule == MissingFile && strings.EqualFold(f.File, name) }); i >= 0 {
+			c.Found[i].Detail += "; " + detail
+		} else {
+			c.Found = slices.DeleteFunc(c.Found, func(f annotate.Finding) bool { return strings.EqualFold(f.File, name) })
+			c.Miss(MissingFile, c.Head(), detail, name)
+		}
 	}
 }
 

@@ -18,7 +18,9 @@ import (
 type Detection struct {
 	Format   *format.Format
 	Evidence []string
-	Named    *format.Format // the one that the file's name stands for, if that is another
+	// Companion says that it is of no known format, and named after another file.
+	Companion bool
+	Named     *format.Format // the one that the file's name stands for, if that is another
 }
 
 // Declarations lists the rules of detection.
@@ -28,6 +30,14 @@ var (
 	Misnamed = Declarations.Rule(annotate.Rule{ID: "file.misnamed", Severity: annotate.Warning, Quick: true,
 		Meaning: "The bytes of a file show one format and its name another. It is decoded by its bytes. It was renamed, or another file was written over it.",
 		Message: "{detail}"})
+	// Renamed is a note on a file that is read by another name than it has.
+	Renamed = Declarations.Rule(annotate.Rule{ID: "file.renamed", Severity: annotate.Note, Quick: true,
+		Meaning: "The name holds that of a catalog's file, with something before or after it, as collectors and ransomware leave them. No other file has the plain name, so this one is taken for it.",
+		Message: "it is taken for {detail}, renamed"})
+	// Companion is a note on a file that only accompanies another.
+	Companion = Declarations.Rule(annotate.Rule{ID: "file.companion", Severity: annotate.Note, Quick: true,
+		Meaning: "A file of no known format is named after another, as a hash or the ._ file of macOS is. It is no part of the catalog, and nothing in it is checked.",
+		Message: "not checked: it is named after another file, and taken for a companion of that"})
 	unrecognised = Declarations.Rule(annotate.Rule{ID: "file.unknown-format", Severity: annotate.Note, Quick: true,
 		Meaning: "Neither the bytes nor the name of a file are those of a known format, so nothing in it is checked.",
 		Message: "not checked: {detail}"})
@@ -37,6 +47,14 @@ var (
 // its name second.
 func Detect(in *format.Input) Detection {
 	named := byName(in.Name)
+	// The name of a companion says nothing of its own format.
+	beside := format.IsAppleDouble(in.Name) || named != nil && !named.Named(strings.ToLower(in.Name)) && in.SeemsCompanion()
+	if beside {
+		if _, alone := byBytes(&format.Input{Source: in.Source}, nil); alone.Strength < format.Strong {
+			return Detection{Format: Unknown, Companion: true, Evidence: []string{appearance(in.Source), "it is named after another file, as a companion is"}}
+		}
+		named = nil
+	}
 	best, match := byBytes(in, named)
 	if why := undecodedRelative(in, named, match); why != "" {
 		return Detection{Format: Unknown, Evidence: []string{why}}
@@ -59,8 +77,14 @@ func Detect(in *format.Input) Detection {
 }
 
 // Flag reports what a check should say of the detection.
-func (d *Detection) Flag(c *cursor.Cursor) {
-	switch start := annotate.Bytes(0, min(c.Source().Size, 1)); {
+func (d *Detection) Flag(c *cursor.Cursor, in *format.Input) {
+	start := annotate.Bytes(0, min(c.Source().Size, 1))
+	if in.Folder.Stored(in.Name) != in.Name {
+		c.Report(annotate.Finding{Rule: Renamed, Span: start, Detail: in.Name})
+	}
+	switch {
+	case d.Companion:
+		c.FlagAt(Companion, start, 0, 0)
 	case d.Format == Unknown:
 		c.Report(annotate.Finding{Rule: unrecognised, Span: start, Detail: strings.Join(d.Evidence, "; ")})
 	case d.Named != nil:

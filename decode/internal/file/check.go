@@ -18,12 +18,14 @@ type CheckOptions struct {
 	Quick   bool
 	Workers int
 	Found   func(annotate.Finding)
+	Skipped func(path string, why error)
 }
 
 // A Result is what a check of one file has found. See decode.Result.
 type Result struct {
 	Name, Path                string
 	Format                    *format.Format // nil if the file did not open
+	Companion                 bool
 	Missing, Undecoded        bool
 	Parameters                []format.Parameter
 	Findings                  []annotate.Finding
@@ -63,9 +65,9 @@ func (f *File) CheckWith(ctx context.Context, o CheckOptions, verifier format.Ve
 			o.Found(found)
 		}
 	}
-	f.Flag(c)
+	f.Flag(c, f.Input)
 
-	result := Result{Name: f.Input.Name, Path: f.Path, Format: f.Format, Ignored: f.Ignored()}
+	result := Result{Name: f.Input.Name, Path: f.Path, Format: f.Format, Companion: f.Companion, Ignored: f.Ignored()}
 	decode := f.Decoder.Decode
 	switch {
 	case o.Quick && f.Decoder.Quick != nil:

@@ -46,7 +46,8 @@ func Locate(ctx context.Context, path string) (folder *format.Folder, name strin
 	if err != nil {
 		return nil, "", err
 	}
-	return format.NewFolder(ctx, at), at.Name, nil
+	folder = format.NewFolder(ctx, at)
+	return folder, folder.NameOf(at.Name), nil
 }
 
 // LocateFile is Locate for a path that must name a file.
@@ -164,6 +165,9 @@ func (f *File) Changed() error {
 	}
 	return f.Input.File.Changed()
 }
+
+// Unreadable returns why neighbours that were asked for could not be opened, by path.
+func (f *File) Unreadable() map[string]error { return f.Input.Folder.Failures() }
 
 // Flipped opens the file again as it would be with some bits flipped.
 func (f *File) Flipped(ctx context.Context, fileBits []int64) (*File, error) {

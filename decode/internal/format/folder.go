@@ -1,9 +1,11 @@
 package format
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"io/fs"
+	"maps"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -13,7 +15,8 @@ import (
 	"cifoscope/internal/evidence"
 )
 
-// A Folder opens a file's neighbours, in any letter case. While anyone holds it,
+// A Folder opens a file's neighbours, in any letter case and by their original
+// names. While anyone holds it,
 // each is opened once, and what is worked out from them is kept. The nil Folder
 // has no files. It is safe for concurrent use.
 type Folder struct {
@@ -23,36 +26,17 @@ type Folder struct {
 	ctx  context.Context // for opening neighbours, which nobody waits to cancel
 	list func() *listing
 
-	mu     sync.Mutex
-	holds  int
-	inputs map[string]*Input
-	memo   *memo
-}
-
-type listing struct {
-	names   []string
-	folded  map[string]string
-	folders []string
-	err     error
+	mu       sync.Mutex
+	holds    int
+	inputs   map[string]*Input
+	memo     *memo
+	failures sync.Map // by name, the error of each file that did not open
 }
 
 // NewFolder returns the folder of a location. It reads nothing until it is asked.
 func NewFolder(ctx context.Context, at evidence.Location) *Folder {
-	return &Folder{Path: at.Path, dir: at.Dir, ctx: context.WithoutCancel(ctx), list: sync.OnceValue(func() *listing {
-		entries, err := at.Dir.List()
-		l := &listing{folded: map[string]string{}, err: err}
-		for _, e := range entries {
-			if e.IsDir {
-				l.folders = append(l.folders, e.Name)
-			} else {
-				l.names = append(l.names, e.Name)
-			}
-		}
-		for _, name := range slices.Backward(l.names) {
-			l.folded[strings.ToLower(name)] = name
-		}
-		return l
-	})}
+	ctx = context.WithoutCancel(ctx)
+	return &Folder{Path: at.Path, dir: at.Dir, ctx: ctx, list: sync.OnceValue(func() *listing { return list(ctx, at.Dir) })}
 }
 
 // Hold keeps the folder's files open until release is called.
@@ -75,6 +59,7 @@ func (f *Folder) Hold() (release func()) {
 		memoLock.Lock()
 		defer memoLock.Unlock()
 		f.inputs, f.memo = nil, nil
+		f.failures.Clear()
 	})
 }
 
@@ -98,7 +83,37 @@ func (f *Folder) Names() []string {
 func (f *Folder) Folders() ([]string, error) { return f.list().folders, f.list().err }
 
 // PathOf returns the path of one of the folder's files.
-func (f *Folder) PathOf(name string) string { return filepath.Join(f.Path, name) }
+func (f *Folder) PathOf(name string) string { return filepath.Join(f.Path, f.Stored(name)) }
+
+// Stored returns the name that a file has on disk.
+func (f *Folder) Stored(name string) string {
+	if f == nil || OriginalName(name) != name {
+		return name
+	}
+	return cmp.Or(f.list().stored[name], name)
+}
+
+// NameOf is the inverse of Stored.
+func (f *Folder) NameOf(stored string) string {
+	if OriginalName(stored) == "" {
+		return stored
+	}
+	return cmp.Or(f.list().renamed[stored], stored)
+}
+
+// IsBeside reports whether a file is named after another, as a copy or a hash is.
+func (f *Folder) IsBeside(name string) bool { return f != nil && f.list().beside[name] }
+
+// Failures returns why some files that were asked for could not be opened, by path.
+func (f *Folder) Failures() map[string]error {
+	failures := map[string]error{}
+	if f != nil {
+		for name, err := range f.failures.Range {
+			failures[f.PathOf(name.(string))] = err.(error)
+		}
+	}
+	return failures
+}
 
 // Find returns a name as the folder spells it.
 func (f *Folder) Find(name string) (string, bool) {
@@ -111,6 +126,11 @@ func (f *Folder) Find(name string) (string, bool) {
 	}
 	name, ok := l.folded[strings.ToLower(name)]
 	return name, ok
+}
+
+func (f *Folder) has(name string) bool {
+	_, there := f.Find(name)
+	return there
 }
 
 // Open returns a neighbour, which stays open while the folder is held. The error
@@ -161,8 +181,13 @@ func (f *Folder) Take(ctx context.Context, name string) (in *Input, done func(),
 }
 
 // open tells a file that cannot be read from one that shows no format.
-func (f *Folder) open(ctx context.Context, name string) (*Input, error) {
-	file, err := f.dir.Open(ctx, name)
+func (f *Folder) open(ctx context.Context, name string) (_ *Input, err error) {
+	defer func() {
+		if err != nil && ctx.Err() == nil && f.has(name) {
+			f.failures.Store(name, err)
+		}
+	}()
+	file, err := f.dir.Open(ctx, f.Stored(name))
 	if err != nil {
 		return nil, err
 	}
@@ -180,4 +205,12 @@ func Readable(src cursor.Source) error {
 		return fmt.Errorf("cannot read: %w", err)
 	}
 	return nil
+}
+
+// Errors lists failures in the order of their paths.
+func Errors(failures map[string]error) (list []error) {
+	for _, path := range slices.Sorted(maps.Keys(failures)) {
+		list = append(list, failures[path])
+	}
+	return list
 }

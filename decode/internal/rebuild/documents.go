@@ -12,6 +12,7 @@ import (
 	"cifoscope/decode/internal/catalog"
 	"cifoscope/decode/internal/cifo/index"
 	"cifoscope/decode/internal/cifo/keys"
+	"cifoscope/decode/internal/cursor"
 	"cifoscope/decode/internal/detect"
 	"cifoscope/decode/internal/file"
 	"cifoscope/decode/internal/format"
@@ -77,11 +78,17 @@ func Documents(ctx context.Context, path string, open file.Options, filter Filte
 	if err = r.run(annotate.WithProgress(ctx, nil), path); r.stopped {
 		return nil
 	}
-	return cmp.Or(ctx.Err(), err)
+	errs := slices.DeleteFunc(format.Errors(folder.Failures()), func(failure error) bool { return err != nil && strings.Contains(err.Error(), failure.Error()) })
+	return cmp.Or(ctx.Err(), errors.Join(append(errs, err)...))
 }
 
 func (r *run) run(ctx context.Context, path string) error {
 	all := r.Indexes(ctx, r.only)
+	if r.only == "" {
+		for _, note := range r.Notes(ctx) {
+			r.Notice(strings.TrimSuffix(note, "."))
+		}
+	}
 	chosen, err := r.choose(ctx, all, path)
 	if err != nil || len(chosen) == 0 {
 		return err
@@ -117,7 +124,7 @@ func (r *run) choose(ctx context.Context, all []*catalog.Component, path string)
 	})
 	asked := r.only != "" || r.Filter.Component != ""
 	if len(candidates) == 0 && r.Filter.Component != "" {
-		return nil, fmt.Errorf("%s has no component %q", path, r.Filter.Component)
+		return nil, fmt.Errorf("%s has no component %q: %w", path, r.Filter.Component, ErrNoDocuments)
 	}
 	for _, name := range r.AbsentIndexes {
 		if !asked {
@@ -245,6 +252,11 @@ func (r *run) announce(m *catalog.Component, result *file.Result, undecoded int6
 	if !m.InUse {
 		notice("the component " + m.WhyUnused())
 	}
+	for _, f := range result.Findings {
+		if f.Rule == cursor.Padded || f.Rule == detect.Renamed && r.only != "" {
+			notice(f.Message())
+		}
+	}
 	for _, p := range result.Parameters {
 		if p.Inferred {
 			notice(fmt.Sprintf("%s: %s (%s)", p.Name, p.Value, p.Source))
@@ -271,7 +283,10 @@ func (r *run) checkFilesOf(ctx context.Context, m *catalog.Component) {
 		if slices.Contains(r.Missing, catalog.Absence{Name: name}) {
 			r.Checked(file.Result{Name: name, Path: r.Folder.PathOf(name), Missing: true, Errors: 1})
 		} else if name, there := r.Folder.Find(name); there && !catalog.HasExt(name, ".ci") {
-			r.Checked(file.Checked(ctx, r.Folder, name, file.Options{}, func(f *file.File) file.Result { return f.Check(ctx, file.CheckOptions{}) }))
+			check := func(f *file.File) file.Result { return f.Check(ctx, file.CheckOptions{}) }
+			if result := file.Checked(ctx, r.Folder, name, file.Options{}, check); result.Format != nil { // else the folder keeps the error
+				r.Checked(result)
+			}
 		}
 	}
 }

@@ -4,6 +4,7 @@ package verdict
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"maps"
 	"path/filepath"
@@ -17,6 +18,7 @@ import (
 	"cifoscope/decode/internal/cifo/extension"
 	"cifoscope/decode/internal/cifo/index"
 	"cifoscope/decode/internal/cifo/storage"
+	"cifoscope/decode/internal/cursor"
 	"cifoscope/decode/internal/detect"
 	"cifoscope/decode/internal/file"
 	"cifoscope/decode/internal/format"
@@ -46,7 +48,10 @@ type verdict struct {
 
 // Of returns a headline and further sentences on the results of a folder, or of a
 // file alone if stock is nil; and the severity of the worst error or warning.
-func Of(files []file.Result, stock *catalog.Stock, quick bool) ([]string, annotate.Severity) {
+func Of(ctx context.Context, files []file.Result, stock *catalog.Stock, quick bool) ([]string, annotate.Severity) {
+	if stock != nil {
+		files = slices.DeleteFunc(slices.Clone(files), func(r file.Result) bool { return r.Companion })
+	}
 	v := &verdict{files: files, stock: stock, quick: quick, unvouched: map[string][]string{}}
 	v.gather()
 	v.say("%s", v.headline())
@@ -57,6 +62,9 @@ func Of(files []file.Result, stock *catalog.Stock, quick bool) ([]string, annota
 		v.say("The findings name %s.", words.Count(more, "more damaged file"))
 	}
 	v.sayRest()
+	if stock != nil {
+		v.sayArrival(ctx)
+	}
 	v.sayLimits()
 	return v.sentences, v.severity
 }
@@ -188,6 +196,20 @@ func (v *verdict) sayRest() {
 	}
 	if len(v.unknown) > 0 {
 		v.say("%s %s of no known format, and not checked.", words.List(v.unknown, "and"), words.IsOrAre(len(v.unknown)))
+	}
+}
+
+// sayArrival tells what a collector has done to a folder's files.
+func (v *verdict) sayArrival(ctx context.Context) {
+	v.sentences = append(v.sentences, v.stock.Notes(ctx)...)
+	padded := 0
+	for _, r := range v.files {
+		if slices.ContainsFunc(r.Findings, func(f annotate.Finding) bool { return f.Rule == cursor.Padded }) {
+			padded++
+		}
+	}
+	if padded > 0 {
+		v.say("%s %s padded with zeros to whole clusters, which loses nothing.", words.Count(padded, "file"), words.IsOrAre(padded))
 	}
 }
 

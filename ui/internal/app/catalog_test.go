@@ -37,3 +37,16 @@ func TestMissingFileIsListed(t *testing.T) {
 	u := open(t, dir).press("/ 06.dir enter").isOn("Files", "✗", "missing")
 	u.press("enter").sees("there is no file " + sample.Master + ".dir")
 }
+
+func TestCatalogsDeepInATreeAreFound(t *testing.T) {
+	tree := t.TempDir()
+	write := func(path string) {
+		if err := sample.Write(t.Context(), filepath.Join(tree, path), sample.Options{Size: 8 << 10}); err != nil {
+			t.Fatal(err)
+		}
+	}
+	write("C/Search/CiFiles")
+	open(t, tree).sees("main catalog").sees("00010006.ci").press("esc").sees("1 subfolder")
+	write("D/Other/CiFiles")
+	open(t, tree).sees(filepath.FromSlash("C/Search/CiFiles")).sees(filepath.FromSlash("D/Other/CiFiles")).press("down enter").sees("00010006.ci")
+}

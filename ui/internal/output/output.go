@@ -2,6 +2,7 @@
 package output
 
 import (
+	"crypto/rand"
 	"errors"
 	"fmt"
 	"io"
@@ -12,7 +13,7 @@ import (
 )
 
 // Replace puts what write produces at path, atomically. If anything fails, what
-// was there stays and nothing is left behind. A new file is private to the user.
+// was there stays and nothing is left behind. A new file follows the umask.
 func Replace(path string, write func(io.Writer) error) (err error) {
 	if path, err = evidence.Resolve(path); err != nil {
 		return err
@@ -21,7 +22,7 @@ func Replace(path string, write func(io.Writer) error) (err error) {
 	if old != nil && !old.Mode().IsRegular() {
 		return fmt.Errorf("will not write %s: it is not a regular file", path)
 	}
-	temp, err := os.CreateTemp(filepath.Dir(path), ".cifoscope-*")
+	temp, err := os.OpenFile(filepath.Join(filepath.Dir(path), ".cifoscope-"+rand.Text()), os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
 	if err != nil {
 		return fmt.Errorf("cannot write %s: %w", path, errors.Unwrap(err))
 	}

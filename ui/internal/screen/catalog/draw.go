@@ -85,7 +85,8 @@ func contents(c *decode.Catalog) string {
 		}
 	}
 	text := words.Count(files, "file") + " · " + words.Size(size)
-	switch folders := words.Count(len(c.Folders), "subfolder"); {
+	direct := slices.DeleteFunc(slices.Clone(c.Folders), func(name string) bool { return name != filepath.Base(name) })
+	switch folders := words.Count(len(direct), "subfolder"); {
 	case len(c.Folders) == 0 || c.Kind != "":
 		return text
 	case files == 0:

@@ -30,6 +30,7 @@ const (
 type Screen struct {
 	sh      *shell.Shell
 	catalog *decode.Catalog
+	below   []string // the catalogs anywhere below the first folder; they lead its subfolders
 	folders []string // what each subfolder is, as far as that is known yet
 
 	check   damage.Check
@@ -57,6 +58,10 @@ func Open(sh *shell.Shell, path string) {
 	s.load(path, func() {
 		s.files.Cursor = s.firstFile()
 		sh.Push(s)
+		known := func(e decode.Entry) bool { return e.Format != "unknown" }
+		if len(s.below) == 1 && len(sh.Screens()) == 1 && !slices.ContainsFunc(s.catalog.Files, known) {
+			Open(sh, s.path(s.below[0]))
+		}
 	})
 }
 
@@ -67,13 +72,29 @@ func (s *Screen) load(path string, then func()) {
 		if err != nil {
 			return func() { s.sh.CannotOpen(err) }
 		}
+		var below []string
+		if path == s.sh.Path && len(c.Components) == 0 {
+			below = catalogsBelow(ctx, path)
+			c.Folders = slices.Concat(below, slices.DeleteFunc(c.Folders, func(name string) bool { return slices.Contains(below, name) }))
+		}
 		return func() {
 			s.Close()
+			s.below = below
 			s.catalog, s.folders, s.report, s.results, s.tallies = c, nil, nil, nil, nil
 			s.startCheck()
 			then()
 		}
 	})
+}
+
+// catalogsBelow returns the paths, from a folder, of those below it that hold indexes.
+func catalogsBelow(ctx context.Context, path string) (found []string) {
+	for folder, err := range decode.Folders(ctx, path) {
+		if relative, _ := filepath.Rel(path, folder.Path); err == nil && folder.Indexed && relative != "." {
+			found = append(found, relative)
+		}
+	}
+	return found
 }
 
 // firstFile returns the row that the cursor starts on: the master's content

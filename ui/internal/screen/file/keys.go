@@ -214,7 +214,7 @@ func (s *Screen) Hints() []keys.Hint {
 	add(s.focus == explainPane, keys.Zoom.Does("zoom"))
 	add(true, keys.NextPane.Does("pane"))
 	add(len(s.listed.All()) > 0, keys.NextFinding.Does("next finding"))
-	add(otherCopy(s.original.Path()) != "", keys.Compare.Does("compare"))
+	add(otherCopy(s.original.Name()) != "", keys.Compare.Does("compare"))
 	add(true, keys.Search.Does("search"))
 	add(len(s.sh.Screens()) > 1, keys.Escape.Does("up"))
 	add(len(s.history) > 0, keys.Back.Does("back"))
