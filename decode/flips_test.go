@@ -3,7 +3,9 @@ package decode_test
 import (
 	"errors"
 	"flag"
+	"fmt"
 	"maps"
+	"math"
 	"math/rand/v2"
 	"path/filepath"
 	"slices"
@@ -12,6 +14,7 @@ import (
 	"cifoscope/annotate"
 	"cifoscope/decode"
 	"cifoscope/internal/sample"
+	"cifoscope/internal/shared"
 )
 
 var flips = flag.Int("flips", 40, "single-bit flips for each format")
@@ -46,8 +49,40 @@ func noticed(t *testing.T, f *decode.File, bit int64, o decode.CheckOptions) boo
 	return r.Errors+r.Warnings > 0
 }
 
+// expectShare flips used bits of a file one at a time, and demands that about a
+// percentage of them is found. Few flips may fall short of it by chance.
+func expectShare(t *testing.T, f *decode.File, floor float64) {
+	t.Helper()
+	rng, found := rand.New(rand.NewPCG(2, 2)), 0
+	spans, bits := usedBits(t, f)
+	for range *flips {
+		n, rest := rng.Int64N(bits), spans
+		for ; n >= rest[0].Len; rest = rest[1:] {
+			n -= rest[0].Len
+		}
+		if noticed(t, f, rest[0].Layout.FileBit(rest[0].Start+n), decode.CheckOptions{}) {
+			found++
+		}
+	}
+	share, chance := 100*float64(found)/float64(*flips), 2*math.Sqrt(floor*(100-floor)/float64(*flips))
+	if t.Logf("%5.1f%% of %d", share, *flips); share < floor-chance {
+		t.Errorf("%d of %d flips are found, expected %.0f%%", found, *flips, floor)
+	}
+}
+
+// floors holds, by format, the percentage of flips that a check finds at least.
+// The sample's content index is small, so two fifths of it are the letters of its
+// keys, which nothing repeats.
+var floors = map[string]float64{
+	"index-table": 100, "avdl": 100, "sparse-array": 100, "document-bitmap": 98, "document-set": 93, "diacritics": 93,
+	"index-extension": 92, "click-distance": 84, "user-store": 80, "storage-header": 75, "aliaser-map": 74, "user-upload": 71,
+	"scope-index": 69, "content-index": 58, "fixml": 53, "index-directory": 51, "merge-log": 29, "legacy-index": 23, "lexicon": 9,
+	"fresh-log": 9,
+}
+
 // With -v this prints the table of docs/formats.md.
 func TestShareOfFlippedBitsThatIsFound(t *testing.T) {
+	t.Parallel()
 	fullest := map[string]*decode.File{}
 	used := map[string]int64{}
 	for _, path := range everyFormat(t) {
@@ -58,21 +93,30 @@ func TestShareOfFlippedBitsThatIsFound(t *testing.T) {
 		}
 	}
 	for _, id := range slices.Sorted(maps.Keys(fullest)) {
-		rng, found := rand.New(rand.NewPCG(2, 2)), 0
-		spans, bits := usedBits(t, fullest[id])
-		for range *flips {
-			n, rest := rng.Int64N(bits), spans
-			for ; n >= rest[0].Len; rest = rest[1:] {
-				n -= rest[0].Len
+		t.Run(id, func(t *testing.T) {
+			floor, listed := floors[id]
+			if !listed {
+				t.Error("the format has no floor")
 			}
-			if noticed(t, fullest[id], rest[0].Layout.FileBit(rest[0].Start+n), decode.CheckOptions{}) {
-				found++
+			expectShare(t, fullest[id], floor)
+		})
+	}
+}
+
+func TestShareOfFlippedBitsInContentIndexes(t *testing.T) {
+	t.Parallel()
+	const floor = 63
+	for _, version := range []uint16{0x52, 0x53, 0x54} {
+		t.Run(fmt.Sprintf("0x%X", version), func(t *testing.T) {
+			dir := t.TempDir()
+			if err := sample.Write(t.Context(), dir, sample.Options{Size: 80 << 10, Version: version}); err != nil {
+				t.Fatal(err)
 			}
-		}
-		t.Logf("%-16s %5.1f%% of %d", id, 100*float64(found)/float64(*flips), *flips)
-		if checksummed := slices.Contains([]string{"index-table", "avdl", "sparse-array"}, id); checksummed && found < *flips {
-			t.Errorf("%s: %d of %d flips are found", id, found, *flips)
-		}
+			expectShare(t, openPath(t, filepath.Join(dir, sample.Master+".ci")), floor)
+		})
+		t.Run(fmt.Sprintf("0x%X by the second writer", version), func(t *testing.T) {
+			expectShare(t, openPath(t, shared.Path(t, fmt.Sprintf("written/v%x/catalog/00010006.ci", version))), floor)
+		})
 	}
 }
 

@@ -217,7 +217,7 @@ func (w *contentIndex) boundaries(key []byte) {
 	if w.ranks != nil && w.readings.RankBoundaries {
 		w.rankBoundaries(key)
 	}
-	w.lengths(key, pidAll, false, func(doc uint32) uint32 { return tokens(w.c, doc) })
+	w.lengths(key, pidAll, false, w.allLengths)
 }
 
 // having returns the documents whose value is not 0. It reuses its result.
@@ -242,6 +242,6 @@ func (w *contentIndex) lengths(key []byte, pid uint32, linked bool, value func(d
 		}
 		h.cixPage, h.linked = w.extension.add(docs, w.scores), true
 	}
-	w.record(key, pid, docs, &h, func(i int) { w.Compress(value(docs[i]), w.dialect.lengthK()) })
+	w.record(key, pid, docs, &h, func(i int) { w.Compress(w.dialect.storedLength(key, value(docs[i])), w.dialect.lengthK()) })
 	w.end()
 }

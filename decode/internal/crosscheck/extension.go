@@ -23,37 +23,59 @@ func (w *watch) judgeExtension(seen *index.Seen) *annotate.Finding {
 	case seen.CIXOffset != 0:
 		return w.extensionFinding(extensionMismatch, seen, seen.CIXSpan, "links to the middle of a page of %s")
 	}
-	next, stop := iter.Pull2(w.extension.Entries(w.k.ctx, int64(seen.CIXPage)))
+	next, stop := iter.Pull2(w.extension.Pages(w.k.ctx, int64(seen.CIXPage)))
 	defer stop()
-	var estimate *annotate.Finding
-	var previous uint32
-	for p := range seen.Postings {
-		if p.Doc == previous {
-			continue
+	var page []extension.Entry
+	var err error
+	more := func() bool {
+		for ok := true; len(page) == 0 && ok && err == nil; {
+			page, err, ok = next()
 		}
-		previous = p.Doc
-		switch e, err, more := next(); {
-		case err != nil:
-			return w.unreadableKey(seen, err)
-		case !more:
-			return w.extensionFinding(extensionMismatch, seen, p.Span, fmt.Sprintf("goes on with document %d, but its data in %%s ends before that", p.Doc))
-		case e.Doc != p.Doc:
-			return w.extensionFinding(extensionMismatch, seen, p.Span, fmt.Sprintf("has document %d where %%s has %d, at 0x%X", p.Doc, e.Doc, e.Span.First()>>3))
-		case seen.Kind == keys.Content && e.Value != p.Value:
-			return w.extensionFinding(extensionMismatch, seen, p.Span,
-				fmt.Sprintf("has OccCount %d in document %d, but %%s has %d, at 0x%X", p.Value, p.Doc, e.Value, e.ValueSpan.First()>>3))
-		case seen.Kind != keys.Content && estimate == nil && e.Value < keys.LastBucket && p.Value > keys.BucketBound(e.Value):
-			estimate = w.extensionFinding(extensionBucket, seen, p.Span,
-				fmt.Sprintf("gives document %d the length %d, but the bucket in %%s allows only %d", p.Doc, p.Value, keys.BucketBound(e.Value)))
-		}
+		return len(page) > 0
 	}
-	switch e, err, more := next(); {
+	var wrongDoc, longDoc uint32
+	var wrong, long string
+	seen.Runs(func(docs, values []uint32) bool {
+		for i, doc := range docs {
+			if len(page) == 0 && !more() {
+				wrongDoc, wrong = doc, fmt.Sprintf("goes on with document %d, but its data in %%s ends before that", doc)
+				return false
+			}
+			switch e, value := &page[0], values[i]; {
+			case e.Doc != doc:
+				wrongDoc, wrong = doc, fmt.Sprintf("has document %d where %%s has %d, at 0x%X", doc, e.Doc, e.Span.First()>>3)
+				return false
+			case seen.Kind == keys.Content && e.Value != value:
+				wrongDoc, wrong = doc, fmt.Sprintf("has OccCount %d in document %d, but %%s has %d, at 0x%X", value, doc, e.Value, e.ValueSpan.First()>>3)
+				return false
+			case seen.Kind != keys.Content && long == "" && e.Value < keys.LastBucket && value > keys.BucketBound(e.Value):
+				longDoc, long = doc, fmt.Sprintf("gives document %d the length %d, but the bucket in %%s allows only %d", doc, value, keys.BucketBound(e.Value))
+			}
+			page = page[1:]
+		}
+		return true
+	})
+	switch goesOn := wrong == "" && more(); {
 	case err != nil:
 		return w.unreadableKey(seen, err)
-	case more:
-		return w.extensionFinding(extensionMismatch, seen, seen.CIXSpan, fmt.Sprintf("has %s, but its data in %%s goes on with document %d", documents(int64(seen.DocCount)), e.Doc))
+	case wrong != "":
+		return w.extensionFinding(extensionMismatch, seen, spanOf(seen, wrongDoc), wrong)
+	case goesOn:
+		return w.extensionFinding(extensionMismatch, seen, seen.CIXSpan, fmt.Sprintf("has %s, but its data in %%s goes on with document %d", documents(int64(seen.DocCount)), page[0].Doc))
+	case long != "":
+		return w.extensionFinding(extensionBucket, seen, spanOf(seen, longDoc), long)
 	}
-	return estimate
+	return nil
+}
+
+// spanOf returns the span of a document's first posting.
+func spanOf(seen *index.Seen, doc uint32) annotate.Span {
+	for p := range seen.Postings {
+		if p.Doc == doc {
+			return p.Span
+		}
+	}
+	return seen.Span
 }
 
 // extensionFinding words a finding about a record; %s stands for the .cix file.

@@ -3,7 +3,6 @@ package crosscheck
 import (
 	"fmt"
 	"maps"
-	"math"
 	"slices"
 
 	"cifoscope/annotate"
@@ -45,13 +44,10 @@ func (k *Check) masterLengths() map[uint32]storage.Lengths {
 // judgeLengths compares an AVDL item with the lengths in a BOF or EOF record.
 func (w *watch) judgeLengths(seen *index.Seen) *annotate.Finding {
 	item, listed := w.lengths[seen.Key.Pid]
-	if !listed || seen.DocCount == 0 || (seen.Kind == keys.BOF) != (w.component.Version > 0x52) {
+	if !listed || seen.DocCount == 0 || seen.Postings == nil || seen.Lengths.First == 0 || (seen.Kind == keys.BOF) != (w.component.Version > 0x52) {
 		return nil
 	}
-	var least, greatest, total uint64 = math.MaxUint32, 0, 0
-	for p := range seen.Postings {
-		least, greatest, total = min(least, uint64(p.Value)), max(greatest, uint64(p.Value)), total+uint64(p.Value)
-	}
+	least, greatest, total := uint64(seen.Lengths.Least), uint64(seen.Lengths.Greatest), seen.Lengths.Sum
 	switch {
 	case item.Docs != seen.DocCount:
 		return w.wrongItem(item, "cDocIDs", docsAt, uint64(item.Docs), uint64(seen.DocCount))

@@ -72,30 +72,31 @@ func (b *Block) Word(at uint64) uint64 {
 	return binary.BigEndian.Uint64((*[8]byte)(b[at>>3%blockBytes:])[:]) << (at & 7)
 }
 
-// A Rest is what follows the first group of a BitCompress number, whose value is
-// that group times Scale, plus Value.
-type Rest struct {
-	Size, Scale, Value uint8
-	_                  uint8
-}
-
-// Rests holds the Rest that any 8 bits start with. Size is zero if it is longer.
-// Whether a number goes on cannot be predicted, so a look-up beats a branch.
-var Rests = func() (table [1 << 8]Rest) {
-	for t := range table {
+// A rest is what follows the first group of a BitCompress number, whose value is
+// that group times scale, plus value. These are the rests that any 8 bits start
+// with; size is zero for a longer one. Whether a number goes on cannot be
+// predicted, so a look-up beats a branch.
+var restSize, restScale, restValue = func() (size, scale, value [1 << 8]uint8) {
+	for t := range size {
 		switch bits := uint8(t); { // f vv f vvv f
 		case bits&0x80 == 0:
-			table[t] = Rest{Size: 1, Scale: 1}
+			size[t], scale[t] = 1, 1
 		case bits&0x10 == 0:
-			table[t] = Rest{Size: 4, Scale: 4, Value: bits >> 5 & 3}
+			size[t], scale[t], value[t] = 4, 4, bits>>5&3
 		case bits&1 == 0:
-			table[t] = Rest{Size: 8, Scale: 32, Value: bits>>5&3<<3 | bits>>1&7}
+			size[t], scale[t], value[t] = 8, 32, bits>>5&3<<3|bits>>1&7
 		}
 	}
-	return table
+	return size, scale, value
 }()
 
-// Long returns the number whose first group, v, has a Rest of three groups at a
+// Short decodes a BitCompress number from its first group and the 8 bits after
+// that. It returns how many of those it takes, or zero if they are too few.
+func Short(t uint64) (value, size uint64) {
+	return t>>8*uint64(restScale[uint8(t)]) + uint64(restValue[uint8(t)]), uint64(restSize[uint8(t)])
+}
+
+// Long returns the number whose first group, v, has a rest of three groups at a
 // position, and the size of that. It is zero if there are more.
 func (b *Block) Long(at, v uint64) (value, size uint64) {
 	t := b.Word(at) >> 51 // 1 vv 1 vvv 1 vvvv f

@@ -144,11 +144,11 @@ func decode(t *testing.T, data []byte) decodetest.Decoded {
 // entriesAt returns the documents of the key at a page, and the error that ends them.
 func entriesAt(t *testing.T, f *File, page int64) (list []Entry, _ error) {
 	t.Helper()
-	for e, err := range f.Entries(t.Context(), page) {
+	for entries, err := range f.Pages(t.Context(), page) {
 		if err != nil {
 			return list, err
 		}
-		list = append(list, e)
+		list = append(list, entries...)
 	}
 	return list, nil
 }

@@ -9,7 +9,7 @@ import (
 	"cifoscope/decode/internal/cifo/bitstream"
 )
 
-// The errors of Entries that are not read errors.
+// The errors of Pages that are not read errors.
 var (
 	// ErrNoKey says that no key starts at a page, in a file that is sound there.
 	ErrNoKey = errors.New("no key starts at that page")
@@ -27,27 +27,25 @@ type Entry struct {
 	ValueSpan annotate.Span
 }
 
-// Entries yields the documents of the key whose table is at a page. An error
-// ends it. It yields nothing of a page that has a fault.
-func (f *File) Entries(ctx context.Context, page int64) iter.Seq2[Entry, error] {
-	return func(yield func(Entry, error) bool) {
+// Pages yields, page by page, the documents of the key whose table is at a page.
+// They hold until the next. An error ends it; a page that has a fault is one.
+func (f *File) Pages(ctx context.Context, page int64) iter.Seq2[[]Entry, error] {
+	return func(yield func([]Entry, error) bool) {
 		k, err := f.open(ctx, page)
 		var entries []Entry
 		for page++; err == nil && page < k.end; page++ {
 			if entries, err = k.entries(ctx, page, entries[:0]); err != nil {
 				break
 			}
-			for _, e := range entries {
-				if !yield(e, nil) {
-					return
-				}
+			if !yield(entries, nil) {
+				return
 			}
 		}
 		if err == nil && !f.head(k.end-1).final {
 			err = ErrDamaged
 		}
 		if err != nil {
-			yield(Entry{}, err)
+			yield(nil, err)
 		}
 	}
 }

@@ -98,10 +98,17 @@ func (f *File) unusedPages() int64 {
 	return (max(f.validEnd, 0) + bitstream.PageBits - 1) / bitstream.PageBits
 }
 
+// firstLink returns the span for findings about the file as a whole.
+func (f *File) firstLink() annotate.Span {
+	first := f.data()
+	first.Len = min(first.Len, record.LinkBits)
+	return first
+}
+
 // flagState reports what opening has found out.
 func (f *File) flagState(c *cursor.Cursor) {
-	first := f.data()
-	if first.Len = min(first.Len, record.LinkBits); f.Older {
+	first := f.firstLink()
+	if f.Older {
 		c.Report(annotate.Finding{Rule: olderVersion, Detail: f.parameters[0].Value})
 	}
 	if f.contradiction != "" {

@@ -87,12 +87,13 @@ func TestRulesFireOnTheDamagedField(t *testing.T) {
 	}
 }
 
-// A crafted record has at most one document, with one position.
+// A crafted record has documents with one position, or one length, for all.
 type crafted struct {
 	token             string
 	key               []byte // instead of a token
 	pid               uint32
-	doc               uint32
+	doc               uint32   // the first gap
+	later             []uint32 // the ids of further documents
 	bucket            uint32
 	position          uint32
 	occCountUnchanged uint32 // added to 1
@@ -102,7 +103,7 @@ type crafted struct {
 var (
 	eofKey = []byte{0x7E, 0xFF}
 	maxKey = append([]byte{0x7F}, bytes.Repeat([]byte{0xFF}, 128)...)
-	ending = []crafted{{key: eofKey, pid: 1}, {key: eofKey, pid: keys.PidEOFile}, {key: maxKey, pid: 1}}
+	ending = []crafted{{key: eofKey, pid: 1, position: 1}, {key: eofKey, pid: keys.PidEOFile, position: 1}, {key: maxKey, pid: 1}}
 )
 
 // craft writes records of version 0x52, and returns the file and their starts.
@@ -120,14 +121,17 @@ func craft(records ...crafted) (data []byte, starts []int64) {
 		if previous = key; bytes.Equal(key, maxKey) {
 			continue
 		}
-		w.Count(1)
+		w.Count(1 + uint32(len(r.later)))
 		w.Bits(7<<5, 11)
-		w.Compress(r.doc, 8)
-		if r.key == nil {
-			w.Bits(r.bucket, 7)
-			w.Compress(1+r.occCountUnchanged, 3)
+		var last uint32
+		for _, doc := range append([]uint32{r.doc + 1}, r.later...) {
+			w.Compress(doc-last-1, 8)
+			if last = doc; r.key == nil {
+				w.Bits(r.bucket, 7)
+				w.Compress(1+r.occCountUnchanged, 3)
+			}
+			w.Compress(r.position, 7)
 		}
-		w.Compress(r.position, 7)
 		w.Patch(start, uint32(w.Len()-start+r.extraBits), record.LinkBits)
 	}
 	return w.Pages(1), starts
@@ -143,7 +147,10 @@ func TestRulesFireOnTheCraftedRecord(t *testing.T) {
 		{record.KeyOrder, slices.Concat([]crafted{b, a}, ending), 1},
 		{record.KeyOrder, slices.Concat([]crafted{a, a}, ending), 1},
 		{record.DocRange, slices.Concat([]crafted{a, {token: "b", pid: 1, doc: 200}}, ending), 1},
-		{record.BeyondBucket, slices.Concat([]crafted{a, {token: "b", pid: 1, bucket: 3, position: 4}}, ending), 1},
+		{wrongBucket, slices.Concat([]crafted{a, {token: "b", pid: 1, bucket: 3}}, ending), 1},
+		{beyondLength, slices.Concat([]crafted{a, {token: "b", pid: 1, position: 1}}, ending), 1},
+		{withoutLength, slices.Concat([]crafted{a, {token: "b", pid: 1, doc: 1}}, ending), 1},
+		{record.BeyondBucket, slices.Concat([]crafted{a, {token: "b", pid: 9, bucket: 3, position: 4}}, ending), 1},
 		{record.ZeroCount, slices.Concat([]crafted{a, {token: "b", pid: 1, occCountUnchanged: 1<<32 - 1}}, ending), 1},
 		{record.Overrun, slices.Concat([]crafted{a, {token: "b", pid: 1, occCountUnchanged: 6}}, ending), 1},
 		{lostRule, slices.Concat([]crafted{a, {token: "b", pid: 1, occCountUnchanged: 6}}, ending), 1},

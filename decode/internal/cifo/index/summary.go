@@ -55,6 +55,8 @@ type tally struct {
 	// the neighbours that those bytes have kept from being compared.
 	unnamed int64
 	trail   [][2]keys.Key
+	// departs says that a record breaks a rule about lengths that the file does not follow.
+	departs bool
 }
 
 func newTally() *tally { return &tally{Summary: Summary{Pids: map[uint32]*PidSummary{}}} }
@@ -127,6 +129,7 @@ func (t *tally) merge(next *tally) {
 	t.termBits += next.termBits
 	t.unaccounted += next.unaccounted
 	t.unnamed += next.unnamed
+	t.departs = t.departs || next.departs
 	t.Losses = append(t.Losses, next.Losses[:min(len(next.Losses), mostLosses-len(t.Losses))]...)
 	for _, number := range slices.Sorted(maps.Keys(next.Pids)) {
 		pid, add := t.pid(number), next.Pids[number]
@@ -152,9 +155,10 @@ func (t *tally) finish() {
 }
 
 // checkLengthRecords demands the EOF and BOF records of a sound content index.
-func (t *tally) checkLengthRecords(c *cursor.Cursor) {
+// It reports whether one is missing.
+func (t *tally) checkLengthRecords(c *cursor.Cursor) (missing bool) {
 	if len(t.Pids) == mostPids {
-		return
+		return false
 	}
 	var first annotate.Span
 	hasBOF := t.HasBOF()
@@ -164,7 +168,10 @@ func (t *tally) checkLengthRecords(c *cursor.Cursor) {
 			c.Report(annotate.Finding{Rule: missingBound, Span: at, Stored: uint64(number), Detail: "EOF"})
 		case hasBOF && pid.BOF.Len == 0:
 			c.Report(annotate.Finding{Rule: missingBound, Span: at, Stored: uint64(number), Detail: "BOF"})
+		default:
+			return
 		}
+		missing = true
 	}
 	for _, number := range slices.Sorted(maps.Keys(t.Pids)) {
 		if pid := t.Pids[number]; pid.Terms > 0 && number != keys.PidRank && number != keys.PidAllItems {
@@ -176,4 +183,5 @@ func (t *tally) checkLengthRecords(c *cursor.Cursor) {
 	if first.Len > 0 {
 		demand(keys.PidEOFile, t.Pids[keys.PidEOFile], first)
 	}
+	return missing
 }

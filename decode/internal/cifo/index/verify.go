@@ -18,7 +18,7 @@ import (
 // just as, it guessed; otherwise it reads that stretch itself. So the result is
 // that of one walk from the first record, whatever the number of workers.
 
-// partBits is the least size of a part. Tests lower it.
+// partBits is the size of a part; a small file has smaller ones. Tests lower it.
 var partBits int64 = 1 << 23
 
 const mostParts = 512
@@ -41,10 +41,11 @@ type Check struct {
 	// Summary is set by Verify.
 	Summary Summary
 
-	file  *File
-	hooks Hooks
-	data  annotate.Span
-	done  atomic.Int64 // bytes, for progress
+	file    *File
+	hooks   Hooks
+	lengths *lengths // nil if the index has none
+	data    annotate.Span
+	done    atomic.Int64 // bytes, for progress
 }
 
 // NewCheck prepares a check with hooks.
@@ -77,6 +78,7 @@ func (k *Check) Verify(c *cursor.Cursor, workers int) format.Survival {
 	defer cancel()
 
 	own := f.walker(cursor.New(annotate.WithProgress(ctx, nil), f.src, k.data))
+	k.lengths = f.readLengths(ctx, workers)
 	parts := k.plan(own, workers)
 	var next atomic.Int64
 	for range min(workers, len(parts)) {
@@ -98,6 +100,7 @@ func (k *Check) Verify(c *cursor.Cursor, workers int) format.Survival {
 	}
 	total := k.join(ctx, c, own, parts)
 	total.finish()
+	k.lengths.report(c, total)
 	if k.Summary = total.Summary; total.Sound && !f.unfinished && c.Err() == nil {
 		f.checkTotals(c, total)
 	}
@@ -106,7 +109,7 @@ func (k *Check) Verify(c *cursor.Cursor, workers int) format.Survival {
 
 // plan divides the file into parts, or into none for one worker to read alone.
 func (k *Check) plan(w *walker, workers int) []*part {
-	n := int(min(k.data.Len/partBits, mostParts))
+	n := int(min(max(k.data.Len/partBits, min(8*k.data.Len/partBits, 4*int64(workers))), mostParts))
 	if workers < 2 || n < 2 {
 		return nil
 	}
@@ -174,6 +177,7 @@ func (k *Check) read(ctx context.Context, p *part, last *cursor.Cursor) *cursor.
 	c.MoveTo(p.from.Pos)
 	w, s := k.file.walker(c), p.from.State
 	w.tally, w.Holds = newTally(), k.hooks.Holds
+	k.lengths.watch(w)
 	if k.hooks.Observer != nil {
 		observe := k.hooks.Observer(c.Log().Add)
 		w.hear = func(seen *Seen) bool { observe(seen); return true }

@@ -47,6 +47,8 @@ type walker struct {
 
 	tally         *tally           // nil unless the file is being verified
 	hear          func(*Seen) bool // nil unless someone wants the records; false stops
+	lengths       *lengths         // nil unless sound records are held against them
+	survey        *survey          // nil unless that is only counted
 	seen          Seen
 	yieldPostings iter.Seq[format.Posting] // postingsAgain, made once
 }
@@ -62,6 +64,16 @@ type Seen struct {
 	// Denied is the first document that Hooks.Holds has denied; Doc is zero if
 	// there is none.
 	Denied format.Posting
+	// Lengths sums up a BOF or EOF record.
+	Lengths *record.Totals
+
+	walker *walker
+}
+
+// Runs is a quicker Postings, without positions and spans. It passes some
+// documents at a time and their values to hear, until that returns false.
+func (s *Seen) Runs(hear func(docs, values []uint32) bool) {
+	s.walker.listen(record.Listeners{Run: &record.Run{Hear: hear}})
 }
 
 func (f *File) walker(c *cursor.Cursor) *walker {
@@ -69,6 +81,7 @@ func (f *File) walker(c *cursor.Cursor) *walker {
 		w := &walker{file: f, suspects: bitstream.Watch(c), end: c.End(), farthest: math.MaxInt64}
 		w.Reader = record.Reader{Layout: f.current().Layout, Cursor: c, CIXName: f.cixName, Scratch: new(record.Scratch)}
 		w.final, w.yieldPostings = f.final, w.postingsAgain
+		w.seen.Lengths, w.seen.walker = &w.Entries.Totals, w
 		if f.directory != nil {
 			w.Dir = directory.NewReader(c.Context(), *f.directory)
 		}
@@ -153,6 +166,7 @@ func (w *walker) keep(s *state, a *attempt) {
 	c := w.Cursor
 	_, suspect := w.suspects.First(w.Start, a.end)
 	doubt := suspect || a.Faults > 0 || a.ambiguous || !w.KindFits() && w.Key.Known(0)
+	doubt = doubt || w.lengths != nil && w.lengths.compare(w, a)
 	c.Resume()
 	c.MoveTo(a.end)
 	if a.Worst.Rule != nil && !suspect {
@@ -237,9 +251,14 @@ func (w *walker) tell(recovered, doubt bool, end int64) {
 
 // postingsAgain yields the postings of the current record.
 func (w *walker) postingsAgain(yield func(format.Posting) bool) {
+	w.listen(record.Listeners{Visit: yield})
+}
+
+// listen reads the current record again, for listeners.
+func (w *walker) listen(l record.Listeners) {
 	c, back := w.Cursor, w.Cursor.Pos()
 	w.again(func() {
-		w.Visit = yield
+		w.Listeners = l
 		c.Try(w.Start, func() { c.Limit(w.shown, w.Decode) })
 	})
 	c.Resume()

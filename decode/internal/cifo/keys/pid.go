@@ -2,6 +2,7 @@ package keys
 
 import (
 	"fmt"
+	"slices"
 	"strconv"
 )
 
@@ -59,6 +60,12 @@ var bounds = func() (table [LastBucket + 1]uint32) {
 
 // BucketBound returns the greatest length that a MaxOccBucket stands for.
 func BucketBound(bucket uint32) uint32 { return bounds[bucket&LastBucket] }
+
+// BucketOf returns the MaxOccBucket of a length.
+func BucketOf(length uint32) uint32 {
+	bucket, _ := slices.BinarySearch(bounds[:LastBucket], length)
+	return uint32(bucket)
+}
 
 // IsProperty reports whether a pid of a content index stands for text, and not
 // for ranks or for the list of all documents.

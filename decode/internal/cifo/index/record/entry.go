@@ -17,6 +17,7 @@ func (s *Entries) entry(c *cursor.Cursor) {
 		s.inlineSkip(c) // DocIDSkipbits, DocIDSkip
 	}
 	s.Doc = c.Step(s.ID, s.Doc) // DocIDDelta
+	at := fields{id: c.Last()}
 	s.checkID(c, start, before, &earlier)
 	if s.payload != withPositions {
 		s.value(c) // AllPropertyRank, or the one OccsDelta of a BOF or EOF record
@@ -24,7 +25,7 @@ func (s *Entries) entry(c *cursor.Cursor) {
 	}
 	bucket := uint32(keys.LastBucket)
 	if s.BucketBits > 0 {
-		bucket = c.Bits(occBucket, uint(s.BucketBits))
+		bucket, at.bucket = c.Bits(occBucket, uint(s.BucketBits)), c.Last()
 	}
 	if s.hasLength {
 		c.Count(olderLength)
@@ -34,12 +35,15 @@ func (s *Entries) entry(c *cursor.Cursor) {
 	var size, sizeAt = uint32(0), annotate.Span{}
 	if long && s.HasOccSkip {
 		size, sizeAt = c.Bits(OccSkip, s.occSkipBits(count)), c.Last()
+		s.usedOccSkip = s.usedOccSkip || occSkipIsAmbiguous(count)
 	}
 	if long && s.HasPadding {
 		c.Align(alignment, 32)
 	}
 	last := s.positions(c, count) // OccsDelta
-	s.checkPositions(c, last, bucket, size, sizeAt)
+	s.checkOccSkip(c, size, sizeAt)
+	s.checkPositions(c, at, bucket, last)
+	s.hear(c, count)
 }
 
 // StepEntry decodes what comes next in the list: an entry, the entries that
@@ -103,24 +107,32 @@ func (s *Entries) checkCount(c *cursor.Cursor, count uint32) (long bool) {
 	return long
 }
 
-// checkPositions judges the positions that have just been read, by OccSkip if
-// there is one, and by the bucket.
-func (s *Entries) checkPositions(c *cursor.Cursor, last uint64, bucket, size uint32, sizeAt annotate.Span) {
+// checkOccSkip holds the positions that have just been read against OccSkip, if
+// there is one.
+func (s *Entries) checkOccSkip(c *cursor.Cursor, size uint32, sizeAt annotate.Span) {
 	if taken := c.Pos() - sizeAt.End(); sizeAt.Len > 0 && taken != int64(size) {
 		fault(c, s.tolerance, annotate.Finding{Rule: OccSkipRule, Span: sizeAt, Stored: uint64(size), Expected: uint64(taken)})
+	}
+}
+
+// checkPositions holds the position that has just been read against the
+// document's length or, failing that, against the bucket.
+func (s *Entries) checkPositions(c *cursor.Cursor, at fields, bucket uint32, last uint64) {
+	if at.last = c.Last(); !c.OK() || s.compare(at, bucket, last) {
+		return
 	}
 	if bound := uint64(keys.BucketBound(bucket)); last > bound && bucket != keys.LastBucket && s.BucketBits == bucketBits {
 		c.FlagAt(BeyondBucket, c.Last(), last, bound)
 	}
 }
 
-// occSkipBits returns the width of OccSkip, and notes if that is ambiguous.
+func occSkipIsAmbiguous(count uint32) bool { return count < 16 }
+
+// occSkipBits returns the width of OccSkip.
 func (s *Entries) occSkipBits(count uint32) uint {
 	width := 9 + Log2(count/16)
-	if count < 16 {
-		if s.usedOccSkip = true; s.wideOccSkip {
-			width++
-		}
+	if s.wideOccSkip && occSkipIsAmbiguous(count) {
+		width++
 	}
 	return min(width, 32)
 }
@@ -148,8 +160,9 @@ func (s *Entries) value(c *cursor.Cursor) {
 	switch s.payload {
 	case withLength:
 		v = c.Compressed(maxOccurrence, s.lengthK)
+		s.Totals.add([]uint32{uint32(s.Doc)}, []uint32{v})
 	case withRank:
-		v = c.Bits(allPropertyRank, 12)
+		v = c.Bits(allPropertyRank, rankBits)
 	case withBucketAndDistance:
 		c.Bits(occBucket, bucketBits)
 		fallthrough
@@ -159,6 +172,16 @@ func (s *Entries) value(c *cursor.Cursor) {
 	}
 	if s.Visit != nil {
 		s.tell(c, format.Posting{Doc: uint32(s.Doc), Value: v, Span: id})
+	}
+	s.hear(c, v)
+}
+
+// hear passes the entry that has just been read on, as a run of its own.
+func (s *Entries) hear(c *cursor.Cursor, value uint32) {
+	if r := s.Run; r != nil && c.OK() {
+		if r.docs[0], r.values[0] = uint32(s.Doc), value; !r.Hear(r.docs[:1], r.values[:1]) {
+			c.Fail()
+		}
 	}
 }
 

@@ -76,6 +76,7 @@ const (
 	gapBias         = 1
 	bucketBits      = 7
 	occCountK       = 3
+	rankBits        = 12
 	PositionK       = 7
 )
 

@@ -1,61 +1,107 @@
 package record
 
 import (
-	"cifoscope/decode/internal/cifo/keys"
+	"math"
+
 	"cifoscope/decode/internal/cursor"
 )
 
-// Nearly all bits of a big index are sound entries between two skips. The loops
-// here pass over those at twice the speed of stepEntry. They raise no finding
-// and make no node: at anything odd they stop, and stepEntry reads that entry.
-// Tests compare the two on sound and on damaged files.
+// Nearly all bits of a big index are sound entries. The loops here pass over runs
+// of those at several times the speed of StepEntry. They raise no finding and
+// make no node: a run with anything odd is left to StepEntry. Tests compare the
+// two on sound and on damaged files.
 
 const (
-	passLength = 128 // entries at a time
-	// passMargin is more bits than a pass takes for an entry of under 8 positions.
-	passMargin    = 384
-	longestGroups = 12 // bits after the first group, of the numbers that a pass takes
+	runLength = 128
+	// passMargin is more bits than a pass takes for a skip and an entry of under 8
+	// positions.
+	passMargin  = 448
+	longestRest = 13 // bits after the first group, of the numbers that a pass takes
+	widestID    = 23 // K
 )
 
-// A pass is a run of entries.
-type pass struct {
-	q       cursor.Quick
-	at, end uint64 // no entry may end past end
-	safe    uint64
-	docs    []uint32 // filled with the ids
+// A Run is the memory for a run of entries.
+type Run struct {
+	// Hear, if set, is told the documents and their values, as in format.Posting.
+	// It returns false to stop.
+	Hear func(docs, values []uint32) bool
+
+	docs, values [runLength]uint32
+	lasts        [runLength]uint32 // positions
+	buckets      [runLength]uint8
+
+	block                *cursor.Block
+	at, safe             uint64 // in the block
+	doc                  uint64
+	metLong, usedOccSkip bool
 }
 
+// PassEntries is the Pass of the list of entries.
 func PassEntries(c *cursor.Cursor, s *Entries, n int64) int64 {
-	q, start, safe := c.Quick()
-	n = min(n, passLength, int64(min(s.Count, s.nextSkip)-s.N))
-	if n == 0 || start+passMargin >= safe || s.Visit != nil || s.N < s.careful || s.ID.K > 23 || s.hasLength || s.refusesLong || s.open || s.Bound < c.Pos() {
+	if s.N == s.Count || s.N < s.careful || s.Visit != nil || s.ID.K > widestID || s.hasLength || s.refusesLong || s.open || s.payload > withRank {
 		return 0
 	}
-	var docs *[passLength]uint32
-	if s.scratch != nil {
-		docs = &s.scratch.passed // which needs no clearing
-	} else {
-		docs = new([passLength]uint32)
+	r := s.Run
+	if r == nil && s.scratch != nil {
+		r = &s.scratch.run
+	} else if r == nil {
+		r = new(Run)
 	}
-	p := pass{q: q, at: start, end: start + uint64(s.Bound-c.Pos()), safe: safe - passMargin, docs: docs[:n]}
-	switch s.payload {
-	case withPositions:
-		if s.EntryGrammar == documentedEntry {
-			n = passPositions[isDocumented](&p, s)
-		} else {
-			n = passPositions[isAnyGrammar](&p, s)
+	origin, ok := r.start(c)
+	if !ok {
+		return 0
+	}
+	skip, nextSkip := s.Skipping, s.nextSkip
+	if s.N == nextSkip {
+		if nextSkip += s.Stride(); s.bridges != nil || s.Inline && !r.inlineSkip(s, &skip, c.Pos()) {
+			return 0
 		}
-	case withNothing, withLength:
-		n = p.plain(s)
-	default:
+	}
+	r.doc, r.metLong, r.usedOccSkip = s.Doc, false, false
+	count := uint32(min(n, runLength, int64(min(s.Count, nextSkip)-s.N)))
+	if count = r.take(s, count); count == 0 {
 		return 0
 	}
-	if n == 0 || s.listened && !s.accept(docs[:n]) {
+	docs, end := r.docs[:count], origin+int64(r.at)
+	missed := s.N == s.nextSkip && s.Inline && s.N > 0 && docs[0] != s.skipsDoc
+	if missed || r.doc > s.Limit || end > s.Bound || s.payload == withPositions && !s.runFits(r, count) || s.listened && !s.accept(docs) {
+		s.careful = s.N + count
 		return 0
 	}
-	s.N, s.Doc = s.N+uint32(n), uint64(docs[n-1])
-	c.Advance(p.at - start)
-	return n
+	if s.N == s.nextSkip && !s.Inline && s.scratch != nil {
+		s.scratch.mark(c.Pos(), s.Doc, uint64(docs[0]))
+	}
+	if s.payload == withLength {
+		s.Totals.add(docs, r.values[:count])
+	}
+	s.Skipping, s.nextSkip, s.N, s.Doc = skip, nextSkip, s.N+count, r.doc
+	s.metLong, s.usedOccSkip = s.metLong || r.metLong, s.usedOccSkip || r.usedOccSkip
+	if c.Advance(uint64(end - c.Pos())); r.Hear != nil && !r.Hear(docs, r.values[:count]) {
+		c.Fail()
+	}
+	return int64(count)
+}
+
+// start takes the bits at the cursor, if there are enough. It returns where the
+// block starts in the stream.
+func (r *Run) start(c *cursor.Cursor) (origin int64, ok bool) {
+	q, at, safe := c.Quick()
+	if at >= safe || at+passMargin >= safe {
+		return 0, false
+	}
+	block, first := q.Block(at)
+	r.block, r.at, r.safe = block, at-first, min(safe-first, cursor.BlockBits)-passMargin
+	return c.Pos() - int64(r.at), block != nil
+}
+
+// inlineSkip takes the skip at pos into next, if the one before leads here.
+func (r *Run) inlineSkip(s *Entries, next *Skipping, pos int64) bool {
+	docAt := r.at + uint64(DistanceBits(s.LogC))
+	next.skipBits, next.skipsDoc = uint32(r.block.Word(r.at)>>(64-DistanceBits(s.LogC))), uint32(r.block.Word(docAt)>>(64-s.Width))
+	r.at = docAt + uint64(s.Width)
+	next.skipAt, next.usedWidth, next.docDrift = pos, true, 0
+	last := s.Count-s.N <= s.Stride()
+	return (s.N == 0 || pos-s.skipAt == int64(s.skipBits)) && (!last || next.skipBits|next.skipsDoc == 0)
 }
 
 // accept shows a run's documents to the listeners, unless one has to be named.
@@ -63,7 +109,6 @@ func (s *Entries) accept(docs []uint32) bool {
 	if s.Holds != nil && s.scratch.Denied.Doc == 0 {
 		for _, doc := range docs {
 			if !s.Holds(doc) {
-				s.careful = s.N + uint32(len(docs))
 				return false
 			}
 		}
@@ -72,116 +117,108 @@ func (s *Entries) accept(docs []uint32) bool {
 	return true
 }
 
-func (p *pass) plain(s *Entries) int64 {
-	q, at, doc, k := p.q, p.at, s.Doc, s.ID.K
-	for n := range p.docs {
-		if at >= p.safe {
-			return int64(n)
+// code decodes the BitCompress(k) at a position, and returns where it ends. That
+// is zero if it is too long for a pass.
+func code(b *cursor.Block, at, k uint64) (value, end uint64) {
+	t := b.Word(at) >> ((56 - k) & 63)
+	value, size := cursor.Short(t)
+	if size == 0 {
+		if value, size = b.Long(at+k, t>>8); size == 0 {
+			return 0, 0
 		}
-		t := q.Top(at, k+1)
-		gap, more := t>>1, uint64(1)
-		if at += uint64(k) + 1; t&1 != 0 {
-			gap, more = q.Groups(at, gap)
-			at += more
-		}
-		if s.payload == withLength && more != 0 {
-			if at += uint64(s.lengthK) + 1; q.Top(at-1, 1) != 0 {
-				_, more = q.Groups(at, 0)
-				at += more
-			}
-		}
-		gap += s.ID.Bias
-		if doc += gap; more == 0 || gap == 0 || doc > s.Limit || at > p.end {
-			return int64(n)
-		}
-		p.docs[n], p.at = uint32(doc), at
 	}
-	return int64(len(p.docs))
+	return value, at + k + size
 }
 
-// passPositions is compiled once for each of these types. In the first form the
-// widths are constants, which saves a quarter of the instructions.
-type (
-	isDocumented [1]struct{}
-	isAnyGrammar [0]struct{}
-)
-
-func passPositions[G isDocumented | isAnyGrammar](p *pass, s *Entries) int64 {
-	q, at, doc, idBits := p.q, p.at, s.Doc, s.ID.K+1
-	buckets, countBits, positionBits := uint(s.BucketBits), uint(s.OccCountK)+1, uint(s.PositionK)+1
-	idBias, countBias, positionBias := uint64(s.IDBias), uint64(s.OccCountBias), uint64(s.PositionBias)
-	if len(*new(G)) > 0 {
-		buckets, countBits, positionBits, idBias, countBias, positionBias = bucketBits, occCountK+1, PositionK+1, gapBias, 0, gapBias
+// take reads up to n entries, and returns how many.
+func (r *Run) take(s *Entries, n uint32) (i uint32) {
+	k, documented := uint64(s.ID.K), s.EntryGrammar == documentedEntry
+	for ; i < n && r.at < r.safe; i++ {
+		if most := min(n, i+uint32(r.safe-r.at)/longestCommon); documented {
+			switch s.payload { //nolint:exhaustive // the others are rare
+			case withPositions:
+				i = r.commonEntries(i, most, k)
+			case withLength:
+				i = r.commonLengths(i, most, k)
+			case withNothing:
+				i = r.commonIDs(i, most, k)
+			}
+		}
+		if i == n || !r.anyEntry(s, i) {
+			break
+		}
 	}
-	headBits, countMask := buckets+countBits, uint64(1)<<countBits-1
-	var noBucket uint64 // makes every bucket the last, if they are not those of 2.1.2
-	if buckets != bucketBits {
-		noBucket = keys.LastBucket
-	}
-	for n := range p.docs {
-		if at >= p.safe {
-			return int64(n)
-		}
-		t := q.Top(at, idBits)
-		gap := t >> 1
-		var more uint64
-		if at += uint64(idBits); t&1 != 0 {
-			if gap, more = q.Groups(at, gap); more == 0 {
-				return int64(n)
-			}
-			at += more
-		}
-		if gap += idBias; idBias == 0 && gap == 0 {
-			return int64(n)
-		}
-		doc += gap
-
-		t = q.Top(at, headBits) // MaxDocIDOccBucket, and the first group of OccCount
-		bound, count, skipEnd := uint64(keys.BucketBound(uint32(t>>(countBits&63)|noBucket))), t&countMask>>1, uint64(0)
-		if at += uint64(headBits); t&1 != 0 {
-			if count, more = q.Groups(at, count); more == 0 {
-				return int64(n)
-			}
-			at += more
-		}
-		if count += countBias; count-1 >= longOccurrences-1 {
-			if at, skipEnd = p.occSkip(s, at, count); at == 0 {
-				return int64(n)
-			}
-		}
-		last := count * positionBias
-		for ; count > 0; count-- {
-			t = q.Top(at, positionBits)
-			gap = t >> 1
-			if at += uint64(positionBits); t&1 != 0 {
-				if gap, more = q.Groups(at, gap); more == 0 {
-					return int64(n)
-				}
-				at += more
-			}
-			last += gap
-		}
-		if last > bound || doc > s.Limit || at > p.end || skipEnd != 0 && skipEnd != at {
-			return int64(n)
-		}
-		p.docs[n], p.at = uint32(doc), at
-	}
-	return int64(len(p.docs))
+	return i
 }
 
-// occSkip takes the OccSkip and the padding of a long entry. It returns where the
-// positions start, or zero, and where OccSkip says that they end.
-func (p *pass) occSkip(s *Entries, at, count uint64) (start, end uint64) {
-	if count == 0 || at+(uint64(s.PositionK)+1+longestGroups)*count >= p.safe {
-		return 0, 0
+// anyEntry reads entry i of a run in any grammar, unless it is odd.
+func (r *Run) anyEntry(s *Entries, i uint32) bool {
+	gap, at := code(r.block, r.at, uint64(s.ID.K))
+	if gap += s.ID.Bias; at == 0 || gap == 0 {
+		return false
 	}
-	if s.metLong = true; s.HasOccSkip {
-		width := s.occSkipBits(uint32(count))
-		end = at + uint64(width) + p.q.Top(at, width)
-		at += uint64(width)
+	var value, last uint64
+	switch s.payload { //nolint:exhaustive // a pass takes no others
+	case withPositions:
+		r.buckets[i] = uint8(r.block.Word(at) >> (64 - bucketBits))
+		at, value, last = r.positions(s, at+uint64(s.BucketBits))
+	case withLength:
+		value, at = code(r.block, at, uint64(s.lengthK))
+	case withRank:
+		value, at = r.block.Word(at)>>(64-rankBits), at+rankBits
 	}
-	if s.HasPadding {
+	if at == 0 || last > math.MaxUint32 {
+		return false
+	}
+	r.at, r.doc = at, r.doc+gap
+	r.docs[i], r.values[i], r.lasts[i] = uint32(r.doc), uint32(value), uint32(last)
+	return true
+}
+
+// positions reads an entry from its OccCount on. It returns where that ends, or
+// zero, with the count and the last position.
+func (r *Run) positions(s *Entries, at uint64) (end, count, last uint64) {
+	b, k := r.block, uint64(s.PositionK)
+	count, at = code(b, at, uint64(s.OccCountK))
+	count += uint64(s.OccCountBias)
+	long := count >= longOccurrences
+	if at == 0 || count == 0 || long && at+(k+longestRest)*count >= r.safe {
+		return 0, 0, 0
+	}
+	if long && s.HasOccSkip {
+		width := uint64(s.occSkipBits(uint32(count)))
+		end = at + width + b.Word(at)>>(64-width)
+		at += width
+	}
+	if long && s.HasPadding {
 		at = (at + 31) &^ 31
 	}
-	return at, end
+	if at, last = sumOfCodes(b, at, k, count); at == 0 || end != 0 && end != at {
+		return 0, 0, 0
+	}
+	r.metLong, r.usedOccSkip = r.metLong || long, r.usedOccSkip || end != 0 && occSkipIsAmbiguous(uint32(count))
+	return at, count, last + count*uint64(s.PositionBias)
+}
+
+// passBest is the Pass of the list of best-ranked documents.
+func passBest(c *cursor.Cursor, s *best, n int64) int64 {
+	if s.scratch == nil || s.id.K == 0 || s.id.K > widestID {
+		return 0
+	}
+	r := &s.scratch.run
+	origin, ok := r.start(c)
+	if !ok {
+		return 0
+	}
+	b, at, doc, k, done := r.block, r.at, s.doc, uint64(s.id.K), int64(0)
+	for n = min(n, int64(s.left)); done < n && at < r.safe; done++ {
+		gap, size := cursor.Short(b.Word(at) >> ((56 - k) & 63))
+		if gap += s.id.Bias; size == 0 || !s.scratch.saw(doc+gap) {
+			break
+		}
+		at, doc = at+k+size+rankBits, doc+gap
+	}
+	s.left, s.doc = s.left-uint32(done), doc
+	c.Advance(uint64(origin + int64(at) - c.Pos()))
+	return done
 }

@@ -28,6 +28,8 @@ type Listeners struct {
 	Visit func(format.Posting) bool
 	// Holds is asked about each document; the first that it denies is kept in scratch.
 	Holds func(doc uint32) bool
+	// Run hears the entries, which is far quicker than Visit.
+	Run *Run
 }
 
 // A Form is what all entries of a record have in common.
@@ -57,7 +59,9 @@ type Entries struct {
 	metLong, usedOccSkip bool
 	tolerance            int
 	start, link          int64 // of the record
+	Totals               Totals
 	Skipping
+	comparison
 	Listeners
 	scratch *Scratch
 	bridges []Bridge // those ahead
@@ -93,7 +97,10 @@ func (r *Reader) postings(exact, hasSBRI bool) {
 	if s.scratch != nil && r.Cursor.OK() {
 		s.scratch.reset(s.Count, s.Limit, hasSBRI)
 	}
-	s.listened = s.Visit != nil || s.scratch != nil && (s.Holds != nil || hasSBRI)
+	if s.scratch != nil && r.LengthsOf != nil && s.payload == withPositions && r.Kind == keys.Content {
+		s.compareWith(r.LengthsOf(r.Key.Pid))
+	}
+	s.listened = s.scratch != nil && (s.Holds != nil || hasSBRI)
 	cursor.List(r.Cursor, EntryList, s)
 
 	r.Count, r.UsedWidth, r.MetLong = s.Count, s.usedWidth, s.metLong

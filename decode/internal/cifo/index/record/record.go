@@ -63,6 +63,8 @@ type Reader struct {
 	AnyBias    bool     // values are judged only as far as their bias does not matter
 	Reach      int64    // how far a record without a Link may go
 	Bridges    []Bridge // only while a record with bad pages is read
+	// LengthsOf, if set, returns the lengths that a pid's entries are held against, or nil.
+	LengthsOf func(pid uint32) *Lengths
 	Listeners
 
 	header

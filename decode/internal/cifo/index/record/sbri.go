@@ -20,7 +20,7 @@ type best struct {
 	scratch   *Scratch // nil while the record is read again, or after a fault
 }
 
-var bestList = &cursor.Sequence[best]{Noun: "entries", Step: stepBest}
+var bestList = &cursor.Sequence[best]{Noun: "entries", Step: stepBest, Pass: passBest}
 
 // An sbriPointer is an SBRIOffset and its position.
 type sbriPointer struct {
@@ -91,7 +91,7 @@ func stepBest(c *cursor.Cursor, s *best) bool {
 		fault(c, s.tolerance, annotate.Finding{Rule: SBRIMember, Span: c.Last(), Stored: s.doc})
 		s.scratch = nil // the ids after a wrong gap are all wrong
 	}
-	c.Bits(sbriRank, 12)
+	c.Bits(sbriRank, rankBits)
 	c.Close()
 	return true
 }

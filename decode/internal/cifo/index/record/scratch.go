@@ -25,7 +25,7 @@ type Scratch struct {
 	follower Entries
 	at       int64 // where the follower stands
 
-	passed [passLength]uint32 // the ids of the last pass
+	run    Run
 	Denied format.Posting
 }
 
@@ -61,7 +61,7 @@ func (a *Scratch) mark(pos int64, before, doc uint64) {
 // follow gets ready to find the entries of a list that starts at first.
 func (a *Scratch) follow(list Entries, first int64) {
 	list.N, list.Doc, list.nextSkip = 0, 0, math.MaxUint32
-	list.Listeners, list.listened, list.scratch, list.tolerance = Listeners{}, false, nil, math.MaxInt
+	list.Listeners, list.listened, list.scratch, list.lengths, list.tolerance = Listeners{}, false, nil, nil, math.MaxInt
 	a.follower, a.at = list, first
 }
 
