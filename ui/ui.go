@@ -21,6 +21,13 @@ type Options struct {
 	CaseFile string // where notes are kept; empty for the user's state folder
 	Demo     bool   // Path is the built-in sample, on which the tour runs
 	Name     string // shown instead of Path, if that is a temporary one
+	Names    Namer  // may be nil
+}
+
+// A Namer knows the names of documents.
+type Namer interface {
+	// Of returns the name of a document, or "".
+	Of(doc uint32) string
 }
 
 // Run shows a file or a folder until the user quits or the context ends.

@@ -41,6 +41,8 @@ type app struct {
 	// Flags that several commands share.
 	open     decode.Options
 	json     bool
+	csv      bool
+	names    namesFile
 	caseFile string
 }
 

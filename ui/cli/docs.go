@@ -45,6 +45,8 @@ Damage is told on standard error, and gives exit code 1.`,
 		Run:  func(cmd *cobra.Command, args []string) { l.list(cmd.Context(), args) },
 	}
 	a.addJSONFlag(cmd)
+	a.addCSVFlag(cmd)
+	a.addNamesFlags(cmd)
 	addFlag(cmd, "id", "N", "only this document", func(text string) (err error) {
 		l.filter.Doc, err = parseID(text, 1)
 		return err
@@ -60,6 +62,10 @@ Damage is told on standard error, and gives exit code 1.`,
 func (l *documentLister) list(ctx context.Context, args []string) {
 	sources := l.sources(ctx, args)
 	l.several = len(sources) > 1
+	l.sayNamesAreShared(len(sources))
+	if l.csv {
+		l.out.csvHeader("file", "component", "doc", "state", "name", "pid", "text", "partial", "continues")
+	}
 	var lacking []error // sources that have nothing of what is asked for
 	for _, s := range sources {
 		err := l.printDocuments(ctx, s.path)
@@ -107,6 +113,8 @@ func (l *documentLister) printDocuments(ctx context.Context, path string) error 
 			continue
 		case l.json:
 			l.printRow(&d)
+		case l.csv:
+			l.printCells(&d)
 		default:
 			l.printText(&d)
 		}
@@ -127,6 +135,9 @@ func (l *documentLister) printRow(d *decode.Document) {
 	b = appendJSON(append(b, `,"state":`...), string(d.State))
 	b = appendNumber(b, `,"pid":`, d.Pid)
 	b = appendJSON(append(b, `,"text":`...), d.Text)
+	if name := l.names.Of(d.Doc); name != "" {
+		b = appendJSON(append(b, `,"name":`...), name)
+	}
 	if d.Partial {
 		b = append(b, `,"partial":true`...)
 	}
@@ -135,6 +146,13 @@ func (l *documentLister) printRow(d *decode.Document) {
 	}
 	l.out.buf = append(b, '}')
 	l.out.endLine()
+}
+
+func (l *documentLister) printCells(d *decode.Document) {
+	for text, more := range csvPieces(d.Text) {
+		l.out.csvRow(l.scratch.hide(d.File), d.Component, fmt.Sprint(d.Doc), string(d.State), l.names.Of(d.Doc), fmt.Sprint(d.Pid), text,
+			fmt.Sprint(d.Partial), fmt.Sprint(more || d.Continues))
+	}
 }
 
 var stateTints = map[decode.DocumentState]annotate.Severity{

@@ -50,6 +50,7 @@ The exit codes are those of check.`,
 	}
 	cmd.Flags().StringVarP(&r.target, "output", "o", "", "the `FILE` to write, or - for standard output")
 	a.addCaseFlag(cmd)
+	a.addNamesFlags(cmd)
 	addCheckFlags(cmd, &r.options)
 	a.addOpenFlags(cmd)
 	return cmd

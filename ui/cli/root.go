@@ -63,6 +63,7 @@ Exit codes: 0 no error found, 1 errors found, 2 could not run.`,
 	root.SetFlagErrorFunc(func(_ *cobra.Command, err error) error { return usageError{err} })
 	a.addOpenFlags(root)
 	a.addCaseFlag(root)
+	a.addNamesFlags(root)
 	root.AddCommand(a.detectCommand(), a.checkCommand(), a.dumpCommand(), a.termsCommand(), a.docsCommand(),
 		a.carveCommand(), a.diffCommand(), a.reportCommand(), a.explainCommand(), a.sampleCommand())
 	for _, cmd := range append(slices.Clone(root.Commands()), root) {
@@ -107,7 +108,7 @@ func rootArgs(cmd *cobra.Command, args []string) error {
 
 // browse shows a path, or the built-in sample, on the screen.
 func (a *app) browse(ctx context.Context, args []string) (err error) {
-	o := ui.Options{Open: a.open, CaseFile: a.caseFile, Demo: len(args) == 0}
+	o := ui.Options{Open: a.open, CaseFile: a.caseFile, Demo: len(args) == 0, Names: a.names.Table}
 	isDir := true
 	if o.Demo {
 		o.Name = demoName

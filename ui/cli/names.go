@@ -1,0 +1,54 @@
+package cli
+
+import (
+	"fmt"
+	"os"
+
+	"github.com/spf13/cobra"
+
+	"cifoscope/ui/internal/names"
+)
+
+// A namesFile is the table that --names gives. Its Of works without the flag too.
+type namesFile struct {
+	*names.Table
+	path    string
+	columns names.Columns
+}
+
+// addNamesFlags adds --names, whose file is read before the command runs.
+func (a *app) addNamesFlags(cmd *cobra.Command) {
+	cmd.Flags().StringVar(&a.names.path, "names", "", "a CSV `FILE` with names for document ids, exported from the property store")
+	cmd.Flags().StringVar(&a.names.columns.ID, "id-column", "", "the `TITLE` of the ids in that file (default: WorkId or DocID)")
+	cmd.Flags().StringVar(&a.names.columns.Name, "name-column", "", "the `TITLE` of the names in that file (default: a path or URL)")
+	cmd.PreRunE = func(*cobra.Command, []string) error { return a.readNames() }
+}
+
+func (a *app) readNames() error {
+	n := &a.names
+	if n.path == "" {
+		if n.columns != (names.Columns{}) {
+			return usagef("--id-column and --name-column need --names FILE")
+		}
+		return nil
+	}
+	file, err := os.Open(n.path)
+	if err != nil {
+		return err
+	}
+	defer release(file)
+	if n.Table, err = names.Read(file, n.columns); err != nil {
+		return fmt.Errorf("cannot take names from %s: %s", n.path, reason(err))
+	}
+	for _, note := range n.Notes {
+		a.notice("%s: %s", n.path, note)
+	}
+	return nil
+}
+
+// sayNamesAreShared warns if one table names the documents of several catalogs.
+func (a *app) sayNamesAreShared(catalogs int) {
+	if a.names.Table != nil && catalogs > 1 {
+		a.notice("%s: each catalog numbers its own documents, so these names are right only for the one that they were exported from", a.names.path)
+	}
+}
