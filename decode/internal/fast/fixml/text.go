@@ -78,10 +78,20 @@ func accessList(c *cursor.Cursor, t xmltext.Text, from, to int) {
 			t.Leaf(c, wordRestField, from, w.Next)
 		} else {
 			t.Leaf(c, accessKind(entry), from, w.Next)
-			c.Describe(func() string { return xmltext.QuoteID(entry) })
+			c.Describe(func() string { return describeEntry(entry) })
 		}
 		from = w.Next
 	}
+}
+
+// describeEntry leads with the SID, if the entry holds one.
+func describeEntry(entry string) string {
+	if kind := accessKind(entry); kind == allowField || kind == denyField {
+		if p := principalOf(entry); p.ID != entry {
+			return join(p.ID, p.Name, xmltext.QuoteID(entry))
+		}
+	}
+	return xmltext.QuoteID(entry)
 }
 
 func accessKind(entry string) *annotate.Field {
