@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"runtime"
 	"slices"
 	"strings"
 
@@ -118,6 +119,9 @@ a named file is of no known format.`,
   cifoscope check --json /mnt/backup | jq -c 'select(.type == "verdict")'`,
 		Args: takes(1, -1, "one or more files or folders"),
 		Run: func(cmd *cobra.Command, args []string) {
+			// So little stays alive that the collector would never rest. This block is
+			// never touched, and so takes no memory.
+			defer runtime.KeepAlive(make([]byte, 6<<20))
 			for _, arg := range args {
 				c.check(cmd.Context(), arg)
 			}

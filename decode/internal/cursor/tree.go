@@ -89,6 +89,13 @@ func (c *Cursor) Point(file string, bit int64) {
 	}
 }
 
+// PointWithin makes the current node a pointer to a position of the cursor.
+func (c *Cursor) PointWithin(pos int64) {
+	if c.tree != nil {
+		c.Point("", c.layout.FileBit(pos))
+	}
+}
+
 // Aside adds a leaf with no bits, for something that follows from the file but
 // is not stored in it.
 func (c *Cursor) Aside(f *annotate.Field) {

@@ -157,7 +157,9 @@ func startsClosing(ctx context.Context, src cursor.Source, number int64) bool {
 // malformed or out of order, and whether all of the page is sound.
 func readPage(ctx context.Context, src cursor.Source, number int64) (entries []Entry, whole bool) {
 	c, s := openPage(ctx, src, number)
-	whole = c.OK()
+	if whole = c.OK(); whole {
+		entries = make([]Entry, 0, s.count)
+	}
 	for n := range s.count {
 		if stored, _ := s.storedOffset(c, n); s.page+8*stored != c.Pos() {
 			whole = false

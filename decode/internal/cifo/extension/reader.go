@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"iter"
+	"slices"
 
 	"cifoscope/annotate"
 	"cifoscope/decode/internal/cifo/bitstream"
@@ -75,6 +76,7 @@ func (f *File) open(ctx context.Context, page int64) (*key, error) {
 func (k *key) entries(ctx context.Context, page int64, list []Entry) ([]Entry, error) {
 	c := k.file.cursor(ctx, page)
 	p := k.header(c)
+	list = slices.Grow(list, int(min(max(p.left.value, 0), bitstream.PageBits/4)))
 	var value annotate.Span
 	whole := c.OK() && p.walk(c, func(d document) bool {
 		if d.width > 0 {

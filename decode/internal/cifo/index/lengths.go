@@ -22,7 +22,7 @@ import (
 // itself at fault.
 
 // mostCells bounds the memory for lengths, at two bytes each. Tests lower it.
-var mostCells int64 = 16 << 20
+var mostCells int64 = 12 << 20
 
 var (
 	wrongBucket = record.Content.Rule(annotate.Rule{ID: "record.bucket-mismatch", Severity: annotate.Error, Section: "MS-CIFO 2.3.1",
@@ -41,7 +41,7 @@ var (
 		Meaning: "The rules about documents' lengths rest on the specification's prose alone. A file that breaks one throughout has another dialect. That is no damage, but the rule then finds none either.",
 		Message: "another dialect, not damage: {detail}"})
 	tooManyLengths = record.Content.Rule(annotate.Rule{ID: "index.lengths-limit", Severity: annotate.Note,
-		Meaning: "A check keeps 32 MiB of documents' lengths, for up to 4096 pids. Postings of the other documents get every check but that against their lengths.",
+		Meaning: "A check keeps 24 MiB of documents' lengths, for up to 4096 pids. Postings of the other documents get every check but that against their lengths.",
 		Message: "not all postings are held against their documents' lengths: {detail}"})
 )
 

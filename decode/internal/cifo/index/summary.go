@@ -57,11 +57,15 @@ type tally struct {
 	trail   [][2]keys.Key
 	// departs says that a record breaks a rule about lengths that the file does not follow.
 	departs bool
+	end     int64 // of the last record
+	lastPid uint32
+	last    *PidSummary // of lastPid
 }
 
 func newTally() *tally { return &tally{Summary: Summary{Pids: map[uint32]*PidSummary{}}} }
 
 func (t *tally) add(r *record.Reader, doubt bool, end int64) {
+	t.end = end
 	switch {
 	case doubt:
 		t.Partial++
@@ -82,7 +86,10 @@ func (t *tally) add(r *record.Reader, doubt bool, end int64) {
 	if t.Keys++; r.Scope {
 		return
 	}
-	pid := t.pid(r.Key.Pid)
+	if t.last == nil || t.lastPid != r.Key.Pid {
+		t.lastPid, t.last = r.Key.Pid, t.pid(r.Key.Pid)
+	}
+	pid := t.last
 	switch {
 	case r.Kind == keys.BOF:
 		pid.BOF = r.Cursor.Span(r.Start, end-r.Start)
@@ -129,7 +136,7 @@ func (t *tally) merge(next *tally) {
 	t.termBits += next.termBits
 	t.unaccounted += next.unaccounted
 	t.unnamed += next.unnamed
-	t.departs = t.departs || next.departs
+	t.departs, t.end = t.departs || next.departs, max(t.end, next.end)
 	t.Losses = append(t.Losses, next.Losses[:min(len(next.Losses), mostLosses-len(t.Losses))]...)
 	for _, number := range slices.Sorted(maps.Keys(next.Pids)) {
 		pid, add := t.pid(number), next.Pids[number]

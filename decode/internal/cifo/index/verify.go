@@ -6,6 +6,7 @@ import (
 	"sync/atomic"
 
 	"cifoscope/annotate"
+	"cifoscope/decode/internal/cifo/bitstream"
 	"cifoscope/decode/internal/cifo/index/record"
 	"cifoscope/decode/internal/cifo/keys"
 	"cifoscope/decode/internal/cursor"
@@ -92,19 +93,28 @@ func (k *Check) Verify(c *cursor.Cursor, workers int) format.Survival {
 	}
 
 	f.flagState(c)
-	pages := cursor.New(annotate.WithProgress(ctx, nil), f.src, f.src.Whole())
-	f.Paging().Check(pages, f.unusedPages())
-	c.Log().Merge(pages.Log())
-	if pages.Err() != nil {
-		c.Abort(pages.Err())
+	// A walk puts the records of a bad page in doubt, so the signatures need a
+	// reading of their own only if there is some, or pages that hold no record.
+	checkPages := sync.OnceFunc(func() { f.checkPages(ctx, c) })
+	total := k.join(ctx, c, own, parts, checkPages)
+	if f.src.Size%bitstream.PageBytes != 0 || total.end <= k.data.Len-f.Paging().Bits {
+		checkPages()
 	}
-	total := k.join(ctx, c, own, parts)
 	total.finish()
 	k.lengths.report(c, total)
 	if k.Summary = total.Summary; total.Sound && !f.unfinished && c.Err() == nil {
 		f.checkTotals(c, total)
 	}
 	return total.Survival
+}
+
+func (f *File) checkPages(ctx context.Context, c *cursor.Cursor) {
+	pages := cursor.New(annotate.WithProgress(ctx, nil), f.src, f.src.Whole())
+	f.Paging().Check(pages, f.unusedPages())
+	c.Log().Merge(pages.Log())
+	if pages.Err() != nil {
+		c.Abort(pages.Err())
+	}
 }
 
 // plan divides the file into parts, or into none for one worker to read alone.
@@ -129,7 +139,7 @@ func (k *Check) plan(w *walker, workers int) []*part {
 }
 
 // join walks the file from its start, and takes each part that fits.
-func (k *Check) join(ctx context.Context, c *cursor.Cursor, w *walker, parts []*part) *tally {
+func (k *Check) join(ctx context.Context, c *cursor.Cursor, w *walker, parts []*part, checkPages func()) *tally {
 	total, at := newTally(), k.file.start()
 	var last *cursor.Cursor
 	for at.Pos < k.data.Len && c.Err() == nil {
@@ -149,6 +159,9 @@ func (k *Check) join(ctx context.Context, c *cursor.Cursor, w *walker, parts []*
 				p.stop = min(stop, parts[0].from.Pos)
 			}
 			last = k.read(ctx, p, last)
+		}
+		if p.err != nil || p.tally.Partial+p.tally.Gaps > 0 || len(p.log.Findings) > 0 || w.Decoded != record.Everything {
+			checkPages()
 		}
 		c.Log().Merge(p.log)
 		total.merge(p.tally)

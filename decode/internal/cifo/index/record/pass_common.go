@@ -49,14 +49,18 @@ func (r *Run) commonEntries(i, n uint32, k uint64) uint32 {
 
 func (r *Run) commonLengths(i, n uint32, k uint64) uint32 {
 	b, at, doc := r.block, r.at, r.doc
-	for ; i < n; i++ {
-		w := b.Word(at)
+	for w := b.Word(at); i < n; i++ {
 		gap, size := cursor.Short(w >> ((56 - k) & 63))
-		length, more := cursor.Short(w << ((k + size) & 63) >> (56 - PositionK))
-		if size == 0 || more == 0 {
+		if size == 0 {
 			break
 		}
-		at, doc = at+k+size+PositionK+more, doc+gap+gapBias
+		size += k
+		length, more := cursor.Short(b.Word(at) << (size & 63) >> (56 - PositionK))
+		if more == 0 {
+			break
+		}
+		at, doc = at+size, doc+gap+gapBias
+		w, at = b.Word(at)<<((PositionK+more)&63), at+PositionK+more
 		r.docs[i%runLength], r.values[i%runLength] = uint32(doc), uint32(length)
 	}
 	r.at, r.doc = at, doc

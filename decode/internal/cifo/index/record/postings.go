@@ -77,11 +77,12 @@ var EntryList = &cursor.Sequence[Entries]{Noun: "entries", Step: StepEntry, Pass
 // postings decodes the ContentDocIDsData or ScopeDocIDsData of a record.
 func (r *Reader) postings(exact, hasSBRI bool) {
 	s := &r.Entries
-	*s = Entries{
-		Form: r.entryForm(), Count: r.Count, nextSkip: math.MaxUint32, Bound: r.bound, open: !exact,
-		tolerance: r.Tolerance, start: r.Start, link: r.Link,
-		Skipping: Skipping{LogC: r.LogC, Width: r.Width, Inline: r.Skips == InlineSkips}, Listeners: r.Listeners, scratch: r.judging(), bridges: r.Bridges,
-	}
+	*s = Entries{} // and not a literal, which would be built elsewhere and copied
+	r.entryForm(&s.Form)
+	s.Count, s.nextSkip, s.Bound, s.open = r.Count, math.MaxUint32, r.bound, !exact
+	s.tolerance, s.start, s.link = r.Tolerance, r.Start, r.Link
+	s.LogC, s.Width, s.Inline = r.LogC, r.Width, r.Skips == InlineSkips
+	s.Listeners, s.scratch, s.bridges = r.Listeners, r.judging(), r.Bridges
 	r.EntriesAt = r.Cursor.Pos()
 	if r.LogC != 0 {
 		if s.nextSkip = 0; s.Inline && !r.Click && !r.AnyBias {
@@ -112,16 +113,15 @@ func (r *Reader) postings(exact, hasSBRI bool) {
 	}
 }
 
-func (r *Reader) entryForm() Form {
-	f := Form{EntryGrammar: r.EntryGrammar, payload: r.entryPayload(), ID: idGap(r.average+1, r.IDBias), lengthK: uint(r.PositionK),
-		Limit: r.docLimit(), wideOccSkip: r.Guess.Has(AmbiguousOccSkip), refusesLong: r.Decoded == ShortEntries, anyBias: r.AnyBias}
+func (r *Reader) entryForm(f *Form) {
+	f.EntryGrammar, f.payload, f.ID, f.lengthK = r.EntryGrammar, r.entryPayload(), idGap(r.average+1, r.IDBias), uint(r.PositionK)
+	f.Limit, f.wideOccSkip, f.refusesLong, f.anyBias = r.docLimit(), r.Guess.Has(AmbiguousOccSkip), r.Decoded == ShortEntries, r.AnyBias
 	if !r.hasAverage {
 		f.ID.K = r.idWidthByTop()
 	}
 	if f.payload != withPositions && f.lengthK != PositionK && r.takesSecond(ambiguousLengthK) {
 		f.lengthK = PositionK
 	}
-	return f
 }
 
 // docLimit returns the greatest id that the record may hold. Click distances are

@@ -142,13 +142,14 @@ func (r *Reader) documentCount() {
 // Head decodes the Link and the key.
 func (r *Reader) Head() {
 	c := r.Cursor
-	r.header = header{Start: c.Pos(), Key: r.Prev.Key, CIXPage: NoCIXPage}
+	r.header = header{}
+	r.Start, r.Key, r.CIXPage = c.Pos(), r.Prev.Key, NoCIXPage
 	r.Key.Older = r.Older
 	r.Readings, r.Used, r.UsedWidth = r.Prev.Readings, 0, false
 	r.Link = int64(c.Bits(Link, LinkBits))
 	if r.bound = r.Reach; r.Link != 0 && !r.IgnoreLink {
 		r.bound = r.Start + r.Link
-		c.Point("", r.Paging().Layout.FileBit(r.bound))
+		c.PointWithin(r.bound)
 	}
 
 	c.Open(keyField)
