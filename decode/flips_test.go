@@ -133,3 +133,38 @@ func TestEveryFlipOfAPageSignatureIsFound(t *testing.T) {
 		}
 	}
 }
+
+func TestAPostingThatContradictsItsDocumentIsPartialInTerms(t *testing.T) {
+	t.Parallel()
+	f := openPath(t, filepath.Join(soundDemo(t), sample.Master+".ci"))
+	root := f.Root()
+	var bucket annotate.Span
+	for v, err := range root.Walk(t.Context()) {
+		if err != nil {
+			t.Fatal(err)
+		}
+		if v.Field.Name == "MaxDocIDOccBucket" {
+			bucket = v.Span
+		}
+	}
+	flipped, err := f.Flipped(t.Context(), []int64{bucket.Layout.FileBit(bucket.Start)})
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer func() { _ = flipped.Close() }() // only read
+	partial := func(prefix string) (terms []decode.Term) {
+		for term, err := range flipped.Terms(t.Context(), decode.TermFilter{Prefix: prefix}) {
+			if err != nil {
+				t.Fatal(err)
+			}
+			if term.Partial {
+				terms = append(terms, term)
+			}
+		}
+		return terms
+	}
+	all := partial("")
+	if len(all) != 1 || bucket.Start < all[0].Span.Start || bucket.End() > all[0].Span.End() || len(partial(all[0].Text)) != 1 {
+		t.Errorf("partial are %+v", all)
+	}
+}

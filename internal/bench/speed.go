@@ -14,26 +14,27 @@ import (
 // speed compares checks with the baseline and with cksum, on a warm file cache.
 func (b *bench) speed() {
 	const rounds = 5
-	const bare, twoCores, oneCore, cksum, quick = 0, 1, 2, 3, 4
+	const bare, twoCores, oneCore, cksum, quick, catalog = 0, 1, 2, 3, 4, 5
 	self, err := os.Executable()
 	b.fail(err)
 	costs, megabytes := map[string][]cost{}, map[string]float64{}
 	for _, size := range b.sizes {
 		index := b.index(size)
 		docIDMax, bytes := b.inspect(index)
-		check := func(cores string) func() *exec.Cmd {
+		check := func(path, cores string) func() *exec.Cmd {
 			return func() *exec.Cmd {
-				cmd := b.cifoscope("check", index)
+				cmd := b.cifoscope("check", path)
 				cmd.Env = append(os.Environ(), "GOMAXPROCS="+cores)
 				return cmd
 			}
 		}
-		b.output(b.cifoscope("check", index)) // it must be sound
+		b.output(b.cifoscope("check", b.catalog(size))) // it must be sound
 		megabytes[size], costs[size] = float64(bytes)/1e6, b.fastest(rounds,
 			func() *exec.Cmd { return exec.CommandContext(b.ctx, self, "-baseline", docIDMax, index) },
-			check("2"), check("1"),
+			check(index, "2"), check(index, "1"),
 			func() *exec.Cmd { return exec.CommandContext(b.ctx, "cksum", index) },
-			func() *exec.Cmd { return b.cifoscope("check", "--quick", index) })
+			func() *exec.Cmd { return b.cifoscope("check", "--quick", index) },
+			check(b.catalog(size), "2"))
 	}
 	rate := func(i int) func(string) string {
 		return func(size string) string {
@@ -48,6 +49,8 @@ func (b *bench) speed() {
 	b.row("`check`, two cores", b.sizes, rate(twoCores))
 	b.row("its time against the baseline's", b.sizes, against(twoCores, bare))
 	b.row("the same on one core", b.sizes, against(oneCore, bare))
+	b.row("`check` of the whole catalog, two cores, against the baseline", b.sizes, against(catalog, bare))
+	b.row("the same in processor time", b.sizes, func(size string) string { return ratio(costs[size][catalog].cpu, costs[size][bare].cpu) })
 	b.row("`check --quick`", b.sizes, rate(quick))
 	b.row("its time against that of `cksum`", b.sizes, against(quick, cksum))
 	b.row("`dump --json`, million fields a second", b.sizes, func(size string) string {

@@ -47,7 +47,7 @@ func (t TermFilter) keeps(r *format.Record) bool {
 // content index they lie together, so it reads only those stretches.
 func (f *File) recordsWithPrefix(ctx context.Context, prefix string) iter.Seq2[*format.Record, error] {
 	if prefix == "" {
-		return f.Decoder.Index.Records(ctx, nil)
+		return f.Decoder.Index.ComparedRecords(ctx, nil)
 	}
 	tokens := f.spellings(prefix)
 	return func(yield func(*format.Record, error) bool) {
@@ -66,7 +66,7 @@ func (f *File) recordsWithPrefix(ctx context.Context, prefix string) iter.Seq2[*
 // stretch yields the records that match a token: all of them, or those of the
 // keys that start with from.
 func (f *File) stretch(ctx context.Context, from []byte, tokens [][]byte, yield func(*format.Record, error) bool) bool {
-	for r, err := range f.Decoder.Index.Records(ctx, from) {
+	for r, err := range f.Decoder.Index.ComparedRecords(ctx, from) {
 		switch {
 		case err != nil:
 			yield(nil, err)

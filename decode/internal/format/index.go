@@ -14,6 +14,9 @@ type Index interface {
 	// Records yields the records in order, past any damage. It may skip those
 	// whose key is below from. A Record holds only until the next one.
 	Records(ctx context.Context, from []byte) iter.Seq2[*Record, error]
+	// ComparedRecords is Records, but takes the time to hold each against the
+	// others, which may show more to be partial.
+	ComparedRecords(ctx context.Context, from []byte) iter.Seq2[*Record, error]
 }
 
 // A Verifier is an Index that can check itself on several cores, and tell what

@@ -185,9 +185,25 @@ var errStopped = errors.New("stopped")
 // Records yields the records in order, past any damage. With a directory it
 // starts shortly before the key string from.
 func (f *File) Records(ctx context.Context, from []byte) iter.Seq2[*format.Record, error] {
+	return f.records(ctx, from, false)
+}
+
+// ComparedRecords is Records, but calls those partial that a check would for the
+// documents' lengths. A look-up in a huge file does not wait for them to be read.
+func (f *File) ComparedRecords(ctx context.Context, from []byte) iter.Seq2[*format.Record, error] {
+	const huge = 256 << 20
+	return f.records(ctx, from, len(from) == 0 || f.src.Size <= huge)
+}
+
+func (f *File) records(ctx context.Context, from []byte, compare bool) iter.Seq2[*format.Record, error] {
 	return func(yield func(*format.Record, error) bool) {
+		var known *lengths
+		if compare {
+			known = f.readLengths(ctx, 2)
+		}
 		c := cursor.New(ctx, f.src, f.data())
 		w, at := f.walker(c), f.start()
+		known.watch(w)
 		if w.Dir != nil && len(from) > 0 {
 			if e, ok := w.Dir.Below(from); ok && e.Pos < w.end && w.confirms(&e, f.known()) {
 				at = mark{Pos: e.Pos, State: state{Preceding: record.Preceding{Key: e.Key, Loose: true, Readings: f.known()}}}

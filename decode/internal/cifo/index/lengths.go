@@ -166,7 +166,10 @@ func (l *lengths) compare(w *walker, a *attempt) bool {
 	}
 	d := l.postings()
 	if bucket && d.buckets || place && d.places {
-		if w.tally.departs = true; a.Worst.Rule == record.BeyondBucket {
+		if w.tally != nil {
+			w.tally.departs = true
+		}
+		if a.Worst.Rule == record.BeyondBucket {
 			a.Worst = annotate.Finding{}
 		}
 	}
