@@ -63,8 +63,15 @@ type Document struct {
 	// Text is the normalized tokens, not the original, in the order of their
 	// positions and one space apart. […3] stands for three positions with no token,
 	// and {one|another} for tokens that share a position.
-	Text  string
-	Words []Word
+	//
+	// A property that has a length and no tokens is left out, unless damage may have
+	// taken them. A document that has only such properties comes once, with no Text.
+	Text string
+	// Accented is Text with the accents that the index keeps, and empty if that is the
+	// same. [đ|ƌ?] stands for letters or words that the index does not tell apart,
+	// and [accents?] follows a token whose accents cannot be worked out.
+	Accented string
+	Words    []Word
 	// Partial says that a word is in doubt, or that words may be missing because the
 	// index is damaged or unfinished.
 	Partial bool
@@ -78,10 +85,14 @@ type Document struct {
 
 // A Word is one token of a Document.
 type Word struct {
-	Text     string
-	Offset   int    // of its first byte in the document's Text
-	Position uint32 // counts from 1
-	Partial  bool   // its record is in doubt
+	Text   string
+	Offset int // of its first byte in the document's Text
+	// Accented and AccentedOffset are the same for the document's Accented. They
+	// are set for all its words if it has one.
+	Accented       string
+	AccentedOffset int
+	Position       uint32 // counts from 1
+	Partial        bool   // its record is in doubt
 	// Span is the field in the document's File that gives the position.
 	Span annotate.Span
 }
@@ -108,7 +119,7 @@ func Documents(ctx context.Context, path string, open Options, filter DocumentFi
 		var lostIn string
 		err := rebuild.Documents(evidence.Protect(ctx, path), path, file.Options(open), f, func(d *rebuild.Document) bool {
 			public := Document{Component: d.Component, File: d.File, Doc: d.Doc, Pid: d.Pid, State: DocumentState(d.State.String()),
-				Text: d.Text.Text, Words: wordsOf(d), Partial: d.Partial, Continues: d.Continues}
+				Text: d.Text.Text, Accented: d.Accented, Words: wordsOf(d), Partial: d.Partial, Continues: d.Continues}
 			if d.Lost != nil {
 				if lostIn != d.File {
 					lost, lostIn = each(d.Lost, newLoss), d.File
@@ -127,7 +138,9 @@ func wordsOf(d *rebuild.Document) []Word {
 	list := slices.Grow([]Word(nil), len(d.Words))
 	for i := range d.Words {
 		w := &d.Words[i]
-		list = append(list, Word{Text: d.Text.Text[w.Start:w.End], Offset: int(w.Start), Position: w.Position, Partial: w.Doubtful, Span: w.Span(d.Layout)})
+		list = append(list, Word{Text: d.Text.Text[w.Start:w.End], Offset: int(w.Start),
+			Accented: d.Accented[w.AccentedStart:w.AccentedEnd], AccentedOffset: int(w.AccentedStart),
+			Position: w.Position, Partial: w.Doubtful, Span: w.Span(d.Layout)})
 	}
 	return list
 }

@@ -55,3 +55,13 @@ func TestDocumentsOfAnUnfinishedMerge(t *testing.T) {
 		}
 	}
 }
+
+func TestAccentsAndBareLengthsOfTheFactsCase(t *testing.T) {
+	docs, _ := rebuilt(t, shared.Case(t, "catalogs/facts"), DocumentFilter{Doc: 1})
+	if len(docs) != 1 || docs[0].Text != "resume resume ano ano" || docs[0].Accented != "résumé resume año ano" {
+		t.Fatalf("got %+v", docs)
+	}
+	if w := docs[0].Words[2]; w.Accented != "año" || w.AccentedOffset != len("résumé resume ") {
+		t.Errorf("the third word is %+v", w)
+	}
+}

@@ -213,6 +213,7 @@ func (r *run) rebuild(ctx context.Context, job Job, m *catalog.Component, f *fil
 		incomplete = incomplete || result.Err != nil
 		return result.Err
 	}
+	job.Incomplete = func() bool { return incomplete }
 	var doc uint32
 	err := job.Run(ctx, func(t *Text) bool {
 		if t.Doc != doc || d.Text == nil {

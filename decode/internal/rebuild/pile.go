@@ -17,13 +17,14 @@ const (
 type sortKey [parts]uint32
 
 // A term is a token as it is kept in a pile: two bytes of length and flags,
-// then its text.
+// then its text and, if it has accents, a zero byte and the text with them.
 type term []byte
 
 const (
 	termHeader = 2
 	doubtful   = 1 << 15 // its record is partial
 	length     = 1 << 14 // no token: the position is the length of the text
+	accented   = 1 << 13
 	sizeMask   = 1<<10 - 1
 )
 

@@ -19,6 +19,9 @@ type Job struct {
 	// Records reads the index, and shows each record to hear until that returns false.
 	Records func(ctx context.Context, hear func(*format.Record) bool) error
 	Size    int64 // of the index
+	// Incomplete is asked after that whether words may be missing. If none are, a
+	// property without words is left out, unless the document has no other.
+	Incomplete func() bool
 
 	First, Last uint32                // the range of document ids
 	Keep        func(doc uint32) bool // if set, selects among them
@@ -57,7 +60,7 @@ func (j Job) Run(ctx context.Context, yield func(*Text) bool) (err error) {
 	}
 	r.window.settle()
 
-	c := &composer{limits: s.limits, keepWords: j.Words, yield: func(t *Text) bool {
+	c := &composer{limits: s.limits, keepWords: j.Words, incomplete: j.Incomplete(), yield: func(t *Text) bool {
 		return t.Doc <= r.window.last && ctx.Err() == nil && yield(t)
 	}}
 	done, total, more := int64(0), s.top.count(), true
@@ -68,7 +71,7 @@ func (j Job) Run(ctx context.Context, yield func(*Text) bool) (err error) {
 		return more
 	})
 	if err == nil && more {
-		c.finish()
+		c.finishDocument()
 		err = ctx.Err()
 	}
 	return errors.Join(err, readErr)
@@ -123,7 +126,11 @@ func (r *reader) posting(p format.Posting) bool {
 		if r.record.Partial {
 			flags |= doubtful
 		}
-		r.buf, r.begun = newTerm(r.buf, r.record.Key.Text(), flags), true
+		text := r.record.Key.Text()
+		if with := r.record.Key.Accented(); with != "" {
+			text, flags = text+"\x00"+with, flags|accented
+		}
+		r.buf, r.begun = newTerm(r.buf, text, flags), true
 		r.sorter.begin(r.buf)
 	}
 	if r.window.limit > 0 {

@@ -65,7 +65,11 @@ func (x fakeIndex) read(ctx context.Context, hear func(*format.Record) bool) err
 }
 
 func record(list []posted) *format.Record {
-	key := keys.New(append([]byte{0}, keys.AsTyped(list[0].token)...), list[0].pid)
+	token := keys.AsTyped(list[0].token)
+	if strings.ContainsAny(list[0].token, "éñ") {
+		token = keys.Normalize(list[0].token, true)
+	}
+	key := keys.New(append([]byte{0}, token...), list[0].pid)
 	return &format.Record{Key: key, Kind: key.Kind(), Partial: strings.HasSuffix(list[0].token, "?"), Postings: func(yield func(format.Posting) bool) {
 		for _, p := range list {
 			if !yield(format.Posting{Doc: p.doc, Position: p.position, Value: p.position, Span: annotate.Span{Start: bitOf(p.doc, p.position), Len: 9}}) {
@@ -91,7 +95,7 @@ func newJob(t *testing.T, postings []posted) (*Job, *int) {
 		}
 	})
 	return &Job{
-		Records: fakeIndex{postings: postings}.read, Size: 800, Last: NoLast, Words: true, limits: &l, Progress: func(float64) {},
+		Records: fakeIndex{postings: postings}.read, Size: 800, Last: NoLast, Words: true, limits: &l, Progress: func(float64) {}, Incomplete: func() bool { return true },
 		Temp: func(ctx context.Context) (*evidence.Temp, error) { *made++; return evidence.NewTemp(ctx) },
 	}, made
 }
@@ -189,6 +193,30 @@ func TestGapsAndSharedPositions(t *testing.T) {
 		if got := texts(t, j); len(got) != 1 || got[0].Text != c.want || got[0].Holed != c.holed || got[0].Doubtful != c.doubtful {
 			t.Errorf("got %+v, want %q", got, c.want)
 		}
+	}
+}
+
+func TestAccentsAreRestored(t *testing.T) {
+	j, _ := newJob(t, []posted{{"résumé", 1, 1, 1}, {"x", 1, 1, 2}, {"año", 1, 1, 4}, {"b", 1, 1, 4}, {"é", 1, 1, 4}, {"z", 1, 1, 5}, {"plain", 2, 1, 1}})
+	var got []string
+	err := j.Run(t.Context(), func(text *Text) bool {
+		got = append(got, text.Text, text.Accented)
+		for _, w := range text.Words {
+			got = append(got, text.Accented[w.AccentedStart:w.AccentedEnd])
+		}
+		return true
+	})
+	want := []string{"resume x […1] {ano|b|e} z", "résumé x […1] {año|b|é} z", "résumé", "x", "año", "b", "é", "z", "plain", "", ""}
+	if err != nil || !slices.Equal(got, want) {
+		t.Errorf("got %q, %v", got, err)
+	}
+}
+
+func TestALengthAloneIsNoGap(t *testing.T) {
+	j, _ := newJob(t, []posted{{"", 1, 1, 4}, {"a", 1, 2, 1}, {"", 1, 98, 4}, {"", 2, 5, 1}, {"", 2, 98, 4}, {"b", 3, 1, 1}, {"", 4, 98, 4}})
+	j.Incomplete = func() bool { return false }
+	if got := rows(texts(t, j)); !slices.Equal(got, []string{"1 2 a", "2 5 ", "3 1 b", "4 98 "}) {
+		t.Errorf("got %q", got)
 	}
 }
 
