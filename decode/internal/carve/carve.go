@@ -168,7 +168,7 @@ func (s *scanner) search(offset int64) (*extent, error) {
 	}
 	var at seed
 	found := false
-	if tally.mayBeIndex() {
+	if tally.mayBeIndex() && !signedByFiller(window) {
 		at, found = s.seed(window, first)
 	}
 	if !found && !opens {

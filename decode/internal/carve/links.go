@@ -34,8 +34,8 @@ type head struct {
 	suffixAt       int
 }
 
-// longestHead is more bytes than a head, a pid and a count can take.
-const longestHead = 168
+// longestHead is more bytes than a record can take before its postings.
+const longestHead = 184
 
 func (s stream) head(pos int) head {
 	w := s.look(pos, record.LinkBits+24)
@@ -79,14 +79,30 @@ func (s stream) plausible(h *head) bool {
 	if h.link == 0 {
 		return true
 	}
+	count, end := s.count(h)
+	return count != 0 && count <= h.start+h.link-end
+}
+
+// count returns DocIDCount as it is stored, and where it ends.
+func (s stream) count(h *head) (count, end int) {
 	_, pos := s.pid(h)
-	count := s.look(pos, 44)
-	if count>>40 != 0 {
-		count >>= 40
-	} else if count>>32 != 0 {
-		count >>= 32
+	switch count = s.look(pos, 44); {
+	case count>>40 != 0:
+		return count >> 40, pos + 4
+	case count>>32 != 0:
+		return count >> 32, pos + 12
 	}
-	return count != 0 && count <= h.start+h.link-pos
+	return count, pos + 44
+}
+
+// pointsIntoItself reports whether a record of version 0x54 has skips, and a pointer
+// to them that leads into it, whatever the number of its page.
+func (s stream) pointsIntoItself(h *head) bool {
+	const mostPages = 1 << 24
+	_, pos := s.count(h)
+	logC, page, offset := s.look(pos+5, 5), s.look(pos+10, 32), s.look(pos+42, 32)
+	ahead := (offset - pos%pageBits + pageBits) % pageBits
+	return logC != 0 && page < mostPages && offset < pageBits && ahead > 74 && pos+ahead < h.start+h.link
 }
 
 // rises reports whether a key may follow another, by the bytes that both store.

@@ -1,6 +1,7 @@
 package carve
 
 import (
+	"bytes"
 	"encoding/binary"
 	"math"
 	"math/bits"
@@ -13,32 +14,41 @@ func signed(data []byte) bool {
 	return len(data) >= pageBytes && le.Uint32(data) != 0 && le.Uint32(data) == le.Uint32(data[pageBytes-4:])
 }
 
+// signedByFiller reports whether a page's signature is a large number that its data
+// holds too. In programs, that is why most signatures match.
+func signedByFiller(page []byte) bool {
+	const large = 1 << 16 // writers count up from 1, and postings hold small DWORDs by chance
+	return le.Uint32(page) >= large && bytes.Contains(page[4:pageBytes-4], page[:4])
+}
+
 // padded reports whether a page ends in zeros, as the last of a file does.
 func padded(page []byte) bool { return le.Uint64(page[pageBytes-12:]) == 0 }
 
 // A tally is the statistics of a sector or a page. All but the digest leave out
-// each sector's first and last eight bytes, where signatures may stand.
+// each sector's first and last 16 bytes, where signatures may stand.
 type tally struct {
-	ones, pairs int    // pairs of neighbouring ones
+	ones, pairs int    // pairs of neighbouring ones, in every fourth word
 	columns     uint64 // all words, ORed
 	digest      uint64
 }
 
-const talliedWords = sectorBytes/8 - 2
+const talliedWords = sectorBytes/8 - 2*2
 
+// tallySector is the scan's inner loop where signatures match throughout.
 func tallySector(data []byte) tally {
 	sector := (*[sectorBytes]byte)(data)
 	var ones, pairs int
 	var columns uint64
-	even, odd := le.Uint64(sector[:]), le.Uint64(sector[sectorBytes-8:])
-	for at := 8; at < sectorBytes-16; at += 16 {
-		a, b := le.Uint64(sector[at:]), le.Uint64(sector[at+8:])
-		ones += bits.OnesCount64(a) + bits.OnesCount64(b)
-		pairs += bits.OnesCount64(a&(a>>1)&evenBits | b&(b<<1)&^evenBits)
-		columns |= a | b
-		even, odd = mix(even, a), mix(odd, b)
+	digest := mix(mix(mix(le.Uint64(sector[:]), le.Uint64(sector[8:])), le.Uint64(sector[sectorBytes-16:])), le.Uint64(sector[sectorBytes-8:]))
+	for at := 16; at <= sectorBytes-48; at += 32 {
+		four := (*[32]byte)(sector[at : at+32])
+		a, b, c, d := le.Uint64(four[:]), le.Uint64(four[8:]), le.Uint64(four[16:]), le.Uint64(four[24:])
+		ones += bits.OnesCount64(a) + bits.OnesCount64(b) + bits.OnesCount64(c) + bits.OnesCount64(d)
+		pairs += bits.OnesCount64(a & (a >> 1) & evenBits)
+		columns |= a | b | c | d
+		digest = mix(digest+a+2*b, c+2*d)
 	}
-	return tally{ones, pairs, columns, mix(mix(0, even), odd)}
+	return tally{ones, pairs, columns, digest}
 }
 
 const evenBits = 0x5555555555555555
@@ -77,6 +87,6 @@ func (t *tally) isAligned() bool {
 // of random bits, as in compressed or encrypted data. Records are mostly zeros.
 func (t *tally) isNoise() bool {
 	const n = pageBytes / sectorBytes * talliedWords * 64
-	const onesSpread, pairsSpread = 4 * 89, 4 * 55 // √(n/4) and √(3n/32)
-	return max(t.ones-n/2, n/2-t.ones) <= onesSpread && max(t.pairs-n/8, n/8-t.pairs) <= pairsSpread
+	const onesSpread, pairsSpread = 4 * 88, 4 * 27 // √(n/4) and √(3n/128)
+	return max(t.ones-n/2, n/2-t.ones) <= onesSpread && max(t.pairs-n/32, n/32-t.pairs) <= pairsSpread
 }

@@ -2,6 +2,7 @@ package carve
 
 import (
 	"bytes"
+	"slices"
 
 	"cifoscope/decode/internal/cifo/index"
 	"cifoscope/decode/internal/cifo/index/record"
@@ -41,7 +42,12 @@ func (s *scanner) follower(window []byte) index.Follower {
 // mayOpen reports whether a page, with the next one if that is signed, starts with
 // sound records, or with one that is too long to tell.
 func (s *scanner) mayOpen(window []byte) bool {
-	_, e := bestLayout(s.follower(window), seed{first: true})
+	f := s.follower(window)
+	unlinked := le.Uint32(window[4:])>>(32-record.LinkBits) == 0 // as in much that is no index, and costly to try
+	if unlinked && !slices.ContainsFunc(documented, func(l record.Layout) bool { return f.MayStart(&l, 0) }) {
+		return false
+	}
+	_, e := bestLayout(f, seed{first: true})
 	return e.proves() || e.cut
 }
 
@@ -54,8 +60,10 @@ func (s *scanner) seed(window []byte, first bool) (seed, bool) {
 		if f == (index.Follower{}) {
 			f = s.follower(window)
 		}
-		if at, e := bestLayout(f, seed{pos: int64(pos)}); e.proves() {
-			return at, true
+		for i := range documented {
+			if l := &documented[i]; !l.Click && s.mayStartTwo(f, l, pos) && weigh(f, &seed{pos: int64(pos), layout: *l}).proves() {
+				return seed{pos: int64(pos)}, true
+			}
 		}
 		if c := s.links.chain(pos, pageBits); c.convincing() && c.heads > most && (!first || linked != 0) {
 			linked, most = pos, c.heads
@@ -65,6 +73,23 @@ func (s *scanner) seed(window []byte, first bool) (seed, bool) {
 		return seed{}, false
 	}
 	return s.fit(f, linked, first && linked == 0)
+}
+
+// mayStartTwo spares most Links a trial, by a look at two records in a row.
+func (s *scanner) mayStartTwo(f index.Follower, l *record.Layout, pos int) bool {
+	const eofLength = 2
+	bits := stream(s.links.buf[:])
+	for range 2 {
+		h := bits.head(pos)
+		if bits.isMax(&h) {
+			break
+		}
+		if l.Scope != s.links.scopeAt(pos) && h.length != eofLength || !f.MayStart(l, int64(pos)) && (l.Version != record.Version54 || !bits.pointsIntoItself(&h)) {
+			return false
+		}
+		pos += h.link
+	}
+	return true
 }
 
 // fit returns a seed for a chain of Links whose records have no documented layout.

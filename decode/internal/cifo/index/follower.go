@@ -38,6 +38,13 @@ func Unknown() record.Preceding { return unknownPreceding(record.Readings{Widths
 // Err returns the read error or cancellation that has stopped the follower.
 func (f Follower) Err() error { return f.fitter.w.Cursor.Err() }
 
+// MayStart reports whether a record may start at a position, by a quick look at the
+// fields before its postings. It takes the first page here for that of the file.
+func (f Follower) MayStart(l *record.Layout, pos int64) bool {
+	f.fitter.w.Layout = *l
+	return f.fitter.w.Sieve(pos, record.AnyWidth) == 0
+}
+
 // Read tries the record at a position. With anyBias, values are checked only as
 // far as their bias does not matter.
 func (f Follower) Read(l *record.Layout, anyBias bool, pos int64, prev *record.Preceding) Outcome {
