@@ -15,7 +15,7 @@ type extent struct {
 	start, end int64
 	reach      int64 // the last record reads on without a fault up to here
 	layout     record.Layout
-	first bool // they were followed from the first of the file
+	first      bool // they were followed from the first of the file
 	outcome
 }
 

@@ -95,7 +95,7 @@ type walk struct {
 	fits    int
 	// placed says that shift is known: the number that the first page has in its file.
 	placed bool
-	shift int64
+	shift  int64
 }
 
 const confirmingKeys = 8

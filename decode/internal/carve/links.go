@@ -219,12 +219,15 @@ func (l *links) chain(pos, most int) chain {
 	return c
 }
 
+// byChance is how many Links may lead into a chain, and be those of no record.
+const byChance = 2
+
 // convincing reports whether the Links are an index's, whatever
 // lies between them. They must be many, go on to the end of the page, and be of
-// many sizes, which those of an array with a counter in it are not.
+// many sizes, which those of an array with a counter in it are not; or else lead to the max key.
 func (c chain) convincing() bool {
 	const fewestHeads, fewestSizes = 12, 6
-	return c.heads >= fewestHeads && c.end >= pageBits-8*longestHead && bits.OnesCount32(c.sizes) >= fewestSizes
+	return c.max && c.heads > byChance+2 || c.heads >= fewestHeads && c.end >= pageBits-8*longestHead && bits.OnesCount32(c.sizes) >= fewestSizes
 }
 
 func (l *links) scopeAt(pos int) bool {

@@ -94,7 +94,6 @@ func (s *scanner) mayStartTwo(f index.Follower, l *record.Layout, pos int) bool 
 
 // fit returns a seed for a chain of Links whose records have no documented layout.
 func (s *scanner) fit(f index.Follower, pos int, first bool) (seed, bool) {
-	const byChance = 2 // Links that may lead into the chain, and be no records
 	if !first {
 		pos = s.links.chain(pos, byChance).end
 	}
@@ -111,7 +110,7 @@ type evidence struct {
 	sound     int // records in a row that have documents, and end at their Links
 	undecoded int // those among them of which only the Link and the key are read
 	max       bool
-	bare      bool  // the max key is the first record of its file
+	all       bool  // they run from the first record to the max key
 	cut       bool  // the record after them has no fault up to the end of its page
 	skips     bool  // and it is a long one, which agrees with its skips
 	end       int64 // how far they can be read
@@ -122,7 +121,7 @@ type evidence struct {
 func (e evidence) proves() bool {
 	const fewestKeys = 10
 	decoded := e.sound - e.undecoded
-	return decoded >= 3 || decoded == 2 && e.cut || decoded >= 1 && e.max || e.bare || e.skips || e.sound >= fewestKeys
+	return decoded >= 3 || decoded == 2 && e.cut || e.sound >= 1 && e.max || e.all || e.skips || e.sound >= fewestKeys
 }
 
 // bestLayout returns a seed with the documented layout that reads farthest.
@@ -153,7 +152,7 @@ func weigh(f index.Follower, at *seed) (e evidence) {
 			break
 		}
 		if o.Kind == keys.Max {
-			e.max, e.bare = true, at.first && pos == 0
+			e.max, e.all = true, at.first
 			break
 		}
 		if o.Undecoded {
