@@ -20,7 +20,9 @@ type Catalog struct {
 	// describes. One of Index Server has Components all the same.
 	Kind string
 	// Title words the kind, such as "anchor text catalog (may be the active one)".
-	Title      string
+	Title string
+	// Deleted says that the files are deleted ones of an NTFS volume. Each is read on its own.
+	Deleted    bool
 	Components []Component
 	Merges     []string // a sentence for each merge that is under way
 	// Notes says in sentences how the files have arrived: renamed, or with companions.
@@ -81,7 +83,7 @@ func newCatalog(ctx context.Context, folder *format.Folder, o Options) (*Catalog
 	defer folder.Hold()()
 	model := catalog.Of(folder)
 	entries := model.TakeStock().Entries(ctx)
-	return &Catalog{Path: folder.Path, Kind: model.Kind(), Title: model.Title(), Merges: model.Merges(), Notes: model.Notes(ctx), Folders: slices.Clone(folders),
+	return &Catalog{Path: folder.Path, Kind: model.Kind(), Title: model.Title(), Deleted: folder.IsDeleted(), Merges: model.Merges(), Notes: model.Notes(ctx), Folders: slices.Clone(folders),
 		Files: each(entries, newEntry), Components: each(model.Overview(ctx, entries), func(m catalog.Overview) Component { return Component(m) }),
 		options: o, folder: folder}, ctx.Err()
 }

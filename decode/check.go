@@ -12,6 +12,7 @@ import (
 	"cifoscope/decode/internal/crosscheck"
 	"cifoscope/decode/internal/file"
 	"cifoscope/decode/internal/format"
+	"cifoscope/decode/internal/survey"
 	"cifoscope/decode/internal/verdict"
 	"cifoscope/internal/evidence"
 )
@@ -24,6 +25,11 @@ var ErrLink = evidence.ErrLink
 type Report struct {
 	Path    string
 	Catalog *Catalog // nil for a file alone
+	// Container is set if the report is on a container's own structures. It comes
+	// before those on what the container holds, has one result, and no verdict.
+	Container *Container
+	// Deleted says that the file, or those of the folder, are deleted ones of an NTFS volume.
+	Deleted bool
 	// Files has a result for each file that is there, and for each missing file
 	// that has a finding. The rules between files are in the result of the file
 	// that holds the finding's span.
@@ -38,16 +44,31 @@ type Report struct {
 // Check verifies a file, or a folder and all folders below it. It yields a
 // report for the file, or for each folder that holds files. An error says that
 // a path could not be checked at all; the other paths still follow. A link to
-// a folder is not followed; see CheckOptions.Skipped.
+// a folder is not followed; see CheckOptions.Skipped. An archive or a disk image is a
+// folder, below which only the folders with files of known formats are checked.
 func Check(ctx context.Context, path string, open Options, o CheckOptions) iter.Seq2[Report, error] {
 	return func(yield func(Report, error) bool) {
 		ctx := evidence.Protect(ctx, path)
-		for at, err := range evidence.Walk(ctx, path) {
-			switch isLink := errors.Is(err, ErrLink); {
+		if open.Format != "" { // then even what looks like a container is a file
+			if at, err := evidence.LocateFile(ctx, path); err == nil && at.Name != "" {
+				checkAt(ctx, at, path, open, o, yield)
+				return
+			}
+		}
+		for step := range survey.Walk(ctx, path) {
+			more := true
+			switch isLink := errors.Is(step.Err, ErrLink); {
 			case isLink && o.Skipped != nil:
-				o.Skipped(at.Path, err)
+				o.Skipped(step.Path, step.Err)
 			case isLink:
-			case err != nil && !yield(Report{Path: at.Path}, err), err == nil && !checkAt(ctx, at, path, open, o, yield):
+			case step.Err != nil:
+				more = yield(Report{Path: step.Path}, step.Err)
+			case step.Container != nil:
+				more = yield(containerReport(ctx, step.Container, o), nil)
+			default:
+				more = checkAt(ctx, step.Location, path, open, o, yield)
+			}
+			if !more {
 				return
 			}
 		}
@@ -70,7 +91,7 @@ func checkAt(ctx context.Context, at evidence.Location, path string, open Option
 		f.Path = path
 		return f.Check(ctx, file.CheckOptions(o))
 	})
-	report := Report{Path: path, Files: []Result{newResult(result)}}
+	report := Report{Path: path, Deleted: folder.IsDeleted(), Files: []Result{newResult(result)}}
 	report.Verdict, report.Severity = verdict.Of(ctx, []file.Result{result}, nil, o.Quick)
 	more, failures := yield(report, nil), folder.Failures()
 	for _, neighbour := range slices.Sorted(maps.Keys(failures)) {
@@ -88,27 +109,35 @@ func (c *Catalog) Check(ctx context.Context, o CheckOptions) (Report, error) {
 	results := crosscheck.Run(evidence.Protect(ctx, c.Path), stock, file.Options(c.options), file.CheckOptions(o))
 	checked := *c
 	checked.Files = each(stock.Entries(ctx), newEntry)
-	report := Report{Path: c.Path, Catalog: &checked, Files: each(results, newResult)}
+	report := Report{Path: c.Path, Catalog: &checked, Deleted: c.Deleted, Files: each(results, newResult)}
 	if ctx.Err() == nil {
 		report.Verdict, report.Severity = verdict.Of(ctx, results, stock, o.Quick)
 	}
 	return report, ctx.Err()
 }
 
-// A Folder is one that holds files.
+// A Folder is one that holds files, or a container.
 type Folder struct {
 	Path string
 	// Indexed says that its files' names are those of indexes or of a catalog.
 	Indexed bool
+	// Container is set if this stands for the container at Path, and not for files.
+	Container *Container
 }
 
-// Folders yields a folder and those below it, in the order of Check, and opens
+// Folders yields a folder and those below it, in the order of Check, and checks
 // no file. An error says that one could not be listed, or is a link; the others still follow.
 func Folders(ctx context.Context, path string) iter.Seq2[Folder, error] {
 	return func(yield func(Folder, error) bool) {
 		ctx := evidence.Protect(ctx, path)
-		for at, err := range evidence.Walk(ctx, path) {
-			if !yield(Folder{at.Path, err == nil && catalog.IsIndexed(format.NewFolder(ctx, at))}, err) {
+		for step := range survey.Walk(ctx, path) {
+			folder := Folder{Path: step.Path}
+			if step.Container != nil {
+				folder.Container, _ = newContainer(ctx, step.Container, false)
+			} else if step.Err == nil {
+				folder.Indexed = catalog.IsIndexed(format.NewFolder(ctx, step.Location))
+			}
+			if !yield(folder, step.Err) {
 				return
 			}
 		}

@@ -58,8 +58,10 @@ const (
 type Document struct {
 	Component string
 	File      string // the path of the content index
-	Doc, Pid  uint32
-	State     DocumentState
+	// DeletedFile says that File is a deleted one of an NTFS volume. The State is then unknown.
+	DeletedFile bool
+	Doc, Pid    uint32
+	State       DocumentState
 	// Text is the normalized tokens, not the original, in the order of their
 	// positions and one space apart. […3] stands for three positions with no token,
 	// and {one|another} for tokens that share a position.
@@ -118,7 +120,7 @@ func Documents(ctx context.Context, path string, open Options, filter DocumentFi
 		var lost []Loss // of the index that is being read
 		var lostIn string
 		err := rebuild.Documents(evidence.Protect(ctx, path), path, file.Options(open), f, func(d *rebuild.Document) bool {
-			public := Document{Component: d.Component, File: d.File, Doc: d.Doc, Pid: d.Pid, State: DocumentState(d.State.String()),
+			public := Document{Component: d.Component, File: d.File, DeletedFile: d.DeletedFile, Doc: d.Doc, Pid: d.Pid, State: DocumentState(d.State.String()),
 				Text: d.Text.Text, Accented: d.Accented, Words: wordsOf(d), Partial: d.Partial, Continues: d.Continues}
 			if d.Lost != nil {
 				if lostIn != d.File {

@@ -12,6 +12,9 @@ import (
 type CheckOptions struct {
 	// Quick keeps to signatures and checksums.
 	Quick bool
+	// Whole makes Check read all of each container, to verify the checksums over
+	// what it would not read otherwise.
+	Whole bool
 	// Workers is the number of cores to use on one file; zero means all. It does
 	// not change the result.
 	Workers int
@@ -78,6 +81,12 @@ func (l Loss) Keys() string { return format.Loss(l).Keys() }
 // Check verifies the file on its own. Rules between files are Catalog.Check's.
 func (f *File) Check(ctx context.Context, o CheckOptions) Result {
 	return newResult(f.file.Check(ctx, file.CheckOptions(o)))
+}
+
+// CheckContainer verifies only the checksums that an archive or a disk image has over
+// the file. Check includes that. Bytes that fail are still read, some as zeros.
+func (f *File) CheckContainer(ctx context.Context) Result {
+	return newResult(f.file.CheckContainer(ctx))
 }
 
 func newResult(r file.Result) Result {

@@ -2,6 +2,7 @@ package evidence
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io/fs"
 	"path/filepath"
@@ -9,6 +10,9 @@ import (
 
 	"cifoscope/internal/evidence/container"
 )
+
+// ErrDeleted says that a deleted file cannot be read, which is to be expected.
+var ErrDeleted = errors.New("the deleted file cannot be recovered")
 
 // A containedDir is a folder in a container.
 type containedDir struct {
@@ -46,7 +50,9 @@ func (d *containedDir) Open(ctx context.Context, name string) (File, error) {
 		return nil, errIsFolder(path)
 	}
 	data, err := n.Open(ctx)
-	if err != nil {
+	if err != nil && n.Deleted {
+		return nil, fmt.Errorf("%s: %w: %w", path, ErrDeleted, err)
+	} else if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
 	return &containedFile{data, d.outer, Info{data.Size(), n.Modified}}, nil

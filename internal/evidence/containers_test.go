@@ -115,7 +115,7 @@ func TestContainersReadLikeFolders(t *testing.T) {
 				t.Errorf("located %+v", at)
 			}
 			for _, missing := range []string{"a/missing", "a/b/plain/below"} {
-				if _, err := locate(t.Context(), filepath.Join(top, missing)); !errors.Is(err, fs.ErrNotExist) {
+				if _, err := Locate(t.Context(), filepath.Join(top, missing)); !errors.Is(err, fs.ErrNotExist) {
 					t.Errorf("%s: %v", missing, err)
 				}
 			}
@@ -160,7 +160,7 @@ func TestDamageIsNeverSilent(t *testing.T) {
 				}
 				f.segments[segment] = data
 				top := filepath.Join(f.write(t), f.within)
-				if l, err := locate(t.Context(), top); err != nil || l.Name != "" {
+				if l, err := Locate(t.Context(), top); err != nil || l.Name != "" {
 					continue
 				}
 				got := readTree(t, top)
@@ -362,7 +362,7 @@ func TestRefusals(t *testing.T) {
 		"limit of 4":       single("a", nested, "z/z/z/z/f"),
 		"limit of 256.0 G": single("a", imagetest.Gzip(bomb.Bytes()), ""),
 	} {
-		at, err := locate(t.Context(), filepath.Join(f.write(t), f.within))
+		at, err := Locate(t.Context(), filepath.Join(f.write(t), f.within))
 		if err == nil {
 			err = readEntry(t, at.Dir, at.Name).err
 		}
@@ -412,7 +412,7 @@ func TestContainerIsOpenedOnceAndLetGo(t *testing.T) {
 	path := single("a", imagetest.Gzip(imagetest.Tar(someFiles()...)), "").write(t)
 	cancelled, cancel := context.WithCancel(t.Context())
 	cancel()
-	if _, err := locate(cancelled, path); !errors.Is(err, context.Canceled) {
+	if _, err := Locate(cancelled, path); !errors.Is(err, context.Canceled) {
 		t.Errorf("cancelled: %v", err)
 	}
 	dir := mustLocate(t, path).Dir

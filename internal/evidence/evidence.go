@@ -1,5 +1,5 @@
 // Package evidence is the one way to the bytes under examination. It reads them
-// through a [Dir], which the host's file system implements and a container can,
+// through a [Dir], which the host's file system and containers implement,
 // and it keeps temporary files out of them.
 package evidence
 
@@ -26,6 +26,8 @@ type Entry struct {
 	Name   string
 	IsDir  bool // or a link to one
 	IsLink bool
+
+	isContainer bool // see List
 }
 
 // A File is an opened file, for reading only. It is safe for concurrent use.
@@ -54,12 +56,9 @@ type Location struct {
 	Name string // of the file; empty if the path names the folder itself
 }
 
-// Locate finds what a path names.
-func Locate(_ context.Context, path string) (Location, error) { return locateOnHost(path) }
-
 // Open opens the file at a path.
 func Open(ctx context.Context, path string) (File, error) {
-	at, err := Locate(ctx, path)
+	at, err := LocateFile(ctx, path)
 	if err != nil {
 		return nil, err
 	}

@@ -21,13 +21,18 @@ func Allowed(target string, inputs ...string) error {
 	if err != nil {
 		return err
 	}
+	resolved = HostPath(resolved)
 	for _, input := range inputs {
+		input = HostPath(input)
 		info, err := os.Stat(input)
 		if err != nil {
 			continue // what is not there cannot be harmed
 		}
 		if isFile(resolved, info) {
 			return fmt.Errorf("will not write %s: it is the input %s", target, input)
+		}
+		if !info.IsDir() && isSegment(resolved, input) {
+			return fmt.Errorf("will not write %s: it is a segment of the input %s, or would be taken for one", target, input)
 		}
 		for _, dir := range guardedFolders(input, info) {
 			if holds(dir, resolved) {
@@ -38,6 +43,18 @@ func Allowed(target string, inputs ...string) error {
 	return nil
 }
 
+// isSegment reports whether a resolved path is a further segment of an image, under
+// any name, or has the place and the name of one.
+func isSegment(path, first string) bool {
+	dir, name := filepath.Split(first)
+	entries, _ := hostDir(dir).List() // segments that cannot be listed are not read
+	existing, _ := os.Stat(path)
+	parent, _ := os.Stat(filepath.Dir(path))
+	return slices.ContainsFunc(furtherSegments(name, append(namesOf(entries), filepath.Base(path))), func(segment string) bool {
+		return isFile(dir+segment, existing) || segment == filepath.Base(path) && isFile(hostDir(dir).self(), parent)
+	})
+}
+
 // isEvidence reports whether a new file in a folder would lie among the inputs,
 // beside one, or in any catalog: standard input may come from there.
 func isEvidence(dir string, inputs []string) bool {
@@ -46,7 +63,7 @@ func isEvidence(dir string, inputs []string) bool {
 		return false
 	}
 	beside := slices.ContainsFunc(inputs, func(input string) bool {
-		resolved, err := Resolve(input)
+		resolved, err := Resolve(HostPath(input))
 		return err == nil && isFile(filepath.Dir(resolved), info) && !isFolder(resolved)
 	})
 	return beside || Allowed(filepath.Join(dir, "cifoscope-"), inputs...) != nil || isCatalog(dir)
@@ -77,6 +94,10 @@ func guardedFolders(input string, info fs.FileInfo) []string {
 // past what a collector has added to them.
 func isCatalog(dir string) bool {
 	entries, _ := hostDir(dir).List()
+	return namesACatalog(entries)
+}
+
+func namesACatalog(entries []Entry) bool {
 	has := func(pattern *regexp.Regexp) bool {
 		return slices.ContainsFunc(entries, func(e Entry) bool { return pattern.MatchString(e.Name) })
 	}
@@ -105,7 +126,10 @@ func holds(dir, path string) bool {
 	if err != nil {
 		return false
 	}
-	for at, err := range Walk(context.Background(), dir) {
+	asTheyAre := func(_ context.Context, d Dir) ([]Entry, error) { return d.List() } // containers are files
+	for at, err := range func(yield func(Location, error) bool) {
+		walk(context.Background(), Location{Dir: hostDir(dir), Path: dir}, asTheyAre, yield)
+	} {
 		if err != nil {
 			continue
 		}
@@ -148,8 +172,12 @@ func IsText(r io.Reader) bool {
 }
 
 // Resolve returns the absolute path, free of symbolic links, at which a write to
-// path would land. The path need not exist.
+// path would land. The path need not exist, and may lead into a container.
 func Resolve(path string) (string, error) {
+	if host, within := splitAtContainer(path); within != "" {
+		resolved, err := Resolve(host)
+		return filepath.Join(resolved, filepath.Clean(within)), err
+	}
 	if !filepath.IsAbs(path) {
 		dir, err := os.Getwd()
 		if err != nil {

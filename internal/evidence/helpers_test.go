@@ -11,7 +11,7 @@ import (
 
 func mustLocate(t testing.TB, path string) Location {
 	t.Helper()
-	at, err := locate(t.Context(), path)
+	at, err := Locate(t.Context(), path)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -70,9 +70,9 @@ func readDir(t testing.TB, dir Dir, prefix string, all map[string]content) {
 	for _, e := range entries {
 		name := path.Join(prefix, e.Name)
 		if !e.IsDir {
-			if !strings.HasPrefix(e.Name, "$") {
-				all[name] = readEntry(t, dir, e.Name)
-			}
+			all[name] = readEntry(t, dir, e.Name)
+		} else if e.Name == "@system" {
+			continue
 		} else if below, err := dir.Enter(t.Context(), e.Name); err != nil {
 			all[name] = content{err: err}
 		} else {

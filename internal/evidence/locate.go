@@ -12,9 +12,9 @@ import (
 	"cifoscope/internal/evidence/container"
 )
 
-// locate follows a path through containers. One that the path ends at is a folder.
-func locate(ctx context.Context, path string) (Location, error) {
-	at, err := locateFile(ctx, path)
+// Locate finds what a path names, through containers. One that the path ends at is a folder.
+func Locate(ctx context.Context, path string) (Location, error) {
+	at, err := LocateFile(ctx, path)
 	if err != nil || at.Name == "" {
 		return at, err
 	}
@@ -27,8 +27,8 @@ func locate(ctx context.Context, path string) (Location, error) {
 	return Location{Dir: dir, Path: path}, err
 }
 
-// locateFile is like locate, but a container that the path ends at is a file.
-func locateFile(ctx context.Context, path string) (Location, error) {
+// LocateFile is like Locate, but a container that the path ends at is a file.
+func LocateFile(ctx context.Context, path string) (Location, error) {
 	host, within := splitAtContainer(path)
 	at, err := locateOnHost(host)
 	if err != nil || host == path {

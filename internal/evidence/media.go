@@ -35,7 +35,7 @@ func dataOf(f File) container.Data {
 // image in all its segments, or of a gzipped file. Any other file is opened as it
 // is, but for the containers that are refused. See [Faults] for what is damaged.
 func OpenMedia(ctx context.Context, path string) (File, error) {
-	at, err := locateFile(ctx, path)
+	at, err := LocateFile(ctx, path)
 	if err != nil {
 		return nil, err
 	}

@@ -27,11 +27,22 @@ func Containers(dir Dir) (list []Container) {
 	return list
 }
 
+// ContainerAt returns the container whose top a folder is, if any.
+func ContainerAt(dir Dir) (Container, bool) {
+	if d, _ := dir.(*containedDir); d != nil && d.node == d.in.Root {
+		return Container{d.top, d.in.title, d.in.Problems, d}, true
+	}
+	return Container{}, false
+}
+
 // IsDeleted reports whether a folder is one that holds deleted files, and no others.
 func IsDeleted(dir Dir) bool {
 	d, _ := dir.(*containedDir)
 	return d != nil && (d.node.Deleted || IsDeleted(d.holder))
 }
+
+// IsArchive reports whether the container is a zip or tar archive.
+func (c Container) IsArchive() bool { return c.root.in.kind == kindZip || c.root.in.kind == kindTar }
 
 // HasHash reports whether the container stores a hash that only Verify verifies.
 func (c Container) HasHash() bool {

@@ -25,6 +25,8 @@ type checker struct {
 	reports  int
 	total    tally
 	problems []string // what could not be read
+
+	containers []*decode.Container // so far
 }
 
 // A tally counts what reports hold. It is also the last row of check --json.
@@ -38,8 +40,20 @@ type tally struct {
 	Unreadable int    `json:"unreadable,omitempty"`
 	Quick      bool   `json:"quick,omitempty"`
 
+	Deleted       int   `json:"deleted,omitempty"` // files, which are not among Files
+	UnreadRecords int64 `json:"unread_records,omitempty"`
+
 	ignored   int // files that are not whole, and need not be
 	undecoded int // files of a layout that is not known
+}
+
+// addReport counts deleted files apart, since nothing about them is damage.
+func (t *tally) addReport(report decode.Report) {
+	if report.Deleted {
+		t.Deleted += len(report.Files)
+	} else {
+		t.add(report.Files)
+	}
 }
 
 func (t *tally) add(results []decode.Result) {
@@ -63,7 +77,14 @@ func (t *tally) add(results []decode.Result) {
 	}
 }
 
+func (t tally) onlyDeleted() bool {
+	return t.Deleted > 0 && t.Files+t.Errors+t.Warnings+t.Unreadable == 0
+}
+
 func (t tally) String() string {
+	if t.onlyDeleted() {
+		return words.Count(t.Deleted, "deleted file")
+	}
 	parts := []string{words.Count(t.Errors, "error"), words.Count(t.Warnings, "warning")}
 	if t.Unknown > 0 {
 		parts = append(parts, words.Number(t.Unknown)+" of unknown format not checked")
@@ -75,6 +96,9 @@ func (t tally) String() string {
 		parts = append(parts, words.Number(t.Unreadable)+" could not be read")
 	}
 	text := words.Count(t.Files, "file") + ": " + strings.Join(parts, ", ")
+	if t.Deleted > 0 {
+		text += "; " + words.Count(t.Deleted, "deleted file")
+	}
 	if t.Quick {
 		text += " (signatures and checksums only)"
 	}
@@ -95,6 +119,9 @@ func (t tally) severity() annotate.Severity {
 
 // state is the verdict in one word.
 func (t tally) state() string {
+	if t.onlyDeleted() {
+		return "deleted"
+	}
 	if t.Quick && t.severity() == 0 {
 		return "passed" // which is less than sound
 	}
@@ -137,6 +164,7 @@ a named file is of no known format.`,
 
 func addCheckFlags(cmd *cobra.Command, o *decode.CheckOptions) {
 	cmd.Flags().BoolVar(&o.Quick, "quick", false, "verify signatures and checksums only")
+	cmd.Flags().BoolVar(&o.Whole, "whole", false, "read all of each archive and image, to verify every checksum and stored hash")
 	addFlag(cmd, "workers", "N", "use this many cores (default: all)", func(text string) error {
 		n, err := parseID(text, 0)
 		o.Workers = int(min(n, 256))
@@ -151,7 +179,11 @@ func (c *checker) check(ctx context.Context, arg string) {
 		show = c.printReportRows
 	}
 	c.each(ctx, arg, func(_ context.Context, report decode.Report, t tally) {
-		show(report, t)
+		if report.Container != nil {
+			c.printContainer(report.Container)
+		} else {
+			show(report, t)
+		}
 		c.out.flush()
 	})
 }
@@ -166,11 +198,16 @@ func (c *checker) each(ctx context.Context, arg string, use func(context.Context
 	}
 	ctx, done := c.working(ctx, "checking "+path)
 	defer done()
-	empty := true
+	empty, before := true, len(c.containers)
 	c.options.Skipped = func(path string, why error) { c.sayProblem(ctx, "skipped", path, why) }
 	for report, err := range decode.Check(ctx, path, c.open, c.options) {
 		if ctx.Err() != nil {
 			return
+		}
+		if report.Container != nil {
+			c.takeContainer(ctx, report)
+			use(ctx, report, tally{})
+			continue
 		}
 		empty = false
 		if err == nil && !isDir && report.Files[0].Format == "" {
@@ -181,8 +218,8 @@ func (c *checker) each(ctx context.Context, arg string, use func(context.Context
 			continue
 		}
 		t := tally{Quick: c.options.Quick}
-		t.add(report.Files)
-		c.total.add(report.Files)
+		t.addReport(report)
+		c.total.addReport(report)
 		use(ctx, report, t)
 		c.reports++
 		if t.Errors > 0 {
@@ -197,7 +234,9 @@ func (c *checker) each(ctx context.Context, arg string, use func(context.Context
 			c.failed(ctx, fmt.Errorf("%s was not checked: its format is unknown (--format names one)", path))
 		}
 	}
-	if empty {
+	if empty && len(c.containers) > before {
+		c.unreadable(ctx, arg, errNothingKnown(arg))
+	} else if empty {
 		c.unreadable(ctx, arg, fmt.Errorf("%s holds no files", arg))
 	}
 }
@@ -222,7 +261,7 @@ func (c *checker) finish(ctx context.Context) {
 	case ctx.Err() != nil:
 	case c.json:
 		c.out.row(c.total)
-	case c.reports > 1:
+	case c.reports > 1 || !c.containersAreSound():
 		c.out.line("\nIn all, %s", c.console.tinted(c.total.severity(), c.total.String()))
 	}
 }

@@ -15,7 +15,7 @@ const shownOfARule = 5
 
 // printReport prints what is worth saying of each file, and ends in the verdict.
 func (c *checker) printReport(report decode.Report, t tally) {
-	if c.reports > 0 {
+	if c.reports+len(c.containers) > 0 {
 		c.out.line("")
 	}
 	if catalog := report.Catalog; catalog != nil {

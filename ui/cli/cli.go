@@ -92,9 +92,9 @@ func (a *app) notice(format string, args ...any) {
 func (a *app) plain(text string) string { return safe.Text(a.scratch.hide(text)) }
 
 // failed reports, once, that something could not be done. The command may go on.
-// A link that is skipped is only named.
+// A link that is skipped is only named, and so is a deleted file that is gone.
 func (a *app) failed(ctx context.Context, err error) {
-	if !errors.Is(err, decode.ErrLink) {
+	if !errors.Is(err, decode.ErrLink) && !errors.Is(err, decode.ErrDeleted) {
 		a.status = exitFailed
 	}
 	if text := explainError(err); ctx.Err() == nil && !a.said[text] {

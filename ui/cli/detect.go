@@ -77,6 +77,11 @@ func (a *app) detect(ctx context.Context, arg string) error {
 	}
 	empty := true
 	for folder, err := range decode.Folders(ctx, root) {
+		if folder.Container != nil {
+			empty = false
+			a.showContainer(folder.Container)
+			continue
+		}
 		var c *decode.Catalog
 		if err == nil {
 			empty = false
@@ -116,6 +121,20 @@ func (a *app) showDetection(path string, f *decode.File, err error) (string, err
 	}
 	a.out.flush()
 	return row.Format, nil
+}
+
+// showContainer prints a container as a file of the format "container".
+func (a *app) showContainer(c *decode.Container) {
+	row := detectionRow{File: a.scratch.hide(c.Path), Format: "container", Evidence: append([]string{"its bytes show it: " + c.Title}, c.Notes...), title: c.Title}
+	if a.json {
+		a.out.row(row)
+	} else {
+		row.Evidence = c.Notes
+		a.printDetection(row)
+	}
+	for _, f := range c.Findings {
+		a.notice("%s: %s", c.Path, f.Message())
+	}
 }
 
 func (a *app) printDetection(row detectionRow) {

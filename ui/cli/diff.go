@@ -2,6 +2,7 @@ package cli
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"strings"
 
@@ -76,6 +77,9 @@ func (a *app) diff(ctx context.Context, argA, argB string) error {
 
 	ctx, done := a.working(ctx, "comparing")
 	defer done()
+	if err := errors.Join(a.sayContainerFaults(ctx, fileA), a.sayContainerFaults(ctx, fileB)); err != nil {
+		return err
+	}
 	count := 0
 	for d, err := range compare.Files(ctx, fileA, fileB) {
 		if err != nil {

@@ -138,6 +138,9 @@ func (l *documentLister) printRow(d *decode.Document) {
 	if name := l.names.Of(d.Doc); name != "" {
 		b = appendJSON(append(b, `,"name":`...), name)
 	}
+	if d.DeletedFile {
+		b = append(b, `,"deleted_file":true`...)
+	}
 	if d.Partial {
 		b = append(b, `,"partial":true`...)
 	}
@@ -167,6 +170,9 @@ func (l *documentLister) printText(d *decode.Document) {
 		state := string(d.State)
 		if d.State == decode.StateUnknown {
 			state = "state unknown"
+		}
+		if d.DeletedFile {
+			state += ", in a deleted file"
 		}
 		where := d.Component
 		if l.several {

@@ -57,10 +57,17 @@ func (s *scratch) remove() {
 // Decoders read at any offset, so standard input is copied to a temporary file.
 func (a *app) locate(ctx context.Context, arg string) (path string, isDir bool, err error) {
 	if arg == "-" {
-		path, err = a.spool(ctx)
-		return path, false, err
+		if arg, err = a.spool(ctx); err != nil {
+			return "", false, err
+		}
 	}
-	at, err := evidence.Locate(ctx, arg)
+	locate := evidence.Locate
+	if a.open.Format != "" {
+		locate = evidence.LocateFile // even if it looks like a container
+	}
+	ctx, done := a.working(ctx, "opening "+arg)
+	defer done()
+	at, err := locate(ctx, arg)
 	switch {
 	case err != nil:
 		return "", false, err
@@ -115,11 +122,15 @@ func copyAll(ctx context.Context, w io.Writer, r io.Reader, total int64) error {
 
 // openFile opens the file that an argument names.
 func (a *app) openFile(ctx context.Context, arg string) (*decode.File, error) {
-	path, _, err := a.locate(ctx, arg)
+	path, isDir, err := a.locate(ctx, arg)
 	if err != nil {
 		return nil, err
 	}
-	return a.openPath(ctx, path)
+	f, err := a.openPath(ctx, path)
+	if err == nil && isDir {
+		a.notice("%s is a container, and is read here as plain bytes; 'cifoscope detect' lists the paths in it", arg)
+	}
+	return f, err
 }
 
 func (a *app) openPath(ctx context.Context, path string) (*decode.File, error) {
@@ -165,7 +176,7 @@ func (a *app) sayErrors(ctx context.Context, f *decode.File) decode.Result {
 
 // sayResult tells the errors of a finished check on standard error, and sets the exit code.
 func (a *app) sayResult(result decode.Result) {
-	if result.Err != nil || result.Errors == 0 {
+	if a.sayFaults(result); result.Err != nil || result.Errors == 0 {
 		return
 	}
 	a.found()

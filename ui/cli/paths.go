@@ -66,6 +66,8 @@ func (a *app) sources(ctx context.Context, args []string) (found []source) {
 			for folder, err := range decode.Folders(ctx, path) {
 				if err != nil {
 					a.failed(ctx, err)
+				} else if folder.Container != nil {
+					a.sayContainer(folder.Container)
 				} else if folder.Indexed {
 					found = append(found, source{folder.Path, true})
 				}

@@ -8,6 +8,8 @@ import (
 	"runtime"
 	"syscall"
 	"time"
+
+	"cifoscope/internal/evidence"
 )
 
 // How long a stopped command may take to wind up. One that is blocked on a full
@@ -30,6 +32,7 @@ func Main(args []string) int {
 		}
 	}
 
+	defer evidence.CloseContainers()
 	a := newApp(os.Stdin, os.Stdout, os.Stderr)
 	ctx, stop := context.WithCancelCause(context.Background())
 	defer stop(nil)

@@ -24,12 +24,14 @@ type reportPage struct {
 	State, Totals        string
 	Problems             []string // what could not be read
 	CaseFile             string   // set if it has given a note
+	Containers           []*decode.Container
 	Sections             []reportSection
 }
 
 // A reportSection is one folder, or one file alone.
 type reportSection struct {
 	Path, Title   string
+	Within        string // the container, and the path in it
 	State, Totals string
 	Verdict       []string
 	Components    []componentRow
@@ -75,7 +77,11 @@ type reportNote struct {
 }
 
 func (r *reporter) addSection(ctx context.Context, report decode.Report, t tally) {
-	s := reportSection{Path: report.Path, State: t.state(), Totals: t.String(), Verdict: report.Verdict}
+	if c := report.Container; c != nil {
+		r.page.Containers = append(r.page.Containers, c)
+		return
+	}
+	s := reportSection{Path: report.Path, Within: r.within(report.Path), State: t.state(), Totals: t.String(), Verdict: report.Verdict}
 	if c := report.Catalog; c != nil {
 		s.Title, s.Components = c.Title, componentRows(c)
 		for _, e := range c.Files {

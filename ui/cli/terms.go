@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -129,7 +130,7 @@ func (l *termLister) listFile(ctx context.Context, f *decode.File, headed bool) 
 		l.found()
 	}
 	l.notice("%s: only the keys with this prefix were read; 'cifoscope check' tells whether any are lost", path)
-	return f.Changed()
+	return cmp.Or(l.sayContainerFaults(ctx, f), f.Changed())
 }
 
 // printTerms reports whether a record that it has printed shows damage.

@@ -90,7 +90,7 @@ func Of(folder *format.Folder) *Catalog {
 		c.kind = sync.OnceValue(c.findKind)
 		c.Server, c.Older = c.writer()
 		c.gather()
-		c.Specified = c.Older == "" && c.isCatalog()
+		c.Specified = c.Older == "" && !folder.IsDeleted() && c.isCatalog()
 		return c
 	})
 }
@@ -114,9 +114,14 @@ func (c *Catalog) Merges() (sentences []string) {
 // Title words the kind of folder.
 func (c *Catalog) Title() string {
 	hasShadows := slices.ContainsFunc(c.Components, func(m *Component) bool { return m.Role == Shadow })
+	container, isContainer := c.Folder.AsContainer()
 	switch {
+	case c.Folder.IsDeleted():
+		return "deleted files"
 	case c.Older != "":
 		return "catalog of " + c.Older
+	case c.Kind() == "" && isContainer:
+		return container.Title
 	case c.Kind() == "":
 		return "folder"
 	case c.Kind() == Main:

@@ -70,6 +70,9 @@ func (c *Catalog) lexiconOwner() *Component {
 	return nil
 }
 
+// DeletedFile is why nothing relies on a deleted file of a volume.
+const DeletedFile = "it is a deleted file"
+
 // A Reliance tells how much of one file its neighbours vouch for. It is safe
 // for concurrent use.
 type Reliance struct {
@@ -90,7 +93,9 @@ type stretch struct {
 // RelianceOn asks the catalog that a file lies in, if any.
 func RelianceOn(in *format.Input) *Reliance {
 	r := &Reliance{in: in}
-	if in.Folder != nil && IsCatalogName(in.Name) {
+	if in.Folder.IsDeleted() {
+		r.Ignored = DeletedFile
+	} else if in.Folder != nil && IsCatalogName(in.Name) {
 		r.Ignored = Of(in.Folder).Ignores(in.Name)
 	}
 	return r

@@ -61,6 +61,10 @@ type componentSet struct {
 // States prepares to tell the states of the documents of some of all components.
 // Notice hears what limits that.
 func (c *Catalog) States(all, chosen []*Component, notice func(string)) *States {
+	if c.Folder.IsDeleted() {
+		notice("the files here are deleted ones, each read on its own: the states of their documents are unknown")
+		notice = func(string) {} // that their neighbours are missing
+	}
 	return &States{Catalog: c, all: all, chosen: chosen, notice: notice}
 }
 

@@ -20,7 +20,7 @@ import (
 
 // Formats is the one table of formats. Where two fit a file equally well, the
 // one that is asked first is taken.
-var Formats = []*format.Format{
+var Formats = slices.Concat([]*format.Format{
 	// Indexes and their directories.
 	index.ClickDistance, index.Content, index.Scope, directory.Format,
 
@@ -31,16 +31,10 @@ var Formats = []*format.Format{
 	storage.HeaderFormat, storage.TableFormat, storage.AVDLFormat, storage.MergeLogFormat, storage.SparseFormat, storage.DataFormat,
 	storage.FreshLogFormat, // after DataFormat, which its name alone stands for: Indexing Service has other records in it
 	lexicon.Format, diacritics.Format,
+}, FAST, []*format.Format{Unknown})
 
-	// FAST Search.
-	fixml.Format,
-	authorization.Upload,
-	authorization.Aliaser,
-	userstore.Format,
-
-	// Anything else.
-	Unknown,
-}
+// FAST lists the formats of FAST Search.
+var FAST = []*format.Format{fixml.Format, authorization.Upload, authorization.Aliaser, userstore.Format}
 
 // Unknown is the format of every other file.
 var Unknown = &format.Format{

@@ -10,12 +10,14 @@ import (
 	"cifoscope/annotate"
 	"cifoscope/decode/internal/cifo/index"
 	"cifoscope/decode/internal/cursor"
+	"cifoscope/decode/internal/detect"
 	"cifoscope/decode/internal/format"
 )
 
 // CheckOptions say how to check.
 type CheckOptions struct {
 	Quick   bool
+	Whole   bool // for the caller that walks the containers
 	Workers int
 	Found   func(annotate.Finding)
 	Skipped func(path string, why error)
@@ -80,10 +82,14 @@ func (f *File) CheckWith(ctx context.Context, o CheckOptions, verifier format.Ve
 		}
 	}
 	f.Format.Run(c, f.Decoder, decode)
+	var unverified error
+	if f.Format != detect.Unknown || f.Input.Size <= 1<<20 { // else it is not worth reading
+		unverified = f.flagFaults(ctx, log)
+	}
 
 	result.Add(log)
 	result.Parameters = f.Parameters()
-	if err := cmp.Or(ctx.Err(), f.Changed(), c.Err()); err != nil {
+	if err := cmp.Or(ctx.Err(), f.Changed(), c.Err(), unverified); err != nil {
 		result.Err, result.Survival = fmt.Errorf("%s: %w", f.Path, err), nil
 	}
 	return result

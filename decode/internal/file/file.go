@@ -50,13 +50,17 @@ func Locate(ctx context.Context, path string) (folder *format.Folder, name strin
 	return folder, folder.NameOf(at.Name), nil
 }
 
-// LocateFile is Locate for a path that must name a file.
+// LocateFile is Locate for a path that must name a file. A container is one here.
 func LocateFile(ctx context.Context, path string) (*format.Folder, string, error) {
-	folder, name, err := Locate(ctx, path)
-	if err == nil && name == "" {
-		err = fmt.Errorf("%s is a folder, not a file", path)
+	at, err := evidence.LocateFile(ctx, path)
+	if err != nil {
+		return nil, "", err
 	}
-	return folder, name, err
+	if at.Name == "" {
+		return nil, "", fmt.Errorf("%s is a folder, not a file", path)
+	}
+	folder := format.NewFolder(ctx, at)
+	return folder, folder.NameOf(at.Name), nil
 }
 
 // OpenPath opens the file at a path.

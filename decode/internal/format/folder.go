@@ -133,11 +133,21 @@ func (f *Folder) has(name string) bool {
 	return there
 }
 
+// IsDeleted reports whether the folder holds the deleted files of a volume. They may
+// be from different times, so none is another's neighbour.
+func (f *Folder) IsDeleted() bool { return f != nil && evidence.IsDeleted(f.dir) }
+
+// Containers returns those that hold the folder, the outermost first.
+func (f *Folder) Containers() []evidence.Container { return evidence.Containers(f.dir) }
+
+// AsContainer returns the container whose top the folder is, if any.
+func (f *Folder) AsContainer() (evidence.Container, bool) { return evidence.ContainerAt(f.dir) }
+
 // Open returns a neighbour, which stays open while the folder is held. The error
 // of one that is not there is fs.ErrNotExist.
 func (f *Folder) Open(name string) (*Input, error) {
 	name, ok := f.Find(name)
-	if !ok {
+	if !ok || f.IsDeleted() {
 		return nil, fs.ErrNotExist
 	}
 	return f.keep(f.ctx, name)

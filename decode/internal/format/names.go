@@ -39,7 +39,7 @@ type listing struct {
 }
 
 func list(ctx context.Context, dir evidence.Dir) *listing {
-	entries, err := dir.List()
+	entries, err := evidence.List(ctx, dir)
 	l := &listing{folded: map[string]string{}, stored: map[string]string{}, renamed: map[string]string{}, beside: map[string]bool{}, err: err}
 	for _, e := range entries {
 		if e.IsDir {

@@ -43,6 +43,7 @@ type Document struct {
 	Component, File string
 	Layout          *annotate.Layout // of the spans of its words
 	State           catalog.State
+	DeletedFile     bool
 	Partial         bool
 	Lost            []format.Loss // that its missing words may be in
 }
@@ -184,6 +185,10 @@ func (r *run) component(ctx context.Context, m *catalog.Component) error {
 	if r.DeletedOnly {
 		job.Keep = judge.IsDeleted
 	}
+	if r.DeletedOnly && r.Folder.IsDeleted() {
+		r.Notice(f.Input.Name + " is left out: it is a deleted file, and its documents may or may not be deleted; ask for all documents to see them")
+		return nil
+	}
 	if r.DeletedOnly && !judge.CanTellDeleted() {
 		r.Notice(fmt.Sprintf("component %s is left out: with a document set or fresh log missing, its deleted documents cannot be told from the others", m.Name()))
 		job.First, job.Last = 1, 0 // it is checked all the same
@@ -192,9 +197,9 @@ func (r *run) component(ctx context.Context, m *catalog.Component) error {
 }
 
 func (r *run) rebuild(ctx context.Context, job Job, m *catalog.Component, f *file.File, judge catalog.Judge) error {
-	d := Document{Component: m.Name(), File: f.Path}
+	d := Document{Component: m.Name(), File: f.Path, DeletedFile: r.Folder.IsDeleted()}
 	var lost []format.Loss
-	incomplete := m.Unfinished
+	incomplete, doubtful := m.Unfinished, f.HasDoubtfulBytes(ctx)
 	job.Records = func(ctx context.Context, hear func(*format.Record) bool) error {
 		var undecoded int64
 		result := f.CheckAndHear(ctx, func(record *format.Record) bool {
@@ -223,7 +228,7 @@ func (r *run) rebuild(ctx context.Context, job Job, m *catalog.Component, f *fil
 			doc, d.State = t.Doc, judge.State(t.Doc)
 			r.documents++
 		}
-		if d.Text, d.Partial, d.Lost = t, t.Doubtful || t.Holed && incomplete, nil; t.Holed {
+		if d.Text, d.Partial, d.Lost = t, doubtful || t.Doubtful || t.Holed && incomplete, nil; t.Holed {
 			d.Lost = lost
 		}
 		r.stopped = !r.yield(&d)

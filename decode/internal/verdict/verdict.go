@@ -53,7 +53,10 @@ func Of(ctx context.Context, files []file.Result, stock *catalog.Stock, quick bo
 		files = slices.DeleteFunc(slices.Clone(files), func(r file.Result) bool { return r.Companion })
 	}
 	v := &verdict{files: files, stock: stock, quick: quick, unvouched: map[string][]string{}}
-	v.gather()
+	if v.gather(); stock != nil && stock.Folder.IsDeleted() {
+		v.sayDeleted()
+		return v.sentences, v.severity
+	}
 	v.say("%s", v.headline())
 	for _, d := range v.damaged[:min(len(v.damaged), mostDescribed)] {
 		v.describe(d)
@@ -64,6 +67,7 @@ func Of(ctx context.Context, files []file.Result, stock *catalog.Stock, quick bo
 	v.sayRest()
 	if stock != nil {
 		v.sayArrival(ctx)
+		v.sayContainers()
 	}
 	v.sayLimits()
 	return v.sentences, v.severity
@@ -134,6 +138,8 @@ func (v *verdict) headline() string {
 		return "There is no file to check."
 	case len(v.unreadable)+len(v.unknown) == len(v.files):
 		return "Nothing could be checked."
+	case v.stock == nil && v.files[0].Ignored == catalog.DeletedFile:
+		return "This is a deleted file: " + conditionOf(&v.files[0]) + "."
 	case v.stock == nil && len(v.unvouched[v.files[0].Ignored]) > 0 && v.files[0].Ignored != "":
 		return "The file breaks rules of its format, but its catalog does not rely on it."
 	case v.stock == nil && len(v.undecoded) > 0:

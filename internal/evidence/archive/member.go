@@ -23,7 +23,8 @@ type member struct {
 	mu      sync.Mutex
 	spool   *container.Spool
 	stream  *container.Stream
-	decoded io.Reader // nil at the end
+	decoded io.Reader // nil until it is needed, and at the end
+	ended   bool
 	sum     uint32
 	faults  []container.Fault
 	err     error
@@ -34,10 +35,7 @@ func (m *member) Open(context.Context) (container.Data, error) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	if m.spool == nil && m.err == nil {
-		if m.spool, m.err = m.budget.NewSpool(m.size); m.err == nil {
-			m.stream = container.NewStream(m.stored, 0)
-			m.decoded, m.err = m.decode(m.stream)
-		}
+		m.spool, m.err = m.budget.NewSpool(m.size)
 	}
 	return m, m.err
 }
@@ -64,9 +62,11 @@ var buffers = sync.Pool{New: func() any { return new([step]byte) }}
 func (m *member) reach(ctx context.Context, end int64) error {
 	for {
 		m.mu.Lock()
-		more := m.err == nil && m.decoded != nil && (m.spool.Written() < end || end >= m.size)
+		more := m.err == nil && !m.ended && (m.spool.Written() < end || end >= m.size)
 		if more {
 			m.err = m.advance()
+		} else if m.spool.Written() <= step {
+			m.decoded = nil // most members are only glanced at, and a decoder is large
 		}
 		err := m.err
 		m.mu.Unlock()
@@ -79,7 +79,16 @@ func (m *member) reach(ctx context.Context, end int64) error {
 	}
 }
 
-func (m *member) advance() error {
+func (m *member) advance() (err error) {
+	if m.decoded == nil {
+		m.stream = container.NewStream(m.stored, 0)
+		if m.decoded, err = m.decode(m.stream); err == nil {
+			_, err = io.CopyN(io.Discard, m.decoded, m.spool.Written())
+		}
+		if err != nil {
+			return err
+		}
+	}
 	buffer := buffers.Get().(*[step]byte)
 	defer buffers.Put(buffer)
 	left := m.size - m.spool.Written()
@@ -102,7 +111,7 @@ func (m *member) advance() error {
 }
 
 func (m *member) finish(end error) {
-	m.decoded = nil
+	m.decoded, m.ended = nil, true
 	written := m.spool.Written()
 	switch {
 	case written < m.size:

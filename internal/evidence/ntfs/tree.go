@@ -13,6 +13,9 @@ import (
 const (
 	rootRecord = 5
 
+	// systemFolder holds NTFS's own files, which have the first records.
+	systemFolder  = "@system"
+	systemRecords = 16
 	// DeletedFolder holds the deleted files, each at the path that it had.
 	DeletedFolder = "@deleted"
 	// orphanFolder holds the files whose folder is gone, by that folder's record number.
@@ -42,7 +45,9 @@ func (v *volume) path(folder reference) (path []string) {
 		n := f.longNames()[0]
 		path, folder = append(path, n.text), n.parent
 		if folder.number() == rootRecord {
-			path[len(path)-1] = rootName(n.text)
+			if path[len(path)-1] = rootName(n.text); f.number < systemRecords {
+				path = append(path, systemFolder)
+			}
 		}
 	}
 	slices.Reverse(path)
@@ -51,7 +56,7 @@ func (v *volume) path(folder reference) (path []string) {
 
 // rootName keeps what really has the name of one of our folders out of it.
 func rootName(text string) string {
-	if strings.EqualFold(text, DeletedFolder) || strings.EqualFold(text, orphanFolder) {
+	if strings.EqualFold(text, DeletedFolder) || strings.EqualFold(text, orphanFolder) || strings.EqualFold(text, systemFolder) {
 		return "%40" + text[1:]
 	}
 	return text
@@ -94,7 +99,9 @@ func (v *volume) arrange(root *container.Node) {
 		for _, n := range f.longNames() {
 			folder := folderAt(place{n.parent, f.inUse})
 			if n.parent.number() == rootRecord {
-				n.text = rootName(n.text)
+				if n.text = rootName(n.text); f.number < systemRecords {
+					folder = folder.Folder(systemFolder)
+				}
 			}
 			if f.isDir {
 				folder.Folder(n.text)

@@ -1,0 +1,48 @@
+package evidence
+
+import (
+	"context"
+	"slices"
+
+	"cifoscope/internal/evidence/e01"
+	"cifoscope/internal/evidence/split"
+)
+
+// List is Dir.List with the containers as folders, and without their further
+// segments. It looks only at files that are named as containers are, and at none
+// in a volume or in a catalog, where an archive is no part of the collection.
+func List(ctx context.Context, dir Dir) ([]Entry, error) {
+	entries, err := dir.List()
+	if d, _ := dir.(*containedDir); d.kind() == kindNTFS || namesACatalog(entries) {
+		return entries, err
+	}
+	names, further := namesOf(entries), map[string]bool{}
+	for i, e := range entries {
+		if e.IsDir || !namedAsContainer(e.Name) || ctx.Err() != nil {
+			continue
+		}
+		if is, _ := isContainer(ctx, dir, e.Name); is { // what is refused stays a file
+			entries[i] = Entry{Name: e.Name, IsDir: true, isContainer: true}
+			for _, name := range furtherSegments(e.Name, names) {
+				further[name] = true
+			}
+		}
+	}
+	return slices.DeleteFunc(entries, func(e Entry) bool { return !e.IsDir && further[e.Name] }), err
+}
+
+func namesOf(entries []Entry) (names []string) {
+	for _, e := range entries {
+		names = append(names, e.Name)
+	}
+	return names
+}
+
+// furtherSegments returns those of some names that continue an image.
+func furtherSegments(first string, names []string) []string {
+	segments := split.Segments(first, names)
+	if _, _, numbered := split.Number(first); !numbered {
+		segments = e01.Segments(first, names)
+	}
+	return slices.DeleteFunc(segments, func(name string) bool { return name == "" || name == first })
+}

@@ -1,0 +1,110 @@
+package cli
+
+import (
+	"context"
+	"fmt"
+	"path/filepath"
+	"strings"
+
+	"cifoscope/annotate"
+	"cifoscope/decode"
+)
+
+type containerRow struct {
+	Type          string   `json:"type"`
+	File          string   `json:"file"`
+	Title         string   `json:"title"`
+	UnreadRecords int64    `json:"unread_records,omitempty"`
+	PassedOver    int      `json:"passed_over,omitempty"`
+	Notes         []string `json:"notes,omitempty"`
+}
+
+func errNothingKnown(path string) error {
+	return fmt.Errorf("%s holds no file with the name of a catalog's or of FAST Search's; name a file or folder in it to have its bytes looked at", path)
+}
+
+// takeContainer counts what is wrong with a container, which is not one of the files.
+func (c *checker) takeContainer(ctx context.Context, report decode.Report) {
+	r := report.Files[0]
+	c.total.Errors, c.total.Warnings, c.total.Omitted = c.total.Errors+r.Errors, c.total.Warnings+r.Warnings, c.total.Omitted+r.Omitted
+	c.total.UnreadRecords += report.Container.UnreadRecords
+	if c.containers = append(c.containers, report.Container); r.Errors > 0 {
+		c.found()
+	}
+	if r.Err != nil {
+		c.unreadable(ctx, r.Path, r.Err)
+	}
+}
+
+// containersAreSound reports whether no container has a finding.
+func (c *checker) containersAreSound() bool {
+	for _, container := range c.containers {
+		if len(container.Findings) > 0 {
+			return false
+		}
+	}
+	return true
+}
+
+func (c *checker) printContainer(container *decode.Container) {
+	hide := c.scratch.hide
+	if c.json {
+		c.out.row(containerRow{"container", hide(container.Path), container.Title, container.UnreadRecords, container.PassedOver, container.Notes})
+		for _, f := range container.Findings {
+			c.out.row(findingRow{Type: "finding", File: hide(f.File), Severity: f.Rule.Severity.String(), Rule: f.Rule.ID, Message: f.Message()})
+		}
+		return
+	}
+	if c.reports > 0 {
+		c.out.line("")
+	}
+	c.out.line("%s: %s", c.console.bold(c.plain(container.Path)), container.Title)
+	for _, f := range container.Findings {
+		c.out.line("%s", c.console.hang("  ", c.console.tinted(f.Rule.Severity, f.Rule.Severity.String())+": "+c.plain(f.Message())+" ["+f.Rule.ID+"]"))
+	}
+	for _, note := range container.Notes {
+		c.out.line("%s", c.console.hang("  ", c.plain(note)))
+	}
+}
+
+// sayContainer tells on standard error what is wrong with a container, and sets the exit code.
+func (a *app) sayContainer(container *decode.Container) {
+	for _, f := range container.Findings[:min(len(container.Findings), shownOnStderr)] {
+		if a.notice("%s: %s: %s [%s]", container.Path, f.Rule.Severity, f.Message(), f.Rule.ID); f.Rule.Severity == annotate.Error {
+			a.found()
+		}
+	}
+}
+
+// sayFaults tells of the bytes that a container does not vouch for, where that is
+// no error and so would go untold.
+func (a *app) sayFaults(result decode.Result) {
+	said := 0
+	for _, f := range result.Findings {
+		if strings.HasPrefix(f.Rule.ID, "container.") && f.Rule.Severity != annotate.Error {
+			if said++; said > shownOnStderr {
+				a.notice("%s: more bytes are lost or in doubt; see 'cifoscope check'", result.Path)
+				return
+			}
+			a.notice("%s: %s at 0x%X: %s [%s]", result.Path, f.Rule.Severity, f.Offset(), f.Message(), f.Rule.ID)
+		}
+	}
+}
+
+// sayContainerFaults tells what a file's container does not vouch for, for a command
+// that does not check the file.
+func (a *app) sayContainerFaults(ctx context.Context, f *decode.File) error {
+	result := f.CheckContainer(ctx)
+	a.sayResult(result)
+	return result.Err
+}
+
+// within says which container holds a path, and where. It is empty for a path of the host.
+func (c *checker) within(path string) string {
+	for _, container := range c.containers {
+		if inner, err := filepath.Rel(container.Path, path); err == nil && filepath.IsLocal(inner) {
+			return "In the " + container.Title + " " + container.Path + ", at " + filepath.ToSlash(filepath.Join("/", inner))
+		}
+	}
+	return ""
+}
