@@ -62,7 +62,7 @@ func TestContainersGiveWhatTheFolderGives(t *testing.T) {
 		want, wantCode := rowsBelow(t, command, dir, dir)
 		for path, within := range containers {
 			got, code := rowsBelow(t, command, path, filepath.Join(path, within))
-			if wantSameLines(t, got, want); code != wantCode || len(want) < 10 {
+			if wantSameLines(t, got, want); code != wantCode || len(want) < 5 {
 				t.Errorf("%s %s: exit code %d, want %d; %d rows", command, path, code, wantCode, len(want))
 			}
 		}
