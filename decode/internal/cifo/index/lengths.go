@@ -56,9 +56,11 @@ type lengths struct {
 	tables   map[uint32]func() *record.Lengths // by pid; each is read on first use
 	doubted  map[int64]bool                    // records, by their start
 	findings []annotate.Finding
-	// unsummed is a finding that a missing record would explain.
-	unsummed *annotate.Finding
-	dialects []string
+	// unsummed and otherSums say that the lengths do not add up, by damage or by
+	// dialect, which a missing record would explain.
+	unsummed  *annotate.Finding
+	otherSums string
+	otherEOF  string // the EOF records differ from the BOF records throughout
 	// postings says which rules the postings break throughout. It is worked out
 	// when the first does.
 	postings func() departure
@@ -202,10 +204,23 @@ func (l *lengths) report(c *cursor.Cursor, total *tally) {
 	for _, f := range l.findings {
 		c.Report(f)
 	}
-	if l.unsummed != nil && !total.checkLengthRecords(c) {
+	missing := total.missingLengths()
+	switch {
+	case l.unsummed == nil:
+	case missing != nil && total.Gaps == 0 && total.Partial == int64(len(l.doubted)): // no damage hides it
+		for _, f := range missing {
+			c.Report(f)
+		}
+	default:
 		c.Report(*l.unsummed)
 	}
-	dialects := slices.Clone(l.dialects)
+	var dialects []string
+	if l.otherEOF != "" {
+		dialects = append(dialects, l.otherEOF)
+	}
+	if l.otherSums != "" && missing == nil {
+		dialects = append(dialects, l.otherSums)
+	}
 	if total.departs {
 		dialects = append(dialects, l.postings().evidence)
 	}

@@ -14,6 +14,9 @@ import (
 	"cifoscope/internal/words"
 )
 
+// mostDisputes is how many pairs of records are searched for their first difference.
+const mostDisputes = 100
+
 func (s *lengthSet) find(pid uint32) *lengthRecord {
 	i, found := slices.BinarySearchFunc(s.records, pid, func(r *lengthRecord, pid uint32) int { return cmp.Compare(r.key.Pid, pid) })
 	if !found {
@@ -36,14 +39,16 @@ func (l *lengths) vouched() []*lengthRecord {
 	}
 	bofAddsUp, eofAddsUp := l.bof.addsUp(), l.eof.addsUp()
 	c := l.file.quietCursor(l.ctx)
-	for _, pair := range disputed {
+	for i, pair := range disputed {
 		bof, eof := pair[0], pair[1]
+		if i >= mostDisputes {
+			l.doubted[bof.span.Start], l.doubted[eof.span.Start] = l.otherEOF == "", l.otherEOF == ""
+			continue
+		}
 		d := differ(c, pair[:1], eof)
 		switch {
 		case len(disputed) > 1 && d.throughout():
-			if len(l.dialects) == 0 {
-				l.dialects = []string{fmt.Sprintf("the BOF and EOF records of pid %s differ %s", keys.Pid(eof.key.Pid), d)}
-			}
+			l.otherEOF = cmp.Or(l.otherEOF, fmt.Sprintf("the BOF and EOF records of pid %s differ %s", keys.Pid(eof.key.Pid), d))
 		case eofAddsUp && !bofAddsUp:
 			l.blame(c, bof, d.doc, "but the EOF record, which the sums bear out, gives "+aLength(d.right))
 		case bofAddsUp && !eofAddsUp:
@@ -73,14 +78,14 @@ func (l *lengths) disputeSums(c *cursor.Cursor, records, agreed []*lengthRecord)
 	d, cleared := differ(c, parts, sums), lengthSet{records: agreed}
 	suspects := slices.DeleteFunc(slices.Clone(records), func(r *lengthRecord) bool { return cleared.find(r.key.Pid) != nil })
 	if len(suspects) == 0 || d.throughout() {
-		l.dialects = append(l.dialects, fmt.Sprintf("pid %s differs from the sum of the lengths %s", keys.Pid(keys.PidEOFile), d))
+		l.otherSums = fmt.Sprintf("pid %s differs from the sum of the lengths %s", keys.Pid(keys.PidEOFile), d)
 		return
 	}
 	tables, _ := l.tablesOf(suspects)
 	var f annotate.Finding
 	if pid, ok := l.survey(tables).contradicted(); ok {
 		suspects = []*lengthRecord{(&lengthSet{records: parts}).find(pid)}
-		f = suspects[0].finding(c, d.doc, fmt.Sprintf("which postings contradict: its lengths add up to %d, but their sum is stored as %d", d.left, d.right))
+		f = suspects[0].finding(c, d.doc, fmt.Sprintf("which postings contradict: the document's lengths add up to %d, but their sum is stored as %d", d.left, d.right))
 	} else {
 		f = sums.finding(c, d.doc, fmt.Sprintf("but its lengths in the other pids add up to %d; any of these may be the damaged one", d.left))
 	}

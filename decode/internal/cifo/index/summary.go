@@ -7,7 +7,6 @@ import (
 	"cifoscope/annotate"
 	"cifoscope/decode/internal/cifo/index/record"
 	"cifoscope/decode/internal/cifo/keys"
-	"cifoscope/decode/internal/cursor"
 	"cifoscope/decode/internal/format"
 )
 
@@ -161,24 +160,20 @@ func (t *tally) finish() {
 	t.Lost += int64(float64(t.unaccounted) * float64(t.terms+weight) / float64(t.termBits+weight*typicalBits))
 }
 
-// checkLengthRecords demands the EOF and BOF records of a sound content index.
-// It reports whether one is missing.
-func (t *tally) checkLengthRecords(c *cursor.Cursor) (missing bool) {
+// missingLengths returns a finding for each EOF or BOF record that a content index lacks.
+func (t *tally) missingLengths() (missing []annotate.Finding) {
 	if len(t.Pids) == mostPids {
-		return false
+		return nil
 	}
 	var first annotate.Span
 	hasBOF := t.HasBOF()
 	demand := func(number uint32, pid *PidSummary, at annotate.Span) {
 		switch {
 		case pid == nil || pid.EOF.Len == 0:
-			c.Report(annotate.Finding{Rule: missingBound, Span: at, Stored: uint64(number), Detail: "EOF"})
+			missing = append(missing, annotate.Finding{Rule: missingBound, Span: at, Stored: uint64(number), Detail: "EOF"})
 		case hasBOF && pid.BOF.Len == 0:
-			c.Report(annotate.Finding{Rule: missingBound, Span: at, Stored: uint64(number), Detail: "BOF"})
-		default:
-			return
+			missing = append(missing, annotate.Finding{Rule: missingBound, Span: at, Stored: uint64(number), Detail: "BOF"})
 		}
-		missing = true
 	}
 	for _, number := range slices.Sorted(maps.Keys(t.Pids)) {
 		if pid := t.Pids[number]; pid.Terms > 0 && number != keys.PidRank && number != keys.PidAllItems {

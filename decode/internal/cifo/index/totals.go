@@ -15,7 +15,9 @@ func (f *File) checkTotals(c *cursor.Cursor, total *tally) {
 	case f.Click:
 		f.checkClickDistances(c)
 	case !f.Scope && !f.Older:
-		total.checkLengthRecords(c)
+		for _, missing := range total.missingLengths() {
+			c.Report(missing)
+		}
 	}
 }
 
