@@ -11,7 +11,10 @@ import (
 // case, as a shell would have on a system whose shells expand them. A path that
 // exists, or that matches nothing, stands for itself.
 func Glob(ctx context.Context, path string) []string {
-	if _, err := Locate(ctx, path); err == nil || !strings.ContainsAny(path[len(filepath.VolumeName(path)):], "*?") {
+	if !strings.ContainsAny(path[len(filepath.VolumeName(path)):], "*?") {
+		return []string{path}
+	}
+	if _, err := LocateFile(ctx, path); err == nil {
 		return []string{path}
 	}
 	dir, pattern := filepath.Split(strings.TrimRight(path, "/"+string(filepath.Separator)))

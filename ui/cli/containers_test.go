@@ -159,6 +159,34 @@ func TestContainerDamageIsAFinding(t *testing.T) {
 	run(t, "docs", "--id", "1", path).want(t, exitSound, "files may be missing")
 }
 
+func TestFIXMLInAContainer(t *testing.T) {
+	t.Parallel()
+	const text = `<?xml version="1.0" encoding="utf-8"?><document><catalog name="meta"><context name="contentid"><![CDATA[http://a/b]]></context></catalog></document>`
+	live := imagetest.File{Path: "data/Elem_1.xml.gz", Data: imagetest.Gzip([]byte(text))}
+	cut := imagetest.File{Path: "data/Elem_2.xml", Data: []byte(text[:len(text)-15]), Deleted: true}
+	image := writeE01(t, live, cut)
+	checked := map[string]decode.Result{}
+	collect := decode.FIXMLOptions{Checked: func(r decode.Result) { checked[filepath.Base(r.Path)] = r }}
+	documents := 0
+	for _, err := range decode.FIXMLDocuments(t.Context(), image, decode.Options{}, collect) {
+		check(t, err)
+		documents++
+	}
+	if r := checked["Elem_2.xml"]; documents != 2 || r.Errors > 0 || len(r.Findings) == 0 {
+		t.Errorf("%d documents; the deleted file has %+v", documents, r)
+	}
+	zip := imagetest.Zip(imagetest.File{Path: "any.xml", Data: []byte(text), Stored: true})
+	zip[bytes.Index(zip, []byte("a/b"))] = 'x'
+	for d := range decode.FIXMLDocuments(t.Context(), writeFile(t, "a.zip", zip), decode.Options{}, collect) {
+		if !d.Partial {
+			t.Errorf("%s is not in doubt", d.ID)
+		}
+	}
+	if checked["any.xml"].Errors != 1 {
+		t.Errorf("the wrong byte gives %+v", checked["any.xml"])
+	}
+}
+
 func TestContainersAreGuarded(t *testing.T) {
 	t.Parallel()
 	image := writeE01(t, catalogFiles(t)...)

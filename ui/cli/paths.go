@@ -24,7 +24,7 @@ func (a *app) takesPaths(cmd *cobra.Command) {
 			if i == 0 && strings.Contains(cmd.Use, "QUERY") {
 				args = append(args, arg)
 			} else {
-				args = append(args, evidence.Glob(cmd.Context(), arg)...)
+				args = append(args, evidence.Glob(evidence.Protect(cmd.Context(), given...), arg)...)
 			}
 		}
 		if err := validate(cmd, args); err != nil {

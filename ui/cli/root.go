@@ -95,7 +95,7 @@ func rootArgs(cmd *cobra.Command, args []string) error {
 	if len(args) == 0 {
 		return nil
 	}
-	if _, err := evidence.Locate(cmd.Context(), args[0]); errors.Is(err, fs.ErrNotExist) && len(args[0]) > 1 {
+	if _, err := evidence.LocateFile(cmd.Context(), args[0]); errors.Is(err, fs.ErrNotExist) && len(args[0]) > 1 {
 		if like := cmd.SuggestionsFor(args[0]); len(like) > 0 {
 			return usagef("there is no command or file %s; did you mean '%s'?", args[0], like[0])
 		}

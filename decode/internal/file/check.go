@@ -84,7 +84,7 @@ func (f *File) CheckWith(ctx context.Context, o CheckOptions, verifier format.Ve
 	f.Format.Run(c, f.Decoder, decode)
 	var unverified error
 	if f.Format != detect.Unknown || f.Input.Size <= 1<<20 { // else it is not worth reading
-		unverified = f.flagFaults(ctx, log)
+		unverified = FlagFaults(ctx, f.Input, f.Decoder, log)
 	}
 
 	result.Add(log)

@@ -7,6 +7,7 @@ import (
 
 	"cifoscope/annotate"
 	"cifoscope/decode/internal/cursor"
+	"cifoscope/decode/internal/format"
 	"cifoscope/internal/evidence"
 	"cifoscope/internal/evidence/container"
 	"cifoscope/internal/words"
@@ -40,24 +41,24 @@ var (
 func (f *File) CheckContainer(ctx context.Context) Result {
 	var log cursor.Log
 	result := Result{Name: f.Input.Name, Path: f.Path, Format: f.Format}
-	if err := f.flagFaults(ctx, &log); err != nil {
+	if err := FlagFaults(ctx, f.Input, f.Decoder, &log); err != nil {
 		result.Err = fmt.Errorf("%s: %w", f.Path, err)
 	}
 	result.Add(&log)
 	return result
 }
 
-// flagFaults reports what the file's container does not vouch for.
-func (f *File) flagFaults(ctx context.Context, log *cursor.Log) error {
-	if f.Input.File == nil {
+// FlagFaults reports what a file's container does not vouch for.
+func FlagFaults(ctx context.Context, in *format.Input, d *format.Decoder, log *cursor.Log) error {
+	if in.File == nil {
 		return nil
 	}
-	faults, err := evidence.Faults(ctx, f.Input.File)
+	faults, err := evidence.Faults(ctx, in.File)
 	for _, fault := range faults {
 		found := annotate.Finding{Rule: suspectBytes, Span: annotate.Bytes(fault.Offset, fault.Length)}
 		what := words.Count(fault.Length, "byte")
-		if f.Decoder.Transform != "" { // spans are not of the stored bytes
-			found.Span, what = f.Source.Whole(), fmt.Sprintf("%s at offset %d of the stored file", what, fault.Offset)
+		if d.Transform != "" && d.Source != nil { // spans are not of the stored bytes
+			found.Span, what = d.Source.Whole(), fmt.Sprintf("%s at offset %d of the stored file", what, fault.Offset)
 		}
 		found.Detail = fmt.Sprintf("%s %s in doubt: %s", what, words.IsOrAre(fault.Length), fault.Reason)
 		switch fault.Kind {
@@ -71,7 +72,7 @@ func (f *File) flagFaults(ctx context.Context, log *cursor.Log) error {
 		}
 		if fault.Kind == container.Reused {
 			found.Rule = reusedClusters
-		} else if f.Input.Folder.IsDeleted() {
+		} else if in.Folder.IsDeleted() {
 			found.Rule = deletedBytes
 		}
 		log.Add(found)
@@ -81,8 +82,8 @@ func (f *File) flagFaults(ctx context.Context, log *cursor.Log) error {
 
 // HasDoubtfulBytes reports whether some bytes that were read may be wrong, with no
 // telling which.
-func (f *File) HasDoubtfulBytes(ctx context.Context) bool {
-	faults, _ := evidence.Faults(ctx, f.Input.File) // its check meets the error again
+func HasDoubtfulBytes(ctx context.Context, in *format.Input) bool {
+	faults, _ := evidence.Faults(ctx, in.File) // its check meets the error again
 	return slices.ContainsFunc(faults, func(f evidence.Fault) bool { return f.Kind == container.Suspect || f.Kind == container.Unverified })
 }
 

@@ -199,7 +199,7 @@ func (r *run) component(ctx context.Context, m *catalog.Component) error {
 func (r *run) rebuild(ctx context.Context, job Job, m *catalog.Component, f *file.File, judge catalog.Judge) error {
 	d := Document{Component: m.Name(), File: f.Path, DeletedFile: r.Folder.IsDeleted()}
 	var lost []format.Loss
-	incomplete, doubtful := m.Unfinished, f.HasDoubtfulBytes(ctx)
+	incomplete, doubtful := m.Unfinished, file.HasDoubtfulBytes(ctx, f.Input)
 	job.Records = func(ctx context.Context, hear func(*format.Record) bool) error {
 		var undecoded int64
 		result := f.CheckAndHear(ctx, func(record *format.Record) bool {

@@ -100,6 +100,16 @@ func innermost(s Step) evidence.Container {
 	return in[len(in)-1]
 }
 
+// isFASTName looks past what may have been added to a name, as .gz is.
+func isFASTName(lower string) bool {
+	for ; filepath.Ext(lower) != ""; lower = strings.TrimSuffix(lower, filepath.Ext(lower)) {
+		if slices.ContainsFunc(detect.FAST, func(f *format.Format) bool { return f.Named(lower) }) {
+			return true
+		}
+	}
+	return false
+}
+
 // holdsKnownFile goes by names. FAST Search's files may have any, so in an archive,
 // where someone has chosen the files, it also looks at those that could be such.
 func holdsKnownFile(ctx context.Context, folder *format.Folder, look bool) bool {
@@ -108,7 +118,7 @@ func holdsKnownFile(ctx context.Context, folder *format.Folder, look bool) bool 
 		if format.IsAppleDouble(name) {
 			return false
 		}
-		if format.OriginalName(name) != "" || slices.ContainsFunc(detect.FAST, func(f *format.Format) bool { return f.Named(lower) }) {
+		if format.OriginalName(name) != "" || isFASTName(lower) {
 			return true
 		}
 		if !look || !slices.Contains([]string{".xml", ".gz", ".bin"}, filepath.Ext(lower)) {

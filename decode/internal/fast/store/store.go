@@ -8,12 +8,13 @@ import (
 	"regexp"
 
 	"cifoscope/annotate"
+	"cifoscope/decode/internal/catalog"
 	"cifoscope/decode/internal/cursor"
 	"cifoscope/decode/internal/detect"
 	"cifoscope/decode/internal/fast/fixml"
 	"cifoscope/decode/internal/file"
 	"cifoscope/decode/internal/format"
-	"cifoscope/internal/evidence"
+	"cifoscope/decode/internal/survey"
 )
 
 // A Reader hears what a tree holds. Each function that returns false ends the reading.
@@ -32,14 +33,14 @@ var worthOpening = regexp.MustCompile(`(?i)xml|\.gz|^elem_`)
 func (r Reader) Read(ctx context.Context, path string) {
 	progress, done := annotate.ProgressOf(ctx), int64(0)
 	ctx = annotate.WithProgress(ctx, nil)
-	for at, err := range evidence.Walk(ctx, path) {
-		if err != nil {
-			if !r.Failed(err) {
-				return
-			}
+	for at := range survey.Walk(ctx, path) {
+		if at.Err != nil && !r.Failed(at.Err) {
+			return
+		}
+		if at.Err != nil || at.Container != nil {
 			continue
 		}
-		folder := format.NewFolder(ctx, at)
+		folder := format.NewFolder(ctx, at.Location)
 		names := []string{folder.NameOf(at.Name)}
 		if at.Name == "" {
 			names = folder.Names()
@@ -78,11 +79,14 @@ func (r Reader) file(ctx context.Context, folder *format.Folder, name string) (s
 	}
 	src := *cmp.Or(d.Source, &in.Source)
 	c, more := cursor.New(ctx, src, src.Whole()), true
+	reliance, doubtful := catalog.RelianceOn(in), file.HasDoubtfulBytes(ctx, in)
+	c.Log().Recast = func(f annotate.Finding) annotate.Finding { return reliance.Recast(ctx, f) }
 	fixml.Documents(c, d, r.WithText, func(doc *fixml.Document) bool {
+		doc.Partial = doc.Partial || doubtful
 		more = r.Document(result.Path, doc)
 		return more
 	})
-	if err := cmp.Or(ctx.Err(), in.File.Changed(), c.Err()); err != nil {
+	if err := cmp.Or(ctx.Err(), in.File.Changed(), c.Err(), file.FlagFaults(ctx, in, d, c.Log())); err != nil {
 		return in.Size, more, fmt.Errorf("%s: %w", result.Path, err)
 	} else if !more {
 		return in.Size, false, nil
