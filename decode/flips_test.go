@@ -76,8 +76,8 @@ func expectShare(t *testing.T, f *decode.File, floor float64) {
 var floors = map[string]float64{
 	"index-table": 100, "avdl": 100, "sparse-array": 100, "document-bitmap": 98, "document-set": 93, "diacritics": 93,
 	"index-extension": 92, "click-distance": 84, "user-store": 80, "storage-header": 75, "aliaser-map": 74, "user-upload": 71,
-	"scope-index": 69, "content-index": 58, "fixml": 53, "index-directory": 51, "merge-log": 29, "legacy-index": 23, "lexicon": 9,
-	"fresh-log": 9,
+	"scope-index": 69, "content-index": 58, "fixml": 53, "index-directory": 81, "merge-log": 29, "legacy-index": 36, "lexicon": 9,
+	"fresh-log": 35,
 }
 
 // With -v this prints the table of docs/formats.md.
