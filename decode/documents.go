@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"cifoscope/annotate"
+	"cifoscope/decode/internal/catalog"
 	"cifoscope/decode/internal/file"
 	"cifoscope/decode/internal/rebuild"
 	"cifoscope/internal/evidence"
@@ -33,7 +34,7 @@ type DocumentFilter struct {
 	FromDoc       uint32
 	Limit         int
 
-	// TextOnly leaves Words out, which is faster.
+	// TextOnly leaves Words and Proofs out, which is faster.
 	TextOnly bool
 	// Notice, if set, hears what holds for more than one document: a component that
 	// is left out, a missing document set, an inferred parameter, a lost key range.
@@ -49,9 +50,9 @@ type DocumentState string
 // The states of a document.
 const (
 	StateFresh    DocumentState = "fresh"
-	StateReplaced DocumentState = "replaced" // a newer component has a copy
+	StateReplaced DocumentState = "replaced" // another component has a newer copy
 	StateDeleted  DocumentState = "deleted"  // outdated, with no newer copy
-	StateUnknown  DocumentState = "unknown"  // no sound document set or fresh log tells; a notice says why
+	StateUnknown  DocumentState = "unknown"  // no sound document set or fresh log tells; Reason says why
 )
 
 // A Document is one property of one document, as one component's index has it.
@@ -62,6 +63,11 @@ type Document struct {
 	DeletedFile bool
 	Doc, Pid    uint32
 	State       DocumentState
+	// Reason says why the state is unknown. It is empty for any other.
+	Reason string
+	// Proofs are the bits that give the state, the document's own mark first. For an
+	// unknown state they are those that were weighed, if there are any.
+	Proofs []Proof
 	// Text is the normalized tokens, not the original, in the order of their
 	// positions and one space apart. […3] stands for three positions with no token,
 	// and {one|another} for tokens that share a position.
@@ -83,6 +89,13 @@ type Document struct {
 	// Continues says that the next Document is more of the same text. A text comes
 	// in pieces of at most 262,144 words and about 8 MiB.
 	Continues bool
+}
+
+// A Proof is a mark in a document set, or a record of Index Server's fresh log.
+type Proof struct {
+	File string // a path
+	Span annotate.Span
+	Says string // such as "marks document 3 outdated"
 }
 
 // A Word is one token of a Document.
@@ -121,7 +134,8 @@ func Documents(ctx context.Context, path string, open Options, filter DocumentFi
 		var lostIn string
 		err := rebuild.Documents(evidence.Protect(ctx, path), path, file.Options(open), f, func(d *rebuild.Document) bool {
 			public := Document{Component: d.Component, File: d.File, DeletedFile: d.DeletedFile, Doc: d.Doc, Pid: d.Pid, State: DocumentState(d.State.String()),
-				Text: d.Text.Text, Accented: d.Accented, Words: wordsOf(d), Partial: d.Partial, Continues: d.Continues}
+				Text: d.Text.Text, Accented: d.Accented, Words: wordsOf(d), Partial: d.Partial, Continues: d.Continues,
+				Reason: d.Reason, Proofs: each(d.Proofs, func(p catalog.Proof) Proof { return Proof(p) })}
 			if d.Lost != nil {
 				if lostIn != d.File {
 					lost, lostIn = each(d.Lost, newLoss), d.File

@@ -29,8 +29,9 @@ func (a *app) docsCommand() *cobra.Command {
 		Use:   "docs PATH...",
 		Short: "Rebuild documents' text from the index",
 		Long: `Rebuild the text of each document, property by property, from a catalog folder
-or one content index, or from every catalog below a folder. A document is fresh, replaced by a newer copy, or deleted;
-without its document set the state is unknown. In a catalog of Index Server the
+or one content index, or from every catalog below a folder. A document is fresh,
+replaced by a newer copy, or deleted; where sound files do not show which, its
+state is unknown, and the reason is given. In a catalog of Index Server the
 fresh log gives the states, and that of a document it does not list is unknown.
 
 The text is normalized tokens, not the original. […3] stands for three positions
@@ -51,7 +52,7 @@ Damage is told on standard error, and gives exit code 1.`,
 		l.filter.Doc, err = parseID(text, 1)
 		return err
 	})
-	cmd.Flags().BoolVar(&l.filter.DeletedOnly, "deleted", false, "only deleted documents")
+	cmd.Flags().BoolVar(&l.filter.DeletedOnly, "deleted", false, "only deleted documents; says how many states it could not decide")
 	addPidFlag(cmd, &l.pids)
 	cmd.Flags().StringVar(&l.filter.Component, "component", "", "only the component of this `ID`, even if it is not in use")
 	cmd.Flags().BoolVar(&l.filter.Unfinished, "unfinished", false, "include the target of an unfinished merge")
@@ -133,6 +134,9 @@ func (l *documentLister) printRow(d *decode.Document) {
 	b = appendJSON(append(b, `"component":`...), d.Component)
 	b = appendNumber(b, `,"doc":`, d.Doc)
 	b = appendJSON(append(b, `,"state":`...), string(d.State))
+	if d.Reason != "" {
+		b = appendJSON(append(b, `,"reason":`...), d.Reason)
+	}
 	b = appendNumber(b, `,"pid":`, d.Pid)
 	b = appendJSON(append(b, `,"text":`...), d.Text)
 	if name := l.names.Of(d.Doc); name != "" {
@@ -179,6 +183,9 @@ func (l *documentLister) printText(d *decode.Document) {
 			where = d.File
 		}
 		l.out.line("%s in %s: %s", l.console.bold(fmt.Sprint("document ", d.Doc)), l.plain(where), l.console.tinted(stateTints[d.State], state))
+		if d.Reason != "" {
+			l.out.line("%s", l.console.hang("  ", "reason: "+safe.Text(d.Reason)))
+		}
 	}
 	label := fmt.Sprint("pid ", d.Pid)
 	if l.last.Continues {

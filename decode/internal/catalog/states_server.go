@@ -3,38 +3,41 @@ package catalog
 import (
 	"fmt"
 	"strings"
+	"sync"
 
 	"cifoscope/decode/internal/cifo/storage"
 )
 
-// A logJudge tells the states of an Index Server component's documents. There
-// are no document sets: only the fresh log speaks of them.
-type logJudge struct {
-	log    *storage.FreshLog
-	name   string
-	id     uint32
-	blind  string // why no state can be told
-	notice func(string)
-	told   map[string]bool
+// logRules tell the states of an Index Server component's documents. There are no
+// document sets: only the fresh log speaks of them.
+type logRules struct {
+	*States
+	id    uint32
+	blind string // why no state can be told
+	// Each gives its notice once.
+	unlisted, disagreeing func()
 }
 
-// newLogJudge returns the judge of a component of Index Server. Notice hears
-// once of each reason for which a state is unknown.
-func newLogJudge(own *Component, log *storage.FreshLog, notice func(string)) Judge {
-	j := &logJudge{log: log, name: own.Name(), notice: notice, told: map[string]bool{}}
+func (s *States) newLogRules(own *Component) *logRules {
+	tell := func(which string) func() {
+		return sync.OnceFunc(func() { s.notice(fmt.Sprintf("the states of the documents of %s %s", own.Name(), which)) })
+	}
 	id, numbered := storage.ComponentID(own.Name())
-	switch j.id = id; {
-	case log.TooLong:
-		j.blind = "the fresh log is too long to be read"
-	case len(log.Files) == 0:
-		j.blind = "there is no readable fresh log (CiFL*.001 or .002) beside it"
+	r := &logRules{States: s, id: id,
+		unlisted:    tell("that the fresh log does not list are unknown: such a document may be unchanged, or have changed before that log was begun"),
+		disagreeing: tell("whose records in the fresh log disagree, or are not understood, are unknown")}
+	switch {
+	case s.freshLog.TooLong:
+		r.blind = "the fresh log is too long to be read"
+	case len(s.freshLog.Files) == 0:
+		r.blind = "there is no readable fresh log (CiFL*.001 or .002) beside it"
 	case !numbered:
-		j.blind = "its name has no index identifier to look for in the fresh log"
+		r.blind = "its name has no index identifier to look for in the fresh log"
 	}
-	if j.blind != "" {
-		notice(fmt.Sprintf("the states of the documents of %s are unknown: %s", j.name, j.blind))
+	if r.blind != "" {
+		tell("are unknown: " + r.blind)()
 	}
-	return j
+	return r
 }
 
 // logCaveat says how far the states from a fresh log can be trusted, if it gives any.
@@ -46,46 +49,56 @@ func logCaveat(log *storage.FreshLog) string {
 	if log.Headerless {
 		text += "; with its header lost, its last records may be stale"
 	}
+	if len(log.Files) == 1 {
+		text += "; it has no checksums, and no second copy bears it out"
+	}
 	return text
 }
 
-func (j *logJudge) State(doc uint32) State {
-	if j.blind != "" {
-		return Unknown
+func (r *logRules) decide(doc uint32, proofs *[]Proof) (State, string) {
+	if r.blind != "" {
+		return Unknown, r.blind
 	}
-	records := j.log.Of(doc)
+	records := r.freshLog.Of(doc)
 	if len(records) == 0 {
-		return j.unknown("that the fresh log does not list are unknown: such a document may be unchanged, or have changed before that log was begun")
+		r.unlisted()
+		return Unknown, "the fresh log does not list it"
 	}
-	state := j.stateBy(records[0])
-	for _, r := range records {
-		if state == Unknown || j.stateBy(r) != state {
-			return j.unknown("whose records in the fresh log disagree, or are not understood, are unknown")
+	const mostProofs = 4
+	state := r.stateBy(records[0].FreshRecord)
+	for i, record := range records {
+		if r.stateBy(record.FreshRecord) != state {
+			state = Unknown
+		}
+		if proofs != nil && i < mostProofs {
+			*proofs = append(*proofs, Proof{r.Folder.PathOf(r.freshLog.FileOf(record)), record.Span(), wordRecord(record.FreshRecord)})
 		}
 	}
-	return state
+	if state == Unknown {
+		r.disagreeing()
+		return Unknown, "its records in the fresh log disagree, or are not understood"
+	}
+	return state, ""
 }
 
-func (j *logJudge) stateBy(r storage.FreshRecord) State {
+func (r *logRules) stateBy(record storage.FreshRecord) State {
 	switch {
-	case !r.Understood():
+	case !record.Understood():
 		return Unknown
-	case r.Deleted():
+	case record.Deleted():
 		return Deleted
-	case r.IndexID == j.id:
+	case record.IndexID == r.id:
 		return Fresh
 	}
 	return Replaced
 }
 
-func (j *logJudge) unknown(which string) State {
-	if !j.told[which] {
-		j.told[which] = true
-		j.notice(fmt.Sprintf("the states of the documents of %s %s", j.name, which))
+func wordRecord(r storage.FreshRecord) string {
+	switch {
+	case !r.Understood():
+		return fmt.Sprintf("names document %d, but is in doubt", r.Doc)
+	case r.Deleted():
+		return fmt.Sprintf("says that document %d is deleted", r.Doc)
 	}
-	return Unknown
+	return fmt.Sprintf("puts the current copy of document %d in %08X", r.Doc, r.IndexID)
 }
-
-func (j *logJudge) CanTellDeleted() bool { return j.blind == "" }
-
-func (j *logJudge) IsDeleted(doc uint32) bool { return j.State(doc) == Deleted }

@@ -9,10 +9,8 @@ import (
 	"cifoscope/annotate"
 	"cifoscope/decode/internal/catalog"
 	"cifoscope/decode/internal/cifo/index"
-	"cifoscope/decode/internal/cifo/storage"
 	"cifoscope/decode/internal/cursor"
 	"cifoscope/decode/internal/format"
-	"cifoscope/internal/words"
 )
 
 // Rules of single files that a rule between files replaces or gives way to.
@@ -221,21 +219,4 @@ func (k *Check) fail(name string, err error) bool {
 // sound reports whether all of some files are there and have passed their checks.
 func (k *Check) sound(names ...string) bool {
 	return !slices.ContainsFunc(names, func(name string) bool { return !k.outcomes[k.Spelled(name)].sound })
-}
-
-// compareCopies compares the two data files of each recoverable storage (2.2.4).
-func (k *Check) compareCopies(rule *annotate.Rule) {
-	for _, name := range k.Folder.Names() {
-		stem, ok := storage.StemOf(name)
-		if !ok || !catalog.HasExt(name, ".000") || !k.sound(catalog.StorageNames(stem)...) {
-			continue
-		}
-		set := storage.OpenSet(k.Folder, stem)
-		first, count, err := set.Difference(k.ctx)
-		if !k.fail(name, err) && count > 0 {
-			primary, secondary := k.Spelled(set.DataName(set.Header.Primary)), k.Spelled(set.DataName(1-set.Header.Primary))
-			detail := fmt.Sprintf("the records differ from those of the primary copy, %s, in %s, with no operation in progress", primary, words.Count(count, "byte"))
-			k.differences = append(k.differences, catalog.At(secondary, annotate.Bytes(first, 1)).Finding(rule, primary, detail))
-		}
-	}
 }

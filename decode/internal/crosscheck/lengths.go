@@ -28,7 +28,7 @@ func (k *Check) avdlStem() string {
 func (k *Check) masterLengths() map[uint32]storage.Lengths {
 	stem := k.avdlStem()
 	items, whole := storage.ReadAVDL(k.Folder, stem)
-	if !whole || !k.sound(stem+".000") {
+	if !whole || !k.sound(stem+".000") || k.copiesDiffer(stem) {
 		return nil
 	}
 	byPid := map[uint32]storage.Lengths{}

@@ -14,7 +14,7 @@ var (
 		Meaning: "A file that the catalog needs holds another format than its name stands for, or that of an older product. Another file was written over it, or its version is damaged.",
 		Message: "{detail}"})
 	copiesDiffer = Declarations.Rule(annotate.Rule{ID: "catalog.copies-differ", Severity: annotate.Error, Section: "MS-CIFO 2.2.4",
-		Meaning: "With no operation in progress, the two data files of a recoverable storage hold the same records. Each is well-formed here, so one is of another time, or damaged in a way that no checksum shows. The primary copy is used.",
+		Meaning: "With no operation in progress, the two data files of a recoverable storage hold the same records. Each is well-formed here, so one is of another time, or damaged in a way that no checksum shows. The copy that agrees with the rest of the catalog is used, or else the primary one; the finding is on the other.",
 		Message: "{detail}"})
 )
 
@@ -52,6 +52,9 @@ var (
 	documentNotInSet = Declarations.Rule(annotate.Rule{ID: "catalog.document-not-in-set", Severity: annotate.Error, Section: "MS-CIFO 2.7", Once: true,
 		Meaning: "Every document with postings is in its component's document set, fresh or outdated. If not, a gap in the index is damaged, or the set is.",
 		Erratum: "A bitmap does not tell an outdated id from an absent one, so there only ids outside the set's range are found.",
+		Message: "{detail}"})
+	marksNotInIndex = Declarations.Rule(annotate.Rule{ID: "catalog.set-mismatch", Severity: annotate.Error, Section: "MS-CIFO 2.7", Once: true,
+		Meaning: "A bitmap's header counts the documents that its content index lists, and any ids that are marked without a record, as deletions are. If there are more of both together, the bitmap is damaged or belongs to another index, or the index's list is damaged.",
 		Message: "{detail}"})
 	freshTwice = Declarations.Rule(annotate.Rule{ID: "catalog.fresh-twice", Severity: annotate.Error, Section: "MS-CIFO 2.7.1", Once: true,
 		Meaning: "A document set whose Flag has its top bit clear vouches that all older sets call its documents outdated. If one does not, queries find two versions of a document.",

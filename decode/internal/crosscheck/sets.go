@@ -7,7 +7,9 @@ import (
 	"cifoscope/annotate"
 	"cifoscope/decode/internal/catalog"
 	"cifoscope/decode/internal/cifo/docset"
+	"cifoscope/decode/internal/cifo/index"
 	"cifoscope/decode/internal/format"
+	"cifoscope/internal/words"
 )
 
 // soundSet returns a component's document set, if it has passed its checks. That
@@ -20,11 +22,6 @@ func (k *Check) soundSet(folder *format.Folder, m *catalog.Component) *docset.Se
 	set := catalog.OpenSet(folder, m)
 	if set == nil || !k.sound(set.DataFile()) {
 		return nil
-	}
-	for _, name := range []string{wid, set.DataFile()} {
-		if o := k.outcomes[name]; o.has("docset.bounds") || o.has("docset.id-out-of-range") {
-			return nil
-		}
 	}
 	return set
 }
@@ -41,6 +38,28 @@ func holder(set *docset.Set, docIDMax uint32) func(doc uint32) bool {
 		return nil
 	}
 	return func(doc uint32) bool { return count > 0 && least <= doc && doc <= greatest }
+}
+
+// compareBitmap holds a bitmap against the record that lists all documents.
+func (w *watch) compareBitmap(seen *index.Seen) *annotate.Finding {
+	if w.set == nil || w.set.Scheme.Value == docset.List || seen.Postings == nil {
+		return nil
+	}
+	unlisted, _, _ := w.set.Counts(w.k.ctx) // its own check has met any error
+	if unlisted < 0 {
+		return nil
+	}
+	for p := range seen.Postings {
+		if w.set.State(p.Doc) == docset.Fresh {
+			unlisted--
+		}
+	}
+	if int64(seen.DocCount)+unlisted <= int64(w.set.Count.Value) {
+		return nil
+	}
+	return &annotate.Finding{Rule: marksNotInIndex, Span: seen.Span, Other: w.set.DataFile(),
+		Detail: fmt.Sprintf("the index lists %s, and %s marks %s more, but its header counts only %s",
+			documents(int64(seen.DocCount)), w.set.DataFile(), words.Number(unlisted), words.Number(w.set.Count.Value))}
 }
 
 // checkSets compares the document sets with the index table and with each other.

@@ -1,6 +1,7 @@
 package crosscheck
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -9,6 +10,7 @@ import (
 	"cifoscope/annotate"
 	"cifoscope/decode/internal/catalog"
 	"cifoscope/decode/internal/cifo/directory"
+	"cifoscope/decode/internal/cifo/docset"
 	"cifoscope/decode/internal/cifo/extension"
 	"cifoscope/decode/internal/cifo/index"
 	"cifoscope/decode/internal/cifo/keys"
@@ -30,6 +32,7 @@ type watch struct {
 	check     *index.Check
 
 	directory     *format.Input
+	set           *docset.Set
 	setName       string
 	extension     *extension.File
 	extensionName string
@@ -71,7 +74,7 @@ func (k *Check) watch(m *catalog.Component, in *format.Input, file *index.File) 
 	}
 	hooks := index.Hooks{Observer: w.observer}
 	if set := k.soundSet(in.Folder, m); set != nil {
-		w.setName, hooks.Holds = k.Spelled(m.Name()+".wid"), holder(set, m.DocIDMax)
+		w.set, w.setName, hooks.Holds = set, k.Spelled(m.Name()+".wid"), holder(set, m.DocIDMax)
 	}
 	w.check = file.NewCheck(hooks)
 	return w
@@ -114,6 +117,8 @@ func (w *watch) judge(seen *index.Seen, followLinks bool) *annotate.Finding {
 		}
 	}
 	switch {
+	case seen.Kind == keys.EOF && seen.Key.Pid == keys.PidEOFile:
+		return cmp.Or(w.compareBitmap(seen), w.judgeLengths(seen))
 	case seen.Kind == keys.BOF || seen.Kind == keys.EOF:
 		return w.judgeLengths(seen)
 	case seen.Kind >= keys.BasicScope:

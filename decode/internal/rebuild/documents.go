@@ -43,6 +43,8 @@ type Document struct {
 	Component, File string
 	Layout          *annotate.Layout // of the spans of its words
 	State           catalog.State
+	Reason          string          // why the state is unknown
+	Proofs          []catalog.Proof // unless only text is asked for
 	DeletedFile     bool
 	Partial         bool
 	Lost            []format.Loss // that its missing words may be in
@@ -189,14 +191,14 @@ func (r *run) component(ctx context.Context, m *catalog.Component) error {
 		r.Notice(f.Input.Name + " is left out: it is a deleted file, and its documents may or may not be deleted; ask for all documents to see them")
 		return nil
 	}
-	if r.DeletedOnly && !judge.CanTellDeleted() {
-		r.Notice(fmt.Sprintf("component %s is left out: with a document set or fresh log missing, its deleted documents cannot be told from the others", m.Name()))
-		job.First, job.Last = 1, 0 // it is checked all the same
+	err = r.rebuild(ctx, job, m, f, judge)
+	if undecided := judge.Undecided(); r.DeletedOnly && undecided != "" && !r.stopped {
+		r.Notice(undecided)
 	}
-	return r.rebuild(ctx, job, m, f, judge)
+	return err
 }
 
-func (r *run) rebuild(ctx context.Context, job Job, m *catalog.Component, f *file.File, judge catalog.Judge) error {
+func (r *run) rebuild(ctx context.Context, job Job, m *catalog.Component, f *file.File, judge *catalog.ComponentStates) error {
 	d := Document{Component: m.Name(), File: f.Path, DeletedFile: r.Folder.IsDeleted()}
 	var lost []format.Loss
 	incomplete, doubtful := m.Unfinished, file.HasDoubtfulBytes(ctx, f.Input)
@@ -225,7 +227,10 @@ func (r *run) rebuild(ctx context.Context, job Job, m *catalog.Component, f *fil
 			if r.Limit > 0 && r.documents == r.Limit {
 				return false
 			}
-			doc, d.State = t.Doc, judge.State(t.Doc)
+			doc, d.State, d.Reason = t.Doc, judge.State(t.Doc), judge.Reason(t.Doc)
+			if !r.TextOnly {
+				d.Proofs = judge.Proofs(doc)
+			}
 			r.documents++
 		}
 		if d.Text, d.Partial, d.Lost = t, doubtful || t.Doubtful || t.Holed && incomplete, nil; t.Holed {

@@ -5,7 +5,9 @@ import (
 	"encoding/binary"
 	"fmt"
 	"math"
+	"slices"
 
+	"cifoscope/annotate"
 	"cifoscope/decode/internal/cursor"
 	"cifoscope/internal/words"
 )
@@ -60,4 +62,34 @@ func (s *Set) recoverH1(pages int64, wsb string) bool {
 	s.Min.Value, s.Max.Value = entry(0)<<16, entry(n-1)<<16|0xFFFF
 	s.inferred = fmt.Sprintf("H1 at 0x%X has %s, and %s lies beside it", s.start, words.Count(n, "page"), wsb)
 	return true
+}
+
+// Confirmed returns a recovered set as the sorted ids of its component's index bear
+// it out: a short list that has them all, or a plain bitmap that starts at the
+// least of them and marks no other. Failing that, it returns the set as it is.
+func (s *Set) Confirmed(ctx context.Context, ids []uint32) *Set {
+	if len(ids) == 0 || s.Scheme.Value == Indexed || s.Count.Value >= surelyList {
+		return s
+	}
+	again := &Set{Header: s.Header, Recovered: true, confirmed: true, inferred: s.inferred, start: s.start, wid: s.wid}
+	ShareMemory([]*Set{again})
+	if s.Scheme.Value == List && !slices.ContainsFunc(ids, func(id uint32) bool { return s.stored(id) < Outdated }) {
+		return again
+	}
+	again.Header = Header{Scheme: Number{Value: Bitmap}, Count: Number{Value: uint32(len(ids))}, Min: Number{Value: ids[0]}, Max: Number{Value: ids[len(ids)-1]}}
+	again.dwords, again.bits = uint32(again.masksNeeded()), s.wid
+	again.inferred = fmt.Sprintf("a bitmap at 0x%X marks only documents of the index", s.start)
+	var fresh uint32
+	for _, id := range ids {
+		if again.stored(id) == Fresh {
+			fresh++
+		}
+	}
+	// A list would go on far beyond the bitmap of its ids.
+	ones, err := countBits(ctx, s.wid.Source, annotate.Bytes(s.start, min(4*int64(again.dwords)+sectorBytes, s.wid.Size-s.start)))
+	if err != nil || fresh == 0 || ones != int64(fresh) || !again.whole() {
+		return s
+	}
+	again.Outdated.Value = again.Count.Value - fresh
+	return again
 }

@@ -36,13 +36,14 @@ type Set struct {
 	// from the body, and Bdate, Flag and the estimate are not known.
 	Recovered bool
 
-	inferred string // the evidence for a scheme that is not the stored one
-	start    int64  // of the body
-	wid      *format.Input
-	bits     *format.Input // the file that holds the masks; nil if there is none
-	h1       []uint16      // without their marks
-	h1Rises  bool          // H1 is whole and in order
-	h1Marked bool          // some entry says that its page has outdated documents
+	inferred  string // the evidence for a scheme that is not the stored one
+	start     int64  // of the body
+	confirmed bool   // see Confirmed
+	wid       *format.Input
+	bits      *format.Input // the file that holds the masks; nil if there is none
+	h1        []uint16      // without their marks
+	h1Rises   bool          // H1 is whole and in order
+	h1Marked  bool          // some entry says that its page has outdated documents
 
 	surveying sync.Mutex
 	survey    atomic.Pointer[survey]

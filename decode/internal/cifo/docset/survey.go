@@ -70,10 +70,20 @@ func (v *survey) anyDoubt() string {
 
 // against says why an id's stored state proves nothing, or returns nothing.
 func (v *survey) against(id uint32, stored State) string {
+	return cmp.Or(v.located(id), [...]string{Absent: v.noAbsent, NotFresh: v.noOutdated, Outdated: v.noOutdated, Fresh: v.noFresh}[stored])
+}
+
+func (v *survey) located(id uint32) string {
 	if i := sort.Search(len(v.doubts), func(i int) bool { return v.doubts[i].last >= int64(id) }); i < len(v.doubts) && v.doubts[i].first <= int64(id) {
 		return v.doubts[i].why
 	}
-	return [...]string{Absent: v.noAbsent, NotFresh: v.noOutdated, Outdated: v.noOutdated, Fresh: v.noFresh}[stored]
+	return ""
+}
+
+// InDamagedStretch reports whether damage has been located where an id is marked,
+// or the id lies outside the set's range.
+func (s *Set) InDamagedStretch(id uint32) bool {
+	return !s.inRange(int64(id)) || s.surveyed(context.Background()).located(id) != ""
 }
 
 // surveyed reads the whole set once. A pass that is cancelled is not kept.

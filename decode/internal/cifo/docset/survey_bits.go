@@ -42,13 +42,14 @@ func (t stretch) words(file, what string) string {
 type bitSurvey struct {
 	*Set
 	*survey
-	share   float64 // of the ids in range, those that the header calls fresh
-	ones    int64
-	strays  int64     // set bits outside the range
-	foreign []stretch // sectors with several of them
-	sectors []stretch // that hold ids of the range
-	zeros   []stretch // runs that are long enough to matter
-	run     stretch
+	share        float64 // of the ids in range, those that the header calls fresh
+	ones         int64
+	strays       int64     // set bits outside the range
+	foreign      []stretch // sectors with several of them
+	sectors      []stretch // that hold ids of the range
+	zeros        []stretch // runs that are long enough to matter
+	run          stretch
+	leadingZeros int64 // bytes
 }
 
 func (s *Set) surveyBits(ctx context.Context, v *survey) {
@@ -119,6 +120,9 @@ func (b *bitSurvey) sector(first, offset int64, data []byte) {
 	for i, mask := range data {
 		id := first + 8*int64(i)
 		if mask == 0 {
+			if offset+int64(i) == b.start+b.leadingZeros {
+				b.leadingZeros++
+			}
 			if next := (stretch{first: id, end: id + 8, offset: offset + int64(i)}); b.run.end > 0 && b.run.adjoins(next) {
 				b.run.end = next.end
 			} else {
@@ -167,6 +171,13 @@ func (b *bitSurvey) lack(t stretch) int64 {
 // doubtZeros is for a set with no counts: a zeroed sector cannot be told from
 // outdated documents.
 func (b *bitSurvey) doubtZeros() {
+	if b.Scheme.Value == Bitmap { // what has taken the header may reach into it
+		const why = "its header is lost, and the start of its bitmap may be too"
+		b.doubt(b.base(), b.base()+8*b.leadingZeros-1, why)
+		if odd := b.odd(1); len(odd) > 0 && odd[0].offset == b.start {
+			b.doubt(odd[0].first, odd[0].end+sectorIDs-1, why)
+		}
+	}
 	for _, t := range b.zeros {
 		if b.isSector(t) {
 			t.end = max(t.first, t.end-t.span().End()/8%sectorBytes*8)
@@ -192,6 +203,9 @@ func (b *bitSurvey) weigh() {
 	}
 	if b.Scheme.Value == Bitmap && b.strays > 0 && b.strays == excess {
 		b.doubtAll("its bits do not lie in its range of ids, so it is not known which id each stands for")
+	}
+	if size := b.bits.Size; excess != 0 && b.whole() && size%fileStep != 0 && size > fileStep/2 {
+		b.doubtAll(fmt.Sprintf("its counts do not fit, and the size of %s suggests that bytes are removed or inserted", b.DataFile()))
 	}
 	if !b.whole() {
 		if excess < 0 && !b.wellEstimated(outdated) {

@@ -15,6 +15,7 @@ type fence struct{ first, page uint32 }
 // A listSurvey follows the entries that can be ids of the set.
 type listSurvey struct {
 	*survey
+	set          *Set
 	before, last int64 // the two latest ids
 	fell         bool  // from the one to the other
 	disorder     string
@@ -24,7 +25,7 @@ type listSurvey struct {
 }
 
 func (s *Set) surveyList(ctx context.Context, v *survey) {
-	l := listSurvey{survey: v, before: -1, last: -1}
+	l := listSurvey{survey: v, set: s, before: -1, last: -1}
 	var buf [4 * fenceIDs]byte
 	var outdated int64
 	var unhinted []int64
@@ -67,7 +68,7 @@ func (s *Set) surveyList(ctx context.Context, v *survey) {
 		v.fresh, v.outdated = int64(s.Count.Value)-outdated, outdated
 	}
 	switch {
-	case s.Recovered && s.Count.Value < surelyList:
+	case s.Recovered && s.Count.Value < surelyList && !s.confirmed:
 		v.doubtAll("its header is lost, and its body is too short to show its scheme")
 	case s.Recovered || s.excess(outdated) == 0:
 	case !s.wellEstimated(outdated) && (whole || s.excess(outdated) > 0):
@@ -115,7 +116,22 @@ func (l *listSurvey) follow(id, offset int64) {
 		l.damaged(offset)
 		l.doubt(id, id, l.disorder)
 		l.doubt(l.last, l.last, l.disorder)
-		l.fell, l.falls = id <= l.before, l.falls+1
+		if l.fell, l.falls = id <= l.before, l.falls+1; offset%sectorBytes == 0 {
+			l.doubtAround(offset, id)
+		}
 	}
 	l.before, l.last = l.last, id
+}
+
+// doubtAround doubts the sectors or pages on both sides of a fall between them:
+// either may be of another list, and in good order.
+func (l *listSurvey) doubtAround(offset, id int64) {
+	reach := min(offset&-offset, 4*fenceIDs)
+	first, last := id, l.last
+	for _, at := range []int64{max(offset-reach, l.set.start), min(offset+reach, l.set.start+4*l.set.present()) - 4} {
+		if stored, _ := dword(l.set.wid.Source, at); l.set.inRange(int64(stored &^ topBit)) {
+			first, last = min(first, int64(stored&^topBit)), max(last, int64(stored&^topBit))
+		}
+	}
+	l.doubt(first, last, l.disorder)
 }

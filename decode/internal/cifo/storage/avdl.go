@@ -81,7 +81,23 @@ func parseLengths(b []byte) Lengths {
 // ReadAVDL reads the sound items of an AVDL file, from either copy, and reports
 // whether they are all that its header counts.
 func ReadAVDL(folder *format.Folder, stem string) (items []Lengths, whole bool) {
-	whole = OpenSet(folder, stem).eachSound(avdlPattern, func(b []byte, file string, offset int64) {
+	set := OpenSet(folder, stem)
+	return set.lengths(set.copies()...)
+}
+
+// HoldsLengths reports whether the set's name is that of an AVDL file or a backup of one.
+func (s Set) HoldsLengths() bool { return contentOf(s.DataName(0)) == avdlContent }
+
+// LengthsIn returns the sound items of copy 0 or 1 alone.
+func (s Set) LengthsIn(number int) (items []Lengths) {
+	if in, err := s.folder.Open(s.DataName(number)); err == nil {
+		items, _ = s.lengths(in)
+	}
+	return items
+}
+
+func (s Set) lengths(copies ...*format.Input) (items []Lengths, whole bool) {
+	whole = s.eachSound(copies, avdlPattern, func(b []byte, file string, offset int64) {
 		item := parseLengths(b)
 		item.File, item.Span = file, annotate.Bytes(offset, avdlItemSize)
 		items = append(items, item)

@@ -96,7 +96,7 @@ func TestReadFreshLog(t *testing.T) {
 		"two logs":        {two, []FreshRecord{{7, 0x10001}, {7, 0x10005}}},
 	} {
 		log, err := ReadFreshLog(t.Context(), decodetest.Files(c.files).Folder())
-		if err != nil || !slices.Equal(log.Of(7), c.want) || len(log.Of(8)) > 0 {
+		if err != nil || !slices.EqualFunc(log.Of(7), c.want, func(a LoggedRecord, b FreshRecord) bool { return a.FreshRecord == b }) || len(log.Of(8)) > 0 {
 			t.Errorf("%s: document 7 has %v (%v)", name, log.Of(7), err)
 		}
 	}

@@ -147,7 +147,7 @@ func StemOf(name string) (string, bool) {
 }
 
 // Difference compares the records of the two copies, if the header says that
-// they must be equal. It returns the first byte of the secondary copy that
+// they must be equal. It returns the first byte of the records that
 // differs, and how many do.
 func (s Set) Difference(ctx context.Context) (first, count int64, err error) {
 	copies := s.copies()
@@ -161,7 +161,7 @@ func (s Set) Difference(ctx context.Context) (first, count int64, err error) {
 		for i := range min(len(a), len(b)) {
 			if a[i] != b[i] {
 				if count++; count == 1 {
-					first = int64(secondary.Unused) + at + int64(i)
+					first = at + int64(i)
 				}
 			}
 		}

@@ -81,22 +81,33 @@ type Table struct {
 	Records []IndexRecord
 	// Whole says that these are the very records that the header counts.
 	Whole bool
+	// If the two copies hold different sound records, Choice says which is Used, and why.
+	Choice, Used string
 }
 
 // ReadTable reads a folder's index table. It takes each record from the primary
-// copy or, where that fails its checksum, from the other.
+// copy or, where that fails its checksum, from the other. Of copies that differ in
+// their sound records, it takes the one that fits the folder.
 func ReadTable(folder *format.Folder) Table {
 	return *format.Shared(folder, func() *Table { return readTable(folder) })
 }
 
 func readTable(folder *format.Folder) *Table {
-	t := Table{Set: OpenSet(folder, "INDEX")}
-	t.Whole = t.eachSound(tablePattern, func(b []byte, file string, offset int64) {
+	set := OpenSet(folder, "INDEX")
+	t := Table{Set: set}.from(set.copies()...)
+	t.chooseCopy()
+	return &t
+}
+
+// from returns the table that some of its copies give, the first before the second.
+func (t Table) from(copies ...*format.Input) Table {
+	t = Table{Set: t.Set}
+	t.Whole = t.eachSound(copies, tablePattern, func(b []byte, file string, offset int64) {
 		r := parseIndexRecord(b)
 		r.File, r.Offset = file, offset
 		t.Records = append(t.Records, r)
 	})
-	return &t
+	return t
 }
 
 // Compilation returns the id that every compound scope index must have in its name.
@@ -110,9 +121,9 @@ func (t Table) Compilation() (id uint32, known bool) {
 // CompilationSpan returns where the header file has that id.
 func (t Table) CompilationSpan() annotate.Span { return userSpan(t.Header.Primary, 8) }
 
-// eachSound visits the fixed-size records of a set that are sound in a copy. It
-// reports whether that was every record that the header counts.
-func (s Set) eachSound(of pattern, visit func(record []byte, file string, offset int64)) bool {
+// eachSound visits the fixed-size records of a set that are sound in one of some
+// copies. It reports whether that was every record that the header counts.
+func (s Set) eachSound(copies []*format.Input, of pattern, visit func(record []byte, file string, offset int64)) bool {
 	type list struct {
 		file  string
 		start int64
@@ -121,7 +132,7 @@ func (s Set) eachSound(of pattern, visit func(record []byte, file string, offset
 	var lists []list
 	size, whole := of.longest, s.Header != nil && s.Header.consistent()
 	var length int64
-	for _, in := range s.copies() {
+	for _, in := range copies {
 		var start, end int64
 		_, number := setOf(in)
 		if h := s.Header; h != nil && h.consistent() && h.Copies[number].Unused < uint64(in.Size) {

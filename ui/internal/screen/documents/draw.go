@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"path/filepath"
 
-	"cifoscope/decode"
 	"cifoscope/internal/words"
 	"cifoscope/ui/internal/canvas"
 	"cifoscope/ui/internal/keys"
@@ -19,16 +18,6 @@ const (
 	tallEnough = 12 // for the caveats
 	leastList  = 28
 )
-
-var states = map[decode.DocumentState]struct {
-	ink     theme.Ink
-	meaning string
-}{
-	decode.StateFresh:    {theme.Good, "the current copy"},
-	decode.StateReplaced: {theme.Info, "a newer component has a copy"},
-	decode.StateDeleted:  {theme.Bad, "outdated, with no newer copy"},
-	decode.StateUnknown:  {theme.Warn, "no sound document set or fresh log tells"},
-}
 
 type layout [panes]canvas.Area
 
@@ -114,6 +103,9 @@ func (s *Screen) textFrame() canvas.Frame {
 			frame.Title += ", continued"
 		}
 		frame.Detail = "component " + e.head().Component
+	}
+	if p := s.text.proof; p != nil && frame.Focused {
+		frame.Foot = canvas.Styled(whereIs(p), theme.Muted.Plain())
 	}
 	if d, word := s.text.word(); word != nil && frame.Focused {
 		frame.Foot = canvas.Styled(fmt.Sprintf("position %d · %s at 0x%X in %s",

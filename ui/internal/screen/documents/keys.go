@@ -92,13 +92,15 @@ func (s *Screen) escape() {
 // Read gives the text the focus.
 func (s *Screen) Read() { s.focus = textPane }
 
-// enter goes from the list to the text, and from a word to its bits.
+// enter goes from the list to the text, and from a word or a proof to its bits.
 func (s *Screen) enter() {
 	switch d, word := s.text.word(); {
-	case word == nil:
+	case s.entry() == nil:
 	case s.focus != textPane:
 		s.Read()
-	default:
+	case s.text.proof != nil:
+		s.showProof(*s.text.proof)
+	case word != nil:
 		file.Open(s.sh, file.Request{Path: d.File, Lookup: file.At(search.AtSpan(word.Span)), Arrived: func(*file.Screen) {
 			s.sh.Say(fmt.Sprintf("These bits put %q at position %d of document %d · %s comes back", word.Text, word.Position, d.Doc, keys.Escape.Label()))
 		}})
@@ -167,7 +169,7 @@ func (s *Screen) seek(step int) {
 		for ; more; at, more = e.beside(at, step) {
 			if words := e.texts[at.text].Words; len(words) > 0 && strings.Contains(strings.ToLower(words[at.word].Text), s.sought) {
 				s.text.show(e)
-				s.list.Cursor, s.text.cursor, s.focus = index, at, textPane
+				s.list.Cursor, s.text.cursor, s.text.proof, s.focus = index, at, nil, textPane
 				return
 			}
 		}
@@ -208,7 +210,9 @@ func (s *Screen) Mouse(m shell.Mouse) {
 // Hints implements shell.Screen.
 func (s *Screen) Hints() []keys.Hint {
 	enter, deleted := "read", "deleted alone"
-	if s.focus == textPane {
+	if s.focus == textPane && s.text.proof != nil {
+		enter = "see the state's bits"
+	} else if s.focus == textPane {
 		enter = "see the word's bits"
 	}
 	if s.query.deletedOnly {

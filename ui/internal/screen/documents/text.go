@@ -3,6 +3,7 @@ package documents
 import (
 	"fmt"
 	"image"
+	"slices"
 	"sort"
 	"strings"
 
@@ -23,6 +24,7 @@ type rowKind uint8
 const (
 	wordsRow rowKind = iota
 	stateRow
+	proofRow
 	headingRow
 	blankRow
 	lostRow // stands for a text of which no word is left
@@ -33,12 +35,17 @@ type row struct {
 	spot
 	end  int
 	kind rowKind
+
+	line  canvas.Line // of a state or a proof
+	proof *decode.Proof
 }
 
-// A text is the pane that shows a document's words, with a cursor on one.
+// A text is the pane that shows a document's words, with a cursor on one, or on
+// a proof of its state.
 type text struct {
 	entry  *entry
 	cursor spot
+	proof  *decode.Proof // nil while the cursor is on a word
 
 	rows   []row // for this width
 	width  int
@@ -54,7 +61,7 @@ func (t *text) show(e *entry) {
 
 // word returns the word under the cursor and the text that has it, or nil.
 func (t *text) word() (*decode.Document, *decode.Word) {
-	if t.entry == nil || len(t.entry.texts[t.cursor.text].Words) == 0 {
+	if t.entry == nil || t.proof != nil || len(t.entry.texts[t.cursor.text].Words) == 0 {
 		return nil, nil
 	}
 	d := &t.entry.texts[t.cursor.text]
@@ -91,7 +98,7 @@ func (t *text) wrap() {
 	if t.entry == nil || t.rows != nil && t.width == t.inside.Width() {
 		return
 	}
-	t.rows, t.width = []row{{kind: stateRow}}, t.inside.Width()
+	t.rows, t.width = t.stateRows(), t.inside.Width()
 	for n := range t.entry.texts {
 		d := &t.entry.texts[n]
 		if n == 0 || !t.entry.texts[n-1].Continues {
@@ -112,7 +119,9 @@ func (t *text) wrap() {
 }
 
 func (t *text) cursorRow() int {
-	t.wrap()
+	if t.wrap(); t.proof != nil {
+		return slices.IndexFunc(t.rows, func(r row) bool { return r.proof == t.proof })
+	}
 	return sort.Search(len(t.rows), func(i int) bool { return t.cursor.before(t.rows[i].spot) }) - 1
 }
 
@@ -133,14 +142,16 @@ func (t *text) key(a keys.Action) bool {
 	switch {
 	case t.entry == nil:
 		return false
+	case t.proof != nil && (a == keys.Left || a == keys.Right):
+		t.move(map[keys.Action]int{keys.Left: -1, keys.Right: 1}[a])
 	case a == keys.Left:
 		t.cursor, _ = t.entry.beside(t.cursor, -1)
 	case a == keys.Right:
 		t.cursor, _ = t.entry.beside(t.cursor, 1)
 	case a == keys.Top:
-		t.cursor = spot{}
+		t.cursor, t.proof = spot{}, nil
 	case a == keys.Bottom:
-		t.cursor = t.entry.last()
+		t.cursor, t.proof = t.entry.last(), nil
 	case vertical:
 		t.move(step)
 	default:
@@ -160,13 +171,20 @@ func (t *text) move(step int) {
 		x += t.measure(&t.entry.texts[t.cursor.text], i)
 	}
 	to := max(min(from+step, len(t.rows)-1), 0)
-	for step < 0 && to > 0 && t.rows[to].kind != wordsRow {
+	// A proof may take several rows, and only a single step leads from the words to one.
+	stops := func(r row) bool {
+		return r.kind == wordsRow || r.kind == proofRow && (step == -1 || step == 1) && r.proof != t.proof
+	}
+	for step < 0 && to > 0 && !stops(t.rows[to]) {
 		to--
 	}
-	for to < len(t.rows)-1 && t.rows[to].kind != wordsRow {
+	if step < 0 && t.proof != nil && !stops(t.rows[to]) {
+		return
+	}
+	for to < len(t.rows)-1 && !stops(t.rows[to]) {
 		to++
 	}
-	t.cursor = t.wordAt(t.rows[to], x)
+	t.cursor, t.proof = t.wordAt(t.rows[to], x), t.rows[to].proof
 }
 
 // point moves the cursor by a turn of the wheel or to a point of the screen.
@@ -176,12 +194,12 @@ func (t *text) point(at image.Point, wheel int) list.Hit {
 	switch y := t.top + at.Y; {
 	case inside && wheel != 0:
 		t.move(wheel)
-	case !inside || y >= len(t.rows) || t.rows[y].kind != wordsRow:
+	case !inside || y >= len(t.rows) || t.rows[y].kind != wordsRow && t.rows[y].kind != proofRow:
 		return list.Missed
-	case t.wordAt(t.rows[y], at.X) == t.cursor:
+	case t.wordAt(t.rows[y], at.X) == t.cursor && t.rows[y].proof == t.proof:
 		return list.Again
 	default:
-		t.cursor = t.wordAt(t.rows[y], at.X)
+		t.cursor, t.proof = t.wordAt(t.rows[y], at.X), t.rows[y].proof
 	}
 	return list.Moved
 }
@@ -195,8 +213,8 @@ func (t *text) draw(a canvas.Area, frame canvas.Frame) {
 	}
 	for y, r := range t.rows[t.top:min(t.top+t.inside.Height(), len(t.rows))] {
 		d, x := &t.entry.texts[r.text], 0
-		if state := states[d.State]; r.kind == stateRow {
-			t.inside.PutLine(0, y, canvas.Styled("● "+string(d.State), state.ink.Bold()).Add(": "+state.meaning, theme.Muted.Plain()))
+		if r.line != nil {
+			t.inside.PutLine(0, y, lit(r.line, frame.Focused && r.proof != nil && r.proof == t.proof))
 		}
 		if r.kind == lostRow {
 			t.inside.Put(0, y, d.Text, theme.Muted.Plain())
@@ -212,7 +230,7 @@ func (t *text) draw(a canvas.Area, frame canvas.Frame) {
 			if d.Words[i].Partial {
 				style = theme.Warn.Bold()
 			}
-			if frame.Focused && t.cursor == (spot{r.text, i}) {
+			if frame.Focused && t.proof == nil && t.cursor == (spot{r.text, i}) {
 				style.Fill = theme.Lit
 			}
 			lead, tail := around(d, i)
