@@ -190,7 +190,7 @@ func TestStatesBetweenComponents(t *testing.T) {
 		"a deletion mark that the older set has not been told of": {decodetest.Files{shadow: listOf(10, pending, with(sample.Shadow, fresh)...)},
 			"[deleted] [replaced fresh] [deleted]"},
 		"the newer file has the earlier copy": {decodetest.Files{master: listOf(20, pending, with(sample.Master)...)}, "[fresh] [replaced fresh] [deleted]"},
-		"the older set is stale": {decodetest.Files{master: listOf(5, 0, earlier...)}, "[unknown] [replaced fresh] [unknown]"},
+		"the older set is stale":              {decodetest.Files{master: listOf(5, 0, earlier...)}, "[unknown] [replaced fresh] [unknown]"},
 		"a stale set and a deleted newer copy": {decodetest.Files{master: listOf(5, 0, earlier...), shadow: listOf(10, 0, with(sample.Shadow, -replaced)...)},
 			"[unknown] [unknown unknown] [unknown]"},
 		"the set of another index":  {decodetest.Files{master: listOf(5, 0, fresh, -deleted)}, "[unknown] [replaced fresh] [unknown]"},

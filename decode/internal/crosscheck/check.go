@@ -37,6 +37,8 @@ type Check struct {
 	logs     map[string]*cursor.Log
 	// contradicted holds the components whose table record has been reported.
 	contradicted map[uint32]bool
+	// disputed holds those whose bitmap does not fit their index.
+	disputed map[uint32]bool
 	// notInSet holds, by component, each index's first document that the set lacks.
 	notInSet map[uint32][]annotate.Finding
 	// differences are between two copies, and say less than a finding on one of them.
@@ -57,7 +59,7 @@ func (o outcome) has(rule string) bool {
 // newCheck starts a check. A quick one keeps to the rules that are marked Quick.
 func newCheck(ctx context.Context, stock *catalog.Stock, quick bool) *Check {
 	return &Check{Stock: stock, ctx: annotate.WithProgress(ctx, nil), quick: quick, outcomes: map[string]outcome{},
-		watches: map[string]*watch{}, logs: map[string]*cursor.Log{}, contradicted: map[uint32]bool{},
+		watches: map[string]*watch{}, logs: map[string]*cursor.Log{}, contradicted: map[uint32]bool{}, disputed: map[uint32]bool{},
 		notInSet: map[uint32][]annotate.Finding{}, errs: map[string]error{}}
 }
 

@@ -18,8 +18,8 @@ import (
 func (k *Check) compareCopies(rule *annotate.Rule) {
 	for _, name := range k.Folder.Names() {
 		stem, ok := storage.StemOf(name)
-		chosen := strings.EqualFold(stem, k.Table.Stem) && k.Table.Choice != ""
-		if !ok || !catalog.HasExt(name, ".000") || !chosen && !k.sound(catalog.StorageNames(stem)...) {
+		chosen, choice := k.chosenCopy(stem)
+		if !ok || !catalog.HasExt(name, ".000") || chosen == "" && !k.sound(catalog.StorageNames(stem)...) {
 			continue
 		}
 		set := storage.OpenSet(k.Folder, stem)
@@ -27,14 +27,11 @@ func (k *Check) compareCopies(rule *annotate.Rule) {
 		if k.fail(name, err) || count == 0 {
 			continue
 		}
-		used, choice := set.Header.Primary, ""
-		switch {
-		case chosen:
-			if choice = k.Table.Choice; k.Table.Used != k.Spelled(set.DataName(used)) {
-				used = 1 - used
-			}
-		case k.Specified:
+		used := set.Header.Primary
+		if chosen == "" && k.Specified {
 			used, choice = k.chooseLengths(set)
+		} else if chosen == k.Spelled(set.DataName(1-used)) {
+			used = 1 - used
 		}
 		other := k.Spelled(set.DataName(used))
 		detail := fmt.Sprintf("the records differ from those of the other copy, %s, in %s, with no operation in progress", other, words.Count(count, "byte"))
@@ -44,6 +41,19 @@ func (k *Check) compareCopies(rule *annotate.Rule) {
 		at := annotate.Bytes(int64(set.Header.Copies[1-used].Unused)+first, 1)
 		k.add(catalog.At(k.Spelled(set.DataName(1-used)), at).Finding(rule, other, detail))
 	}
+}
+
+// chosenCopy returns the copy of a storage that the model has preferred, if any, and why.
+func (k *Check) chosenCopy(stem string) (name, why string) {
+	if strings.EqualFold(stem, k.Table.Stem) {
+		return k.Table.Used, k.Table.Choice
+	}
+	for _, m := range k.Components {
+		if m.Merge != nil && m.Merge.Chosen && strings.EqualFold(stem, storage.LogStem(m.ID)) {
+			return m.Merge.File, m.Merge.File + " agrees with the index table, and is used"
+		}
+	}
+	return "", ""
 }
 
 // copiesDiffer reports whether a storage has two sound copies that are not equal.
@@ -74,7 +84,7 @@ func (k *Check) chooseLengths(set storage.Set) (used int, choice string) {
 			return used, fmt.Sprintf("%s is closer to %s, and is used", name, ci)
 		}
 	}
-	return used, fmt.Sprintf("nothing else in the catalog tells which is right, so the primary copy, %s, is used", k.Spelled(set.DataName(used)))
+	return used, fmt.Sprintf("nothing that is checked tells which is right, so the primary copy, %s, is used", k.Spelled(set.DataName(used)))
 }
 
 // figuresOf works out from an index what its AVDL items should be, by pid.

@@ -13,6 +13,7 @@ import (
 	"cifoscope/decode/internal/cifo/directory"
 	"cifoscope/decode/internal/cifo/extension"
 	"cifoscope/decode/internal/cifo/index"
+	"cifoscope/decode/internal/cifo/keys"
 	"cifoscope/decode/internal/crosscheck"
 	"cifoscope/decode/internal/decodetest"
 	"cifoscope/decode/internal/format"
@@ -156,6 +157,23 @@ func companionCases(t *testing.T) []ruleCase {
 		}
 	}
 
+	// The shadow's last mark moves to an id that its index does not have.
+	moved := written(t, sample.Options{Scheme: sample.Bitmap})
+	last := dword(moved, shadow+".wid", 0x24)
+	bitOf := func(id uint32) int64 { return 8*setData + int64(id-dword(moved, shadow+".wid", 0x20)&^31) ^ 7 }
+	for id := last - 1; ; id-- {
+		if bit := bitOf(id); moved[shadow+".wid"][bit>>3]&(0x80>>(bit&7)) == 0 {
+			moved = flip(flip(moved, shadow+".wid", bit), shadow+".wid", bitOf(last))
+			break
+		}
+	}
+	var listOfAll annotate.Span
+	for r := range decodetest.Decode(t, index.Content, moved.Input(shadow+".ci")).Decoder.Index.Records(t.Context(), nil) {
+		if r.Key.Pid == keys.PidEOFile {
+			listOfAll = r.Span
+		}
+	}
+
 	// The last link is that of an EOF record.
 	links := records.Named("CIXPage")
 	lengths := links[len(links)-1]
@@ -175,6 +193,7 @@ func companionCases(t *testing.T) []ruleCase {
 		{"extension-mismatch", with(base, cix, base[shadow+".cix"]), ci, cix, offset(link), "no key starts"},
 		{"extension-bucket", lowered, ci, cix, offset(after(records, "DocIDDelta", lengths.Span.Start)), "allows only 1"},
 		{"document-not-in-set", shorter, ci, wid, strangerAt, "the set is most likely"},
+		{"set-mismatch", moved, shadow + ".ci", shadow + ".wid", offset(listOfAll), "1 more"},
 		{"fresh-twice", revived, shadow + ".wid", wid, setData, "older " + wid},
 		{"avdl-item-missing", inItem(base, 0, 0, 999), ci, avdl, firstPid(records), "pid 1"},
 		{"avdl-mismatch", inItem(base, 1, 12, 60000), avdl, ci, itemSize + 12, "cMaxOcc"},
@@ -197,7 +216,8 @@ func mergeCases(t *testing.T) []ruleCase {
 		{"file-missing", with(without(merging, target+".ci"), target+".cix", merging[target+".cix"]), target + ".ci", log, 0, "merge target"},
 		{"optional-file-missing", without(merging, target+".wid"), target + ".wid", log, 0, "merge target"},
 		{"file-missing", without(merging, sample.MergeLog), header, "INDEX.001", 0, "master merge log"},
-		{"merge-mismatch", put(merging, log, sourcesAt+4, 0x10009), log, "INDEX.001", sourcesAt + 4, "00010009"},
+		{"copies-differ", put(merging, log, sourcesAt+4, 0x10009), log, sample.MergeLog + ".002", sourcesAt + 4, ".002 agrees with the index table"},
+		{"merge-mismatch", inLog(merging, sourcesAt+4, 0x10009), log, "INDEX.001", sourcesAt + 4, "00010009"},
 		{"merge-mismatch", inLog(shadowing, sourcesAt, 0x10006), log, "INDEX.001", sourcesAt, "shadow merge cannot"},
 		{"merge-mismatch", inLog(merging, 8, 0x1000D, 0x1000D), log, "INDEX.001", 12, "0001000D"},
 		{"merge-mismatch", inLogHeaders(merging, 4, 99999), header, "INDEX.001", userAt + 4, "99999"},

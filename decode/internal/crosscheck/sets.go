@@ -69,7 +69,7 @@ func (k *Check) checkSets() {
 	for _, m := range k.Components {
 		if found := k.notInSet[m.ID]; found != nil {
 			k.flagNotInSet(found)
-		} else if set := k.soundSet(k.Folder, m); set != nil && m.ListedInUse() {
+		} else if set := k.soundSet(k.Folder, m); set != nil && m.ListedInUse() && !k.disputed[m.ID] {
 			sets, owners = append(sets, set), append(owners, m)
 			k.checkRange(m, set)
 		}

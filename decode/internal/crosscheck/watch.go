@@ -164,6 +164,8 @@ func (w *watch) settle(own outcome, found []annotate.Finding) {
 			continue
 		case f.Rule == extensionMismatch:
 			f.Repeats = 0
+		case f.Rule == marksNotInIndex:
+			k.disputed[w.component.ID] = true
 		case f.Rule == documentNotInSet:
 			k.notInSet[w.component.ID] = append(k.notInSet[w.component.ID], f)
 			continue

@@ -53,6 +53,13 @@ func TestAWordLeadsToItsBits(t *testing.T) {
 	u.click(u.find("letterbox")).isOnWord("letterbox").click(u.find("letterbox")).isOn("Fields", "OccsDelta")
 }
 
+func TestAStateLeadsToItsBits(t *testing.T) {
+	u := open(t, demo).press("D p").isOnWord("00010006.wsb marks document 17 outdated").sees("1 bit at 0x2 in 00010006.wsb")
+	u.press("enter").isOn("Fields", "Mask").sees("marks document 17 outdated").press("esc down").isOnWord("the")
+	u.press("d : %d enter p p", sample.DemoReplaced).isOnWord("0001000B.wid marks document 9 fresh")
+	u.press("up").isOnWord("00010006.wsb marks document 9 outdated").press("down enter").isOn("Fields", "DocID", "9 · fresh")
+}
+
 func TestMovingThroughWords(t *testing.T) {
 	u := open(t, demo).press("D enter left up").isOnWord("the").press("down up").isOnWord("the")
 	u.press("G left").isOnWord("warehouse").press("/ spare enter").isOnWord("spare").isOn("Deleted documents", "43")

@@ -41,6 +41,7 @@ const (
 	Documents
 	Deleted
 	Unfinished
+	Proof
 	Compare
 	Colours
 	Range
@@ -108,6 +109,7 @@ var Table = []Group{
 		bind(Documents, "d", "the documents' text", "d"),
 		bind(Deleted, "D", "deleted documents alone", "D"),
 		bind(Unfinished, "M", "documents of merge targets", "M"),
+		bind(Proof, "p", "what proves a state", "p"),
 		bind(Compare, "c", "compare .001 with .002", "c"),
 		bind(Colours, "T", "dark, light or no colour", "T"),
 	}},

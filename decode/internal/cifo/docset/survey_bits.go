@@ -204,7 +204,7 @@ func (b *bitSurvey) weigh() {
 	if b.Scheme.Value == Bitmap && b.strays > 0 && b.strays == excess {
 		b.doubtAll("its bits do not lie in its range of ids, so it is not known which id each stands for")
 	}
-	if size := b.bits.Size; excess != 0 && b.whole() && size%fileStep != 0 && size > fileStep/2 {
+	if off := (b.bits.Size+dataStart)%fileStep - dataStart; excess != 0 && b.whole() && off != 0 && off <= dataStart && b.bits.Size > fileStep/2 {
 		b.doubtAll(fmt.Sprintf("its counts do not fit, and the size of %s suggests that bytes are removed or inserted", b.DataFile()))
 	}
 	if !b.whole() {

@@ -87,7 +87,7 @@ func (t Table) Components() []Component {
 			DocIDMax: r.MaxDocID, Source: r.File, IndexEnd: -1, ExtensionEnd: -1, Record: r}
 		i := slices.IndexFunc(list, func(other Component) bool { return other.ID == c.ID })
 		if (r.Type == NewMaster || r.Type == ShadowMergeLog) && (i < 0 || !list[i].Unfinished) {
-			c.readLog(t.folder)
+			c.readLog(t)
 		}
 		switch {
 		case i < 0:
@@ -102,11 +102,19 @@ func (t Table) Components() []Component {
 // LogStem returns the stem of the log of the merge that writes a component.
 func LogStem(target uint32) string { return fmt.Sprintf("CiMG%04X", target&0xFFFF) }
 
-func (c *Component) readLog(folder *format.Folder) {
+func (c *Component) readLog(t Table) {
 	c.Unfinished = true
-	m, ok := ReadMerge(folder, LogStem(c.ID))
-	if !ok {
+	copies := readMerges(t.folder, LogStem(c.ID))
+	if len(copies) == 0 {
 		return
+	}
+	unlisted := func(id uint32) bool {
+		return !slices.ContainsFunc(t.Records, func(r IndexRecord) bool { return r.IndexID == id && r.Type <= Shadow })
+	}
+	m := copies[0]
+	fitting := slices.DeleteFunc(slices.Clone(copies), func(m *Merge) bool { return m.Target != c.ID || slices.ContainsFunc(m.Sources, unlisted) })
+	if len(fitting) == 1 {
+		m, fitting[0].Chosen = fitting[0], len(copies) > 1
 	}
 	if c.Merge = m; m.Target != c.ID {
 		return
@@ -117,6 +125,6 @@ func (c *Component) readLog(folder *format.Folder) {
 	}
 	if c.Type == ShadowMergeLog && m.Stated && Current(m.Version) {
 		c.Version, c.DocIDMax = m.Version, m.DocIDMax
-		c.Source, _ = folder.Find(LogStem(c.ID) + ".000")
+		c.Source, _ = t.folder.Find(LogStem(c.ID) + ".000")
 	}
 }

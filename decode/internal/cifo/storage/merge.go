@@ -33,7 +33,9 @@ const (
 
 // A Merge is what a merge log says.
 type Merge struct {
-	File    string // the copy that it was read from
+	File string // the copy that it was read from
+	// Chosen says that this copy fits the index table, and the other does not.
+	Chosen  bool
 	Master  bool
 	Target  uint32
 	Sources []uint32
@@ -82,6 +84,14 @@ func validID(id uint32) bool { return id >= 0x10001 && id <= 0x100FF }
 
 // ReadMerge reads a merge log from its primary copy, or else from the other.
 func ReadMerge(folder *format.Folder, stem string) (*Merge, bool) {
+	if list := readMerges(folder, stem); len(list) > 0 {
+		return list[0], true
+	}
+	return nil, false
+}
+
+// readMerges returns what each well-formed copy of a log says, the primary one first.
+func readMerges(folder *format.Folder, stem string) (list []*Merge) {
 	set := OpenSet(folder, stem)
 	for _, in := range set.copies() {
 		var extent Extent
@@ -92,10 +102,12 @@ func ReadMerge(folder *format.Folder, stem string) (*Merge, bool) {
 		if m, ok := parseMerge(in.Head(int64(extent.Unused), longestLog), extent.user); ok {
 			m.File, m.offset = in.Name, int64(extent.Unused)
 			m.DocIDMaxSpan, m.KeysSpan = userSpan(number, 4), userSpan(number, 12)
-			return m, true
+			if list = append(list, m); set.Header == nil || set.Header.Operating {
+				break
+			}
 		}
 	}
-	return nil, false
+	return list
 }
 
 // parseMerge reads the records of a log, and its user header if there is one.

@@ -58,6 +58,8 @@ func (s *Screen) command(a keys.Action) bool {
 	case keys.Unfinished:
 		q.unfinished = !q.unfinished
 		s.ask(q, map[bool]string{true: "The target of any unfinished merge is listed too.", false: "Merge targets are left out."}[q.unfinished])
+	case keys.Proof:
+		s.nextProof()
 	case keys.GoTo:
 		s.askID()
 	case keys.Search:
@@ -219,5 +221,5 @@ func (s *Screen) Hints() []keys.Hint {
 		deleted = "all"
 	}
 	return []keys.Hint{keys.Down.Does("move"), keys.Enter.Does(enter), keys.Deleted.Does(deleted), keys.Escape.Does("up"),
-		keys.Search.Does("search"), keys.GoTo.Does("go to id"), keys.Unfinished.Does("merge target"), keys.Copy.Does("copy")}
+		keys.Proof.Does("proof"), keys.Search.Does("search"), keys.GoTo.Does("go to id"), keys.Unfinished.Does("merge target"), keys.Copy.Does("copy")}
 }

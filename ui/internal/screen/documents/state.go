@@ -55,6 +55,22 @@ func whereIs(p *decode.Proof) string {
 	return fmt.Sprintf("%s at 0x%X in %s", label.Length(p.Span), p.Span.First()>>3, filepath.Base(p.File))
 }
 
+// nextProof moves the cursor to the first proof of the state, or on to the next.
+func (s *Screen) nextProof() {
+	e := s.entry()
+	if e == nil || len(e.head().Proofs) == 0 {
+		s.sh.Say("No bits speak of a state here.")
+		return
+	}
+	proofs, next := e.head().Proofs, 0
+	for i := range proofs {
+		if s.focus == textPane && s.text.proof == &proofs[i] {
+			next = (i + 1) % len(proofs)
+		}
+	}
+	s.focus, s.text.cursor, s.text.proof = textPane, spot{}, &proofs[next]
+}
+
 func (s *Screen) showProof(p decode.Proof) {
 	file.Open(s.sh, file.Request{Path: p.File, Lookup: file.At(search.AtSpan(p.Span)), Arrived: func(*file.Screen) {
 		s.sh.Say(fmt.Sprintf("Here the file %s · %s comes back", p.Says, keys.Escape.Label()))

@@ -171,9 +171,9 @@ func (t *text) move(step int) {
 		x += t.measure(&t.entry.texts[t.cursor.text], i)
 	}
 	to := max(min(from+step, len(t.rows)-1), 0)
-	// A proof may take several rows, and only a single step leads from the words to one.
+	// A proof may take several rows, and a step from a word never leads to one.
 	stops := func(r row) bool {
-		return r.kind == wordsRow || r.kind == proofRow && (step == -1 || step == 1) && r.proof != t.proof
+		return r.kind == wordsRow || r.kind == proofRow && t.proof != nil && r.proof != t.proof
 	}
 	for step < 0 && to > 0 && !stops(t.rows[to]) {
 		to--
