@@ -19,6 +19,9 @@ func (k *Check) checkMerges() {
 			continue
 		}
 		if log, ok := storage.ReadMerge(k.Folder, r.Stem()); ok {
+			if m := k.Component(0x10000 | r.ComponentID>>16); m != nil && m.Merge != nil {
+				log = m.Merge // the copy that is used
+			}
 			if at, detail := k.judgeLog(r, log); detail != "" {
 				k.add(at.Finding(logMismatch, r.File, detail))
 			}
