@@ -39,7 +39,7 @@ func (c *componentSet) marks(doc uint32) (mark, string) {
 	state, why := c.set.Explain(doc)
 	switch {
 	case state == docset.Unknown:
-		return untold, c.file + " is damaged: " + why
+		return untold, "the document set of " + c.Name() + " is not sound: " + why
 	case c.refuted || has(c.disputed, doc):
 		return untold, c.dispute
 	case state == docset.Fresh:

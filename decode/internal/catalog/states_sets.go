@@ -93,6 +93,9 @@ func (s *States) open(ctx context.Context, c *componentSet) bool {
 		if c.set, c.lost = nil, fmt.Sprintf("the document set %s cannot be read: %v", c.file, err); errors.Is(err, fs.ErrNotExist) {
 			c.lost = fmt.Sprintf("the document set %s is missing", c.file)
 		}
+		if s.Folder.IsDeleted() {
+			c.lost = "its index is a deleted file, to which no document set is known to belong"
+		}
 		s.notice(c.lost + ": the states that depend on it are unknown")
 		return false
 	}
@@ -101,7 +104,7 @@ func (s *States) open(ctx context.Context, c *componentSet) bool {
 	}
 	s.compare(ctx, c)
 	if doubt, _ := c.set.Doubt(ctx); doubt != "" {
-		s.notice(fmt.Sprintf("some states are unknown, since the document set %s is damaged: %s", c.file, doubt))
+		s.notice(fmt.Sprintf("some states are unknown, since the document set of %s is not sound: %s", c.Name(), doubt))
 	} else if c.dispute != "" {
 		s.notice("some states are unknown, since " + c.dispute)
 	}
