@@ -317,6 +317,15 @@ func TestDamagedSizeIsNotServed(t *testing.T) {
 	}
 }
 
+func TestZipNamesAreCompared(t *testing.T) {
+	t.Parallel()
+	zip := imagetest.Zip(imagetest.File{Path: "first"}, imagetest.File{Path: "second", Data: text(10)})
+	zip[bytes.LastIndex(zip, []byte("second"))] = 'S'
+	if _, faults := readPath(t, filepath.Join(single("z", zip, "").write(t), "Second")); len(faults) != 1 || faults[0].Kind != container.Unverified {
+		t.Errorf("faults %v", faults)
+	}
+}
+
 func TestNamesLeadNowhereElse(t *testing.T) {
 	t.Parallel()
 	var files []imagetest.File

@@ -177,8 +177,8 @@ func TestFIXMLInAContainer(t *testing.T) {
 	}
 	zip := imagetest.Zip(imagetest.File{Path: "any.xml", Data: []byte(text), Stored: true})
 	zip[bytes.Index(zip, []byte("a/b"))] = 'x'
-	for d := range decode.FIXMLDocuments(t.Context(), writeFile(t, "a.zip", zip), decode.Options{}, collect) {
-		if !d.Partial {
+	for d, err := range decode.FIXMLDocuments(t.Context(), writeFile(t, "a.zip", zip), decode.Options{}, collect) {
+		if check(t, err); !d.Partial {
 			t.Errorf("%s is not in doubt", d.ID)
 		}
 	}

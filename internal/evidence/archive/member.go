@@ -94,8 +94,10 @@ func (m *member) advance() (err error) {
 	left := m.size - m.spool.Written()
 	p, n := buffer[:min(step, left+1)], 0 // one more shows whether it ends there
 	var end error
-	for got := 0; n < len(p) && end == nil; n += got {
+	for n < len(p) && end == nil {
+		var got int
 		got, end = m.decoded.Read(p[n:])
+		n += got
 	}
 	if int64(n) > left {
 		n, end = int(left), errors.New("longer than its entry says")

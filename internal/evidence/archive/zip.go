@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
+	"math"
 	"slices"
 	"strings"
 	"sync"
@@ -141,6 +142,7 @@ type zipMember struct {
 
 	once   sync.Once
 	opener container.Opener
+	faults []container.Fault
 }
 
 func (m *zipMember) Open(ctx context.Context) (container.Data, error) {
@@ -150,7 +152,18 @@ func (m *zipMember) Open(ctx context.Context) (container.Data, error) {
 			m.opener = container.Refused(err)
 		}
 	})
-	return m.opener.Open(ctx)
+	d, err := m.opener.Open(ctx)
+	return container.WithFaults(d, m.faults...), err
+}
+
+// namedBefore reports whether the header before a member's data has the name that
+// the directory gives. No checksum covers either.
+func (m *zipMember) namedBefore(at int64) bool {
+	return slices.ContainsFunc([]int{256, math.MaxUint16}, func(extra int) bool {
+		n := min(at, int64(len(m.entry.Name)+extra))
+		p, _ := container.Read(m.archive, at-n, int(n)) // reading the data meets the error again
+		return bytes.Contains(p, []byte(m.entry.Name))
+	})
 }
 
 var otherMethods = map[uint16]string{9: "Deflate64", 12: "bzip2", 14: "LZMA", 93: "Zstandard", 95: "xz", 98: "PPMd"}
@@ -174,6 +187,9 @@ func (m *zipMember) prepare() (container.Opener, error) {
 	at, err := e.offset()
 	if err != nil {
 		return nil, fmt.Errorf("its header in the zip archive is damaged: %w", err)
+	}
+	if !m.namedBefore(at) {
+		m.faults = []container.Fault{{Length: m.budget.Inflated, Kind: container.Unverified, Reason: "the zip archive's directory and the member's own header give it different names"}}
 	}
 	length := int64(min(e.CompressedSize64, uint64(max(m.archive.Size()-at, 0))))
 	stored := container.Slice(m.archive, at, length)
