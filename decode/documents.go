@@ -19,6 +19,8 @@ var ErrNoDocuments = rebuild.ErrNoDocuments
 // components in use.
 type DocumentFilter struct {
 	Doc uint32 // keeps one document id
+	// Docs, if not nil, keeps these ids. Hundreds take hardly longer than one.
+	Docs []uint32
 	// Component keeps one component, such as "00010006", even one that is not in use.
 	Component   string
 	DeletedOnly bool
@@ -121,7 +123,7 @@ type Word struct {
 // size, which never lies among the evidence and is gone when the iteration ends.
 func Documents(ctx context.Context, path string, open Options, filter DocumentFilter) iter.Seq2[Document, error] {
 	return func(yield func(Document, error) bool) {
-		f := rebuild.Filter{Doc: filter.Doc, Component: filter.Component, DeletedOnly: filter.DeletedOnly, Unfinished: filter.Unfinished,
+		f := rebuild.Filter{Doc: filter.Doc, Docs: filter.Docs, Component: filter.Component, DeletedOnly: filter.DeletedOnly, Unfinished: filter.Unfinished,
 			FromComponent: filter.FromComponent, FromDoc: filter.FromDoc, Limit: filter.Limit, TextOnly: filter.TextOnly,
 			Notice: func(string) {}, Checked: func(file.Result) {}}
 		if filter.Notice != nil {
@@ -156,7 +158,7 @@ func wordsOf(d *rebuild.Document) []Word {
 		w := &d.Words[i]
 		list = append(list, Word{Text: d.Text.Text[w.Start:w.End], Offset: int(w.Start),
 			Accented: d.Accented[w.AccentedStart:w.AccentedEnd], AccentedOffset: int(w.AccentedStart),
-			Position: w.Position, Partial: w.Doubtful, Span: w.Span(d.Layout)})
+			Position: w.Position, Partial: w.Doubtful, Span: w.Field.Span(d.Layout)})
 	}
 	return list
 }

@@ -105,17 +105,8 @@ func Checked(ctx context.Context, folder *format.Folder, name string, o Options,
 	return check(f)
 }
 
-// CheckAndHear verifies an index on one core, and shows its records to hear, in
-// order, until that returns false.
-func (f *File) CheckAndHear(ctx context.Context, hear func(*format.Record) bool) Result {
-	ctx, stop := context.WithCancel(ctx)
-	defer stop()
-	more := true
-	observe := func(seen *index.Seen) {
-		if more = more && hear(&seen.Record); !more {
-			stop()
-		}
-	}
-	check := f.Decoder.Index.(*index.File).NewCheck(index.Hooks{Observer: func(func(annotate.Finding)) func(*index.Seen) { return observe }})
-	return f.CheckWith(ctx, CheckOptions{Workers: 1}, check)
+// CheckAndRead verifies a content index, and shows its text to stretches in the same pass.
+func (f *File) CheckAndRead(ctx context.Context, workers int, stretches index.Stretches) Result {
+	check := f.Decoder.Index.(*index.File).NewCheck(index.Hooks{Stretches: stretches})
+	return f.CheckWith(ctx, CheckOptions{Workers: workers}, check)
 }

@@ -5,13 +5,13 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"runtime"
 	"slices"
 	"strings"
 
 	"cifoscope/annotate"
 	"cifoscope/decode/internal/catalog"
 	"cifoscope/decode/internal/cifo/index"
-	"cifoscope/decode/internal/cifo/keys"
 	"cifoscope/decode/internal/cursor"
 	"cifoscope/decode/internal/detect"
 	"cifoscope/decode/internal/file"
@@ -26,6 +26,7 @@ var ErrNoDocuments = errors.New("no content index to rebuild documents from")
 // A Filter selects documents. See decode.DocumentFilter.
 type Filter struct {
 	Doc                     uint32
+	Docs                    []uint32
 	Component               string
 	DeletedOnly, Unfinished bool
 	FromComponent           string
@@ -58,6 +59,7 @@ type run struct {
 	yield   func(*Document) bool
 	only    string // the file that is asked for, if not its folder
 	states  *catalog.States
+	muted   bool // their notices; see keepDeleted
 
 	progress              annotate.Progress
 	done, reported, total int64 // bytes of indexes
@@ -96,7 +98,11 @@ func (r *run) run(ctx context.Context, path string) error {
 	if err != nil || len(chosen) == 0 {
 		return err
 	}
-	r.states = r.States(all, chosen, r.Notice)
+	r.states = r.States(all, chosen, func(message string) {
+		if !r.muted {
+			r.Notice(message)
+		}
+	})
 	sizes := make([]int64, len(chosen))
 	for i, m := range chosen {
 		_, sizes[i], _ = detect.In(ctx, r.Folder, r.Index(m)) // opening it meets the error again
@@ -185,7 +191,9 @@ func (r *run) component(ctx context.Context, m *catalog.Component) error {
 	}
 	job := r.job(m, f)
 	if r.DeletedOnly {
-		job.Keep = judge.IsDeleted
+		if err := r.keepDeleted(ctx, &job, m, f, judge); err != nil {
+			return err
+		}
 	}
 	if r.DeletedOnly && r.Folder.IsDeleted() {
 		r.Notice(f.Input.Name + " is left out: it is a deleted file, and its documents may or may not be deleted; ask for all documents to see them")
@@ -198,18 +206,33 @@ func (r *run) component(ctx context.Context, m *catalog.Component) error {
 	return err
 }
 
+// keepDeleted narrows a job to the deleted documents. States give notices about the
+// documents that they are asked about, and reading asks about ids that the index may
+// not have. So it asks states of its own, whose notices go unheard.
+func (r *run) keepDeleted(ctx context.Context, job *Job, m *catalog.Component, f *file.File, states *catalog.ComponentStates) error {
+	r.muted = true
+	own, err := r.states.Of(ctx, m, f.Format == index.Older)
+	r.muted = false
+	listed := job.Keep
+	job.Undecided = func(doc uint32) bool { return own.State(doc) == catalog.Unknown }
+	job.Keep = func(doc uint32) bool {
+		return (listed == nil || listed(doc)) && (own.IsDeleted(doc) || own.State(doc) == catalog.Unknown)
+	}
+	job.LeftOut = func(doc uint32) { states.State(doc) }
+	return err
+}
+
 func (r *run) rebuild(ctx context.Context, job Job, m *catalog.Component, f *file.File, judge *catalog.ComponentStates) error {
 	d := Document{Component: m.Name(), File: f.Path, DeletedFile: r.Folder.IsDeleted()}
 	var lost []format.Loss
 	incomplete, doubtful := m.Unfinished, file.HasDoubtfulBytes(ctx, f.Input)
-	job.Records = func(ctx context.Context, hear func(*format.Record) bool) error {
+	job.Read = func(ctx context.Context, stretches index.Stretches) error {
 		var undecoded int64
-		result := f.CheckAndHear(ctx, func(record *format.Record) bool {
-			if d.Layout = record.Span.Layout; record.Kind == keys.Content && record.Postings == nil {
-				undecoded++
-			}
-			return hear(record)
+		r.muted = true
+		result := f.CheckAndRead(ctx, min(runtime.GOMAXPROCS(0), mostWorkers), func(least, greatest uint32) index.Stretch {
+			return &countingStretch{Stretch: stretches(least, greatest), total: &undecoded, layout: &d.Layout}
 		})
+		r.muted = false
 		if s := result.Survival; s != nil {
 			lost, incomplete = s.Losses, incomplete || s.Gaps+s.Partial+undecoded > 0
 			r.announce(m, &result, undecoded)
@@ -249,6 +272,9 @@ func (r *run) job(m *catalog.Component, f *file.File) Job {
 		Progress: func(share float64) { r.report(int64(share * float64(size))) }}
 	if r.Doc != 0 {
 		job.First, job.Last = r.Doc, r.Doc
+	}
+	if r.Docs != nil {
+		job.only(r.Docs)
 	}
 	if r.FromComponent == "" || strings.EqualFold(m.Name(), r.FromComponent) {
 		job.First = max(job.First, r.FromDoc)

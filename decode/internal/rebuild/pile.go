@@ -3,18 +3,9 @@ package rebuild
 import (
 	"encoding/binary"
 	"math"
-)
 
-// The parts of a sortKey, from the most significant.
-const (
-	byDoc = iota
-	byPid
-	byPosition
-	parts
+	"cifoscope/decode/internal/cifo/index/record"
 )
-
-// A sortKey is where a token stands in a component. Places sort like their parts.
-type sortKey [parts]uint32
 
 // A term is a token as it is kept in a pile: two bytes of length and flags,
 // then its text and, if it has accents, a zero byte and the text with them.
@@ -37,126 +28,187 @@ func termAt(data []byte) term { return data[:termHeader+term(data).header()&size
 
 func (t term) header() uint16 { return binary.LittleEndian.Uint16(t) }
 
-// A proof is the stream bits of a posting: their start, then six bits of length.
-type proof uint64
-
-func newProof(start, n int64) proof { return proof(start<<6 | min(n, 63)) }
-
-// An occurrence is one posting.
-type occurrence struct {
-	sortKey
-	term  uint32 // its offset in the batch's bytes
-	proof proof
-}
-
-// A pile is occurrences in the order in which they came, packed into chunks that
-// each decode alone. A chunk is a series of uvarints: zero, a pid and a term;
-// then for each occurrence of that term the step from the last document plus
-// one, the position and, if proofs are kept, the step from the last proof.
+// A pile is occurrences in the order of the index, in chunks that each decode alone.
 type pile struct {
-	slots  []uint32
-	buf    []byte // the chunk that is being filled
-	count  int64
-	serial uint64 // of the term that buf ends in
-	doc    uint32
-	proof  proof
+	chunks []extent
+	bytes  int64
 }
 
-// longestEntry bounds the uvarints of a term and of one occurrence.
-const longestEntry = 1 + 3*binary.MaxVarintLen32 + binary.MaxVarintLen64
+// A chunk is a series of little-endian DWORDs, whose low bits are a code. A code
+// that is not named here is an occurrence: it is noStep plus the step from the last
+// document, and the high bits are the position. If fields are kept, a uvarint
+// with the step from the last field follows.
+const (
+	setTerm = iota // the high 16 bits start a term
+	setPid         // to the next DWORD
+	setDoc         // to the next DWORD
+	setHigh        // the high bits are those that the next position has no room for
+	codes
 
-// add appends an occurrence of the sorter's current term.
-func (s *sorter) add(p *pile, at sortKey, pr proof) {
-	if len(p.buf)+len(s.term)+longestEntry > cap(p.buf) {
-		s.flush(p)
-	}
-	buf := p.buf
-	if p.serial != s.serial || at[byDoc] < p.doc {
-		buf = append(binary.AppendUvarint(append(buf, 0), uint64(at[byPid])), s.term...)
-		p.serial, p.doc = s.serial, 0
-	}
-	buf = binary.AppendUvarint(buf, uint64(at[byDoc]-p.doc)+1)
-	buf = binary.AppendUvarint(buf, uint64(at[byPosition]))
-	if s.proofs {
-		buf = binary.AppendUvarint(buf, uint64(pr-p.proof))
-	}
-	p.buf, p.doc, p.proof = buf, at[byDoc], pr
-	p.count++
+	codeBits     = 14
+	codeMask     = 1<<codeBits - 1
+	noStep       = 1 << (codeBits - 1)
+	positionBits = 32 - codeBits
+	// longestEntry bounds all that one occurrence takes but its term.
+	longestEntry = 2 + 8 + 8 + 4 + 4 + binary.MaxVarintLen64
+	// shortTerm is a size that is copied at once, which is quicker than fewer bytes.
+	shortTerm = 16
+)
+
+// A partition is piles for consecutive ranges of one part of the sortKey. What lies
+// outside all ranges goes to the first or the last.
+type partition struct {
+	*store
+	piles []pile
+	part  int
+	least uint32
+	scale uint64   // piles for each value, times 2^32
+	ends  []uint32 // for each pile, a value below which none goes to a later one
 }
 
-// flush starts a new chunk.
-func (s *sorter) flush(p *pile) {
-	if p.buf == nil {
-		p.buf = make([]byte, chunkHeader, chunkBytes)
-	} else {
-		p.slots = append(p.slots, s.store.put(p.buf))
+// newPartition divides the values from least to greatest among up to n piles.
+func newPartition(s *store, part int, least, greatest uint32, n int) *partition {
+	values := uint64(max(least, greatest)-least) + 1
+	n = int(min(uint64(max(n, 1)), values))
+	d := &partition{store: s, piles: make([]pile, n), part: part, least: least, scale: (uint64(n)<<32 + values - 1) / values}
+	for i := range uint64(n) {
+		d.ends = append(d.ends, uint32(min(uint64(least)+((i+1)<<32+d.scale-1)/d.scale, math.MaxUint32)))
 	}
-	p.buf, p.serial, p.proof = p.buf[:chunkHeader], 0, 0
+	return d
 }
 
-// chunks returns the number of chunks, with the one that is being filled.
-func (p *pile) chunks() int { return len(p.slots) + min(len(p.buf), 1) }
-
-// A batch is some occurrences, decoded.
-type batch struct {
-	data        []byte
-	occurrences []occurrence
-	// order, if not empty, has their indexes in its low bits, sorted by sortKey.
-	order, spare []uint64
+func (d *partition) pileOf(v uint32) int {
+	return int(min(uint64(v-min(v, d.least))*d.scale>>32, uint64(len(d.piles)-1)))
 }
 
-func (b *batch) reset() { b.data, b.occurrences, b.order = b.data[:0], b.occurrences[:0], b.order[:0] }
+// A filed chunk is in the store, but not yet on its pile.
+type filed struct {
+	pile int
+	extent
+}
 
-// read adds a chunk of a pile to a batch, whose data must have room for it.
-func (s *sorter) read(b *batch, p *pile, chunk int) {
-	at := len(b.data)
-	if chunk < len(p.slots) {
-		b.data = b.data[:at+len(s.store.get(p.slots[chunk], b.data[at:]))]
-	} else {
-		b.data = append(b.data, p.buf...)
+func (d *partition) add(chunks []filed) {
+	for _, c := range chunks {
+		p := &d.piles[c.pile]
+		p.chunks, p.bytes = append(p.chunks, c.extent), p.bytes+int64(c.size())
 	}
-	data, list := b.data, b.occurrences
-	var o occurrence
-	var v uint64
-	for at += chunkHeader; at < len(data); {
-		if v, at = uvarint(data, at); v == 0 {
-			v, at = uvarint(data, at)
-			o.sortKey[byDoc], o.sortKey[byPid], o.term = 0, uint32(v), uint32(at)
-			v, at = uvarint(data, at+len(termAt(data[at:])))
+}
+
+// An openChunk is one that is being filled.
+type openChunk struct {
+	buf      []byte
+	serial   uint64 // of its last term; zero if it is empty
+	doc, pid uint32
+	field    record.Field
+}
+
+// A writer distributes occurrences into chunks for the piles of a partition. Each
+// goroutine has its own.
+type writer struct {
+	*partition
+	open       []openChunk
+	chunkBytes int
+	block      block
+	filed      []filed
+
+	term   term // with room for a shortTerm
+	pid    uint32
+	serial uint64 // counts the terms, from 1
+}
+
+func (d *partition) newWriter() *writer {
+	const allChunks, longestChunk = 16 << 20, 16 << 10 // bytes
+	return &writer{partition: d, open: make([]openChunk, len(d.piles)), term: make(term, 0, termHeader+sizeMask),
+		chunkBytes: min(allChunks/len(d.piles), longestChunk, d.blockBytes)}
+}
+
+// begin makes a term the current one.
+func (w *writer) begin(t term, pid uint32) {
+	w.term, w.pid = append(w.term[:0], t...), pid
+	w.serial++
+}
+
+// distribute adds occurrences of the current term, to piles by document.
+func (w *writer) distribute(c *record.Collection) {
+	if len(c.Fields) > 0 {
+		for i, o := range c.Occurrences {
+			w.put(w.pileOf(o.Doc), o, c.Fields[i:i+1])
 		}
-		o.sortKey[byDoc] += uint32(v - 1)
-		v, at = uvarint(data, at)
-		if o.sortKey[byPosition] = uint32(v); s.proofs {
-			v, at = uvarint(data, at)
-			o.proof += proof(v)
-		}
-		list = append(list, o)
+		return
 	}
-	b.occurrences = list
-}
-
-// uvarint is binary.Uvarint for bytes of our own, small enough to be inlined.
-func uvarint(data []byte, at int) (v uint64, next int) {
-	for shift := 0; ; shift += 7 {
-		b := data[at]
-		at++
-		if v |= uint64(b&0x7F) << (shift & 63); b < 0x80 {
-			return v, at
-		}
+	for list := c.Occurrences; len(list) > 0; {
+		pile := w.pileOf(list[0].Doc)
+		w.put(pile, list[0], nil)
+		list = w.open[pile].follow(list[1:], w.ends[pile])
 	}
 }
 
-// bounds is the least and the greatest of each part of some sort keys.
-type bounds struct{ least, greatest sortKey }
+// follow is a quicker put for the occurrences after the last, as long as they have
+// ids below end and need only one DWORD. It returns the rest.
+func (c *openChunk) follow(list []record.Occurrence, end uint32) []record.Occurrence {
+	room, doc, i := c.buf[len(c.buf):cap(c.buf)], c.doc, 0
+	for n := min(len(list), len(room)/4); i < n; i++ {
+		o := list[i]
+		if o.Doc >= end || o.Doc-doc >= noStep || o.Position>>positionBits != 0 || o.Doc < doc {
+			break
+		}
+		binary.LittleEndian.PutUint32(room[4*i:4*i+4], o.Position<<codeBits|(o.Doc-doc+noStep))
+		doc = o.Doc
+	}
+	c.buf, c.doc = c.buf[:len(c.buf)+4*i], doc
+	return list[i:]
+}
 
-func noBounds() bounds { return bounds{least: sortKey{math.MaxUint32, math.MaxUint32, math.MaxUint32}} }
-
-func (r *bounds) widen(list []occurrence) {
-	least, greatest := r.least, r.greatest
-	for i := range list {
-		for part, v := range &list[i].sortKey {
-			least[part], greatest[part] = min(least[part], v), max(greatest[part], v)
+// put adds one occurrence of the current term, with its field if fields are kept.
+func (w *writer) put(pile int, o record.Occurrence, field []record.Field) {
+	le, open := binary.LittleEndian, &w.open[pile]
+	if len(open.buf)+len(w.term)+shortTerm+longestEntry > cap(open.buf) {
+		if w.file(pile); open.buf == nil {
+			open.buf = make([]byte, 0, w.chunkBytes)
 		}
 	}
-	r.least, r.greatest = least, greatest
+	buf, first := open.buf, open.serial == 0
+	if open.serial != w.serial {
+		if first || open.pid != w.pid {
+			buf = le.AppendUint32(le.AppendUint32(buf, setPid), w.pid)
+		}
+		buf = le.AppendUint16(buf, setTerm)
+		if n := len(buf); len(w.term) <= shortTerm {
+			*(*[shortTerm]byte)(buf[n : n+shortTerm]) = [shortTerm]byte(w.term[:shortTerm])
+			buf = buf[:n+len(w.term)]
+		} else {
+			buf = append(buf, w.term...)
+		}
+		open.serial, open.pid = w.serial, w.pid
+	}
+	code := o.Doc - open.doc + noStep
+	if first || code-codes > codeMask-codes {
+		buf, code, open.field = le.AppendUint32(le.AppendUint32(buf, setDoc), o.Doc), noStep, 0
+	}
+	if high := o.Position >> positionBits; high != 0 {
+		buf = le.AppendUint32(buf, high<<codeBits|setHigh)
+	}
+	if buf = le.AppendUint32(buf, o.Position<<codeBits|code); len(field) > 0 {
+		buf, open.field = binary.AppendUvarint(buf, uint64(field[0]-open.field)), field[0]
+	}
+	open.buf, open.doc = buf, o.Doc
 }
+
+// file moves a pile's open chunk to the store.
+func (w *writer) file(pile int) {
+	if open := &w.open[pile]; len(open.buf) > 0 {
+		w.filed = append(w.filed, filed{pile, w.store.put(&w.block, open.buf)})
+		open.buf, open.serial = open.buf[:0], 0
+	}
+}
+
+// take returns all chunks since it was last called. They can be read once the writer is closed.
+func (w *writer) take() (chunks []filed) {
+	for pile := range w.open {
+		w.file(pile)
+	}
+	chunks, w.filed = w.filed, nil
+	return chunks
+}
+
+func (w *writer) close() { w.write(&w.block) }

@@ -7,138 +7,106 @@ import (
 	"context"
 	"errors"
 	"math"
+	"slices"
 
 	"cifoscope/annotate"
-	"cifoscope/decode/internal/cifo/keys"
-	"cifoscope/decode/internal/format"
+	"cifoscope/decode/internal/cifo/index"
 	"cifoscope/internal/evidence"
 )
 
 // A Job says what to rebuild from one index.
 type Job struct {
-	// Records reads the index, and shows each record to hear until that returns false.
-	Records func(ctx context.Context, hear func(*format.Record) bool) error
-	Size    int64 // of the index
+	// Read shows the records of the index to stretches.
+	Read func(ctx context.Context, stretches index.Stretches) error
+	Size int64 // of the index
 	// Incomplete is asked after that whether words may be missing. If none are, a
 	// property without words is left out, unless the document has no other.
 	Incomplete func() bool
 
-	First, Last uint32                // the range of document ids
-	Keep        func(doc uint32) bool // if set, selects among them
+	First, Last uint32 // the range of document ids
+	// Keep, if set, selects among them. It is called from several goroutines, and
+	// also for ids that the index does not have.
+	Keep func(doc uint32) bool
+	// Undecided, if set, is called likewise, and takes some of those out again. After
+	// reading, LeftOut hears of each of them that has a token or a length.
+	Undecided func(doc uint32) bool
+	LeftOut   func(doc uint32)
 	// Limit, if not zero, says that only so many of the least ids are wanted. More
 	// may still be yielded.
 	Limit int
-	Words bool // keep each word's position and proof
+	Words bool // keep each word's position and field
 
 	Temp func(context.Context) (*evidence.Temp, error)
-	// Progress hears how much of the job is done, from 0 to 1.
+	// Progress hears how much of the job is done, from 0 to 1, from one goroutine at a time.
 	Progress func(share float64)
 
 	limits *limits // nil for the standard ones
 }
 
+// NoLast is the Last of a job that wants every id from First on.
+const NoLast = math.MaxUint32
+
+// errEnough ends a job whose caller wants no more.
+var errEnough = errors.New("enough")
+
 // Run yields the texts by document and pid, until yield returns false. After a
 // read error it still yields what it has read, and then returns the error.
 func (j Job) Run(ctx context.Context, yield func(*Text) bool) (err error) {
-	s := &sorter{limits: standard, proofs: j.Words, top: &partition{piles: make([]pile, 1)}}
-	if j.limits != nil {
-		s.limits = *j.limits
+	if j.limits == nil {
+		j.limits = &standard
 	}
-	s.store = store{inMemory: s.memoryChunks, create: func() (*evidence.Temp, error) { return j.Temp(ctx) }}
-	defer func() { err = errors.Join(err, s.store.close()) }()
-
-	r := &reader{Job: j, sorter: s, window: window{limit: j.Limit, last: j.Last}}
-	reading := 0.6 // its share of the time
-	if r.narrow() {
-		reading = 0.99
-	}
-	readErr := r.read(annotate.WithProgress(ctx, func(done, total int64) {
-		j.Progress(reading * float64(done) / float64(max(total, 1)))
-	}))
-	if err := errors.Join(ctx.Err(), s.store.failure()); err != nil {
-		return err
-	}
-	r.window.settle()
-
-	c := &composer{limits: s.limits, keepWords: j.Words, incomplete: j.Incomplete(), yield: func(t *Text) bool {
-		return t.Doc <= r.window.last && ctx.Err() == nil && yield(t)
+	work, stop := context.WithCancelCause(ctx)
+	defer stop(nil)
+	r := &reader{Job: j, window: window{limit: j.Limit, last: j.Last}, store: &store{
+		blockBytes: j.limits.blockBytes, inMemory: j.limits.memoryBlocks, fail: stop,
+		create: func() (*evidence.Temp, error) { return j.Temp(ctx) },
 	}}
-	done, total, more := int64(0), s.top.count(), true
-	err = s.drain(ctx, func(b *batch) bool {
-		more = c.take(b)
-		done += int64(len(b.order))
-		j.Progress(reading + (1-reading)*float64(done)/float64(max(total, 1)))
-		return more
-	})
-	if err == nil && more {
-		c.finishDocument()
-		err = ctx.Err()
+	defer func() { err = errors.Join(err, r.store.close()) }()
+
+	done := 0.5 // the share of the time that reading takes
+	if j.narrow() || j.Keep != nil {
+		done = 0.95
 	}
-	return errors.Join(err, readErr)
-}
-
-// A reader passes the postings that a job wants to a sorter.
-type reader struct {
-	Job
-	sorter *sorter
-	window window
-
-	record *format.Record
-	begun  bool // the sorter has the record's term
-	buf    []byte
+	readErr := r.read(annotate.WithProgress(work, func(bytes, total int64) {
+		r.reporting.Lock()
+		defer r.reporting.Unlock()
+		j.Progress(done * float64(bytes) / float64(max(total, 1)))
+	}))
+	if work.Err() == nil && r.top != nil {
+		c := &composer{limits: *j.limits, keepWords: j.Words, incomplete: j.Incomplete(), yield: func(t *Text) bool {
+			if work.Err() == nil && (t.Doc > r.window.last || !yield(t)) {
+				stop(errEnough)
+			}
+			return work.Err() == nil
+		}}
+		s := &sorter{limits: *j.limits, withFields: j.Words, take: func(b *batch, share float64) {
+			c.take(b)
+			done += share
+			j.Progress(min(done, 1))
+		}}
+		s.drain(work, r.top, 1-done)
+		c.finishDocument()
+	}
+	if cause := context.Cause(work); ctx.Err() != nil {
+		return ctx.Err()
+	} else if cause != nil && !errors.Is(cause, errEnough) {
+		return cause
+	}
+	return readErr
 }
 
 // narrow reports whether the job wants only a few documents.
-func (j *Job) narrow() bool { return j.First == j.Last || j.Limit > 0 }
+func (j *Job) narrow() bool { return j.First >= j.Last || j.Limit > 0 && j.Limit < 1<<10 }
 
-func (r *reader) read(ctx context.Context) error {
-	piles := int(min(r.Size/r.sorter.pileBytes, mostPiles))
-	if r.narrow() {
-		piles = 1
+// only narrows a job that has no Keep to some ids.
+func (j *Job) only(docs []uint32) {
+	if docs = slices.Sorted(slices.Values(docs)); len(docs) == 0 {
+		j.First, j.Last = 1, 0
+		return
 	}
-	posting := r.posting
-	return r.Records(ctx, func(record *format.Record) bool {
-		if r.record, r.begun = record, false; bearsText(record) {
-			record.Postings(posting)
-			r.sorter.spread(ctx, piles)
-		}
-		return r.sorter.store.err == nil
-	})
+	j.First, j.Last = max(j.First, docs[0]), min(j.Last, docs[len(docs)-1])
+	j.Keep = func(doc uint32) bool {
+		_, listed := slices.BinarySearch(docs, doc)
+		return listed
+	}
 }
-
-// bearsText reports whether a record holds tokens, or the lengths of texts.
-func bearsText(r *format.Record) bool {
-	return keys.IsProperty(r.Key.Pid) && r.Postings != nil && (r.Kind == keys.Content || r.Kind == keys.BOF || r.Kind == keys.EOF)
-}
-
-func (r *reader) posting(p format.Posting) bool {
-	if p.Doc > r.window.last {
-		return false
-	}
-	position, flags := p.Position, uint16(0)
-	if r.record.Kind != keys.Content {
-		position, flags = p.Value, length
-	}
-	if p.Doc < r.First || position == 0 || r.Keep != nil && !r.Keep(p.Doc) {
-		return true
-	}
-	if !r.begun {
-		if r.record.Partial {
-			flags |= doubtful
-		}
-		text := r.record.Key.Text()
-		if with := r.record.Key.Accented(); with != "" {
-			text, flags = text+"\x00"+with, flags|accented
-		}
-		r.buf, r.begun = newTerm(r.buf, text, flags), true
-		r.sorter.begin(r.buf)
-	}
-	if r.window.limit > 0 {
-		r.window.see(p.Doc)
-	}
-	r.sorter.put(sortKey{p.Doc, r.record.Key.Pid, position}, newProof(p.Span.Start, p.Span.Len))
-	return true
-}
-
-// NoLast is the Last of a job that wants every id from First on.
-const NoLast = math.MaxUint32

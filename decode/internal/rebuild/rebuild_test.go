@@ -1,12 +1,10 @@
 package rebuild
 
 import (
-	"bytes"
 	"cmp"
 	"context"
 	"errors"
 	"fmt"
-	"iter"
 	"math"
 	"math/rand/v2"
 	"os"
@@ -14,7 +12,8 @@ import (
 	"strings"
 	"testing"
 
-	"cifoscope/annotate"
+	"cifoscope/decode/internal/cifo/index"
+	"cifoscope/decode/internal/cifo/index/record"
 	"cifoscope/decode/internal/cifo/keys"
 	"cifoscope/decode/internal/format"
 	"cifoscope/internal/evidence"
@@ -32,57 +31,55 @@ type fakeIndex struct {
 	err      error
 }
 
-func (x fakeIndex) Records(ctx context.Context, _ []byte) iter.Seq2[*format.Record, error] {
+// read shows the records in parts of fifty, and each part twice: once to throw it away.
+func (x fakeIndex) read(ctx context.Context, stretches index.Stretches) error {
 	all := slices.SortedFunc(slices.Values(x.postings), func(a, b posted) int {
 		return cmp.Or(cmp.Compare(a.token, b.token), cmp.Compare(a.pid, b.pid), cmp.Compare(a.doc, b.doc), cmp.Compare(a.position, b.position))
 	})
-	return func(yield func(*format.Record, error) bool) {
-		for rest := all; len(rest) > 0; {
-			n := 1
-			for n < len(rest) && rest[n].token == rest[0].token && rest[n].pid == rest[0].pid {
-				n++
-			}
-			if annotate.ProgressOf(ctx)(int64(len(all)-len(rest)), int64(len(all))); !yield(record(rest[:n]), nil) {
-				return
-			}
-			rest = rest[n:]
+	var records [][]posted
+	for rest := all; len(rest) > 0; {
+		n := 1
+		for n < len(rest) && rest[n].token == rest[0].token && rest[n].pid == rest[0].pid {
+			n++
 		}
-		if x.err != nil {
-			yield(nil, x.err)
-			return
-		}
-		yield(&format.Record{Key: keys.New(append([]byte{0x7F}, bytes.Repeat([]byte{0xFF}, 128)...), 1), Kind: keys.Max}, nil)
+		records, rest = append(records, rest[:n]), rest[n:]
 	}
+	for part := range slices.Chunk(records, 50) {
+		wrong, right := stretches(1, 600), stretches(1, 600)
+		hear(wrong, []posted{{"wrong", 100, 1, 1}, {"wrong", 102, 1, 1}})
+		for _, list := range part {
+			hear(right, list)
+		}
+		wrong.End()
+		right.End()
+		right.Keep()
+	}
+	return cmp.Or(ctx.Err(), x.err)
 }
 
-func (x fakeIndex) read(ctx context.Context, hear func(*format.Record) bool) error {
-	for r, err := range x.Records(ctx, nil) {
-		if err != nil || !hear(r) {
-			return err
-		}
-	}
-	return nil
-}
-
-func record(list []posted) *format.Record {
+func hear(s index.Stretch, list []posted) {
 	token := keys.AsTyped(list[0].token)
 	if strings.ContainsAny(list[0].token, "éñ") {
 		token = keys.Normalize(list[0].token, true)
 	}
 	key := keys.New(append([]byte{0}, token...), list[0].pid)
-	return &format.Record{Key: key, Kind: key.Kind(), Partial: strings.HasSuffix(list[0].token, "?"), Postings: func(yield func(format.Posting) bool) {
+	s.Hear(&format.Record{Key: key, Kind: key.Kind(), Partial: strings.HasSuffix(list[0].token, "?")}, func(yield func(*record.Collection) bool) {
+		var c record.Collection
 		for _, p := range list {
-			if !yield(format.Posting{Doc: p.doc, Position: p.position, Value: p.position, Span: annotate.Span{Start: bitOf(p.doc, p.position), Len: 9}}) {
-				return
+			if k := s.Collector(); k.Wants(p.doc) {
+				if c.Occurrences = append(c.Occurrences, record.Occurrence{Doc: p.doc, Position: p.position}); k.WithFields {
+					c.Fields = append(c.Fields, record.NewField(bitOf(p.doc, p.position), 9))
+				}
 			}
 		}
-	}}
+		yield(&c)
+	})
 }
 
 func bitOf(doc, position uint32) int64 { return int64(doc^position*7919) * 11 }
 
 // tight makes a few thousand words take every path that gigabytes do.
-var tight = limits{memoryChunks: 2, batchSize: 500, batchChunks: 2, sample: 100, pileBytes: 100, words: 1 << 18, textBytes: 8 << 20}
+var tight = limits{blockBytes: 4 << 10, memoryBlocks: 2, batchBytes: 12 << 10, cells: 4000, pileBytes: 100, words: 1 << 18, textBytes: 8 << 20}
 
 // newJob returns a job and the number of temporary files that it has made. The
 // test fails if any is left.
@@ -95,7 +92,7 @@ func newJob(t *testing.T, postings []posted) (*Job, *int) {
 		}
 	})
 	return &Job{
-		Records: fakeIndex{postings: postings}.read, Size: 800, Last: NoLast, Words: true, limits: &l, Progress: func(float64) {}, Incomplete: func() bool { return true },
+		Read: fakeIndex{postings: postings}.read, Size: 800, Last: NoLast, Words: true, limits: &l, Progress: func(float64) {}, Incomplete: func() bool { return true },
 		Temp: func(ctx context.Context) (*evidence.Temp, error) { *made++; return evidence.NewTemp(ctx) },
 	}, made
 }
@@ -105,7 +102,7 @@ func texts(t *testing.T, j *Job) (list []Text) {
 	t.Helper()
 	err := j.Run(t.Context(), func(text *Text) bool {
 		for _, w := range text.Words {
-			if token := text.Text[w.Start:w.End]; token == "" || strings.ContainsAny(token, " {|}[") || w.Span(nil).Start != bitOf(text.Doc, w.Position) || w.Span(nil).Len != 9 {
+			if token := text.Text[w.Start:w.End]; token == "" || strings.ContainsAny(token, " {|}[") || w.Field.Span(nil).Start != bitOf(text.Doc, w.Position) || w.Field.Span(nil).Len != 9 {
 				t.Fatalf("word %+v of document %d is %q", w, text.Doc, token)
 			}
 		}
@@ -163,12 +160,13 @@ func TestSpillingChangesNothing(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			postings, want := corpus(c.docs, c.pids, c.words)
-			for _, spill := range []bool{false, true} {
+			for way := range 4 {
 				j, made := newJob(t, postings)
-				if !spill {
+				spill := way < 2
+				if j.Words = way%2 == 0; !spill {
 					j.limits = nil
 				}
-				if got := rows(texts(t, j)); !slices.Equal(got, want) || (*made == 1) != spill {
+				if got := rows(texts(t, j)); !slices.Equal(got, want) || (*made > 0) != spill {
 					t.Errorf("with %d temporary files, the %d texts differ from the %d written", *made, len(got), len(want))
 				}
 			}
@@ -190,8 +188,10 @@ func TestGapsAndSharedPositions(t *testing.T) {
 		{[]posted{{"c", 1, 1, 1}, {"a", 1, 1, 1}, {"b", 1, 1, 1}, {"x?", 1, 1, 2}, {"y", 1, 1, 2}, {"", 1, 1, 2}}, "{a|b|c} {x?|y}", false, true},
 	} {
 		j, _ := newJob(t, c.postings)
-		if got := texts(t, j); len(got) != 1 || got[0].Text != c.want || got[0].Holed != c.holed || got[0].Doubtful != c.doubtful {
-			t.Errorf("got %+v, want %q", got, c.want)
+		for _, j.Words = range []bool{true, false} {
+			if got := texts(t, j); len(got) != 1 || got[0].Text != c.want || got[0].Holed != c.holed || got[0].Doubtful != c.doubtful {
+				t.Errorf("got %+v, want %q", got, c.want)
+			}
 		}
 	}
 }
@@ -247,14 +247,27 @@ func TestSelections(t *testing.T) {
 		choose func(*Job)
 		want   []string
 	}{
-		"one id": {func(j *Job) { j.First, j.Last = 21, 21 }, want[10:11]},
-		"a page": {func(j *Job) { j.First, j.Limit = 100, 7 }, want[50:57]},
-		"a test": {func(j *Job) { j.Keep = func(doc uint32) bool { return doc > 590 } }, want[295:]},
+		"one id":        {func(j *Job) { j.First, j.Last = 21, 21 }, want[10:11]},
+		"a page":        {func(j *Job) { j.First, j.Limit = 100, 7 }, want[50:57]},
+		"a list":        {func(j *Job) { j.only([]uint32{599, 3, 4, 41}) }, []string{want[1], want[20], want[299]}},
+		"an empty list": {func(j *Job) { j.only(nil) }, nil},
+		"a test":        {func(j *Job) { j.Keep = func(doc uint32) bool { return doc > 590 } }, want[295:]},
 	} {
 		j, _ := newJob(t, postings)
 		if c.choose(j); !slices.Equal(rows(texts(t, j)), c.want) {
 			t.Errorf("%s selects other documents", name)
 		}
+	}
+}
+
+func TestUndecidedDocumentsAreLeftOutOfAPage(t *testing.T) {
+	postings, want := corpus(ids(100, 2), ids(1, 1), 20)
+	j, _ := newJob(t, postings)
+	var leftOut []uint32
+	j.Limit, j.Keep = 3, func(doc uint32) bool { return doc > 96 }
+	j.Undecided, j.LeftOut = func(doc uint32) bool { return doc < 102 }, func(doc uint32) { leftOut = append(leftOut, doc) }
+	if got := rows(texts(t, j)); !slices.Equal(got, want[51:54]) || !slices.Equal(leftOut, []uint32{97, 99, 101}) {
+		t.Errorf("got %q, without %d", got, leftOut)
 	}
 }
 
@@ -269,13 +282,13 @@ func TestEveryEndRemovesTheTemporaryFile(t *testing.T) {
 	}{
 		"the caller stops": {func(*Job, func()) {}, 3, 3, nil},
 		"cancelled while sorting": {func(j *Job, cancel func()) {
-			read := j.Records
-			j.Records = func(ctx context.Context, hear func(*format.Record) bool) error {
+			read := j.Read
+			j.Read = func(ctx context.Context, stretches index.Stretches) error {
 				defer cancel()
-				return read(ctx, hear)
+				return read(ctx, stretches)
 			}
 		}, 0, 0, context.Canceled},
-		"a read error":      {func(j *Job, _ func()) { j.Records = fakeIndex{postings, broken}.read }, 0, len(want), broken},
+		"a read error":      {func(j *Job, _ func()) { j.Read = fakeIndex{postings, broken}.read }, 0, len(want), broken},
 		"no temporary file": {func(j *Job, _ func()) { j.Temp = func(context.Context) (*evidence.Temp, error) { return nil, broken } }, 0, 0, broken},
 	} {
 		t.Run(name, func(t *testing.T) {

@@ -1,72 +1,93 @@
 package rebuild
 
 import (
-	"encoding/binary"
 	"fmt"
+	"sync"
 
 	"cifoscope/internal/evidence"
 )
 
-const (
-	chunkBytes  = 8 << 10
-	chunkHeader = 2 // its length
-)
+// An extent says where a chunk lies in a store: its offset, then 16 bits of length.
+type extent uint64
 
-// A store keeps chunks: the first ones in memory, the rest in a temporary file.
+func (e extent) offset() int64 { return int64(e >> 16) }
+func (e extent) size() int     { return int(uint16(e)) }
+
+// A store keeps blocks of chunks: the first ones in memory, the rest in a temporary
+// file. Several goroutines may write to it, and when all are done several may read.
 type store struct {
-	memory   [][]byte
-	inMemory int
-	create   func() (*evidence.Temp, error)
-	file     *evidence.Temp
-	slots    uint32
-	free     []uint32
-	err      error // the first; a store that has one keeps nothing more
+	blockBytes int
+	inMemory   int // blocks
+	create     func() (*evidence.Temp, error)
+	fail       func(error) // hears of a failure, after which the content means nothing
+
+	mu     sync.Mutex
+	blocks int
+	memory [][]byte
+	file   *evidence.Temp
+	err    error // of creating that
 }
 
-// put copies a chunk, whose first bytes it fills with its length, to a slot.
-func (s *store) put(chunk []byte) (slot uint32) {
-	binary.LittleEndian.PutUint16(chunk, uint16(len(chunk)))
-	if n := len(s.free); n > 0 {
-		slot, s.free = s.free[n-1], s.free[:n-1]
-	} else if slot, s.slots = s.slots, s.slots+1; int(slot) < s.inMemory {
-		s.memory = append(s.memory, make([]byte, chunkBytes))
+// A block is a part of a store that one goroutine fills.
+type block struct {
+	number int
+	data   []byte
+}
+
+// put adds a chunk to a block, or to a new one that takes its place.
+func (s *store) put(b *block, chunk []byte) extent {
+	if len(b.data)+len(chunk) > cap(b.data) {
+		s.write(b)
+		s.renew(b)
 	}
-	if int(slot) < s.inMemory {
-		copy(s.memory[slot], chunk[:chunkBytes])
-		return slot
+	at := int64(b.number)*int64(s.blockBytes) + int64(len(b.data))
+	b.data = append(b.data, chunk...)
+	return extent(at<<16 | int64(len(chunk)))
+}
+
+func (s *store) renew(b *block) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if b.data == nil || b.number < s.inMemory {
+		b.data = make([]byte, 0, s.blockBytes)
 	}
-	if s.file == nil && s.err == nil {
+	b.number, b.data = s.blocks, b.data[:0]
+	if s.blocks++; b.number < s.inMemory {
+		s.memory = append(s.memory, b.data[:s.blockBytes])
+	} else if b.number == s.inMemory {
 		s.file, s.err = s.create()
 	}
-	if s.err == nil {
-		_, s.err = s.file.WriteAt(chunk[:chunkBytes], s.offset(slot))
-	}
-	return slot
 }
 
-func (s *store) offset(slot uint32) int64 { return (int64(slot) - int64(s.inMemory)) * chunkBytes }
-
-// get reads the chunk in a slot into buf, which has room for one.
-func (s *store) get(slot uint32, buf []byte) []byte {
-	buf = buf[:chunkBytes]
-	if int(slot) < s.inMemory {
-		copy(buf, s.memory[slot])
-	} else if s.err == nil {
-		_, s.err = s.file.ReadAt(buf, s.offset(slot))
+// write ends a block.
+func (s *store) write(b *block) {
+	if len(b.data) == 0 || b.number < s.inMemory {
+		return
 	}
-	if s.err != nil {
-		return buf[:chunkHeader]
+	err := s.err
+	if err == nil {
+		_, err = s.file.WriteAt(b.data, int64(b.number-s.inMemory)*int64(s.blockBytes))
 	}
-	return buf[:binary.LittleEndian.Uint16(buf)]
+	s.check(err)
 }
 
-func (s *store) release(slot uint32) { s.free = append(s.free, slot) }
-
-func (s *store) failure() error {
-	if s.err != nil {
-		return fmt.Errorf("sorting the words needs a temporary file of about twice the index's size (TMPDIR says where): %w", s.err)
+// get appends a chunk to buf, which has room for it, unless that fails.
+func (s *store) get(buf []byte, e extent) []byte {
+	if number := e.offset() / int64(s.blockBytes); number < int64(s.inMemory) {
+		return append(buf, s.memory[number][e.offset()%int64(s.blockBytes):][:e.size()]...)
 	}
-	return nil
+	more := buf[:len(buf)+e.size()]
+	_, err := s.file.ReadAt(more[len(buf):], e.offset()-int64(s.inMemory)*int64(s.blockBytes))
+	if s.check(err); err != nil {
+		return buf
+	}
+	return more
+}
+
+func (s *store) check(err error) {
+	if err != nil {
+		s.fail(fmt.Errorf("sorting the words needs a temporary file of about three times the index's size (TMPDIR says where): %w", err))
+	}
 }
 
 func (s *store) close() error {

@@ -2,11 +2,12 @@ package rebuild
 
 import (
 	"bytes"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
 
-	"cifoscope/annotate"
+	"cifoscope/decode/internal/cifo/index/record"
 )
 
 // A Text is one property of one document, or a piece of a very long one.
@@ -29,12 +30,7 @@ type Word struct {
 	AccentedStart, AccentedEnd int32
 	Position                   uint32
 	Doubtful                   bool
-	proof                      proof
-}
-
-// Span returns the bits that give the word's position, in an index of some layout.
-func (w *Word) Span(layout *annotate.Layout) annotate.Span {
-	return annotate.Span{Start: int64(w.proof >> 6), Len: int64(w.proof & 63), Layout: layout}
+	Field                      record.Field // that gives the position
 }
 
 // A composer joins sorted occurrences into texts.
@@ -64,51 +60,100 @@ type accent struct {
 	text       string
 }
 
-// take adds a batch, and reports whether more is wanted. Occurrences and terms
-// lie scattered in it: fetching some of each in a loop of their own lets the
-// cache misses overlap.
-func (c *composer) take(b *batch) bool {
-	const ahead = 256
-	var near [ahead]occurrence
-	var terms [ahead]term
-	for order := range slices.Chunk(b.order, ahead) {
-		for i, key := range order {
-			near[i] = b.occurrences[key&indexMask]
+// take adds a sorted batch, unless no more is wanted.
+func (c *composer) take(b *batch) {
+	others := b.others
+	// catchUp adds the others that come before a sortKey, and returns the next.
+	catchUp := func(to sortKey) (next sortKey, more bool) {
+		for ; len(others) > 0; others = others[1:] {
+			o := &b.occurrences[others[0]]
+			if next = b.key(o); next.compare(to) >= 0 && to != afterAll {
+				return next, true
+			}
+			if !c.add(termAt(b.data[o.term:]), next, b.fields[min(int(others[0]), len(b.fields)):]) {
+				return next, false
+			}
 		}
-		for i := range order {
-			terms[i] = termAt(b.data[near[i].term:])
+		return afterAll, true
+	}
+	for i, t := range b.texts {
+		at := sortKey{b.least + uint32(i/len(b.pids)), b.sortedPids[i%len(b.pids)]}
+		for cell := t.start; cell < t.end; cell++ {
+			at[byPosition] = cell - t.start + 1
+			if b.cells[cell] == 0 {
+				continue
+			}
+			next, more := catchUp(at)
+			first := termAt(b.data[b.cells[cell]:])
+			if !more || !c.add(first, at, b.cellFields[min(int(cell), len(b.cellFields)):]) {
+				return
+			}
+			end := t.end
+			if next[byDoc] == at[byDoc] && next[byPid] == at[byPid] {
+				end = t.start + min(next[byPosition], t.end-t.start)
+			}
+			if first.header()&length == 0 {
+				cell += c.plainWords(b.data, b.cells[cell+1:end])
+			}
 		}
-		for i := range order {
-			if !c.add(terms[i], &near[i]) {
-				return false
+		if at[byPosition] = t.length; t.length > 0 {
+			if _, more := catchUp(sortKey{at[byDoc], at[byPid]}); !more || !c.add(termAt(b.data[soundLength:]), at, nil) {
+				return
 			}
 		}
 	}
-	return true
+	catchUp(afterAll)
 }
 
-func (c *composer) add(t term, o *occurrence) bool {
-	if o.sortKey[byDoc] != c.current.Doc || o.sortKey[byPid] != c.current.Pid || !c.started {
-		if !c.finish() || o.sortKey[byDoc] != c.current.Doc && !c.finishDocument() {
+var afterAll = sortKey{math.MaxUint32, math.MaxUint32, math.MaxUint32}
+
+// plainWords is a quicker add for the commonest words, which are short and have no flags.
+// It is given the cells after the last word, and returns how many it has taken.
+func (c *composer) plainWords(data []byte, cells []uint32) uint32 {
+	const each = 1 + shortTerm
+	if c.keepWords || c.shared {
+		return 0
+	}
+	cells = cells[:max(min(len(cells), c.words-c.count, (c.textBytes-len(c.text))/each), 0)]
+	n, start, i := len(c.text), c.start, 0
+	text, data := slices.Grow(c.text, len(cells)*each)[:n+len(cells)*each], data[:cap(data)]
+	for ; i < len(cells); i++ {
+		t := (*[termHeader + shortTerm]byte)(data[cells[i]:])
+		size := int(term(t[:]).header())
+		if size > shortTerm { // as it is with flags, and for an empty cell
+			break
+		}
+		to := (*[each]byte)(text[n:])
+		to[0], *(*[shortTerm]byte)(to[1:]) = ' ', [shortTerm]byte(t[termHeader:])
+		start, n = n+1, n+1+size
+	}
+	c.text, c.start, c.count, c.position = text[:n], start, c.count+i, c.position+uint32(i)
+	return uint32(i)
+}
+
+// add takes an occurrence, whose field starts a list if words are kept.
+func (c *composer) add(t term, at sortKey, field []record.Field) bool {
+	if at[byDoc] != c.current.Doc || at[byPid] != c.current.Pid || !c.started {
+		if !c.finish() || at[byDoc] != c.current.Doc && !c.finishDocument() {
 			return false
 		}
-		c.current.Doc, c.current.Pid, c.started = o.sortKey[byDoc], o.sortKey[byPid], true
+		c.current.Doc, c.current.Pid, c.started = at[byDoc], at[byPid], true
 	}
 	if t.header()&length != 0 {
 		if t.header()&doubtful == 0 || c.length == 0 {
-			c.length = o.sortKey[byPosition]
+			c.length = at[byPosition]
 		}
 		return true
 	}
 	if (c.count >= c.words || len(c.text) >= c.textBytes) && !c.emit(true) {
 		return false
 	}
-	c.word(t, o)
+	c.word(t, at, field)
 	return true
 }
 
-func (c *composer) word(t term, o *occurrence) {
-	position := o.sortKey[byPosition]
+func (c *composer) word(t term, at sortKey, field []record.Field) {
+	position := at[byPosition]
 	if position == c.position && c.count > 0 {
 		c.share()
 	} else {
@@ -126,7 +171,7 @@ func (c *composer) word(t term, o *occurrence) {
 	doubt := t.header()&doubtful != 0
 	c.current.Doubtful = c.current.Doubtful || doubt
 	if c.keepWords {
-		c.current.Words = append(c.current.Words, Word{Start: int32(c.start), End: int32(len(c.text)), Position: position, Doubtful: doubt, proof: o.proof})
+		c.current.Words = append(c.current.Words, Word{Start: int32(c.start), End: int32(len(c.text)), Position: position, Doubtful: doubt, Field: field[0]})
 	}
 }
 

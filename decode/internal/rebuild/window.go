@@ -3,6 +3,8 @@ package rebuild
 import (
 	"maps"
 	"slices"
+
+	"cifoscope/decode/internal/cifo/index/record"
 )
 
 // widestWindow is the greatest limit that is tracked while reading.
@@ -14,6 +16,19 @@ type window struct {
 	limit int // zero for none
 	last  uint32
 	ids   map[uint32]struct{}
+}
+
+// narrow sees the ids of a collection, and cuts it off after the last that is wanted.
+func (w *window) narrow(c *record.Collection) {
+	for i, o := range c.Occurrences {
+		if o.Doc > w.last {
+			c.Occurrences, c.Fields = c.Occurrences[:i], c.Fields[:min(i, len(c.Fields))]
+			return
+		}
+		if i == 0 || o.Doc != c.Occurrences[i-1].Doc {
+			w.see(o.Doc)
+		}
+	}
 }
 
 func (w *window) see(doc uint32) {

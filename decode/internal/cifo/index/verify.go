@@ -35,6 +35,8 @@ type Hooks struct {
 	// passed to report, so anything else that it does must bear repeating. Such a
 	// part may show keys as unknown in an index that has no directory.
 	Observer func(report func(annotate.Finding)) func(*Seen)
+	// Stretches, if set, takes the place of Observer, for those who want the text.
+	Stretches Stretches
 }
 
 // A Check is one verification of an index. It is a format.Verifier.
@@ -63,10 +65,11 @@ type part struct {
 	stop  int64
 	ready chan struct{}
 
-	to    mark
-	log   *cursor.Log
-	tally *tally
-	err   error
+	to      mark
+	log     *cursor.Log
+	tally   *tally
+	stretch Stretch
+	err     error
 }
 
 // Verify checks the pages and the records, on a cursor of the whole file.
@@ -124,7 +127,7 @@ func (k *Check) plan(w *walker, workers int) []*part {
 		return nil
 	}
 	marks := w.directoryMarks(0, k.data.Len, n)
-	if len(marks) == 0 && !w.Scope && w.Decoded != record.OnlyKeys {
+	if len(marks) == 0 && !w.Scope && w.Decoded != record.OnlyKeys && k.hooks.Stretches == nil { // which need whole keys
 		marks = w.scannedMarks(min(k.data.Len, w.end), max(n/4, min(n, 4*workers)))
 	}
 	marks = append([]mark{k.file.start()}, marks...)
@@ -165,6 +168,9 @@ func (k *Check) join(ctx context.Context, c *cursor.Cursor, w *walker, parts []*
 		}
 		c.Log().Merge(p.log)
 		total.merge(p.tally)
+		if p.stretch != nil {
+			p.stretch.Keep()
+		}
 		if p.err != nil {
 			c.Abort(p.err)
 			break
@@ -195,6 +201,10 @@ func (k *Check) read(ctx context.Context, p *part, last *cursor.Cursor) *cursor.
 		observe := k.hooks.Observer(c.Log().Add)
 		w.hear = func(seen *Seen) bool { observe(seen); return true }
 	}
+	if k.hooks.Stretches != nil {
+		k.lend(w, p)
+		defer p.stretch.End()
+	}
 	for c.Pos() < p.stop && w.step(&s) {
 	}
 	p.to, p.log, p.tally, p.err = mark{Pos: c.Pos(), State: s}, c.Log(), w.tally, c.Err()
@@ -221,7 +231,7 @@ func (w *walker) meets(at mark, p *part) bool {
 		k.SetGap(0, 0)
 	}
 	named := guessed.Whole()
-	if name(&guessed); guessed.Compare(&key) != 0 {
+	if name(&guessed); guessed.Compare(&key) != 0 || !named && p.stretch != nil {
 		return false
 	}
 	// What differs from here on is harmless only if the part has found nothing,

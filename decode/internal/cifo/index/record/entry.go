@@ -140,7 +140,7 @@ func (s *Entries) occSkipBits(count uint32) uint {
 // positions decodes an entry's OccsDelta values, and returns the last position.
 func (s *Entries) positions(c *cursor.Cursor, count uint32) (last uint64) {
 	gap := s.positionGap()
-	if s.Visit == nil {
+	if s.Visit == nil && (s.Collector == nil || !s.Collector.Wants(uint32(s.Doc))) {
 		if s.anyBias {
 			gap.Bias = 0 // the lowest that they can be
 		}
@@ -148,6 +148,7 @@ func (s *Entries) positions(c *cursor.Cursor, count uint32) (last uint64) {
 	}
 	for n := count; n > 0 && c.OK(); n-- {
 		last = c.Step(gap, last)
+		s.collect(c, last)
 		s.tell(c, format.Posting{Doc: uint32(s.Doc), Position: uint32(min(last, math.MaxUint32)), Value: count, Span: c.Last()})
 	}
 	return last
@@ -173,6 +174,7 @@ func (s *Entries) value(c *cursor.Cursor) {
 	if s.Visit != nil {
 		s.tell(c, format.Posting{Doc: uint32(s.Doc), Value: v, Span: id})
 	}
+	s.collect(c, uint64(v))
 	s.hear(c, v)
 }
 
@@ -186,7 +188,7 @@ func (s *Entries) hear(c *cursor.Cursor, value uint32) {
 }
 
 func (s *Entries) tell(c *cursor.Cursor, p format.Posting) {
-	if c.OK() && !s.Visit(p) {
+	if s.Visit != nil && c.OK() && !s.Visit(p) {
 		c.Fail()
 	}
 }

@@ -28,6 +28,7 @@ type Run struct {
 
 	docs, values [runLength]uint32
 	lasts        [runLength]uint32 // positions
+	firsts       [runLength]uint16 // where in the block the positions start
 	buckets      [runLength]uint8
 
 	block                *cursor.Block
@@ -78,6 +79,9 @@ func PassEntries(c *cursor.Cursor, s *Entries, n int64) int64 {
 	s.metLong, s.usedOccSkip = s.metLong || r.metLong, s.usedOccSkip || r.usedOccSkip
 	if c.Advance(uint64(end - c.Pos())); r.Hear != nil && !r.Hear(docs, r.values[:count]) {
 		c.Fail()
+	}
+	if s.Collector != nil {
+		s.collectRun(c, r, count, origin)
 	}
 	return int64(count)
 }
@@ -161,7 +165,7 @@ func (r *Run) anyEntry(s *Entries, i uint32) bool {
 	switch s.payload { //nolint:exhaustive // a pass takes no others
 	case withPositions:
 		r.buckets[i] = uint8(r.block.Word(at) >> (64 - bucketBits))
-		at, value, last = r.positions(s, at+uint64(s.BucketBits))
+		at, value, last = r.positions(s, i, at+uint64(s.BucketBits))
 	case withLength:
 		value, at = code(r.block, at, uint64(s.lengthK))
 	case withRank:
@@ -175,9 +179,9 @@ func (r *Run) anyEntry(s *Entries, i uint32) bool {
 	return true
 }
 
-// positions reads an entry from its OccCount on. It returns where that ends, or
+// positions reads entry i from its OccCount on. It returns where that ends, or
 // zero, with the count and the last position.
-func (r *Run) positions(s *Entries, at uint64) (end, count, last uint64) {
+func (r *Run) positions(s *Entries, i uint32, at uint64) (end, count, last uint64) {
 	b, k := r.block, uint64(s.PositionK)
 	count, at = code(b, at, uint64(s.OccCountK))
 	count += uint64(s.OccCountBias)
@@ -193,6 +197,7 @@ func (r *Run) positions(s *Entries, at uint64) (end, count, last uint64) {
 	if long && s.HasPadding {
 		at = (at + 31) &^ 31
 	}
+	r.firsts[i] = uint16(at)
 	if at, last = sumOfCodes(b, at, k, count); at == 0 || end != 0 && end != at {
 		return 0, 0, 0
 	}

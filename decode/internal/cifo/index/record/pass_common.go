@@ -29,6 +29,7 @@ func (r *Run) commonEntries(i, n uint32, k uint64) uint32 {
 		r.docs[i%runLength], r.values[i%runLength], r.buckets[i%runLength] = uint32(gap), uint32(count), uint8(head>>(occCountK+1))
 		w = b.Word(at) << ((size + headBits) & 63)
 		at += size + headBits
+		r.firsts[i%runLength] = uint16(at)
 		last := count * gapBias
 		for {
 			gap, size := cursor.Short(w >> (56 - PositionK))

@@ -30,6 +30,8 @@ type Listeners struct {
 	Holds func(doc uint32) bool
 	// Run hears the entries, which is far quicker than Visit.
 	Run *Run
+	// Collector keeps positions and lengths, as quickly.
+	Collector *Collector
 }
 
 // A Form is what all entries of a record have in common.
@@ -58,7 +60,8 @@ type Entries struct {
 
 	metLong, usedOccSkip bool
 	tolerance            int
-	start, link          int64 // of the record
+	start, link          int64  // of the record
+	try                  uint64 // as the Collector counts
 	Totals               Totals
 	Skipping
 	comparison
@@ -102,6 +105,9 @@ func (r *Reader) postings(exact, hasSBRI bool) {
 		s.compareWith(r.LengthsOf(r.Key.Pid))
 	}
 	s.listened = s.scratch != nil && (s.Holds != nil || hasSBRI)
+	if s.Collector != nil {
+		r.startCollecting(s)
+	}
 	cursor.List(r.Cursor, EntryList, s)
 
 	r.Count, r.UsedWidth, r.MetLong = s.Count, s.usedWidth, s.metLong
