@@ -3,11 +3,9 @@ package catalog
 import (
 	"context"
 	"fmt"
-	"runtime"
 	"slices"
 	"strings"
 	"sync"
-	"sync/atomic"
 
 	"cifoscope/annotate"
 	"cifoscope/decode/internal/cifo/bitstream"
@@ -15,7 +13,6 @@ import (
 	"cifoscope/decode/internal/cifo/index"
 	"cifoscope/decode/internal/cifo/keys"
 	"cifoscope/decode/internal/cifo/storage"
-	"cifoscope/decode/internal/cursor"
 	"cifoscope/decode/internal/format"
 )
 
@@ -142,7 +139,7 @@ func (r *Reliance) incompleteKey(ctx context.Context) stretch {
 	}
 	const ignored = "incomplete data after the last whole key is to be ignored"
 	s := stretch{from: rest.Page * bitstream.PageBytes}
-	switch linked, sure := linksFrom(ctx, r.in, rest.Page); {
+	switch linked, sure := index.LinksFrom(ctx, r.in, rest.Page); {
 	case linked:
 	case sure:
 		s.why = ignored + ", and no record of the content index links to it"
@@ -150,32 +147,4 @@ func (r *Reliance) incompleteKey(ctx context.Context) stretch {
 		s.why = ignored + ", though only a sound content index could show that no key is cut off"
 	}
 	return s
-}
-
-// linksFrom reports whether a record of a .cix file's content index links to a
-// page or past it, and whether all records could be asked.
-func linksFrom(ctx context.Context, cix *format.Input, page int64) (linked, sure bool) {
-	in, err := cix.Folder.Open(cix.Stem() + ".ci")
-	if err != nil || in.Size == 0 {
-		return false, false
-	}
-	d, err := index.Content.Open(ctx, in)
-	if err != nil {
-		return false, false
-	}
-	file, ok := d.Index.(*index.File)
-	if !ok {
-		return false, false
-	}
-	var found atomic.Bool
-	check := file.NewCheck(index.Hooks{Observer: func(func(annotate.Finding)) func(*index.Seen) {
-		return func(seen *index.Seen) {
-			if seen.HasCIX && int64(seen.CIXPage) >= page {
-				found.Store(true)
-			}
-		}
-	}})
-	c := cursor.New(ctx, in.Source, in.Whole())
-	check.Verify(c, runtime.GOMAXPROCS(0))
-	return found.Load(), check.Summary.Sound && c.Err() == nil
 }

@@ -168,8 +168,8 @@ func companionCases(t *testing.T) []ruleCase {
 		}
 	}
 	var listOfAll annotate.Span
-	for r := range decodetest.Decode(t, index.Content, moved.Input(shadow+".ci")).Decoder.Index.Records(t.Context(), nil) {
-		if r.Key.Pid == keys.PidEOFile {
+	for r, err := range decodetest.Decode(t, index.Content, moved.Input(shadow+".ci")).Decoder.Index.Records(t.Context(), nil) {
+		if err == nil && r.Key.Pid == keys.PidEOFile {
 			listOfAll = r.Span
 		}
 	}

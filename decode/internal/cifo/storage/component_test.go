@@ -28,12 +28,12 @@ func TestFindComponent(t *testing.T) {
 		{damaged, "00010006.ci", 0x53, 599, "INDEX.001", -1, false},
 		{headless, "00010006.ci", 0x53, 599, "INDEX.001", -1, false},
 	} {
-		c, ok := FindComponent(decodetest.Files(tc.files).Folder(), tc.name)
+		c, ok := FindComponent(tc.files.Folder(), tc.name)
 		if !ok || c.Version != tc.version || c.DocIDMax != tc.docIDMax || c.Source != tc.source || c.IndexEnd != tc.indexEnd || c.Unfinished != tc.unfinished {
 			t.Errorf("%s: got %+v, %v", tc.name, c, ok)
 		}
 	}
-	if c, ok := FindComponent(decodetest.Files(damaged.With("INDEX.001", flip(5*indexRecordSize, 1))).Folder(), "00010006.ci"); ok {
+	if c, ok := FindComponent(damaged.With("INDEX.001", flip(5*indexRecordSize, 1)).Folder(), "00010006.ci"); ok {
 		t.Errorf("a record that is bad in both copies gives %+v", c)
 	}
 	if _, ok := FindComponent(nil, "00010006.ci"); ok {

@@ -28,7 +28,7 @@ func TestRealServerTableAndFreshLog(t *testing.T) {
 	if got := summaries(table.Named(serverRecord.Name)); len(got) != 460 || got[5] != "component 00010001 · type 1 · MaxDocID 18757" {
 		t.Errorf("the table has %d records: %q…", len(got), got[:9])
 	}
-	if _, listed := FindComponent(decodetest.Files(files).Folder(), "00010004.ci"); listed {
+	if _, listed := FindComponent(files.Folder(), "00010004.ci"); listed {
 		t.Error("00010004 is found in a table that does not list it")
 	}
 	log := decodetest.Decode(t, FreshLogFormat, files.Input("CiFLfffd.002"))
@@ -39,7 +39,7 @@ func TestRealServerTableAndFreshLog(t *testing.T) {
 
 func TestServerTableGivesHints(t *testing.T) {
 	for _, files := range []decodetest.Files{serverTableSet(), without(serverTableSet(), "INDEX.000"), serverTableSet().With("INDEX.001", put(0, make([]byte, 512)))} {
-		folder := decodetest.Files(files).Folder()
+		folder := files.Folder()
 		if c, ok := FindComponent(folder, "00010003.CI"); !ok || !c.Hint || c.Version != IndexServer || c.DocIDMax != 90 {
 			t.Errorf("the component is %+v", c)
 		}
@@ -95,7 +95,7 @@ func TestReadFreshLog(t *testing.T) {
 		"interrupted":     {sound.With("CiFLfffd.000", flip(12, 1)).With("CiFLfffd.002", flip(20, 2)), []FreshRecord{{7, 0x10005}}},
 		"two logs":        {two, []FreshRecord{{7, 0x10001}, {7, 0x10005}}},
 	} {
-		log, err := ReadFreshLog(t.Context(), decodetest.Files(c.files).Folder())
+		log, err := ReadFreshLog(t.Context(), c.files.Folder())
 		if err != nil || !slices.EqualFunc(log.Of(7), c.want, func(a LoggedRecord, b FreshRecord) bool { return a.FreshRecord == b }) || len(log.Of(8)) > 0 {
 			t.Errorf("%s: document 7 has %v (%v)", name, log.Of(7), err)
 		}
@@ -111,8 +111,8 @@ func FuzzServerStorage(f *testing.F) {
 		files := decodetest.Files{"INDEX.000": header, "INDEX.001": data, "CiFLfffd.000": header, "CiFLfffd.002": data}
 		decode(t, files, "INDEX.001")
 		decodetest.Decode(t, FreshLogFormat, files.Input("CiFLfffd.002"))
-		FindComponent(decodetest.Files(files).Folder(), "00010003.ci")
-		if _, err := ReadFreshLog(t.Context(), decodetest.Files(files).Folder()); err != nil {
+		FindComponent(files.Folder(), "00010003.ci")
+		if _, err := ReadFreshLog(t.Context(), files.Folder()); err != nil {
 			t.Fatal(err)
 		}
 	})

@@ -42,7 +42,7 @@ func TestFourKindsOfMergeLog(t *testing.T) {
 			if want := (annotate.Target{File: "00010003.ci", Bit: bitstream.FileBit(bitstream.Position(2, 100))}); *key.Target != want || key.Summary() != `"ox" · pid 1 · at 2:100` {
 				t.Errorf("%x: split key %s points to %+v", tc.signature, key.Summary(), key.Target)
 			}
-			m, ok := ReadMerge(decodetest.Files(files).Folder(), "cimg0003")
+			m, ok := ReadMerge(files.Folder(), "cimg0003")
 			if !ok || m.ExtensionEnd != tc.extensionEnd || m.End != bitstream.Position(2, 300) || len(m.Sources) != 2 || m.Stated && uint32(m.Version) != tc.version {
 				t.Errorf("%x: got %+v", tc.signature, m)
 			}
@@ -53,7 +53,7 @@ func TestFourKindsOfMergeLog(t *testing.T) {
 func TestShadowMergeTargetTakesItsParametersFromTheLog(t *testing.T) {
 	files := newTable(tableRow(0x30000, 0x10003, ShadowMergeLog, 0))
 	maps.Copy(files, newLog(extendedShadowLog, 0x54))
-	c, _ := FindComponent(decodetest.Files(files).Folder(), "00010003.ci")
+	c, _ := FindComponent(files.Folder(), "00010003.ci")
 	if !c.Unfinished || c.Master || c.Version != 0x54 || c.DocIDMax != 77 || c.Source != "CiMG0003.000" {
 		t.Errorf("got %+v", c)
 	}
@@ -131,7 +131,7 @@ func TestSlack(t *testing.T) {
 	if got := d.Named("Slack")[0].Summary(); !strings.Contains(got, "left in memory") {
 		t.Errorf("slack: %q", got)
 	}
-	if _, ok := FindComponent(decodetest.Files(files).Folder(), "00010009.ci"); ok {
+	if _, ok := FindComponent(files.Folder(), "00010009.ci"); ok {
 		t.Error("a stale record counts as a component")
 	}
 	ranks := newRanks()
@@ -221,7 +221,7 @@ func fuzzSet(f *testing.F, stem string, seeds ...decodetest.Files) {
 		strongest(data)
 		decode(t, files, stem+".000")
 		decode(t, files, stem+".001")
-		folder := decodetest.Files(files).Folder()
+		folder := files.Folder()
 		Components(folder)
 		ReadAVDL(folder, stem)
 		ReadMerge(folder, stem)
