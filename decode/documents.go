@@ -158,7 +158,7 @@ func wordsOf(d *rebuild.Document) []Word {
 		w := &d.Words[i]
 		list = append(list, Word{Text: d.Text.Text[w.Start:w.End], Offset: int(w.Start),
 			Accented: d.Accented[w.AccentedStart:w.AccentedEnd], AccentedOffset: int(w.AccentedStart),
-			Position: w.Position, Partial: w.Doubtful, Span: w.Field.Span(d.Layout)})
+			Position: w.Position, Partial: w.Doubtful, Span: d.Index.Place(w.Field.Span(d.Layout))})
 	}
 	return list
 }

@@ -71,19 +71,22 @@ func (f *File) Terms(ctx context.Context, filter TermFilter) iter.Seq2[Term, err
 				yield(Term{}, fmt.Errorf("%s: %w", f.Path(), err))
 				return
 			}
-			if !yield(newTerm(r), nil) {
+			if !yield(newTerm(r, f.file.Decoder.Index), nil) {
 				return
 			}
 		}
 	}
 }
 
-func newTerm(r *format.Record) Term {
+func newTerm(r *format.Record, index format.Index) Term {
 	t := Term{KeyHex: r.Key.Hex(), Kind: r.Kind.String(), Text: r.Key.Text(), Name: r.Key.Name(), Pid: r.Key.Pid,
-		Span: r.Span, DocCount: r.DocCount, Partial: r.Partial, Recovered: r.Recovered}
+		Span: index.Place(r.Span), DocCount: r.DocCount, Partial: r.Partial, Recovered: r.Recovered}
 	if postings := r.Postings; postings != nil {
 		t.Postings = func(yield func(Posting) bool) {
-			postings(func(p format.Posting) bool { return yield(Posting(p)) })
+			postings(func(p format.Posting) bool {
+				p.Span = index.Place(p.Span)
+				return yield(Posting(p))
+			})
 		}
 	}
 	return t

@@ -56,14 +56,18 @@ type Result struct {
 type Survival struct {
 	Records int64 // read whole and in no doubt
 	Partial int64 // read, but their key or postings are in doubt
-	Lost    int64 // an estimate, from the size of the gaps and the records around them
+	Lost    int64 // an estimate, which may be far off if Unknown is set
 	Gaps    int64 // lost stretches; Losses holds the first 100
 	Losses  []Loss
+	// Unknown says that nothing outside the damage tells how many records are lost.
+	Unknown bool
 }
 
 // Share estimates the part of the records that can still be read, from 0 to 1.
+// It is only a guess if Unknown is set.
 func (s *Survival) Share() float64 {
-	return format.Survival{Records: s.Records, Partial: s.Partial, Lost: s.Lost}.Share()
+	share, _ := (&format.Survival{Records: s.Records, Partial: s.Partial, Lost: s.Lost}).Share()
+	return share
 }
 
 // A Loss is a stretch of an index that holds no readable record.
@@ -96,7 +100,8 @@ func newResult(r file.Result) Result {
 		result.Format = r.Format.ID
 	}
 	if s := r.Survival; s != nil && r.Ignored == "" { // else nothing says what there should be
-		result.Survival = &Survival{Records: s.Records, Partial: s.Partial, Lost: s.Lost, Gaps: s.Gaps, Losses: each(s.Losses, newLoss)}
+		_, told := s.Share()
+		result.Survival = &Survival{Unknown: !told, Records: s.Records, Partial: s.Partial, Lost: s.Lost, Gaps: s.Gaps, Losses: each(s.Losses, newLoss)}
 	}
 	return result
 }

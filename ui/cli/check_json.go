@@ -98,7 +98,7 @@ func newSurvivalRow(s *decode.Survival) *survivalRow {
 		return nil
 	}
 	row := &survivalRow{nil, s.Records, s.Partial, s.Lost, s.Gaps, []lossRow{}}
-	if s.Gaps == 0 || s.Lost > 0 { // else it cannot be told
+	if !s.Unknown {
 		row.Share = new(s.Share())
 	}
 	for _, l := range s.Losses {

@@ -18,10 +18,10 @@ func describeParameter(p decode.Parameter) string {
 
 // describeSurvival never rounds a loss up to 100%.
 func describeSurvival(s *decode.Survival) string {
-	if s.Gaps == 0 || s.Lost == 0 && s.Losses[len(s.Losses)-1].Before != "" {
+	if s.Lost == 0 && !s.Unknown {
 		return fmt.Sprintf("no record is lost: %s whole, %s in doubt", words.Number(s.Records), words.Number(s.Partial))
 	}
-	if s.Lost == 0 {
+	if s.Unknown {
 		return fmt.Sprintf("%s whole, %s in doubt; how many are lost cannot be told", words.Count(s.Records, "record"), words.Number(s.Partial))
 	}
 	return fmt.Sprintf("about %.1f%% of the records survive: %s whole, %s in doubt, about %s lost in %s",

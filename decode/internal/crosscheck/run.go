@@ -15,6 +15,7 @@ import (
 	"cifoscope/decode/internal/cursor"
 	"cifoscope/decode/internal/detect"
 	"cifoscope/decode/internal/file"
+	"cifoscope/decode/internal/format"
 )
 
 // Run returns a result for each file of a held folder, and for each missing one that
@@ -99,7 +100,7 @@ func (r *run) file(ctx context.Context, name string, size int64) file.Result {
 	result.Errors, result.Warnings = result.Errors-taken.Errors, result.Warnings-taken.Warnings
 	// The table's count beats an estimate from the sizes of the records that are left.
 	if s, all := result.Survival, r.Records(name); s != nil && s.Gaps > 0 && all > s.Records+s.Partial {
-		s.Lost = all - s.Records - s.Partial
+		s.Lost, s.Basis = all-s.Records-s.Partial, format.ByTable
 	}
 	r.done += size
 	r.advance(r.done)

@@ -84,13 +84,14 @@ func (k *Check) watch(m *catalog.Component, in *format.Input, file *index.File) 
 func (w *watch) observer(report func(annotate.Finding)) func(*index.Seen) {
 	entries, followLinks := w.newEntries(), true
 	return func(seen *index.Seen) {
-		if seen.Partial && seen.Key.Whole() {
+		partial := seen.Partial && !seen.Disputed
+		if partial && seen.Key.Whole() {
 			return // in doubt, which the index's own check has reported
 		}
 		for _, f := range [...]*annotate.Finding{entries.judge(seen), w.judge(seen, followLinks)} {
 			switch {
 			case f == nil:
-			case seen.Partial:
+			case partial:
 				report(annotate.Finding{Rule: unsure})
 			default:
 				// A wrong link may cost a whole key's pages, so only the first is followed.

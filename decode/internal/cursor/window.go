@@ -55,6 +55,14 @@ func (c *Cursor) Inherit(done *Cursor) {
 // Reach makes sure that the bit at pos has been read from the file.
 func (c *Cursor) Reach(pos int64) { c.hold(pos, 1) }
 
+// Hold makes sure that n bits at pos have been read from the file. If that takes
+// a read, it reads at least as far as reach.
+func (c *Cursor) Hold(pos, n, reach int64) {
+	if n = min(n, c.end-pos); n > 0 && (pos < c.base || pos+n > c.base+c.held) {
+		c.hold(pos, max(n, reach))
+	}
+}
+
 // hold brings n bits at pos into the window, as far as the file has them.
 func (c *Cursor) hold(pos, n int64) bool {
 	if pos >= c.base && pos+n <= c.base+c.held {

@@ -53,7 +53,7 @@ func (f *File) Record(ctx context.Context, n int64) (annotate.Span, error) {
 
 func eachIndexRecord(ctx context.Context, index format.Index, take func(annotate.Span) bool) error {
 	for r, err := range index.Records(ctx, nil) {
-		if err != nil || !take(r.Span) {
+		if err != nil || !take(index.Place(r.Span)) {
 			return err
 		}
 	}

@@ -17,6 +17,9 @@ type Index interface {
 	// ComparedRecords is Records, but takes the time to hold each against the
 	// others, which may show more to be partial.
 	ComparedRecords(ctx context.Context, from []byte) iter.Seq2[*Record, error]
+	// Place turns the span of a record or a posting into one of the file. They
+	// differ where bytes have been inserted or removed.
+	Place(annotate.Span) annotate.Span
 }
 
 // A Verifier is an Index that can check itself on several cores, and tell what
@@ -52,11 +55,33 @@ type Posting struct {
 type Survival struct {
 	Records  int64 // read whole, with a known key and no doubt
 	Partial  int64 // read, but in doubt
-	Lost     int64 // an estimate, from the size of the gaps and the records around them
+	Lost     int64 // an estimate, which is only a rough one unless there is a Basis
+	Basis    Basis
 	LostBits int64
 	Gaps     int64 // lost stretches; Losses holds only the first of them
 	Losses   []Loss
 }
+
+// A Basis is what supports the number of lost records, from outside the damage.
+// It is empty if nothing does.
+type Basis string
+
+// The kinds of support.
+const (
+	ByLinks     Basis = "the Links"
+	ByDirectory Basis = "the directory"
+	ByTable     Basis = "the index table's count"
+)
+
+// Share returns the part of the records that can be read, from 0 to 1, and
+// whether it can be told to within a tenth.
+func (s *Survival) Share() (share float64, told bool) {
+	read := s.Records + s.Partial
+	return float64(read) / float64(max(read+s.Lost, 1)), s.Basis != "" || s.Gaps == 0 || read == 0
+}
+
+// LosesRecords reports whether a record is, or may be, lost whole.
+func (s *Survival) LosesRecords() bool { return s.Lost > 0 || s.Gaps > 0 && s.Basis == "" }
 
 // A Loss is a stretch of an index that holds no readable record.
 type Loss struct {
@@ -80,9 +105,4 @@ func (l Loss) Keys() string {
 		return "all before " + l.Before
 	}
 	return "between " + l.After + " and " + l.Before
-}
-
-// Share estimates the part of the records that can still be read, from 0 to 1.
-func (s Survival) Share() float64 {
-	return float64(s.Records+s.Partial) / float64(max(s.Records+s.Partial+s.Lost, 1))
 }

@@ -43,6 +43,7 @@ type Document struct {
 	*Text
 	Component, File string
 	Layout          *annotate.Layout // of the spans of its words
+	Index           format.Index     // which places them in the file
 	State           catalog.State
 	Reason          string          // why the state is unknown
 	Proofs          []catalog.Proof // unless only text is asked for
@@ -223,7 +224,7 @@ func (r *run) keepDeleted(ctx context.Context, job *Job, m *catalog.Component, f
 }
 
 func (r *run) rebuild(ctx context.Context, job Job, m *catalog.Component, f *file.File, judge *catalog.ComponentStates) error {
-	d := Document{Component: m.Name(), File: f.Path, DeletedFile: r.Folder.IsDeleted()}
+	d := Document{Component: m.Name(), File: f.Path, Index: f.Decoder.Index, DeletedFile: r.Folder.IsDeleted()}
 	var lost []format.Loss
 	incomplete, doubtful := m.Unfinished, file.HasDoubtfulBytes(ctx, f.Input)
 	job.Read = func(ctx context.Context, stretches index.Stretches) error {

@@ -112,22 +112,19 @@ func (v *verdict) survivors(d damagedFile) string {
 	if s.Partial > 0 {
 		doubt = fmt.Sprintf(", %s of them only in part or in doubt", words.Number(s.Partial))
 	}
+	share, told := s.Share()
 	switch {
 	case read == 0:
 		return " None of its records can be read."
 	case s.Gaps == 0:
 		return fmt.Sprintf(" All of its %s can be read%s.", words.Count(read, "record"), doubt)
-	case s.Lost == 0 && s.Losses[len(s.Losses)-1].Before != "":
+	case !s.LosesRecords():
 		return fmt.Sprintf(" Most likely no record is lost whole: %s can be read%s. %s", words.Count(read, "record"), doubt, keysLost(s))
-	case s.Lost == 0:
-		return fmt.Sprintf(" %s can be read%s; how many are lost cannot be told. %s", words.Count(read, "record"), doubt, keysLost(s))
-	}
-	basis := "the size of what is gone"
-	if v.stock != nil && v.stock.Records(d.name) > read {
-		basis = "the index table's count"
+	case !told:
+		return fmt.Sprintf(" %s can be read%s; how many are lost, and so the share that survives, cannot be told. %s", words.Count(read, "record"), doubt, keysLost(s))
 	}
 	return fmt.Sprintf(" About %.1f%% of its records survive: %s can be read%s, and by %s about %s %s lost. %s",
-		min(100*s.Share(), 99.9), words.Number(read), doubt, basis, words.Number(s.Lost), words.IsOrAre(int(min(s.Lost, 2))), keysLost(s))
+		min(100*share, 99.9), words.Number(read), doubt, s.Basis, words.Number(s.Lost), words.IsOrAre(int(min(s.Lost, 2))), keysLost(s))
 }
 
 func keysLost(s *format.Survival) string {

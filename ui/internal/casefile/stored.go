@@ -74,7 +74,7 @@ func (s storedSpan) validate() error {
 	within := func(v, limit int64) bool { return 0 <= v && v <= limit }
 	ok := within(s.Start, maxBit) && within(s.Length, maxBit)
 	if l := s.Layout; ok && l != nil {
-		ok = within(l.Period, maxPeriod) && within(l.Skip, maxPeriod) && within(l.Take, maxPeriod) && within(l.Word, maxWord) &&
+		ok = within(l.Period, maxPeriod) && within(max(l.Skip, -l.Skip), maxBit/8) && within(l.Take, maxPeriod) && within(l.Word, maxWord) &&
 			(l.Period == 0 || l.Take > 0 && (s.Start+s.Length)/l.Take <= maxBit/l.Period)
 	}
 	if !ok {

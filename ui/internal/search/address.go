@@ -16,17 +16,18 @@ import (
 // AddressForms shows what Address accepts.
 const AddressForms = "4096, 0x1000, -8 from the end, 50%, page:bit, or #7 for a record"
 
-// streamOf returns the span of a file's BitStream. For a file that has none it
-// returns one in the pages of MS-CIFO.
-func streamOf(ctx context.Context, f *decode.File) annotate.Span {
+// streamOf returns the span of a file's BitStream; if its pages are shifted, of the
+// part that holds a page. For a file that has none it returns one in the pages of MS-CIFO.
+func streamOf(ctx context.Context, f *decode.File, page int64) annotate.Span {
+	stream := annotate.Span{Layout: &annotate.Layout{Period: label.PageBytes, Skip: 4, Take: label.PageBytes - 8, Word: 4}}
 	root := f.Root()
 	branch, _ := root.Open(ctx) // what cannot be read is reported on the way there
 	for _, n := range branch.Nodes {
-		if label.InStream(n.Span) {
-			return n.Span
+		if label.InStream(n.Span) && (stream.Len == 0 || n.Span.Start/label.PageBits(n.Span) <= page) {
+			stream = n.Span
 		}
 	}
-	return annotate.Span{Layout: &annotate.Layout{Period: label.PageBytes, Skip: 4, Take: label.PageBytes - 8, Word: 4}}
+	return stream
 }
 
 // Address returns the place that typed text names.
@@ -46,7 +47,7 @@ func Address(ctx context.Context, f *decode.File, text string) (Place, error) {
 			return AtRecord(span), err
 		}
 	case paged:
-		stream := streamOf(ctx, f)
+		stream := streamOf(ctx, f, number(page))
 		if number(within) >= label.PageBits(stream) && !failed {
 			return Place{}, fmt.Errorf("a page has the bits 0 to %d", label.PageBits(stream)-1)
 		}

@@ -19,6 +19,7 @@ const (
 	Foreign
 	Torn
 	Flipped // the signatures differ in one bit
+	Shifted // bytes were inserted or removed in it
 )
 
 // Writers count their signatures up from 1, so two larger ones are not theirs.
@@ -26,6 +27,9 @@ const plausibleSignature = 1 << 24
 
 // Diagnose reads a page and names what has most likely happened to it.
 func Diagnose(src cursor.Source, page int64) Cause {
+	if GridOf(src).breaks(page) {
+		return Shifted
+	}
 	data := src.Head(page*PageBytes, PageBytes)
 	if len(data) < PageBytes {
 		return Sound
@@ -65,7 +69,7 @@ func isZero(b []byte) bool { return bytes.Count(b, []byte{0}) == len(b) }
 // cursor is on the signatures, and may be that of a fold that starts later.
 func wipedLike(c *cursor.Cursor, page int64, cause Cause) bool {
 	pos := 64*page + 32
-	if pos+64 > c.End() {
+	if pos+64 > c.End() || GridOf(c.Source()).breaks(page) {
 		return false
 	}
 	start, end := uint32(c.Look(pos, 32)), uint32(c.Look(pos+32, 32))
@@ -81,7 +85,7 @@ func (c Cause) Wiped() bool { return c == Zeroed || c == Foreign }
 
 // String names the cause.
 func (c Cause) String() string {
-	return [...]string{"sound", "zeroed pages", "foreign data", "a torn write", "a torn write or a damaged signature"}[c]
+	return [...]string{"sound", "zeroed pages", "foreign data", "a torn write", "a torn write or a damaged signature", "bytes inserted or removed"}[c]
 }
 
 func (c Cause) verb(plural bool) string {

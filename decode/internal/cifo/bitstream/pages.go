@@ -78,6 +78,9 @@ func flagPage(c *cursor.Cursor, first, unused int64, start, end uint32) {
 	}
 	src := c.Source()
 	cause, last := Diagnose(src, first), first
+	if cause == Shifted { // the grid reports it
+		return
+	}
 	if cause.Wiped() {
 		if first > 0 && wipedLike(c, first-1, cause) {
 			return

@@ -43,7 +43,7 @@ func (p *Paging) Next(pos int64) int64 { return (pos/p.Bits + 1) * p.Bits }
 // Diagnose reads a page and names what has most likely happened to it. A bare
 // page shows nothing but that it is zeroed.
 func (p *Paging) Diagnose(src cursor.Source, page int64) Cause {
-	if p == Signed {
+	if p == Signed || GridOf(src).breaks(page) {
 		return Diagnose(src, page)
 	}
 	if data := src.Head(page*PageBytes, PageBytes); len(data) == PageBytes && p.isBad(data) {

@@ -11,25 +11,39 @@ import (
 type Suspects struct {
 	c      *cursor.Cursor
 	paging *Paging
+	grid   *Grid
 	bad    map[int64]uint64 // a bit for each page, by page / 64
 }
 
 // Watch starts to follow a cursor on the stream.
 func Watch(c *cursor.Cursor) *Suspects {
-	s := &Suspects{c: c, paging: PagingOf(c.Last())}
+	s := &Suspects{c: c, paging: PagingOf(c.Last()), grid: GridOf(c.Source())}
 	c.Watch(s.see)
 	return s
 }
 
 func (s *Suspects) see(offset int64, raw []byte) {
 	for page := offset / PageBytes; len(raw) >= PageBytes; page, raw = page+1, raw[PageBytes:] {
-		if s.paging.isBad(raw[:PageBytes]) {
-			if s.bad == nil {
-				s.bad = map[int64]uint64{}
-			}
-			s.bad[page>>6] |= 1 << (page & 63)
+		if s.paging.isBad(raw[:PageBytes]) || s.grid.breaks(page) {
+			s.add(page)
 		}
 	}
+}
+
+func (s *Suspects) add(page int64) {
+	if s.bad == nil {
+		s.bad = map[int64]uint64{}
+	}
+	s.bad[page>>6] |= 1 << (page & 63)
+}
+
+// Suppose takes a page for bad until undo is called.
+func (s *Suspects) Suppose(page int64) (undo func()) {
+	if s.Holds(page * s.paging.Bits) {
+		return func() {}
+	}
+	s.add(page)
+	return func() { s.bad[page>>6] &^= 1 << (page & 63) }
 }
 
 func (p *Paging) isBad(page []byte) bool {

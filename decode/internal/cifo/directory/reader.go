@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"iter"
+	"math"
 	"sort"
 
 	"cifoscope/annotate"
@@ -20,6 +21,7 @@ type Reader struct {
 	ctx   context.Context
 	src   cursor.Source
 	pages int64
+	cut   bool // level 1 may have more of them
 	// A directory of Index Server is read in stretches the size of a page, up to
 	// the end of its level 1.
 	server bool
@@ -37,7 +39,9 @@ func NewReader(ctx context.Context, src cursor.Source) *Reader {
 		r.end = level1End(src)
 		r.pages = (r.end + pageBytes - 1) / pageBytes
 	} else if h, ok := parseHeader(src.Head(0, pageHeaderBytes+fileHeaderBytes)); ok {
-		r.pages = min(r.pages, h.level1Pages)
+		r.pages, r.cut = min(r.pages, h.level1Pages), r.pages < h.level1Pages
+	} else {
+		r.cut = true
 	}
 	return r
 }
@@ -63,7 +67,15 @@ func (r *Reader) From(pos int64) iter.Seq[Entry] {
 
 // Below returns the last entry whose key string is less than str.
 func (r *Reader) Below(str []byte) (Entry, bool) {
-	reached := func(e *Entry) bool { return bytes.Compare(e.Key.Bytes(), str) >= 0 }
+	return r.lastBefore(func(e *Entry) bool { return bytes.Compare(e.Key.Bytes(), str) >= 0 })
+}
+
+// Before returns the last entry that points below a stream bit.
+func (r *Reader) Before(pos int64) (Entry, bool) {
+	return r.lastBefore(func(e *Entry) bool { return e.Pos >= pos })
+}
+
+func (r *Reader) lastBefore(reached func(*Entry) bool) (Entry, bool) {
 	entries, _ := r.page(r.pageOf(reached))
 	if i := sort.Search(len(entries), func(i int) bool { return reached(&entries[i]) }); i > 0 {
 		return entries[i-1], true
@@ -73,10 +85,13 @@ func (r *Reader) Below(str []byte) (Entry, bool) {
 
 // Last returns the entry that points farthest.
 func (r *Reader) Last() (Entry, bool) {
-	if entries, _ := r.page(r.pageOf(func(*Entry) bool { return false })); len(entries) > 0 {
-		return entries[len(entries)-1], true
-	}
-	return Entry{}, false
+	return r.Before(math.MaxInt64)
+}
+
+// Ends reports whether the end of level 1 can be read, so that no entry is missing after the last.
+func (r *Reader) Ends() bool {
+	_, whole := r.page(r.pages - 1)
+	return whole && !r.cut
 }
 
 // pageOf returns the last readable page whose first entry is not yet past what
@@ -160,11 +175,11 @@ func readPage(ctx context.Context, src cursor.Source, number int64) (entries []E
 	if whole = c.OK(); whole {
 		entries = make([]Entry, 0, s.count)
 	}
+	var e Entry
 	for n := range s.count {
 		if stored, _ := s.storedOffset(c, n); s.page+8*stored != c.Pos() {
 			whole = false
 		}
-		var e Entry
 		if !c.OK() || decodeEntry(c, s.base, &e) != "" || !c.OK() || c.Pos() > s.arrayStart() || e.flags&hasPosition == 0 {
 			return entries, false
 		}

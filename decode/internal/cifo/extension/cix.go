@@ -32,8 +32,8 @@ var Format = &format.Format{
 		}
 		return &format.Decoder{
 			Parameters: f.parameters,
-			Decode:     func(c *cursor.Cursor) { bitstream.Signed.Decode(c, streamField, f.unused, f.stream) },
-			Quick:      func(c *cursor.Cursor) { bitstream.Signed.Check(c, f.unused) },
+			Decode:     func(c *cursor.Cursor) { bitstream.GridOf(f.src).Decode(c, f.decode) },
+			Quick:      func(c *cursor.Cursor) { bitstream.GridOf(f.src).Decode(c, f.checkPages) },
 		}, nil
 	}),
 }
@@ -50,13 +50,18 @@ type File struct {
 
 // Open prepares a file for reading. It accepts any bytes.
 func Open(in *format.Input) *File {
-	f := &File{src: in.Source, data: bitstream.Data(in.Size), unused: bitstream.All}
+	src := bitstream.FindGrid(in.Source).Source(in.Source)
+	f := &File{src: src, data: bitstream.Data(src.Size), unused: bitstream.All}
 	if f.merge, _ = storage.FindComponent(in.Folder, in.Name); f.merge.Unfinished && f.merge.ExtensionEnd >= 0 {
 		f.unused = pagesFor(f.merge.ExtensionEnd)
 	}
 	f.pages = min(pagesFor(f.data.Len), f.unused)
 	return f
 }
+
+func (f *File) decode(c *cursor.Cursor) { bitstream.Signed.Decode(c, streamField, f.unused, f.stream) }
+
+func (f *File) checkPages(c *cursor.Cursor) { bitstream.Signed.Check(c, f.unused) }
 
 func pagesFor(bits int64) int64 { return (bits + bitstream.PageBits - 1) / bitstream.PageBits }
 

@@ -27,6 +27,35 @@ func (w *walker) findBridges(badPage int64) []record.Bridge {
 	return nil
 }
 
+// bridgeFault keeps a long record that fails on pages whose signatures are sound,
+// if its skips lead past them.
+func (w *walker) bridgeFault(s *state, k *brokenRecord) bool {
+	const mostPages = 8
+	defer func() { w.Bridges = nil }()
+	a, first := k.attempt, (k.end-1)/w.Paging().Bits
+	for range mostPages {
+		page := (a.end - 1) / w.Paging().Bits
+		if w.suspects.Holds(a.end - 1) {
+			page--
+		}
+		if first = min(first, page); w.debt > mostDebt || k.EntriesAt == 0 || k.LogC == 0 || first*w.Paging().Bits < k.EntriesAt {
+			return false
+		}
+		defer w.suspects.Suppose(page)()
+		w.Bridges = nil
+		w.read(k.Start, &s.Preceding, strict) // which leaves what the skips are read by
+		if w.Bridges = w.findBridges(first); len(w.Bridges) == 0 {
+			return false
+		}
+		if a = w.read(k.Start, &s.Preceding, strict); a.clean() {
+			w.report(k.Worst)
+			w.keep(s, &a)
+			return true
+		}
+	}
+	return false
+}
+
 // touchesBadPage reports whether any of the bits from start up to end lies in one.
 func (w *walker) touchesBadPage(start, end int64) bool {
 	for pos := start; pos < min(end, w.Cursor.End()); pos = w.Paging().Next(pos) {
@@ -51,10 +80,12 @@ func (w *walker) flagBridges(end int64) {
 		}
 		page, _ := w.suspects.First(b.From.Pos, b.To.Pos)
 		loss := format.Loss{Span: w.Cursor.Span(b.From.Pos, b.To.Pos-b.From.Pos), After: w.Key.String(), Cause: bitstream.Diagnose(w.Cursor.Source(), page).String()}
-		loss.Before = loss.After
+		if loss.Before = loss.After; loss.Cause == bitstream.Sound.String() {
+			loss.Cause = damagedRecord
+		}
 		w.Cursor.Report(annotate.Finding{Rule: lostRule, Span: loss.Span, Detail: b.String() + " of " + loss.After})
 		if w.tally != nil {
-			w.tally.lose(loss, 0, false)
+			w.tally.lose(loss, toll{}, false)
 		}
 	}
 }

@@ -3,6 +3,7 @@ package index
 import (
 	"slices"
 
+	"cifoscope/annotate"
 	"cifoscope/decode/internal/cifo/bitstream"
 	"cifoscope/decode/internal/cifo/index/record"
 )
@@ -15,6 +16,24 @@ func (w *walker) openTail(pastCount bool) (s record.Tail, at int64) {
 	}
 	w.Cursor.Try(w.Tail.To, func() { s.Left = uint64(w.Cursor.Compressed(record.SkipCount, 9)) })
 	return s, w.Cursor.Pos()
+}
+
+// flagPagesOff reports a pointer to skips that is wrong by whole pages, unless
+// the one before was as wrong. After a loss, that shows how many pages it has moved.
+func (w *walker) flagPagesOff(s *state) {
+	off := w.Tail.PagesOff
+	if w.Tail.At == 0 || off == s.pagesOff {
+		return
+	}
+	switch s.pagesOff = off; {
+	case off == 0:
+	case s.afterLoss:
+		s.adrift = false
+		w.Cursor.Report(bitstream.Renumbered(w.Cursor.Span(w.Tail.At, 32), off))
+	default:
+		w.report(annotate.Finding{Rule: record.PointerRule, Span: w.Cursor.Span(w.Tail.At, 64), Stored: uint64(w.Tail.To),
+			Expected: uint64(w.Tail.To - off*bitstream.PageBits), Detail: "the stream bit of the skips"})
+	}
 }
 
 // settleTail reports whether it is known how to read the skips. If no earlier

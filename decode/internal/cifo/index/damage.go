@@ -2,11 +2,14 @@ package index
 
 import (
 	"cifoscope/annotate"
+	"cifoscope/decode/internal/cifo/bitstream"
 	"cifoscope/decode/internal/cifo/index/record"
 	"cifoscope/decode/internal/cifo/keys"
 	"cifoscope/decode/internal/format"
 	"cifoscope/internal/words"
 )
+
+const damagedRecord = "a damaged record"
 
 // A brokenRecord is one that cannot be read whole.
 type brokenRecord struct {
@@ -43,7 +46,7 @@ func (w *walker) damage(s *state, start int64, a attempt) {
 			sound = min(sound, a.end)
 		}
 	}
-	k := &brokenRecord{Reader: w.Reader, attempt: a, readable: a.end, cause: "a damaged record"}
+	k := &brokenRecord{Reader: w.Reader, attempt: a, readable: a.end, cause: damagedRecord}
 	w.Bridges = nil
 	if page, bad := w.suspects.First(sound, max(a.end, sound+1)); bad {
 		k.readable, k.explained, k.cause = max(page*w.Paging().Bits, start), true, w.Paging().Diagnose(c.Source(), page).String()
@@ -55,6 +58,9 @@ func (w *walker) damage(s *state, start int64, a attempt) {
 	if (!k.explained || a.cut) && k.Bridges == nil && w.Decoded != record.OnlyKeys && w.salvage(s, start) {
 		return
 	}
+	if !k.explained && k.Bridges == nil && k.Worst.Rule != nil && w.bridgeFault(s, k) {
+		return
+	}
 	if w.file.unfinished && w.file.validEnd < 0 { // nothing says how far the merge has come
 		c.Resume()
 		c.MoveTo(start)
@@ -62,7 +68,8 @@ func (w *walker) damage(s *state, start int64, a attempt) {
 		w.slack(s)
 		return
 	}
-	resume, next := w.resume(s, k)
+	found := w.resume(s, k)
+	resume, next := found.pos, found.next
 	if horizon := c.Horizon(); start < horizon && horizon < resume {
 		resume = horizon
 	}
@@ -71,6 +78,19 @@ func (w *walker) damage(s *state, start int64, a attempt) {
 	w.Bridges = nil
 	w.showLoss(s, k, lostFrom, resume, next)
 
+	if found.inference != "" {
+		c.Report(annotate.Finding{Rule: inferredKeys, Span: c.Span(resume, record.LinkBits), Detail: found.inference})
+	}
+
+	adrift := w.drifts(s, k, &found)
+	if adrift && !s.adrift {
+		c.Report(annotate.Finding{Rule: adriftRule, Span: c.Span(resume, record.LinkBits)})
+	}
+	if start+1 >= s.doubtTo {
+		s.trust = trust{}
+	}
+	s.adrift, s.doubted = adrift, false
+	s.afterLoss = true
 	if s.recovered = true; next != nil {
 		s.Preceding = *next
 	} else {
@@ -112,7 +132,7 @@ func (w *walker) showBroken(s *state, k *brokenRecord, resume int64) int64 {
 		w.Paging().FlagEnd(c, "it ends inside a record, before the max key")
 	case !k.explained && k.Worst.Rule != nil || k.Worst.Rule == record.NoLink:
 		w.report(k.Worst)
-	case w.Older: // no check of signatures reports the page
+	case w.Older && k.cause != bitstream.Shifted.String(): // no check of signatures reports the page
 		w.report(annotate.Finding{Rule: zeroedPage, Span: c.Span(k.readable, w.Paging().Next(k.readable)-k.readable), Stored: uint64(k.readable / w.Paging().Bits)})
 	}
 	if k.keyIsReal() && k.KeyEnd <= end {
@@ -151,25 +171,8 @@ func (w *walker) showLoss(s *state, k *brokenRecord, start, end int64, next *rec
 	}
 	c.Report(annotate.Finding{Rule: lostRule, Span: at, Detail: describeLoss(loss)})
 	if w.tally != nil {
-		w.tally.lose(loss, w.unaccounted(k, end, next), !k.keyIsReal())
+		w.tally.lose(loss, w.tollOf(k, end, next == nil), !k.keyIsReal())
 	}
-}
-
-// unaccounted returns how many bits of a loss may have held other records than
-// the broken one.
-func (w *walker) unaccounted(k *brokenRecord, end int64, next *record.Preceding) int64 {
-	if next == nil && w.Dir != nil { // the directory knows how long the file was
-		if last, ok := w.Dir.Last(); ok {
-			end = max(end, last.Pos)
-		}
-	}
-	switch {
-	case k.Link != 0 && (!k.explained || k.Start+record.LinkBits <= k.readable):
-		return max(end-k.Start-k.Link, 0)
-	case k.KeyEnd != 0 && k.KeyEnd <= k.readable && next != nil: // a huge record, most likely up to end
-		return 0
-	}
-	return end - k.readable
 }
 
 func describeLoss(loss format.Loss) string {

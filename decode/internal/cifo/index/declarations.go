@@ -29,6 +29,14 @@ var (
 	lostRule = record.Common.Rule(annotate.Rule{ID: "index.lost", Severity: annotate.Note,
 		Meaning: "Says what damage has cost: a stretch with no readable record, and the keys around it. The damage itself has its own finding.",
 		Message: "lost: {detail}"})
+	inferredKeys = record.Common.Rule(annotate.Rule{ID: "index.key-byte-inferred", Severity: annotate.Note,
+		Meaning: "After a gap, all words keep the high byte of their first character from a key that is lost. If neither the directory nor the order of the keys fixes it, " +
+			"it is taken from the script of the words themselves, provided that at least three different initials bear out one value and no other.",
+		Message: "{detail}"})
+	adriftRule = record.Common.Rule(annotate.Rule{ID: "index.origin-unknown", Severity: annotate.Note,
+		Meaning: "The chain of records breaks at a page's edge and goes on at once, or goes on with lower keys. Whole pages may have been removed, or those that follow " +
+			"may be left from another file. Only the directory can tell. Without its word the records are marked partial, until the chain breaks at an edge again.",
+		Message: "the records from here on may be another file's, and are marked partial"})
 	staleRule = record.Common.Rule(annotate.Rule{ID: "index.stale-records", Severity: annotate.Note, Once: true,
 		Meaning: "Whole records lie past the end of the valid data, left by an earlier or an unfinished write. Only the first 16 pages of slack are searched.",
 		Message: "a stale record lies in the slack: {detail}"})

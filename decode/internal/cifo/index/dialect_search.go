@@ -43,7 +43,7 @@ func (s *search) headsFit(l record.Layout) bool {
 	s.w.Layout = l
 	fit := 0
 	for i := range s.records {
-		if s.w.Sieve(s.records[i].start, record.AnyWidth) == 0 {
+		if s.w.Sieve(s.records[i].start, record.AnyWidth) {
 			fit++
 		}
 	}

@@ -27,7 +27,7 @@ import (
 
 // A File is an opened index. It is the Index of its format.Decoder.
 type File struct {
-	src       cursor.Source
+	src       cursor.Source  // with shifted pages put back
 	dialect                  // as opening has found it; see current
 	directory *cursor.Source // nil if there is none
 	cixName   string
@@ -45,6 +45,9 @@ type File struct {
 	settling     sync.Mutex
 	settled      atomic.Pointer[dialect]
 
+	fitting sync.Once
+	fits    bool // see directoryFits
+
 	mu      sync.Mutex
 	decided record.Readings // probed, and what checks have added
 	marks   []mark
@@ -57,7 +60,7 @@ func open(in *format.Input, kind record.Layout) *File {
 	s := inferenceOf(in)
 	chosen := s.choose(kind)
 	f := &File{
-		src: in.Source, dialect: chosen.dialect, directory: s.file.directory, cixName: s.file.cixName,
+		src: s.file.src, dialect: chosen.dialect, directory: s.file.directory, cixName: s.file.cixName,
 		unfinished: s.file.unfinished, validEnd: s.file.validEnd, probed: chosen.result(), decided: chosen.result(),
 		tableVersion: s.tableVersion(), final: kind.Scope || kind.Click || chosen.Decoded != record.Everything || in.Version != 0 && chosen.good < chosen.bad,
 	}
@@ -71,17 +74,25 @@ func (f *File) decoder() *format.Decoder {
 	if f.Older {
 		field = olderRecords
 	} else {
-		d.Quick = func(c *cursor.Cursor) { f.Paging().Check(c, f.unusedPages()) }
+		d.Quick = func(c *cursor.Cursor) {
+			f.grid().Decode(c, func(c *cursor.Cursor) { f.Paging().Check(c, f.unusedPages()) })
+		}
 	}
-	d.Decode = func(c *cursor.Cursor) {
+	decode := func(c *cursor.Cursor) {
 		f.flagState(c)
 		f.Paging().Decode(c, field, f.unusedPages(), func(c *cursor.Cursor) {
 			start := f.start()
 			cursor.ListToEnd(c, records, &start.State)
 		})
 	}
+	d.Decode = func(c *cursor.Cursor) { f.grid().Decode(c, decode) }
 	return d
 }
+
+func (f *File) grid() *bitstream.Grid { return bitstream.GridOf(f.src) }
+
+// Place turns the span of a record or a posting into one of the file.
+func (f *File) Place(s annotate.Span) annotate.Span { return f.grid().Place(s) }
 
 // data returns the span of the file's stream.
 func (f *File) data() annotate.Span { return f.Paging().Data(f.src.Size) }

@@ -39,10 +39,10 @@ func Unknown() record.Preceding { return unknownPreceding(record.Readings{Widths
 func (f Follower) Err() error { return f.fitter.w.Cursor.Err() }
 
 // MayStart reports whether a record may start at a position, by a quick look at the
-// fields before its postings. It takes the first page here for that of the file.
+// fields before its postings.
 func (f Follower) MayStart(l *record.Layout, pos int64) bool {
 	f.fitter.w.Layout = *l
-	return f.fitter.w.Sieve(pos, record.AnyWidth) == 0
+	return f.fitter.w.Sieve(pos, record.AnyWidth)
 }
 
 // Read tries the record at a position. With anyBias, values are checked only as
@@ -56,11 +56,8 @@ func (f Follower) Read(l *record.Layout, anyBias bool, pos int64, prev *record.P
 		return Outcome{Reader: &w.Reader, Sound: a.clean(), Cut: a.cut && a.Faults == 0, End: a.end}
 	}
 	o := read(prev)
-	if !o.Sound && !o.Cut && w.Tail.At != 0 {
-		if shifted, ok := f.readShifted(pos, prev); ok {
-			return shifted
-		}
-		return read(prev)
+	if o.Shift = w.Tail.PagesOff; o.Shift < 0 { // no file starts after its own pages
+		o.Sound, o.Cut = false, false
 	}
 	if o.Sound || prev.Widths.Decided() || l.Skips != record.InlineSkips || w.LogC == 0 || w.EntriesAt == 0 {
 		return o
@@ -75,32 +72,6 @@ func (f Follower) Read(l *record.Layout, anyBias bool, pos int64, prev *record.P
 	}
 	at.Widths = best
 	return read(&at)
-}
-
-// readShifted accepts a record whose only fault is that SkipsPage counts from an
-// earlier page than the first one here.
-func (f Follower) readShifted(pos int64, prev *record.Preceding) (Outcome, bool) {
-	const longestCount = 48 // bits of DocIDSkipCount, past which the pointer may lead
-	w, at := f.fitter.w, *prev
-	for _, wide := range []bool{false, true} {
-		if !prev.Decided.Has(record.AmbiguousOccSkip) { // only a record without a fault would decide it
-			at.Decide(record.AmbiguousOccSkip, wide)
-		}
-		w.debt = 0
-		a := w.read(pos, &at, tolerant)
-		off := int64(a.Worst.Stored - a.Worst.Expected)
-		if (a.whole || a.cut) && a.Faults == 1 && a.Worst.Rule == record.PointerRule && a.Worst.Span.Start == w.Tail.At &&
-			off >= bitstream.PageBits && off%bitstream.PageBits < longestCount {
-			if !w.Used.Has(record.AmbiguousOccSkip) {
-				w.Readings = prev.Readings
-			}
-			return Outcome{Reader: &w.Reader, Sound: a.whole, Cut: a.cut, End: a.end, Shift: off / bitstream.PageBits}, true
-		}
-		if at == *prev {
-			break
-		}
-	}
-	return Outcome{}, false
 }
 
 // Fit returns the dialect that the records from a position on call for, as far as

@@ -91,7 +91,11 @@ func verify(t testing.TB, files decodetest.Files, name string, workers int) veri
 
 func verifyFile(t testing.TB, f *File, workers int) verified {
 	t.Helper()
-	c := cursor.New(t.Context(), f.src, f.src.Whole())
+	src := f.src
+	if g := f.grid(); g != nil {
+		src = g.File
+	}
+	c := cursor.New(t.Context(), src, src.Whole())
 	survival := f.Verify(c, workers)
 	if c.Err() != nil {
 		t.Fatal(c.Err())

@@ -36,6 +36,7 @@ var versions = []uint16{record.Version53, record.Version54, record.Version52}
 func inferenceOf(in *format.Input) *inference {
 	return format.Memo(in, func() *inference {
 		s := &inference{in: in, file: &File{src: in.Source, cixName: in.Stem() + ".cix", directory: directoryOf(in)}, probes: map[record.Layout]*probe{}, choices: map[record.Layout]choice{}}
+		s.file.src = restore(in.Source, s.file.directory, bitstream.Signed)
 		if s.component, s.listed = storage.FindComponent(in.Folder, in.Name); s.listed && s.component.Unfinished {
 			s.file.unfinished, s.file.validEnd = true, -1
 			if in.Ext() == ".ci" {
@@ -108,7 +109,7 @@ func byScore(a, b *probe) int { return cmp.Compare(b.score(), a.score()) }
 func (s *inference) search(rivals []*probe) {
 	const promising = 2
 	reached := int64(0)
-	for _, pos := range searchPlaces(s.in.Size, bitstream.Signed) {
+	for _, pos := range searchPlaces(s.file.src.Size, bitstream.Signed) {
 		slices.SortStableFunc(rivals, byScore)
 		seekers := rivals
 		if leader := rivals[0]; leader.satisfied() {
@@ -236,7 +237,7 @@ func (p *probe) agreement() string {
 
 // match says how much the bytes look like a kind of index.
 func (s *inference) match(kind record.Layout) format.Match {
-	sound, seen := bitstream.Sniff(s.in.Source)
+	sound, seen := bitstream.Sniff(s.file.src)
 	first := s.in.Head(0, 4)
 	if sound == 0 && (seen > 1 || len(first) < 4 || [4]byte(first) == [4]byte{}) {
 		return format.Match{}
@@ -247,6 +248,9 @@ func (s *inference) match(kind record.Layout) format.Match {
 	var evidence []string
 	if seen > 0 {
 		evidence = append(evidence, fmt.Sprintf("matching signatures on %d of %s tried", sound, words.Count(seen, "page")))
+	}
+	if s.file.grid() != nil {
+		evidence = append(evidence, "its pages are shifted")
 	}
 	p := s.choose(kind)
 	switch {

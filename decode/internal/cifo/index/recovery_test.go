@@ -145,14 +145,8 @@ func TestAMisplacedPageInventsNothing(t *testing.T) {
 			copy(data[page*pageBytes:][:pageBytes], files[masterIndex][(page+pages/2)%pages*pageBytes:])
 			return data
 		})
-		// Nothing tells where the foreign bits begin, so the record that runs into them is left out.
-		outside := func(rows []row) []row {
-			return slices.DeleteFunc(rows, func(r row) bool {
-				return r.start < int64(page)*bitstream.PageBits && r.start+r.bits > int64(page)*bitstream.PageBits
-			})
-		}
-		with.add(t, truth, outside(recordsOf(t, damaged, masterIndex)), page)
-		unguided.add(t, truth, outside(recordsOf(t, without(damaged, sample.Master+".dir"), masterIndex)), page)
+		with.add(t, truth, recordsOf(t, damaged, masterIndex), page)
+		unguided.add(t, truth, recordsOf(t, without(damaged, sample.Master+".dir"), masterIndex), page)
 	}
 	if with.exact != with.outside || unguided.found*100 < unguided.outside*99 {
 		t.Errorf("with the directory %+v, without it %+v", with, unguided)

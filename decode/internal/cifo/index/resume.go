@@ -9,15 +9,28 @@ import (
 
 const (
 	// mostRefusals is how many directory entries in a row may fail to match sound
-	// pages before the directory is given up for one loss.
+	// pages before a directory that may be another file's is given up for one loss.
 	mostRefusals = 16
 	// overshoot is how far a broken record may have been read past its true end.
 	overshoot = 2 * bitstream.PageBits
 )
 
+// A resumption is where the records go on after a loss.
+type resumption struct {
+	pos       int64
+	next      *record.Preceding // nil if they do not
+	listed    bool              // they lead up to an entry of the directory
+	inference string            // the evidence for a byte of the key that is inferred
+	unordered bool              // the keys are below those before the loss
+}
+
 // resume finds the next sound record after a broken record: by its Link, by the
-// directory, or by scanning. Without one it returns the end and nil.
-func (w *walker) resume(s *state, k *brokenRecord) (int64, *record.Preceding) {
+// directory, or by scanning. Without one it returns the end.
+func (w *walker) resume(s *state, k *brokenRecord) resumption {
+	sound := s.Key
+	if s.doubted || s.disputedAt != 0 {
+		sound = unknownPreceding(s.Readings).Key
+	}
 	from := max(k.Start+1, min(k.end, k.readable)-overshoot)
 	if k.explained {
 		from = max(k.Start+1, k.readable)
@@ -53,18 +66,29 @@ func (w *walker) resume(s *state, k *brokenRecord) (int64, *record.Preceding) {
 			limit = min(end, w.Paging().Next(from))
 		}
 		next = unknownPreceding(s.Readings)
-		pos, found = w.scan(from, limit, chain{start: next, goal: end, floor: &s.Key})
+		pos, found = w.scan(from, limit, chain{start: next, goal: end, floor: &sound, toGoal: listed && !complete && w.listsAll(from, end)})
 	}
 	switch {
-	case found && listed:
-		w.heal(&next, pos, &entry, &s.Preceding)
-		return pos, &next
 	case found:
-		return pos, &next
+		if listed {
+			w.fillFromEntry(&next, pos, &entry, &sound)
+		}
+		inference, unordered := w.fillByOrder(&next, pos, &sound)
+		return resumption{pos, &next, listed && w.heads(pos, next, func(*keys.Key) bool { return w.Start < end }) == end, inference, unordered}
 	case listed:
-		return end, &record.Preceding{Key: entry.Key, Loose: true, Readings: s.Readings}
+		return resumption{pos: end, listed: true, next: &record.Preceding{Key: entry.Key, Loose: true, Readings: s.Readings}}
 	}
-	return max(end, k.Start+1), nil
+	return resumption{pos: max(end, k.Start+1)}
+}
+
+// listsAll reports whether the directory is the index's, and is whole between two positions.
+func (w *walker) listsAll(from, end int64) bool {
+	for e := range w.Dir.From(from) {
+		if e.AfterGap || e.Pos >= end {
+			return !e.AfterGap && w.file.directoryFits()
+		}
+	}
+	return false
 }
 
 // lastSkip returns a place near the end of a broken record that has no Link, if
@@ -110,6 +134,7 @@ func unknownPreceding(r record.Readings) record.Preceding {
 func linkedPreceding(s *state, k *brokenRecord) record.Preceding {
 	p := unknownPreceding(s.Readings)
 	switch {
+	case s.doubted || s.disputedAt != 0:
 	case k.keyIsReal():
 		p.Key, p.Loose = k.Key, false
 	case !k.explained && k.KeyEnd != 0 && k.end > k.KeyEnd && s.Key.Whole():
@@ -128,7 +153,7 @@ func (w *walker) nextEntry(from int64, r record.Readings) (entry directory.Entry
 	refusals := 0
 	complete = true
 	for entry = range w.Dir.From(from) {
-		if entry.Pos >= w.Cursor.End() || refusals == mostRefusals || w.Cursor.Err() != nil {
+		if entry.Pos >= w.Cursor.End() || refusals >= mostRefusals && (w.debt > mostDebt || !w.file.directoryFits()) || w.Cursor.Err() != nil {
 			break
 		}
 		complete = complete && !entry.AfterGap
@@ -137,6 +162,7 @@ func (w *walker) nextEntry(from int64, r record.Readings) (entry directory.Entry
 		}
 		if !w.suspects.Holds(entry.Pos) && !w.suspects.Holds(w.Cursor.Pos()) {
 			refusals, complete = refusals+1, false
+			w.debt += bitstream.PageBits / 8
 		}
 	}
 	return entry, false, false
@@ -160,38 +186,4 @@ func (w *walker) confirms(e *directory.Entry, r record.Readings) bool {
 		return a.clean()
 	}
 	return true
-}
-
-// heal fills the unknown bytes of the key before a position from a later
-// directory entry. Its first bytes are ours if no record on the way replaces
-// them, or if the last sound key has them too, since keys are sorted.
-func (w *walker) heal(p *record.Preceding, pos int64, e *directory.Entry, sound *record.Preceding) {
-	if p.Key.Whole() {
-		return
-	}
-	kept, at := keys.MaxLen, *p
-	for pos <= e.Pos && w.headAt(pos, &at) {
-		if kept = min(kept, w.Prefix); pos == e.Pos {
-			break
-		}
-		end := pos + w.Link
-		if w.Link == 0 {
-			a := w.read(pos, &at, strict)
-			if end = a.end; !a.clean() {
-				break
-			}
-		}
-		pos, at = end, w.Next()
-	}
-	if pos != e.Pos {
-		kept = 0
-	}
-	shared := 0
-	for shared < int(min(sound.Key.Len, e.Key.Len)) && sound.Key.Known(shared) && sound.Key.Buf[shared] == e.Key.Buf[shared] {
-		shared++
-	}
-	if known := uint8(min(max(kept, shared), int(e.Key.Len))); known > p.Key.GapFrom {
-		copy(p.Key.Buf[p.Key.GapFrom:], e.Key.Buf[p.Key.GapFrom:min(known, p.Key.GapTo)])
-		p.Key.SetGap(known, p.Key.GapTo)
-	}
 }

@@ -25,7 +25,7 @@ func TestTheSievePassesEveryRecord(t *testing.T) {
 			f, _ := openFile(t, files, name)
 			w := f.walker(cursor.New(t.Context(), f.src, bitstream.Data(f.src.Size)))
 			for r, err := range f.Records(t.Context(), nil) {
-				if err != nil || w.Sieve(r.Span.Start, record.AnyWidth) > 0 || w.Sieve(r.Span.Start, f.probed.Widths) > 0 {
+				if err != nil || !w.Sieve(r.Span.Start, record.AnyWidth) || !w.Sieve(r.Span.Start, f.probed.Widths) {
 					t.Fatalf("%s of 0x%X: %s is sieved out: %v", name, o.Version, &r.Key, err)
 				}
 			}

@@ -49,9 +49,10 @@ func serverInferenceOf(in *format.Input) *serverInference {
 		const sampled = 128
 		s := &serverInference{in: in, file: &File{src: in.Source, directory: directoryOf(in)}}
 		s.Layout = record.Layout{Older: true, Version: record.Version20, DocIDMax: math.MaxUint32}.Documented()
-		if sound, seen := bitstream.Sniff(in.Source); 2*sound > seen {
+		if sound, seen := bitstream.Sniff(inferenceOf(in).file.src); 2*sound > seen {
 			return s
 		}
+		s.file.src = restore(in.Source, s.file.directory, bitstream.Bare)
 		f := s.file.fitter(context.Background(), s.Layout)
 		s.records, s.ended = f.first(sampled), f.whole
 		for i, r := range s.records {
@@ -123,7 +124,7 @@ func (s *serverInference) match() format.Match {
 	case s.chained >= long && s.tokens > 0 || s.tokens >= few && s.tokens == s.chained-1:
 		return strong(fmt.Sprintf("the Links of the first %s chain from bit 0, and their keys are in order", words.Count(s.chained, "record")))
 	case isNamed && s.catalogVersion() == record.Version20:
-		if sound, _ := bitstream.Sniff(s.in.Source); sound == 0 {
+		if sound, _ := bitstream.Sniff(inferenceOf(s.in).file.src); sound == 0 {
 			return strong("the catalog is one of Index Server")
 		}
 	}
@@ -139,7 +140,7 @@ func (s *serverInference) catalogVersion() uint16 {
 }
 
 func (s *serverInference) open(ctx context.Context) *File {
-	f := &File{src: s.in.Source, directory: s.file.directory, dialect: s.dialect, final: true, probed: record.Readings{Widths: record.AnyWidth}}
+	f := &File{src: s.file.src, directory: s.file.directory, dialect: s.dialect, final: true, probed: record.Readings{Widths: record.AnyWidth}}
 	f.decided = f.probed
 	version := format.Parameter{Name: "version", Inferred: true, Source: "inferred: the records fit its layout, and the pages have no signatures"}
 	stated := s.catalogVersion()

@@ -49,7 +49,8 @@ type tally struct {
 	// termBits is the size of the records that a loss is likely to have held,
 	// which terms counts: a BOF or EOF record lists every document.
 	terms, termBits int64
-	unaccounted     int64 // lost bits that may have held whole records
+	startBits       int64 // of the records, in the pages on which they start
+	toll            toll
 	// unnamed counts the sound records whose key has unknown bytes; trail holds
 	// the neighbours that those bytes have kept from being compared.
 	unnamed int64
@@ -76,6 +77,7 @@ func (t *tally) add(r *record.Reader, doubt bool, end int64) {
 	if r.Kind != keys.BOF && r.Kind != keys.EOF {
 		t.terms, t.termBits = t.terms+1, t.termBits+end-r.Start
 	}
+	t.startBits += min(end, r.Paging().Next(r.Start)) - r.Start
 	if r.Unordered && len(t.trail) <= keys.MaxLen {
 		t.trail = append(t.trail, [2]keys.Key{r.Prev.Key, r.Key})
 	}
@@ -111,10 +113,10 @@ func (t *tally) pid(pid uint32) *PidSummary {
 	return p
 }
 
-func (t *tally) lose(loss format.Loss, unaccounted int64, record bool) {
+func (t *tally) lose(loss format.Loss, toll toll, record bool) {
 	t.Gaps++
 	t.LostBits += loss.Span.Len
-	t.unaccounted += unaccounted
+	t.toll.add(toll)
 	if record {
 		t.Lost++
 	}
@@ -133,7 +135,8 @@ func (t *tally) merge(next *tally) {
 	t.Gaps += next.Gaps
 	t.terms += next.terms
 	t.termBits += next.termBits
-	t.unaccounted += next.unaccounted
+	t.toll.add(next.toll)
+	t.startBits += next.startBits
 	t.unnamed += next.unnamed
 	t.departs, t.end = t.departs || next.departs, max(t.end, next.end)
 	t.Losses = append(t.Losses, next.Losses[:min(len(next.Losses), mostLosses-len(t.Losses))]...)
@@ -152,12 +155,10 @@ func (t *tally) merge(next *tally) {
 }
 
 // finish settles the totals of a whole file.
-func (t *tally) finish() {
+func (t *tally) finish(pageBits int64) {
 	t.Partial += t.unnamed
 	t.Sound = t.Partial == 0 && t.Gaps == 0
-	// Where few records survive, the estimate leans on the size of a typical one.
-	const typicalBits, weight = 300, 10
-	t.Lost += int64(float64(t.unaccounted) * float64(t.terms+weight) / float64(t.termBits+weight*typicalBits))
+	t.estimate(pageBits)
 }
 
 // missingLengths returns a finding for each EOF or BOF record that a content index lacks.

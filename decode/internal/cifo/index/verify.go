@@ -73,7 +73,15 @@ type part struct {
 }
 
 // Verify checks the pages and the records, on a cursor of the whole file.
-func (k *Check) Verify(c *cursor.Cursor, workers int) format.Survival {
+func (k *Check) Verify(c *cursor.Cursor, workers int) (s format.Survival) {
+	k.file.grid().Decode(c, func(c *cursor.Cursor) { s = k.verify(c, workers) })
+	for i := range s.Losses {
+		s.Losses[i].Span = k.file.Place(s.Losses[i].Span)
+	}
+	return s
+}
+
+func (k *Check) verify(c *cursor.Cursor, workers int) format.Survival {
 	f := k.file
 	k.data = f.data()
 	ctx, cancel := context.WithCancel(c.Context())
@@ -103,7 +111,7 @@ func (k *Check) Verify(c *cursor.Cursor, workers int) format.Survival {
 	if f.src.Size%bitstream.PageBytes != 0 || total.end <= k.data.Len-f.Paging().Bits {
 		checkPages()
 	}
-	total.finish()
+	total.finish(f.Paging().Bits)
 	k.lengths.report(c, total)
 	if k.Summary = total.Summary; total.Sound && !f.unfinished && c.Err() == nil {
 		f.checkTotals(c, total)
@@ -218,7 +226,7 @@ func (w *walker) meets(at mark, p *part) bool {
 	if p.err != nil || at.Pos == 0 {
 		return true
 	}
-	if truth.phase != inRecords || truth.debt != 0 || !w.headAt(at.Pos, &guess.Preceding) {
+	if truth.phase != inRecords || truth.debt != 0 || truth.doubtTo > at.Pos || truth.doubted || truth.adrift || truth.pagesOff != 0 || truth.disputedAt != 0 || !w.headAt(at.Pos, &guess.Preceding) {
 		return false
 	}
 	guessed := w.Key

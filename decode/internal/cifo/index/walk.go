@@ -26,8 +26,11 @@ const (
 // A state is all that is needed to take up the list of records at a position.
 type state struct {
 	record.Preceding
+	trust
 	phase     phase
 	recovered bool  // a lost stretch lies just before
+	afterLoss bool  // or anywhere before
+	pagesOff  int64 // by how much the last pointer to skips has overshot
 	debt      int64 // see mostDebt
 	staleEnd  int64 // where the search for stale records stops
 }
@@ -42,8 +45,10 @@ type walker struct {
 	debt     int64
 	shown    int64 // how far the current record can be read again
 
-	final bool      // its layout will not be reconsidered
-	huge  *recalled // the last record that was too long for its Link
+	final  bool             // its layout will not be reconsidered
+	ahead  *walker          // see scout
+	before record.Preceding // a scout's, which so needs no memory for each page
+	huge   *recalled        // the last record that was too long for its Link
 
 	tally         *tally           // nil unless the file is being verified
 	hear          func(*Seen) bool // nil unless someone wants the records; false stops
@@ -56,6 +61,8 @@ type walker struct {
 // A Seen is a record as a check meets it. It holds only until the next one.
 type Seen struct {
 	format.Record
+	// Disputed says that it is Partial only because the directory has another key.
+	Disputed bool
 	// HasCIX says that the record links to the extension file, at CIXPage and
 	// CIXOffset; CIXSpan is those two fields.
 	HasCIX             bool
@@ -166,7 +173,8 @@ func (w *walker) keep(s *state, a *attempt) {
 	c := w.Cursor
 	_, suspect := w.suspects.First(w.Start, a.end)
 	doubt := suspect || a.Faults > 0 || a.ambiguous || !w.KindFits() && w.Key.Known(0)
-	doubt = doubt || w.lengths != nil && w.lengths.compare(w, a)
+	foreign, disputed := w.judge(s, a.end)
+	doubt = doubt || foreign || w.lengths != nil && w.lengths.compare(w, a)
 	c.Resume()
 	c.MoveTo(a.end)
 	if a.Worst.Rule != nil && !suspect {
@@ -176,9 +184,12 @@ func (w *walker) keep(s *state, a *attempt) {
 		c.Report(annotate.Finding{Rule: notDecoded, Span: c.Since(w.Start), Detail: w.file.current().whyUndecoded})
 	}
 	w.flagBridges(a.end)
+	w.flagPagesOff(s)
 	w.shown, w.Tolerance = a.end, math.MaxInt
-	w.show(recordField, func() string { return w.summary(s.recovered, doubt || !w.Key.Whole()) })
+	w.show(recordField, func() string { return w.summary(s.recovered, doubt || disputed || !w.Key.Whole()) })
+	w.seen.Disputed = disputed && !doubt && w.Key.Whole()
 	w.tell(s.recovered, doubt, a.end)
+	w.seen.Disputed = false
 
 	s.Preceding, s.recovered = w.Next(), false
 	switch {
@@ -186,6 +197,9 @@ func (w *walker) keep(s *state, a *attempt) {
 		s.endRecords(a.end)
 	case c.Left() == 0 && a.end < w.end || c.Left() == 0 && !w.file.unfinished:
 		w.Paging().FlagEnd(c, "it ends before the max key")
+		if w.tally != nil {
+			w.tally.lose(format.Loss{Span: c.Span(a.end, 0), After: w.Key.String(), Cause: "the file is cut short"}, w.tollBetween(a.end, a.end, true), false)
+		}
 	}
 }
 
@@ -241,7 +255,7 @@ func (w *walker) tell(recovered, doubt bool, end int64) {
 	} else {
 		seen.Postings = w.yieldPostings
 	}
-	seen.Partial, seen.Recovered = doubt || !w.Key.Whole(), recovered
+	seen.Partial, seen.Recovered = doubt || seen.Disputed || !w.Key.Whole(), recovered
 	seen.HasCIX, seen.CIXPage, seen.CIXOffset, seen.CIXSpan = w.CIXPage != record.NoCIXPage, w.CIXPage, w.CIXOffset, w.Cursor.Span(w.CIXAt, 64)
 	seen.Denied, w.Scratch.Denied = w.Scratch.Denied, format.Posting{}
 	if !w.hear(seen) {

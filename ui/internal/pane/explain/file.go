@@ -37,7 +37,9 @@ func Facts(a canvas.Area, f File) (facts []canvas.Line) {
 	}
 	if v := f.Survival; v != nil {
 		text := words.Count(v.Records, "record") + " read"
-		if v.Gaps > 0 || v.Partial > 0 {
+		if v.Unknown {
+			text += fmt.Sprintf(", %s in doubt; how many are lost cannot be told", words.Number(v.Partial))
+		} else if v.Gaps > 0 || v.Partial > 0 {
 			text += fmt.Sprintf(", %s in doubt, about %s lost: %.1f%% survive",
 				words.Number(v.Partial), words.Number(v.Lost), math.Floor(v.Share()*1000)/10)
 		}

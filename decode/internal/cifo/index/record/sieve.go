@@ -8,16 +8,19 @@ import (
 // ShortLink is the longest Link of a record that a scan for keys alone starts on.
 const ShortLink = 1 << 13
 
-// Sieve returns how many positions from pos on cannot start a record, by a look
-// at the fields that come before the postings. It decides nothing: it only
-// spares most bits of a scan an attempt, which costs several times as much.
-func (r *Reader) Sieve(pos int64, widths WidthSet) int64 {
-	const look, mostZeros = 57, 43 // before the first one of a record
+// MayStart reports whether a record may start at a position, by a look at the
+// fields that come before the postings. It decides nothing: it only spares most
+// bits of a scan an attempt, which costs several times as much.
+func (r *Reader) MayStart(pos int64, widths WidthSet) bool { return r.sieve(pos, widths, false) }
+
+// Sieve is MayStart for the first record of a chain. Long runs of zeros read as
+// postings without any fault, so it refuses a long record that has no skips.
+func (r *Reader) Sieve(pos int64, widths WidthSet) bool { return r.sieve(pos, widths, true) }
+
+func (r *Reader) sieve(pos int64, widths WidthSet, first bool) bool {
+	const look = 57
 	c := r.Cursor
 	word := c.Look(pos, look)
-	if word == 0 {
-		return look - mostZeros
-	}
 	size := int64(word >> (look - LinkBits))
 	prefix, suffix, at := word>>33&15, word>>29&15, pos+LinkBits+8
 	if prefix == 0 && suffix == 0 {
@@ -25,39 +28,36 @@ func (r *Reader) Sieve(pos int64, widths WidthSet) int64 {
 	}
 	length := prefix + suffix
 	if length == 0 || length > keys.MaxLen {
-		return 1
+		return false
 	}
 	if length == keys.MaxLen && size == 0 { // the max key has no more fields
-		return 0
+		return true
 	}
 	at += 8 * int64(suffix)
 	if r.Decoded == OnlyKeys {
-		if size > ShortLink || pos+size <= at {
-			return 1
-		}
-		return 0
+		return size <= ShortLink && pos+size > at
 	}
 	pid, n := c.PidAt(at, r.usualPid())
 	stored, m := c.CountAt(at + n)
 	if stored == 0 {
-		return 1
+		return false
 	}
 	end := pos + size
 	if size == 0 {
 		end = c.End() + Longest // it may be cut short
 	}
-	if r.ranked(uint32(pid)) || r.mayHavePostings(at+n+m, end, stored-uint64(r.CountBias), size == 0, widths) {
-		return 0
-	}
-	return 1
+	return r.ranked(uint32(pid)) || r.mayHavePostings(at+n+m, end, stored-uint64(r.CountBias), size == 0, first, widths)
 }
 
 // mayHavePostings judges the fields from after DocIDCount up to the first skip.
-func (r *Reader) mayHavePostings(at, end int64, count uint64, unlinked bool, widths WidthSet) bool {
+func (r *Reader) mayHavePostings(at, end int64, count uint64, unlinked, first bool, widths WidthSet) bool {
 	c := r.Cursor
 	if r.hasExact { // a list that is not exact may be of any length
 		const shortestEntry = 16
 		return at < end && (c.Look(at, 1) == 0 || int64(count*shortestEntry) <= end-at)
+	}
+	if count >= 1<<widths.widest() {
+		return false
 	}
 	if r.HasSBRI {
 		if at++; c.Look(at-1, 1) == 1 {
@@ -66,16 +66,18 @@ func (r *Reader) mayHavePostings(at, end int64, count uint64, unlinked bool, wid
 			}
 		}
 	}
-	shortestEntry, logC := c.Look(at, 5)+2, uint(0)
+	codes := c.Look(at, 10) // AverageDocIDbitcount and logCDocIDs
+	shortestEntry, logC := codes>>5+2, uint(0)
 	if at += 5; r.Skips != NoSkips {
-		logC, at = uint(c.Look(at, 5)), at+5
+		logC, at = uint(codes&31), at+5
 	}
-	if count >= 1<<widths.widest() || int64(count*shortestEntry) > end-at {
+	if int64(count*shortestEntry) > end-at {
 		return false
 	}
 	if logC != 0 && r.Skips == tailSkips {
-		offset := c.Look(at+32, 32)
-		if to := bitstream.Position(uint32(c.Look(at, 32)), uint32(offset)); offset > bitstream.PageBits || to < at || to > end {
+		// The page's number says little, since pages may have been inserted or removed.
+		const mostPages = 1 << 24
+		if offset := int64(c.Look(at+32, 32)); offset > bitstream.PageBits || c.Look(at, 32) >= mostPages || at+(offset+bitstream.PageBits-at%bitstream.PageBits)%bitstream.PageBits > end {
 			return false
 		}
 		at += 64
@@ -88,12 +90,10 @@ func (r *Reader) mayHavePostings(at, end int64, count uint64, unlinked bool, wid
 		}
 	}
 
-	// Long runs of zeros read as postings without any fault, so a scan does not
-	// start on a long record that has no skips to check it by.
 	const mostUnchecked = 256
 	switch stride := 4 * uint64(logC); {
 	case logC == 0:
-		return count <= mostUnchecked && (!unlinked || !r.Scope)
+		return !first || count <= mostUnchecked && (!unlinked || !r.Scope)
 	case r.Skips == tailSkips || count == 0:
 		return true
 	case count <= stride: // the only skip is the last

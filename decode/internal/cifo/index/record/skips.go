@@ -80,7 +80,12 @@ func (s *Entries) flagDoc(c *cursor.Cursor, skip Skipping, expected uint64) {
 }
 
 // A tailPointer is SkipsPage and SkipsOffset.
-type tailPointer struct{ At, To int64 }
+type tailPointer struct {
+	At, To int64
+	// PagesOff is by how many whole pages it overshoots, as all do once pages are
+	// removed before them. That is for the walker to report.
+	PagesOff int64
+}
 
 func (r *Reader) tailPointer() tailPointer {
 	c := r.Cursor
@@ -90,7 +95,7 @@ func (r *Reader) tailPointer() tailPointer {
 		c.Bits(field, 32)
 		c.Point("", bitstream.FileBit(to))
 	}
-	return tailPointer{at, to}
+	return tailPointer{At: at, To: to}
 }
 
 // Tail is the state of the list of skips that follows the postings from
@@ -116,6 +121,11 @@ func (r *Reader) tailSkips() {
 	c, pointer := r.Cursor, r.Tail
 	start := c.Pos()
 	count := c.Compressed(SkipCount, 9)
+	for _, meant := range [...]int64{start, c.Pos()} {
+		if off := pointer.To - meant; off%bitstream.PageBits == 0 && c.OK() {
+			pointer.To, r.Tail.PagesOff = meant, off/bitstream.PageBits
+		}
+	}
 	if at := c.Span(pointer.At, 64); c.OK() && !r.choose(AmbiguousSkipsPointer, pointer.To == start, pointer.To == c.Pos(), at) {
 		r.fault(annotate.Finding{Rule: PointerRule, Span: at, Stored: uint64(pointer.To), Expected: uint64(start), Detail: "the stream bit of the skips"})
 	}
