@@ -135,7 +135,7 @@ func (r *setRules) decide(doc uint32, proofs *[]Proof) (State, string) {
 	case r.own.set == nil:
 		return Unknown, why
 	case own == nothing:
-		return Unknown, fmt.Sprintf("neither %s nor the index's own list of documents has it, so damage may have made up its id", r.own.file)
+		return Unknown, "its document set has never held it, or its index does not list it, so damage may have made up its id"
 	case own == untold:
 	case r.own.stale != "":
 		own, result.reason = untold, r.own.stale
