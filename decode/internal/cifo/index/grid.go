@@ -78,7 +78,11 @@ func (l *listing) standsAt(c *cursor.Cursor, pos int64) bool {
 			return false
 		}
 	}
-	pid, _ := c.PidAt(pos, l.pid)
+	usual := uint32(1)
+	if bitstream.PagingOf(c.Last()) == bitstream.Bare {
+		usual = keys.PidContents
+	}
+	pid, _ := c.PidAt(pos, usual)
 	return pid == uint64(l.pid) || suffix == keys.MaxLen // the max key's pid differs from writer to writer
 }
 

@@ -76,7 +76,10 @@ func TestTheSpanOfAShiftedRecordHoldsItsBits(t *testing.T) {
 	shifted := files.With(masterIndex, remove(9000, 4097))
 	f, _ := openFile(t, shifted, masterIndex)
 	var last format.Record
-	for r := range f.Records(t.Context(), nil) {
+	for r, err := range f.Records(t.Context(), nil) {
+		if err != nil {
+			t.Fatal(err)
+		}
 		last = *r
 	}
 	span := f.Place(last.Span)

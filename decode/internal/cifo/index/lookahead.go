@@ -84,7 +84,7 @@ func (w *walker) lookAhead(s *state, end int64) {
 		disowned = !entry.standsAt(scout.Cursor, own.Pos) || w.Start < pageStart && own.Pos != end
 	}
 	owned := own.Pos >= 0 && !disowned
-	if s.adrift = s.adrift && !owned; s.adrift || next.Pos < 0 && !disowned && scout.leadsOn(landing, s.Widths) {
+	if s.adrift = s.adrift && (!owned || own.Pos != end); s.adrift || next.Pos < 0 && !disowned && scout.leadsOn(landing, s.Widths) {
 		return
 	}
 	w.followAhead(s, end, owned, disowned && w.file.directoryFits())
