@@ -178,7 +178,7 @@ func (w *walker) followAhead(s *state, end int64, owned, disowned bool) {
 		next := a.end
 		if at = scout.Next(); !a.clean() && !a.endless {
 			broken := scout.Reader
-			if _, bad := scout.suspects.First(pos, max(a.end, pos+1)); bad || a.cut || broken.Link == 0 && a.end > broken.KeyEnd+sectorBytes*8 && broken.KeyEnd != 0 {
+			if _, bad := scout.suspects.First(pos, max(a.end, pos+1)); bad || a.cut || broken.Link == 0 && broken.EntriesAt != 0 { // no Link leads on from a huge record
 				break
 			}
 			if next, at = scout.pastFault(&broken), unknownPreceding(s.Readings); next == 0 {
