@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strconv"
 
 	"github.com/spf13/cobra"
 
@@ -187,12 +188,12 @@ func (l *documentLister) printText(d *decode.Document) {
 			l.out.line("%s", l.console.hang("  ", "reason: "+safe.Text(d.Reason)))
 		}
 	}
-	label := fmt.Sprint("pid ", d.Pid)
+	label := "pid " + strconv.FormatUint(uint64(d.Pid), 10)
 	if l.last.Continues {
 		label += " (continued)"
 	}
 	if d.Partial {
 		label += " (partial)"
 	}
-	l.out.line("%s", l.console.hang("  ", label+": "+safe.Text(d.Text)))
+	l.printProperty(label, d.Text)
 }

@@ -55,34 +55,55 @@ func (b *batch) load(s *store, chunks []extent, withFields bool) {
 		b.data = s.get(b.data, e)
 	}
 	data, list, n := b.data, slices.Grow(b.occurrences[:0], size/4)[:size/4], 0
-	var doc, property, termOffset, high uint32
+	var o occurrence
 	var field record.Field
-	least, greatest := uint32(math.MaxUint32), uint32(0)
+	b.least, b.greatest = math.MaxUint32, 0
 	for at := termHeader; at < len(data); {
-		word := binary.LittleEndian.Uint32(data[at : at+4])
+		word := binary.LittleEndian.Uint32(data[at:])
 		switch at += 4; {
 		case word&codeMask >= codes:
-			doc += word&codeMask - noStep
-			least, greatest = min(least, doc), max(greatest, doc)
-			list[n], high = occurrence{doc, word>>codeBits | high, property, termOffset}, 0
+			o.doc, o.position = o.doc+word&codeMask-noStep, o.position|word>>codeBits
+			list[n], o.position, b.least = o, 0, min(b.least, o.doc)
 			if n++; withFields {
 				step, size := binary.Uvarint(data[at:])
 				field, at = field+record.Field(step), at+size
 				b.fields = append(b.fields, field)
+			} else {
+				more := following(list[n:], data[at:], o)
+				n, at = n+more, at+4*more
+				o.doc = list[n-1].doc
 			}
+			b.greatest = max(b.greatest, o.doc)
 		case word&codeMask == setTerm:
-			if termOffset, at = uint32(at-termHeader), at+int(word>>16&sizeMask); word>>16 == length {
-				termOffset = soundLength
+			if o.term, at = uint32(at-termHeader), at+int(word>>16&sizeMask); word>>16 == length {
+				o.term = soundLength
 			}
 		case word&codeMask == setPid:
-			property, at = b.property(binary.LittleEndian.Uint32(data[at:])), at+4
+			o.property, at = b.property(binary.LittleEndian.Uint32(data[at:])), at+4
 		case word&codeMask == setDoc:
-			doc, field, at = binary.LittleEndian.Uint32(data[at:]), 0, at+4
+			o.doc, field, at = binary.LittleEndian.Uint32(data[at:]), 0, at+4
 		default:
-			high = word >> codeBits << positionBits
+			o.position = word >> codeBits << positionBits
 		}
 	}
-	b.occurrences, b.least, b.greatest = list[:n], least, greatest
+	b.occurrences = list[:n]
+}
+
+// following decodes the occurrences after o for as long as their ids do not fall, and
+// returns how many. On its own, this loop keeps its state in registers.
+//
+//go:noinline
+func following(list []occurrence, data []byte, o occurrence) int {
+	list = list[:min(len(list), len(data)/4)]
+	for i := range list {
+		word := binary.LittleEndian.Uint32(data[4*i : 4*i+4 : 4*i+4])
+		if word&noStep == 0 {
+			return i
+		}
+		o.doc, o.position = o.doc+word&(noStep-1), word>>codeBits
+		list[i] = o
+	}
+	return len(list)
 }
 
 func (b *batch) property(pid uint32) uint32 {

@@ -182,7 +182,7 @@ func (w *writer) put(pile int, o record.Occurrence, field []record.Field) {
 		open.serial, open.pid = w.serial, w.pid
 	}
 	code := o.Doc - open.doc + noStep
-	if first || code-codes > codeMask-codes {
+	if first || code-codes > codeMask-codes || code > noStep && o.Doc < open.doc { // no step wraps round
 		buf, code, open.field = le.AppendUint32(le.AppendUint32(buf, setDoc), o.Doc), noStep, 0
 	}
 	if high := o.Position >> positionBits; high != 0 {

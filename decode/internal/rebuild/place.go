@@ -76,23 +76,48 @@ func (b *batch) layOut(mostCells int64) bool {
 	if total > mostCells {
 		return false
 	}
-	if b.cells = zeros(b.cells, int(total)); len(b.fields) > 0 {
-		b.cellFields = zeros(b.cellFields, int(total))
+	// The last cell stays empty, for what needs none.
+	if b.cells = zeros(b.cells, int(total)+1); len(b.fields) > 0 {
+		b.cellFields = zeros(b.cellFields, int(total)+1)
 	}
 	return true
 }
 
+// place fills the cells. They lie scattered: going to some in a short loop of their
+// own lets the cache misses overlap.
 func (b *batch) place() {
-	pids, least, ranks, texts, cells, fields := uint32(len(b.pids)), b.least, b.ranks, b.texts, b.cells, b.fields
-	for i, o := range b.occurrences {
-		if o.term == soundLength {
-			continue
+	var memory [256]uint32
+	pids, least, ranks, texts, done := uint32(len(b.pids)), b.least, b.ranks, b.texts, 0
+	for list := range slices.Chunk(b.occurrences, len(memory)) {
+		at := memory[:len(list)]
+		for i := range list {
+			o := &list[i]
+			if at[i] = texts[(o.doc-least)*pids+ranks[o.property]].start + o.position - 1; o.term == soundLength {
+				at[i] = uint32(len(b.cells) - 1)
+			}
 		}
-		cell := texts[(o.doc-least)*pids+ranks[o.property]].start + o.position - 1
-		if cells[cell] != 0 {
-			b.others = append(b.others, uint32(i))
-		} else if cells[cell] = o.term; i < len(fields) {
-			b.cellFields[cell] = fields[i]
+		for i := fill(b.cells, at, list); i < len(list); i += 1 + fill(b.cells, at[i+1:], list[i+1:]) {
+			b.others, at[i] = append(b.others, uint32(done+i)), uint32(len(b.cells)-1)
 		}
+		if len(b.fields) > 0 {
+			for i, cell := range at {
+				b.cellFields[cell] = b.fields[done+i]
+			}
+		}
+		done += len(list)
 	}
+}
+
+// fill puts terms into cells up to the first that is taken, and returns how many.
+//
+//go:noinline
+func fill(cells, at []uint32, list []occurrence) int {
+	list = list[:len(at)]
+	for i, cell := range at {
+		if cells[cell] != 0 {
+			return i
+		}
+		cells[cell] = list[i].term
+	}
+	return len(at)
 }

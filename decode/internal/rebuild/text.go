@@ -2,6 +2,7 @@ package rebuild
 
 import (
 	"bytes"
+	"encoding/binary"
 	"math"
 	"slices"
 	"strconv"
@@ -78,6 +79,7 @@ func (c *composer) take(b *batch) {
 	}
 	for i, t := range b.texts {
 		at := sortKey{b.least + uint32(i/len(b.pids)), b.sortedPids[i%len(b.pids)]}
+		touch(b.data, b.cells[t.start:t.end])
 		for cell := t.start; cell < t.end; cell++ {
 			at[byPosition] = cell - t.start + 1
 			if b.cells[cell] == 0 {
@@ -105,6 +107,16 @@ func (c *composer) take(b *batch) {
 	catchUp(afterAll)
 }
 
+// touch brings scattered terms into the cache. In so short a loop the misses overlap.
+//
+//go:noinline
+func touch(data []byte, cells []uint32) (sum byte) {
+	for _, at := range cells {
+		sum += data[at]
+	}
+	return sum
+}
+
 var afterAll = sortKey{math.MaxUint32, math.MaxUint32, math.MaxUint32}
 
 // plainWords is a quicker add for the commonest words, which are short and have no flags.
@@ -115,20 +127,31 @@ func (c *composer) plainWords(data []byte, cells []uint32) uint32 {
 		return 0
 	}
 	cells = cells[:max(min(len(cells), c.words-c.count, (c.textBytes-len(c.text))/each), 0)]
-	n, start, i := len(c.text), c.start, 0
-	text, data := slices.Grow(c.text, len(cells)*each)[:n+len(cells)*each], data[:cap(data)]
-	for ; i < len(cells); i++ {
-		t := (*[termHeader + shortTerm]byte)(data[cells[i]:])
-		size := int(term(t[:]).header())
-		if size > shortTerm { // as it is with flags, and for an empty cell
-			break
-		}
-		to := (*[each]byte)(text[n:])
-		to[0], *(*[shortTerm]byte)(to[1:]) = ' ', [shortTerm]byte(t[termHeader:])
-		start, n = n+1, n+1+size
+	text := slices.Grow(c.text, len(cells)*each)
+	taken, size := joinShortTerms(text[len(text):cap(text)], data[:cap(data)], cells)
+	if taken > 0 {
+		c.text, c.count, c.position = text[:len(text)+size], c.count+taken, c.position+uint32(taken)
+		c.start = len(c.text) - int(term(data[cells[taken-1]:]).header())
 	}
-	c.text, c.start, c.count, c.position = text[:n], start, c.count+i, c.position+uint32(i)
-	return uint32(i)
+	return uint32(taken)
+}
+
+//go:noinline
+func joinShortTerms(text, data []byte, cells []uint32) (taken, size int) {
+	le := binary.LittleEndian
+	for i, cell := range cells {
+		from := data[cell : int(cell)+termHeader+shortTerm : int(cell)+termHeader+shortTerm]
+		n := int(le.Uint16(from))
+		if n > shortTerm { // as it is with flags, and for an empty cell
+			return i, size
+		}
+		to := text[size : size+1+shortTerm : size+1+shortTerm]
+		to[0] = ' '
+		le.PutUint64(to[1:], le.Uint64(from[termHeader:]))
+		le.PutUint64(to[9:], le.Uint64(from[termHeader+8:]))
+		size += 1 + n
+	}
+	return len(cells), size
 }
 
 // add takes an occurrence, whose field starts a list if words are kept.

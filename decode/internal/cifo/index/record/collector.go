@@ -206,13 +206,13 @@ func (r *Run) appendPositions(list []Occurrence, chosen []uint8) []Occurrence {
 	for _, i := range chosen {
 		i %= runLength
 		doc, at, position := r.docs[i], uint64(r.firsts[i]), uint64(0)
-		for left := r.values[i]; left > 1; left-- {
-			t := b.Word(at) >> (56 - PositionK)
+		for left, w := r.values[i], b.Word(at); left > 1; left-- {
+			t := w >> (56 - PositionK)
 			gap, size := cursor.Short(t)
 			if size == 0 {
 				gap, size = b.Long(at+PositionK, t>>8)
 			}
-			at, position = at+PositionK+size, position+gap+gapBias
+			w, at, position = b.Word(at)<<((PositionK+size)&63), at+PositionK+size, position+gap+gapBias
 			list[n] = Occurrence{doc, uint32(position)}
 			n++
 		}
