@@ -50,7 +50,7 @@ func (b *batch) load(s *store, chunks []extent, withFields bool) {
 		size += e.size()
 	}
 	b.data, b.pids, b.properties, b.fields = slices.Grow(b.data[:0], size), b.pids[:0], map[uint32]uint32{}, b.fields[:0]
-	b.data = newTerm(b.data, "", length)
+	b.data = binary.LittleEndian.AppendUint16(b.data, length)
 	for _, e := range chunks {
 		b.data = s.get(b.data, e)
 	}

@@ -19,10 +19,6 @@ const (
 	sizeMask   = 1<<10 - 1
 )
 
-func newTerm(buf []byte, text string, flags uint16) term {
-	return append(binary.LittleEndian.AppendUint16(buf[:0], flags|uint16(len(text))), text...)
-}
-
 // termAt returns the term at the start of data.
 func termAt(data []byte) term { return data[:termHeader+term(data).header()&sizeMask] }
 

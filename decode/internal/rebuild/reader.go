@@ -3,8 +3,10 @@ package rebuild
 import (
 	"cmp"
 	"context"
+	"encoding/binary"
 	"iter"
 	"sync"
+	"unicode/utf8"
 
 	"cifoscope/annotate"
 	"cifoscope/decode/internal/cifo/index"
@@ -98,6 +100,9 @@ func (r *reader) newStretch(least, greatest uint32) index.Stretch {
 		s.tools, r.idle = r.idle[n], r.idle[:n]
 	} else {
 		s.tools = &tools{writer: r.top.newWriter(), collector: record.Collector{First: r.First, Choice: r.choice, WithFields: r.Words, Room: r.limits.collected}}
+		if r.Words {
+			s.collector.Room /= 2
+		}
 	}
 	s.collector.Last, s.take = s.window.last, s.distribute
 	return s
@@ -130,9 +135,13 @@ func (s *stretch) distribute(c *record.Collection) bool {
 }
 
 func termOf(buf []byte, r *format.Record) term {
-	text, flags := r.Key.Text(), uint16(0)
-	if with := r.Key.Accented(); with != "" {
-		text, flags = text+"\x00"+with, accented
+	var flags uint16
+	buf, ok := appendASCII(append(buf[:0], 0, 0), r)
+	if !ok {
+		buf = append(buf[:termHeader], r.Key.Text()...)
+		if with := r.Key.Accented(); with != "" {
+			buf, flags = append(append(buf, 0), with...), accented
+		}
 	}
 	if r.Kind != keys.Content {
 		flags |= length
@@ -140,7 +149,22 @@ func termOf(buf []byte, r *format.Record) term {
 	if r.Partial {
 		flags |= doubtful
 	}
-	return newTerm(buf, text, flags)
+	binary.LittleEndian.PutUint16(buf, flags|uint16(len(buf)-termHeader))
+	return buf
+}
+
+// appendASCII appends a record's token if that is all ASCII, which spares making a string.
+func appendASCII(buf []byte, r *format.Record) (_ []byte, ok bool) {
+	if r.Kind != keys.Content || !r.Key.Whole() || r.Key.Len%2 == 0 {
+		return buf, false
+	}
+	for token := r.Key.Bytes()[1:]; len(token) >= 2; token = token[2:] {
+		if token[0] != 0 || token[1] == 0 || token[1] >= utf8.RuneSelf {
+			return buf, false
+		}
+		buf = append(buf, token[1])
+	}
+	return buf, true
 }
 
 func (s *stretch) End() {

@@ -89,7 +89,7 @@ func TestStretchesHearWhatOneWalkDoes(t *testing.T) {
 				damaged = without(damaged, sample.Master+".dir")
 			}
 			k := []record.Collector{{Last: math.MaxUint32}, {First: 30, Last: 31}, {Last: math.MaxUint32, Choice: some}}[i%3]
-			k.WithFields, k.Room = rng.IntN(2) == 0, []int{50, 1 << 20}[rng.IntN(2)]
+			k.WithFields, k.Room = i%6 > 2, []int{50, 1 << 20}[rng.IntN(2)]
 			var got []heardRecord
 			f, _ := openFile(t, damaged, masterIndex)
 			check := f.NewCheck(Hooks{Stretches: func(_, _ uint32) Stretch { return &testStretch{collector: k, kept: &got} }})

@@ -132,61 +132,47 @@ func (k *Collector) add(doc, position uint32, at Field) {
 // starts at origin in the stream.
 func (s *Entries) collectRun(c *cursor.Cursor, r *Run, n uint32, origin int64) {
 	k := s.Collector
-	if r.docs[0] > k.Last || r.docs[n-1] < k.First {
-		return
-	}
-	var memory [runLength]uint8
-	switch chosen := k.choose(r.docs[:n], &memory); {
-	case s.payload != withPositions:
-		for _, i := range chosen {
-			if r.values[i] != 0 {
-				k.add(r.docs[i], r.values[i], 0)
+	switch docs := r.docs[:n]; {
+	case r.found != nil:
+		k.Occurrences = k.Occurrences[:len(k.Occurrences)+int(r.foundCount)]
+	case docs[0] <= k.Last && docs[n-1] >= k.First:
+		for i := k.next(docs, 0); i < len(docs); i = k.next(docs, i+1) {
+			if s.payload == withPositions {
+				k.addPositions(s, r, i, origin)
+			} else if r.values[i] != 0 {
+				k.add(docs[i], r.values[i], 0)
 			}
 		}
-	case k.WithFields || s.EntryGrammar != documentedEntry:
-		for _, i := range chosen {
-			k.addPositions(s, r, i, origin)
-		}
-	default:
-		k.Occurrences = r.appendPositions(k.Occurrences, chosen)
 	}
 	s.makeRoom(c)
 }
 
-// everyEntry is 0, 1, 2 and so on.
-var everyEntry = func() (all [runLength]uint8) {
-	for i := range all {
-		all[i] = uint8(i)
-	}
-	return all
-}()
-
-// choose returns the indexes of the wanted ones among rising ids.
-func (k *Collector) choose(docs []uint32, memory *[runLength]uint8) []uint8 {
-	inRange := docs[0] >= k.First && docs[len(docs)-1] <= k.Last
-	if inRange && k.Choice == nil {
-		return everyEntry[:len(docs)]
-	}
-	n := uint(0)
-	if c := k.Choice; inRange && docs[0] >= c.From && int((docs[len(docs)-1]-c.From)>>6) < len(c.Bits) {
-		from, bits := c.From, c.Bits
-		for i, doc := range docs { // without a branch, which could not be predicted
-			memory[n%runLength] = uint8(i)
-			n += uint(bits[(doc-from)>>6] >> ((doc - from) & 63) & 1)
+// next returns the index of the first wanted id from i on, or the number of ids.
+func (k *Collector) next(docs []uint32, i int) int {
+	for ; i < len(docs); i++ {
+		if c := k.Choice; c != nil {
+			i += c.without(docs[i:])
 		}
-		return memory[:n]
-	}
-	for i, doc := range docs {
-		if k.Wants(doc) {
-			memory[n] = uint8(i)
-			n++
+		if i == len(docs) || k.Wants(docs[i]) {
+			break
 		}
 	}
-	return memory[:n]
+	return i
 }
 
-// addPositions keeps the positions of entry i of a run, in any grammar.
-func (k *Collector) addPositions(s *Entries, r *Run, i uint8, origin int64) {
+// without returns how many ids at the start of a list have a bit, and it is clear.
+func (c *Choice) without(docs []uint32) int {
+	from, bits := c.From, c.Bits
+	for i, doc := range docs {
+		if n := doc - from; int(n>>6) >= len(bits) || bits[n>>6]>>(n&63)&1 != 0 {
+			return i
+		}
+	}
+	return len(docs)
+}
+
+// addPositions keeps the positions of entry i of a run.
+func (k *Collector) addPositions(s *Entries, r *Run, i int, origin int64) {
 	at, position := uint64(r.firsts[i]), uint64(0)
 	for range r.values[i] {
 		gap, end := code(r.block, at, uint64(s.PositionK))
@@ -197,27 +183,34 @@ func (k *Collector) addPositions(s *Entries, r *Run, i uint8, origin int64) {
 	}
 }
 
-// appendPositions is addPositions for the documented grammar, without fields. The
-// run knows the last position of each entry, which for most is the only one.
-func (r *Run) appendPositions(list []Occurrence, chosen []uint8) []Occurrence {
-	const most = cursor.BlockBits / PositionK
-	n, b := len(list), r.block
-	list = slices.Grow(list, most)[:n+most]
-	for _, i := range chosen {
-		i %= runLength
-		doc, at, position := r.docs[i], uint64(r.firsts[i]), uint64(0)
-		for left, w := r.values[i], b.Word(at); left > 1; left-- {
-			t := w >> (56 - PositionK)
-			gap, size := cursor.Short(t)
-			if size == 0 {
-				gap, size = b.Long(at+PositionK, t>>8)
-			}
-			w, at, position = b.Word(at)<<((PositionK+size)&63), at+PositionK+size, position+gap+gapBias
-			list[n] = Occurrence{doc, uint32(position)}
-			n++
-		}
-		list[n] = Occurrence{doc, r.lasts[i]}
-		n++
+// mostFound is the most positions that a run can have in the documented grammar.
+const mostFound = cursor.BlockBits / (PositionK + 1)
+
+// roomForAll returns the room after the collection if the next run can put its
+// occurrences there as it reads them: if all are wanted, without their fields.
+func (s *Entries) roomForAll() *[mostFound]Occurrence {
+	k := s.Collector
+	if k == nil || k.Choice != nil || k.Last != math.MaxUint32 || uint64(k.First) > s.Doc+1 || k.WithFields ||
+		s.payload != withPositions || s.EntryGrammar != documentedEntry {
+		return nil
 	}
-	return list[:n]
+	n := len(k.Occurrences)
+	k.Occurrences = slices.Grow(k.Occurrences, mostFound)
+	return (*[mostFound]Occurrence)(k.Occurrences[n : n+mostFound])
+}
+
+// find adds the occurrences of entry i to those that are found.
+func (r *Run) find(i uint32) {
+	b, doc, at, position := r.block, r.docs[i], uint64(r.firsts[i]), uint64(0)
+	list, w := r.found[r.foundCount:][:r.values[i]], b.Word(at)
+	for n := range list {
+		t := w >> (56 - PositionK)
+		gap, size := cursor.Short(t)
+		if size == 0 {
+			gap, size = b.Long(at+PositionK, t>>8)
+		}
+		w, at, position = b.Word(at)<<((PositionK+size)&63), at+PositionK+size, position+gap+gapBias
+		list[n] = Occurrence{doc, uint32(position)}
+	}
+	r.foundCount += r.values[i]
 }

@@ -35,6 +35,10 @@ type Run struct {
 	at, safe             uint64 // in the block
 	doc                  uint64
 	metLong, usedOccSkip bool
+
+	// found, if set, takes all occurrences of the run as they are read.
+	found      *[mostFound]Occurrence
+	foundCount uint32
 }
 
 // PassEntries is the Pass of the list of entries.
@@ -59,6 +63,7 @@ func PassEntries(c *cursor.Cursor, s *Entries, n int64) int64 {
 		}
 	}
 	r.doc, r.metLong, r.usedOccSkip = s.Doc, false, false
+	r.found, r.foundCount = s.roomForAll(), 0
 	count := uint32(min(n, runLength, int64(min(s.Count, nextSkip)-s.N)))
 	if count = r.take(s, count); count == 0 {
 		return 0
@@ -141,7 +146,11 @@ func (r *Run) take(s *Entries, n uint32) (i uint32) {
 		if most := min(n, i+uint32(r.safe-r.at)/longestCommon); documented {
 			switch s.payload { //nolint:exhaustive // the others are rare
 			case withPositions:
-				i = r.commonEntries(i, most, k)
+				if r.found != nil {
+					i = commonEntries[collecting](r, i, most, k)
+				} else {
+					i = commonEntries[checking](r, i, most, k)
+				}
 			case withLength:
 				i = r.commonLengths(i, most, k)
 			case withNothing:
@@ -150,6 +159,9 @@ func (r *Run) take(s *Entries, n uint32) (i uint32) {
 		}
 		if i == n || !r.anyEntry(s, i) {
 			break
+		}
+		if r.found != nil {
+			r.find(i)
 		}
 	}
 	return i

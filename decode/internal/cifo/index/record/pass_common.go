@@ -12,7 +12,13 @@ const longestCommon = widestID + 8 + headBits + (longOccurrences-1)*(PositionK+8
 
 const headBits = bucketBits + occCountK + 1
 
-func (r *Run) commonEntries(i, n uint32, k uint64) uint32 {
+// commonEntries is compiled once for each of these types, so that a check does not pay for collecting.
+type (
+	checking   [0]struct{}
+	collecting [1]struct{}
+)
+
+func commonEntries[M checking | collecting](r *Run, i, n uint32, k uint64) uint32 {
 	b := r.block
 	for w := b.Word(r.at); i < n; i++ {
 		at := r.at
@@ -30,7 +36,7 @@ func (r *Run) commonEntries(i, n uint32, k uint64) uint32 {
 		w = b.Word(at) << ((size + headBits) & 63)
 		at += size + headBits
 		r.firsts[i%runLength] = uint16(at)
-		last := count * gapBias
+		last, found, doc := count*gapBias, r.foundCount, uint32(r.doc+gap+gapBias)
 		for {
 			gap, size := cursor.Short(w >> (56 - PositionK))
 			if size == 0 {
@@ -38,9 +44,16 @@ func (r *Run) commonEntries(i, n uint32, k uint64) uint32 {
 			}
 			size += PositionK
 			w, at, last = b.Word(at)<<(size&63), at+size, last+gap
-			if count--; count == 0 {
+			if count--; len(*new(M)) > 0 {
+				r.found[found%mostFound] = Occurrence{doc, uint32(last - count*gapBias)}
+				found++
+			}
+			if count == 0 {
 				break
 			}
+		}
+		if len(*new(M)) > 0 {
+			r.foundCount = found
 		}
 		r.doc += uint64(r.docs[i%runLength]) + gapBias
 		r.at, r.docs[i%runLength], r.lasts[i%runLength] = at, uint32(r.doc), uint32(last)
