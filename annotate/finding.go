@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"strconv"
 	"strings"
+
+	"cifoscope/internal/words"
 )
 
 // A Severity says how much a finding matters. Greater is worse.
@@ -38,7 +40,8 @@ type Rule struct {
 
 	// Message words a finding. {stored} and {expected} stand for its numbers in
 	// decimal, {stored:x} and {expected:x} in hex, {detail} for its text. A
-	// detail that has no place in the message follows it.
+	// detail that has no place in the message follows it. Write what a number counts
+	// in the plural: after a 1, the usual nouns and their verbs become singular.
 	Message string
 	// Quick marks the signature and checksum rules, which a quick check keeps.
 	Quick bool
@@ -74,12 +77,32 @@ func (f Finding) Message() string {
 		"{stored:x}", fmt.Sprintf("0x%X", f.Stored),
 		"{expected:x}", fmt.Sprintf("0x%X", f.Expected),
 		"{detail}", f.Detail,
-	).Replace(f.Rule.Message)
+		"{one}", words.Singular(f.Detail),
+	).Replace(f.template())
 	if f.Detail != "" && !strings.Contains(f.Rule.Message, "{detail}") {
 		text += ": " + f.Detail
 	}
 	if f.Repeats > 0 {
 		text += fmt.Sprintf(" (and %d more like it)", f.Repeats)
+	}
+	return text
+}
+
+// template returns the rule's message, in the singular where a number is 1.
+func (f Finding) template() string {
+	text := f.Rule.Message
+	for place, n := range map[string]uint64{"{stored} ": f.Stored, "{expected} ": f.Expected} {
+		if n != 1 {
+			continue
+		}
+		parts := strings.Split(text, place)
+		for i := 1; i < len(parts); i++ {
+			if rest, ok := strings.CutPrefix(parts[i], "{detail}"); ok && words.Singular(f.Detail) != f.Detail {
+				parts[i] = "{one}" + rest
+			}
+			parts[i] = words.Singular(parts[i])
+		}
+		text = strings.Join(parts, place)
 	}
 	return text
 }

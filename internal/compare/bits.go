@@ -10,6 +10,7 @@ import (
 	"math/bits"
 
 	"cifoscope/annotate"
+	"cifoscope/internal/words"
 )
 
 const blockSize = 64 << 10
@@ -57,7 +58,7 @@ func (r *reader) excerpt(s annotate.Span, bit int64) string {
 		shown = append(shown, r.from(offset)[0])
 	}
 	if len(shown) == 0 {
-		return fmt.Sprintf(" (ends after %d bits)", s.Len)
+		return fmt.Sprintf(" (ends after %s)", words.Count(s.Len, "bit"))
 	}
 	return fmt.Sprintf(" (% x at 0x%X)", shown, bit>>3)
 }

@@ -14,6 +14,7 @@ import (
 	"slices"
 
 	"cifoscope/annotate"
+	"cifoscope/internal/words"
 )
 
 // A File is one side of a comparison, such as a *decode.File.
@@ -146,5 +147,5 @@ func (c *comparison) pair(a, b *annotate.Node, around *trail) {
 func side(n *annotate.Node) Side { return Side{Node: n, Bit: n.Span.First(), Text: n.Summary()} }
 
 func stored(n *annotate.Node) string {
-	return fmt.Sprintf(" (0x%X in %d bits)", n.Value, n.Span.Len)
+	return fmt.Sprintf(" (0x%X in %s)", n.Value, words.Count(n.Span.Len, "bit"))
 }

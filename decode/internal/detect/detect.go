@@ -12,6 +12,7 @@ import (
 	"cifoscope/annotate"
 	"cifoscope/decode/internal/cursor"
 	"cifoscope/decode/internal/format"
+	"cifoscope/internal/words"
 )
 
 // A Detection names a file's format, and says how that is known.
@@ -166,7 +167,7 @@ func appearance(src cursor.Source) string {
 	case src.Size == 0:
 		return "the file is empty"
 	case bytes.Count(head, []byte{0}) == len(head):
-		return fmt.Sprintf("its first %d bytes are zeros", len(head))
+		return "it starts with " + words.Count(len(head), "zero byte")
 	case len(head) >= 16 && utf8.Valid(head[:min(len(head), 512)]) && !bytes.ContainsFunc(head, func(r rune) bool { return r < '\t' }):
 		return "it starts like plain text"
 	}

@@ -6,13 +6,14 @@ import (
 
 	"cifoscope/annotate"
 	"cifoscope/decode/internal/format"
+	"cifoscope/internal/words"
 )
 
 // Locate returns the path from the root to the leaf that holds a file bit. With
 // an error it returns the path as far as it has come.
 func (f *File) Locate(ctx context.Context, fileBit int64) ([]annotate.Node, error) {
 	if fileBit < 0 || fileBit>>3 >= f.Source.Size {
-		return nil, fmt.Errorf("offset %d is outside the file, which has %d bytes", fileBit>>3, f.Source.Size)
+		return nil, fmt.Errorf("offset %d is outside the file, which has %s", fileBit>>3, words.Count(f.Source.Size, "byte"))
 	}
 	path := []annotate.Node{f.Root()}
 	for descended := true; descended; {

@@ -9,6 +9,7 @@ import (
 	"io"
 
 	"cifoscope/internal/evidence/container"
+	"cifoscope/internal/words"
 )
 
 // IsGzip reports whether a file begins as gzip does.
@@ -92,7 +93,7 @@ func (g *gunzipper) nextMember() (err error) {
 		return io.EOF
 	}
 	if g.member, err = gzip.NewReader(g.source); err != nil {
-		g.problems.Add(container.Damaged, "the gzip file goes on with bytes that are no gzip member, after %d inflated bytes", g.spool.Written())
+		g.problems.Add(container.Damaged, "the gzip file goes on with bytes that are no gzip member, after %s", words.Count(g.spool.Written(), "inflated byte"))
 		return io.EOF
 	}
 	g.member.Multistream(false)

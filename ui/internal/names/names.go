@@ -101,7 +101,7 @@ func (b *builder) addRow(line int, cells []string) error {
 		b.skipped.add(line, "it ends before the column of names")
 		return nil
 	case len(cells) > len(b.titles) && strings.TrimSpace(strings.Join(cells[len(b.titles):], "")) != "":
-		b.skipped.add(line, "it has %d cells and the header %d; put quotes around a cell that holds %q", len(cells), len(b.titles), b.separator)
+		b.skipped.add(line, "it has %s and the header %d; put quotes around a cell that holds %q", words.Count(len(cells), "cell"), len(b.titles), b.separator)
 		return nil
 	}
 	for _, i := range b.idColumns[1:] {

@@ -173,14 +173,14 @@ func (s *pages) enter(c *cursor.Cursor, list *records, before int64) {
 func (s *pages) checkLevel(c *cursor.Cursor, number int64) {
 	if below := s.start - s.belowStart; s.number > 1 && s.records != below && !s.damaged {
 		c.Report(annotate.Finding{Rule: badParent, Span: c.Span((number-1)*pageBits+64, 16), Stored: uint64(s.records), Expected: uint64(below),
-			Detail: fmt.Sprintf("level %d has %d records for %d pages below", s.number, s.records, below)})
+			Detail: fmt.Sprintf("level %d has %s for %s below", s.number, words.Count(s.records, "record"), words.Count(below, "page"))})
 	}
 }
 
 // checkCounts compares the file header with the pages, after the last of them.
 func (s *pages) checkCounts(c *cursor.Cursor, total int64) {
 	if s.plausible && total < s.totalPages && (total-s.start > 1 || s.number < s.levels) {
-		c.FlagCut(fmt.Sprintf("the header counts %d pages, but there are %d", s.totalPages, total))
+		c.FlagCut(fmt.Sprintf("the header counts %s, but the file has %d", words.Count(s.totalPages, "page"), total))
 		return
 	}
 	if s.damaged {

@@ -140,7 +140,7 @@ func avdlRecord(j judge) string {
 	switch {
 	case l.Docs == 0:
 	case uint64(l.Average) != mean:
-		j.flagAt(badStatistics, c.Last(), uint64(l.Average), mean, fmt.Sprintf("%d tokens in %d documents give %d", l.Total, l.Docs, mean))
+		j.flagAt(badStatistics, c.Last(), uint64(l.Average), mean, fmt.Sprintf("the mean of %s in %s is %d", words.Count(l.Total, "token"), words.Count(l.Docs, "document"), mean))
 	case l.Average < l.Min || l.Average > l.Max:
 		j.flagAt(badStatistics, c.Last(), uint64(l.Average), mean, fmt.Sprintf("lengths run from %d to %d", l.Min, l.Max))
 	}

@@ -155,7 +155,7 @@ func (d *data) locate(ctx context.Context, l layout) {
 		d.remark = annotate.Finding{Rule: headerLost, Detail: header + " contradicts itself"}
 	case l.size > 0 && int64(e.Valid) != int64(e.Records)*l.size:
 		d.remark = annotate.Finding{Rule: headerMismatch, Stored: uint64(e.Valid), Expected: uint64(e.Records) * uint64(l.size),
-			Detail: fmt.Sprintf("%s counts %d records in %d bytes, but a record has %d", header, e.Records, e.Valid, l.size)}
+			Detail: fmt.Sprintf("%s counts %s in %s, but a record has %d", header, words.Count(e.Records, "record"), words.Count(e.Valid, "byte"), l.size)}
 	case e.Unused != h.Copies[1-d.number].Unused && e.Valid > 0 && d.startsElsewhere(ctx):
 		d.remark = annotate.Finding{Rule: headerMismatch, Stored: e.Unused, Expected: h.Copies[1-d.number].Unused,
 			Detail: fmt.Sprintf("%s says that the records start at byte %d, but they start where the other copy's do", header, e.Unused)}
@@ -241,7 +241,7 @@ func (d *data) flagFile(c *cursor.Cursor) {
 // expectRecords compares the records that were read with the header's count.
 func (d *data) expectRecords(c *cursor.Cursor, count int64) {
 	if d.stated != nil && d.end <= d.in.Size && int64(d.stated.Records) != count {
-		detail := fmt.Sprintf("%s counts %d records, but the valid bytes hold %d", d.sibling(".000"), d.stated.Records, count)
+		detail := fmt.Sprintf("%s counts %s, but the valid bytes hold %d", d.sibling(".000"), words.Count(d.stated.Records, "record"), count)
 		d.judge(c).flagAt(headerMismatch, annotate.Bytes(d.end-1, 1), uint64(d.stated.Records), uint64(count), detail)
 	}
 }

@@ -84,7 +84,7 @@ func TestRules(t *testing.T) {
 		{"table.record-count", newTable(tableRow(0x10003, 0x10003, NewMaster, 0)), "INDEX.001", extra + 35, "itMasterMergeLog"},
 
 		{"avdl.duplicate-pid", avdl.With("CiAD0001.001", put(88, avdlRow(1, 4))), "CiAD0001.001", 88, ""},
-		{"avdl.statistics", avdl.With("CiAD0001.001", put(44, avdlRow(2, 5))), "CiAD0001.001", 60, "give 4"},
+		{"avdl.statistics", avdl.With("CiAD0001.001", put(44, avdlRow(2, 5))), "CiAD0001.001", 60, "documents is 4"},
 
 		{"storage.checksum", rank(flip(12, 2)), "CiQR0000.001", 16, "is sound here"},
 		{"storage.checksum", rank(flip(firstBlock+bodyAt+1, 2)), "CiQR0000.001", firstBlock + blockBytes - 4, "1 bit"},

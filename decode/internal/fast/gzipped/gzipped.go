@@ -54,7 +54,7 @@ var (
 		Message: "the gzip checksum or length before stored byte {stored} does not match the {expected} bytes that its member inflates to, so any of them may be wrong"})
 	trailing = Declarations.Rule(annotate.Rule{ID: "gzip.trailing-data", Severity: annotate.Warning, Quick: true, Section: "RFC 1952 2.2",
 		Meaning: "Only another gzip member may follow a member. Other bytes are padding, the remains of an older file, or a member whose header is damaged. Open the file as the format unknown to see them.",
-		Message: "{expected} stored bytes from offset {stored} follow the gzip stream and are not shown"})
+		Message: "{expected} stored bytes follow the gzip stream from offset {stored}, and cannot be shown"})
 )
 
 // ErrNotGzip says that a file has no gzip header, and nothing that inflates.
@@ -180,14 +180,14 @@ func (s *stream) member(at int64, m start) (int64, error) {
 	case errors.Is(err, io.ErrUnexpectedEOF) && next == size:
 		s.flag(cut, size, s.out.size, "")
 	case next == size:
-		s.flag(corrupt, end, inflated, fmt.Sprintf("before stored byte %d; %d bytes of its member inflate, and the last of them may be wrong", end, inflated))
+		s.flag(corrupt, end, inflated, fmt.Sprintf("before stored byte %d; its member inflates to %s, of which the last may be wrong", end, words.Count(inflated, "byte")))
 	default:
 		// Whole code units keep the text of the next member readable in UTF-16 and UTF-32.
 		if err := s.out.truncate(max(s.out.size&^3, first)); err != nil {
 			return next, err
 		}
-		s.flag(corrupt, min(end, next), s.out.size-first, fmt.Sprintf("before stored byte %d; %d bytes of its member inflate, and the last of them may be wrong; the next member, at stored byte %d, is read",
-			min(end, next), s.out.size-first, next))
+		s.flag(corrupt, min(end, next), s.out.size-first, fmt.Sprintf("before stored byte %d; its member inflates to %s, of which the last may be wrong; the next member, at stored byte %d, is read",
+			min(end, next), words.Count(s.out.size-first, "byte"), next))
 		s.gap()
 	}
 	return next, nil

@@ -34,7 +34,7 @@ var (
 				return nil
 			}
 			pages := bitstream.PagingOf(n.Span)
-			return []string{fmt.Sprintf("%s + %d bits = the next record at page:bit %s", pages.Where(n.Span.Start), n.Value, pages.Where(n.Span.Start+int64(n.Value)))}
+			return []string{fmt.Sprintf("%s + %s = the next record at page:bit %s", pages.Where(n.Span.Start), words.Count(n.Value, "bit"), pages.Where(n.Span.Start+int64(n.Value)))}
 		}})
 	keyField = Common.Field(annotate.Field{Name: "Key", Section: "MS-CIFO 2.2.3",
 		Meaning: "The key string, stored as a change to the one before: so many bytes are kept, and new ones follow. A token is a zero byte and then UTF-16.",
