@@ -37,6 +37,9 @@ type Report struct {
 	// Verdict says in plain words what is damaged and what survives: a headline, then
 	// further sentences.
 	Verdict []string
+	// Brief has a short line for each damaged file. With the headline, it is the
+	// verdict without its figures.
+	Brief []string
 	// Severity is that of the worst error or warning; zero if there is none.
 	Severity annotate.Severity
 }
@@ -93,6 +96,7 @@ func checkAt(ctx context.Context, at evidence.Location, path string, open Option
 	})
 	report := Report{Path: path, Deleted: folder.IsDeleted(), Files: []Result{newResult(result)}}
 	report.Verdict, report.Severity = verdict.Of(ctx, []file.Result{result}, nil, o.Quick)
+	report.Brief = verdict.Brief([]file.Result{result}, nil)
 	more, failures := yield(report, nil), folder.Failures()
 	for _, neighbour := range slices.Sorted(maps.Keys(failures)) {
 		more = more && (result.Format == nil || yield(Report{Path: neighbour}, failures[neighbour]))
@@ -112,6 +116,7 @@ func (c *Catalog) Check(ctx context.Context, o CheckOptions) (Report, error) {
 	report := Report{Path: c.Path, Catalog: &checked, Deleted: c.Deleted, Files: each(results, newResult)}
 	if ctx.Err() == nil {
 		report.Verdict, report.Severity = verdict.Of(ctx, results, stock, o.Quick)
+		report.Brief = verdict.Brief(results, stock)
 	}
 	return report, ctx.Err()
 }
