@@ -4,8 +4,10 @@ package ui
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"os"
 	"path/filepath"
+	"runtime"
 
 	tea "github.com/charmbracelet/bubbletea"
 
@@ -31,16 +33,20 @@ type Namer interface {
 }
 
 // Run shows a file or a folder until the user quits or the context ends.
-// It leaves the terminal as it found it.
+// It leaves the terminal as it found it, and then prints on standard error the notes
+// that could not be saved.
 func Run(ctx context.Context, o Options) error {
 	work, stop := context.WithCancel(ctx)
 	model := app.New(work, app.Options{
 		Config: shell.Config{Path: filepath.Clean(o.Path), Name: o.Name, Open: o.Open, CaseFile: o.CaseFile},
-		Demo:   o.Demo, Getenv: os.Getenv, Terminal: os.Stdout, After: tea.Tick,
+		Demo:   o.Demo, Console: runtime.GOOS == "windows", Getenv: os.Getenv, Terminal: os.Stdout, After: tea.Tick,
 	})
 	program, restore := app.Program(ctx, model)
 	defer restore()
 	_, err := program.Run()
 	stop()
+	for _, note := range model.Unsaved() {
+		_, _ = fmt.Fprintln(os.Stderr, "cifoscope: this note was not saved:", note) // there is no other place left
+	}
 	return cmp.Or(model.Close(), ctx.Err(), err)
 }

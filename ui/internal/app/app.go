@@ -3,6 +3,7 @@
 package app
 
 import (
+	"cmp"
 	"context"
 	"io"
 	"time"
@@ -15,6 +16,7 @@ import (
 	"cifoscope/ui/internal/canvas"
 	"cifoscope/ui/internal/input"
 	"cifoscope/ui/internal/pane/help"
+	"cifoscope/ui/internal/safe"
 	"cifoscope/ui/internal/screen/catalog"
 	"cifoscope/ui/internal/screen/file"
 	"cifoscope/ui/internal/shell"
@@ -26,8 +28,9 @@ import (
 // Options say what to show, and on what.
 type Options struct {
 	shell.Config
-	Demo   bool // the tour is offered
-	Getenv func(string) string
+	Demo    bool // the tour is offered
+	Console bool // keys come from the console of Windows
+	Getenv  func(string) string
 	// Terminal takes the requests that are no part of a frame.
 	Terminal io.Writer
 	// After sends a message after a time. It is tea.Tick, but for tests.
@@ -48,6 +51,7 @@ type Model struct {
 
 	filter   input.Filter
 	held     []tea.KeyMsg // typed ahead of an answer that decides what they mean
+	answered bool         // the last key was the CR that ended a prompt
 	ticking  bool
 	ticks    int
 	quitting bool
@@ -58,7 +62,7 @@ type tick struct{}
 
 // New returns the program. Its work ends with the context.
 func New(ctx context.Context, o Options) *Model {
-	m := &Model{options: o, sh: shell.New(ctx, o.Config)}
+	m := &Model{options: o, sh: shell.New(ctx, o.Config), filter: input.Filter{Console: o.Console}}
 	if o.Demo {
 		m.tour = tour.New(m.sh)
 	}
@@ -143,4 +147,12 @@ func (m *Model) Close() error {
 		closing()
 	}
 	return m.sh.Fatal
+}
+
+// Unsaved returns the notes that could not be saved, each in a line that is fit to print.
+func (m *Model) Unsaved() (lines []string) {
+	for _, d := range m.sh.Drafts {
+		lines = append(lines, safe.Text(m.sh.Shorten(d.Place)+": "+cmp.Or(d.Text, "(a bookmark)")))
+	}
+	return lines
 }

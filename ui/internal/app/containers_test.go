@@ -1,6 +1,8 @@
 package app
 
 import (
+	"bytes"
+	"os"
 	"path/filepath"
 	"testing"
 
@@ -17,5 +19,24 @@ func TestContainersAreBrowsed(t *testing.T) {
 	old := imagetest.File{Path: "CiFiles/00010001.ci", Data: files[0].Data, Deleted: true}
 	image := writeFile(t, "disk.E01", imagetest.E01(imagetest.MBR(imagetest.NTFS(append(files, old)...)), 99)[0])
 	u := open(t, image).sees("MBR disk (E01)").isOn("Files", "p1/CiFiles/", "main catalog")
-	u.press("down").isOn("Files", "p1/@deleted/CiFiles/", "deleted files").press("enter").isOn("Files", "00010001.ci")
+	u.press("down down").isOn("Files", "p1/@deleted/CiFiles/", "deleted files").press("enter").isOn("Files", "00010001.ci")
+}
+
+func TestAnImageIsCarved(t *testing.T) {
+	t.Parallel()
+	index := must(os.ReadFile(inDemo(sample.DemoIndex)))
+	image := writeFile(t, "disk.raw", imagetest.MBR(imagetest.NTFS(imagetest.File{Path: "pagefile.sys", Data: index})))
+	u := open(t, image).resize(80, 24).sees("No catalog was found", "Carved · 1 find in").press("G").isOn("Files", "content index", "whole")
+	u.press("enter").isOn("Fields", "Link").press("/ budget enter").isOn("Fields", `"budget"`).press("m seen enter").sees("Saved in")
+	u.press("r").sees("✓ no error found").press("d").sees("cifoscope carve").press("esc")
+
+	u.stall().press("C").sees("0 finds so far", "carving 0%").press("esc").resume().sees("0 finds before it was stopped")
+	u.press("C").sees("1 find in")
+	open(t, filepath.Dir(image)).sees("Disk images · 1").press("enter").sees("1 find in")
+}
+
+func TestAnyFileCanBeCarved(t *testing.T) {
+	t.Parallel()
+	dump := writeFile(t, "memory", append(bytes.Repeat([]byte("text"), 16<<10), must(os.ReadFile(inDemo(sample.DemoIndex)))...))
+	open(t, filepath.Dir(dump)).press("C").isOn("Files", "at 0x10000", "whole").press("esc enter C enter").isOn("Fields", "Link")
 }

@@ -215,3 +215,12 @@ func TestGzippedFileSaysSo(t *testing.T) {
 	u := open(t, inDemo(sample.DemoCollection)).press(": 0 enter")
 	u.seesIn(u.pane("Hex · inflated"), "3c 3f 78 6d")
 }
+
+func TestTheHeaderShowsValues(t *testing.T) {
+	t.Parallel()
+	header := image.Rect(0, 0, 80, 1)
+	open(t, inDemo(sample.DemoFIXML)).resize(80, 24).seesIn(header, "FIXML · UTF-8")
+	open(t, inDemo(sample.Shadow+".wid")).resize(80, 24).seesIn(header, "document set · scheme list")
+	long := writeFile(t, strings.Repeat("export-", 20)+"0042.xml", must(os.ReadFile(inDemo(sample.DemoFIXML))))
+	open(t, long).resize(80, 24).seesIn(header, "0042.xml FIXML")
+}

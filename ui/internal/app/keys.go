@@ -9,7 +9,9 @@ import (
 	"cifoscope/ui/internal/input"
 	"cifoscope/ui/internal/keys"
 	"cifoscope/ui/internal/pane/help"
+	"cifoscope/ui/internal/screen/catalog"
 	"cifoscope/ui/internal/screen/documents"
+	"cifoscope/ui/internal/screen/file"
 	"cifoscope/ui/internal/shell"
 	"cifoscope/ui/internal/task"
 )
@@ -45,9 +47,14 @@ func (m *Model) release() {
 }
 
 func (m *Model) key(msg tea.KeyMsg) {
+	answered := m.answered
+	if m.answered = false; answered && msg.Type == tea.KeyCtrlJ {
+		return // the rest of a pasted CR LF
+	}
 	m.sh.Message = canvas.Piece{}
 	if m.sh.Prompt != nil {
 		m.sh.Type(msg)
+		m.answered = msg.Type == tea.KeyEnter
 		return
 	}
 	action := keys.Lookup(msg)
@@ -73,6 +80,10 @@ func (m *Model) key(msg tea.KeyMsg) {
 	case m.sh.Top().Key(action):
 	case action == keys.Documents, action == keys.Deleted:
 		documents.Open(m.sh, documents.Request{Path: m.sh.Top().Source(), DeletedOnly: action == keys.Deleted})
+	case action == keys.Carve:
+		if f, ok := m.sh.Top().(*file.Screen); ok {
+			catalog.Carve(m.sh, f.Path())
+		}
 	case action == keys.Tour:
 		m.sh.Say("The tour runs on the built-in sample: start cifoscope with no path.")
 	}

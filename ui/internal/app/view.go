@@ -48,14 +48,16 @@ func (m *Model) drawStatus(a, body canvas.Area) {
 	switch job := m.sh.Tasks.Newest(task.Awaited, task.Shown); {
 	case m.sh.Prompt != nil:
 		m.sh.Prompt.Draw(a)
+		if warning := m.sh.Prompt.Warning; warning != "" {
+			lines := a.Wrap(warning, theme.Warn.Bold())
+			spill(body, lines[:min(len(lines), longestMessage+1)])
+		}
 	case job != nil && job.Slow():
 		m.drawProgress(a, job)
 	case m.sh.Message.Style.Bold && a.Measure(m.sh.Message.Text) > a.Width():
 		lines := a.Wrap(m.sh.Message.Text, m.sh.Message.Style)
 		lines = lines[:min(len(lines), longestMessage)]
-		_, above := body.CutBottom(len(lines) - 1)
-		above.Clear()
-		above.Inset(1).PutLines(lines)
+		spill(body, lines[:len(lines)-1])
 		a.PutLine(0, 0, lines[len(lines)-1])
 	case m.sh.Message.Text != "":
 		a.PutLine(0, 0, canvas.Line{m.sh.Message})
@@ -64,6 +66,13 @@ func (m *Model) drawStatus(a, body canvas.Area) {
 	case m.sh.Top() != nil:
 		help.Hints(a, append(m.sh.Top().Hints(), keys.Help.Does("help"), keys.Quit.Does("quit")))
 	}
+}
+
+// spill draws lines over the last rows of the body.
+func spill(body canvas.Area, lines []canvas.Line) {
+	_, above := body.CutBottom(len(lines))
+	above.Clear()
+	above.Inset(1).PutLines(lines)
 }
 
 func (m *Model) drawProgress(a canvas.Area, job *task.Job) {

@@ -7,6 +7,8 @@ import (
 	"image"
 	"strings"
 
+	"github.com/charmbracelet/x/ansi"
+
 	"cifoscope/ui/internal/theme"
 )
 
@@ -45,12 +47,18 @@ func (c *Canvas) String() string {
 			out.WriteByte('\n')
 		}
 		var style theme.Style
-		for _, cell := range c.cells[y*c.width:][:c.width] {
+		row := c.cells[y*c.width:][:c.width]
+		for x, cell := range row {
 			if cell.style != style {
 				style = cell.style
 				out.WriteString(c.sequence(style))
 			}
-			out.WriteString(cell.text)
+			if c.theme.EastAsian && x+2 < c.width && row[x+1].text == "" {
+				// The terminal may give it one column after all. What follows stays in place.
+				out.WriteString(ansi.EraseCharacter(2) + cell.text + ansi.CursorHorizontalAbsolute(x+3))
+			} else {
+				out.WriteString(cell.text)
+			}
 		}
 		if style != (theme.Style{}) {
 			out.WriteString(c.sequence(theme.Style{}))

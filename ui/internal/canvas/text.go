@@ -7,6 +7,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/charmbracelet/x/ansi"
+	"golang.org/x/text/width"
 
 	"cifoscope/ui/internal/safe"
 	"cifoscope/ui/internal/theme"
@@ -29,7 +30,8 @@ func (l Line) Add(text string, s theme.Style) Line {
 	return append(l[:len(l):len(l)], Piece{text, s})
 }
 
-// standIns are what an ASCII locale shows for the signs of the screen.
+// standIns are what an ASCII locale shows for the signs of the screen, and an East
+// Asian terminal for those of ambiguous width.
 var standIns = map[rune]string{
 	'·': ".", '•': "*", '…': "~", '–': "-", '—': "-", '−': "-", '×': "x", '≤': "<=", '≥': ">=", '“': `"`, '”': `"`, '’': "'",
 	'→': ">", '←': "<", '↑': "^", '↓': "v", '›': ">", '▸': "+", '▾': "-", '✗': "X", '✓': "+", '◆': "*", '●': "*", '○': "o",
@@ -42,14 +44,15 @@ func (a Area) clean(text string) string {
 		return text
 	}
 	text = safe.Text(text)
-	if a.canvas == nil || !a.canvas.theme.ASCII {
+	if a.canvas == nil || !a.canvas.theme.ASCII && !a.canvas.theme.EastAsian {
 		return text
 	}
 	var out strings.Builder
+	ascii := a.canvas.theme.ASCII
 	for _, r := range text {
-		if standIn, ok := standIns[r]; ok {
+		if standIn, ok := standIns[r]; ok && (ascii || width.LookupRune(r).Kind() == width.EastAsianAmbiguous) {
 			out.WriteString(standIn)
-		} else if r < utf8.RuneSelf {
+		} else if r < utf8.RuneSelf || !ascii {
 			out.WriteRune(r)
 		} else {
 			fmt.Fprintf(&out, `\u%04X`, r)
@@ -82,6 +85,11 @@ func (a Area) Measure(text string) (columns int) {
 		text, columns = text[len(grapheme):], columns+max(width, 1)
 	}
 	return columns
+}
+
+// Within returns a test of whether text takes no more than some columns.
+func (a Area) Within(columns int) func(string) bool {
+	return func(text string) bool { return a.Measure(text) <= columns }
 }
 
 // MeasureLine returns the columns that a line takes.
@@ -150,7 +158,7 @@ func (a Area) Wrap(text string, s theme.Style) []Line { return a.Hang(nil, text,
 func (a Area) Hang(lead Line, text string, s theme.Style) (lines []Line) {
 	indent := a.MeasureLine(lead)
 	for part := range strings.SplitSeq(ansi.Wrap(a.clean(text), max(a.Width()-indent, 1), ""), "\n") {
-		lines = append(lines, lead.Add(part, s))
+		lines = append(lines, lead.Add(strings.TrimRight(part, " "), s)) // a space may be left past the edge
 		lead = Styled(strings.Repeat(" ", indent), theme.Style{})
 	}
 	return lines

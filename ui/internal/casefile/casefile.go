@@ -18,6 +18,7 @@ import (
 	"crypto/rand"
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"path/filepath"
 	"runtime"
@@ -26,7 +27,12 @@ import (
 
 	"cifoscope/annotate"
 	"cifoscope/internal/evidence"
+	"cifoscope/ui/internal/output"
 )
+
+// CarvedFolder stands between the path of an image and the name of a find in it, in
+// the path that notes on the find are filed under.
+const CarvedFolder = "@carved"
 
 // A Note is a remark on some bits of a file. One with no text is a bookmark.
 // Its strings are as hostile as the evidence.
@@ -102,6 +108,37 @@ func (s *Store) Notes(f *File) ([]Note, error) {
 		}
 	}
 	slices.SortStableFunc(notes, func(a, b Note) int { return cmp.Compare(a.Span.First(), b.Span.First()) })
+	return notes, nil
+}
+
+// Writable returns why a note on a file could not be saved, or nil. It takes every
+// step of saving but the last, and leaves the case file as it is.
+func (s *Store) Writable(f *File) error {
+	if err := evidence.Allowed(s.path, f.identity().Path); err != nil {
+		return err
+	}
+	enough := errors.New("only a trial")
+	err := s.locked(func() error {
+		return output.Replace(s.path, func(w io.Writer) error {
+			_, err := w.Write([]byte{'\n'})
+			return cmp.Or(err, enough)
+		})
+	})
+	if errors.Is(err, enough) {
+		return nil
+	}
+	return err
+}
+
+// All returns every note, whatever its file, in the order in which they were made.
+func (s *Store) All() (notes []Note, _ error) {
+	doc, err := load(s.path)
+	if err != nil {
+		return nil, err
+	}
+	for _, e := range doc.Notes {
+		notes = append(notes, e.note(unrelated))
+	}
 	return notes, nil
 }
 

@@ -142,9 +142,26 @@ func (doc *document) write(w io.Writer) error {
 
 // update reads, changes and replaces the case file under a lock.
 func (s *Store) update(change func(*document) error) error {
+	return s.locked(func() error {
+		doc, err := load(s.path)
+		if err != nil {
+			return err
+		}
+		if err := change(doc); err != nil {
+			return err
+		}
+		return output.Replace(s.path, doc.write)
+	})
+}
+
+// locked does something while no other program may change the case file.
+func (s *Store) locked(do func() error) error {
 	// No lock file is put beside what is no case file.
 	if _, err := load(s.path); err != nil {
 		return err
+	}
+	if info, err := os.Stat(s.path); err == nil && info.Mode().Perm()&0o200 == 0 {
+		return fmt.Errorf("the case file %s is read-only", s.path)
 	}
 	if err := os.MkdirAll(filepath.Dir(s.path), 0o700); err != nil {
 		return err
@@ -162,12 +179,5 @@ func (s *Store) update(change func(*document) error) error {
 			return fmt.Errorf("cannot lock the case file %s: %w", s.path, err)
 		}
 	}
-	doc, err := load(s.path)
-	if err != nil {
-		return err
-	}
-	if err := change(doc); err != nil {
-		return err
-	}
-	return output.Replace(s.path, doc.write)
+	return do()
 }

@@ -27,12 +27,19 @@ const (
 
 // A Filter turns key messages into single keys. The zero Filter is ready.
 type Filter struct {
+	// Console says that keys come from the console of Windows, as events. There Alt
+	// is never an Esc, and is set for the characters that are typed with AltGr.
+	Console bool
+
 	state  state
 	answer string
 }
 
 // Split returns the keys, and any Background, that a message stands for.
 func (f *Filter) Split(msg tea.KeyMsg) (out []tea.Msg) {
+	if f.Console {
+		return fromConsole(msg)
+	}
 	if f.state == inAnswer && (msg.Type == tea.KeyCtrlG || msg.String() == `alt+\`) {
 		f.state = typing
 		return f.background()
@@ -64,6 +71,16 @@ func (f *Filter) Split(msg tea.KeyMsg) (out []tea.Msg) {
 		}
 	}
 	return out
+}
+
+func fromConsole(msg tea.KeyMsg) []tea.Msg {
+	if msg.Alt && msg.Type == tea.KeyCtrlAt { // Ctrl and Alt, which stand for AltGr
+		msg.Type, msg.Runes = tea.KeyRunes, []rune{'@'}
+	}
+	if msg.Alt = false; msg.Type == tea.KeyRunes && string(msg.Runes) == "\x00" { // a modifier or a dead key alone
+		return nil
+	}
+	return []tea.Msg{msg}
 }
 
 // swallows reports whether a character is part of a sequence from the terminal.

@@ -43,6 +43,7 @@ const (
 	Unfinished
 	Proof
 	Compare
+	Carve
 	Colours
 	Range
 	Note
@@ -105,12 +106,13 @@ var Table = []Group{
 	{"See", []Entry{
 		bind(Binary, "b", "hex or binary", "b"),
 		bind(Zoom, "z", "zoom the pane", "z"),
-		bind(About, "i", "format and parameters", "i"),
+		bind(About, "i", "parameters; whole verdict", "i"),
 		bind(Documents, "d", "the documents' text", "d"),
 		bind(Deleted, "D", "deleted documents alone", "D"),
 		bind(Unfinished, "M", "documents of merge targets", "M"),
 		bind(Proof, "p", "what proves a state", "p"),
 		bind(Compare, "c", "compare .001 with .002", "c"),
+		bind(Carve, "C", "carve an image or a file", "C"),
 		bind(Colours, "T", "dark, light or no colour", "T"),
 	}},
 	{"Keep", []Entry{

@@ -1,10 +1,16 @@
 package shell
 
 import (
+	"cmp"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
 	"github.com/charmbracelet/bubbles/cursor"
 	"github.com/charmbracelet/bubbles/textinput"
 	tea "github.com/charmbracelet/bubbletea"
 
+	"cifoscope/internal/words"
 	"cifoscope/ui/internal/canvas"
 	"cifoscope/ui/internal/keys"
 	"cifoscope/ui/internal/theme"
@@ -17,10 +23,12 @@ type Prompt struct {
 	Label   string
 	Hint    string // shown while nothing is typed
 	Initial string
+	Warning string // stands above the prompt
 	// Choices, if there are any, are picked with Tab. Choice is the present one.
 	Choices []string
 	Choice  int
-	Done    func(text string, choice int)
+	// Done gets the text without the space around it, which pasting tends to add.
+	Done func(text string, choice int)
 
 	input textinput.Model
 }
@@ -28,7 +36,7 @@ type Prompt struct {
 // Ask opens a prompt.
 func (s *Shell) Ask(p Prompt) {
 	p.input = textinput.New()
-	p.input.CharLimit = longestAnswer
+	p.input.CharLimit = max(longestAnswer, utf8.RuneCountInString(p.Initial))
 	p.input.KeyMap.Paste.SetEnabled(false) // the terminal pastes
 	p.input.Cursor.SetMode(cursor.CursorStatic)
 	p.input.SetValue(p.Initial)
@@ -44,15 +52,24 @@ func (s *Shell) Type(msg tea.KeyMsg) {
 		s.Prompt = nil
 	case action == keys.Enter:
 		s.Prompt = nil
-		p.Done(p.input.Value(), p.Choice)
+		p.Done(strings.TrimFunc(p.input.Value(), isBlank), p.Choice)
 	case action == keys.NextPane && len(p.Choices) > 0:
 		p.Choice = (p.Choice + 1) % len(p.Choices)
 	case action == keys.PrevPane && len(p.Choices) > 0:
 		p.Choice = (p.Choice + len(p.Choices) - 1) % len(p.Choices)
 	default:
+		if msg.Paste {
+			lines := strings.FieldsFunc(string(msg.Runes), func(r rune) bool { return r == '\r' || r == '\n' })
+			msg.Runes = []rune(strings.Join(lines, " "))
+		}
+		if utf8.RuneCountInString(p.input.Value())+len(msg.Runes) > p.input.CharLimit {
+			p.Warning = cmp.Or(p.Warning, "Only "+words.Count(p.input.CharLimit, "character")+" are taken.")
+		}
 		p.input, _ = p.input.Update(msg) // a static cursor has no commands
 	}
 }
+
+func isBlank(r rune) bool { return unicode.IsSpace(r) || r == '\ufeff' || r == '\u200b' }
 
 // Draw draws the prompt in a row.
 func (p *Prompt) Draw(a canvas.Area) {

@@ -13,6 +13,7 @@ import (
 	"cifoscope/internal/words"
 	"cifoscope/ui/internal/canvas"
 	"cifoscope/ui/internal/keys"
+	"cifoscope/ui/internal/label"
 	"cifoscope/ui/internal/safe"
 	"cifoscope/ui/internal/task"
 	"cifoscope/ui/internal/theme"
@@ -77,9 +78,13 @@ type Shell struct {
 	Prompt  *Prompt
 	Copied  string // waits to be sent to the clipboard
 	Fatal   error  // ends the program
+	Drafts  []Draft
 
 	stack []Screen
 }
+
+// A Draft is a note that has been typed and is not in the case file.
+type Draft struct{ Place, Text string }
 
 // New returns a shell with no screen yet.
 func New(ctx context.Context, c Config) *Shell { return &Shell{Config: c, Tasks: task.NewRunner(ctx)} }
@@ -178,6 +183,10 @@ func Header(a canvas.Area, name string, facts, status canvas.Line) {
 	if a.Width() >= 2*a.MeasureLine(status) {
 		a = a.PutRight(0, append(canvas.Styled("  ", theme.Style{}), status...).Add(" ", theme.Style{}))
 	}
+	name = label.Shortened(name, a.Within(max(a.Width()-a.MeasureLine(facts)-3, a.Width()/2)))
 	x := a.Put(0, 0, " "+name+" ", theme.Style{Fill: theme.Badge})
+	for len(facts) > 1 && x+1+a.MeasureLine(facts) > a.Width() {
+		facts = facts[:len(facts)-1] // a fact is shown whole or not at all
+	}
 	a.PutLine(x+1, 0, facts)
 }

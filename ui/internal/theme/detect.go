@@ -3,6 +3,8 @@ package theme
 import (
 	"cmp"
 	"runtime"
+	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/muesli/termenv"
@@ -32,6 +34,10 @@ func Detect(getenv func(string) string) (t Theme, ask bool) {
 
 	locale := strings.ToLower(cmp.Or(getenv("LC_ALL"), getenv("LC_CTYPE"), getenv("LANG")))
 	t.ASCII = strings.HasPrefix(term, "vt") || locale != "" && !strings.Contains(strings.ReplaceAll(locale, "-", ""), "utf8")
+	t.EastAsian = slices.Contains([]string{"ja_", "ko_", "zh_"}, locale[:min(len(locale), 3)])
+	if wide, err := strconv.ParseBool(getenv("RUNEWIDTH_EASTASIAN")); err == nil {
+		t.EastAsian = wide
+	}
 
 	tinted := t.Profile == termenv.TrueColor || t.Profile == termenv.ANSI256
 	return t, tinted && choice == "" && runtime.GOOS != "windows"

@@ -52,13 +52,16 @@ type Theme struct {
 	Profile termenv.Profile
 	Light   bool // the background is light
 	ASCII   bool // the locale has no other characters
+	// EastAsian says that the terminal may give two columns to the characters whose
+	// width is ambiguous, as that of the frames is.
+	EastAsian bool
 }
 
 // Border returns the frame of a pane. Without colour, the frame of the pane
 // that has the focus is a heavier one.
 func (t Theme) Border(focused bool) lipgloss.Border {
 	switch {
-	case t.ASCII:
+	case t.ASCII || t.EastAsian:
 		border := lipgloss.ASCIIBorder()
 		if focused {
 			border.Top, border.Bottom = "=", "="

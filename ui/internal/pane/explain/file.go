@@ -23,6 +23,9 @@ func (s Scene) file(a canvas.Area) []canvas.Line {
 // Facts lists what is known of a file as a whole.
 func Facts(a canvas.Area, f File) (facts []canvas.Line) {
 	fact := func(name, text string, ink theme.Ink) {
+		if a.Measure(name) > a.Width()/3 { // it would leave its text no room
+			facts, name = append(facts, a.Wrap(name, theme.Muted.Plain())...), ""
+		}
 		facts = append(facts, a.Hang(canvas.Styled(fmt.Sprintf("%-9s ", name), theme.Muted.Plain()), text, ink.Plain())...)
 	}
 	for _, p := range f.Parameters {

@@ -31,6 +31,9 @@ func (p *Pane) Key(a keys.Action, rows int) bool {
 // Move moves the cursor by a step.
 func (p *Pane) Move(step, rows int) { p.Cursor = max(min(p.Cursor+step, rows-1), 0) }
 
+// Shift puts the cursor where its row has gone, and keeps that at its height on the screen.
+func (p *Pane) Shift(row int) { p.top, p.Cursor = max(p.top+row-p.Cursor, 0), row }
+
 // A Hit is what the mouse has done to a list.
 type Hit uint8
 

@@ -1,10 +1,13 @@
 package catalog
 
 import (
+	"cmp"
 	"fmt"
 	"path/filepath"
+	"slices"
 	"strings"
 
+	"cifoscope/annotate"
 	"cifoscope/decode"
 	"cifoscope/ui/internal/keys"
 	"cifoscope/ui/internal/label"
@@ -13,41 +16,41 @@ import (
 	"cifoscope/ui/internal/shell"
 )
 
-// rows counts the rows of the list of files, which starts with the subfolders.
-func (s *Screen) rows() int { return len(s.catalog.Folders) + len(s.catalog.Files) }
-
-// entry returns the file in a row, unless that is a subfolder's.
-func (s *Screen) entry(row int) (decode.Entry, bool) {
-	if i := row - len(s.catalog.Folders); i >= 0 && i < len(s.catalog.Files) {
-		return s.catalog.Files[i], true
-	}
-	return decode.Entry{}, false
-}
-
-func (s *Screen) name(row int) string {
-	if e, ok := s.entry(row); ok {
-		return e.Name
-	}
-	return s.catalog.Folders[row]
-}
-
 // mainList returns the list that is shown, files or findings, and its length.
 func (s *Screen) mainList() (*list.Pane, int) {
 	if s.showFindings {
 		return &s.findings, len(s.check.Findings)
 	}
-	return &s.files, s.rows()
+	return &s.files, len(s.rows)
 }
 
 // Key implements shell.Screen.
 func (s *Screen) Key(a keys.Action) bool {
+	s.touched = true
 	main, rows := s.mainList()
 	switch {
 	case s.focus == filesPane && main.Key(a, rows):
-	case s.focus == componentsPane && s.components.Key(a, len(s.catalog.Components)):
+	case s.focus == filesPane && !s.showFindings && s.fold(a):
 	case s.focus == verdictPane && s.verdict.Key(a):
 	default:
 		return s.command(a)
+	}
+	return true
+}
+
+// fold acts on a key that folds or unfolds, and reports whether it does so here.
+func (s *Screen) fold(a keys.Action) bool {
+	r := s.at()
+	if r.group == nil || r.group.name == "" {
+		return false
+	}
+	switch open, heading := s.isOpen(r.group), r.kind == headingRow; {
+	case a == keys.Toggle, heading && a == keys.Right && !open, a == keys.Left && open && (heading || r.group.tidy):
+		s.toggle()
+	case heading && a == keys.Right:
+		s.files.Move(1, len(s.rows))
+	default:
+		return false
 	}
 	return true
 }
@@ -56,10 +59,12 @@ func (s *Screen) command(a keys.Action) bool {
 	switch a {
 	case keys.Enter, keys.Right:
 		s.enter()
-	case keys.NextPane:
-		s.moveFocus(1)
-	case keys.PrevPane:
-		s.moveFocus(panes - 1)
+	case keys.NextPane, keys.PrevPane:
+		s.focus = (s.focus + 1) % panes
+	case keys.About:
+		s.showFigures(!s.zoomed || s.focus != verdictPane)
+	case keys.Carve:
+		s.carve()
 	case keys.Zoom:
 		s.zoomed = !s.zoomed
 	case keys.Findings:
@@ -69,19 +74,23 @@ func (s *Screen) command(a keys.Action) bool {
 	case keys.PrevFinding:
 		s.seek(-1, s.damaged, "No file has an error or a warning so far.")
 	case keys.Search:
-		s.askName()
+		s.askSearch()
 	case keys.NextMatch:
 		s.seekName(1)
 	case keys.PrevMatch:
 		s.seekName(-1)
 	case keys.Compare:
-		if e, ok := s.entry(s.files.Cursor); ok {
+		if e, ok := s.entry(s.at()); ok {
 			file.Open(s.sh, file.Request{Path: s.path(e.Name), Arrived: (*file.Screen).Compare})
 		}
 	case keys.Copy:
 		s.copy()
 	case keys.Reload:
-		s.load(s.catalog.Path, func() {})
+		if s.bare {
+			s.startCarving()
+		} else {
+			s.load(s.catalog.Path, func() {})
+		}
 	case keys.Back, keys.Left:
 		s.sh.Pop()
 	case keys.Escape:
@@ -92,18 +101,34 @@ func (s *Screen) command(a keys.Action) bool {
 	return true
 }
 
-func (s *Screen) moveFocus(step pane) {
-	if s.focus = (s.focus + step) % panes; s.focus == componentsPane && len(s.catalog.Components) == 0 {
-		s.moveFocus(step)
+// showFigures gives the screen to the whole verdict, or back to the files.
+func (s *Screen) showFigures(show bool) {
+	s.verdict.Rewind()
+	if s.zoomed, s.focus = show, filesPane; show {
+		s.focus = verdictPane
+	}
+}
+
+// carve searches the file under the cursor, or the image that is shown.
+func (s *Screen) carve() {
+	switch e, isFile := s.entry(s.at()); {
+	case isFile && !e.Missing:
+		Carve(s.sh, s.path(e.Name))
+	case s.carving != nil:
+		s.startCarving()
+	default:
+		s.sh.Say("Put the cursor on a file to carve it. An image is carved when it is opened.")
 	}
 }
 
 func (s *Screen) escape() bool {
 	switch {
 	case s.zoomed:
-		s.zoomed = false
+		s.showFigures(false)
 	case s.showFindings:
 		s.showFindings = false
+	case s.carving != nil && s.carving.slot.Busy():
+		s.carving.slot.Cancel()
 	case s.sh.Pop():
 	default:
 		return s.check.StopByHand(s.sh.Say)
@@ -114,59 +139,54 @@ func (s *Screen) escape() bool {
 func (s *Screen) enter() {
 	main, rows := s.mainList()
 	main.Move(0, rows)
-	switch e, isFile := s.entry(s.files.Cursor); {
-	case s.focus == componentsPane && len(s.catalog.Components) > 0:
-		if i := s.indexOf(s.catalog.Components[s.components.Cursor]); i >= 0 {
-			file.Open(s.sh, file.Request{Path: s.path(s.catalog.Files[i].Name)})
-		} else {
-			s.sh.Say("None of this component's files is here.")
-		}
+	switch r := s.at(); {
+	case s.focus == verdictPane:
+		s.showFigures(!s.zoomed)
 	case rows == 0:
 	case s.showFindings:
 		f := s.check.Findings[s.findings.Cursor]
 		if s.isMissing(f) {
 			s.sh.Say(filepath.Base(f.File) + " is missing; " + filepath.Base(f.Other) + " calls for it.")
 		} else {
-			file.Open(s.sh, file.Request{Path: f.File, Lookup: file.AtFinding(f)})
+			file.OpenAt(s.sh, f)
 		}
-	case !isFile:
-		Open(s.sh, s.path(s.name(s.files.Cursor)))
+	case r.kind == headingRow:
+		s.toggle()
+	case r.kind == folderRow:
+		s.openFolder(r.name)
+	case r.kind == findRow:
+		s.openFind(s.carving.finds[r.index])
+	default:
+		s.openFile(s.catalog.Files[r.index])
+	}
+}
+
+// openFile opens a file at its first error or, if it has none, its first warning.
+func (s *Screen) openFile(e decode.Entry) {
+	switch found := s.findingsOf(e); {
 	case e.Missing:
 		s.sh.CannotOpen(fmt.Errorf("there is no file %s in this folder", e.Name))
+	case len(found) > 0 && found[0].Rule.Severity > annotate.Note:
+		file.OpenAt(s.sh, found[0])
 	default:
 		file.Open(s.sh, file.Request{Path: s.path(e.Name)})
 	}
 }
 
-func (s *Screen) damaged(row int) bool {
-	e, _ := s.entry(row)
-	return e.Missing || e.Err != nil || s.tallies[e.Name] != tally{}
-}
-
-// seek moves to the next or the previous row of a kind, round the end if need be.
-func (s *Screen) seek(step int, is func(row int) bool, none string) {
-	for i := 1; i <= s.rows(); i++ {
-		if row := (s.files.Cursor + step*i + s.rows()) % s.rows(); is(row) {
-			s.files.Cursor, s.focus, s.showFindings = row, filesPane, false
-			return
+// findingsOf returns a file's findings: the worst first, and those in the order of the file.
+func (s *Screen) findingsOf(e decode.Entry) (found []annotate.Finding) {
+	for _, f := range s.check.Findings {
+		if filepath.Base(f.File) == e.Name {
+			found = append(found, f)
 		}
 	}
-	s.sh.Say(none)
+	slices.SortStableFunc(found, func(a, b annotate.Finding) int {
+		return cmp.Or(cmp.Compare(b.Rule.Severity, a.Rule.Severity), cmp.Compare(a.Offset(), b.Offset()))
+	})
+	return found
 }
 
-func (s *Screen) askName() {
-	s.sh.Ask(shell.Prompt{Label: "Search", Hint: "part of a file's name or format", Done: func(text string, _ int) {
-		s.query = strings.ToLower(text)
-		s.seekName(1)
-	}})
-}
-
-func (s *Screen) seekName(step int) {
-	s.seek(step, func(row int) bool {
-		e, _ := s.entry(row)
-		return s.query != "" && strings.Contains(strings.ToLower(s.name(row)+"/"+e.Title), s.query)
-	}, fmt.Sprintf("No name or format here holds %q.", s.query))
-}
+func (s *Screen) damaged(r row) bool { return s.severity(r) != 0 }
 
 func (s *Screen) copy() {
 	switch main, rows := s.mainList(); {
@@ -176,8 +196,10 @@ func (s *Screen) copy() {
 	case s.showFindings:
 		f := s.check.Findings[main.Cursor]
 		s.sh.Copy(label.Finding(filepath.Base(f.File), f))
+	case s.at().kind == headingRow, s.at().kind == findRow:
+		s.sh.Copy(s.at().name)
 	default:
-		s.sh.Copy(s.path(s.name(main.Cursor)))
+		s.sh.Copy(s.path(s.at().name))
 	}
 }
 
@@ -186,18 +208,15 @@ func (s *Screen) Mouse(m shell.Mouse) {
 	if m.Drag {
 		return
 	}
-	point := func(p *list.Pane, rows int, focus pane) {
-		hit := p.Point(m.At, m.Wheel, rows)
-		if hit == list.Again && s.focus == focus {
-			s.enter()
-		}
-		if hit != list.Missed {
-			s.focus = focus
-		}
-	}
+	s.touched = true
 	main, rows := s.mainList()
-	point(main, rows, filesPane)
-	point(&s.components, len(s.catalog.Components), componentsPane)
+	hit := main.Point(m.At, m.Wheel, rows)
+	if hit == list.Again && s.focus == filesPane {
+		s.enter()
+	}
+	if hit != list.Missed {
+		s.focus = filesPane
+	}
 	if m.In(s.verdictArea) {
 		if s.verdict.Scroll(m.Wheel); m.Wheel == 0 {
 			s.focus = verdictPane
@@ -207,7 +226,20 @@ func (s *Screen) Mouse(m shell.Mouse) {
 
 // Hints implements shell.Screen.
 func (s *Screen) Hints() []keys.Hint {
-	hints := []keys.Hint{keys.Down.Does("move"), keys.Enter.Does("open")}
+	if s.zoomed && s.focus == verdictPane {
+		return []keys.Hint{keys.Down.Does("scroll"), keys.Copy.Does("copy"), keys.Escape.Does("files")}
+	}
+	enter := "open"
+	switch r := s.at(); {
+	case s.focus == verdictPane:
+		enter = "all of it"
+	case s.showFindings:
+	case r.kind == headingRow && s.isOpen(r.group):
+		enter = "fold"
+	case r.kind == headingRow:
+		enter = "unfold"
+	}
+	hints := []keys.Hint{keys.Down.Does("move"), keys.Enter.Does(enter)}
 	switch {
 	case s.showFindings:
 		hints = append(hints, keys.Escape.Does("files"))

@@ -1,5 +1,6 @@
 // Package catalog is the screen that shows a folder: a catalog with its
-// components, its files and the verdict on them, or else just files and folders.
+// components, its files and the verdict on them, or else just files and folders,
+// with the catalogs below them and what can be carved from an image.
 package catalog
 
 import (
@@ -21,7 +22,6 @@ type pane uint8
 
 const (
 	filesPane pane = iota
-	componentsPane
 	verdictPane
 	panes
 )
@@ -30,20 +30,29 @@ const (
 type Screen struct {
 	sh      *shell.Shell
 	catalog *decode.Catalog
-	below   []string // the catalogs anywhere below the first folder; they lead its subfolders
-	folders []string // what each subfolder is, as far as that is known yet
+	bare    bool // it is no folder, but a file that is carved
+	below   survey
+	carving *carving               // nil if none has been started
+	folders map[string]description // by name, as far as they are known yet
+	visited map[string]canvas.Line // how the checks of the folders that were opened ended
 
 	check   damage.Check
 	report  *decode.Report
 	results map[string]decode.Result // by path
 	tallies map[string]tally         // by name
+	checked func(status canvas.Line) // tells the screen below, if it is set
+
+	all, rows []row    // with and without those that are folded away
+	lead      identity // the file that stays on top
+	ranks     map[identity]annotate.Severity
+	toggled   map[string]bool // the groups that are not folded as they were at first
+	touched   bool            // the user has acted on this screen
 
 	query        string
 	focus        pane
 	zoomed       bool
 	showFindings bool
 	files        list.Pane
-	components   list.Pane
 	findings     list.Pane
 	verdict      list.Text
 	verdictArea  canvas.Area
@@ -51,73 +60,52 @@ type Screen struct {
 	describing task.Slot
 }
 
+func newScreen(sh *shell.Shell) *Screen {
+	return &Screen{sh: sh, files: list.Pane{Leads: true}, ranks: map[identity]annotate.Severity{}, toggled: map[string]bool{}}
+}
+
 // Open lists a folder in the background and then shows it above the present
 // screen.
-func Open(sh *shell.Shell, path string) {
-	s := &Screen{sh: sh, files: list.Pane{Leads: true}}
+func Open(sh *shell.Shell, path string) { newScreen(sh).open(path) }
+
+func (s *Screen) open(path string) {
 	s.load(path, func() {
-		s.files.Cursor = s.firstFile()
-		sh.Push(s)
-		known := func(e decode.Entry) bool { return e.Format != "unknown" }
-		if len(s.below) == 1 && len(sh.Screens()) == 1 && !slices.ContainsFunc(s.catalog.Files, known) {
-			Open(sh, s.path(s.below[0]))
+		s.sh.Push(s)
+		if only, ok := s.below.only(); ok && len(s.sh.Screens()) == 1 && !s.checkable() {
+			s.openFolder(only)
 		}
 	})
 }
 
+func (s *Screen) openFolder(name string) {
+	next := newScreen(s.sh)
+	next.checked = func(status canvas.Line) { s.visited[name] = status }
+	next.open(s.path(name))
+}
+
 func (s *Screen) load(path string, then func()) {
-	options := s.sh.OptionsFor(path)
+	options, first := s.sh.OptionsFor(path), path == s.sh.Path
 	s.sh.Tasks.Start(&s.sh.Going, task.Awaited, "listing "+s.sh.NameOf(path), func(ctx context.Context) func() {
 		c, err := decode.OpenCatalog(ctx, path, options)
 		if err != nil {
 			return func() { s.sh.CannotOpen(err) }
 		}
-		var below []string
-		if path == s.sh.Path && len(c.Components) == 0 {
-			below = catalogsBelow(ctx, path)
-			c.Folders = slices.Concat(below, slices.DeleteFunc(c.Folders, func(name string) bool { return slices.Contains(below, name) }))
+		var below survey
+		if len(c.Components) == 0 {
+			below = surveyBelow(ctx, path, first)
 		}
 		return func() {
 			s.Close()
-			s.below = below
-			s.catalog, s.folders, s.report, s.results, s.tallies = c, nil, nil, nil, nil
-			s.startCheck()
+			s.catalog, s.below, s.lead = c, below, leadingFile(c)
+			s.carving, s.report, s.results, s.tallies = nil, nil, nil, nil
+			s.folders, s.visited = map[string]description{}, map[string]canvas.Line{}
+			if s.startCheck(); below.image {
+				s.startCarving()
+			}
+			s.regroup()
 			then()
 		}
 	})
-}
-
-// catalogsBelow returns the paths, from a folder, of those below it that hold indexes.
-func catalogsBelow(ctx context.Context, path string) (found []string) {
-	for folder, err := range decode.Folders(ctx, path) {
-		if relative, _ := filepath.Rel(path, folder.Path); err == nil && folder.Indexed && relative != "." {
-			found = append(found, relative)
-		}
-	}
-	return found
-}
-
-// firstFile returns the row that the cursor starts on: the master's content
-// index, if there is one.
-func (s *Screen) firstFile() int {
-	for _, c := range s.catalog.Components {
-		if i := s.indexOf(c); c.Role == "master" && i >= 0 {
-			return len(s.catalog.Folders) + i
-		}
-	}
-	return 0
-}
-
-// indexOf returns which file is a component's content index or, failing that,
-// its first. It is negative if the component has none.
-func (s *Screen) indexOf(c decode.Component) int {
-	there := func(e decode.Entry) bool { return e.Component == c.ID && !e.Missing }
-	if i := slices.IndexFunc(s.catalog.Files, func(e decode.Entry) bool {
-		return there(e) && (e.Format == "content-index" || e.Format == "legacy-index")
-	}); i >= 0 {
-		return i
-	}
-	return slices.IndexFunc(s.catalog.Files, there)
 }
 
 func (s *Screen) startCheck() {
@@ -129,25 +117,18 @@ func (s *Screen) startCheck() {
 				s.sh.Fail(err)
 				return
 			}
-			s.adopt(report.Catalog)
+			s.catalog = report.Catalog // which may miss more files
 			s.report, s.results = &report, map[string]decode.Result{}
 			for _, r := range report.Files {
 				s.results[filepath.Clean(r.Path)] = r
 			}
 			s.check.Finish(report.Files...)
 			slices.SortStableFunc(s.check.Findings, func(a, b annotate.Finding) int { return cmp.Compare(b.Rule.Severity, a.Rule.Severity) })
-			s.count()
+			if s.count(); s.checked != nil && s.checkable() && !s.catalog.Deleted {
+				s.checked(s.check.Status())
+			}
 		}
 	})
-}
-
-// adopt takes the listing of a finished check, which may miss more files, and
-// keeps the cursor on its file.
-func (s *Screen) adopt(c *decode.Catalog) {
-	if at, isFile := s.entry(s.files.Cursor); isFile {
-		s.files.Cursor = len(c.Folders) + max(slices.IndexFunc(c.Files, func(e decode.Entry) bool { return e.Name == at.Name }), 0)
-	}
-	s.catalog = c
 }
 
 // isMissing reports whether a finding is on a file that is not there.
@@ -163,8 +144,12 @@ func (s *Screen) Result(path string) (decode.Result, bool) {
 }
 
 // A tally counts the findings of a file.
-type tally struct{ errors, warnings int }
+type tally struct {
+	errors, warnings int
+	unread           bool // the check could not finish
+}
 
+// count follows any change to the findings.
 func (s *Screen) count() {
 	s.tallies = map[string]tally{}
 	for _, f := range s.check.Findings {
@@ -179,8 +164,9 @@ func (s *Screen) count() {
 		s.tallies[filepath.Base(f.File)] = t
 	}
 	for path, r := range s.results { // these include the findings that were left out
-		s.tallies[filepath.Base(path)] = tally{r.Errors, r.Warnings}
+		s.tallies[filepath.Base(path)] = tally{r.Errors, r.Warnings, r.Err != nil}
 	}
+	s.regroup()
 }
 
 // Sync implements shell.Screen.
@@ -188,19 +174,10 @@ func (s *Screen) Sync() {
 	if s.check.Poll() {
 		s.count()
 	}
-	if len(s.folders) < len(s.catalog.Folders) && !s.describing.Busy() {
-		s.describeFolder(s.path(s.catalog.Folders[len(s.folders)]))
+	if s.carving != nil && s.carving.poll() {
+		s.regroup()
 	}
-}
-
-func (s *Screen) describeFolder(path string) {
-	s.sh.Tasks.Start(&s.describing, task.Quiet, "listing", func(ctx context.Context) func() {
-		text := "cannot be listed"
-		if c, err := decode.OpenCatalog(ctx, path, decode.Options{}); err == nil {
-			text = c.Title + " · " + contents(c)
-		}
-		return func() { s.folders = append(s.folders, text) }
-	})
+	s.describeNext()
 }
 
 func (s *Screen) path(name string) string { return filepath.Join(s.catalog.Path, name) }
@@ -212,4 +189,5 @@ func (s *Screen) Source() string { return s.catalog.Path }
 func (s *Screen) Close() {
 	s.check.Stop()
 	s.describing.Cancel()
+	s.stopCarving()
 }

@@ -72,12 +72,12 @@ type differenceList struct {
 }
 
 func (l *differenceList) fill(ctx context.Context, f *decode.File, o decode.Options) error {
-	other, err := openView(ctx, l.other, o)
+	other, err := decode.Open(ctx, l.other, o)
 	if err != nil {
 		return err
 	}
-	defer func() { _ = other.file.Close() }() // only read
-	for d, err := range compare.Files(ctx, f, other.file) {
+	defer func() { _ = other.Close() }() // only read
+	for d, err := range compare.Files(ctx, f, other) {
 		if l.more = len(l.differences) == mostDifferences; err != nil || l.more {
 			return err
 		}

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"cifoscope/annotate"
+	"cifoscope/decode"
 	"cifoscope/internal/words"
 	"cifoscope/ui/internal/canvas"
 	"cifoscope/ui/internal/keys"
@@ -91,17 +92,27 @@ func (s *Screen) drawHeader(a canvas.Area) {
 	}
 	size := canvas.Piece{Text: " · " + words.Size(s.file.Size()), Style: theme.Muted.Plain()}
 	if len(s.parameters) > 0 {
-		p := s.parameters[0]
-		text, ink := explain.Parameter(p)
-		if !p.Inferred {
-			ink = theme.Muted
-		}
-		if p.Name != "version" {
-			text = p.Name + ": " + text
-		}
-		// The evidence after a colon is in the explanation of the root.
-		text, _, _ = strings.Cut(text, ":")
-		facts = facts.Add(" · "+text, ink.Plain())
+		facts = append(facts, headerParameter(s.parameters[0]))
 	}
 	shell.Header(a, name, append(facts, size), status)
+}
+
+// headerParameter words a parameter without its evidence, which is in the
+// explanation of the root.
+func headerParameter(p decode.Parameter) canvas.Piece {
+	p.Value, _, _ = strings.Cut(p.Value, " (")
+	text, ink := p.Value, theme.Muted
+	if p.Name != "version" && p.Name != "encoding" {
+		text = p.Name + " " + text
+	}
+	switch {
+	case p.Inferred && strings.HasPrefix(p.Source, "assumed"):
+		text, ink = text+" assumed", theme.Warn
+	case p.Inferred:
+		text, ink = text+" inferred", theme.Warn
+	case p.Name == "version":
+		p.Source, _, _ = strings.Cut(p.Source, ":")
+		text, _ = explain.Parameter(p)
+	}
+	return canvas.Piece{Text: " · " + text, Style: ink.Plain()}
 }

@@ -9,6 +9,7 @@ import (
 
 	"cifoscope/annotate"
 	"cifoscope/decode"
+	"cifoscope/ui/internal/damage"
 	"cifoscope/ui/internal/keys"
 	"cifoscope/ui/internal/search"
 	"cifoscope/ui/internal/shell"
@@ -236,9 +237,24 @@ func (s *Screen) stepFinding(step int) {
 		i--
 	}
 	i = (i + len(spots)) % len(spots)
-	s.finding = i + 1
 	s.jump(search.AtSpan(spots[i].Mark))
+	s.visit(i)
+}
+
+// visit names a finding, and makes it the one that the next step starts from.
+func (s *Screen) visit(i int) {
+	spots := s.listed.All()
+	s.finding = i + 1
 	s.sh.Say(fmt.Sprintf("%d of %d · %s", i+1, len(spots), spots[i].Message()))
+}
+
+// OpenAt opens a file with a finding selected.
+func OpenAt(sh *shell.Shell, f annotate.Finding) {
+	Open(sh, Request{Path: f.File, Lookup: atFinding(f), Arrived: func(s *Screen) {
+		if i := slices.IndexFunc(s.listed.All(), func(spot damage.Spot) bool { return spot.Finding == f }); i >= 0 {
+			s.visit(i)
+		}
+	}})
 }
 
 // firstFindingAhead returns the index of the first finding that does not start

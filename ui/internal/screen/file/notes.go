@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"cifoscope/annotate"
 	"cifoscope/ui/internal/canvas"
@@ -84,14 +85,21 @@ func (s *Screen) settleNotes() {
 	})
 }
 
-// changeNotes writes to the case file, and reads it again.
-func (s *Screen) changeNotes(done string, change func(*casefile.Store, *casefile.File) error) {
+// changeNotes writes to the case file, and reads it again. A draft is kept until
+// that has worked.
+func (s *Screen) changeNotes(done string, draft shell.Draft, change func(*casefile.Store, *casefile.File) error) {
+	failure := "the notes are not changed"
+	if draft.Place != "" {
+		s.sh.Drafts = append(slices.DeleteFunc(s.sh.Drafts, func(d shell.Draft) bool { return d.Place == draft.Place }), draft)
+		failure = "not saved; " + keys.Note.Label() + " here brings the text back, and it is printed when you quit"
+	}
 	store, file := s.notes.store, s.notes.file
 	s.sh.Tasks.Start(nil, task.Unfailing, "saving the note", func(context.Context) func() {
 		if err := change(store, file); err != nil {
-			return func() { s.sh.Fail(fmt.Errorf("the notes are not changed: %w", err)) }
+			return func() { s.sh.Fail(fmt.Errorf("%s: %w", failure, err)) }
 		}
 		return func() {
+			s.sh.Drafts = slices.DeleteFunc(s.sh.Drafts, func(d shell.Draft) bool { return d == draft })
 			s.sh.Say(done + " " + store.Path())
 			if s.notes.settled = s.notes.settling.Busy(); slices.Contains(s.sh.Screens(), shell.Screen(s)) {
 				s.loadNotes()
@@ -123,19 +131,38 @@ func (s *Screen) askNote() {
 			return
 		}
 	}
-	s.sh.Ask(shell.Prompt{Label: "Note on " + cmp.Or(field, label.Length(span)), Hint: "leave it empty for a bookmark", Done: func(text string, _ int) {
-		s.anchor = nil
-		s.changeNotes("Saved in", func(store *casefile.Store, f *casefile.File) error {
-			_, err := store.Add(f, span, field, text)
-			return err
-		})
-	}})
+	p := shell.Prompt{Label: "Note on " + cmp.Or(field, label.Length(span)), Hint: "leave it empty for a bookmark"}
+	s.askText(p, span, field, func(store *casefile.Store, f *casefile.File, text string) error {
+		_, err := store.Add(f, span, field, text)
+		return err
+	})
 }
 
 func (s *Screen) editNote(note casefile.Note) {
-	s.sh.Ask(shell.Prompt{Label: "Edit the note", Initial: note.Text, Done: func(text string, _ int) {
-		s.changeNotes("Saved in", func(store *casefile.Store, _ *casefile.File) error { return store.Edit(note.ID, text) })
-	}})
+	s.askText(shell.Prompt{Label: "Edit the note", Initial: note.Text}, note.Span, note.Field,
+		func(store *casefile.Store, _ *casefile.File, text string) error { return store.Edit(note.ID, text) })
+}
+
+// askText asks for the text of a note, and meanwhile tries whether it can be saved.
+func (s *Screen) askText(p shell.Prompt, span annotate.Span, field string, save func(*casefile.Store, *casefile.File, string) error) {
+	place := strings.TrimSuffix(s.original.Path()+", "+label.Place(span)+", "+field, ", ")
+	if i := slices.IndexFunc(s.sh.Drafts, func(d shell.Draft) bool { return d.Place == place }); i >= 0 {
+		p.Initial = s.sh.Drafts[i].Text
+	}
+	p.Done = func(text string, _ int) {
+		s.anchor = nil
+		s.changeNotes("Saved in", shell.Draft{Place: place, Text: text}, func(store *casefile.Store, f *casefile.File) error { return save(store, f, text) })
+	}
+	s.sh.Ask(p)
+	prompt, store, file := s.sh.Prompt, s.notes.store, s.notes.file
+	s.sh.Tasks.Start(nil, task.Unfailing, "trying the case file", func(context.Context) func() {
+		err := store.Writable(file)
+		return func() {
+			if err != nil {
+				prompt.Warning = "The case file cannot be written, so a note will only be printed when you quit; --case names another. " + err.Error()
+			}
+		}
+	})
 }
 
 type noteList struct{ *Screen }
@@ -170,7 +197,7 @@ func (l noteList) act(a keys.Action, i int) bool {
 	case keys.Copy:
 		l.sh.Copy(note.Text)
 	case keys.Remove:
-		l.changeNotes("Removed from", func(store *casefile.Store, _ *casefile.File) error { return store.Remove(note.ID) })
+		l.changeNotes("Removed from", shell.Draft{}, func(store *casefile.Store, _ *casefile.File) error { return store.Remove(note.ID) })
 	default:
 		return false
 	}

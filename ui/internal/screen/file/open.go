@@ -27,9 +27,14 @@ type Catalog interface {
 	Result(path string) (decode.Result, bool)
 }
 
+// An Opener opens a file. It runs in the background.
+type Opener func(context.Context) (*decode.File, error)
+
 // A Request says which file to show, and where.
 type Request struct {
-	Path   string
+	Path string
+	// Carved, if set, opens bytes that are no file. Path then only names them.
+	Carved Opener
 	Lookup Lookup // nil for the first record
 	// Before, if set, is called just before the screen is pushed, and Arrived
 	// when its cursor is in place.
@@ -40,9 +45,12 @@ type Request struct {
 // Open opens a file in the background and then shows it above the present
 // screen.
 func Open(sh *shell.Shell, r Request) {
-	options := sh.OptionsFor(r.Path)
+	open, options := r.Carved, sh.OptionsFor(r.Path)
+	if open == nil {
+		open = func(ctx context.Context) (*decode.File, error) { return decode.Open(ctx, r.Path, options) }
+	}
 	sh.Tasks.Start(&sh.Going, task.Awaited, "opening "+sh.NameOf(r.Path), func(ctx context.Context) func() {
-		v, err := openView(ctx, r.Path, options)
+		v, err := openView(ctx, open)
 		if err != nil {
 			return func() { sh.CannotOpen(err) }
 		}
@@ -50,7 +58,7 @@ func Open(sh *shell.Shell, r Request) {
 			if r.Before != nil {
 				r.Before()
 			}
-			s := &Screen{sh: sh, original: v.file, arrived: r.Arrived}
+			s := &Screen{sh: sh, open: open, carved: r.Carved != nil, original: v.file, arrived: r.Arrived}
 			sh.Push(s)
 			s.show(v)
 			s.loadNotes()
@@ -70,8 +78,8 @@ type view struct {
 	parameters []decode.Parameter
 }
 
-func openView(ctx context.Context, path string, o decode.Options) (view, error) {
-	f, err := decode.Open(ctx, path, o)
+func openView(ctx context.Context, open Opener) (view, error) {
+	f, err := open(ctx)
 	if err != nil {
 		return view{}, err
 	}
@@ -98,8 +106,8 @@ func wanted(ctx context.Context, v view) (view, error) {
 	return v, nil
 }
 
-// AtFinding returns the lookup of a finding's place.
-func AtFinding(f annotate.Finding) Lookup {
+// atFinding returns the lookup of a finding's place.
+func atFinding(f annotate.Finding) Lookup {
 	return func(_ context.Context, file *decode.File) (search.Place, error) {
 		return search.AtSpan(damage.Mark(f, file.Size())), nil
 	}

@@ -40,6 +40,8 @@ const (
 // A Screen shows one file.
 type Screen struct {
 	sh       *shell.Shell
+	open     Opener
+	carved   bool
 	original *decode.File // the file on disk
 	view                  // that file, or it with bits flipped
 	flips    []int64
@@ -106,6 +108,9 @@ func (s *Screen) Close() {
 		}
 	})
 }
+
+// Path returns the path of the file.
+func (s *Screen) Path() string { return s.original.Path() }
 
 // Source implements shell.Screen.
 func (s *Screen) Source() string {
@@ -217,15 +222,15 @@ func (s *Screen) watch() {
 
 // reload opens the file anew and keeps the cursor's offset.
 func (s *Screen) reload() {
-	path, options, bit := s.original.Path(), s.sh.OptionsFor(s.original.Path()), s.hex.Cursor()
+	open, bit := s.open, s.hex.Cursor()
 	s.sh.Tasks.Start(&s.altering, task.Awaited, "opening", func(ctx context.Context) func() {
-		v, err := openView(ctx, path, options)
+		v, err := openView(ctx, open)
 		if err != nil {
 			return func() { s.sh.Fail(err) }
 		}
 		return func() {
 			s.Close()
-			*s = Screen{sh: s.sh, original: v.file, reloaded: s.reloaded || s.changed, hex: s.hex, focus: s.focus}
+			*s = Screen{sh: s.sh, open: open, carved: s.carved, original: v.file, reloaded: s.reloaded || s.changed, hex: s.hex, focus: s.focus}
 			s.show(v)
 			s.loadNotes()
 			s.goTo(search.AtBit(min(bit, max(v.file.Size()*8-8, 0))))

@@ -1,7 +1,6 @@
-package fields
+package label
 
 import (
-	"slices"
 	"strings"
 	"testing"
 	"unicode/utf8"
@@ -13,14 +12,7 @@ func TestElidedTitlesDiffer(t *testing.T) {
 	for _, columns := range []int{24, 40, 100} {
 		seen := map[string]bool{}
 		for _, title := range titles {
-			var forks []int
-			for _, other := range titles {
-				if other != title {
-					forks = append(forks, sharedPrefix(title, other))
-				}
-			}
-			slices.Sort(forks)
-			row := []rune(elide(title, slices.Compact(forks), func(s string) bool { return utf8.RuneCountInString(s) < columns }))
+			row := []rune(Distinct(title, titles, func(s string) bool { return utf8.RuneCountInString(s) < columns }))
 			shown := string(row[:min(len(row), columns-1)])
 			if seen[shown] || strings.ContainsRune(shown, utf8.RuneError) {
 				t.Errorf("%d columns show %q", columns, shown)
