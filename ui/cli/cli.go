@@ -60,6 +60,7 @@ func (a *app) run(ctx context.Context, args []string) int {
 	root := a.rootCommand()
 	root.SetArgs(append([]string{}, args...)) // nil would mean os.Args
 	addCompletion(root)
+	addHelp(root)
 	cmd, err := root.ExecuteContextC(ctx)
 	a.out.flush()
 

@@ -67,6 +67,7 @@ func (r *reporter) report(ctx context.Context, arg string) error {
 		return err
 	}
 	r.each(ctx, arg, r.addSection)
+	r.addLooseNotes(ctx, arg)
 	if ctx.Err() != nil || r.reports == 0 {
 		return ctx.Err()
 	}

@@ -22,6 +22,7 @@ type reportPage struct {
 	Title, Version, Made string
 	Quick                bool
 	State, Totals        string
+	LooseNotes           []looseNote
 	Problems             []string // what could not be read
 	CaseFile             string   // set if it has given a note
 	Containers           []*decode.Container

@@ -3,6 +3,7 @@ package cli
 import (
 	"context"
 	"errors"
+	"fmt"
 	"io"
 	"io/fs"
 	"os"
@@ -83,6 +84,23 @@ func addCompletion(root *cobra.Command) {
 		cmd.Example = "  source <(cifoscope completion bash)"
 		cmd.Args = cobra.ArbitraryArgs
 		cmd.RunE = func(*cobra.Command, []string) error { return usagef("completion takes bash, zsh, fish or powershell") }
+	}
+}
+
+// addHelp adds cobra's command, which on its own answers any word with the general help.
+func addHelp(root *cobra.Command) {
+	root.InitDefaultHelpCmd()
+	if help, _, err := root.Find([]string{"help"}); err == nil && help != root {
+		help.Args = func(_ *cobra.Command, args []string) error {
+			cmd, rest, _ := root.Find(args) // the root takes any word
+			if len(rest) == 0 {
+				return nil
+			}
+			if like := cmd.SuggestionsFor(rest[0]); len(like) > 0 {
+				return fmt.Errorf("there is no command %s; did you mean '%s'?", strings.Join(args, " "), like[0])
+			}
+			return fmt.Errorf("there is no command %s; 'cifoscope help' lists them, and 'cifoscope explain' knows fields and rules", strings.Join(args, " "))
+		}
 	}
 }
 
