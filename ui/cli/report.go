@@ -30,6 +30,9 @@ type reporter struct {
 	notes  *casefile.Store // nil if there is none to be read
 	page   reportPage
 	files  int
+
+	deletedText                 bool
+	deleted, textSize, catalogs int // on the page so far
 }
 
 func (a *app) reportCommand() *cobra.Command {
@@ -38,9 +41,10 @@ func (a *app) reportCommand() *cobra.Command {
 		Use:   "report PATH -o FILE",
 		Short: "Write one self-contained HTML page",
 		Long: `Check a file, a catalog or a tree of catalogs, and write one HTML page: the
-verdict, each file's size, SHA-256 and page map, each finding with its bytes, and
-your notes. The page has no script and fetches nothing. It is never written onto
-an input or into a catalog that is read, and replaces no file that is not text.
+verdict, each file's size, SHA-256 and page map, each finding with its bytes, the
+deleted documents, and your notes. The page has no script and fetches nothing. It
+is never written onto an input or into a catalog that is read, and replaces no
+file that is not text.
 
 The exit codes are those of check.`,
 		Example: `  cifoscope report CiFiles -o report.html
@@ -51,6 +55,7 @@ The exit codes are those of check.`,
 	cmd.Flags().StringVarP(&r.target, "output", "o", "", "the `FILE` to write, or - for standard output")
 	a.addCaseFlag(cmd)
 	a.addNamesFlags(cmd)
+	cmd.Flags().BoolVar(&r.deletedText, "deleted-text", false, "add the text of the deleted documents")
 	addCheckFlags(cmd, &r.options)
 	a.addOpenFlags(cmd)
 	return cmd
@@ -72,11 +77,12 @@ func (r *reporter) report(ctx context.Context, arg string) error {
 		return ctx.Err()
 	}
 
+	r.sayNamesAreShared(r.catalogs)
 	r.total.Quick = r.options.Quick
 	p := &r.page
 	p.Title, p.Version, p.Made = arg, programVersion(), time.Now().UTC().Format("2006-01-02 15:04 UTC")
 	p.Quick, p.State, p.Totals = r.options.Quick, r.total.state(), r.total.String()
-	p.Problems = append(p.Problems, r.problems...)
+	p.Problems, p.NamesFile, p.NamesShared = append(p.Problems, r.problems...), r.names.path, r.catalogs > 1
 	if r.target == "-" {
 		return r.render(r.out)
 	}
@@ -107,6 +113,9 @@ func (r *reporter) vetTarget(arg string) error {
 	inputs := []string{arg}
 	if r.notes != nil {
 		inputs = append(inputs, r.notes.Path())
+	}
+	if r.names.path != "" {
+		inputs = append(inputs, r.names.path)
 	}
 	if stdin, ok := r.stdin.(*os.File); ok && arg == "-" {
 		in, _ := stdin.Stat()

@@ -26,6 +26,8 @@ type reportPage struct {
 	Problems             []string // what could not be read
 	CaseFile             string   // set if it has given a note
 	Containers           []*decode.Container
+	NamesFile            string
+	NamesShared          bool // it names the documents of several catalogs
 	Sections             []reportSection
 }
 
@@ -39,6 +41,7 @@ type reportSection struct {
 	Missing       []decode.Entry
 	Absences      []annotate.Finding // on the missing files
 	Files         []*reportFile
+	Deleted       *deletedSection // nil if it has no documents
 }
 
 type reportFile struct {
@@ -107,6 +110,9 @@ func (r *reporter) addSection(ctx context.Context, report decode.Report, t tally
 		for f, err := range report.Catalog.OpenFiles(quietly(ctx), func(e decode.Entry) bool { name = e.Name; return true }) {
 			s.Files = append(s.Files, r.newFile(ctx, results[name], f, err))
 		}
+	}
+	if (!r.options.Quick || r.deletedText) && slices.ContainsFunc(report.Files, hasDocuments) {
+		s.Deleted = r.listDeleted(ctx, report)
 	}
 	r.page.Sections = append(r.page.Sections, s)
 }

@@ -123,60 +123,17 @@ func (k *Key) scopePid() string {
 	return text
 }
 
-// dateParts gives, by component byte, the name and the digits of a date.
-var dateParts = map[byte]struct {
-	name   string
-	digits int
-}{'Y': {"year", 4}, 'M': {"month", 6}, 'D': {"day", 8}, 'H': {"hour", 10}}
-
-// hashedLen is the length of a value that stands for a long one: 16 bytes from
-// near its start, its last 16, and its MD5.
-const hashedLen = 48
-
 // scopeValue words a basic scope key's value, and says if it is no plain string.
 func (k *Key) scopeValue() (text, form string) {
-	at := k.scopeStart()
-	value := k.Bytes()[at:]
-	if len(value) == 5 && k.Whole() {
-		if part, ok := dateParts[value[0]]; ok {
-			return dateText(fmt.Sprintf("%0*d", part.digits, binary.BigEndian.Uint32(value[1:]))), " (" + part.name + ")"
+	switch s := k.Scope(); {
+	case s.DatePart != "":
+		if day, hour, ok := strings.Cut(s.Text, "T"); ok {
+			s.Text = day + " " + hour + ":00"
 		}
+		return s.Text, " (" + s.DatePart + ")"
+	case s.MD5 != "":
+		return s.Text, " (seems a long value, MD5 " + s.MD5 + ")"
+	default:
+		return s.Text, ""
 	}
-	if len(value) == hashedLen && k.Whole() && looksHashed(value) {
-		head, tail := New(value[:16], 0), New(value[16:32], 0)
-		headText, _ := head.token(0)
-		tailText, _ := tail.token(0)
-		return "…" + headText + "…" + tailText, fmt.Sprintf(" (seems a long value, MD5 %x)", value[32:])
-	}
-	text, _ = k.token(at)
-	return text, ""
-}
-
-func dateText(digits string) string {
-	var text strings.Builder
-	for i, digit := range digits {
-		text.WriteString(map[int]string{4: "-", 6: "-", 8: " "}[i])
-		text.WriteRune(digit)
-	}
-	if len(digits) > 8 {
-		text.WriteString(":00")
-	}
-	return text.String()
-}
-
-// looksHashed tells a hashed value from a string of 24 characters, which
-// nothing in the format does: the high bytes of an MD5 are not those of the
-// text before it, and are not all ideographs either.
-func looksHashed(value []byte) bool {
-	var seen [256]bool
-	for i := 0; i < 32; i += 2 {
-		seen[value[i]] = true
-	}
-	unlike := 0
-	for i := 32; i < hashedLen; i += 2 {
-		if high := value[i]; !seen[high] && (value[0] == 0 || high < 0x30 || high > 0xD7) {
-			unlike++
-		}
-	}
-	return unlike >= 5 || value[0] != 0 && unlike >= 2
 }

@@ -1,8 +1,8 @@
 package storage
 
-// languageName words a Windows language code identifier. Its low 10 bits are
+// LanguageName words a Windows language code identifier. Its low 10 bits are
 // the language, the next 6 a country or script, and the rest a sort order.
-func languageName(lcid uint32) string {
+func LanguageName(lcid uint32) string {
 	if name, ok := variants[uint16(lcid)]; ok && lcid>>20 == 0 {
 		return name
 	}

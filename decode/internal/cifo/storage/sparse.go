@@ -38,6 +38,12 @@ type arrayState struct {
 }
 
 func openSparse(ctx context.Context, d *data) (*format.Decoder, error) {
+	_, how := newArray(ctx, d)
+	return d.decoder(ctx, how)
+}
+
+// newArray also returns how it is known what the values are.
+func newArray(ctx context.Context, d *data) (*array, format.Parameter) {
 	a := &array{data: d, maxDocID: noDocuments}
 	d.locate(ctx, layout{measure: measureSparse, records: a.decodeRecords, pattern: blockPattern,
 		stale: func(c *cursor.Cursor, _ *data) string {
@@ -49,7 +55,7 @@ func openSparse(ctx context.Context, d *data) (*format.Decoder, error) {
 	}
 	var how format.Parameter
 	a.values, how = chooseValues(d, head)
-	return d.decoder(ctx, how)
+	return a, how
 }
 
 func (a *array) decodeRecords(c *cursor.Cursor, _ *data) {

@@ -23,7 +23,7 @@ var (
 	language = sparseArray.Field(annotate.Field{Name: "Language", Section: "MS-CIFO 2.12",
 		Meaning: "The language that the indexer has detected in a run of documents, as a Windows language code identifier (LCID).",
 		Work: func(n *annotate.Node) []string {
-			return []string{fmt.Sprintf("the low 10 bits, 0x%X, are the language; the next 6, 0x%X, its variant: %s", n.Value&0x3FF, n.Value>>10&0x3F, languageName(uint32(n.Value)))}
+			return []string{fmt.Sprintf("the low 10 bits, 0x%X, are the language; the next 6, 0x%X, its variant: %s", n.Value&0x3FF, n.Value>>10&0x3F, LanguageName(uint32(n.Value)))}
 		}})
 )
 
@@ -97,7 +97,7 @@ func looksLikeFloats(head []byte, unit float32) bool {
 func (v values) word(stored uint32) string {
 	switch v.field {
 	case language:
-		return fmt.Sprintf("%s (0x%04X)", languageName(stored), stored)
+		return fmt.Sprintf("%s (0x%04X)", LanguageName(stored), stored)
 	case floatRank:
 		return floatText(math.Float32frombits(stored))
 	}
