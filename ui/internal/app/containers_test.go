@@ -40,3 +40,15 @@ func TestAnyFileCanBeCarved(t *testing.T) {
 	dump := writeFile(t, "memory", append(bytes.Repeat([]byte("text"), 16<<10), must(os.ReadFile(inDemo(sample.DemoIndex)))...))
 	open(t, filepath.Dir(dump)).press("C").isOn("Files", "at 0x10000", "whole").press("esc enter C enter").isOn("Fields", "Link")
 }
+
+func TestFindsAreListedWhileCarvingGoesOn(t *testing.T) {
+	t.Parallel()
+	u := open(t, filepath.Dir(writeFile(t, "dump", must(os.ReadFile(inDemo(sample.DemoIndex)))))).stall().press("C")
+	for _, cmd := range u.work { // the search runs, but its end is not delivered
+		if cmd != nil {
+			cmd()
+		}
+	}
+	u.work = nil
+	u.resume().sees("1 find so far").press("esc").sees("1 find before it was stopped").press("G enter").isOn("Fields", "Link")
+}

@@ -36,8 +36,8 @@ func (s *Screen) arrange(body canvas.Area) (l layout) {
 		l.files, l.details = body.CutBottom(min(body.Height()/2, 12))
 	case body.Width() >= wideEnough && len(s.below.folders) == 0: // paths need the whole width
 		l.files, l.details = body.CutLeft(min(body.Width()*3/5, 90))
-	case spare >= leastDetails:
-		l.files, l.details = body.CutBottom(min(spare, body.Height()/2))
+	case spare >= leastDetails || body.Height() >= 5*leastDetails:
+		l.files, l.details = body.CutBottom(min(max(spare, leastDetails), body.Height()/2))
 	default:
 		l.files = body
 	}

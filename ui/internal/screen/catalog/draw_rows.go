@@ -16,7 +16,11 @@ const nearFolders = 100 // on either side, that a path is told apart from
 
 func (s *Screen) drawRow(a canvas.Area, i int) {
 	r := s.rows[i]
-	if r.kind != headingRow && r.group.name != "" {
+	switch {
+	case r.kind == headingRow, r.group.name == "":
+	case len(s.catalog.Components) > 0: // whose headings have a sign
+		_, a = a.CutLeft(4)
+	default:
 		_, a = a.CutLeft(2)
 	}
 	switch r.kind {
@@ -139,7 +143,7 @@ func (s *Screen) nameOf(a canvas.Area, i, columns int) string {
 func (s *Screen) drawFile(a canvas.Area, i int) {
 	e := s.catalog.Files[s.rows[i].index]
 	sign, a := a.CutLeft(2)
-	name, a := a.CutLeft(max(min(a.Width()*2/5, 40), min(22, a.Width())))
+	name, a := a.CutLeft(max(min(a.Width()*3/8, 40), min(22, a.Width())))
 	name, _ = name.CutRight(1)
 	state, nameStyle := s.state(e), theme.Text.Plain()
 	if state[1].Text != "" {

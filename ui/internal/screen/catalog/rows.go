@@ -181,7 +181,9 @@ func (s *Screen) folderGroups() (groups []*group) {
 	for _, name := range []string{catalogsGroup, deletedGroup, imagesGroup, knownGroup} {
 		g := &group{name: name}
 		for _, path := range s.below.folders[name] {
-			g.add(folderRow, path, 0)
+			if !listed[path] { // an image may be a catalog too
+				g.add(folderRow, path, 0)
+			}
 			listed[path] = true
 		}
 		groups = append(groups, g)

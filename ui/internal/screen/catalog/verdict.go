@@ -14,6 +14,9 @@ import (
 	"cifoscope/ui/internal/theme"
 )
 
+// mostBrief is how many damaged files the short verdict names.
+const mostBrief = 20
+
 // A statement is one entry of the verdict's pane.
 type statement struct {
 	sign     string
@@ -35,8 +38,11 @@ func (s *Screen) statements(whole bool) (list []statement) {
 		list = append(list, statement{"!", theme.Warn, "There is no verdict: the check was stopped. " + keys.Reload.Label() + " starts it again.", true})
 	case len(s.report.Brief) > 0 && !whole:
 		list = append(list, s.headline())
-		for _, line := range s.report.Brief {
+		for _, line := range s.report.Brief[:min(len(s.report.Brief), mostBrief)] {
 			list = append(list, statement{"·", theme.Bad, line, false})
+		}
+		if more := len(s.report.Brief) - mostBrief; more > 0 {
+			list = append(list, statement{"·", theme.Bad, "and " + words.Count(more, "more damaged file"), false})
 		}
 		return list
 	default:
