@@ -48,9 +48,13 @@ func Demo(dir string) error {
 func SoundDemo(dir string) error { return fill(dir, writeDemo) }
 
 func demoComponent(id uint32, name string) *component {
-	own := slices.DeleteFunc(slices.Clone(demoDocuments()), func(d document) bool { return d.component != name })
+	return componentOf(demoDocuments(), id, name, DefaultVersion)
+}
+
+func componentOf(docs []document, id uint32, name string, version uint16) *component {
+	own := slices.DeleteFunc(slices.Clone(docs), func(d document) bool { return d.component != name })
 	text := invert(own)
-	return &component{text, id, DefaultVersion, id == masterID, own[len(own)-1].id,
+	return &component{text, id, version, id == masterID, own[len(own)-1].id,
 		func(doc uint32) bool { return text.docs[doc].state != Fresh }}
 }
 

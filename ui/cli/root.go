@@ -49,6 +49,7 @@ Exit codes: 0 no error found, 1 errors found, 2 could not run.`,
   cifoscope CiFiles/00010006.ci     explore one file
   cifoscope check CiFiles           what is broken, and what survives?
   cifoscope docs --deleted CiFiles  the text of deleted documents
+  cifoscope find budget CiFiles     which documents hold this word?
   cifoscope explain DocIDDelta      what does this field mean?`,
 		Version:       programVersion(),
 		SilenceErrors: true,
@@ -66,7 +67,7 @@ Exit codes: 0 no error found, 1 errors found, 2 could not run.`,
 	a.addCaseFlag(root)
 	a.addNamesFlags(root)
 	root.AddCommand(a.detectCommand(), a.checkCommand(), a.dumpCommand(), a.termsCommand(), a.docsCommand(),
-		a.carveCommand(), a.diffCommand(), a.reportCommand(), a.explainCommand(), a.sampleCommand())
+		a.findCommand(), a.carveCommand(), a.diffCommand(), a.reportCommand(), a.explainCommand(), a.sampleCommand())
 	for _, cmd := range append(slices.Clone(root.Commands()), root) {
 		if cmd.Name() != "explain" && cmd.Name() != "sample" {
 			a.takesPaths(cmd)

@@ -119,6 +119,9 @@ func (c *Catalog) Indexes(ctx context.Context, only string) []*Component {
 		if id, isPart := ComponentOf(name); isPart && name == c.Index(c.Component(id)) || only != "" && name != only {
 			continue
 		}
+		if only == "" && c.listsAll && IsCatalogName(name) && !HasExt(name, ".ci") {
+			continue // it would not be in use, and detecting it takes longer than a search
+		}
 		d, _, _ := detect.In(ctx, c.Folder, name) // the folder keeps the error
 		if f := d.Format; name == only || f == index.Content || f == index.Older || HasExt(name, ".ci") && f != index.ClickDistance && !d.Companion {
 			stem := strings.TrimSuffix(name, filepath.Ext(name))

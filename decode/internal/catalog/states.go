@@ -43,6 +43,7 @@ type States struct {
 
 	sets     map[*Component]*componentSet // nil until they are read
 	kept     int                          // the ids that they hold
+	few      *few                         // see OfFew
 	freshLog *storage.FreshLog
 }
 
@@ -68,7 +69,8 @@ func (s *States) Of(ctx context.Context, m *Component, older bool) (_ *Component
 		}
 		return newComponentStates(m, s.newLogRules(m), mostRemembered), err
 	}
-	if s.sets == nil {
+	if s.sets == nil || s.few != nil {
+		s.few, s.kept = nil, 0
 		err = s.openSets(ctx)
 	}
 	own := s.sets[m]

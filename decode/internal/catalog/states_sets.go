@@ -21,6 +21,7 @@ type componentSet struct {
 
 	held     []uint32 // the index's own list of documents
 	listed   bool     // that list could be read
+	sampled  bool     // held is only a part of it
 	bare     []uint32 // the ids that the set marks, and of which the indexes have no record
 	disputed []uint32 // those on which set and index disagree
 	dispute  string   // how they do
@@ -85,6 +86,9 @@ func (s *States) open(ctx context.Context, c *componentSet) bool {
 	}
 	if err == nil {
 		_, _, err = c.set.Counts(ctx)
+	}
+	if err == nil && s.few != nil && c == s.sets[s.Master()] && s.sample(ctx, c) {
+		return true
 	}
 	if err == nil || len(s.all) > 1 {
 		c.held, c.listed = s.documentsOf(ctx, c.Component, isListOfAll)

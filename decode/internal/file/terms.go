@@ -103,7 +103,7 @@ func mayStartWith(key *keys.Key, token []byte) bool {
 // spellings returns the tokens that typed text may stand for, in key order and
 // none a prefix of another.
 func (f *File) spellings(text string) [][]byte {
-	tokens := [][]byte{keys.AsTyped(text), keys.Normalize(text, f.diacriticSensitive())}
+	tokens := [][]byte{keys.AsTyped(text), keys.Normalize(text, f.DiacriticSensitive())}
 	if f.Format == index.Older {
 		tokens = append(tokens, keys.AsTyped(string(bytes.ToUpper([]byte(text)))))
 	}
@@ -112,7 +112,8 @@ func (f *File) spellings(text string) [][]byte {
 	return slices.CompactFunc(tokens, func(a, b []byte) bool { return bytes.HasPrefix(a, b) || bytes.HasPrefix(b, a) })
 }
 
-func (f *File) diacriticSensitive() bool {
+// DiacriticSensitive reports whether the catalog says that its keys keep diacritics.
+func (f *File) DiacriticSensitive() bool {
 	settings, err := f.Input.Folder.Open("SETTINGS.DIA")
 	return err == nil && bytes.Equal(settings.Head(0, 4), []byte{3, 0, 0, 0})
 }

@@ -208,29 +208,16 @@ func (f *File) ComparedRecords(ctx context.Context, from []byte) iter.Seq2[*form
 
 func (f *File) records(ctx context.Context, from []byte, compare bool) iter.Seq2[*format.Record, error] {
 	return func(yield func(*format.Record, error) bool) {
-		var known *lengths
-		if compare {
-			known = f.readLengths(ctx, 2)
+		walk, more := f.Walk(ctx, compare), true
+		if len(from) > 0 {
+			walk.Seek(from)
 		}
-		c := cursor.New(ctx, f.src, f.data())
-		w, at := f.walker(c), f.start()
-		known.watch(w)
-		if w.Dir != nil && len(from) > 0 {
-			if e, ok := w.Dir.Below(from); ok && e.Pos < w.end && w.confirms(&e, f.known()) {
-				at = mark{Pos: e.Pos, State: state{Preceding: record.Preceding{Key: e.Key, Loose: true, Readings: f.known()}}}
-			}
-		}
-		c.Resume()
-		c.MoveTo(at.Pos)
-		stopped := false
-		w.hear = func(seen *Seen) bool {
-			stopped = !yield(&seen.Record, nil)
-			return !stopped
-		}
-		for at.State.phase == inRecords && w.step(&at.State) {
-		}
-		if c.Err() != nil && !stopped {
-			yield(nil, c.Err())
+		err := walk.Read(func(r *format.Record) bool {
+			more = yield(r, nil)
+			return more
+		})
+		if err != nil && more {
+			yield(nil, err)
 		}
 	}
 }

@@ -51,7 +51,12 @@ func (k *Check) ids() (least, greatest uint32) {
 		}
 	}
 	if least > greatest {
-		return 0, cmp.Or(k.file.current().DocIDMax, uint32(uint64(1)<<k.file.probed.Widths.Narrowest()-1))
+		return 0, k.file.HighestID()
 	}
 	return least, greatest
+}
+
+// HighestID bounds the document ids, as far as that is known without reading them.
+func (f *File) HighestID() uint32 {
+	return cmp.Or(f.current().DocIDMax, uint32(uint64(1)<<f.probed.Widths.Narrowest()-1))
 }

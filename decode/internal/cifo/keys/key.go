@@ -86,6 +86,10 @@ func (k Kind) String() string {
 	return [...]string{"other", "content", "bof", "eof", "max", "scope", "compound-scope", "anchor-scope"}[k]
 }
 
+// PastEOF is above the string of the EOF keys, and so leads a directory to the last of
+// them, which lists all documents.
+var PastEOF = []byte{0x7E, 0xFF, 0}
+
 var maxString = append([]byte{0x7F}, bytes.Repeat([]byte{0xFF}, MaxLen-1)...)
 
 // Kind tells what the key is. Unknown bytes count as zeros, as those that

@@ -1,0 +1,130 @@
+package query
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"testing"
+	"unicode/utf8"
+)
+
+func parsed(t testing.TB, text string) *Query {
+	t.Helper()
+	q, err := Parse(text)
+	if err != nil {
+		t.Fatalf("%q: %s at %d", text, err.Reason, err.Offset)
+	}
+	return q
+}
+
+func TestBadQueries(t *testing.T) {
+	t.Parallel()
+	for _, c := range []struct{ before, rest, reason string }{
+		{" \n", "", "no words"},
+		{"a ", `"b c`, "quote is not closed"},
+		{"a ", `""`, "no word between"},
+		{"é ", "(b OR c", "( is not closed"},
+		{"a ", ") b", "closes nothing"},
+		{"a (", ")", "must follow ("},
+		{"a OR ", "", "must follow OR"},
+		{"a AND", "", "must follow AND"},
+		{"a NOT", "", "must follow NOT"},
+		{"", "OR a", "OR needs a word"},
+		{"a OR ", "OR b", "OR needs a word"},
+		{"a ", "*", "* can stand only"},
+		{`"a b`, `*c"`, "* can stand only"},
+		{"a", "\xFF", "not UTF-8"},
+		{strings.Repeat("(", mostNesting), "(a", "deep"},
+		{strings.Repeat("a ", mostWords), "b", "at most"},
+	} {
+		if _, err := Parse(c.before + c.rest); err == nil || err.Offset != len(c.before) || !strings.Contains(err.Reason, c.reason) {
+			t.Errorf("%.20q: %.100v, want %q at %d", c.before+c.rest, err, c.reason, len(c.before))
+		}
+	}
+}
+
+func TestMatchText(t *testing.T) {
+	t.Parallel()
+	texts := []Text{{"title", "Straße: the Café's e-mail"}, {"body", "one two ǂ three or four, a a a b"}}
+	for query, want := range map[string]string{
+		"\uFEFF STRASSE\r\n":    "title 1 Straße",
+		"cafe\u0301":            "title 3 Café",
+		`“the caf*”`:            "title 2 the Café",
+		"e-mail":                "title 5 e-mail",
+		`"one - two"`:           "body 1 one two",
+		`"two three"`:           "no",
+		`"mail one"`:            "no",
+		`"OR" AND four`:         "body 4 or; body 5 four",
+		`"a a b"`:               "body 7 a a b",
+		"one OR on* OR one":     "body 1 one",
+		"one five OR two":       "body 2 two",
+		"one (five OR NOT six)": "body 1 one",
+		"NOT (five OR six)":     "",
+		"NOT (one five)":        "",
+		"NOT NOT two":           "body 2 two",
+		"NOT one two":           "no",
+	} {
+		r, matches := parsed(t, query).Match(texts, false)
+		var got []string
+		for _, h := range r.Hits {
+			got = append(got, fmt.Sprint(h.Context, " ", h.Position, " ", h.Text[h.Offset:][:len(h.Match)]))
+		}
+		if !matches {
+			got = []string{"no"}
+		}
+		if strings.Join(got, "; ") != want || r.MoreHits != 0 || r.Partial {
+			t.Errorf("%q: %q and %d more, want %q", query, got, r.MoreHits, want)
+		}
+	}
+}
+
+func TestLongText(t *testing.T) {
+	t.Parallel()
+	texts := []Text{{"body", strings.Repeat("a ", passageTokens-1) + "b c " + strings.Repeat("a ", 9)}}
+	r, _ := parsed(t, `"a b c"`).Match(texts, false)
+	if len(r.Hits) != 1 || r.Hits[0].Match != "a b c" || r.Hits[0].Position != passageTokens-1 {
+		t.Errorf("a phrase across two passages gives %+v", r.Hits)
+	}
+	if r, _ = parsed(t, "a").Match(texts, false); len(r.Hits) != mostHits || r.MoreHits != passageTokens+8-mostHits {
+		t.Errorf("%d hits and %d more", len(r.Hits), r.MoreHits)
+	}
+}
+
+func TestExcerptKeepsASharedPositionWhole(t *testing.T) {
+	t.Parallel()
+	const text = "a {b|c} d {e|f} g"
+	if from, to := widen(text, strings.Index(text, "c"), strings.Index(text, "|f")); text[from:to] != "{b|c} d {e|f}" {
+		t.Errorf("%q", text[from:to])
+	}
+}
+
+func TestPunctuationIsExplained(t *testing.T) {
+	t.Parallel()
+	want := []string{`e-mai* is looked up both as one word and, without its punctuation, as "e mai*"`, "& is left out of its phrase: it is only punctuation"}
+	if got := parsed(t, `e-mai* "a & b" plain &`).Notes; !slices.Equal(got, want) {
+		t.Errorf("%q", got)
+	}
+}
+
+func FuzzParse(f *testing.F) {
+	for _, seed := range []string{`a "b c*" OR (NOT d AND e-f)`, `"(`, "NOT", "é* )", "\x00\xff", "a\u0301*"} {
+		f.Add(seed)
+	}
+	f.Fuzz(func(t *testing.T, text string) {
+		q, err := Parse(text)
+		if err != nil {
+			if err.Offset < 0 || err.Offset > len(text) || !utf8.ValidString(text[:err.Offset]) {
+				t.Fatalf("the error is at byte %d", err.Offset)
+			}
+			return
+		}
+		q.spell(folding{sensitive: true, upper: true})
+		texts := []Text{{"", text}}
+		_, matches := q.Match(texts, false)
+		if opposite, err := Parse("NOT (" + text + ")"); err == nil {
+			if _, also := opposite.Match(texts, false); also == matches {
+				t.Fatalf("the query and its opposite both give %t", matches)
+			}
+		}
+	})
+}

@@ -1,0 +1,191 @@
+package query
+
+import (
+	"cmp"
+	"flag"
+	"fmt"
+	"os"
+	"slices"
+	"strings"
+	"testing"
+
+	"pgregory.net/rapid"
+
+	"cifoscope/decode/internal/file"
+	"cifoscope/internal/sample"
+)
+
+// TestMain makes the property tests the same in every run, unless flags say otherwise.
+func TestMain(m *testing.M) {
+	for name, value := range map[string]string{"rapid.seed": "1", "rapid.checks": "15", "rapid.nofailfile": "true"} {
+		if flag.Set(name, value) != nil {
+			os.Exit(2)
+		}
+	}
+	m.Run()
+}
+
+// A plainDocument is one copy of a document, as it was indexed.
+type plainDocument struct {
+	name  string // its component and id
+	state string
+	pids  []uint32
+	words [][]string
+}
+
+func plainDocuments(texts []sample.Text) (docs []*plainDocument) {
+	slices.SortStableFunc(texts, func(a, b sample.Text) int {
+		return cmp.Or(cmp.Compare(a.Component, b.Component), cmp.Compare(a.Doc, b.Doc), cmp.Compare(a.Pid, b.Pid))
+	})
+	for _, t := range texts {
+		if name := fmt.Sprint(t.Component, " ", t.Doc); len(docs) == 0 || docs[len(docs)-1].name != name {
+			docs = append(docs, &plainDocument{name: name, state: string(t.State)})
+		}
+		d := docs[len(docs)-1]
+		d.pids, d.words = append(d.pids, t.Pid), append(d.words, strings.Fields(t.Text))
+	}
+	return docs
+}
+
+// A plainHit is a stretch of the words of one of a document's properties.
+type plainHit struct{ property, from, to int }
+
+// A plainQuery is a query with a search that shares nothing with the package. That
+// returns whether a document matches, and the hits that make it so or not so.
+type plainQuery struct {
+	text   string
+	search func(*plainDocument) (bool, []plainHit)
+}
+
+func (q plainQuery) GoString() string { return q.text }
+
+func plainPhrase(words []string) plainQuery {
+	text := strings.Join(words, " ")
+	if len(words) > 1 {
+		text = `"` + text + `"`
+	}
+	return plainQuery{text, func(d *plainDocument) (_ bool, hits []plainHit) {
+		for property, have := range d.words {
+			for at := 0; at+len(words) <= len(have); at++ {
+				if slices.EqualFunc(have[at:at+len(words)], words, func(have, want string) bool {
+					start, prefix := strings.CutSuffix(want, "*")
+					return have == want || prefix && strings.HasPrefix(have, start)
+				}) {
+					hits = append(hits, plainHit{property, at, at + len(words)})
+				}
+			}
+		}
+		return hits != nil, hits
+	}}
+}
+
+func drawQuery(t *rapid.T, docs []*plainDocument, depth int) plainQuery {
+	switch kind := rapid.SampledFrom([]string{"", " ", " OR ", "", "NOT "}).Draw(t, "kind"); {
+	case kind == "" || depth == 0:
+		d := docs[rapid.IntRange(0, len(docs)-1).Draw(t, "document")]
+		words := slices.Concat(d.words...) // a phrase may cross into another property, and so not match
+		words = words[rapid.IntRange(0, len(words)-1).Draw(t, "word"):]
+		words = words[:min(len(words), rapid.SampledFrom([]int{1, 2, 1, 3}).Draw(t, "length"))]
+		if last := []rune(words[len(words)-1]); rapid.IntRange(0, 3).Draw(t, "prefix") == 3 {
+			words[len(words)-1] = string(last[:rapid.IntRange(1, len(last)).Draw(t, "letters")]) + "*"
+		}
+		q := plainPhrase(words)
+		if upper := strings.ToUpper(q.text); rapid.Bool().Draw(t, "upper") && !slices.Contains([]string{"OR", "AND", "NOT"}, upper) {
+			q.text = upper
+		}
+		return q
+	case kind == "NOT ":
+		q := drawQuery(t, docs, depth-1)
+		return plainQuery{kind + q.text, func(d *plainDocument) (bool, []plainHit) {
+			matches, hits := q.search(d)
+			return !matches, hits
+		}}
+	default:
+		a, b := drawQuery(t, docs, depth-1), drawQuery(t, docs, depth-1)
+		return plainQuery{"(" + a.text + kind + b.text + ")", func(d *plainDocument) (matches bool, hits []plainHit) {
+			inA, hitsA := a.search(d)
+			inB, hitsB := b.search(d)
+			if matches = inA && inB || kind == " OR " && (inA || inB); inA == matches {
+				hits = hitsA
+			}
+			if inB == matches {
+				hits = append(hits, hitsB...)
+			}
+			return matches, hits
+		}}
+	}
+}
+
+// answer returns a line for each match, as lines does.
+func (q plainQuery) answer(docs []*plainDocument, withContext bool) (list []string) {
+	for _, d := range docs {
+		matches, hits := q.search(d)
+		if !matches {
+			continue
+		}
+		slices.SortFunc(hits, func(a, b plainHit) int { return cmp.Or(a.property-b.property, a.from-b.from, a.to-b.to) })
+		line := d.name + " " + d.state
+		for _, h := range slices.Compact(hits) {
+			words := d.words[h.property]
+			line += fmt.Sprintf("; %d %d %d %s", d.pids[h.property], h.from+1, h.to-h.from, strings.Join(words[h.from:h.to], " "))
+			if withContext {
+				line += " in " + strings.Join(words[max(h.from-contextWords, 0):min(h.to+contextWords, len(words))], " ")
+			}
+		}
+		list = append(list, line)
+	}
+	return list
+}
+
+// An answer is all that a search has said.
+type answer struct {
+	matches             []Match
+	notices, incomplete []string
+	damage              bool
+	err                 error
+}
+
+func find(t *testing.T, path string, q *Query, o Options) (a answer) {
+	o.Notice, o.Checked = func(text string) { a.notices = append(a.notices, text) }, func(file.Result) {}
+	o.Incomplete = func(text string, damage bool) {
+		a.incomplete, a.damage = append(a.incomplete, text), a.damage || damage
+	}
+	a.err = q.Find(t.Context(), path, o, func(m *Match) bool {
+		a.matches = append(a.matches, *m)
+		return true
+	})
+	return a
+}
+
+func (a answer) lines() (list []string) {
+	for _, m := range a.matches {
+		line := fmt.Sprint(m.Component, " ", m.Doc, " ", m.State)
+		for _, h := range m.Hits {
+			if line += fmt.Sprintf("; %d %d %d %s", h.Pid, h.Position, h.Length, h.Match); h.Text != "" {
+				line += " in " + h.Text[:h.Offset] + h.Match + h.Text[h.Offset+len(h.Match):]
+			}
+		}
+		list = append(list, strings.ToLower(line))
+	}
+	return list
+}
+
+// agree holds the answers to random queries against a plain search, both as those of
+// a small catalog and of a large one.
+func agree(t *testing.T, dir string, docs []*plainDocument) {
+	rapid.Check(t, func(rt *rapid.T) {
+		q := drawQuery(rt, docs, 2)
+		o := rapid.SampledFrom([]Options{{small: 1}, {small: 1, Context: true}, {}, {small: 1}, {NoContext: true}}).Draw(rt, "options")
+		a := find(t, dir, parsed(t, q.text), o)
+		if a.err != nil || a.incomplete != nil {
+			rt.Fatalf("%s: %v, %q", q.text, a.err, a.incomplete)
+		}
+		got, want := a.lines(), q.answer(docs, o.Context || o.small == 0 && !o.NoContext)
+		got, want = append(got, "the end"), append(want, "the end")
+		for i := range got {
+			if got[i] != strings.ToLower(want[i]) {
+				rt.Fatalf("%s: match %d:\n got %.500s\nwant %.500s", q.text, i, got[i], want[i])
+			}
+		}
+	})
+}

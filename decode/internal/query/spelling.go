@@ -1,0 +1,149 @@
+package query
+
+import (
+	"bytes"
+	"slices"
+	"strings"
+
+	"cifoscope/decode/internal/cifo/keys"
+)
+
+// A folding is how an index has made tokens of words.
+type folding struct {
+	sensitive bool // to diacritics
+	upper     bool // as Index Server does
+	text      bool // there is no index, and words are folded by foldText
+}
+
+// A spelling is one token that a term may have been stored as.
+type spelling struct {
+	term             int
+	prefix           bool
+	letters, weights []byte
+	// Its keys are those from from on, and below to.
+	from, to []byte
+}
+
+// spellings are those of all terms of a query.
+type spellings struct {
+	folding
+	list      []spelling // in the order of from
+	byLetters map[string][]*spelling
+	lengths   []int // of the letters of the prefixes
+}
+
+// splitToken parts the letters of a token from the weights of their diacritics.
+func splitToken(token []byte) (letters, weights []byte) {
+	for i := 0; i+1 < len(token); i += 2 {
+		if token[i]|token[i+1] == 0 {
+			return token[:i], token[i+2:]
+		}
+	}
+	return token, nil
+}
+
+// tokens returns what a word may have become. The tables of normalization remove
+// scripts that real keys hold, so it is also taken as typed.
+func (f folding) tokens(text string) [][]byte {
+	if f.text {
+		return [][]byte{foldText(nil, text)}
+	}
+	list := [][]byte{keys.Normalize(text, f.sensitive), keys.AsTyped(text), keys.AsTyped(strings.ToLower(text))}
+	if strings.Contains(text, "'") { // normalizing removes the printer's apostrophe
+		list = append(list, keys.Normalize(strings.ReplaceAll(text, "'", "’"), f.sensitive))
+	}
+	if f.upper {
+		plain := keys.New(append([]byte{0}, keys.Normalize(text, false)...), 0)
+		list = append(list, keys.AsTyped(strings.ToUpper(text)), keys.AsTyped(strings.ToUpper(plain.Text())))
+	}
+	for i, token := range list {
+		list[i] = token[:min(len(token), keys.MaxLen-1)]
+	}
+	slices.SortFunc(list, bytes.Compare)
+	return slices.CompactFunc(list, bytes.Equal)
+}
+
+func (q *Query) spell(f folding) *spellings {
+	s := &spellings{folding: f, byLetters: map[string][]*spelling{}}
+	for n, t := range q.terms {
+		for _, token := range f.tokens(t.text) {
+			letters, weights := splitToken(token)
+			if len(letters) == 0 {
+				continue
+			}
+			from, past := append([]byte{0}, letters...), []byte{0, 1}
+			if t.prefix {
+				past, s.lengths = []byte{0xFF, 0xFF, 0xFF}, append(s.lengths, len(letters))
+			}
+			s.list = append(s.list, spelling{n, t.prefix, letters, weights, from, slices.Concat(from, past)})
+		}
+	}
+	slices.SortFunc(s.list, func(a, b spelling) int { return bytes.Compare(a.from, b.from) })
+	for i := range s.list {
+		s.byLetters[string(s.list[i].letters)] = append(s.byLetters[string(s.list[i].letters)], &s.list[i])
+	}
+	slices.Sort(s.lengths)
+	s.lengths = slices.Compact(s.lengths)
+	return s
+}
+
+// match appends the terms that a token stands for. It tells otherAccents, if that
+// is set, of those that only diacritics keep from it.
+func (s *spellings) match(terms []int, token []byte, otherAccents func(term int)) []int {
+	letters, weights := splitToken(token)
+	try := func(n int, prefix bool) {
+		for _, p := range s.byLetters[string(letters[:n])] {
+			switch {
+			case p.prefix != prefix || slices.Contains(terms, p.term):
+			case !s.sensitive || bytes.Equal(p.weights, weights) || prefix && bytes.HasPrefix(weights, p.weights):
+				terms = append(terms, p.term)
+			case otherAccents != nil:
+				otherAccents(p.term)
+			}
+		}
+	}
+	try(len(letters), false)
+	for _, n := range s.lengths {
+		if n <= len(letters) {
+			try(n, true)
+		}
+	}
+	return terms
+}
+
+// matchKey is match for a content key. One that damage has left with unknown bytes
+// stands for a term if the others agree, and are more than half of the term.
+func (s *spellings) matchKey(terms []int, key *keys.Key, otherAccents func(term int)) []int {
+	token, at := key.Value()
+	if key.Whole() {
+		return s.match(terms, token, otherAccents)
+	}
+	for i := range s.list {
+		p := &s.list[i]
+		if len(token) < len(p.letters) || !p.prefix && len(token) > len(p.letters) && (len(p.weights) == 0 || len(token) != len(p.letters)+2+len(p.weights)) {
+			continue
+		}
+		agree, known := true, 0
+		for i, b := range p.letters {
+			if key.Known(at + i) {
+				agree, known = agree && token[i] == b, known+1
+			}
+		}
+		if agree && 2*known > len(p.letters) && !slices.Contains(terms, p.term) {
+			terms = append(terms, p.term)
+		}
+	}
+	return terms
+}
+
+// between returns the terms that may have keys from after up to before. Nil stands
+// for an end of the index.
+func (s *spellings) between(after, before []byte) (terms []int) {
+	for i := range s.list {
+		if p := &s.list[i]; bytes.Compare(after, p.to) < 0 && (before == nil || bytes.Compare(p.from, before) <= 0) {
+			terms = append(terms, p.term)
+		}
+	}
+	slices.Sort(terms)
+	return slices.Compact(terms)
+}

@@ -1,0 +1,80 @@
+package query
+
+import (
+	"encoding/binary"
+	"slices"
+	"strings"
+	"unicode"
+	"unicode/utf16"
+	"unicode/utf8"
+
+	"golang.org/x/text/cases"
+	"golang.org/x/text/unicode/norm"
+)
+
+const (
+	phraseBreak   = "ǂ" // no phrase of FIXML goes across it
+	passageTokens = 1 << 16
+)
+
+// A Text is one context of a document that is not in an index.
+type Text struct{ Context, Text string }
+
+// Match holds the query against a document's texts. Partial says that some of them
+// may be missing or wrong.
+func (q *Query) Match(texts []Text, partial bool) (_ Result, matches bool) {
+	m, spelled := newMatcher(q, slices.Repeat([]bool{partial}, len(q.terms))), q.inText()
+	var folded []byte
+	p := passage{whole: true}
+	for _, t := range texts {
+		position := uint32(0)
+		for rest := range strings.SplitSeq(t.Text, phraseBreak) {
+			for rest = strings.TrimSpace(rest); rest != ""; {
+				end := 0
+				for p.tokens = p.tokens[:0]; len(p.tokens) < passageTokens; {
+					var start int
+					if start, end = nextWord(rest, end); start == end {
+						break
+					}
+					position++
+					folded = foldText(folded[:0], rest[start:end])
+					p.tokens = append(p.tokens, token{start: [forms]int32{int32(start), int32(start)}, end: [forms]int32{int32(end), int32(end)},
+						position: position, doubtful: partial, terms: spelled.match(nil, folded, nil)})
+				}
+				p.context, p.text, p.continues = t.Context, [forms]string{rest[:end], rest[:end]}, end < len(rest)
+				m.read(&p)
+				rest = rest[end:]
+			}
+		}
+	}
+	return m.finish()
+}
+
+// nextWord returns the first run of letters and digits from a byte on. If there is
+// none, both are the text's length.
+func nextWord(text string, from int) (start, end int) {
+	i := strings.IndexFunc(text[from:], func(r rune) bool { return !isPunctuation(r) })
+	if i < 0 {
+		return len(text), len(text)
+	}
+	if n := strings.IndexFunc(text[from+i:], isPunctuation); n >= 0 {
+		return from + i, from + i + n
+	}
+	return from + i, len(text)
+}
+
+// foldText appends a word as a token, without its case and its accents.
+func foldText(token []byte, text string) []byte {
+	if strings.ContainsFunc(text, func(r rune) bool { return r >= utf8.RuneSelf }) {
+		text = norm.NFD.String(cases.Fold().String(text))
+	}
+	var units [2]uint16
+	for _, r := range text {
+		if r < 0x300 || r > 0x36F { // the marks of other scripts are no accents
+			for _, unit := range utf16.AppendRune(units[:0], unicode.ToLower(r)) {
+				token = binary.BigEndian.AppendUint16(token, unit)
+			}
+		}
+	}
+	return token
+}
