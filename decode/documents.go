@@ -119,7 +119,7 @@ type Word struct {
 // reports progress to the context. An error comes last.
 //
 // Each index is read once, in bounded memory. If more than a few million words are
-// selected, they are sorted through a temporary file of about twice the index's
+// selected, they are sorted through a temporary file of two to three times the index's
 // size, which never lies among the evidence and is gone when the iteration ends.
 func Documents(ctx context.Context, path string, open Options, filter DocumentFilter) iter.Seq2[Document, error] {
 	return func(yield func(Document, error) bool) {

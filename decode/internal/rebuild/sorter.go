@@ -21,7 +21,7 @@ type limits struct {
 }
 
 var standard = limits{
-	blockBytes: 256 << 10, memoryBlocks: 256, batchBytes: 4 << 20, cells: 4 << 20,
+	blockBytes: 256 << 10, memoryBlocks: 128, batchBytes: 4 << 20, cells: 4 << 20,
 	pileBytes: 384 << 10, collected: 1 << 21, words: 1 << 18, textBytes: 8 << 20,
 }
 
@@ -29,7 +29,7 @@ const (
 	mostPiles    = 4096
 	mostSubpiles = 256
 	batchesAhead = 3
-	mostWorkers  = 4 // each takes up to 32 MiB
+	mostWorkers  = 3 // each takes up to 32 MiB
 )
 
 // A sorter passes the occurrences of a partition on in the order of their sort keys.
