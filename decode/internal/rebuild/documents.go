@@ -130,11 +130,11 @@ func (r *run) run(ctx context.Context, path string) error {
 // choose returns the components to rebuild, and says which it leaves out.
 func (r *run) choose(ctx context.Context, all []*catalog.Component, path string) (chosen []*catalog.Component, err error) {
 	candidates := slices.DeleteFunc(slices.Clone(all), func(m *catalog.Component) bool {
-		return r.only != "" && r.Index(m) != r.only || r.Filter.Component != "" && !strings.EqualFold(m.Name(), r.Filter.Component)
+		return r.only != "" && r.Index(m) != r.only || r.Component != "" && !strings.EqualFold(m.Name(), r.Component)
 	})
-	asked := r.only != "" || r.Filter.Component != ""
-	if len(candidates) == 0 && r.Filter.Component != "" {
-		return nil, fmt.Errorf("%s has no component %q: %w", path, r.Filter.Component, ErrNoDocuments)
+	asked := r.only != "" || r.Component != ""
+	if len(candidates) == 0 && r.Component != "" {
+		return nil, fmt.Errorf("%s has no component %q: %w", path, r.Component, ErrNoDocuments)
 	}
 	for _, name := range r.AbsentIndexes {
 		if !asked {
