@@ -37,7 +37,8 @@ var shots = []shot{
 	{name: "checksum", keys: "] ] enter ]", shows: "expected"},
 	{name: "catalog", keys: "]", shows: "The catalog is damaged"},
 	{name: "document", keys: "d : 17 enter enter ll", shows: "the harbour warehouse does not exist"},
-	{name: "tour", keys: "t > >", shows: "lesson 3 of 10"},
+	{name: "find", keys: "/ harbour space warehouse enter j enter", shows: "the harbour warehouse does not exist"},
+	{name: "tour", keys: "t > >", shows: "lesson 3 of 12"},
 	{name: "flip", keys: "enter / budget enter jjjj x", shows: "ALTERED VIEW", theme: "light"},
 }
 

@@ -37,9 +37,12 @@ type Namer interface {
 // that could not be saved.
 func Run(ctx context.Context, o Options) error {
 	work, stop := context.WithCancel(ctx)
+	config := shell.Config{Path: filepath.Clean(o.Path), Name: o.Name, Open: o.Open, CaseFile: o.CaseFile}
+	if o.Names != nil {
+		config.Names = o.Names.Of
+	}
 	model := app.New(work, app.Options{
-		Config: shell.Config{Path: filepath.Clean(o.Path), Name: o.Name, Open: o.Open, CaseFile: o.CaseFile},
-		Demo:   o.Demo, Console: runtime.GOOS == "windows", Getenv: os.Getenv, Terminal: os.Stdout, After: tea.Tick,
+		Config: config, Demo: o.Demo, Console: runtime.GOOS == "windows", Getenv: os.Getenv, Terminal: os.Stdout, After: tea.Tick,
 	})
 	program, restore := app.Program(ctx, model)
 	defer restore()

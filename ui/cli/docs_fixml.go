@@ -9,6 +9,7 @@ import (
 
 	"cifoscope/decode"
 	"cifoscope/ui/internal/safe"
+	"cifoscope/ui/internal/sheet"
 )
 
 // How the documents of FIXML are printed.
@@ -131,7 +132,7 @@ func (l *documentLister) printFIXMLCells(d *decode.FIXMLDocument) {
 		return
 	}
 	for _, c := range contextsOf(d) {
-		for text, more := range csvPieces(c.Text) {
+		for text, more := range sheet.Pieces(c.Text) {
 			l.out.csvRow(append(cells, c.Catalog, c.Name, text, strconv.FormatBool(more))...)
 		}
 	}

@@ -11,6 +11,7 @@ import (
 
 	"cifoscope/internal/sample"
 	"cifoscope/internal/shared"
+	"cifoscope/ui/internal/sheet"
 )
 
 type listRow struct {
@@ -29,7 +30,7 @@ type listDate struct {
 // records parses standard output as CSV, by column.
 func records(t *testing.T, o outcome) (list []map[string]string) {
 	t.Helper()
-	text, marked := strings.CutPrefix(o.stdout, byteOrderMark)
+	text, marked := strings.CutPrefix(o.stdout, sheet.ByteOrderMark)
 	all, err := csv.NewReader(strings.NewReader(text)).ReadAll()
 	if err != nil || !marked {
 		t.Fatalf("%q: %v in %.200q", o.args, err, o.stdout)

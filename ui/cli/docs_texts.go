@@ -12,6 +12,7 @@ import (
 
 	"cifoscope/annotate"
 	"cifoscope/decode"
+	"cifoscope/ui/internal/sheet"
 )
 
 // How the texts of a catalog's documents are printed.
@@ -164,7 +165,7 @@ func (l *documentLister) printCells(d *decode.Document, f *decode.Facts) {
 	if d.File != "" {
 		pid = fmt.Sprint(d.Pid)
 	}
-	for text, more := range csvPieces(cmp.Or(d.Accented, d.Text)) {
+	for text, more := range sheet.Pieces(cmp.Or(d.Accented, d.Text)) {
 		l.out.csvRow(append(l.factCells(f), pid, text, strconv.FormatBool(d.Partial), strconv.FormatBool(more || d.Continues))...)
 	}
 }

@@ -10,6 +10,7 @@ import (
 
 	"cifoscope/decode"
 	"cifoscope/internal/words"
+	"cifoscope/ui/internal/sheet"
 )
 
 // What one page holds at most.
@@ -121,7 +122,7 @@ func (r *reporter) addDeletedText(ctx context.Context, path string, s *deletedSe
 			continue
 		}
 		whole := cmp.Or(text.Accented, text.Text)
-		kept := whole[:fitting(whole, max(min(mostDocumentText-d.size, mostDeletedText-r.textSize), 0))]
+		kept := whole[:sheet.Fitting(whole, max(min(mostDocumentText-d.size, mostDeletedText-r.textSize), 0))]
 		if d.Cut = d.Cut || len(kept) < len(whole); kept != "" {
 			const overhead = 32
 			d.Texts = append(d.Texts, deletedText{text.Pid, strings.Clone(kept), text.Partial})

@@ -1,7 +1,6 @@
 package app
 
 import (
-	"fmt"
 	"strings"
 	"testing"
 
@@ -62,8 +61,7 @@ func TestAStateLeadsToItsBits(t *testing.T) {
 
 func TestMovingThroughWords(t *testing.T) {
 	u := open(t, demo).press("D enter left up").isOnWord("the").press("down up").isOnWord("the")
-	u.press("G left").isOnWord("warehouse").press("/ spare enter").isOnWord("spare").isOn("Deleted documents", "43")
-	u.press("/ zzz enter").sees("No word of the 3 listed documents").isOnWord("spare")
+	u.press("G left").isOnWord("warehouse")
 }
 
 func TestDocumentsSayWhatMayBeMissing(t *testing.T) {
@@ -81,17 +79,9 @@ func TestDocumentsSayWhatMayBeMissing(t *testing.T) {
 func TestMergeTargetOnlyOnRequest(t *testing.T) {
 	u := open(t, writeCatalog(t, sample.Options{Size: 20 << 10, Merge: sample.ShadowMerge})).press("d").sees("is left out unless asked for")
 	without := u.press("G").text(u.pane("Documents"))
-	if with := u.press("M G").sees("with merge targets").seesNo("is left out").text(u.pane("Documents")); with == without || !strings.Contains(with, "!") {
+	if with := u.press("M G").sees("with merge targets", "words may be missing").seesNo("is left out").text(u.pane("Documents")); with == without {
 		u.fail("no unfinished document is listed")
 	}
-}
-
-func TestDocumentsComeInPages(t *testing.T) {
-	u := open(t, writeCatalog(t, sample.Options{Size: 100 << 10, Documents: 1200})).press("d G").sees("500 of 500 more ↓")
-	var last int
-	must(fmt.Sscan(u.row("Documents"), &last))
-	u.press("down").isOn("Documents", fmt.Sprint(last+1)).sees("↑ more 1 of 500")
-	u.press("up").isOn("Documents", fmt.Sprint(last)).press(": 1100 enter").isOn("Documents", "1100").press("g").sees("╭ Document 1 ·")
 }
 
 func TestNoDocumentsHere(t *testing.T) {

@@ -239,7 +239,7 @@ func TestEscapeStopsWork(t *testing.T) {
 	u := open(t, inDemo(sample.DemoIndex)).stall().press("/ budget enter").wait().sees("searching", "esc stops it")
 	u.press("esc").sees("Stopped searching.").resume().isOn("Fields", "Link")
 
-	open(t, demo).stall().press("d").wait().sees("rebuilding documents").press("esc").resume().sees("╭ Files")
+	open(t, demo).stall().press("d").wait().sees("listing documents").press("esc").resume().sees("stopped after").press("esc").sees("╭ Files")
 }
 
 // checking returns a user whose file is shown while its check has not ended.

@@ -40,6 +40,7 @@ const (
 	About
 	Documents
 	Deleted
+	State
 	Unfinished
 	Proof
 	Compare
@@ -50,6 +51,7 @@ const (
 	Notes
 	Remove
 	Copy
+	Export
 	Flip
 	Undo
 	Tour
@@ -109,6 +111,7 @@ var Table = []Group{
 		bind(About, "i", "parameters; whole verdict", "i"),
 		bind(Documents, "d", "the documents' text", "d"),
 		bind(Deleted, "D", "deleted documents alone", "D"),
+		bind(State, "s", "documents of the next state", "s"),
 		bind(Unfinished, "M", "documents of merge targets", "M"),
 		bind(Proof, "p", "what proves a state", "p"),
 		bind(Compare, "c", "compare .001 with .002", "c"),
@@ -121,6 +124,7 @@ var Table = []Group{
 		bind(Notes, "'", "list the notes", "'"),
 		bind(Remove, "X", "remove the listed note", "X", "delete"),
 		bind(Copy, "y", "copy", "y"),
+		bind(Export, "e", "export the documents listed", "e"),
 	}},
 	{"Learn", []Entry{
 		bind(Flip, "x", "flip a bit, in memory", "x"),

@@ -23,6 +23,7 @@ type Prompt struct {
 	Label   string
 	Hint    string // shown while nothing is typed
 	Initial string
+	Back    int    // how many characters before the end of Initial the cursor stands
 	Warning string // stands above the prompt
 	// Choices, if there are any, are picked with Tab. Choice is the present one.
 	Choices []string
@@ -40,6 +41,7 @@ func (s *Shell) Ask(p Prompt) {
 	p.input.KeyMap.Paste.SetEnabled(false) // the terminal pastes
 	p.input.Cursor.SetMode(cursor.CursorStatic)
 	p.input.SetValue(p.Initial)
+	p.input.SetCursor(p.input.Position() - p.Back)
 	p.input.Focus()
 	s.Prompt = &p
 }

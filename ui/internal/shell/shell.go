@@ -56,6 +56,7 @@ type Config struct {
 	Name     string // shown instead of Path, if set
 	Open     decode.Options
 	CaseFile string
+	Names    func(doc uint32) string // of documents; may be nil
 }
 
 // OptionsFor returns the options for opening a path. A format that was asked
@@ -160,11 +161,11 @@ func (s *Shell) Copy(text string) {
 
 // Shorten takes the folder that the program was started on out of the paths in
 // a text.
-func (s *Shell) Shorten(text string) string {
-	if s.Name == "" {
+func (c Config) Shorten(text string) string {
+	if c.Name == "" {
 		return text
 	}
-	return strings.ReplaceAll(strings.ReplaceAll(text, s.Path+string(filepath.Separator), ""), s.Path, s.Name)
+	return strings.ReplaceAll(strings.ReplaceAll(text, c.Path+string(filepath.Separator), ""), c.Path, c.Name)
 }
 
 // NameOf returns the name under which a path is shown.

@@ -7,6 +7,7 @@ import (
 	"cifoscope/annotate"
 	"cifoscope/decode"
 	"cifoscope/internal/sample"
+	"cifoscope/ui/internal/screen/documents"
 	"cifoscope/ui/internal/screen/file"
 	"cifoscope/ui/internal/search"
 )
@@ -16,9 +17,10 @@ type lesson struct {
 	title, text string
 	try         string
 	// file is the file to show, at the place that find returns. Without one, the
-	// lesson shows the deleted documents.
-	file string
-	find file.Lookup
+	// lesson shows documents.
+	file      string
+	find      file.Lookup
+	documents documents.Request
 }
 
 var lessons = []lesson{
@@ -86,10 +88,25 @@ var lessons = []lesson{
 		file: sample.DemoTornFile, find: firstError,
 	},
 	{
+		title: "How a query is answered",
+		text: "No text is searched. The directory leads to the posting lists of harbour and of warehouse, and an id that is in both is a match. " +
+			"For a phrase, the positions must also follow each other.",
+		try:       "enter shows this hit in its posting list; n is the next.",
+		documents: documents.Request{Query: "harbour warehouse", Arrived: (*documents.Screen).Read},
+	},
+	{
+		title: "Why a document counts as deleted",
+		text: "No bit says deleted. Each component's document set marks its ids fresh or outdated. An outdated copy is replaced if " +
+			"another component has a newer one, and deleted if none has. If a set cannot tell, the state is unknown.",
+		try:       "enter shows the bit that marks this one outdated.",
+		documents: documents.Request{DeletedOnly: true, Arrived: (*documents.Screen).NextProof},
+	},
+	{
 		title: "Recovering a deleted document",
 		text: "Deleting a document only marks its id as outdated. Its words stay in the index, with their positions, until a merge. " +
 			"Sorted by position, they give back the text of a note that somebody wanted gone.",
-		try: "→ picks a word; enter shows the bits that prove it.",
+		try:       "→ picks a word; enter shows the bits that prove it.",
+		documents: documents.Request{DeletedOnly: true, Arrived: (*documents.Screen).Read},
 	},
 }
 

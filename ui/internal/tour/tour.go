@@ -63,7 +63,9 @@ func (t *Tour) open(i int) {
 		t.lesson, t.begun, t.shown, t.wandered = i, true, true, false
 	}
 	if l.file == "" {
-		documents.Open(t.sh, documents.Request{Path: t.sh.Path, DeletedOnly: true, Before: before, Arrived: (*documents.Screen).Read})
+		before()
+		l.documents.Path = t.sh.Path
+		documents.Open(t.sh, l.documents)
 	} else {
 		file.Open(t.sh, file.Request{Path: filepath.Join(t.sh.Path, l.file), Lookup: l.find, Before: before})
 	}

@@ -90,7 +90,7 @@ func groupDetails(a canvas.Area, g *group) []canvas.Line {
 	if c.DocIDMax != 0 {
 		limit = "up to " + words.Number(c.DocIDMax)
 	}
-	return facts(a, [2]string{"role", c.Role}, [2]string{"version", version}, [2]string{"documents", cmp.Or(documents(c), "not known")}, [2]string{"ids", limit})
+	return facts(a, [2]string{"role", c.Role}, [2]string{"version", version}, [2]string{"documents", cmp.Or(documentCount(c), "not known")}, [2]string{"ids", limit})
 }
 
 func (s *Screen) folderDetails(a canvas.Area, name string) []canvas.Line {

@@ -58,7 +58,7 @@ func (s *Screen) drawHeading(a canvas.Area, g *group) {
 	line = append(line, s.sign(g)).Add(" "+g.name, theme.Text.Bold())
 	if c := g.component; c != nil {
 		line = line.Add(" "+c.Role, theme.Accent.Plain())
-		if text := documents(c); text != "" && a.MeasureLine(line)+a.Measure(text)+3 <= a.Width() {
+		if text := documentCount(c); text != "" && a.MeasureLine(line)+a.Measure(text)+3 <= a.Width() {
 			line = line.Add(" · ", theme.Muted.Plain()).Add(text, theme.Value.Plain())
 		}
 	}
@@ -75,7 +75,7 @@ func (s *Screen) sizeOf(g *group) (files int, size int64) {
 	return files, size
 }
 
-func documents(c *decode.Component) (text string) {
+func documentCount(c *decode.Component) (text string) {
 	if c.Fresh >= 0 {
 		text = words.Number(c.Fresh) + " fresh"
 	}

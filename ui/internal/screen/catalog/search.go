@@ -2,18 +2,34 @@ package catalog
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
+	"cifoscope/ui/internal/screen/documents"
 	"cifoscope/ui/internal/shell"
 )
 
-// askSearch asks what to search for. Each kind of search is one of the prompt's choices.
+// askSearch asks for a query over the documents here and below, or for a file's name.
 func (s *Screen) askSearch() {
-	s.sh.Ask(shell.Prompt{Label: "Search", Hint: "part of a file's name or format", Done: func(text string, _ int) {
-		if text != "" {
+	const inWords, inNames = 0, 1
+	p := shell.Prompt{Label: "Search", Hint: "part of a file's name or format"}
+	indexed := len(s.catalog.Components) > 0 || len(s.catalog.Folders) > 0 && !s.bare
+	if indexed {
+		p.Hint, p.Choices = documents.QueryHint+"; or a file's name", []string{inWords: "words", inNames: "names"}
+	}
+	p.Done = func(text string, choice int) {
+		switch {
+		case text == "":
+		case !indexed, choice == inNames:
 			s.searchNames(text)
+		case strings.Contains(text, ".") && slices.ContainsFunc(s.all, s.holding(text)):
+			s.searchNames(text)
+			s.sh.Say("That was taken for a file's name. In quotes, it is sought in the documents.")
+		case documents.Parse(s.sh, p, text) != nil:
+			documents.Open(s.sh, documents.Request{Path: s.Source(), Query: text})
 		}
-	}})
+	}
+	s.sh.Ask(p)
 }
 
 func (s *Screen) searchNames(text string) {
@@ -21,9 +37,14 @@ func (s *Screen) searchNames(text string) {
 	s.seekName(1)
 }
 
-func (s *Screen) seekName(step int) {
-	s.seek(step, func(r row) bool {
+// holding returns a test for the rows whose name or format holds a text, in any case.
+func (s *Screen) holding(text string) func(row) bool {
+	return func(r row) bool {
 		e, _ := s.entry(r)
-		return s.query != "" && r.kind != headingRow && strings.Contains(strings.ToLower(r.name+"/"+e.Title), s.query)
-	}, fmt.Sprintf("No name or format here holds %q.", s.query))
+		return text != "" && r.kind != headingRow && strings.Contains(strings.ToLower(r.name+"/"+e.Title), strings.ToLower(text))
+	}
+}
+
+func (s *Screen) seekName(step int) {
+	s.seek(step, s.holding(s.query), fmt.Sprintf("No name or format here holds %q.", s.query))
 }

@@ -1,9 +1,12 @@
 package documents
 
 import (
+	"cmp"
 	"fmt"
 	"path/filepath"
+	"strings"
 
+	"cifoscope/decode"
 	"cifoscope/internal/words"
 	"cifoscope/ui/internal/canvas"
 	"cifoscope/ui/internal/keys"
@@ -14,95 +17,150 @@ import (
 )
 
 const (
-	wideEnough = 70 // for the list to stand beside the text
-	tallEnough = 12 // for the caveats
-	leastList  = 28
+	wideEnough = 110 // for the list to stand beside the text
+	tallEnough = 12  // for more than one pane above another
+	roomy      = 18  // for the caveats below both, if they hold no notice
 )
 
 type layout [panes]canvas.Area
 
 func (s *Screen) arrange(body canvas.Area) (l layout) {
-	if s.zoomed || body.Height() < tallEnough && s.focus == caveatPane {
+	wide := body.Width() >= wideEnough
+	if s.zoomed || body.Height() < tallEnough && (!wide || s.focus == caveatPane) {
 		l[s.focus] = body
 		return l
 	}
-	if body.Height() >= tallEnough {
-		body, l[caveatPane] = body.CutBottom(min(len(s.caveatLines(body.Inset(2)))+2, body.Height()/3))
+	if body.Height() >= roomy || body.Height() >= tallEnough && (wide || s.focus == caveatPane || s.listing.hasGaps()) {
+		body, l[caveatPane] = body.CutBottom(min(len(s.caveatLines(body.Inset(2)))+2, body.Height()/4))
 	}
-	switch {
-	case body.Width() >= wideEnough:
-		l[listPane], l[textPane] = body.CutLeft(max(body.Width()*2/5, leastList))
-	case s.focus == textPane:
-		l[textPane] = body
-	default:
+	switch rows := max(s.view.len(), 1); {
+	case wide:
+		l[listPane], l[textPane] = body.CutLeft(body.Width() * 9 / 20)
+	case s.view.len() == 0:
 		l[listPane] = body
+	case s.focus == textPane:
+		l[listPane], l[textPane] = body.CutTop(min(rows, 3) + 2)
+	default:
+		l[listPane], l[textPane] = body.CutTop(min(rows+2, body.Height()*9/20))
 	}
 	return l
 }
 
 // Draw implements shell.Screen.
 func (s *Screen) Draw(header, body canvas.Area) {
-	title, empty := "Documents", "There is no document here."
-	if s.query.deletedOnly {
-		title, empty = "Deleted documents", "No document here is known to be deleted; "+keys.Deleted.Label()+" lists all."
-	}
 	facts := canvas.Styled("text rebuilt from the index", theme.Text.Plain())
-	if s.query.unfinished {
+	if s.listing.query != nil {
+		facts = canvas.Styled("search ", theme.Muted.Plain()).Add(label.Shortened(s.listing.words, header.Within(header.Width()/3)), theme.Value.Bold())
+	}
+	if s.unfinished {
 		facts = facts.Add(" · with merge targets", theme.Warn.Plain())
 	}
-	shell.Header(header, s.sh.NameOf(s.query.path), facts, canvas.Styled("normalized tokens", theme.Muted.Plain()))
+	shell.Header(header, s.sh.NameOf(s.path), facts, s.status())
 
 	l := s.arrange(body)
-	s.list.Empty, s.caveatArea = empty, l[caveatPane]
-	s.list.Draw(l[listPane], canvas.Frame{Title: title, Focused: s.focus == listPane, Foot: s.position()}, len(s.page.entries), s.drawEntry)
-	s.text.draw(l[textPane], s.textFrame())
-	frame := canvas.Frame{Title: "Reading this text", Focused: s.focus == caveatPane}
-	if n := len(s.page.notices); n > 0 {
+	s.list.Empty, s.caveatArea, s.height = s.whyEmpty(), l[caveatPane], body.Height()
+	frame := canvas.Frame{Title: filters[s.filter].title, Focused: s.focus == listPane, Foot: list.Position(s.list.Cursor, s.view.len())}
+	if s.listing.query != nil {
+		frame.Detail = "that match"
+	}
+	s.list.Draw(l[listPane], frame, s.view.len(), s.drawItem)
+	absent := "Reading the text was stopped; " + keys.Enter.Label() + " starts it again."
+	if job := s.reading.Job(); job != nil {
+		if absent = ""; job.Slow() {
+			absent = "Rebuilding the text from the index… " + label.Percent(job.Share())
+		}
+	}
+	s.text.draw(l[textPane], s.textFrame(), absent)
+	frame = canvas.Frame{Title: "Reading this text", Focused: s.focus == caveatPane}
+	if n := len(s.notices()); n > 0 {
 		frame.Foot = canvas.Styled("! "+words.Count(n, "notice"), theme.Warn.Plain())
 	}
 	s.caveats.Draw(l[caveatPane], frame, s.caveatLines)
 }
 
-func (s *Screen) position() canvas.Line {
-	line := list.Position(s.list.Cursor, len(s.page.entries))
-	if len(s.earlier) > 0 {
-		line = append(canvas.Styled("↑ more  ", theme.Info.Plain()), line...)
+// status says how many documents there are, and how far that is all.
+func (s *Screen) status() canvas.Line {
+	n, l := s.view.counts[everyState], s.listing
+	count := words.Count(n, "document")
+	switch deleted := s.view.counts[filterOf(decode.StateDeleted)]; {
+	case l.stopped():
+		return canvas.Styled("! stopped after "+count, theme.Warn.Bold())
+	case !l.done:
+		return canvas.Styled(count+" so far", theme.Info.Plain())
+	case l.hasGaps():
+		return canvas.Styled("! "+count+", maybe not all", theme.Warn.Bold())
+	case deleted > 0:
+		return canvas.Styled(count+", ", theme.Muted.Plain()).Add(words.Number(deleted)+" deleted", theme.Bad.Plain())
 	}
-	if s.page.next != nil {
-		line = line.Add("  more ↓", theme.Info.Plain())
-	}
-	return line
+	return canvas.Styled(count, theme.Muted.Plain())
 }
 
-func (s *Screen) drawEntry(row canvas.Area, i int) {
-	e, greatest := s.page.entries[i], 0
-	for _, other := range s.page.entries {
-		greatest = max(greatest, int(other.head().Doc))
+func (s *Screen) whyEmpty() string {
+	switch l := s.listing; {
+	case l.stopped():
+		return "None had been found when the work was stopped; " + keys.Reload.Label() + " starts it again."
+	case !l.done:
+		return "None so far."
+	case s.view.counts[everyState] > 0:
+		return fmt.Sprintf("No document here is listed as %s; %s shows the next state.", filters[s.filter].state, keys.State.Label())
+	case l.query != nil && l.hasGaps():
+		return "No document matches in what could be searched."
+	case l.query != nil:
+		return "No document matches."
 	}
-	d := e.head()
-	line := canvas.Styled(fmt.Sprintf("%*d ", len(fmt.Sprint(greatest)), d.Doc), theme.Text.Bold()).
-		Add(fmt.Sprintf("%-8s ", d.State), states[d.State].ink.Plain())
-	if first, last := s.page.entries[0].head(), s.page.entries[len(s.page.entries)-1].head(); first.Component != last.Component && row.Width() >= 44 {
-		line = line.Add(d.Component+" ", theme.Faint.Plain())
+	return "No document was found here."
+}
+
+func (s *Screen) drawItem(row canvas.Area, i int) {
+	it := s.at(i)
+	if it == nil {
+		row.Put(0, 0, "…", theme.Faint.Plain())
+		return
 	}
-	if e.partial() {
+	line := canvas.Styled(fmt.Sprintf("%*d ", len(fmt.Sprint(s.view.greatest)), it.Doc), theme.Text.Bold()).
+		Add(fmt.Sprintf("%-8s ", it.State), filters[filterOf(it.State)].ink.Plain())
+	if len(it.Dates) > 0 {
+		day, _, _ := strings.Cut(it.Dates[0].UTC, "T")
+		line = line.Add(fmt.Sprintf("%-10s ", day), theme.Muted.Plain())
+	}
+	if it.InDoubt || it.FactsPartial {
 		line = line.Add("! ", theme.Warn.Bold())
 	}
-	preview := d.Text
-	if n := row.Width(); n < len(d.Words) { // more words than columns
-		preview = preview[:d.Words[n].Offset]
+	_, row = row.CutLeft(row.PutLine(0, 0, line))
+	if s.listing.several() {
+		catalog := label.Shortened(s.listing.nameOf(it.Source), row.Within(row.Width()/2))
+		_, row = row.CutLeft(row.Put(0, 0, catalog+" ", theme.Info.Plain()))
 	}
-	row.PutLine(0, 0, line.Add(preview, theme.Muted.Plain()))
+	switch name := cmp.Or(s.listing.name(it), it.Folder); {
+	case name != "":
+		row.Put(0, 0, label.Shortened(name, row.Within(row.Width())), theme.Text.Plain())
+	case it.Excerpt != "":
+		row.Put(0, 0, it.Excerpt, theme.Muted.Plain())
+	default:
+		if e := s.texts[textID{file: it.File, doc: it.Doc}]; e != nil {
+			preview := e.head().Text
+			if n := row.Width(); n < len(e.head().Words) { // more words than columns
+				preview = preview[:e.head().Words[n].Offset]
+			}
+			row.Put(0, 0, preview, theme.Muted.Plain())
+		}
+	}
 }
 
 func (s *Screen) textFrame() canvas.Frame {
 	frame := canvas.Frame{Title: "Text", Focused: s.focus == textPane}
-	if e := s.entry(); e != nil {
-		frame.Title = fmt.Sprintf("Document %d", e.head().Doc)
-		if e.continued {
-			frame.Title += ", continued"
+	if it := s.selected(); it != nil {
+		frame.Title, frame.Detail = fmt.Sprintf("Document %d", it.Doc), "component "+it.Component
+		if s.listing.several() {
+			frame.Detail += " of " + s.listing.nameOf(it.Source)
 		}
-		frame.Detail = "component " + e.head().Component
+		frame.Detail += " · normalized tokens"
+		if e := s.text.entry; e != nil && e.parts > 1 {
+			frame.Title += fmt.Sprintf(", part %d of %d", s.part+1, e.parts)
+		}
+		if s.listing.query != nil {
+			frame.Foot = canvas.Styled(words.Count(int64(len(it.Hits))+it.MoreHits, "hit"), theme.Muted.Plain())
+		}
 	}
 	if p := s.text.proof; p != nil && frame.Focused {
 		frame.Foot = canvas.Styled(whereIs(p), theme.Muted.Plain())
@@ -114,17 +172,28 @@ func (s *Screen) textFrame() canvas.Frame {
 	return frame
 }
 
-// caveatLines says what the text is not, and what may be missing from it.
+// notices returns what bears on the list and the texts, the gravest first.
+func (s *Screen) notices() (all []notice) {
+	if s.listing.stopped() {
+		all = append(all, notice{text: "The list is not complete, as the work was stopped; " + keys.Reload.Label() + " starts it again."})
+	}
+	if unknown := filterOf(decode.StateUnknown); s.filter != everyState && s.filter != unknown && s.view.counts[unknown] > 0 {
+		all = append(all, notice{text: fmt.Sprintf("Left out, but maybe %s too: %s of unknown state.", filters[s.filter].state, words.Count(s.view.counts[unknown], "document"))})
+	}
+	if s.listing.several() && s.text.name != "" {
+		all = append(all, notice{text: "Each catalog numbers its own documents, so the names are right only for the one that they were exported from."})
+	}
+	return append(all, s.listing.heard()...)
+}
+
+// caveatLines says what may be missing, and what the text is not.
 func (s *Screen) caveatLines(a canvas.Area) (lines []canvas.Line) {
 	add := func(sign string, ink theme.Ink, text string) {
 		lines = append(lines, a.Hang(canvas.Styled(sign+" ", ink.Bold()), s.sh.Shorten(text), theme.Text.Plain())...)
 	}
-	add("·", theme.Muted, "It is the index's normalized tokens, not the original. […3] stands for three positions with no token, {a|b} for two tokens in one.")
-	if s.page.err != nil {
-		add("!", theme.Warn, "Not all could be read: "+s.page.err.Error())
+	for _, n := range s.notices() {
+		add("!", theme.Warn, n.text)
 	}
-	for _, notice := range s.page.notices {
-		add("!", theme.Warn, notice)
-	}
+	add("·", theme.Muted, "The text is normalized tokens, not the original. […3] stands for three positions with no token, {a|b} for two tokens in one.")
 	return lines
 }

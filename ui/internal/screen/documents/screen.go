@@ -1,10 +1,9 @@
-// Package documents is the screen that shows the text of documents, rebuilt
-// from the postings of a catalog or of one content index.
+// Package documents is the screen that lists the documents of catalogs, or those
+// that match a query, and shows their text, rebuilt from the postings.
 package documents
 
 import (
 	"context"
-	"errors"
 
 	"cifoscope/decode"
 	"cifoscope/ui/internal/canvas"
@@ -22,109 +21,233 @@ const (
 	panes
 )
 
-// A Screen shows a page of documents, and the text of one of them.
+// A Screen shows a list of documents, and the text of one of them.
 type Screen struct {
-	sh      *shell.Shell
-	query   query
-	page    page
-	start   start
-	earlier []start // of the pages that have led to this one
-	sought  string
+	sh         *shell.Shell
+	path       string
+	unfinished bool
+	filter     filter
+
+	listing *listing // the one that is shown
+	all     *listing // waits behind a search, if it came first
+	allAt   int      // and its cursor
+	view    view
+	window  []numbered // the items around the cursor
+	lost    bool       // the table's file has failed
+
+	texts   map[textID]*entry // of the latest batch
+	batch   batch             // that is being read, or has been stopped
+	part    int               // of the text of the document at partOf
+	partOf  int
+	pending func() // waits for the selected text, until the next key
 
 	focus      pane
 	zoomed     bool
+	height     int
 	list       list.Pane
 	text       text
 	caveats    list.Text
 	caveatArea canvas.Area
 
-	reading task.Slot
+	fetching, reading, working task.Slot
 }
 
 // A Request says which documents to show.
 type Request struct {
-	Path        string // a folder or a content index
+	Path        string // a content index, or a folder with catalogs in or below it
 	DeletedOnly bool
-	// Before, if set, is called just before the screen is pushed, and Arrived
-	// just after.
-	Before  func()
+	Query       string // if it is not empty, only those that match it
+	// Arrived, if set, is called when the first text is shown.
 	Arrived func(*Screen)
 }
 
-// Open rebuilds the first documents in the background and then shows them above
-// the present screen.
+// Open shows documents above the present screen, as they come in. If none can be
+// read, it goes back and says why.
 func Open(sh *shell.Shell, r Request) {
-	s := &Screen{sh: sh, list: list.Pane{Leads: true}}
-	s.load(&sh.Going, query{path: r.Path, deletedOnly: r.DeletedOnly}, start{}, func() {
-		if r.Before != nil {
-			r.Before()
+	var query *decode.Query
+	if r.Query != "" {
+		var err error
+		if query, err = decode.ParseQuery(r.Query); err != nil {
+			sh.Fail(err)
+			return
 		}
-		if sh.Push(s); r.Arrived != nil {
-			r.Arrived(s)
-		}
-	})
-}
-
-// load replaces the page. The old one stays if the work is stopped or fails.
-func (s *Screen) load(slot *task.Slot, q query, from start, then func()) {
-	options := s.sh.OptionsFor(q.path)
-	s.sh.Tasks.Start(slot, task.Awaited, "rebuilding documents", func(ctx context.Context) func() {
-		p := readPage(ctx, q, options, from, pageWords)
-		return func() {
-			if p.err != nil {
-				s.sh.Fail(p.err)
-				if len(p.entries) == 0 || errors.Is(p.err, decode.ErrChanged) {
-					return
-				}
-			}
-			s.query, s.start, s.page, s.list.Cursor = q, from, p, 0
-			s.text = text{}
-			then()
-			s.Sync()
-		}
-	})
-}
-
-// ask lists other documents, from the first.
-func (s *Screen) ask(q query, done string) {
-	s.load(&s.reading, q, start{}, func() {
-		s.earlier = nil
-		if s.page.err == nil {
-			s.sh.Say(done)
-		}
-	})
-}
-
-// advance goes to a page, with a way back.
-func (s *Screen) advance(to start, then func()) {
-	from := s.start
-	s.load(&s.reading, s.query, to, func() {
-		s.earlier = append(s.earlier, from)
-		then()
-	})
-}
-
-func (s *Screen) retreat() {
-	last := len(s.earlier) - 1
-	s.load(&s.reading, s.query, s.earlier[last], func() {
-		s.earlier = s.earlier[:last]
-		s.list.Move(len(s.page.entries), len(s.page.entries))
-	})
-}
-
-// entry returns the document under the cursor, or nil.
-func (s *Screen) entry() *entry {
-	if s.list.Cursor < len(s.page.entries) {
-		return &s.page.entries[s.list.Cursor]
 	}
-	return nil
+	s := &Screen{sh: sh, path: r.Path, list: list.Pane{Leads: true}}
+	if r.DeletedOnly {
+		s.filter = filterOf(decode.StateDeleted)
+	}
+	sh.Going.Cancel()
+	sh.Push(s)
+	if s.start(r.Query, query); r.Arrived != nil {
+		s.pending = func() { r.Arrived(s) }
+	}
 }
+
+// start begins a listing in the place of the present one.
+func (s *Screen) start(words string, query *decode.Query) {
+	first := s.listing == nil
+	if !first && query != nil && s.listing.query == nil {
+		s.all, s.allAt = s.listing, s.list.Cursor
+	} else {
+		s.drop(s.listing)
+	}
+	l, label := &listing{config: s.sh.Config, path: s.path, words: words, query: query, unfinished: s.unfinished}, "listing documents"
+	if query != nil {
+		label = "searching"
+	}
+	s.show(l, 0)
+	s.sh.Tasks.Start(&l.slot, task.Awaited, label, func(ctx context.Context) func() {
+		err := l.fill(ctx)
+		return func() {
+			if l.done = true; err == nil {
+				return
+			}
+			if s.sh.Fail(err); first && s.listing == l && s.sh.Top() == s && l.refresh(view{}, everyState).len() == 0 {
+				s.sh.Pop()
+			}
+		}
+	})
+}
+
+// restart reads everything again.
+func (s *Screen) restart() {
+	s.drop(s.all)
+	s.all = nil
+	s.start(s.listing.words, s.listing.query)
+}
+
+func (s *Screen) drop(l *listing) {
+	if l != nil {
+		l.slot.Cancel()
+		s.sh.Tasks.Do(l.close)
+	}
+}
+
+// show puts a listing in view, or the same one with another filter.
+func (s *Screen) show(l *listing, cursor int) {
+	s.fetching.Cancel()
+	if s.working.Cancel(); l != s.listing {
+		s.reading.Cancel()
+		s.texts, s.batch = nil, batch{}
+	}
+	s.listing, s.view, s.window, s.lost = l, l.refresh(view{}, s.filter), nil, false
+	s.list.Cursor, s.part, s.focus, s.text = cursor, 0, listPane, text{inside: s.text.inside}
+	s.caveats.Rewind()
+}
+
+// at returns an item of the list, or nil if it is not at hand.
+func (s *Screen) at(i int) *item {
+	if len(s.window) == 0 || i < s.window[0].index || i-s.window[0].index >= len(s.window) {
+		return nil
+	}
+	return &s.window[i-s.window[0].index].item
+}
+
+func (s *Screen) selected() *item { return s.at(s.list.Cursor) }
 
 // Sync implements shell.Screen.
-func (s *Screen) Sync() { s.text.show(s.entry()) }
+func (s *Screen) Sync() {
+	s.view = s.listing.refresh(s.view, s.filter)
+	for {
+		s.list.Move(0, s.view.len())
+		s.fetch()
+		if s.readText(); s.pending == nil || s.text.entry == nil {
+			return
+		}
+		then := s.pending
+		s.pending = nil
+		then()
+	}
+}
+
+// fetch keeps the window around the cursor.
+func (s *Screen) fetch() {
+	v, reach := s.view, max(s.height, neighbours)
+	around := func(n int) (from, to int) { return max(s.list.Cursor-n, 0), min(s.list.Cursor+n+1, v.len()) }
+	if from, to := around(reach); from >= to || s.at(from) != nil && s.at(to-1) != nil || s.lost {
+		return
+	}
+	from, to := around(2 * reach)
+	work := func(ctx context.Context) func() {
+		window := make([]numbered, 0, to-from)
+		for it, err := range v.items(ctx, from, to, 0) {
+			if err != nil {
+				return func() { s.lost = true; s.sh.Fail(err) }
+			}
+			window = append(window, it)
+		}
+		return func() { s.window = window }
+	}
+	switch {
+	case v.inMemory(from, to):
+		s.fetching.Cancel()
+		work(context.Background())()
+	case s.fetching.Busy():
+	case s.selected() == nil:
+		s.sh.Tasks.Start(&s.fetching, task.Awaited, "reading the list", work)
+	default:
+		s.sh.Tasks.Start(&s.fetching, task.Quiet, "reading the list", work)
+	}
+}
+
+// readText shows the selected text, or sees to it that it is being read.
+func (s *Screen) readText() {
+	it := s.selected()
+	if s.partOf != s.list.Cursor {
+		s.part, s.partOf = 0, s.list.Cursor
+	}
+	if it == nil {
+		s.text.show(nil, nil, "")
+		return
+	}
+	id := textID{it.File, it.Doc, s.part}
+	if s.text.show(it, s.texts[id], s.listing.name(it)); s.text.entry != nil {
+		return
+	}
+	if id != s.batch.wanted && (!s.reading.Busy() || !s.batch.has(id)) {
+		b, l := batch{wanted: id}, s.listing
+		for i := s.list.Cursor - neighbours; i <= s.list.Cursor+neighbours; i++ {
+			if other := s.at(i); other != nil && other.File == it.File {
+				b.items = append(b.items, *other)
+			}
+		}
+		s.batch = b
+		s.sh.Tasks.Start(&s.reading, task.Quiet, "rebuilding the text", func(ctx context.Context) func() {
+			texts := b.read(ctx, l, partWords)
+			return func() { s.texts, s.batch = texts, batch{} }
+		})
+	}
+	if job := s.reading.Job(); job != nil { // moving through the list never waits for a text
+		if job.Kind = task.Quiet; s.focus == textPane || s.pending != nil {
+			job.Kind = task.Awaited
+		}
+	}
+}
+
+// withText does something once the selected text is there, and reads that again if it
+// has been stopped.
+func (s *Screen) withText(then func()) {
+	if s.pending = then; !s.reading.Busy() {
+		s.batch = batch{}
+	}
+}
+
+// name returns the name that --names gives a document, if any.
+func (l *listing) name(it *item) string {
+	if l.config.Names == nil {
+		return ""
+	}
+	return l.config.Names(it.Doc)
+}
 
 // Source implements shell.Screen.
-func (s *Screen) Source() string { return s.query.path }
+func (s *Screen) Source() string { return s.path }
 
 // Close implements shell.Screen.
-func (s *Screen) Close() { s.reading.Cancel() }
+func (s *Screen) Close() {
+	s.fetching.Cancel()
+	s.reading.Cancel()
+	s.working.Cancel()
+	s.drop(s.listing)
+	s.drop(s.all)
+}

@@ -5,8 +5,10 @@ import (
 	"fmt"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"cifoscope/decode"
+	"cifoscope/internal/words"
 	"cifoscope/ui/internal/canvas"
 	"cifoscope/ui/internal/keys"
 	"cifoscope/ui/internal/label"
@@ -15,30 +17,76 @@ import (
 	"cifoscope/ui/internal/theme"
 )
 
-var states = map[decode.DocumentState]struct {
-	ink     theme.Ink
-	meaning string
+// A filter lets the documents of one state through, or all. It indexes filters.
+type filter uint8
+
+const everyState filter = 0
+
+var filters = [...]struct {
+	state          decode.DocumentState
+	ink            theme.Ink
+	title, meaning string
 }{
-	decode.StateFresh:    {theme.Good, "the current copy"},
-	decode.StateReplaced: {theme.Info, "another component has a newer copy"},
-	decode.StateDeleted:  {theme.Bad, "outdated, with no newer copy"},
-	decode.StateUnknown:  {ink: theme.Warn},
+	everyState: {title: "Documents"},
+	{decode.StateDeleted, theme.Bad, "Deleted documents", "outdated, with no newer copy"},
+	{decode.StateReplaced, theme.Info, "Replaced documents", "another component has a newer copy"},
+	{decode.StateFresh, theme.Good, "Fresh documents", "the current copy"},
+	{decode.StateUnknown, theme.Warn, "Documents of unknown state", ""},
 }
 
-// stateRows returns the rows that give a document's state, and the bits that prove it.
-func (t *text) stateRows() (rows []row) {
-	d := t.entry.head()
-	state := states[d.State]
-	lead := canvas.Styled("● "+string(d.State), state.ink.Bold()).Add(": ", theme.Muted.Plain())
-	for _, line := range t.inside.Hang(lead, cmp.Or(d.Reason, state.meaning), theme.Muted.Plain()) {
-		rows = append(rows, row{kind: stateRow, line: line})
+func filterOf(state decode.DocumentState) filter {
+	f := everyState + 1
+	for int(f) < len(filters)-1 && filters[f].state != state {
+		f++
 	}
+	return f
+}
+
+// datesOf words a document's dates, each with its property.
+func datesOf(it *item) (list []string) {
+	for _, d := range it.Dates {
+		if strings.Contains(d.UTC, "T") {
+			d.UTC = strings.Replace(d.UTC, "T", " ", 1) + ":00"
+		}
+		list = append(list, fmt.Sprintf("%s UTC (pid %d)", d.UTC, d.Pid))
+	}
+	return list
+}
+
+// stateRows returns the rows above a text: the document's state, the bits that prove
+// it, and its facts.
+func (t *text) stateRows() (rows []row) {
+	it, d := &t.item, new(decode.Document)
+	if t.entry != nil {
+		d = t.entry.head()
+	}
+	add := func(lead canvas.Line, text string, ink theme.Ink) {
+		for _, line := range t.inside.Hang(lead, text, ink.Plain()) {
+			rows = append(rows, row{kind: stateRow, line: line})
+		}
+	}
+	state := filters[filterOf(it.State)]
+	add(canvas.Styled("● "+string(it.State), state.ink.Bold()).Add(": ", theme.Muted.Plain()), cmp.Or(it.Reason, state.meaning), theme.Muted)
 	for i := range d.Proofs {
 		p := &d.Proofs[i]
 		for _, line := range t.inside.Hang(canvas.Styled("  → ", theme.Info.Plain()), filepath.Base(p.File)+" "+p.Says, theme.Text.Plain()) {
 			rows = append(rows, row{kind: proofRow, line: line, proof: p})
 		}
 	}
+	for _, fact := range [][2]string{{"name", t.name}, {"folder", it.Folder}, {"dates", strings.Join(datesOf(it), ", ")}} {
+		if fact[1] != "" {
+			add(canvas.Styled(fmt.Sprintf("%-7s", fact[0]), theme.Muted.Plain()), fact[1], theme.Value)
+		}
+	}
+	warn := func(applies bool, text string) {
+		if applies {
+			add(canvas.Styled("! ", theme.Warn.Bold()), text, theme.Warn)
+		}
+	}
+	warn(it.DeletedFile, "Its index is a deleted file.")
+	warn(it.FactsPartial, "Damage may hide its folder or dates.")
+	warn(it.InDoubt, "The match rests on a word in doubt, or on the absence of one that damage may hide.")
+	warn(it.MoreHits > 0, "Not marked: the last "+words.Count(it.MoreHits, "hit")+".")
 	return rows
 }
 
@@ -55,9 +103,9 @@ func whereIs(p *decode.Proof) string {
 	return fmt.Sprintf("%s at 0x%X in %s", label.Length(p.Span), p.Span.First()>>3, filepath.Base(p.File))
 }
 
-// nextProof moves the cursor to the first proof of the state, or on to the next.
-func (s *Screen) nextProof() {
-	e := s.entry()
+// NextProof moves the cursor to the first proof of the state, or on to the next.
+func (s *Screen) NextProof() {
+	e := s.text.entry
 	if e == nil || len(e.head().Proofs) == 0 {
 		s.sh.Say("No bits speak of a state here.")
 		return

@@ -43,7 +43,12 @@ type row struct {
 // A text is the pane that shows a document's words, with a cursor on one, or on
 // a proof of its state.
 type text struct {
-	entry  *entry
+	item   item // zero if there is none
+	name   string
+	entry  *entry // nil until it has been read
+	hits   []spot // where each starts, in order
+	marked map[spot]bool
+
 	cursor spot
 	proof  *decode.Proof // nil while the cursor is on a word
 
@@ -53,9 +58,16 @@ type text struct {
 	inside canvas.Area
 }
 
-func (t *text) show(e *entry) {
-	if e != t.entry {
-		*t = text{entry: e, inside: t.inside}
+// show puts a document in the pane, with the cursor on its first hit.
+func (t *text) show(it *item, e *entry, name string) {
+	switch {
+	case it == nil:
+		*t = text{inside: t.inside}
+	case e != t.entry || it.Doc != t.item.Doc || it.File != t.item.File:
+		*t = text{item: *it, name: name, entry: e, inside: t.inside}
+		if t.mark(); len(t.hits) > 0 {
+			t.cursor = t.hits[0]
+		}
 	}
 }
 
@@ -102,7 +114,9 @@ func (t *text) wrap() {
 	for n := range t.entry.texts {
 		d := &t.entry.texts[n]
 		if n == 0 || !t.entry.texts[n-1].Continues {
-			t.rows = append(t.rows, row{spot: spot{text: n}, kind: blankRow}, row{spot: spot{text: n}, kind: headingRow})
+			if t.rows = append(t.rows, row{spot: spot{text: n}, kind: blankRow}); d.File != "" {
+				t.rows = append(t.rows, row{spot: spot{text: n}, kind: headingRow})
+			}
 		}
 		if len(d.Words) == 0 {
 			t.rows = append(t.rows, row{spot: spot{text: n}, kind: lostRow})
@@ -204,11 +218,20 @@ func (t *text) point(at image.Point, wheel int) list.Hit {
 	return list.Moved
 }
 
-func (t *text) draw(a canvas.Area, frame canvas.Frame) {
-	if t.inside = a.Frame(frame).Inset(1); t.inside.Empty() || t.entry == nil {
+// draw draws the text or, while there is none, why not.
+func (t *text) draw(a canvas.Area, frame canvas.Frame, absent string) {
+	if t.inside = a.Frame(frame).Inset(1); t.inside.Empty() || t.item.File == "" {
 		return
 	}
-	if t.top = list.Follow(t.top, t.cursorRow(), t.inside.Height(), len(t.rows)); t.cursor == (spot{}) && t.cursorRow() < t.inside.Height() {
+	if t.entry == nil {
+		var lines []canvas.Line
+		for _, r := range t.stateRows() {
+			lines = append(lines, r.line)
+		}
+		t.inside.PutLines(t.inside.Sections(lines, t.inside.Wrap(absent, theme.Muted.Plain())))
+		return
+	}
+	if t.top = list.Follow(t.top, t.cursorRow(), t.inside.Height(), len(t.rows)); t.cursorRow() < t.inside.Height() && (t.cursor == spot{} || len(t.hits) > 0 && t.cursor == t.hits[0]) {
 		t.top = 0
 	}
 	for y, r := range t.rows[t.top:min(t.top+t.inside.Height(), len(t.rows))] {
@@ -229,6 +252,9 @@ func (t *text) draw(a canvas.Area, frame canvas.Frame) {
 			style := theme.Text.Plain()
 			if d.Words[i].Partial {
 				style = theme.Warn.Bold()
+			}
+			if t.marked[spot{r.text, i}] {
+				style.Fill = theme.Partly
 			}
 			if frame.Focused && t.proof == nil && t.cursor == (spot{r.text, i}) {
 				style.Fill = theme.Lit

@@ -1,31 +1,25 @@
-package cli
+package sheet
 
 import (
 	"bytes"
 	"encoding/csv"
-	"io"
 	"strings"
 	"testing"
 	"unicode/utf16"
 )
 
-// cellsOf prints a header and one row, and reads the row back.
+// cellsOf writes one row, and reads it back.
 func cellsOf(t *testing.T, cells ...string) []string {
 	t.Helper()
-	var out bytes.Buffer
-	p := newApp(nil, &out, io.Discard).out
-	p.csvHeader("a", "b")
-	p.csvRow(cells...)
-	p.flush()
-	row, ok := strings.CutPrefix(out.String(), "\xEF\xBB\xBFa,b\r\n")
-	read, err := csv.NewReader(strings.NewReader(row)).Read()
-	if !ok || err != nil {
-		t.Fatalf("%q: %v", out.String(), err)
+	row := AppendRow(nil, cells...)
+	read, err := csv.NewReader(bytes.NewReader(row)).Read()
+	if err != nil {
+		t.Fatalf("%q: %v", row, err)
 	}
 	return read
 }
 
-func TestCSVCellsAreInert(t *testing.T) {
+func TestCellsAreInert(t *testing.T) {
 	t.Parallel()
 	for given, want := range map[string]string{
 		"=1+1": "'=1+1", "+1": "'+1", "-1": "'-1", "@SUM(A1)": "'@SUM(A1)", "＝1": "'＝1", " \u3000=1": "' \u3000=1",
@@ -38,7 +32,7 @@ func TestCSVCellsAreInert(t *testing.T) {
 	}
 }
 
-func TestCSVCellsFitExcel(t *testing.T) {
+func TestCellsFitExcel(t *testing.T) {
 	t.Parallel()
 	for _, unit := range []string{"word ", "😀", "\x01", "-", ";="} {
 		text := strings.Repeat(unit, 40000)
@@ -46,7 +40,7 @@ func TestCSVCellsFitExcel(t *testing.T) {
 			t.Errorf("%q: a cell of %d bytes", unit, len(cell))
 		}
 		var joined string
-		for piece := range csvPieces(text) {
+		for piece := range Pieces(text) {
 			joined += cellsOf(t, piece)[0]
 		}
 		if strings.ReplaceAll(joined, "'", "") != strings.ReplaceAll(text, "\x01", `\x01`) {

@@ -1,0 +1,118 @@
+package documents
+
+import (
+	"bufio"
+	"context"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"strconv"
+	"strings"
+
+	"cifoscope/annotate"
+	"cifoscope/decode"
+	"cifoscope/internal/evidence"
+	"cifoscope/internal/words"
+	"cifoscope/ui/internal/keys"
+	"cifoscope/ui/internal/output"
+	"cifoscope/ui/internal/sheet"
+	"cifoscope/ui/internal/shell"
+	"cifoscope/ui/internal/task"
+)
+
+func (s *Screen) askExport() {
+	switch {
+	case s.listing.slot.Busy():
+		s.sh.Say("The list is still growing. Wait for its end, or stop it with " + keys.Escape.Label() + ".")
+	case s.view.len() == 0:
+		s.sh.Say("Nothing is listed, so there is nothing to export.")
+	case s.listing.stopped():
+		s.askTarget("", "The work was stopped, so this list is not complete.", false)
+	default:
+		s.askTarget("", "", false)
+	}
+}
+
+// askTarget asks where to export to. With replace, the name that it offers may be that
+// of a file.
+func (s *Screen) askTarget(offer, warning string, replace bool) {
+	label := "Export " + words.Count(s.view.len(), "row") + " to"
+	s.sh.Ask(shell.Prompt{Label: label, Hint: "a CSV file outside the evidence", Initial: offer, Warning: warning, Done: func(target string, _ int) {
+		if target != "" {
+			s.export(target, replace && target == offer)
+		}
+	}})
+}
+
+func (s *Screen) export(target string, replace bool) {
+	v, l := s.view, s.listing
+	s.sh.Tasks.Start(&s.working, task.Awaited, "exporting", func(ctx context.Context) func() {
+		err := l.mayWrite(target)
+		if _, missing := os.Stat(target); err == nil && missing == nil && !replace {
+			return func() { s.askTarget(target, "That file is there already; "+keys.Enter.Label()+" replaces it.", true) }
+		}
+		if err == nil {
+			err = output.Replace(target, func(w io.Writer) error { return l.writeCSV(ctx, w, v) })
+		}
+		written, _ := filepath.Abs(target) // only shown
+		return func() {
+			switch done := "Wrote " + words.Count(v.len(), "row"); {
+			case err != nil:
+				s.askTarget(target, s.sh.Shorten(err.Error()), false)
+			case l.stopped() || l.hasGaps():
+				s.sh.Say(done + ", which may not be all, to " + written)
+			default:
+				s.sh.Say(done + " to " + written)
+			}
+		}
+	})
+}
+
+// mayWrite returns an error if a path is evidence, or lies among it.
+func (l *listing) mayWrite(target string) error {
+	inputs := []string{l.config.Path, l.path}
+	if l.config.CaseFile != "" {
+		inputs = append(inputs, l.config.CaseFile)
+	}
+	if info, err := os.Stat(target); err == nil && !info.Mode().IsRegular() {
+		return fmt.Errorf("will not write %s: it is not a regular file", target)
+	}
+	if err := evidence.Allowed(target, inputs...); err != nil {
+		return err
+	}
+	if d, err := decode.Detect(target); err == nil && d.Format.ID != "unknown" {
+		return fmt.Errorf("will not write %s: it is evidence (%s)", target, d.Format.Title)
+	}
+	return evidence.Replaceable(target)
+}
+
+func (l *listing) writeCSV(ctx context.Context, w io.Writer, v view) error {
+	columns := []string{"file", "component", "doc", "state", "name", "folder", "dates", "partial", "reason"}
+	if l.query != nil {
+		columns = append(columns, "query", "hits", "first_hit")
+	}
+	out, progress := bufio.NewWriter(w), annotate.ProgressOf(ctx)
+	write := func(lead string, cells []string) error {
+		_, err := out.Write(append(sheet.AppendRow(append(out.AvailableBuffer(), lead...), cells...), '\r', '\n'))
+		return err
+	}
+	if err := write(sheet.ByteOrderMark, columns); err != nil {
+		return err
+	}
+	for it, err := range v.items(ctx, 0, v.len(), 0) {
+		if err != nil {
+			return err
+		}
+		cells := []string{l.config.Shorten(it.File), it.Component, fmt.Sprint(it.Doc), string(it.State), l.name(&it.item), it.Folder,
+			strings.Join(datesOf(&it.item), " | "), strconv.FormatBool(it.InDoubt || it.FactsPartial), it.Reason}
+		if l.query != nil {
+			cells = append(cells, l.words, fmt.Sprint(int64(len(it.Hits))+it.MoreHits), it.Excerpt)
+		}
+		if err := write("", cells); err != nil {
+			return err
+		}
+		progress(int64(it.index), int64(v.len()))
+	}
+	return out.Flush()
+}

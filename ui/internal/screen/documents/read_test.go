@@ -1,0 +1,65 @@
+package documents
+
+import (
+	"errors"
+	"slices"
+	"strings"
+	"testing"
+
+	"cifoscope/decode"
+	"cifoscope/internal/sample"
+)
+
+// demo returns a listing of the built-in sample, and a batch of its master's documents.
+func demo(t *testing.T) (l *listing, b batch) {
+	l = &listing{path: t.TempDir()}
+	if err := errors.Join(sample.Demo(l.path), l.fill(t.Context())); err != nil {
+		t.Fatal(err)
+	}
+	v := l.refresh(view{}, everyState)
+	for it := range v.items(t.Context(), 0, v.len(), 0) {
+		if it.Component == sample.Master {
+			b.items = append(b.items, it.item)
+		}
+	}
+	b.wanted = textID{file: b.items[0].File, doc: sample.DemoDeleted}
+	return l, b
+}
+
+func TestPartsHoldEachTextOnce(t *testing.T) {
+	t.Parallel()
+	l, b := demo(t)
+	whole := b.read(t.Context(), l, partWords)[b.wanted]
+	var got []decode.Document
+	for parts := 1; b.wanted.part < parts; b.wanted.part++ {
+		entries := b.read(t.Context(), l, 5)
+		got, parts = append(got, entries[b.wanted].texts...), entries[b.wanted].parts
+		if entries[textID{file: b.wanted.file, doc: 1}] != nil {
+			t.Error("a neighbour is kept beyond the limit")
+		}
+	}
+	if !slices.EqualFunc(got, whole.texts, func(a, b decode.Document) bool { return a.Text == b.Text }) || whole.parts != 1 || b.wanted.part < 2 {
+		t.Errorf("%d texts in %d parts, want %d", len(got), b.wanted.part, len(whole.texts))
+	}
+}
+
+func TestWordsAndTheirMarksMakeTheText(t *testing.T) {
+	shared := decode.Document{Text: "[…2] a {b|c} […1] d […4]", Words: []decode.Word{
+		{Text: "a", Offset: 7}, {Text: "b", Offset: 10}, {Text: "c", Offset: 12}, {Text: "d", Offset: 22},
+	}}
+	all := []decode.Document{shared}
+	l, b := demo(t)
+	for _, e := range b.read(t.Context(), l, partWords) {
+		all = append(all, e.texts...)
+	}
+	for _, d := range all {
+		var joined strings.Builder
+		for i, word := range d.Words {
+			lead, tail := around(&d, i)
+			joined.WriteString(lead + word.Text + tail)
+		}
+		if joined.String() != d.Text && len(d.Words) > 0 {
+			t.Errorf("%q is shown as %q", d.Text, joined.String())
+		}
+	}
+}
