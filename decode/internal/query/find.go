@@ -94,8 +94,8 @@ func (s *search) run(ctx context.Context, path string) (errs []error) {
 		}
 	}
 	chosen := s.choose(all)
-	if len(chosen) == 0 && s.Options.Component != "" {
-		return []error{fmt.Errorf("%s has no component %q: %w", path, s.Options.Component, ErrNoIndex)}
+	if len(chosen) == 0 && s.Component != "" {
+		return []error{fmt.Errorf("%s has no component %q: %w", path, s.Component, ErrNoIndex)}
 	}
 	said := map[string]bool{} // the sets may be read twice
 	s.states = s.States(all, chosen, func(message string) {
@@ -129,7 +129,7 @@ func (s *search) run(ctx context.Context, path string) (errs []error) {
 
 // choose returns the components to search, and says which it leaves out.
 func (s *search) choose(all []*catalog.Component) (chosen []*catalog.Component) {
-	asked := s.only != "" || s.Options.Component != ""
+	asked := s.only != "" || s.Component != ""
 	missing := func(name string) string { return "component " + name + " is left out: its content index is missing" }
 	for _, name := range s.AbsentIndexes {
 		if stem := strings.TrimSuffix(name, ".ci"); !asked && !slices.ContainsFunc(all, func(m *catalog.Component) bool { return m.Name() == stem }) {
@@ -138,7 +138,7 @@ func (s *search) choose(all []*catalog.Component) (chosen []*catalog.Component) 
 	}
 	for _, m := range all {
 		switch wanted := m.InUse || asked || m.Unfinished && s.Unfinished; {
-		case s.only != "" && s.Index(m) != s.only, s.Options.Component != "" && !strings.EqualFold(m.Name(), s.Options.Component):
+		case s.only != "" && s.Index(m) != s.only, s.Component != "" && !strings.EqualFold(m.Name(), s.Component):
 		case s.Index(m) == "" && wanted:
 			s.Incomplete(missing(m.Name()), slices.Contains(s.Missing, catalog.Absence{Name: m.Name() + ".ci"}))
 		case s.Index(m) == "":

@@ -175,7 +175,8 @@ func TestDiacritics(t *testing.T) {
 	check(t, sample.Write(t.Context(), dir, sample.Options{Diacritics: true}))
 	f := must(file.OpenPath(t.Context(), filepath.Join(dir, sample.Master+".ci"), file.Options{}))
 	var bare, word string
-	for r := range f.Terms(t.Context(), file.TermFilter{}) {
+	for r, err := range f.Terms(t.Context(), file.TermFilter{}) {
+		check(t, err)
 		if bare, word = r.Key.Text(), r.Key.Accented(); word != "" {
 			break
 		}
