@@ -43,7 +43,7 @@ func (l *documentLister) printList(ctx context.Context, path string) error {
 }
 
 func (l *documentLister) printFactsRow(f *decode.Facts) {
-	b := appendPath(append(l.out.buf, '{'), "file", l.scratch.hide(f.File))
+	b := appendPath(append(l.out.buf, '{'), l.scratch.hide(f.File))
 	b = appendJSON(append(b, `,"component":`...), f.Component)
 	b = appendNumber(b, `,"doc":`, f.Doc)
 	b = appendJSON(append(b, `,"state":`...), string(f.State))

@@ -75,7 +75,7 @@ func contextsOf(d *decode.FIXMLDocument) []decode.FIXMLContext {
 }
 
 func (l *documentLister) printFIXMLRows(d *decode.FIXMLDocument) {
-	head := appendPath([]byte{'{'}, "file", l.scratch.hide(d.File))
+	head := appendPath([]byte{'{'}, l.scratch.hide(d.File))
 	head = appendText(head, `,"id":`, d.ID)
 	head = appendText(head, `,"collection":`, d.Collection)
 	head = appendNumber(head, `,"offset":`, d.Offset)

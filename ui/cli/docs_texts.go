@@ -71,7 +71,7 @@ func (l *documentLister) printDocuments(ctx context.Context, path string) error 
 func (l *documentLister) printRow(d *decode.Document) {
 	b := append(l.out.buf, '{')
 	if l.several {
-		b = append(appendPath(b, "file", l.scratch.hide(d.File)), ',')
+		b = append(appendPath(b, l.scratch.hide(d.File)), ',')
 	}
 	b = appendJSON(append(b, `"component":`...), d.Component)
 	b = appendNumber(b, `,"doc":`, d.Doc)

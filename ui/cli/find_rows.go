@@ -22,7 +22,7 @@ var matchColumns = []string{"file", "component", "doc", "state", "name", "hits",
 func (f *finder) printMatch(m *decode.Match) {
 	switch name := f.names.Of(m.Doc); {
 	case f.json:
-		b := appendPath(append(f.out.buf, '{'), "file", f.scratch.hide(m.File))
+		b := appendPath(append(f.out.buf, '{'), f.scratch.hide(m.File))
 		b = appendJSON(append(b, `,"component":`...), m.Component)
 		b = appendNumber(b, `,"doc":`, m.Doc)
 		b = appendJSON(append(b, `,"state":`...), string(m.State))
@@ -56,7 +56,7 @@ func (f *finder) printFIXML(d *decode.FIXMLDocument, m *decode.Match) {
 	}
 	switch {
 	case f.json:
-		b := appendPath(append(f.out.buf, '{'), "file", f.scratch.hide(d.File))
+		b := appendPath(append(f.out.buf, '{'), f.scratch.hide(d.File))
 		b = appendText(appendText(b, `,"id":`, d.ID), `,"collection":`, d.Collection)
 		f.out.buf = appendAccess(appendNumber(b, `,"offset":`, d.Offset), d)
 		f.endRow(m)

@@ -78,9 +78,9 @@ func (p *printer) row(v any) {
 	p.endLine()
 }
 
-// appendPath appends a key and its path.
-func appendPath(dst []byte, key, path string) []byte {
-	return appendExactPath(appendJSON(append(appendJSON(dst, key), ':'), path), key, path)
+// appendPath appends the key "file" and its path.
+func appendPath(dst []byte, path string) []byte {
+	return appendExactPath(appendJSON(append(dst, `"file":`...), path), "file", path)
 }
 
 // appendExactPath adds the bytes of a path that is not UTF-8, which JSON cannot hold.

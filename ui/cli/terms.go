@@ -143,7 +143,7 @@ func (l *termLister) printTerms(ctx context.Context, f *decode.File, headed bool
 		ctx = work // long stretches may yield nothing
 	}
 	progress := annotate.ProgressOf(work)
-	opening := append(appendPath([]byte("{"), "file", l.scratch.hide(f.Path())), `,"key_hex":`...)
+	opening := append(appendPath([]byte("{"), l.scratch.hide(f.Path())), `,"key_hex":`...)
 	for t, err := range f.Terms(ctx, l.filter) {
 		if err != nil {
 			return doubtful, err

@@ -109,8 +109,8 @@ func (l *lister) list(ctx context.Context, folder *format.Folder, name string) (
 	switch err = errors.Join(errs...); {
 	case l.stopped:
 		return nil
-	case candidates == 0 && l.Filter.Component != "":
-		err = fmt.Errorf("%s has no component %q: %w", path, l.Filter.Component, rebuild.ErrNoDocuments)
+	case candidates == 0 && l.Component != "":
+		err = fmt.Errorf("%s has no component %q: %w", path, l.Component, rebuild.ErrNoDocuments)
 	case err == nil && l.read == 0 && (candidates == 0 || len(chosen) > 0):
 		err = fmt.Errorf("%s: %w", path, rebuild.ErrNoDocuments)
 	}
@@ -143,11 +143,11 @@ func (l *lister) choose(ctx context.Context, all []*catalog.Component) (chosen [
 		}
 	}
 	for _, m := range all {
-		if l.only != "" && l.Index(m) != l.only || l.Filter.Component != "" && !strings.EqualFold(m.Name(), l.Filter.Component) {
+		if l.only != "" && l.Index(m) != l.only || l.Component != "" && !strings.EqualFold(m.Name(), l.Component) {
 			continue
 		}
 		candidates++
-		asked := l.only != "" || l.Filter.Component != "" || m.Unfinished && l.Unfinished
+		asked := l.only != "" || l.Component != "" || m.Unfinished && l.Unfinished
 		if !m.InUse && !asked {
 			l.say(fmt.Sprintf("component %s is left out unless asked for: it %s", m.Name(), m.WhyUnused()))
 		} else if m.Name() >= l.FromComponent || strings.EqualFold(m.Name(), l.FromComponent) {
