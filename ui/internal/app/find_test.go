@@ -91,6 +91,16 @@ func TestEscStopsASearch(t *testing.T) {
 	u.press("r").seesNo("stopped").sees("budget").press("n").isOnWord("budget")
 }
 
+func TestMatchesAreShownBeforeTheirFacts(t *testing.T) {
+	t.Parallel()
+	u := open(t, demo).stall().press("/ letterbox enter")
+	for !strings.Contains(u.frame, "1 deleted") {
+		u.step()
+	}
+	u.isOn("Documents", "17 deleted").seesNo("intranet").press("e").sees("still being read")
+	u.resume().isOn("Documents", "17 deleted 2009-03-10 http://intranet/finance").sees("folder http://intranet/finance")
+}
+
 func TestASearchCoversTheCatalogsOfAContainer(t *testing.T) {
 	t.Parallel()
 	files := slices.Concat(must(imagetest.Files(demo, "one")), must(imagetest.Files(demo, "two")))

@@ -15,7 +15,7 @@ func (s *Screen) askSearch() {
 	p := shell.Prompt{Label: "Search", Hint: "part of a file's name or format"}
 	indexed := len(s.catalog.Components) > 0 || len(s.catalog.Folders) > 0 && !s.bare
 	if indexed {
-		p.Hint, p.Choices = documents.QueryHint+"; or a file's name", []string{inWords: "words", inNames: "names"}
+		p.Hint, p.Choices = documents.QueryHint, []string{inWords: "words", inNames: "names"}
 	}
 	p.Done = func(text string, choice int) {
 		switch {

@@ -25,6 +25,8 @@ func (s *Screen) askExport() {
 	switch {
 	case s.listing.slot.Busy():
 		s.sh.Say("The list is still growing. Wait for its end, or stop it with " + keys.Escape.Label() + ".")
+	case s.listing.describing.Busy():
+		s.sh.Say("The folders and dates of the matches are still being read. Try again when they are shown.")
 	case s.view.len() == 0:
 		s.sh.Say("Nothing is listed, so there is nothing to export.")
 	case s.listing.stopped():
@@ -47,7 +49,7 @@ func (s *Screen) askTarget(offer, warning string, replace bool) {
 
 func (s *Screen) export(target string, replace bool) {
 	v, l := s.view, s.listing
-	s.sh.Tasks.Start(&s.working, task.Awaited, "exporting", func(ctx context.Context) func() {
+	s.sh.Tasks.Start(&s.exporting, task.Awaited, "exporting", func(ctx context.Context) func() {
 		err := l.mayWrite(target)
 		if _, missing := os.Stat(target); err == nil && missing == nil && !replace {
 			return func() { s.askTarget(target, "That file is there already; "+keys.Enter.Label()+" replaces it.", true) }

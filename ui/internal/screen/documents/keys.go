@@ -40,6 +40,7 @@ func (s *Screen) textKey(a keys.Action) bool {
 	case s.text.cursorRow() != from:
 	case step > 0 && s.part+1 < s.text.entry.parts:
 		s.part++
+		s.withText(func() { s.text.key(keys.Top) })
 	case step < 0 && s.part > 0:
 		s.part--
 		s.withText(func() { s.text.key(keys.Bottom) })
@@ -148,7 +149,7 @@ func (s *Screen) askID() {
 // goTo moves to the next copy of a document, round the end of the list if need be.
 func (s *Screen) goTo(doc uint32) {
 	v, cursor, whole := s.view, s.list.Cursor, s.listing.done
-	s.sh.Tasks.Start(&s.working, task.Awaited, "looking for the document", func(ctx context.Context) func() {
+	s.sh.Tasks.Start(&s.seeking, task.Awaited, "looking for the document", func(ctx context.Context) func() {
 		for _, stretch := range [][2]int{{cursor + 1, v.len()}, {0, min(cursor+1, v.len())}} {
 			for it, err := range v.items(ctx, stretch[0], stretch[1], doc) {
 				if err != nil {

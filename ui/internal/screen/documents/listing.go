@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"iter"
 	"path/filepath"
 	"slices"
 	"sync"
@@ -28,20 +27,30 @@ type notice struct {
 // A listing is one pass over the catalogs at a path: all their documents, or those
 // that match a query.
 type listing struct {
-	table
+	found, described table // the second has the matches of the first, with their facts
+
 	config     shell.Config
 	path       string
 	words      string        // the query as it was typed
 	query      *decode.Query // nil for all documents
 	unfinished bool
 
-	slot task.Slot // these two are only the screen's
-	done bool
+	// Only the screen uses these.
+	slot, describing           task.Slot
+	done, factsAsked, hasFacts bool
 
 	told     sync.Mutex
 	notices  []notice // gaps first
 	omitted  bool     // there were more of them
 	catalogs atomic.Int64
+}
+
+// refresh returns a view of the listing as it is now, which may be the old one.
+func (l *listing) refresh(old view, f filter) view {
+	if l.hasFacts {
+		return l.described.refresh(old, f)
+	}
+	return l.found.refresh(old, f)
 }
 
 func (l *listing) stopped() bool { return !l.done && !l.slot.Busy() }
@@ -158,27 +167,17 @@ func (l *listing) list(ctx context.Context, source string) error {
 		}
 		it := item{Source: source, File: f.File, Component: f.Component, DeletedFile: f.DeletedFile, Doc: f.Doc, State: f.State, Reason: f.Reason}
 		it.describe(&f)
-		if err := l.add(ctx, it); err != nil {
+		if err := l.found.add(ctx, it); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func (it *item) describe(f *decode.Facts) {
-	if it.Folder, it.Dates, it.FactsPartial = f.Folder.Value, f.Dates, f.Partial; f.Within != "" {
-		it.Folder = "in or below " + f.Within
-	} else if f.Folder.MD5 != "" {
-		it.Folder += " (hashed)"
-	}
-}
-
 func (l *listing) find(ctx context.Context, source string) error {
 	options := decode.FindOptions{Unfinished: l.unfinished, Checked: l.checked(source),
 		Notice:     func(text string) { l.tell(source, text, false) },
 		Incomplete: func(text string, _ bool) { l.tell(source, text, true) }}
-	facts := factFinder{listing: l, stop: func() {}}
-	defer func() { facts.stop() }()
 	for m, err := range decode.Find(ctx, source, l.query, l.config.OptionsFor(source), options) {
 		if err != nil {
 			return err
@@ -189,42 +188,9 @@ func (l *listing) find(ctx context.Context, source string) error {
 			it.Hits = append(it.Hits, hit{Pid: h.Pid, Position: h.Position, Length: uint32(h.Length), Bit: h.Span.Start})
 			it.Excerpt = cmp.Or(it.Excerpt, h.Accented.Text, h.Text, h.Accented.Match, h.Match)
 		}
-		facts.describe(ctx, &it)
-		if err := l.add(ctx, it); err != nil {
+		if err := l.found.add(ctx, it); err != nil {
 			return err
 		}
 	}
 	return nil
-}
-
-// A factFinder lists a component's documents alongside its matches, which come in
-// the same order.
-type factFinder struct {
-	*listing
-	index string // the file whose component is being listed
-	at    decode.Facts
-	next  func() (decode.Facts, error, bool)
-	stop  func()
-}
-
-func (f *factFinder) describe(ctx context.Context, it *item) {
-	if f.index != it.File {
-		f.stop()
-		filter := decode.DocumentFilter{Component: it.Component, FromDoc: it.Doc}
-		f.next, f.stop = iter.Pull2(decode.ListDocuments(annotate.WithProgress(ctx, nil), it.Source, f.config.OptionsFor(it.Source), filter))
-		f.index, f.at = it.File, decode.Facts{}
-	}
-	for f.at.File != it.File || f.at.Doc < it.Doc {
-		facts, err, ok := f.next()
-		if err != nil {
-			f.tell(it.Source, "Folders and dates may be missing: "+err.Error(), false)
-		}
-		if !ok || err != nil {
-			return
-		}
-		f.at = facts
-	}
-	if f.at.Doc == it.Doc {
-		it.describe(&f.at)
-	}
 }

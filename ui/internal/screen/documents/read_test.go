@@ -2,12 +2,16 @@ package documents
 
 import (
 	"errors"
+	"fmt"
 	"slices"
 	"strings"
 	"testing"
 
 	"cifoscope/decode"
 	"cifoscope/internal/sample"
+	"cifoscope/ui/internal/keys"
+	"cifoscope/ui/internal/shell"
+	"cifoscope/ui/internal/task"
 )
 
 // demo returns a listing of the built-in sample, and a batch of its master's documents.
@@ -40,6 +44,36 @@ func TestPartsHoldEachTextOnce(t *testing.T) {
 	}
 	if !slices.EqualFunc(got, whole.texts, func(a, b decode.Document) bool { return a.Text == b.Text }) || whole.parts != 1 || b.wanted.part < 2 {
 		t.Errorf("%d texts in %d parts, want %d", len(got), b.wanted.part, len(whole.texts))
+	}
+}
+
+func TestHitsAreVisitedAcrossParts(t *testing.T) {
+	t.Parallel()
+	l, _ := demo(t)
+	sh := shell.New(t.Context(), shell.Config{Path: l.path})
+	Open(sh, Request{Path: l.path, Query: "letterbox warehouse"})
+	s := sh.Top().(*Screen)
+	s.partWords = 1
+	press := func(a keys.Action) string {
+		s.Key(a)
+		for s.Sync(); len(sh.Tasks.Jobs()) > 0; s.Sync() {
+			for _, work := range sh.Tasks.Commands() {
+				work().(task.Answer).Apply()
+			}
+		}
+		_, word := s.text.word()
+		return fmt.Sprint(s.part, word.Text)
+	}
+	press(keys.None)
+	var got []string
+	for _, a := range []keys.Action{keys.NextMatch, keys.NextMatch, keys.NextMatch, keys.NextMatch, keys.PrevMatch, keys.PrevMatch} {
+		got = append(got, press(a))
+	}
+	if want := []string{"0warehouse", "0letterbox", "1warehouse", "0warehouse", "1warehouse", "0letterbox"}; !slices.Equal(got, want) {
+		t.Errorf("visited %q, want %q", got, want)
+	}
+	if press(keys.Bottom); press(keys.Down) != "1confidential" || press(keys.Up) != "0it" {
+		t.Error("the ends of a part do not lead to the parts beside it")
 	}
 }
 

@@ -33,13 +33,15 @@ type Screen struct {
 	allAt   int      // and its cursor
 	view    view
 	window  []numbered // the items around the cursor
+	stale   bool       // they lack facts that have come since
 	lost    bool       // the table's file has failed
 
-	texts   map[textID]*entry // of the latest batch
-	batch   batch             // that is being read, or has been stopped
-	part    int               // of the text of the document at partOf
-	partOf  int
-	pending func() // waits for the selected text, until the next key
+	texts     map[textID]*entry // of the latest batch
+	batch     batch             // that is being read, or has been stopped
+	part      int               // of the text of the document at partOf
+	partOf    int
+	partWords int
+	pending   func() // waits for the selected text, until the next key
 
 	focus      pane
 	zoomed     bool
@@ -49,7 +51,7 @@ type Screen struct {
 	caveats    list.Text
 	caveatArea canvas.Area
 
-	fetching, reading, working task.Slot
+	fetching, reading, seeking, exporting task.Slot
 }
 
 // A Request says which documents to show.
@@ -72,7 +74,7 @@ func Open(sh *shell.Shell, r Request) {
 			return
 		}
 	}
-	s := &Screen{sh: sh, path: r.Path, list: list.Pane{Leads: true}}
+	s := &Screen{sh: sh, path: r.Path, partWords: partWords, list: list.Pane{Leads: true}}
 	if r.DeletedOnly {
 		s.filter = filterOf(decode.StateDeleted)
 	}
@@ -117,16 +119,21 @@ func (s *Screen) restart() {
 }
 
 func (s *Screen) drop(l *listing) {
+	if s.exporting.Busy() {
+		s.exporting.Cancel()
+		s.sh.Say("Stopped exporting.")
+	}
 	if l != nil {
 		l.slot.Cancel()
-		s.sh.Tasks.Do(l.close)
+		l.describing.Cancel()
+		s.sh.Tasks.Do(func() { l.found.close(); l.described.close() })
 	}
 }
 
 // show puts a listing in view, or the same one with another filter.
 func (s *Screen) show(l *listing, cursor int) {
 	s.fetching.Cancel()
-	if s.working.Cancel(); l != s.listing {
+	if s.seeking.Cancel(); l != s.listing {
 		s.reading.Cancel()
 		s.texts, s.batch = nil, batch{}
 	}
@@ -147,6 +154,7 @@ func (s *Screen) selected() *item { return s.at(s.list.Cursor) }
 
 // Sync implements shell.Screen.
 func (s *Screen) Sync() {
+	s.describeMatches()
 	s.view = s.listing.refresh(s.view, s.filter)
 	for {
 		s.list.Move(0, s.view.len())
@@ -164,7 +172,7 @@ func (s *Screen) Sync() {
 func (s *Screen) fetch() {
 	v, reach := s.view, max(s.height, neighbours)
 	around := func(n int) (from, to int) { return max(s.list.Cursor-n, 0), min(s.list.Cursor+n+1, v.len()) }
-	if from, to := around(reach); from >= to || s.at(from) != nil && s.at(to-1) != nil || s.lost {
+	if from, to := around(reach); from >= to || s.at(from) != nil && s.at(to-1) != nil && !s.stale || s.lost {
 		return
 	}
 	from, to := around(2 * reach)
@@ -176,7 +184,7 @@ func (s *Screen) fetch() {
 			}
 			window = append(window, it)
 		}
-		return func() { s.window = window }
+		return func() { s.window, s.stale = window, false }
 	}
 	switch {
 	case v.inMemory(from, to):
@@ -205,7 +213,7 @@ func (s *Screen) readText() {
 		return
 	}
 	if id != s.batch.wanted && (!s.reading.Busy() || !s.batch.has(id)) {
-		b, l := batch{wanted: id}, s.listing
+		b, l, mostWords := batch{wanted: id}, s.listing, s.partWords
 		for i := s.list.Cursor - neighbours; i <= s.list.Cursor+neighbours; i++ {
 			if other := s.at(i); other != nil && other.File == it.File {
 				b.items = append(b.items, *other)
@@ -213,7 +221,7 @@ func (s *Screen) readText() {
 		}
 		s.batch = b
 		s.sh.Tasks.Start(&s.reading, task.Quiet, "rebuilding the text", func(ctx context.Context) func() {
-			texts := b.read(ctx, l, partWords)
+			texts := b.read(ctx, l, mostWords)
 			return func() { s.texts, s.batch = texts, batch{} }
 		})
 	}
@@ -247,7 +255,7 @@ func (s *Screen) Source() string { return s.path }
 func (s *Screen) Close() {
 	s.fetching.Cancel()
 	s.reading.Cancel()
-	s.working.Cancel()
+	s.seeking.Cancel()
 	s.drop(s.listing)
 	s.drop(s.all)
 }

@@ -73,10 +73,19 @@ func (t *text) stateRows() (rows []row) {
 			rows = append(rows, row{kind: proofRow, line: line, proof: p})
 		}
 	}
-	for _, fact := range [][2]string{{"name", t.name}, {"folder", it.Folder}, {"dates", strings.Join(datesOf(it), ", ")}} {
-		if fact[1] != "" {
-			add(canvas.Styled(fmt.Sprintf("%-7s", fact[0]), theme.Muted.Plain()), fact[1], theme.Value)
+	fact := func(title string, values ...string) {
+		for _, value := range values {
+			if value != "" {
+				add(canvas.Styled(fmt.Sprintf("%-7s", title), theme.Muted.Plain()), value, theme.Value)
+			}
 		}
+	}
+	fact("name", t.name)
+	fact("folder", it.Folder)
+	if dates := datesOf(it); t.inside.Measure("dates  "+strings.Join(dates, ", ")) <= t.inside.Width() {
+		fact("dates", strings.Join(dates, ", "))
+	} else {
+		fact("date", dates...)
 	}
 	warn := func(applies bool, text string) {
 		if applies {

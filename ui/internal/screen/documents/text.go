@@ -68,6 +68,8 @@ func (t *text) show(it *item, e *entry, name string) {
 		if t.mark(); len(t.hits) > 0 {
 			t.cursor = t.hits[0]
 		}
+	case it.Folder != t.item.Folder || len(it.Dates) != len(t.item.Dates) || it.FactsPartial != t.item.FactsPartial:
+		t.item, t.rows = *it, nil
 	}
 }
 
