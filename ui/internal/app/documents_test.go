@@ -8,9 +8,9 @@ import (
 	"cifoscope/internal/sample"
 )
 
-func demoText(component string, doc uint32) string {
+func demoText(doc uint32) string {
 	for _, text := range sample.DemoCorpus() {
-		if text.Component == component && text.Doc == doc && text.Pid == sample.PidBody {
+		if text.Component == sample.Master && text.Doc == doc && text.Pid == sample.PidBody {
 			return text.Text
 		}
 	}
@@ -27,15 +27,15 @@ func (u *user) isOnWord(word string) *user {
 
 func TestDocumentsHaveStates(t *testing.T) {
 	u := open(t, demo).press("d").isOn("Documents", "1 fresh").sees("normalized tokens, not the original")
-	u.seesIn(u.pane("Document 1"), demoText(sample.Master, 1))
-	u.press(": %d enter", sample.DemoReplaced).isOn("Documents", "replaced").seesIn(u.pane("Document 9"), demoText(sample.Master, sample.DemoReplaced))
+	u.seesIn(u.pane("Document 1"), demoText(1))
+	u.press(": %d enter", sample.DemoReplaced).isOn("Documents", "replaced").seesIn(u.pane("Document 9"), demoText(sample.DemoReplaced))
 	u.press(": %d enter", sample.DemoReplaced).isOn("Documents", "9 fresh").sees("component " + sample.Shadow)
 	u.press(": x enter").sees("is no document id")
 }
 
 func TestDeletedDocumentsAlone(t *testing.T) {
 	u := open(t, demo).press("D").isOn("Deleted documents", "17 deleted").seesNo("fresh").seesNo("replaced")
-	u.seesIn(u.pane("Document 17"), demoText(sample.Master, sample.DemoDeleted))
+	u.seesIn(u.pane("Document 17"), demoText(sample.DemoDeleted))
 	u.press("D").isOn("Documents", "1 fresh").press("esc").sees("╭ Files")
 }
 

@@ -133,8 +133,8 @@ func TestALongListIsReadOnce(t *testing.T) {
 
 func TestAStaleTextIsDropped(t *testing.T) {
 	t.Parallel()
-	u := open(t, demo).press("d").stall().press("G").wait().sees("Rebuilding the text").seesNo(demoText(sample.Master, 1)[:20])
-	u.press("g").resume().seesIn(u.pane("Document 1 "), demoText(sample.Master, 1))
+	u := open(t, demo).press("d").stall().press("G").wait().sees("Rebuilding the text").seesNo(demoText(1)[:20])
+	u.press("g").resume().seesIn(u.pane("Document 1 "), demoText(1))
 }
 
 func named(o *Options) {

@@ -21,8 +21,10 @@ func demo(t *testing.T) (l *listing, b batch) {
 		t.Fatal(err)
 	}
 	v := l.refresh(view{}, everyState)
-	for it := range v.items(t.Context(), 0, v.len(), 0) {
-		if it.Component == sample.Master {
+	for it, err := range v.items(t.Context(), 0, v.len(), 0) {
+		if err != nil {
+			t.Fatal(err)
+		} else if it.Component == sample.Master {
 			b.items = append(b.items, it.item)
 		}
 	}

@@ -161,9 +161,9 @@ func (t *text) key(a keys.Action) bool {
 	case t.proof != nil && (a == keys.Left || a == keys.Right):
 		t.move(map[keys.Action]int{keys.Left: -1, keys.Right: 1}[a])
 	case a == keys.Left:
-		t.cursor, _ = t.entry.beside(t.cursor, -1)
+		t.cursor = t.entry.beside(t.cursor, -1)
 	case a == keys.Right:
-		t.cursor, _ = t.entry.beside(t.cursor, 1)
+		t.cursor = t.entry.beside(t.cursor, 1)
 	case a == keys.Top:
 		t.cursor, t.proof = spot{}, nil
 	case a == keys.Bottom:
@@ -273,18 +273,17 @@ func (e *entry) last() spot {
 	return spot{n, max(len(e.texts[n].Words)-1, 0)}
 }
 
-// beside returns the word after or before another or, at an end, that one and
-// false.
-func (e *entry) beside(at spot, step int) (spot, bool) {
+// beside returns the word after or before another or, at an end, that one.
+func (e *entry) beside(at spot, step int) spot {
 	if at.word+step >= 0 && at.word+step < len(e.texts[at.text].Words) {
-		return spot{at.text, at.word + step}, true
+		return spot{at.text, at.word + step}
 	}
 	switch n := at.text + step; {
 	case n < 0 || n == len(e.texts):
-		return at, false
+		return at
 	case step < 0:
-		return spot{n, max(len(e.texts[n].Words)-1, 0)}, true
+		return spot{n, max(len(e.texts[n].Words)-1, 0)}
 	default:
-		return spot{text: n}, true
+		return spot{text: n}
 	}
 }
