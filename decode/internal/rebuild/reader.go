@@ -5,6 +5,7 @@ import (
 	"context"
 	"encoding/binary"
 	"iter"
+	"runtime"
 	"sync"
 	"unicode/utf8"
 
@@ -42,7 +43,9 @@ func (r *reader) read(ctx context.Context) error {
 	for _, t := range r.idle {
 		t.close()
 	}
-	r.idle = nil
+	if r.idle = nil; r.store.file != nil {
+		runtime.GC() // or the texts' garbage may grow to twice the memory that reading has taken
+	}
 	r.window.settle()
 	for doc := range r.leftOut.all() {
 		r.LeftOut(doc)
@@ -53,7 +56,8 @@ func (r *reader) read(ctx context.Context) error {
 // prepare lays out the piles for a range of ids.
 func (r *reader) prepare(least, greatest uint32) {
 	least, greatest = max(least, r.First), min(greatest, r.Last)
-	piles := int(min(r.Size/r.limits.pileBytes, mostPiles))
+	// Each part files a chunk for each pile, so past some number larger piles cost less than more.
+	piles := int(min(r.Size/r.limits.pileBytes, max(mostPiles/4, r.Size/(3*r.limits.pileBytes)), mostPiles))
 	if r.Keep != nil {
 		piles, r.choice = piles/4, r.choose(least, greatest)
 	}
@@ -100,9 +104,6 @@ func (r *reader) newStretch(least, greatest uint32) index.Stretch {
 		s.tools, r.idle = r.idle[n], r.idle[:n]
 	} else {
 		s.tools = &tools{writer: r.top.newWriter(), collector: record.Collector{First: r.First, Choice: r.choice, WithFields: r.Words, Room: r.limits.collected}}
-		if r.Words {
-			s.collector.Room /= 2
-		}
 	}
 	s.collector.Last, s.take = s.window.last, s.distribute
 	return s

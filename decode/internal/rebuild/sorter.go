@@ -22,7 +22,7 @@ type limits struct {
 
 var standard = limits{
 	blockBytes: 256 << 10, memoryBlocks: 128, batchBytes: 4 << 20, cells: 4 << 20,
-	pileBytes: 384 << 10, collected: 1 << 21, words: 1 << 18, textBytes: 8 << 20,
+	pileBytes: 384 << 10, collected: 1 << 20, words: 1 << 18, textBytes: 8 << 20,
 }
 
 const (

@@ -103,7 +103,10 @@ func (r *Reader) startCollecting(s *Entries) {
 // makeRoom passes a full collection on. If nobody takes it yet, the list stops collecting.
 func (s *Entries) makeRoom(c *cursor.Cursor) {
 	k := s.Collector
-	if len(k.Occurrences) < k.Room {
+	if n := len(k.Occurrences); n < k.Room {
+		if n > k.Room/16 { // growing step by step would leave several times as much garbage
+			k.Occurrences = slices.Grow(k.Occurrences, k.Room+2*mostFound-n)
+		}
 		return
 	}
 	if k.pass == nil {
