@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"runtime/debug"
 	"slices"
 	"strconv"
 	"strings"
@@ -22,6 +23,8 @@ const smallCatalog = 16 << 20
 
 // printDocuments prints texts and, but in JSON, their facts and the documents that have none.
 func (l *documentLister) printDocuments(ctx context.Context, path string) error {
+	const heap = 384 << 20 // texts are garbage at once, which would else double the memory in use
+	defer debug.SetMemoryLimit(debug.SetMemoryLimit(min(heap, debug.SetMemoryLimit(-1))))
 	unchecked := l.filter
 	unchecked.Checked = nil
 	var size atomic.Int64 // of the content indexes, which progress tells before the first text
