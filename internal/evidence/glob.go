@@ -17,7 +17,7 @@ func Glob(ctx context.Context, path string) []string {
 	if _, err := LocateFile(ctx, path); err == nil {
 		return []string{path}
 	}
-	dir, pattern := filepath.Split(strings.TrimRight(path, "/"+string(filepath.Separator)))
+	dir, pattern := filepath.Split(strings.TrimRight(filepath.FromSlash(path), string(filepath.Separator)))
 	matches := regexp.MustCompile("(?is)^" + strings.NewReplacer(`\*`, ".*", `\?`, ".").Replace(regexp.QuoteMeta(strings.ToValidUTF8(pattern, "?"))) + "$").MatchString
 	var found []string
 	for _, parent := range Glob(ctx, filepath.Clean(dir)) {
