@@ -1,6 +1,7 @@
 package sample
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -43,7 +44,10 @@ func Write(ctx context.Context, dir string, o Options) error {
 	}
 	return fill(dir, func(out *output) {
 		w := &catalog{output: out, Options: o, ctx: ctx}
-		w.fail(w.generate())
+		if w.fail(w.generate()); w.err == nil {
+			w.goBack()
+			w.tellTexts()
+		}
 		switch {
 		case w.err != nil:
 		case o.Version == ServerVersion:
@@ -65,7 +69,7 @@ type catalog struct {
 	*output
 	Options
 	ctx            context.Context
-	master, shadow *component
+	master, shadow *component // there is no shadow at the moment BeforeShadow
 	table          Storage
 
 	victim    int64 // where a record from the middle of the master begins
@@ -96,7 +100,9 @@ func (w *catalog) writeAll() {
 	w.list(itKeyList, 1, 0xFFFE0001, uint32(index.records))
 	w.write("NLGINDEXLEXICON.LEX", index.lexicon.file())
 	avdl := index.stats.avdl(w.Version)
-	w.component(w.shadow, itShadow)
+	if w.shadow != nil {
+		w.component(w.shadow, itShadow)
+	}
 	if w.err != nil {
 		return
 	}
@@ -211,7 +217,7 @@ func (w *catalog) noteMaster() func(Record) {
 
 // perDocument writes the files that hold a value for each document.
 func (w *catalog) perDocument() {
-	last := w.shadow.docIDMax
+	last := cmp.Or(w.shadow, w.master).docIDMax
 	if w.Anchor {
 		last = 0
 		w.clickDistances()

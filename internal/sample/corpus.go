@@ -20,14 +20,14 @@ const (
 	Deleted  State = "deleted"
 )
 
-// Text is one property of one document in the demo.
+// Text is one property of one document.
 type Text struct {
 	Component string
 	Doc       uint32
 	State     State
 	Pid       uint32
 	Text      string // as the index has it: normalized tokens, one space apart
-	Original  string
+	Original  string // only in the demo
 }
 
 // DemoCorpus returns all that the demo indexes, by component, document and pid.

@@ -33,11 +33,14 @@ type Options struct {
 	Scheme     Scheme
 	Readings   Readings
 	Dialect    Dialect
+	Moment     Moment
 
 	// Progress, if set, is called now and then, and last with done == total.
 	Progress func(done, total int64)
 	// Record, if set, is called for each record of each index, before any damage is done.
 	Record func(Record)
+	// Indexed, if set, is called for each property of each document of the master and the shadow.
+	Indexed func(Text)
 	// Damaged, if set, is told where Damage struck.
 	Damaged func(Harm)
 }

@@ -78,7 +78,7 @@ func (w *catalog) writeServer() {
 	const present, unknown, free = 1, 4, 11
 	w.table = Storage{Version: ServerVersion}
 	w.table.Plain(indexRecord(unknown, ServerVersion, 0, noIndex, 0))
-	for _, c := range []*component{w.master, w.shadow} {
+	for _, c := range w.components() {
 		w.table.Plain(indexRecord(present, ServerVersion, c.id, c.id, c.docIDMax))
 		w.table.Plain(indexRecord(free, ServerVersion, 0xFFFFFFFF, 0xFFFE0000, 0))
 		w.serverComponent(c)
@@ -86,7 +86,7 @@ func (w *catalog) writeServer() {
 	w.storage(IndexTable, &w.table)
 
 	log := Storage{Version: ServerVersion, Primary: 1}
-	newer := slices.Collect(w.shadow.documents())
+	newer := w.newer()
 	for _, doc := range slices.Backward(newer) { // a real log is in no order
 		log.Plain(Words(doc, shadowID))
 	}
