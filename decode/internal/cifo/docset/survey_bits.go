@@ -35,6 +35,19 @@ func (t stretch) adjoins(next stretch) bool {
 	return t.end == next.first && t.span().End() == next.offset<<3
 }
 
+// reach returns the ids that whatever has zeroed a stretch may have touched. Unless it
+// ends with a sector, that may be some bits of the next byte too.
+func (t stretch) reach() (first, last int64) {
+	first, last = t.first, t.end-1
+	if t.offset%sectorBytes != 0 {
+		first -= 8
+	}
+	if t.span().End()/8%sectorBytes != 0 {
+		last += 8
+	}
+	return first, last
+}
+
 func (t stretch) words(file, what string) string {
 	return fmt.Sprintf("bytes 0x%X to 0x%X of %s %s", t.offset, t.span().End()/8-1, file, what)
 }
@@ -265,7 +278,8 @@ func (b *bitSurvey) locate(excess int64) bool {
 			if b.lack(t) >= leastRun || b.ones == 0 {
 				zeros, sector = append(zeros, t), sector || b.isSector(t)
 			}
-			b.doubt(t.first, t.end-1, t.words(b.DataFile(), fmt.Sprintf("are zeros, and %d fresh documents are lacking", excess)))
+			first, last := t.reach()
+			b.doubt(first, last, t.words(b.DataFile(), fmt.Sprintf("are zeros, and %d fresh documents are lacking", excess)))
 		}
 	}
 	if b.accountFor(zeros, excess) && (sector || !b.wellEstimated(excess+int64(b.Outdated.Value))) {
