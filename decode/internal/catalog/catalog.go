@@ -79,6 +79,8 @@ func (m *Component) WhyUnused() string {
 		return "is the target of an unfinished merge, and holds only part of the words of its sources"
 	case m.Role == Zombie:
 		return "has been merged into another and is due to be deleted"
+	case isOverwritten(m.index):
+		return "is an index in " + m.index + ", which has the name of another kind of file"
 	}
 	return "is not in the index table"
 }

@@ -44,6 +44,12 @@ func IsCatalogName(name string) bool {
 	return isPart || isStorage && parts[strings.ToLower(name[:4])].title != "" || strings.EqualFold(name, settingsName) || strings.EqualFold(name, lexiconName) || strings.EqualFold(name, clickName)
 }
 
+// isOverwritten reports whether a content index has the name of another of a catalog's files.
+func isOverwritten(index string) bool {
+	_, isStorage := storage.StemOf(index)
+	return isStorage || IsCatalogName(index) && !HasExt(index, ".ci")
+}
+
 // isSparseArray reports whether a name is that of a rank or language file.
 func isSparseArray(name string) bool {
 	stem, ok := storage.StemOf(name)

@@ -125,7 +125,8 @@ func (c *Catalog) Indexes(ctx context.Context, only string) []*Component {
 		d, _, _ := detect.In(ctx, c.Folder, name) // the folder keeps the error
 		if f := d.Format; name == only || f == index.Content || f == index.Older || HasExt(name, ".ci") && f != index.ClickDistance && !d.Companion {
 			stem := strings.TrimSuffix(name, filepath.Ext(name))
-			list = append(list, &Component{Role: Unlisted, InUse: !c.listsAll && !c.Folder.IsBeside(name), name: stem, index: name})
+			stray := c.Folder.IsBeside(name) || name != only && isOverwritten(name)
+			list = append(list, &Component{Role: Unlisted, InUse: !c.listsAll && !stray, name: stem, index: name})
 		}
 	}
 	slices.SortStableFunc(list, func(a, b *Component) int { return cmp.Compare(a.Name(), b.Name()) })
