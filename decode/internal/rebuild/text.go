@@ -47,6 +47,7 @@ type composer struct {
 	start    int    // where that word starts in text
 	shared   bool   // it shares its position, and the brace is still open
 	length   uint32 // as a BOF or EOF record gives it; zero if none has
+	sure     bool   // that record is not in doubt
 	started  bool
 	accents  []accent
 	// hasText says that the document has had a text. Until then, wordless says that
@@ -164,7 +165,7 @@ func (c *composer) add(t term, at sortKey, field []record.Field) bool {
 	}
 	if t.header()&length != 0 {
 		if t.header()&doubtful == 0 || c.length == 0 {
-			c.length = at[byPosition]
+			c.length, c.sure = at[byPosition], t.header()&doubtful == 0
 		}
 		return true
 	}
@@ -245,7 +246,7 @@ func (c *composer) finish() bool {
 		return true
 	}
 	c.gapUpTo(c.length)
-	c.current.Holed = c.current.Holed || c.length == 0
+	c.current.Holed = c.current.Holed || c.length == 0 || !c.sure
 	c.position, c.length, c.started = 0, 0, false
 	return c.emit(false)
 }
