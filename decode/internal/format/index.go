@@ -55,6 +55,7 @@ type Posting struct {
 type Survival struct {
 	Records  int64 // read whole, with a known key and no doubt
 	Partial  int64 // read, but in doubt
+	Foreign  int64 // those of the partial ones that may belong elsewhere
 	Lost     int64 // an estimate, which is only a rough one unless there is a Basis
 	Basis    Basis
 	LostBits int64
@@ -77,8 +78,12 @@ const (
 // whether it can be told to within a tenth.
 func (s *Survival) Share() (share float64, told bool) {
 	read := s.Records + s.Partial
-	return float64(read) / float64(max(read+s.Lost, 1)), s.Basis != "" || s.Gaps == 0 || read == 0
+	return float64(read) / float64(max(read+s.Lost, 1)), (s.Basis != "" || s.Gaps == 0 || read == 0) && !s.IsMixed()
 }
+
+// IsMixed reports whether so many records may belong elsewhere that the number read
+// says little of how many survive.
+func (s *Survival) IsMixed() bool { return 20*s.Foreign > s.Records+s.Partial }
 
 // LosesRecords reports whether a record is, or may be, lost whole.
 func (s *Survival) LosesRecords() bool { return s.Lost > 0 || s.Gaps > 0 && s.Basis == "" }

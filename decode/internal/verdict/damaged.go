@@ -2,6 +2,7 @@ package verdict
 
 import (
 	"fmt"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -58,7 +59,28 @@ func (v *verdict) describe(d damagedFile) {
 	case isComponent && d.part != "":
 		subject += " of " + d.part
 	}
-	v.say("%s: %s.%s%s", subject, causeOf(d), v.survivors(d), v.cost(d))
+	v.say("%s: %s.%s%s%s", subject, causeOf(d), v.otherCause(d), v.survivors(d), v.cost(d))
+}
+
+// otherCause names, after a space, the header that a file is read by, if that has
+// passed its own check and may yet be the cause. Headers have no checksum.
+func (v *verdict) otherCause(d damagedFile) string {
+	stem, header := strings.TrimSuffix(d.name, filepath.Ext(d.name)), ""
+	first := d.errors[0]
+	alike := func(twin damagedFile) bool {
+		other, _ := storage.StemOf(twin.name)
+		return twin.name != d.name && strings.EqualFold(other, stem) && twin.errors[0].Rule == first.Rule && twin.errors[0].Offset() == first.Offset()
+	}
+	switch _, isStorage := storage.StemOf(d.name); {
+	case catalog.HasExt(d.name, ".wsb") && strings.HasPrefix(first.Rule.ID, "docset."):
+		header = stem + ".wid"
+	case isStorage && slices.ContainsFunc(v.damaged, alike):
+		header = stem + ".000"
+	}
+	if header == "" || !v.isSound(header) {
+		return ""
+	}
+	return fmt.Sprintf(" It is read by the header in %s, so that may instead be damaged, or from another time.", header)
 }
 
 // causeOf words the first errors of a file.
@@ -116,6 +138,9 @@ func (v *verdict) survivors(d damagedFile) string {
 	switch {
 	case read == 0:
 		return " None of its records can be read."
+	case s.IsMixed():
+		return strings.TrimRight(fmt.Sprintf(" %s can be read%s; %s may belong elsewhere, so the share that survives cannot be told. %s",
+			words.Count(read, "record"), doubt, words.Number(s.Foreign), keysLost(s)), " ")
 	case s.Gaps == 0:
 		return fmt.Sprintf(" All of its %s can be read%s.", words.Count(read, "record"), doubt)
 	case !s.LosesRecords():
@@ -128,6 +153,9 @@ func (v *verdict) survivors(d damagedFile) string {
 }
 
 func keysLost(s *format.Survival) string {
+	if s.Gaps == 0 {
+		return ""
+	}
 	var ranges []string
 	for _, loss := range s.Losses[:min(len(s.Losses), words.MostListed)] {
 		ranges = append(ranges, loss.Keys())

@@ -83,6 +83,9 @@ func (w *walker) damage(s *state, start int64, a attempt) {
 	}
 
 	adrift := w.drifts(s, k, &found)
+	if adrift && w.tally != nil { // the pages that were here may have held any number of records
+		w.tally.toll.add(toll{unsure: 1, unlisted: 1})
+	}
 	if adrift && !s.adrift {
 		c.Report(annotate.Finding{Rule: adriftRule, Span: c.Span(resume, record.LinkBits)})
 	}

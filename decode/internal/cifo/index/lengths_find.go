@@ -62,7 +62,17 @@ func (f *File) findEOF(ctx context.Context) lengthSet {
 }
 
 // gatherLengths returns the BOF or the EOF records from a mark on.
-func (w *walker) gatherLengths(at mark, kind keys.Kind) (set lengthSet) {
+func (w *walker) gatherLengths(at mark, kind keys.Kind) lengthSet {
+	set, broken := w.gatherFrom(at, kind, true)
+	if broken { // only a walk through the break shows whether what follows belongs here
+		set, _ = w.gatherFrom(at, kind, false)
+	}
+	return set
+}
+
+// gatherFrom may pass over records of other kinds by their Links. It reports whether
+// records came only after a loss.
+func (w *walker) gatherFrom(at mark, kind keys.Kind, byLinks bool) (set lengthSet, broken bool) {
 	c, s := w.Cursor, &at.State
 	unbroken, done := at.Pos == 0, false // no record of the kind has been missed
 	w.hear = func(seen *Seen) bool {
@@ -72,6 +82,7 @@ func (w *walker) gatherLengths(at mark, kind keys.Kind) (set lengthSet) {
 		case !sound:
 			unbroken = false
 		case seen.Key.Pid != keys.PidRank && seen.Key.Pid != keys.PidAllItems:
+			broken = broken || s.afterLoss
 			set.records = append(set.records, &lengthRecord{Totals: w.Entries.Totals, key: seen.Key, span: seen.Span, count: seen.DocCount,
 				layout: w.Layout, readings: w.Readings, width: w.Width, guess: w.Guess})
 			done = seen.Key.Pid == keys.PidEOFile
@@ -85,7 +96,7 @@ func (w *walker) gatherLengths(at mark, kind keys.Kind) (set lengthSet) {
 	for pos := at.Pos; !done && s.phase == inRecords && len(set.records) < mostPids; {
 		if other := w.headAt(pos, &s.Preceding) && w.Kind != kind; other && (kind == keys.BOF || w.Kind == keys.Max) {
 			break
-		} else if other && w.Link != 0 && !w.suspects.Holds(pos) && len(set.records) == 0 {
+		} else if byLinks && other && w.Link != 0 && !w.suspects.Holds(pos) && len(set.records) == 0 {
 			pos, s.Preceding, s.recovered, unbroken = pos+w.Link, w.Next(), false, true
 			continue
 		}
@@ -95,7 +106,7 @@ func (w *walker) gatherLengths(at mark, kind keys.Kind) (set lengthSet) {
 		}
 		pos = c.Pos()
 	}
-	return set
+	return set, broken
 }
 
 // reread reads the record again, for listeners.

@@ -37,6 +37,8 @@ type trust struct {
 	// agreed the bytes that are alike. Later keys that keep more are disputed too.
 	disputedAt int64
 	agreed     int
+	// Records that start from keysFrom up to keysTo may have a wrong byte in their keys.
+	keysFrom, keysTo int64
 }
 
 // judge tells what speaks against the record that has just been read up to end:
@@ -51,7 +53,7 @@ func (w *walker) judge(s *state, end int64) (foreign, disputed bool) {
 		w.lookAhead(s, end)
 	}
 	s.doubted = s.adrift || s.doubtFrom <= w.Start && w.Start < s.doubtTo || s.doubted && w.Kind == keys.Max
-	return s.doubted, disputed
+	return s.doubted, disputed || s.keysFrom <= w.Start && w.Start < s.keysTo
 }
 
 // scout returns a second walker, which reads ahead and tells no one.
@@ -68,7 +70,9 @@ func (w *walker) lookAhead(s *state, end int64) {
 	scout, pageEnd := w.scout(), w.Paging().Next(end-1)
 	pageStart := pageEnd - w.Paging().Bits
 	own, next := w.entriesOf(pageStart)
-	s.checked = pageEnd
+	if s.checked = pageEnd; w.showsKeys {
+		w.doubtKeys(s, end, pageEnd, &next)
+	}
 	if own.Pos == end && w.compareKey(s, &own) {
 		s.doubtFrom, s.doubtTo = w.Start, pageEnd
 		return
@@ -252,6 +256,13 @@ func (w *walker) doubtAtBreak(s *state, last, pos, reached int64, owned bool) in
 		from = pos
 	}
 	if owned && edge%w.Paging().Bits == 0 {
+		// An older index has the same entries up to its first change, and another has the
+		// same first one. So if the next page starts as it should, this one is the odd one.
+		entry, _ := w.entriesOf(edge)
+		next := listingOf(&entry)
+		if entry.Pos >= 0 && (entry.Pos < w.sectorAfter(edge) || edge == w.Paging().Bits) && next.standsAt(scout.Cursor, entry.Pos) {
+			return w.Start
+		}
 		return from
 	}
 	// Foreign sectors break the chain where they begin and again where they end. If

@@ -73,7 +73,7 @@ func byPostings(t *testing.T, files decodetest.Files, name string, k record.Coll
 		}
 		all = append(all, h)
 	}
-	f.NewCheck(Hooks{Observer: func(func(annotate.Finding)) func(*Seen) { return observe }}).Verify(cursor.New(t.Context(), f.src, f.src.Whole()), 1)
+	f.NewCheck(Hooks{showsKeys: true, Observer: func(func(annotate.Finding)) func(*Seen) { return observe }}).Verify(cursor.New(t.Context(), f.src, f.src.Whole()), 1)
 	return all
 }
 

@@ -21,6 +21,8 @@ type Summary struct {
 	Sound bool
 	// Keys counts the records, without that of the max key.
 	Keys int64
+	// LastDoc is the highest id in a scope index, or in the list of all documents of a content index.
+	LastDoc uint32
 	// Pids is for content indexes. It holds at most 4096.
 	Pids map[uint32]*PidSummary
 }
@@ -84,6 +86,9 @@ func (t *tally) add(r *record.Reader, doubt bool, end int64) {
 	if r.Kind == keys.Max {
 		return
 	}
+	if r.Count > 0 && (r.Scope || r.Kind == keys.EOF && r.Key.Pid == keys.PidEOFile) {
+		t.LastDoc = max(t.LastDoc, uint32(r.Entries.Doc))
+	}
 	if t.Keys++; r.Scope {
 		return
 	}
@@ -131,6 +136,8 @@ func (t *tally) merge(next *tally) {
 	t.Records += next.Records
 	t.Partial += next.Partial
 	t.Lost += next.Lost
+	t.Foreign += next.Foreign
+	t.LastDoc = max(t.LastDoc, next.LastDoc)
 	t.LostBits += next.LostBits
 	t.Gaps += next.Gaps
 	t.terms += next.terms

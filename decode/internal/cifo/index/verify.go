@@ -37,6 +37,8 @@ type Hooks struct {
 	Observer func(report func(annotate.Finding)) func(*Seen)
 	// Stretches, if set, takes the place of Observer, for those who want the text.
 	Stretches Stretches
+
+	showsKeys bool // as Stretches does; see doubtKeys
 }
 
 // A Check is one verification of an index. It is a format.Verifier.
@@ -203,7 +205,7 @@ func (k *Check) read(ctx context.Context, p *part, last *cursor.Cursor) *cursor.
 	c.Inherit(last)
 	c.MoveTo(p.from.Pos)
 	w, s := k.file.walker(c), p.from.State
-	w.tally, w.Holds = newTally(), k.hooks.Holds
+	w.tally, w.Holds, w.showsKeys = newTally(), k.hooks.Holds, k.hooks.showsKeys || k.hooks.Stretches != nil
 	k.lengths.watch(w)
 	if k.hooks.Observer != nil {
 		observe := k.hooks.Observer(c.Log().Add)
@@ -226,7 +228,7 @@ func (w *walker) meets(at mark, p *part) bool {
 	if p.err != nil || at.Pos == 0 {
 		return true
 	}
-	if truth.phase != inRecords || truth.debt != 0 || truth.doubtTo > at.Pos || truth.doubted || truth.adrift || truth.pagesOff != 0 || truth.disputedAt != 0 || !w.headAt(at.Pos, &guess.Preceding) {
+	if truth.phase != inRecords || truth.debt != 0 || max(truth.doubtTo, truth.keysTo) > at.Pos || truth.doubted || truth.adrift || truth.pagesOff != 0 || truth.disputedAt != 0 || !w.headAt(at.Pos, &guess.Preceding) {
 		return false
 	}
 	guessed := w.Key

@@ -50,6 +50,7 @@ type walker struct {
 	before record.Preceding // a scout's, which so needs no memory for each page
 	huge   *recalled        // the last record that was too long for its Link
 
+	showsKeys     bool             // see doubtKeys
 	tally         *tally           // nil unless the file is being verified
 	hear          func(*Seen) bool // nil unless someone wants the records; false stops
 	lengths       *lengths         // nil unless sound records are held against them
@@ -174,6 +175,12 @@ func (w *walker) keep(s *state, a *attempt) {
 	_, suspect := w.suspects.First(w.Start, a.end)
 	doubt := suspect || a.Faults > 0 || a.ambiguous || !w.KindFits() && w.Key.Known(0)
 	foreign, disputed := w.judge(s, a.end)
+	if a.Worst.Rule == record.KeyOrder && s.disputedAt == 0 {
+		s.disputedAt, s.agreed = w.Start, w.Prefix
+	}
+	if foreign && w.tally != nil {
+		w.tally.Foreign++
+	}
 	doubt = doubt || foreign || w.lengths != nil && w.lengths.compare(w, a)
 	c.Resume()
 	c.MoveTo(a.end)

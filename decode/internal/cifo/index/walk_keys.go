@@ -24,6 +24,7 @@ func (f *File) Walk(ctx context.Context, compare bool) *Walk {
 	}
 	w := f.walker(cursor.New(ctx, f.src, f.data()))
 	known.watch(w)
+	w.showsKeys = compare
 	return &Walk{w: w, at: f.start()}
 }
 
