@@ -41,6 +41,8 @@ type Check struct {
 	disputed map[uint32]bool
 	// notInSet holds, by component, each index's first document that the set lacks.
 	notInSet map[uint32][]annotate.Finding
+	// lastDocs holds the highest id of each sound index.
+	lastDocs map[string]uint32
 	// differences are between two copies, and say less than a finding on one of them.
 	differences []annotate.Finding
 	errs        map[string]error
@@ -60,7 +62,7 @@ func (o outcome) has(rule string) bool {
 func newCheck(ctx context.Context, stock *catalog.Stock, quick bool) *Check {
 	return &Check{Stock: stock, ctx: annotate.WithProgress(ctx, nil), quick: quick, outcomes: map[string]outcome{},
 		watches: map[string]*watch{}, logs: map[string]*cursor.Log{}, contradicted: map[uint32]bool{}, disputed: map[uint32]bool{},
-		notInSet: map[uint32][]annotate.Finding{}, errs: map[string]error{}}
+		notInSet: map[uint32][]annotate.Finding{}, lastDocs: map[string]uint32{}, errs: map[string]error{}}
 }
 
 // Order returns the folder's files with the indexes last, since each is compared
@@ -181,6 +183,7 @@ func (k *Check) Finish() (map[string]*cursor.Log, map[string]error) {
 	}
 	if k.Specified && !k.quick {
 		k.checkSets()
+		k.compareLastDocuments()
 		k.checkMerges()
 		k.compareCopies(copiesDiffer)
 	}

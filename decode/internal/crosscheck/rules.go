@@ -56,6 +56,9 @@ var (
 	marksNotInIndex = Declarations.Rule(annotate.Rule{ID: "catalog.set-mismatch", Severity: annotate.Error, Section: "MS-CIFO 2.7", Once: true,
 		Meaning: "A bitmap's header counts the documents that its content index lists, and any ids that are marked without a record, as deletions are. If there are more of both together, the bitmap is damaged or belongs to another index, or the index's list is damaged.",
 		Message: "{detail}"})
+	lastDocumentsDiffer = Declarations.Rule(annotate.Rule{ID: "catalog.last-documents-differ", Severity: annotate.Warning, Section: "MS-CIFO 2.18.1",
+		Meaning: "A component's content index lists every item, and in a main catalog its basic scope index has keys for every item. If their highest ids differ, one of the two is from another time or another catalog.",
+		Message: "the highest document id is {stored} here, but {expected} in {detail}"})
 	freshTwice = Declarations.Rule(annotate.Rule{ID: "catalog.fresh-twice", Severity: annotate.Error, Section: "MS-CIFO 2.7.1", Once: true,
 		Meaning: "A document set whose Flag has its top bit clear vouches that all older sets call its documents outdated. If one does not, queries find two versions of a document.",
 		Message: "document {stored} is fresh here and in the older {detail}, though the Flag says that it is outdated there"})

@@ -79,7 +79,7 @@ func offset(span annotate.Span) int64 { return span.First() >> 3 }
 
 func fileCases(t *testing.T) []ruleCase {
 	base, anchor, ranked := written(t, sample.Options{}), written(t, sample.Options{Anchor: true}), written(t, sample.Options{Version: 0x54})
-	older := without(base)
+	older, earlier := without(base), written(t, sample.Options{Moment: sample.BeforeGrowth})
 	for name, data := range base {
 		if strings.HasPrefix(name, shadow) {
 			older["00010003"+name[8:]] = data
@@ -105,6 +105,7 @@ func fileCases(t *testing.T) []ruleCase {
 		{"file-unreferenced", older, "00010003" + compound + ".csd", "INDEX.000", 0, "00010003.wid"},
 		{"file-unreferenced", with(base, master+".00000009.csi", base[master+compound+".csi"]), master + ".00000009.csi", "INDEX.000", 0, ""},
 		{"file-unreferenced", with(base, sample.ClickDistance, anchor[sample.ClickDistance]), sample.ClickDistance, "INDEX.000", 0, ""},
+		{"last-documents-differ", with(with(base, shadow+".bsi", earlier[shadow+".bsi"]), shadow+".bsd", earlier[shadow+".bsd"]), shadow + ".ci", shadow + ".bsi", 0, "highest"},
 		{"wrong-format", with(base, shadow+".ci", base[shadow+".wid"]), shadow + ".ci", "INDEX.000", 0, "document set"},
 		{"wrong-format", flip(base, sample.AVDL+".000", 2*8+3), sample.AVDL + ".000", "INDEX.000", 2, "version 0x43"},
 		{"scope-compilation", put(base, "INDEX.000", userAt+8, 11), "INDEX.000", master + compound + ".csd", userAt + 8, "0000000B"},

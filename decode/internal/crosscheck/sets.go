@@ -88,6 +88,20 @@ func (k *Check) checkSets() {
 	}
 }
 
+// compareLastDocuments holds each content index against its basic scope index. Of the
+// items of an anchor text catalog, only some have a scope key.
+func (k *Check) compareLastDocuments() {
+	for _, m := range k.Components {
+		ci, bsi := k.Spelled(m.Name()+".ci"), k.Spelled(m.Name()+".bsi")
+		listed, scoped := k.lastDocs[ci], k.lastDocs[bsi]
+		if m.ListedInUse() && listed != 0 && scoped != 0 && (scoped > listed || scoped < listed && k.Kind() != catalog.Anchor) {
+			f := k.Start(ci).Finding(lastDocumentsDiffer, bsi, bsi)
+			f.Stored, f.Expected = uint64(listed), uint64(scoped)
+			k.add(f)
+		}
+	}
+}
+
 // flagNotInSet makes one finding of what a component's indexes have against its set.
 func (k *Check) flagNotInSet(found []annotate.Finding) {
 	f := found[max(slices.IndexFunc(found, func(f annotate.Finding) bool { return catalog.HasExt(f.File, ".ci") }), 0)]

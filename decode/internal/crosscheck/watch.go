@@ -175,6 +175,9 @@ func (w *watch) settle(own outcome, found []annotate.Finding) {
 		}
 		k.add(f)
 	}
+	if own.sound && w.check.Summary.Sound && len(found) == 0 {
+		k.lastDocs[w.name] = w.check.Summary.LastDoc
+	}
 	if own.sound && w.check.Summary.Sound && len(found) == 0 && catalog.HasExt(w.name, ".ci") && !k.contradicted[w.component.ID] {
 		w.checkTotals(&w.check.Summary)
 	}
