@@ -1,0 +1,133 @@
+package campaign
+
+import (
+	"flag"
+	"fmt"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"regexp"
+	"runtime"
+	"slices"
+	"strconv"
+	"strings"
+	"sync/atomic"
+	"testing"
+)
+
+var (
+	rounds = flag.Int("rounds", 0, "do each damage to each kind of file of each catalog so many times, and print the tables")
+	seed   = flag.Uint64("seed", 1, "of the catalogs and the damage")
+	only   = flag.String("trials", "", "keep the trials whose names match this regular expression")
+	keep   = flag.String("keep", "", "copy the folder of each trial with a false statement into this one")
+)
+
+// A trial is one damage to one file. Its number and the seed decide all of it.
+type trial struct {
+	number  int
+	history *history
+	file    fileKind
+	kind    damageKind
+
+	damage *damage // nil if that kind changes no such file
+	result
+}
+
+func (t *trial) String() string {
+	return fmt.Sprintf("#%d %v, %s, %s", t.number, t.history, t.file.name, t.kind.name)
+}
+
+// plan returns the trials. The short run is a part of one round that still has each
+// damage for each kind of file.
+func plan(t *testing.T) (trials []*trial) {
+	var histories []*history
+	for i, o := range catalogOptions {
+		o.Seed = *seed*100 + uint64(i)
+		histories = append(histories, newHistory(t, o))
+	}
+	wanted, number := regexp.MustCompile(*only), 0
+	for range max(*rounds, 1) {
+		for f, file := range fileKinds {
+			having := slices.DeleteFunc(slices.Clone(histories), func(h *history) bool { return len(h.matching(file.files)) == 0 })
+			for i, h := range having {
+				for k, kind := range damageKinds {
+					number++
+					next := &trial{number: number, history: h, file: file, kind: kind}
+					if (*rounds > 0 || (f+k)%len(having) == i) && wanted.MatchString(next.String()) {
+						trials = append(trials, next)
+					}
+				}
+			}
+		}
+	}
+	return trials
+}
+
+// A folder is a worker's copy of a catalog.
+type folder struct {
+	history *history
+	bare    bool
+}
+
+func (r *trial) run(t *testing.T, folders map[folder]string) {
+	const attempts = 8
+	h, bare := r.history, r.file.bare
+	random, names := rand.New(rand.NewPCG(*seed, uint64(r.number))), h.matching(r.file.files)
+	for i := 0; i < attempts && r.damage == nil; i++ {
+		name := names[random.IntN(len(names))]
+		d := &damage{Rand: random, history: h, name: name, sound: h.files[name], files: map[string][]byte{}}
+		if r.kind.do(d); len(d.files) > 0 {
+			r.damage = d
+		}
+	}
+	d := r.damage
+	if d == nil {
+		return
+	}
+	dir := folders[folder{h, bare}]
+	if dir == "" {
+		dir = h.lay(t, bare)
+		folders[folder{h, bare}] = dir
+	}
+	for name, data := range d.files {
+		put(t, dir, name, data)
+	}
+	// An index is read with the files of its own component, and those of the whole catalog.
+	indexes := slices.DeleteFunc(h.indexes(), func(name string) bool { return strings.HasPrefix(d.name, "00") && stem(name) != stem(d.name) })
+	r.result = compare(d, read(t, dir, indexes), bare)
+	if *keep != "" && r.isFalse() {
+		must(t, os.CopyFS(filepath.Join(*keep, strconv.Itoa(r.number)), os.DirFS(dir)))
+	}
+	for name := range d.files {
+		put(t, dir, name, h.files[name])
+	}
+	d.files, d.lost = nil, nil
+}
+
+func (r *result) isFalse() bool { return len(r.wrong) > 0 && r.unseen == "" }
+
+func TestNothingFalseIsSaidUnderDamage(t *testing.T) {
+	t.Parallel()
+	trials := plan(t)
+	var next atomic.Int64
+	t.Run("workers", func(t *testing.T) {
+		for range runtime.GOMAXPROCS(0) {
+			t.Run("", func(t *testing.T) {
+				t.Parallel()
+				folders := map[folder]string{}
+				for i := next.Add(1); int(i) <= len(trials); i = next.Add(1) {
+					trials[i-1].run(t, folders)
+				}
+			})
+		}
+	})
+	trials = slices.DeleteFunc(trials, func(r *trial) bool { return r.damage == nil })
+	for _, r := range trials {
+		if r.isFalse() {
+			t.Errorf("%v: %s, %s: %v", r, r.damage.name, r.damage.what, r.wrong)
+		}
+	}
+	if *rounds > 0 {
+		fmt.Print(tables(trials))
+	}
+}
