@@ -34,7 +34,7 @@ type shot struct {
 
 var shots = []shot{
 	{name: "field", keys: "enter : 4:32703 enter b", shows: "crosses from page"},
-	{name: "checksum", keys: "] ] enter ]", shows: "expected"},
+	{name: "checksum", keys: "] ] enter", shows: "expected"},
 	{name: "catalog", keys: "]", shows: "The catalog is damaged"},
 	{name: "document", keys: "d : 17 enter enter ll", shows: "the harbour warehouse does not exist"},
 	{name: "find", keys: "/ harbour space warehouse enter j enter", shows: "the harbour warehouse does not exist"},
