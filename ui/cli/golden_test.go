@@ -1,12 +1,14 @@
 package cli
 
 import (
+	"encoding/csv"
 	"fmt"
 	"os"
 	"path/filepath"
 	"strings"
 	"testing"
 
+	"cifoscope/internal/evidence/imagetest"
 	"cifoscope/internal/sample"
 )
 
@@ -67,12 +69,25 @@ func TestGolden(t *testing.T) {
 	}
 }
 
+// writeTriageImage writes the disk of the walk-through into the working folder: the
+// demo's catalog, and a deleted index of an earlier time.
+func writeTriageImage(t *testing.T) {
+	const folder = "CiFiles"
+	dir := writeDemo(t)
+	check(t, os.RemoveAll(filepath.Join(dir, "fast")))
+	earlier := must(os.ReadFile(filepath.Join(projectDir, "testdata", "samples", "sound.ci")))
+	files := append(must(imagetest.Files(dir, folder)), imagetest.File{Path: folder + "/00010002.ci", Data: earlier, Deleted: true})
+	media := imagetest.GPT(imagetest.NTFS(files...))
+	check(t, os.WriteFile("disk.E01", imagetest.E01(media, len(media)/imagetest.Chunk+1)[0], 0o600))
+}
+
 // The console blocks of the walk-through hold what their commands really print.
 func TestTriageShowsRealOutput(t *testing.T) {
 	if filepath.Separator != '/' {
 		t.Skip("the output has paths with slashes")
 	}
 	t.Chdir(t.TempDir())
+	writeTriageImage(t)
 	var page strings.Builder
 	inBlock := false
 	for line := range strings.Lines(string(must(os.ReadFile(filepath.Join(projectDir, "docs", "triage.md"))))) {
@@ -80,7 +95,13 @@ func TestTriageShowsRealOutput(t *testing.T) {
 			page.WriteString(line)
 			inBlock = line == "```console\n"
 		} else if args, ok := strings.CutPrefix(line, "$ cifoscope "); ok && inBlock {
-			page.WriteString(line + run(t, strings.Fields(args)...).stdout)
+			split := csv.NewReader(strings.NewReader(args)) // as a shell does, with double quotes
+			split.Comma = ' '
+			o := run(t, must(split.Read())...)
+			if o.code == exitFailed {
+				t.Errorf("%q fails: %s", o.args, o.stderr)
+			}
+			page.WriteString(line + o.stdout)
 		} else if !inBlock {
 			page.WriteString(line)
 		}
