@@ -94,8 +94,16 @@ func (l *lister) list(ctx context.Context, folder *format.Folder, name string) (
 	ctx = annotate.WithProgress(ctx, nil)
 	l.Stock, l.only, l.said = catalog.Of(folder).TakeStock(), name, map[string]bool{}
 
-	all := l.Indexes(ctx, name)
-	chosen, candidates := l.choose(ctx, all)
+	selection := l.Selection(name)
+	all, candidates := l.Candidates(ctx, selection, l.say)
+	var chosen []*catalog.Component // one that has lost its content index still has its scopes
+	for _, m := range candidates {
+		if !selection.Wants(m) {
+			l.say(catalog.NotAskedFor(m))
+		} else if selection.Reaches(m) {
+			chosen = append(chosen, m)
+		}
+	}
 	l.states = l.States(all, chosen, l.say)
 	if len(chosen) > 0 {
 		l.openArrays(ctx)
@@ -109,17 +117,12 @@ func (l *lister) list(ctx context.Context, folder *format.Folder, name string) (
 	switch err = errors.Join(errs...); {
 	case l.stopped:
 		return nil
-	case candidates == 0 && l.Component != "":
+	case len(candidates) == 0 && l.Component != "":
 		err = fmt.Errorf("%s has no component %q: %w", path, l.Component, rebuild.ErrNoDocuments)
-	case err == nil && l.read == 0 && (candidates == 0 || len(chosen) > 0):
+	case err == nil && l.read == 0 && (len(candidates) == 0 || len(chosen) > 0):
 		err = fmt.Errorf("%s: %w", path, rebuild.ErrNoDocuments)
 	}
-	for _, failure := range format.Errors(folder.Failures()) {
-		if err == nil || !strings.Contains(err.Error(), failure.Error()) {
-			err = errors.Join(err, failure)
-		}
-	}
-	return cmp.Or(ctx.Err(), err)
+	return cmp.Or(ctx.Err(), l.WithFailures(err))
 }
 
 func (l *lister) done(ctx context.Context) bool {
@@ -132,29 +135,6 @@ func (l *lister) say(message string) {
 		l.said[message] = true
 		l.Notice(message)
 	}
-}
-
-// choose returns the components to list, and how many the filter could mean. One that
-// has lost its content index still has its scopes.
-func (l *lister) choose(ctx context.Context, all []*catalog.Component) (chosen []*catalog.Component, candidates int) {
-	if l.only == "" {
-		for _, note := range l.Notes(ctx) {
-			l.say(strings.TrimSuffix(note, "."))
-		}
-	}
-	for _, m := range all {
-		if l.only != "" && l.Index(m) != l.only || l.Component != "" && !strings.EqualFold(m.Name(), l.Component) {
-			continue
-		}
-		candidates++
-		asked := l.only != "" || l.Component != "" || m.Unfinished && l.Unfinished
-		if !m.InUse && !asked {
-			l.say(fmt.Sprintf("component %s is left out unless asked for: it %s", m.Name(), m.WhyUnused()))
-		} else if m.Name() >= l.FromComponent || strings.EqualFold(m.Name(), l.FromComponent) {
-			chosen = append(chosen, m)
-		}
-	}
-	return chosen, candidates
 }
 
 // check tells of a file that facts rest on, if that is asked for.

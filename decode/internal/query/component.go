@@ -66,7 +66,7 @@ func (s *search) refuse(ctx context.Context, f *file.File) error {
 
 // lookUp reads a small index whole, and checks it. Of another it reads the terms' keys.
 func (s *search) lookUp(ctx context.Context, l *lookup, f *file.File, everyDocument bool) error {
-	ctx = annotate.WithProgress(ctx, func(done, _ int64) { s.report(done / 4) })
+	ctx = annotate.WithProgress(ctx, func(done, _ int64) { s.meter.Report(done / 4) })
 	walk := f.Decoder.Index.(*index.File).Walk(ctx, s.whole)
 	var err error
 	if s.whole {
@@ -196,7 +196,7 @@ func (s *search) gather(ctx context.Context, g *gathering, matcher *matcher, m *
 			undecided++
 		}
 	}
-	err = g.run(ctx, func(share float64) { s.report(int64((1 + 3*share) / 4 * float64(g.size))) }, func(next uint32, p *passage) bool {
+	err = g.run(ctx, func(share float64) { s.meter.Report(int64((1 + 3*share) / 4 * float64(g.size))) }, func(next uint32, p *passage) bool {
 		if next != doc {
 			finish()
 		}

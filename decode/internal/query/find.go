@@ -10,9 +10,7 @@ import (
 
 	"cifoscope/annotate"
 	"cifoscope/decode/internal/catalog"
-	"cifoscope/decode/internal/detect"
 	"cifoscope/decode/internal/file"
-	"cifoscope/decode/internal/format"
 )
 
 // ErrNoIndex says that a path has no content index that can be searched.
@@ -55,11 +53,10 @@ type search struct {
 	only   string // the file that is asked for, if not its folder
 	states *catalog.States
 
-	whole, withContext    bool
-	progress              annotate.Progress
-	done, reported, total int64 // bytes of indexes
-	searched              int
-	stopped               bool
+	whole, withContext bool
+	meter              *catalog.Meter
+	searched           int
+	stopped            bool
 }
 
 // Find yields the matches in a catalog folder or in one content index, by
@@ -73,27 +70,16 @@ func (q *Query) Find(ctx context.Context, path string, o Options, yield func(*Ma
 		return err
 	}
 	defer folder.Hold()()
-	s := &search{Query: q, Stock: catalog.Of(folder).TakeStock(), Options: o, yield: yield, only: name, progress: annotate.ProgressOf(ctx)}
-	errs := s.run(annotate.WithProgress(ctx, nil), path)
+	s := &search{Query: q, Stock: catalog.Of(folder).TakeStock(), Options: o, yield: yield, only: name}
+	errs := s.run(annotate.WithProgress(ctx, nil), path, annotate.ProgressOf(ctx))
 	if s.stopped {
 		return nil
 	}
-	for _, failure := range format.Errors(folder.Failures()) {
-		if !slices.ContainsFunc(errs, func(err error) bool { return strings.Contains(err.Error(), failure.Error()) }) {
-			errs = append(errs, failure)
-		}
-	}
-	return cmp.Or(ctx.Err(), errors.Join(errs...))
+	return cmp.Or(ctx.Err(), s.WithFailures(errors.Join(errs...)))
 }
 
-func (s *search) run(ctx context.Context, path string) (errs []error) {
-	all := s.Indexes(ctx, s.only)
-	if s.only == "" {
-		for _, note := range s.Stock.Notes(ctx) {
-			s.Notice(strings.TrimSuffix(note, "."))
-		}
-	}
-	chosen := s.choose(all)
+func (s *search) run(ctx context.Context, path string, progress annotate.Progress) (errs []error) {
+	all, chosen := s.choose(ctx)
 	if len(chosen) == 0 && s.Component != "" {
 		return []error{fmt.Errorf("%s has no component %q: %w", path, s.Component, ErrNoIndex)}
 	}
@@ -104,22 +90,17 @@ func (s *search) run(ctx context.Context, path string) (errs []error) {
 			s.Notice(message)
 		}
 	})
-	sizes := make([]int64, len(chosen))
-	for i, m := range chosen {
-		_, sizes[i], _ = detect.In(ctx, s.Folder, s.Index(m)) // opening it meets the error again
-		s.total += sizes[i]
-	}
-	s.whole = s.total <= cmp.Or(s.small, SmallCatalog)
+	s.meter = s.Meter(ctx, chosen, progress)
+	s.whole = s.meter.Total <= cmp.Or(s.small, SmallCatalog)
 	s.withContext = !s.NoContext && (s.Context || s.whole)
-	for i, m := range chosen {
+	for _, m := range chosen {
 		if s.stopped || ctx.Err() != nil {
 			break
 		}
 		if err := s.component(ctx, m); err != nil {
 			errs = append(errs, err)
 		}
-		s.done += sizes[i]
-		s.report(0)
+		s.meter.Next()
 	}
 	if s.searched == 0 && errs == nil {
 		return []error{fmt.Errorf("%s: %w", path, ErrNoIndex)}
@@ -127,33 +108,26 @@ func (s *search) run(ctx context.Context, path string) (errs []error) {
 	return errs
 }
 
-// choose returns the components to search, and says which it leaves out.
-func (s *search) choose(all []*catalog.Component) (chosen []*catalog.Component) {
-	asked := s.only != "" || s.Component != ""
-	missing := func(name string) string { return "component " + name + " is left out: its content index is missing" }
+// choose returns all components and those to search, and says which it leaves out.
+func (s *search) choose(ctx context.Context) (all, chosen []*catalog.Component) {
+	selection := catalog.Selection{Only: s.only, Component: s.Component, Unfinished: s.Unfinished}
+	all, candidates := s.Candidates(ctx, selection, s.Notice)
 	for _, name := range s.AbsentIndexes {
-		if stem := strings.TrimSuffix(name, ".ci"); !asked && !slices.ContainsFunc(all, func(m *catalog.Component) bool { return m.Name() == stem }) {
-			s.Incomplete(missing(stem), false)
+		if stem := strings.TrimSuffix(name, ".ci"); !selection.IsNarrowed() && !slices.ContainsFunc(all, func(m *catalog.Component) bool { return m.Name() == stem }) {
+			s.Incomplete(catalog.WithoutIndex(stem), false)
 		}
 	}
-	for _, m := range all {
-		switch wanted := m.InUse || asked || m.Unfinished && s.Unfinished; {
-		case s.only != "" && s.Index(m) != s.only, s.Component != "" && !strings.EqualFold(m.Name(), s.Component):
+	for _, m := range candidates {
+		switch wanted := selection.Wants(m); {
 		case s.Index(m) == "" && wanted:
-			s.Incomplete(missing(m.Name()), slices.Contains(s.Missing, catalog.Absence{Name: m.Name() + ".ci"}))
+			s.Incomplete(catalog.WithoutIndex(m.Name()), slices.Contains(s.Missing, catalog.Absence{Name: m.Name() + ".ci"}))
 		case s.Index(m) == "":
-			s.Notice(missing(m.Name()))
+			s.Notice(catalog.WithoutIndex(m.Name()))
 		case !wanted:
-			s.Notice(fmt.Sprintf("component %s is left out unless asked for: it %s", m.Name(), m.WhyUnused()))
+			s.Notice(catalog.NotAskedFor(m))
 		default:
 			chosen = append(chosen, m)
 		}
 	}
-	return chosen
-}
-
-// report passes progress on, which never goes back.
-func (s *search) report(bytes int64) {
-	s.reported = min(max(s.reported, s.done+bytes), s.total)
-	s.progress(s.reported, s.total)
+	return all, chosen
 }

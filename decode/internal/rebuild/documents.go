@@ -62,11 +62,10 @@ type run struct {
 	states  *catalog.States
 	muted   bool // their notices; see keepDeleted
 
-	progress              annotate.Progress
-	done, reported, total int64 // bytes of indexes
-	documents             int   // yielded so far
-	read, undecoded       int   // indexes so far, and those of them whose postings are not understood
-	stopped, full         bool  // the caller has had enough; the limit is reached
+	meter           *catalog.Meter
+	documents       int  // yielded so far
+	read, undecoded int  // indexes so far, and those of them whose postings are not understood
+	stopped, full   bool // the caller has had enough; the limit is reached
 }
 
 // Documents yields the texts of a catalog folder or of one content index, until
@@ -80,22 +79,21 @@ func Documents(ctx context.Context, path string, open file.Options, filter Filte
 		return err
 	}
 	defer folder.Hold()()
-	r := &run{Stock: catalog.Of(folder).TakeStock(), Filter: filter, options: open, yield: yield, only: name, progress: annotate.ProgressOf(ctx)}
-	if err = r.run(annotate.WithProgress(ctx, nil), path); r.stopped {
+	r := &run{Stock: catalog.Of(folder).TakeStock(), Filter: filter, options: open, yield: yield, only: name}
+	if err = r.run(annotate.WithProgress(ctx, nil), path, annotate.ProgressOf(ctx)); r.stopped {
 		return nil
 	}
-	errs := slices.DeleteFunc(format.Errors(folder.Failures()), func(failure error) bool { return err != nil && strings.Contains(err.Error(), failure.Error()) })
-	return cmp.Or(ctx.Err(), errors.Join(append(errs, err)...))
+	return cmp.Or(ctx.Err(), r.WithFailures(err))
 }
 
-func (r *run) run(ctx context.Context, path string) error {
-	all := r.Indexes(ctx, r.only)
-	if r.only == "" {
-		for _, note := range r.Notes(ctx) {
-			r.Notice(strings.TrimSuffix(note, "."))
-		}
-	}
-	chosen, err := r.choose(ctx, all, path)
+// Selection returns the components that a filter means; only names a content index.
+func (f *Filter) Selection(only string) catalog.Selection {
+	return catalog.Selection{Only: only, Component: f.Component, From: f.FromComponent, Unfinished: f.Unfinished}
+}
+
+func (r *run) run(ctx context.Context, path string, progress annotate.Progress) error {
+	all, candidates := r.Candidates(ctx, r.Selection(r.only), r.Notice)
+	chosen, err := r.choose(ctx, candidates, path)
 	if err != nil || len(chosen) == 0 {
 		return err
 	}
@@ -104,20 +102,15 @@ func (r *run) run(ctx context.Context, path string) error {
 			r.Notice(message)
 		}
 	})
-	sizes := make([]int64, len(chosen))
-	for i, m := range chosen {
-		_, sizes[i], _ = detect.In(ctx, r.Folder, r.Index(m)) // opening it meets the error again
-		r.total += sizes[i]
-	}
+	r.meter = r.Meter(ctx, chosen, progress)
 	var errs []error
-	for i, m := range chosen {
+	for _, m := range chosen {
 		if r.stopped || r.full || ctx.Err() != nil {
 			break
 		}
 		errs = append(errs, r.component(ctx, m))
-		r.done += sizes[i]
+		r.meter.Next()
 	}
-	r.report(0)
 	switch err = errors.Join(errs...); {
 	case r.documents == 0 && r.read > 0 && r.undecoded == r.read:
 		return errors.Join(err, fmt.Errorf("%s: %w: the postings are not decoded", path, ErrNoDocuments))
@@ -128,28 +121,25 @@ func (r *run) run(ctx context.Context, path string) error {
 }
 
 // choose returns the components to rebuild, and says which it leaves out.
-func (r *run) choose(ctx context.Context, all []*catalog.Component, path string) (chosen []*catalog.Component, err error) {
-	candidates := slices.DeleteFunc(slices.Clone(all), func(m *catalog.Component) bool {
-		return r.only != "" && r.Index(m) != r.only || r.Component != "" && !strings.EqualFold(m.Name(), r.Component)
-	})
-	asked := r.only != "" || r.Component != ""
+func (r *run) choose(ctx context.Context, candidates []*catalog.Component, path string) (chosen []*catalog.Component, err error) {
+	selection := r.Selection(r.only)
 	if len(candidates) == 0 && r.Component != "" {
 		return nil, fmt.Errorf("%s has no component %q: %w", path, r.Component, ErrNoDocuments)
 	}
 	for _, name := range r.AbsentIndexes {
-		if !asked {
-			r.Notice(fmt.Sprintf("component %s is left out: its content index is missing", strings.TrimSuffix(name, ".ci")))
+		if !selection.IsNarrowed() {
+			r.Notice(catalog.WithoutIndex(strings.TrimSuffix(name, ".ci")))
 		}
 	}
 	usable := false
 	for _, m := range candidates {
-		wanted := m.InUse || asked || m.Unfinished && r.Unfinished
+		wanted := selection.Wants(m)
 		switch usable = usable || r.Index(m) != ""; {
 		case r.Index(m) == "":
-			r.Notice(fmt.Sprintf("component %s is left out: its content index is missing", m.Name()))
+			r.Notice(catalog.WithoutIndex(m.Name()))
 		case !wanted:
-			r.Notice(fmt.Sprintf("component %s is left out unless asked for: it %s", m.Name(), m.WhyUnused()))
-		case m.Name() >= r.FromComponent || strings.EqualFold(m.Name(), r.FromComponent):
+			r.Notice(catalog.NotAskedFor(m))
+		case selection.Reaches(m):
 			chosen = append(chosen, m)
 		}
 		if wanted && r.only == "" {
@@ -160,12 +150,6 @@ func (r *run) choose(ctx context.Context, all []*catalog.Component, path string)
 		return nil, fmt.Errorf("%s: %w", path, ErrNoDocuments)
 	}
 	return chosen, nil
-}
-
-// report passes progress on, which never goes back.
-func (r *run) report(bytes int64) {
-	r.reported = min(max(r.reported, r.done+bytes), r.total)
-	r.progress(r.reported, r.total)
 }
 
 // component rebuilds the documents of one component.
@@ -270,7 +254,7 @@ func (r *run) rebuild(ctx context.Context, job Job, m *catalog.Component, f *fil
 func (r *run) job(m *catalog.Component, f *file.File) Job {
 	size := f.Source.Size
 	job := Job{Size: size, Last: NoLast, Limit: max(r.Limit-r.documents, 0), Words: !r.TextOnly, Temp: evidence.NewTemp,
-		Progress: func(share float64) { r.report(int64(share * float64(size))) }}
+		Progress: func(share float64) { r.meter.Report(int64(share * float64(size))) }}
 	if r.Doc != 0 {
 		job.First, job.Last = r.Doc, r.Doc
 	}
