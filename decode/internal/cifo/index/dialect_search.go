@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"cifoscope/decode/internal/cifo/index/record"
+	"cifoscope/decode/internal/cifo/keys"
 )
 
 // A search looks for the layout that fails the fewest records and, among those,
@@ -21,8 +22,11 @@ type search struct {
 }
 
 func (s *search) run(from *score, anyWidths bool) {
-	// Most layouts fail at once, and short records fail them at the least cost.
-	slices.SortStableFunc(s.records, func(a, b linked) int { return cmp.Compare(a.end-a.keyEnd, b.end-b.keyEnd) })
+	// Most layouts fail at once, and the short records of words fail them at the least
+	// cost. Records of lengths fit many.
+	slices.SortStableFunc(s.records, func(a, b linked) int {
+		return cmp.Or(oneIf(b.kind == keys.Content)-oneIf(a.kind == keys.Content), cmp.Compare(a.end-a.keyEnd, b.end-b.keyEnd))
+	})
 	s.best, s.misses, s.distance = from.Layout, len(from.misfits), 0
 	for head := range heads(from.Layout) {
 		documented := head.Documented()

@@ -178,6 +178,14 @@ func TestOnlyTheRecordsThatNoGrammarFitsAreLeftUndecoded(t *testing.T) {
 	}
 }
 
+func TestAFewLongEntriesOfAnUnknownFormAreNoDamage(t *testing.T) {
+	t.Parallel()
+	files, _ := catalog(t, sample.Options{Size: 20 << 10, Dialect: sample.Dialect{UnknownFrom: 8}})
+	if v := verify(t, files, masterIndex, 1); errorsIn(v.findings) > 0 || !slices.ContainsFunc(v.findings, func(f annotate.Finding) bool { return f.Rule == notDecoded }) {
+		t.Error(v)
+	}
+}
+
 func TestWhereNoGrammarFitsEveryKeyIsListed(t *testing.T) {
 	for _, o := range []sample.Options{{Size: 30 << 10}, {Size: 3 << 20, Documents: 40000, Version: record.Version52}} {
 		o.Dialect.UnknownFrom = 1

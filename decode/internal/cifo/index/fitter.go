@@ -200,7 +200,7 @@ func (s *score) failsWidely() bool {
 
 // failsWhenLong reports whether the records with long entries fail, and hardly any others.
 func (s *score) failsWhenLong() bool {
-	return s.long.misfit >= convincing && s.long.misfit > 4*s.long.fit && 8*(len(s.misfits)-s.long.misfit) <= s.long.misfit
+	return s.long.misfit >= convincing/2 && s.long.misfit > 4*s.long.fit && 8*(len(s.misfits)-s.long.misfit) <= s.long.misfit
 }
 
 func oneIf(set bool) int {
