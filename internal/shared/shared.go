@@ -41,11 +41,16 @@ func find(t testing.TB, folder, name string) string {
 	for !exists(filepath.Join(dir, "go.mod")) && filepath.Dir(dir) != dir {
 		dir = filepath.Dir(dir)
 	}
-	root := filepath.Join(dir, "..", "shared", folder)
+	root := filepath.Join(dir, "..", "shared")
 	if !exists(root) {
-		t.Skipf("skipped: the outside files, ../shared/%s, are absent", folder)
+		t.Skip("skipped: the outside files, ../shared, are absent")
 	}
-	return filepath.Join(root, filepath.FromSlash(name))
+	t.Cleanup(func() {
+		if t.Skipped() {
+			t.Error("../shared is there, so a test that needs it must not skip")
+		}
+	})
+	return filepath.Join(root, folder, filepath.FromSlash(name))
 }
 
 func read(t testing.TB, path string) []byte {
