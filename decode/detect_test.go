@@ -79,7 +79,7 @@ func TestForeignFilesAreNamedAndNotJudged(t *testing.T) {
 		"SQLite":       []byte("SQLite format 3\x00 and so on"),
 		"plain text":   []byte("Some notes on the crawl of last night.\r\n"),
 		"XML document": []byte(`<?xml version="1.0"?><html/>`),
-		"zeros":        make([]byte, 8192),
+		"zero bytes":   make([]byte, 8192),
 		"empty":        nil,
 		"no known":     noise,
 	} {
