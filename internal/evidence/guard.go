@@ -17,6 +17,9 @@ import (
 // an input under any name, lies below an input that is a folder, or lies in the
 // catalog that an input belongs to. It sees through symbolic and hard links.
 func Allowed(target string, inputs ...string) error {
+	if namesStream(HostPath(target)) {
+		return fmt.Errorf("will not write %s: a colon names a stream of another file, which may be evidence", target)
+	}
 	resolved, err := Resolve(target)
 	if err != nil {
 		return err
@@ -48,10 +51,15 @@ func Allowed(target string, inputs ...string) error {
 func isSegment(path, first string) bool {
 	dir, name := filepath.Split(first)
 	entries, _ := hostDir(dir).List() // segments that cannot be listed are not read
+	name = asListed(name, namesOf(entries))
+	target := filepath.Base(path)
+	if stem, ext := strings.TrimSuffix(name, filepath.Ext(name)), filepath.Ext(target); strings.EqualFold(stem+ext, target) {
+		target = stem + ext // the same name on Windows
+	}
 	existing, _ := os.Stat(path)
 	parent, _ := os.Stat(filepath.Dir(path))
-	return slices.ContainsFunc(furtherSegments(name, append(namesOf(entries), filepath.Base(path))), func(segment string) bool {
-		return isFile(dir+segment, existing) || segment == filepath.Base(path) && isFile(hostDir(dir).self(), parent)
+	return slices.ContainsFunc(furtherSegments(name, append(namesOf(entries), target)), func(segment string) bool {
+		return isFile(dir+segment, existing) || segment == target && isFile(hostDir(dir).self(), parent)
 	})
 }
 
@@ -189,7 +197,7 @@ func Resolve(path string) (string, error) {
 		path = dir + string(filepath.Separator) + path // Join would cancel "link/.."
 	}
 	resolved, err := filepath.EvalSymlinks(path)
-	if !errors.Is(err, fs.ErrNotExist) {
+	if !errors.Is(err, fs.ErrNotExist) && !isInvalidName(err) {
 		return resolved, err
 	}
 	dir, name := filepath.Split(strings.TrimRight(filepath.FromSlash(path), string(filepath.Separator)))

@@ -16,6 +16,8 @@ type hostDir string
 func locateOnHost(path string) (Location, error) {
 	info, err := os.Stat(path)
 	switch {
+	case isInvalidName(err):
+		return Location{}, &fs.PathError{Op: "open", Path: path, Err: fs.ErrNotExist}
 	case err != nil:
 		return Location{}, err
 	case info.IsDir():

@@ -3,6 +3,7 @@ package evidence
 import (
 	"context"
 	"slices"
+	"strings"
 
 	"cifoscope/internal/evidence/e01"
 	"cifoscope/internal/evidence/split"
@@ -36,6 +37,16 @@ func namesOf(entries []Entry) (names []string) {
 		names = append(names, e.Name)
 	}
 	return names
+}
+
+// asListed returns a name as its folder spells it, since Windows takes a name in
+// any letter case. One that is not listed, or could mean several, stays as it is.
+func asListed(name string, names []string) string {
+	alike := slices.DeleteFunc(slices.Clone(names), func(n string) bool { return !strings.EqualFold(n, name) })
+	if len(alike) == 1 {
+		return alike[0]
+	}
+	return name
 }
 
 // furtherSegments returns those of some names that continue an image.

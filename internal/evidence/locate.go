@@ -47,7 +47,11 @@ func LocateFile(ctx context.Context, path string) (Location, error) {
 				return Location{}, err
 			}
 		}
-		n, _, err := at.Dir.(*containedDir).child(name)
+		dir := at.Dir.(*containedDir)
+		if dir.node.Child(name) == nil {
+			name = asListed(name, dir.node.Names())
+		}
+		n, _, err := dir.child(name)
 		if err != nil {
 			return Location{}, &fs.PathError{Op: "open", Path: path, Err: fs.ErrNotExist}
 		}

@@ -109,13 +109,13 @@ func (m *medium) decode(ctx context.Context, name string) error {
 		if n != 1 {
 			return &container.Refusal{What: fmt.Sprintf("it is segment %d of an E01 image", n), Remedy: "name the first, whose name ends in 01"}
 		}
-		if m.image, err = e01.Open(ctx, m.Data, e01.Segments(name, m.Names()), m); err == nil {
+		if m.image, err = e01.Open(ctx, m.Data, e01.Segments(asListed(name, m.Names()), m.Names()), m); err == nil {
 			m.wrap("E01", m.image, m.image.Problems)
 		}
 		return err
 	}
 	if _, _, numbered := split.Number(name); numbered {
-		if segments := split.Segments(name, m.Names()); len(segments) > 1 {
+		if segments := split.Segments(asListed(name, m.Names()), m.Names()); len(segments) > 1 {
 			d, problems, err := split.Open(ctx, m.Data, segments, m)
 			if err != nil {
 				return err

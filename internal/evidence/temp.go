@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"path/filepath"
 	"slices"
 )
 
@@ -29,13 +30,7 @@ type Temp struct {
 }
 
 // NewTemp makes a temporary file outside the evidence.
-func NewTemp(ctx context.Context) (*Temp, error) {
-	file, err := outside(ctx, os.CreateTemp)
-	if err != nil {
-		return nil, err
-	}
-	return &Temp{file, os.Remove(file.Name()) != nil}, nil
-}
+func NewTemp(ctx context.Context) (*Temp, error) { return outside(ctx, createTemp) }
 
 // Close closes the file and removes it.
 func (t *Temp) Close() error {
@@ -54,15 +49,16 @@ func TempDir(ctx context.Context) (string, error) { return outside(ctx, os.Mkdir
 func outside[T any](ctx context.Context, create func(dir, pattern string) (T, error)) (made T, err error) {
 	const pattern = "cifoscope-*"
 	if !isEvidence(os.TempDir(), protected(ctx)) {
-		return create("", pattern)
+		return create(os.TempDir(), pattern)
 	}
 	cache, _ := os.UserCacheDir() // empty if there is none
 	for _, dir := range []string{"/tmp", "/var/tmp", cache} {
-		if dir != "" && !isEvidence(dir, protected(ctx)) {
+		// On Windows /tmp is not absolute: it lies on the current drive, which may be the evidence.
+		if filepath.IsAbs(dir) && !isEvidence(dir, protected(ctx)) {
 			if made, err = create(dir, pattern); err == nil {
 				return made, nil
 			}
 		}
 	}
-	return made, fmt.Errorf("the temporary folder %s is among the evidence; set TMPDIR to another", os.TempDir())
+	return made, fmt.Errorf("the temporary folder %s is among the evidence; set %s to another", os.TempDir(), tempVariable)
 }

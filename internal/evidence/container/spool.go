@@ -57,7 +57,7 @@ func (b *Budget) NewOpenSpool() (*Spool, error) {
 }
 
 func noRoom(err error) error {
-	return fmt.Errorf("cannot keep the inflated bytes in a temporary file (TMPDIR says where): %w", err)
+	return fmt.Errorf("cannot keep the inflated bytes in a temporary file (TMPDIR, or TMP on Windows, says where): %w", err)
 }
 
 // Written returns how many bytes have been written.
