@@ -32,8 +32,9 @@ func Main(args []string) int {
 		}
 	}
 
-	defer evidence.CloseContainers()
 	a := newApp(os.Stdin, os.Stdout, os.Stderr)
+	defer a.scratch.remove() // again, since Windows keeps a file while it is open as a container
+	defer evidence.CloseContainers()
 	ctx, stop := context.WithCancelCause(context.Background())
 	defer stop(nil)
 	go func() {
@@ -72,6 +73,6 @@ func raise(s os.Signal) {
 }
 
 func isClosedPipe(err error) bool {
-	const brokenPipe, noData = syscall.Errno(109), syscall.Errno(232) // as Windows says it
-	return errors.Is(err, syscall.EPIPE) || runtime.GOOS == "windows" && (errors.Is(err, brokenPipe) || errors.Is(err, noData))
+	const brokenPipe, noData, notConnected = syscall.Errno(109), syscall.Errno(232), syscall.Errno(233) // as Windows says it
+	return errors.Is(err, syscall.EPIPE) || runtime.GOOS == "windows" && (errors.Is(err, brokenPipe) || errors.Is(err, noData) || errors.Is(err, notConnected))
 }
