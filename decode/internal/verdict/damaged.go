@@ -59,20 +59,19 @@ func (v *verdict) describe(d damagedFile) {
 	case isComponent && d.part != "":
 		subject += " of " + d.part
 	}
-	v.say("%s: %s.%s%s%s", subject, causeOf(d), v.otherCause(d), v.survivors(d), v.cost(d))
+	v.say("%s: %s.%s%s%s", subject, causeOf(d), v.otherCause(d.name, d.errors[0]), v.survivors(d), v.cost(d))
 }
 
 // otherCause names, after a space, the header that a file is read by, if that has
 // passed its own check and may yet be the cause. Headers have no checksum.
-func (v *verdict) otherCause(d damagedFile) string {
-	stem, header := strings.TrimSuffix(d.name, filepath.Ext(d.name)), ""
-	first := d.errors[0]
+func (v *verdict) otherCause(name string, first annotate.Finding) string {
+	stem, header := strings.TrimSuffix(name, filepath.Ext(name)), ""
 	alike := func(twin damagedFile) bool {
 		other, _ := storage.StemOf(twin.name)
-		return twin.name != d.name && strings.EqualFold(other, stem) && twin.errors[0].Rule == first.Rule && twin.errors[0].Offset() == first.Offset()
+		return twin.name != name && strings.EqualFold(other, stem) && twin.errors[0].Rule == first.Rule && twin.errors[0].Offset() == first.Offset()
 	}
-	switch _, isStorage := storage.StemOf(d.name); {
-	case catalog.HasExt(d.name, ".wsb") && strings.HasPrefix(first.Rule.ID, "docset."):
+	switch _, isStorage := storage.StemOf(name); {
+	case catalog.HasExt(name, ".wsb") && strings.HasPrefix(first.Rule.ID, "docset."):
 		header = stem + ".wid"
 	case isStorage && slices.ContainsFunc(v.damaged, alike):
 		header = stem + ".000"

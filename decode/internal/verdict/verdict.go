@@ -180,7 +180,7 @@ func (v *verdict) sayRest() {
 		if catalog.IsAbsence(f) {
 			subject = "Warning"
 		}
-		v.say("%s: %s.", subject, f.Message())
+		v.say("%s: %s.%s", subject, f.Message(), v.otherCause(filepath.Base(f.File), f))
 	}
 	if more := v.warnings - len(told); more > 0 {
 		v.say("The findings hold %s.", words.Count(more, "more warning"))
