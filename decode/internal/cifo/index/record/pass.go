@@ -2,6 +2,7 @@ package record
 
 import (
 	"math"
+	"sync"
 
 	"cifoscope/decode/internal/cursor"
 )
@@ -41,6 +42,9 @@ type Run struct {
 	foundCount uint32
 }
 
+// spareRuns serve the readings that have no memory of their own.
+var spareRuns = sync.Pool{New: func() any { return new(Run) }}
+
 // PassEntries is the Pass of the list of entries.
 func PassEntries(c *cursor.Cursor, s *Entries, n int64) int64 {
 	if s.N == s.Count || s.N < s.careful || s.Visit != nil || s.ID.K > widestID || s.hasLength || s.refusesLong || s.open || s.payload > withRank {
@@ -50,7 +54,8 @@ func PassEntries(c *cursor.Cursor, s *Entries, n int64) int64 {
 	if r == nil && s.scratch != nil {
 		r = &s.scratch.run
 	} else if r == nil {
-		r = new(Run)
+		r = spareRuns.Get().(*Run)
+		defer spareRuns.Put(r)
 	}
 	origin, ok := r.start(c)
 	if !ok {
