@@ -49,6 +49,9 @@ var (
 	unfinishedRule = record.Common.Rule(annotate.Rule{ID: "index.unfinished", Severity: annotate.Note, Section: "MS-CIFO 2.10.3",
 		Meaning: "A merge is still writing this index. It is valid up to the merge log's split key and has no max key. That is a state, not damage.",
 		Message: "a merge is still writing this index; it is valid up to page:bit {detail}"})
+	wrongEnd = record.Common.Rule(annotate.Rule{ID: "index.merge-end-contradicted", Severity: annotate.Warning, Section: "MS-CIFO 2.10.3",
+		Meaning: "A merge log ends its target's valid data where a record ends. If it does not, the log is of another moment or another merge, and the records after that point are not read.",
+		Message: "the merge log ends the valid data at page:bit {detail}, inside a record, so how far they really go is unknown"})
 	missingBound = record.Content.Rule(annotate.Rule{ID: "index.length-record-missing", Severity: annotate.Error, Section: "MS-CIFO 2.3",
 		Meaning: "Every pid that has tokens needs an EOF record, as does 0x7FFEFFFF; and a BOF record, if the index has any. If not, a pid is damaged.",
 		Message: "pid {stored} has no {detail} record"})

@@ -182,6 +182,22 @@ func TestRulesOfWholeFiles(t *testing.T) {
 		offset, _ := sample.FileBit(last.start + last.bits - 1)
 		decodetest.Fires(t, verify(t, files, name, 1).findings, unfinishedRule.ID, offset)
 	})
+	t.Run(wrongEnd.ID, func(t *testing.T) {
+		files, _ := catalog(t, sample.Options{Size: 20 << 10, Merge: sample.ExtendedShadowMerge})
+		earlier, _ := catalog(t, sample.Options{Size: 12 << 10, Merge: sample.ExtendedShadowMerge})
+		for _, ext := range []string{".001", ".002"} {
+			files = files.With(sample.MergeLog+ext, func([]byte) []byte { return earlier[sample.MergeLog+ext] })
+		}
+		name := sample.MergeTarget + ".ci"
+		records := recordsOf(t, earlier, name)
+		last := records[len(records)-1]
+		offset, _ := sample.FileBit(last.start + last.bits)
+		v := verify(t, files, name, 1)
+		decodetest.Fires(t, v.findings, wrongEnd.ID, offset)
+		if _, told := v.survival.Share(); told {
+			t.Errorf("a share is given: %v", v)
+		}
+	})
 	t.Run(staleText.ID, func(t *testing.T) {
 		files, _ := catalog(t, sample.Options{Size: 20 << 10, Damage: "stale-slack"})
 		d := decodetest.Decode(t, Content, files.Input(masterIndex))

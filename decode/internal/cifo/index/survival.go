@@ -3,6 +3,8 @@ package index
 import (
 	"math"
 
+	"cifoscope/annotate"
+	"cifoscope/decode/internal/cifo/bitstream"
 	"cifoscope/decode/internal/cifo/index/record"
 	"cifoscope/decode/internal/format"
 )
@@ -84,5 +86,15 @@ func (t *tally) estimate(pageBits int64) {
 	}
 	if n := len(t.Losses); n > 0 && t.Losses[n-1].Before == "" {
 		t.Lost = max(t.Lost, 1) // the max key
+	}
+}
+
+// flagWrongEnd tells that the sound record just read runs past the end that the merge
+// log gives. Then nothing says how many of the records after it are valid.
+func (w *walker) flagWrongEnd(end int64) {
+	w.Cursor.Report(annotate.Finding{Rule: wrongEnd, Span: w.Cursor.Span(w.end, 1), Detail: bitstream.Where(w.end)})
+	if w.tally != nil {
+		loss := format.Loss{Span: w.Cursor.Span(end, 0), After: w.Key.String(), Cause: "the merge log does not say how far the index is valid"}
+		w.tally.lose(loss, toll{unsure: 1, unlisted: 1}, false)
 	}
 }

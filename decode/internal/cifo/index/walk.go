@@ -202,6 +202,8 @@ func (w *walker) keep(s *state, a *attempt) {
 	switch {
 	case w.Kind == keys.Max:
 		s.endRecords(a.end)
+	case w.file.unfinished && w.Start < w.end && w.end < a.end:
+		w.flagWrongEnd(a.end)
 	case c.Left() == 0 && a.end < w.end || c.Left() == 0 && !w.file.unfinished:
 		w.Paging().FlagEnd(c, "it ends before the max key")
 		if w.tally != nil {
