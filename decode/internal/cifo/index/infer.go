@@ -257,6 +257,7 @@ func (s *inference) match(kind record.Layout) format.Match {
 	case kind.Click:
 		return format.Match{Strength: format.Strong, Evidence: append(evidence, "it starts with a BOF and an EOF record for pid 96")}
 	case p.Decoded == record.OnlyKeys && sound == 0:
+	case s.fitsOtherName(kind): // the name decides
 	case p.Decoded == record.OnlyKeys && p.good >= 3:
 		// Away from the start, the keys of one kind of index pass for those of another.
 		strength := map[bool]format.Strength{true: format.Strong, false: format.Family}[p.w.headAt(0, &record.Preceding{})]
@@ -270,6 +271,26 @@ func (s *inference) match(kind record.Layout) format.Match {
 		return format.Match{Strength: format.Family, Evidence: append(evidence, "it starts with a well-formed record that is too long for a Link")}
 	}
 	return format.Match{}
+}
+
+// fitsOtherName reports whether the file is named as the other kind of index, and has
+// records of that kind near its start. Its first bytes may then be another file's.
+func (s *inference) fitsOtherName(kind record.Layout) bool {
+	const pages = 2
+	ext := s.in.Ext()
+	if named := kind.Scope && ext == ".ci" || !kind.Scope && (ext == ".bsi" || ext == ".csi"); !named {
+		return false
+	}
+	for _, p := range s.candidates(record.Layout{Scope: !kind.Scope}) {
+		for page := range int64(pages) {
+			before := unknownPreceding(p.readings)
+			// Both kinds have the same max key.
+			if pos, found := p.seek(page * bitstream.PageBits); found && p.w.headAt(pos, &before) && p.w.Kind != keys.Max {
+				return true
+			}
+		}
+	}
+	return false
 }
 
 // isClickDistance looks for the two keys that such a file starts with.
