@@ -37,8 +37,16 @@ func (t *trial) String() string {
 	return fmt.Sprintf("#%d %v, %s, %s", t.number, t.history, t.file.name, t.kind.name)
 }
 
+// rare has the numbers of trials that reach what few others do.
+var rare = []int{
+	1365, // a foreign first page decides the top of an index of Index Server
+	1424, // a scope index starts with the keys of a content index
+	1446, // a stale sector has a max key of its own
+	2469, // an earlier page of a content index lies over its last
+}
+
 // plan returns the trials. The short run is a part of one round that still has each
-// damage for each kind of file.
+// damage for each kind of file, and the rare trials.
 func plan(t *testing.T) (trials []*trial) {
 	var histories []*history
 	for i, o := range catalogOptions {
@@ -46,14 +54,15 @@ func plan(t *testing.T) (trials []*trial) {
 		histories = append(histories, newHistory(t, o))
 	}
 	wanted, number := regexp.MustCompile(*only), 0
-	for range max(*rounds, 1) {
+	for round := 0; round < *rounds || *rounds == 0 && number < slices.Max(rare); round++ {
 		for f, file := range fileKinds {
 			having := slices.DeleteFunc(slices.Clone(histories), func(h *history) bool { return len(h.matching(file.files)) == 0 })
 			for i, h := range having {
 				for k, kind := range damageKinds {
 					number++
 					next := &trial{number: number, history: h, file: file, kind: kind}
-					if (*rounds > 0 || (f+k)%len(having) == i) && wanted.MatchString(next.String()) {
+					short := round == 0 && (f+k)%len(having) == i || slices.Contains(rare, number)
+					if (*rounds > 0 || short) && wanted.MatchString(next.String()) {
 						trials = append(trials, next)
 					}
 				}

@@ -218,7 +218,20 @@ func (w *walker) drifts(s *state, k *brokenRecord, found *resumption) bool {
 	case atEdge && !k.explained:
 		return !s.adrift
 	}
-	return s.adrift || found.unordered
+	return s.adrift || found.unordered || w.endsInForeignSector(s, k, found)
+}
+
+// endsInForeignSector reports whether the chain has broken at a sector's edge, and goes on
+// in that sector to a max key in the same page. No later page can then bear it out.
+func (w *walker) endsInForeignSector(s *state, k *brokenRecord, found *resumption) bool {
+	sectorEnd := w.sectorAfter(found.pos)
+	crossed := s.doubted || w.sectorAfter(k.Start) < sectorEnd
+	if k.explained || !crossed || w.sectorAfter(k.end) < sectorEnd {
+		return false
+	}
+	scout, pageEnd, before := w.scout(), w.Paging().Next(found.pos), unknownPreceding(s.Readings)
+	last := scout.hop(found.pos, pageEnd)
+	return found.pos < last && last < pageEnd && scout.headAt(last, &before) && scout.Kind == keys.Max
 }
 
 // isListed reports whether the directory has an entry for a position.
@@ -269,10 +282,27 @@ func (w *walker) doubtAtBreak(s *state, last, pos, reached int64, owned bool) in
 	// it goes on at once, this may be their end, and they have begun unnoticed.
 	_, entry := w.entriesOf(w.Paging().Next(pos) - w.Paging().Bits)
 	want := chain{start: unknownPreceding(s.Readings), goal: entry.Pos}
-	if _, found := scout.scan(max(edge, pos+1), min(w.sectorAfter(edge), w.end), want); found {
+	if _, found := scout.scan(max(edge, pos+1), min(w.sectorAfter(edge), w.end), want); found || w.otherTopAt(edge, want) {
 		return w.Start
 	}
 	return from
+}
+
+// otherTopAt reports whether a page of Index Server starts at a position, and has a chain of
+// keys whose postings do not fit. Top is inferred from the first records, so it may be
+// the pages before that are another file's.
+func (w *walker) otherTopAt(edge int64, want chain) bool {
+	if !w.Older || edge%w.Paging().Bits != 0 {
+		return false
+	}
+	end := min(w.Paging().Next(edge), w.end)
+	keysOnly := w.file.trial(w.Cursor.Context(), w.Layout.KeysOnly(), want.start.Readings)
+	pos, found := keysOnly.scan(edge, end, want)
+	if !found {
+		return false
+	}
+	fits, _, _ := w.scout().follow(pos, &want)
+	return !fits
 }
 
 // sectorAfter returns the first bit of the stream in the sector after that of a position.
