@@ -34,7 +34,8 @@ var (
 			"it is taken from the script of the words themselves, provided that at least three different initials bear out one value and no other.",
 		Message: "{detail}"})
 	adriftRule = record.Common.Rule(annotate.Rule{ID: "index.origin-unknown", Severity: annotate.Note,
-		Meaning: "The chain of records breaks at a page's edge and goes on at once, or goes on with lower keys. Whole pages may have been removed, or those that follow " +
+		Meaning: "The chain of records breaks at a page's edge and goes on at once, goes on with lower keys, or breaks at a sector's edge and goes on " +
+			"to a max key in the same page. Whole pages may have been removed, or those that follow " +
 			"may be left from another file. Only the directory can tell. Without its word the records are marked partial, until the chain breaks at an edge again.",
 		Message: "the records from here on may be another file's, and are marked partial"})
 	staleRule = record.Common.Rule(annotate.Rule{ID: "index.stale-records", Severity: annotate.Note, Once: true,

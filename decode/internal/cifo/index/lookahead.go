@@ -262,7 +262,7 @@ func (w *walker) pastFault(k *record.Reader) int64 {
 func (w *walker) doubtAtBreak(s *state, last, pos, reached int64, owned bool) int64 {
 	scout := w.scout()
 	from, edge := last, w.sectorAfter(last)
-	if next := w.sectorAfter(pos); edge >= pos {
+	if next := w.sectorAfter(pos); edge > pos {
 		if edge = next; reached <= next {
 			return last // the break lies inside a sector
 		}

@@ -127,7 +127,7 @@ func (w *walker) follow(start int64, want *chain) (proved bool, records int, end
 			after := w.Paging().Next(end - 1)
 			return want.stale || after >= w.end || w.suspects.Holds(after) || w.Older && w.noRecordsAt(after, want), records, end
 		}
-		if end == want.goal || records >= 2 && want.stale || records >= 3 && !want.toGoal && w.Start >= w.Paging().Next(start) {
+		if end == want.goal || records >= 2 && (want.stale || w.file.unfinished && end == w.end) || records >= 3 && !want.toGoal && w.Start >= w.Paging().Next(start) {
 			return true, records, end
 		}
 	}
