@@ -37,10 +37,12 @@ type bench struct {
 	err     error // the first; all later measurements are skipped
 }
 
+// The containers come last: making them raises our own peak of memory, which Linux
+// hands on to every later child.
 var tables = []struct {
 	name    string
 	measure func(*bench)
-}{{"speed", (*bench).speed}, {"documents", (*bench).documents}, {"screen", (*bench).screen}, {"memory", (*bench).memory}, {"scaling", (*bench).scaling}, {"carve", (*bench).carve}, {"containers", (*bench).containers}, {"find", (*bench).find}}
+}{{"speed", (*bench).speed}, {"documents", (*bench).documents}, {"screen", (*bench).screen}, {"memory", (*bench).memory}, {"scaling", (*bench).scaling}, {"carve", (*bench).carve}, {"find", (*bench).find}, {"containers", (*bench).containers}}
 
 func main() {
 	if err := run(); err != nil {
@@ -51,7 +53,7 @@ func main() {
 
 func run() (err error) {
 	sizes := flag.String("sizes", "40M,400M,4G", "sizes of the indexes")
-	only := flag.String("tables", "speed,documents,screen,memory,scaling,carve,containers,find", "the tables to measure")
+	only := flag.String("tables", "speed,documents,screen,memory,scaling,carve,find,containers", "the tables to measure")
 	dir := flag.String("keep", "", "keep the samples in this `folder` for the next run (default: a temporary one)")
 	limit := flag.Duration("limit", 20*time.Second, "stop dump and terms after this time")
 	bare := flag.Uint("baseline", 0, "only run the baseline on the named index, which has this `DocIDMax`")
