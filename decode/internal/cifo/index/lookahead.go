@@ -296,7 +296,7 @@ func (w *walker) otherTopAt(edge int64, want chain) bool {
 		return false
 	}
 	end := min(w.Paging().Next(edge), w.end)
-	keysOnly := w.file.trial(w.Cursor.Context(), w.Layout.KeysOnly(), want.start.Readings)
+	keysOnly := w.file.trial(w.Cursor.Context(), w.KeysOnly(), want.start.Readings)
 	pos, found := keysOnly.scan(edge, end, want)
 	if !found {
 		return false
