@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"context"
 	_ "embed"
+	"errors"
 	"fmt"
 	"html/template"
 	"io"
@@ -13,8 +14,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"cifoscope/decode"
-	"cifoscope/internal/evidence"
 	"cifoscope/internal/words"
 	"cifoscope/ui/internal/casefile"
 	"cifoscope/ui/internal/output"
@@ -123,17 +122,9 @@ func (r *reporter) vetTarget(arg string) error {
 			inputs[0] = r.target
 		}
 	}
-	if info, err := os.Stat(r.target); err == nil && !info.Mode().IsRegular() {
-		return fmt.Errorf("will not write %s: it is not a regular file (-o - prints the page)", r.target)
-	}
-	if err := evidence.Allowed(r.target, inputs...); err != nil {
-		return err
-	}
-	// Outside a catalog too, a file's neighbours are read for its parameters.
-	if d, err := decode.Detect(r.target); err == nil && d.Format.ID != unknownFormat {
-		return fmt.Errorf("will not write %s: it is evidence (%s)", r.target, d.Format.Title)
-	}
-	if err := evidence.Replaceable(r.target); err != nil {
+	if err := output.MayWrite(r.target, inputs...); errors.Is(err, output.ErrNotRegular) {
+		return fmt.Errorf("%w (-o - prints the page)", err)
+	} else if err != nil {
 		return err
 	}
 	if _, err := os.Stat(filepath.Dir(r.target)); err != nil {

@@ -11,8 +11,6 @@ import (
 	"strings"
 
 	"cifoscope/annotate"
-	"cifoscope/decode"
-	"cifoscope/internal/evidence"
 	"cifoscope/internal/words"
 	"cifoscope/ui/internal/keys"
 	"cifoscope/ui/internal/output"
@@ -77,16 +75,7 @@ func (l *listing) mayWrite(target string) error {
 	if l.config.CaseFile != "" {
 		inputs = append(inputs, l.config.CaseFile)
 	}
-	if info, err := os.Stat(target); err == nil && !info.Mode().IsRegular() {
-		return fmt.Errorf("will not write %s: it is not a regular file", target)
-	}
-	if err := evidence.Allowed(target, inputs...); err != nil {
-		return err
-	}
-	if d, err := decode.Detect(target); err == nil && d.Format.ID != "unknown" {
-		return fmt.Errorf("will not write %s: it is evidence (%s)", target, d.Format.Title)
-	}
-	return evidence.Replaceable(target)
+	return output.MayWrite(target, inputs...)
 }
 
 func (l *listing) writeCSV(ctx context.Context, w io.Writer, v view) error {
