@@ -179,20 +179,20 @@ func BenchmarkCheck(b *testing.B) {
 	}
 }
 
-// FuzzCatalog writes any bytes over the start of any one file of a catalog.
-func FuzzCatalog(f *testing.F) {
-	base := written(f, sample.Options{Size: 8 << 10, Merge: sample.ExtendedMasterMerge})
-	names := slices.Sorted(maps.Keys(base))
-	for _, name := range []string{"INDEX.000", "INDEX.001", master + ".dir", master + ".wid", sample.MergeLog + ".001"} {
-		f.Add(uint8(slices.Index(names, name)), uint16(1), base[name][:64])
-	}
-	f.Fuzz(func(t *testing.T, file uint8, at uint16, data []byte) {
-		report := check(t, base.With(names[int(file)%len(names)], func(b []byte) []byte {
-			copy(b[int(at)%len(b):], data)
-			return b
-		}))
-		if len(report.Verdict) == 0 {
-			t.Error("there is no verdict")
+// Every entry of a directory's page adds its Page Base. A wrong one looks like pages that
+// the index has lost, terabytes of them if the bit is a high one.
+func TestAWrongPageBaseIsTheDirectorysFault(t *testing.T) {
+	t.Parallel()
+	base := written(t, sample.Options{Size: 1500 << 10})
+	for name, pages := range map[string]int64{master + ".dir": 2, master + ".bsd": 1} {
+		for page := range pages {
+			for _, bit := range []int64{7, 4, 25} {
+				report := check(t, flip(base, name, page*sample.PageSize*8+bit))
+				found := faults(t, report)
+				if len(found) == 0 || slices.ContainsFunc(found, func(f annotate.Finding) bool { return filepath.Base(f.File) != name }) {
+					t.Errorf("bit %d of page %d of %s:%s", bit, page, name, listing(found))
+				}
+			}
 		}
-	})
+	}
 }

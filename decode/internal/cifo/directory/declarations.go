@@ -88,7 +88,7 @@ var (
 		Meaning: "The keys of a level must ascend, or a lookup goes astray.",
 		Message: "a directory key is not above the one before it"})
 	badPosition = declarations.Rule(annotate.Rule{ID: "directory.position", Severity: annotate.Error, Section: "MS-CIFO 2.5.1",
-		Meaning: "Level 1 has one record for an index page, so each must point to a later page than the one before, and to a bit within that page.",
+		Meaning: "Level 1 has one record for an index page, so the first must point to the start of the index, and each other to a later page than the one before and to a bit within that page.",
 		Message: "a directory record points to {detail}"})
 	badClosing = declarations.Rule(annotate.Rule{ID: "directory.closing-record", Severity: annotate.Error, Section: "MS-CIFO 2.5.1",
 		Meaning: "Level 1 of a finished directory ends in the max key with pid 0x7FFFFFFF.",

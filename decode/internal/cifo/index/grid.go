@@ -163,7 +163,7 @@ func (n *numbering) locate() (known []bitstream.Run) {
 			}
 		}
 	}
-	return withoutDetours(known)
+	return n.believed(withoutDetours(known))
 }
 
 // identify returns the pages of some runs that the directory knows, each as a run
@@ -186,7 +186,7 @@ func (n *numbering) identify(runs []bitstream.Run) (known []bitstream.Run) {
 			}
 		}
 	}
-	return withoutDetours(ascending(known))
+	return n.believed(withoutDetours(ascending(known)))
 }
 
 // search returns the number of a cursor's page i, trying the entries outwards from
@@ -200,7 +200,9 @@ func (n *numbering) search(c *cursor.Cursor, i int64, from int, guess int64, exp
 		if n.budget--; step%2 == 1 {
 			at = from - 1 - step/2
 		}
-		if at < 0 || at >= len(n.entries) {
+		if step > 2*len(n.entries) {
+			break
+		} else if at < 0 || at >= len(n.entries) {
 			continue
 		}
 		page = n.entries[at].pos / n.paging.Bits
@@ -209,6 +211,42 @@ func (n *numbering) search(c *cursor.Cursor, i int64, from int, guess int64, exp
 		}
 	}
 	return 0, false
+}
+
+// believed drops the known pages whose numbers show only that the directory is damaged:
+// the Links lead across the place where pages would be missing, or more would be missing
+// than an index with so few entries and pages can have had.
+func (n *numbering) believed(known []bitstream.Run) (kept []bitstream.Run) {
+	const spare, pagesEach = 1 << 10, 16
+	most := spare + pagesEach*(n.src.Size/bitstream.PageBytes+int64(len(n.entries)))
+	var before bitstream.Run // at first, the start of the file
+	keep := true
+	for _, k := range known {
+		if k.Shift() != before.Shift() {
+			keep = -k.Shift()/bitstream.PageBytes <= most && (!n.linked(before, k) || len(kept) > 0 && kept[len(kept)-1].Shift() == k.Shift())
+		}
+		if before = k; keep {
+			kept = append(kept, k)
+		}
+	}
+	return kept
+}
+
+// linked reports whether, in the file as it is, the Links lead from the entry of one known
+// page to that of a later one. From the start of the file, only the first entry counts.
+func (n *numbering) linked(from, to bitstream.Run) bool {
+	entryOn := func(page int64) int {
+		return sort.Search(len(n.entries)-1, func(i int) bool { return n.entries[i].pos >= page*n.paging.Bits })
+	}
+	pos, apart := int64(0), to.Offset-from.Offset
+	if from.Listed {
+		pos = n.entries[entryOn(from.Page)].pos % n.paging.Bits
+	}
+	if apart%bitstream.PageBytes != 0 || !from.Listed && entryOn(to.Page) > 0 {
+		return false
+	}
+	goal := apart/bitstream.PageBytes*n.paging.Bits + n.entries[entryOn(to.Page)].pos%n.paging.Bits
+	return hop(n.cursorAt(from.Offset), pos, goal) == goal
 }
 
 // ascending returns the longest choice of pages whose numbers rise.

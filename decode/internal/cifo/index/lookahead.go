@@ -77,7 +77,7 @@ func (w *walker) lookAhead(s *state, end int64) {
 		s.doubtFrom, s.doubtTo = w.Start, pageEnd
 		return
 	}
-	landing := scout.hop(end, pageEnd)
+	landing := hop(scout.Cursor, end, pageEnd)
 	if landing == next.Pos {
 		s.adrift = false
 		return
@@ -130,9 +130,9 @@ func (w *walker) compareKey(s *state, e *directory.Entry) (foreign bool) {
 
 // hop follows the Links from a record to the first that starts at or past a
 // position, or to one that has no Link.
-func (w *walker) hop(pos, past int64) int64 {
+func hop(c *cursor.Cursor, pos, past int64) int64 {
 	for pos < past {
-		link := int64(w.Cursor.Look(pos, record.LinkBits))
+		link := int64(c.Look(pos, record.LinkBits))
 		if link == 0 {
 			break
 		}
@@ -230,7 +230,7 @@ func (w *walker) endsInForeignSector(s *state, k *brokenRecord, found *resumptio
 		return false
 	}
 	scout, pageEnd, before := w.scout(), w.Paging().Next(found.pos), unknownPreceding(s.Readings)
-	last := scout.hop(found.pos, pageEnd)
+	last := hop(scout.Cursor, found.pos, pageEnd)
 	return found.pos < last && last < pageEnd && scout.headAt(last, &before) && scout.Kind == keys.Max
 }
 
