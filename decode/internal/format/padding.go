@@ -96,20 +96,26 @@ func cluster(size int64) int64 {
 	return min(size&-size, greatestCluster)
 }
 
+type tailBuffer [64 << 10]byte
+
+var tailBuffers = sync.Pool{New: func() any { return new(tailBuffer) }}
+
 // ZerosFrom returns the offset from which the last cluster of a file holds only
 // zeros. It is the size of a file that is not whole clusters.
 func ZerosFrom(src cursor.Source) int64 {
 	end, least := src.Size, src.Size-cluster(src.Size)
-	for step := int64(leastCluster); end > least; step = min(8*step, 64<<10) {
-		n := min(step, end-least)
-		data := src.Head(end-n, int(n))
-		if int64(len(data)) < n {
-			return src.Size
+	buffer := tailBuffers.Get().(*tailBuffer)
+	defer tailBuffers.Put(buffer)
+	for step := int64(leastCluster); end > least; step = min(8*step, int64(len(buffer))) {
+		data := buffer[:min(step, end-least)]
+		if n, _ := src.ReadAt(data, end-int64(len(data))); n < len(data) {
+			return src.Size // whoever decodes these bytes meets the error again
 		}
-		if bytes.Count(data, []byte{0}) < len(data) {
-			return end - n + int64(len(bytes.TrimRight(data, "\x00")))
+		for ; len(data) > 0; data, end = data[:len(data)-leastCluster], end-leastCluster {
+			if last := data[len(data)-leastCluster:]; bytes.Count(last, []byte{0}) < leastCluster {
+				return end - leastCluster + int64(len(bytes.TrimRight(last, "\x00")))
+			}
 		}
-		end -= n
 	}
 	return end
 }

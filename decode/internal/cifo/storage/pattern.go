@@ -37,12 +37,19 @@ func peekAt(c *cursor.Cursor, offset, n int64) []byte {
 	return b
 }
 
+// zeroStride is how many zero bytes find passes over at once.
+const zeroStride = 512
+
 // find returns the offset and length of the first sound record that starts
 // before limit. The length is zero if there is none.
 func (s pattern) find(c *cursor.Cursor, from, limit, step int64) (offset, length int64) {
 	for offset = from; offset < min(limit, c.End()>>3) && c.OK(); offset += step {
-		if length = s.probe(peekAt(c, offset, s.longest)); length > 0 {
+		b := peekAt(c, offset, s.longest+zeroStride)
+		if length = s.probe(b[:min(int64(len(b)), s.longest)]); length > 0 {
 			return offset, length
+		}
+		if int64(len(b)) == s.longest+zeroStride && b[len(b)-1] == 0 && isZero(b) {
+			offset += zeroStride / step * step // the probe would see the same zeros at each step
 		}
 	}
 	return limit, 0
