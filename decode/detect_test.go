@@ -160,16 +160,23 @@ func FuzzDetect(f *testing.F) {
 		}
 	}
 	f.Fuzz(func(t *testing.T, name string, data []byte) {
-		file, err := decode.OpenReader(t.Context(), name, bytes.NewReader(data), int64(len(data)), decode.Options{})
-		if err != nil { // past a stated limit
-			return
-		}
-		if closeAfter(t, file, nil); len(file.Detection().Evidence) == 0 {
-			t.Fatal("no evidence")
-		}
-		file.Check(t.Context(), decode.CheckOptions{Quick: true})
-		if file.Check(t.Context(), decode.CheckOptions{}).Err == nil && file.Size() < 1<<20 {
-			decodetest.Invariants(t, file.Root(), shown(t, file))
+		const short = 128
+		if openAndCheck(t, name, data[:min(len(data), short)]); len(data) > short && decodetest.Sometimes(32, data, []byte(name)) {
+			openAndCheck(t, name, data)
 		}
 	})
+}
+
+func openAndCheck(t *testing.T, name string, data []byte) {
+	file, err := decode.OpenReader(t.Context(), name, bytes.NewReader(data), int64(len(data)), decode.Options{})
+	if err != nil { // past a stated limit
+		return
+	}
+	if closeAfter(t, file, nil); len(file.Detection().Evidence) == 0 {
+		t.Fatal("no evidence")
+	}
+	file.Check(t.Context(), decode.CheckOptions{Quick: true})
+	if file.Check(t.Context(), decode.CheckOptions{}).Err == nil && file.Size() < 1<<20 {
+		decodetest.Invariants(t, file.Root(), shown(t, file))
+	}
 }

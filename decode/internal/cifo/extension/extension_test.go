@@ -260,7 +260,7 @@ func TestAHugeFileShowsAtOnce(t *testing.T) {
 
 // FuzzExtension lays its bytes over a sound file, so that it gets past the table.
 func FuzzExtension(f *testing.F) {
-	sound := write(fromPrevious, keyOf(3, 0))
+	sound := write(fromPrevious, keyOf(2, 0))
 	f.Add(uint16(0), []byte{}, uint16(0))
 	f.Add(uint16(20), []byte{0xFF, 0xFF, 0xFF, 0xFF}, uint16(5000))
 	f.Add(uint16(bitstream.PageBytes+4), slices.Repeat([]byte{0xFF}, 40), uint16(0))
@@ -269,8 +269,19 @@ func FuzzExtension(f *testing.F) {
 		data := slices.Clone(sound)
 		copy(data[int(at)%len(data):], patch)
 		data = data[:len(data)-int(cut)%len(data)]
-		sniff(input(data))
-		decode(t, data)
+		if decodetest.Sometimes(32, data) { // a coding table alone has over 1,000 nodes
+			sniff(input(data))
+			decode(t, data)
+		}
+		d, err := Format.Open(t.Context(), input(data))
+		if err != nil {
+			t.Fatal(err)
+		}
+		src := input(data).Source
+		c := cursor.New(t.Context(), src, src.Whole())
+		if Format.Run(c, d, d.Decode); c.Err() != nil {
+			t.Fatal(c.Err())
+		}
 		list, _ := entriesAt(t, Open(input(data)), 0)
 		for i := 1; i < len(list); i++ {
 			if list[i].Doc <= list[i-1].Doc {

@@ -3,6 +3,7 @@ package index
 import (
 	"bytes"
 	"encoding/binary"
+	"fmt"
 	"slices"
 	"testing"
 
@@ -14,43 +15,53 @@ import (
 )
 
 // fuzz mutates an index and its directory. With sign set it repairs the page
-// signatures, so that the damage has to be found in the records. Most inputs are
-// short and come with their parameters, since a search costs far more than a read.
+// signatures, so that the damage has to be found in the records. Most inputs come
+// with their parameters, since a search costs far more than a read. Every run reads
+// the first bytes, and some read up to six pages.
 func fuzz(f *testing.F, kind *format.Format, name, dir string, options ...sample.Options) {
+	const short = 160
 	for _, o := range options {
 		files, _ := catalog(f, o)
 		listed, _ := openFile(f, files, name)
 		f.Add(files[name], files[dir], true, listed.Version, listed.DocIDMax)
-		for _, size := range []int{60, 200, 500} {
+		for _, size := range []int{60, short, 500} {
 			f.Add(files[name][:size], files[dir][:min(size, len(files[dir]))], false, listed.Version, listed.DocIDMax)
 		}
 		f.Add(files[name][:301], []byte(nil), false, uint16(0), uint32(0))
 	}
 	f.Fuzz(func(t *testing.T, index, directory []byte, sign bool, version uint16, docIDMax uint32) {
-		index = bytes.Clone(index[:min(len(index), 6*pageBytes)])
-		for page := range slices.Chunk(index, pageBytes) {
-			if sign && len(page) == pageBytes {
-				binary.LittleEndian.PutUint32(page, 1)
-				binary.LittleEndian.PutUint32(page[pageBytes-4:], 1)
-			}
-		}
-		files := decodetest.Files{name: index, dir: directory}
-		in := files.Input(name)
-		if in.DocIDMax = docIDMax; slices.Contains(versions, version) {
-			in.Version = version
-		}
-		file := decodetest.Decode(t, kind, in).Decoder.Index.(*File)
-		verifyFile(t, file, 1)
-		for r, err := range file.Records(t.Context(), []byte{0, 0, 'm'}) {
-			if err != nil {
-				t.Fatal(err)
-			}
-			if r.Postings != nil {
-				for range r.Postings {
+		read := func(most int) {
+			files := decodetest.Files{name: bytes.Clone(index[:min(len(index), most)]), dir: directory[:min(len(directory), most)]}
+			for page := range slices.Chunk(files[name], pageBytes) {
+				if sign && len(page) == pageBytes {
+					binary.LittleEndian.PutUint32(page, 1)
+					binary.LittleEndian.PutUint32(page[pageBytes-4:], 1)
 				}
 			}
+			in := files.Input(name)
+			if in.DocIDMax = docIDMax; slices.Contains(versions, version) {
+				in.Version = version
+			}
+			readEveryWay(t, kind, in)
+		}
+		if read(short); len(index) > short && decodetest.Sometimes(64, index, directory, fmt.Append(nil, version, docIDMax, sign)) {
+			read(6 * pageBytes)
 		}
 	})
+}
+
+func readEveryWay(t *testing.T, kind *format.Format, in *format.Input) {
+	file := decodetest.Decode(t, kind, in).Decoder.Index.(*File)
+	verifyFile(t, file, 1)
+	for r, err := range file.Records(t.Context(), []byte{0, 0, 'm'}) {
+		if err != nil {
+			t.Fatal(err)
+		}
+		if r.Postings != nil {
+			for range r.Postings {
+			}
+		}
+	}
 }
 
 func FuzzContentIndex(f *testing.F) {
