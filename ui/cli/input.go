@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"os"
 	"path/filepath"
 	"slices"
@@ -45,11 +46,20 @@ func (s *scratch) hide(text string) string {
 	return strings.ReplaceAll(text, s.dir+string(filepath.Separator), "")
 }
 
+// remove deletes the folder. It does without os.RemoveAll, which fails under Wine 8.
 func (s *scratch) remove() {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if s.dir != "" {
-		_ = os.RemoveAll(s.dir) // the program is ending
+	if s.dir == "" {
+		return
+	}
+	var paths []string
+	_ = filepath.WalkDir(s.dir, func(path string, _ fs.DirEntry, err error) error {
+		paths = append(paths, path)
+		return err
+	})
+	for _, path := range slices.Backward(paths) {
+		_ = os.Remove(path) // the program is ending
 	}
 }
 
