@@ -13,6 +13,7 @@ import (
 
 	"cifoscope/annotate"
 	"cifoscope/decode"
+	"cifoscope/ui/internal/safe"
 	"cifoscope/ui/internal/sheet"
 )
 
@@ -171,4 +172,15 @@ func (l *documentLister) printCells(d *decode.Document, f *decode.Facts) {
 	for text, more := range sheet.Pieces(cmp.Or(d.Accented, d.Text)) {
 		l.out.csvRow(append(l.factCells(f), pid, text, strconv.FormatBool(d.Partial), strconv.FormatBool(more || d.Continues))...)
 	}
+}
+
+// printProperty prints a text after its label. Texts are nearly all that docs
+// prints, so unless they are wrapped they go straight into the buffer.
+func (l *documentLister) printProperty(label, text string) {
+	if l.console.interactive {
+		l.out.line("%s", l.console.hang("  ", label+": "+safe.Text(text)))
+		return
+	}
+	l.out.buf = safe.Append(append(append(append(l.out.buf, "  "...), label...), ": "...), text)
+	l.out.endLine()
 }

@@ -57,7 +57,16 @@ func Unsafe(r rune) bool {
 
 // plainPrefix returns the number of bytes at the start of s that need no escape.
 func plainPrefix(s string) int {
-	for i := 0; i < len(s); {
+	const ones = 0x0101010101010101
+	rest := s
+	for ; len(rest) >= 8; rest = rest[8:] {
+		w := uint64(rest[0]) | uint64(rest[1])<<8 | uint64(rest[2])<<16 | uint64(rest[3])<<24 |
+			uint64(rest[4])<<32 | uint64(rest[5])<<40 | uint64(rest[6])<<48 | uint64(rest[7])<<56
+		if (w|(w+ones)|(w-' '*ones))&(0x80*ones) != 0 { // a byte is above '~' or below ' '
+			break
+		}
+	}
+	for i := len(s) - len(rest); i < len(s); {
 		if b := s[i]; ' ' <= b && b <= '~' {
 			i++
 			continue

@@ -40,3 +40,19 @@ func FuzzText(f *testing.F) {
 		}
 	})
 }
+
+func TestNoByteHidesAmongPlainOnes(t *testing.T) {
+	for b := range 256 {
+		for at := range 24 {
+			text := []byte("~ a ~~   ~z0~ ~ ~~~~    ")
+			text[at] = byte(b)
+			want := len(text)
+			if b < ' ' || b > '~' {
+				want = at
+			}
+			if got := plainPrefix(string(text)); got != want {
+				t.Fatalf("%q: %d plain bytes, want %d", text, got, want)
+			}
+		}
+	}
+}
