@@ -220,7 +220,9 @@ func TestTheHeaderShowsValues(t *testing.T) {
 	t.Parallel()
 	header := image.Rect(0, 0, 80, 1)
 	open(t, inDemo(sample.DemoFIXML)).resize(80, 24).seesIn(header, "FIXML · UTF-8")
-	open(t, inDemo(sample.Shadow+".wid")).resize(80, 24).seesIn(header, "document set · scheme list")
+	open(t, inDemo(sample.Shadow+".wid")).resize(80, 24).seesIn(header, "document set · scheme: list")
+	open(t, inDemo(sample.Master+".wsb")).resize(80, 24).seesIn(header, "document bitmap · ids: in 1 page")
+	open(t, inDemo(sample.AVDL+".002")).resize(120, 40).sees("· copy: ")
 	long := writeFile(t, strings.Repeat("export-", 20)+"0042.xml", must(os.ReadFile(inDemo(sample.DemoFIXML))))
 	open(t, long).resize(80, 24).seesIn(header, "0042.xml FIXML")
 }

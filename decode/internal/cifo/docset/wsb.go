@@ -49,7 +49,7 @@ func openBitmap(_ context.Context, in *format.Input) (*format.Decoder, error) {
 	if wid, err := in.Folder.Open(in.Stem() + ".wid"); err == nil {
 		if s, err := newSet(wid); err == nil && s.Scheme.Value == Indexed && s.h1Rises && s.h1Covers() {
 			b.set, s.bits = s, in
-			ids = format.Parameter{Name: "ids", Value: words.Count(len(s.h1), "page"), Source: "from H1 in " + wid.Name, Inferred: s.Recovered}
+			ids = format.Parameter{Name: "ids", Value: "in " + words.Count(len(s.h1), "page"), Source: "from H1 in " + wid.Name, Inferred: s.Recovered}
 		} else if err == nil && s.Scheme.Value == Indexed {
 			ids.Source = "assumed: H1 in " + wid.Name + " is damaged"
 		}

@@ -103,7 +103,7 @@ func headerParameter(p decode.Parameter) canvas.Piece {
 	p.Value, _, _ = strings.Cut(p.Value, " (")
 	text, ink := p.Value, theme.Muted
 	if p.Name != "version" && p.Name != "encoding" {
-		text = p.Name + " " + text
+		text = p.Name + ": " + text
 	}
 	switch {
 	case p.Inferred && strings.HasPrefix(p.Source, "assumed"):
