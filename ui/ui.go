@@ -18,12 +18,13 @@ import (
 
 // Options say what to show.
 type Options struct {
-	Path     string // a file or a folder
-	Open     decode.Options
-	CaseFile string // where notes are kept; empty for the user's state folder
-	Demo     bool   // Path is the built-in sample, on which the tour runs
-	Name     string // shown instead of Path, if that is a temporary one
-	Names    Namer  // may be nil
+	Path      string // a file or a folder
+	Open      decode.Options
+	CaseFile  string // where notes are kept; empty for the user's state folder
+	Demo      bool   // Path is the built-in sample, on which the tour runs
+	Name      string // shown instead of Path, if that is a temporary one
+	Names     Namer  // may be nil
+	NamesFile string // that Names was read from, if any; no export replaces it
 }
 
 // A Namer knows the names of documents.
@@ -37,7 +38,7 @@ type Namer interface {
 // that could not be saved.
 func Run(ctx context.Context, o Options) error {
 	work, stop := context.WithCancel(ctx)
-	config := shell.Config{Path: filepath.Clean(o.Path), Name: o.Name, Open: o.Open, CaseFile: o.CaseFile}
+	config := shell.Config{Path: filepath.Clean(o.Path), Name: o.Name, Open: o.Open, CaseFile: o.CaseFile, NamesFile: o.NamesFile}
 	if o.Names != nil {
 		config.Names = o.Names.Of
 	}

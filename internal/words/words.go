@@ -1,5 +1,5 @@
 // Package words puts numbers, sizes and lists into words, alike for decoders,
-// commands and the screen.
+// commands and the screen, and tells what a word of plain text is.
 package words
 
 import (

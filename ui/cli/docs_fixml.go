@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"cifoscope/decode"
+	"cifoscope/ui/internal/label"
 	"cifoscope/ui/internal/safe"
 	"cifoscope/ui/internal/sheet"
 )
@@ -114,19 +115,8 @@ func appendAccess(b []byte, d *decode.FIXMLDocument) []byte {
 	})
 }
 
-func principals(list []decode.Principal) string {
-	var words []string
-	for _, p := range list {
-		if p.Name != "" {
-			p.ID += " (" + p.Name + ")"
-		}
-		words = append(words, p.ID)
-	}
-	return strings.Join(words, ", ")
-}
-
 func (l *documentLister) printFIXMLCells(d *decode.FIXMLDocument) {
-	cells := []string{l.scratch.hide(d.File), d.ID, d.Collection, principals(d.Allow), principals(d.Deny), strings.Join(d.OtherAccess, ", "), strconv.FormatBool(d.Partial)}
+	cells := []string{l.scratch.hide(d.File), d.ID, d.Collection, label.Principals(d.Allow), label.Principals(d.Deny), strings.Join(d.OtherAccess, ", "), strconv.FormatBool(d.Partial)}
 	if l.list {
 		l.out.csvRow(cells...)
 		return
@@ -150,8 +140,8 @@ func (l *documentLister) printFIXMLText(d *decode.FIXMLDocument) {
 		}
 	}
 	add("collection", d.Collection)
-	add("allow", principals(d.Allow))
-	add("deny", principals(d.Deny))
+	add("allow", label.Principals(d.Allow))
+	add("deny", label.Principals(d.Deny))
 	add("other access entries", strings.Join(d.OtherAccess, ", "))
 	if l.list {
 		l.out.line("%s", strings.Join(append([]string{heading}, parts...), " · "))

@@ -9,6 +9,7 @@ import (
 	"cifoscope/annotate"
 	"cifoscope/decode"
 	"cifoscope/internal/words"
+	"cifoscope/ui/internal/label"
 	"cifoscope/ui/internal/safe"
 )
 
@@ -64,7 +65,7 @@ func (f *finder) printFIXML(d *decode.FIXMLDocument, m *decode.Match) {
 		f.printCells(m, "", "", "", d.ID)
 	default:
 		heading := f.console.bold(cmp.Or(safe.Text(d.ID), "a document with no id")) + " in " + f.plain(d.File)
-		f.printText(m, heading, [2]string{"allow", principals(d.Allow)}, [2]string{"deny", principals(d.Deny)},
+		f.printText(m, heading, [2]string{"allow", label.Principals(d.Allow)}, [2]string{"deny", label.Principals(d.Deny)},
 			[2]string{"other access entries", strings.Join(d.OtherAccess, ", ")})
 	}
 	f.matches++

@@ -127,7 +127,7 @@ func rootArgs(cmd *cobra.Command, args []string) error {
 
 // browse shows a path, or the built-in sample, on the screen.
 func (a *app) browse(ctx context.Context, args []string) (err error) {
-	o := ui.Options{Open: a.open, CaseFile: a.caseFile, Demo: len(args) == 0, Names: a.names.Table}
+	o := ui.Options{Open: a.open, CaseFile: a.caseFile, Demo: len(args) == 0, Names: a.names.Table, NamesFile: a.names.path}
 	isDir := true
 	if o.Demo {
 		o.Name = demoName

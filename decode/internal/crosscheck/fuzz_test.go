@@ -20,7 +20,8 @@ import (
 var related = [][]string{
 	{master + ".ci", master + ".dir", master + ".w??"},
 	{master + ".ci", master + ".cix"},
-	{master + ".bs?", master + compound + ".*"},
+	{master + ".bs?"},
+	{master + compound + ".*"},
 	{master + ".ci", sample.AVDL + ".*"},
 	{"*.w??"},
 	{sample.MergeLog + ".*", target + ".ci", target + ".dir"},

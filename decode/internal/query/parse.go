@@ -11,6 +11,8 @@ import (
 	"unicode"
 	"unicode/utf8"
 
+	"cifoscope/internal/words"
+
 	"golang.org/x/text/unicode/norm"
 )
 
@@ -112,10 +114,6 @@ func isSpace(r rune) bool {
 }
 
 func isQuote(r rune) bool { return strings.ContainsRune(`"“”„`, r) }
-
-func isPunctuation(r rune) bool {
-	return !unicode.IsLetter(r) && !unicode.IsNumber(r) && !unicode.IsMark(r)
-}
 
 // peek passes white space, and returns a word, a bracket, a quote, or nothing at the end.
 func (p *parser) peek() string {
@@ -241,7 +239,7 @@ func (p *parser) quoted(start int) *node {
 
 func (p *parser) phrase(list []word) *node {
 	var f phrase
-	hasLetters := func(w word) bool { return strings.TrimFunc(w.text, isPunctuation) != "" }
+	hasLetters := func(w word) bool { return strings.TrimFunc(w.text, words.IsPunctuation) != "" }
 	worded := slices.ContainsFunc(list, hasLetters)
 	for _, w := range list {
 		text, prefix := strings.CutSuffix(w.text, "*")
@@ -249,7 +247,7 @@ func (p *parser) phrase(list []word) *node {
 			p.fail(w.at+max(star, 0), "* can stand only at the end of a word, as in budg*")
 		}
 		text = norm.NFC.String(text)
-		parts := strings.FieldsFunc(text, isPunctuation)
+		parts := strings.FieldsFunc(text, words.IsPunctuation)
 		if p.words += max(len(parts), 1); p.words > mostWords {
 			p.fail(w.at, fmt.Sprintf("a query has at most %d words", mostWords))
 		}

@@ -8,6 +8,8 @@ import (
 	"unicode/utf16"
 	"unicode/utf8"
 
+	"cifoscope/internal/words"
+
 	"golang.org/x/text/cases"
 	"golang.org/x/text/unicode/norm"
 )
@@ -33,7 +35,7 @@ func (q *Query) Match(texts []Text, partial bool) (_ Result, matches bool) {
 				end := 0
 				for p.tokens = p.tokens[:0]; len(p.tokens) < passageTokens; {
 					var start int
-					if start, end = nextWord(rest, end); start == end {
+					if start, end = words.Next(rest, end); start == end {
 						break
 					}
 					position++
@@ -48,19 +50,6 @@ func (q *Query) Match(texts []Text, partial bool) (_ Result, matches bool) {
 		}
 	}
 	return m.finish()
-}
-
-// nextWord returns the first run of letters and digits from a byte on. If there is
-// none, both are the text's length.
-func nextWord(text string, from int) (start, end int) {
-	i := strings.IndexFunc(text[from:], func(r rune) bool { return !isPunctuation(r) })
-	if i < 0 {
-		return len(text), len(text)
-	}
-	if n := strings.IndexFunc(text[from+i:], isPunctuation); n >= 0 {
-		return from + i, from + i + n
-	}
-	return from + i, len(text)
 }
 
 // foldText appends a word as a token, without its case and its accents.

@@ -26,7 +26,7 @@ func TestCatalogLeadsToItsDamage(t *testing.T) {
 }
 
 func TestSubfolders(t *testing.T) {
-	u := open(t, demo).press("G").isOn("Files", "fast/", "5 files").press("enter / user space store enter").isOn("Files", "userstore.bin")
+	u := open(t, demo).press("G").isOn("Files", "fast/", "5 files").press("enter / tab user space store enter").isOn("Files", "userstore.bin")
 	u.click(u.find("✓ userstore.bin")).sees("╭ Fields").press("esc esc").isOn("Files", "fast/")
 }
 

@@ -1,6 +1,7 @@
 package app
 
 import (
+	"os"
 	"strings"
 	"testing"
 
@@ -85,5 +86,5 @@ func TestMergeTargetOnlyOnRequest(t *testing.T) {
 }
 
 func TestNoDocumentsHere(t *testing.T) {
-	open(t, inDemo(sample.DemoFIXML)).press("d").sees("no content index", "╭ Fields")
+	open(t, writeFile(t, "users.bin", must(os.ReadFile(inDemo("fast/userstore.bin"))))).press("d").sees("no content index", "╭ Fields")
 }

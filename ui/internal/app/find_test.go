@@ -27,7 +27,7 @@ func (u *user) marked() string { return u.textWhere(u.pane("Document "), partlyL
 func TestAQueryFindsTheDeletedDocument(t *testing.T) {
 	t.Parallel()
 	for _, size := range [][2]int{{80, 24}, {120, 40}} {
-		u := open(t, demo).resize(size[0], size[1]).answer("/", "harbour warehouse").sees("4 documents, 1 deleted").press("down").isOn("Documents", "17 deleted")
+		u := open(t, demo).resize(size[0], size[1]).answer("/", "harbour warehouse").sees("6 documents, 1 deleted").press("down").isOn("Documents", "17 deleted")
 		if got := u.sees("the harbour warehouse does not exist").marked(); !strings.HasPrefix(got, "harbourwarehouse") {
 			u.fail("%q is marked", got)
 		}
@@ -194,6 +194,16 @@ func TestExportWritesWhatIsListed(t *testing.T) {
 	u.press("enter").sees("Wrote 1 row")
 	if rows := read(); len(rows) != 2 || !strings.Contains(rows[1][len(rows[0])-1], "letterbox") {
 		t.Errorf("wrote %q", rows)
+	}
+}
+
+func TestExportSparesTheNames(t *testing.T) {
+	t.Parallel()
+	const table = "WorkId,Path\n17,note.txt\n"
+	names := writeFile(t, "names.csv", []byte(table))
+	open(t, demo, func(o *Options) { o.NamesFile = names }).press("d").answer("e", names).sees("will not write").press("enter")
+	if string(must(os.ReadFile(names))) != table {
+		t.Error("the names were replaced")
 	}
 }
 

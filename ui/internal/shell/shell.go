@@ -52,11 +52,12 @@ func (m Mouse) In(a canvas.Area) bool {
 
 // Config is what the program was started with.
 type Config struct {
-	Path     string
-	Name     string // shown instead of Path, if set
-	Open     decode.Options
-	CaseFile string
-	Names    func(doc uint32) string // of documents; may be nil
+	Path      string
+	Name      string // shown instead of Path, if set
+	Open      decode.Options
+	CaseFile  string
+	Names     func(doc uint32) string // of documents; may be nil
+	NamesFile string                  // that they were read from, if any
 }
 
 // OptionsFor returns the options for opening a path. A format that was asked

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"cifoscope/decode"
 	"cifoscope/ui/internal/screen/documents"
 	"cifoscope/ui/internal/shell"
 )
@@ -13,7 +14,8 @@ import (
 func (s *Screen) askSearch() {
 	const inWords, inNames = 0, 1
 	p := shell.Prompt{Label: "Search", Hint: "part of a file's name or format"}
-	indexed := len(s.catalog.Components) > 0 || len(s.catalog.Folders) > 0 && !s.bare
+	indexed := len(s.catalog.Components) > 0 || len(s.catalog.Folders) > 0 && !s.bare ||
+		slices.ContainsFunc(s.catalog.Files, func(e decode.Entry) bool { return e.Format == "fixml" })
 	if indexed {
 		p.Hint, p.Choices = documents.QueryHint, []string{inWords: "words", inNames: "names"}
 	}

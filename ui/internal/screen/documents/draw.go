@@ -49,6 +49,9 @@ func (s *Screen) arrange(body canvas.Area) (l layout) {
 // Draw implements shell.Screen.
 func (s *Screen) Draw(header, body canvas.Area) {
 	facts := canvas.Styled("text rebuilt from the index", theme.Text.Plain())
+	if s.text.item.FIXML != nil {
+		facts = canvas.Styled("text of FIXML", theme.Text.Plain())
+	}
 	if s.listing.query != nil {
 		facts = canvas.Styled("search ", theme.Muted.Plain()).Add(label.Shortened(s.listing.words, header.Within(header.Width()/3)), theme.Value.Bold())
 	}
@@ -119,6 +122,9 @@ func (s *Screen) drawItem(row canvas.Area, i int) {
 	}
 	line := canvas.Styled(fmt.Sprintf("%*d ", len(fmt.Sprint(s.view.greatest)), it.Doc), theme.Text.Bold()).
 		Add(fmt.Sprintf("%-8s ", it.State), filters[filterOf(it.State)].ink.Plain())
+	if it.FIXML != nil {
+		line = canvas.Styled("FIXML ", theme.Text.Bold())
+	}
 	if len(it.Dates) > 0 {
 		day, _, _ := strings.Cut(it.Dates[0].UTC, "T")
 		line = line.Add(fmt.Sprintf("%-10s ", day), theme.Muted.Plain())
@@ -127,7 +133,7 @@ func (s *Screen) drawItem(row canvas.Area, i int) {
 		line = line.Add("! ", theme.Warn.Bold())
 	}
 	_, row = row.CutLeft(row.PutLine(0, 0, line))
-	if s.listing.several() {
+	if s.listing.several() || it.FIXML != nil && it.File != s.path {
 		catalog := label.Shortened(s.listing.nameOf(it.Source), row.Within(row.Width()/2))
 		_, row = row.CutLeft(row.Put(0, 0, catalog+" ", theme.Info.Plain()))
 	}
@@ -137,7 +143,7 @@ func (s *Screen) drawItem(row canvas.Area, i int) {
 	case it.Excerpt != "":
 		row.Put(0, 0, it.Excerpt, theme.Muted.Plain())
 	default:
-		if e := s.texts[textID{file: it.File, doc: it.Doc}]; e != nil {
+		if e := s.texts[it.id(0)]; e != nil {
 			preview := e.head().Text
 			if n := row.Width(); n < len(e.head().Words) { // more words than columns
 				preview = preview[:e.head().Words[n].Offset]
@@ -154,7 +160,12 @@ func (s *Screen) textFrame() canvas.Frame {
 		if s.listing.several() {
 			frame.Detail += " of " + s.listing.nameOf(it.Source)
 		}
-		frame.Detail += " · normalized tokens"
+		if frame.Detail += " · normalized tokens"; it.FIXML != nil {
+			frame.Title, frame.Detail = "Document", "of "+s.listing.nameOf(it.File)
+			if it.FIXML.Collection != "" {
+				frame.Detail += " · collection " + it.FIXML.Collection
+			}
+		}
 		if e := s.text.entry; e != nil && e.parts > 1 {
 			frame.Title += fmt.Sprintf(", part %d of %d", s.part+1, e.parts)
 		}
@@ -165,7 +176,9 @@ func (s *Screen) textFrame() canvas.Frame {
 	if p := s.text.proof; p != nil && frame.Focused {
 		frame.Foot = canvas.Styled(whereIs(p), theme.Muted.Plain())
 	}
-	if d, word := s.text.word(); word != nil && frame.Focused {
+	if d, word := s.text.word(); word != nil && frame.Focused && s.text.item.FIXML != nil {
+		frame.Foot = canvas.Styled(fmt.Sprintf("word %d of %s", word.Position, d.title), theme.Muted.Plain())
+	} else if word != nil && frame.Focused {
 		frame.Foot = canvas.Styled(fmt.Sprintf("position %d · %s at 0x%X in %s",
 			word.Position, label.Length(word.Span), word.Span.First()>>3, filepath.Base(d.File)), theme.Muted.Plain())
 	}
@@ -180,7 +193,7 @@ func (s *Screen) notices() (all []notice) {
 	if unknown := filterOf(decode.StateUnknown); s.filter != everyState && s.filter != unknown && s.view.counts[unknown] > 0 {
 		all = append(all, notice{text: fmt.Sprintf("Left out, but maybe %s too: %s of unknown state.", filters[s.filter].state, words.Count(s.view.counts[unknown], "document"))})
 	}
-	if s.listing.several() && s.text.name != "" {
+	if s.listing.several() && s.text.name != "" && s.text.item.FIXML == nil {
 		all = append(all, notice{text: "Each catalog numbers its own documents, so the names are right only for the one that they were exported from."})
 	}
 	return append(all, s.listing.heard()...)
@@ -193,6 +206,10 @@ func (s *Screen) caveatLines(a canvas.Area) (lines []canvas.Line) {
 	}
 	for _, n := range s.notices() {
 		add("!", theme.Warn, n.text)
+	}
+	if s.text.item.FIXML != nil {
+		add("·", theme.Muted, "The text is the item's words as FIXML has them, without their stems. "+phraseBreak+" stands between phrases.")
+		return lines
 	}
 	add("·", theme.Muted, "The text is normalized tokens, not the original. […3] stands for three positions with no token, {a|b} for two tokens in one.")
 	return lines

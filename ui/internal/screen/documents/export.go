@@ -7,6 +7,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -69,13 +70,10 @@ func (s *Screen) export(target string, replace bool) {
 	})
 }
 
-// mayWrite returns an error if a path is evidence, or lies among it.
+// mayWrite returns an error if a path is evidence or another input, or lies among the evidence.
 func (l *listing) mayWrite(target string) error {
-	inputs := []string{l.config.Path, l.path}
-	if l.config.CaseFile != "" {
-		inputs = append(inputs, l.config.CaseFile)
-	}
-	return output.MayWrite(target, inputs...)
+	inputs := []string{l.config.Path, l.path, l.config.CaseFile, l.config.NamesFile}
+	return output.MayWrite(target, slices.DeleteFunc(inputs, func(path string) bool { return path == "" })...)
 }
 
 func (l *listing) writeCSV(ctx context.Context, w io.Writer, v view) error {
@@ -97,6 +95,9 @@ func (l *listing) writeCSV(ctx context.Context, w io.Writer, v view) error {
 		}
 		cells := []string{l.config.Shorten(it.File), it.Component, fmt.Sprint(it.Doc), string(it.State), l.name(&it.item), it.Folder,
 			strings.Join(datesOf(&it.item), " | "), strconv.FormatBool(it.InDoubt || it.FactsPartial), it.Reason}
+		if it.FIXML != nil {
+			cells[2] = "" // it has no number
+		}
 		if l.query != nil {
 			cells = append(cells, l.words, fmt.Sprint(int64(len(it.Hits))+it.MoreHits), it.Excerpt)
 		}

@@ -46,7 +46,9 @@ func (l *listing) describe(ctx context.Context, matches view) error {
 		if err != nil {
 			return err
 		}
-		facts.addTo(ctx, &it.item)
+		if it.FIXML == nil {
+			facts.addTo(ctx, &it.item)
+		}
 		if err := l.described.add(ctx, it.item); err != nil {
 			return err
 		}

@@ -128,6 +128,10 @@ func (s *Screen) enter() {
 		s.withText(nil)
 	case s.text.proof != nil:
 		s.showProof(*s.text.proof)
+	case s.text.item.FIXML != nil:
+		file.Open(s.sh, file.Request{Path: s.text.item.File, Lookup: file.At(search.AtStart(s.text.item.FIXML.Offset << 3)), Arrived: func(*file.Screen) {
+			s.sh.Say("This element is the document · " + keys.Escape.Label() + " comes back")
+		}})
 	case word != nil:
 		file.Open(s.sh, file.Request{Path: d.File, Lookup: file.At(search.AtSpan(word.Span)), Arrived: func(*file.Screen) {
 			s.sh.Say(fmt.Sprintf("These bits put %q at position %d of document %d · %s comes back", word.Text, word.Position, d.Doc, keys.Escape.Label()))
@@ -168,7 +172,7 @@ func (s *Screen) copy() {
 	e := s.text.entry
 	var texts []string
 	for _, d := range e.texts {
-		texts = append(texts, fmt.Sprintf("pid %d: %s", d.Pid, d.Text))
+		texts = append(texts, d.title+": "+d.Text)
 	}
 	s.sh.Copy(strings.Join(texts, " · "))
 }
@@ -197,6 +201,8 @@ func (s *Screen) Hints() []keys.Hint {
 	enter := "read"
 	if s.focus == textPane && s.text.proof != nil {
 		enter = "see the state's bits"
+	} else if s.focus == textPane && s.text.item.FIXML != nil {
+		enter = "see its XML"
 	} else if s.focus == textPane {
 		enter = "see the word's bits"
 	}

@@ -25,7 +25,7 @@ type notice struct {
 }
 
 // A listing is one pass over the catalogs at a path: all their documents, or those
-// that match a query.
+// that match a query. FIXML is always searched, but listed only where there is no catalog.
 type listing struct {
 	found, described table // the second has the matches of the first, with their facts
 
@@ -100,7 +100,7 @@ func (l *listing) nameOf(source string) string {
 	return filepath.Base(source)
 }
 
-// sources returns the catalogs in and below the path, or else the path.
+// sources returns the catalogs in and below the path.
 func (l *listing) sources(ctx context.Context) (found []string) {
 	if at, err := evidence.Locate(ctx, l.path); err == nil && at.Name == "" {
 		for folder, err := range decode.Folders(ctx, l.path) {
@@ -115,9 +115,6 @@ func (l *listing) sources(ctx context.Context) (found []string) {
 				found = append(found, folder.Path)
 			}
 		}
-	}
-	if found == nil {
-		return []string{l.path}
 	}
 	return found
 }
@@ -135,13 +132,25 @@ func (l *listing) fill(ctx context.Context) error {
 		}
 	}
 	var errs []error
-	for _, source := range sources {
-		if err := read(ctx, source); err != nil && ctx.Err() == nil {
+	failed := func(err error) {
+		if err != nil && ctx.Err() == nil {
 			l.tell("", "Not all could be read: "+err.Error(), true)
 			errs = append(errs, err)
 		}
 	}
-	if len(errs) < len(sources) {
+	for _, source := range sources {
+		failed(read(ctx, source))
+	}
+	someRead := len(errs) < len(sources)
+	if sources == nil || l.query != nil {
+		found, err := l.readFIXML(ctx)
+		failed(err)
+		if someRead = someRead || found && err == nil; sources == nil && !found { // it may be one index
+			l.catalogs.Store(1)
+			failed(read(ctx, l.path))
+		}
+	}
+	if someRead {
 		return nil
 	}
 	return errors.Join(errs...)
@@ -182,15 +191,22 @@ func (l *listing) find(ctx context.Context, source string) error {
 		if err != nil {
 			return err
 		}
-		it := item{Source: source, File: m.File, Component: m.Component, DeletedFile: m.DeletedFile, Doc: m.Doc, State: m.State, Reason: m.Reason,
-			MoreHits: m.MoreHits, InDoubt: m.Partial}
+		it := item{Source: source, File: m.File, Component: m.Component, DeletedFile: m.DeletedFile, Doc: m.Doc, State: m.State, Reason: m.Reason}
+		it.take(&m)
 		for _, h := range m.Hits {
 			it.Hits = append(it.Hits, hit{Pid: h.Pid, Position: h.Position, Length: uint32(h.Length), Bit: h.Span.Start})
-			it.Excerpt = cmp.Or(it.Excerpt, h.Accented.Text, h.Text, h.Accented.Match, h.Match)
 		}
 		if err := l.found.add(ctx, it); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+// take notes what a match has beside the places of its hits.
+func (it *item) take(m *decode.Match) {
+	if it.MoreHits, it.InDoubt = m.MoreHits, m.Partial; len(m.Hits) > 0 {
+		h := &m.Hits[0]
+		it.Excerpt = cmp.Or(h.Accented.Text, h.Text, h.Accented.Match, h.Match)
+	}
 }

@@ -2,6 +2,8 @@ package documents
 
 import (
 	"context"
+	"fmt"
+	"iter"
 	"slices"
 
 	"cifoscope/decode"
@@ -15,17 +17,24 @@ const (
 // A textID names a part of one component's copy of a document.
 type textID struct {
 	file string
-	doc  uint32
+	doc  int64 // in FIXML, its offset
 	part int
+}
+
+// A passage is the text of a property, or of a context of FIXML, or a piece of that.
+type passage struct {
+	decode.Document
+	doc   int64 // as in a textID
+	title string
 }
 
 // An entry is the text of a document, or one part of a long one.
 type entry struct {
-	texts []decode.Document // one or more for each property; never none
-	parts int               // of the whole document
+	texts []passage // one or more for each property; never none
+	parts int       // of the whole document
 }
 
-func (e *entry) head() *decode.Document { return &e.texts[0] }
+func (e *entry) head() *decode.Document { return &e.texts[0].Document }
 
 // A batch is documents of one index whose texts are read together. Postings are
 // stored by word, so any text costs a pass over the index, and many cost no more.
@@ -35,33 +44,47 @@ type batch struct {
 }
 
 func (b batch) has(id textID) bool {
-	return id == b.wanted || id.file == b.wanted.file && id.part == 0 && slices.ContainsFunc(b.items, func(it item) bool { return it.Doc == id.doc })
+	return id == b.wanted || slices.ContainsFunc(b.items, func(it item) bool { return it.id(0) == id })
 }
 
-// read returns the wanted text, and those of the others that fit in so many words.
-func (b batch) read(ctx context.Context, l *listing, mostWords int) map[textID]*entry {
+// passages yields the texts of the batch.
+func (b batch) passages(ctx context.Context, l *listing) iter.Seq2[passage, error] {
+	if b.items[0].FIXML != nil {
+		return b.fixmlPassages(ctx, l)
+	}
 	source := b.items[0].Source
 	filter := decode.DocumentFilter{Component: b.items[0].Component, Unfinished: l.unfinished, Checked: l.checked(source),
 		Notice: func(text string) { l.tell(source, text, false) }}
 	for _, it := range b.items {
 		filter.Docs = append(filter.Docs, it.Doc)
 	}
+	return func(yield func(passage, error) bool) {
+		for d, err := range decode.Documents(ctx, source, l.config.OptionsFor(source), filter) {
+			if !yield(passage{withAccents(d), int64(d.Doc), fmt.Sprint("pid ", d.Pid)}, err) {
+				return
+			}
+		}
+	}
+}
+
+// read returns the wanted text, and those of the others that fit in so many words.
+func (b batch) read(ctx context.Context, l *listing, mostWords int) map[textID]*entry {
 	entries, wanted := map[textID]*entry{}, &entry{parts: 1} // a nil entry has not fitted
 	inPart, inOthers := 0, 0
 	absent := "No text was found."
-	for d, err := range decode.Documents(ctx, source, l.config.OptionsFor(source), filter) {
-		switch id := (textID{file: d.File, doc: d.Doc}); {
+	for d, err := range b.passages(ctx, l) {
+		switch id := (textID{file: d.File, doc: d.doc}); {
 		case err != nil:
 			if absent = "The text could not be read."; ctx.Err() == nil {
-				l.tell(source, "Not all texts could be read: "+err.Error(), false)
+				l.tell(b.items[0].Source, "Not all texts could be read: "+err.Error(), false)
 			}
 		case d.File != b.wanted.file:
-		case d.Doc == b.wanted.doc:
+		case d.doc == b.wanted.doc:
 			if inPart >= mostWords {
 				wanted.parts, inPart = wanted.parts+1, 0
 			}
 			if inPart += len(d.Words) + 1; wanted.parts-1 == b.wanted.part {
-				wanted.texts = append(wanted.texts, withAccents(d))
+				wanted.texts = append(wanted.texts, d)
 			}
 		default:
 			if inOthers += len(d.Words) + 1; inOthers > mostWords {
@@ -71,19 +94,19 @@ func (b batch) read(ctx context.Context, l *listing, mostWords int) map[textID]*
 			if entries[id] == nil {
 				entries[id] = &entry{parts: 1}
 			}
-			entries[id].texts = append(entries[id].texts, withAccents(d))
+			entries[id].texts = append(entries[id].texts, d)
 		}
 	}
 	entries[b.wanted] = wanted
 	for _, it := range b.items {
-		id := textID{file: it.File, doc: it.Doc}
-		if it.Doc == b.wanted.doc {
+		id := it.id(0)
+		if id.doc == b.wanted.doc {
 			id = b.wanted
 		} else if _, met := entries[id]; !met {
 			entries[id] = &entry{parts: 1}
 		}
 		if e := entries[id]; e != nil && e.texts == nil {
-			e.texts = []decode.Document{{Text: absent}}
+			e.texts = []passage{{Document: decode.Document{Text: absent}}}
 		} else if e != nil && e.head().Text == "" {
 			e.head().Text = absent
 		}

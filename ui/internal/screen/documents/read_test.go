@@ -36,7 +36,7 @@ func TestPartsHoldEachTextOnce(t *testing.T) {
 	t.Parallel()
 	l, b := demo(t)
 	whole := b.read(t.Context(), l, partWords)[b.wanted]
-	var got []decode.Document
+	var got []passage
 	for parts := 1; b.wanted.part < parts; b.wanted.part++ {
 		entries := b.read(t.Context(), l, 5)
 		got, parts = append(got, entries[b.wanted].texts...), entries[b.wanted].parts
@@ -44,7 +44,7 @@ func TestPartsHoldEachTextOnce(t *testing.T) {
 			t.Error("a neighbour is kept beyond the limit")
 		}
 	}
-	if !slices.EqualFunc(got, whole.texts, func(a, b decode.Document) bool { return a.Text == b.Text }) || whole.parts != 1 || b.wanted.part < 2 {
+	if !slices.EqualFunc(got, whole.texts, func(a, b passage) bool { return a.Text == b.Text }) || whole.parts != 1 || b.wanted.part < 2 {
 		t.Errorf("%d texts in %d parts, want %d", len(got), b.wanted.part, len(whole.texts))
 	}
 }
@@ -83,7 +83,7 @@ func TestWordsAndTheirMarksMakeTheText(t *testing.T) {
 	shared := decode.Document{Text: "[…2] a {b|c} […1] d […4]", Words: []decode.Word{
 		{Text: "a", Offset: 7}, {Text: "b", Offset: 10}, {Text: "c", Offset: 12}, {Text: "d", Offset: 22},
 	}}
-	all := []decode.Document{shared}
+	all := []passage{{Document: shared}}
 	l, b := demo(t)
 	for _, e := range b.read(t.Context(), l, partWords) {
 		all = append(all, e.texts...)

@@ -1,5 +1,5 @@
 // Package documents is the screen that lists the documents of catalogs, or those
-// that match a query, and shows their text, rebuilt from the postings.
+// that match a query, and shows their text, rebuilt from the postings or read from FIXML.
 package documents
 
 import (
@@ -56,7 +56,7 @@ type Screen struct {
 
 // A Request says which documents to show.
 type Request struct {
-	Path        string // a content index, or a folder with catalogs in or below it
+	Path        string // a content index, a FIXML file, or a folder with such files in or below it
 	DeletedOnly bool
 	Query       string // if it is not empty, only those that match it
 	// Arrived, if set, is called when the first text is shown.
@@ -208,7 +208,7 @@ func (s *Screen) readText() {
 		s.text.show(nil, nil, "")
 		return
 	}
-	id := textID{it.File, it.Doc, s.part}
+	id := it.id(s.part)
 	if s.text.show(it, s.texts[id], s.listing.name(it)); s.text.entry != nil {
 		return
 	}
@@ -240,9 +240,12 @@ func (s *Screen) withText(then func()) {
 	}
 }
 
-// name returns the name that --names gives a document, if any.
+// name returns the name that --names gives a document, if any, or its id in FIXML.
 func (l *listing) name(it *item) string {
-	if l.config.Names == nil {
+	switch {
+	case it.FIXML != nil:
+		return it.FIXML.ID
+	case l.config.Names == nil:
 		return ""
 	}
 	return l.config.Names(it.Doc)

@@ -81,6 +81,11 @@ func (t *text) stateRows() (rows []row) {
 		}
 	}
 	fact("name", t.name)
+	if x := it.FIXML; x != nil {
+		fact("allow", x.Allow)
+		fact("deny", x.Deny)
+		fact("access", x.Other)
+	}
 	fact("folder", it.Folder)
 	if dates := datesOf(it); t.inside.Measure("dates  "+strings.Join(dates, ", ")) <= t.inside.Width() {
 		fact("dates", strings.Join(dates, ", "))
@@ -93,7 +98,8 @@ func (t *text) stateRows() (rows []row) {
 		}
 	}
 	warn(it.DeletedFile, "Its index is a deleted file.")
-	warn(it.FactsPartial, "Damage may hide its folder or dates.")
+	warn(it.FactsPartial && it.FIXML == nil, "Damage may hide its folder or dates.")
+	warn(it.FactsPartial && it.FIXML != nil, "Some of this may be missing or wrong: the file is damaged, or the text too long.")
 	warn(it.InDoubt, "The match rests on a word in doubt, or on the absence of one that damage may hide.")
 	warn(it.MoreHits > 0, "Not marked: the last "+words.Count(it.MoreHits, "hit")+".")
 	return rows

@@ -31,7 +31,8 @@ type item struct {
 	Reason          string
 	Folder          string
 	Dates           []decode.Date
-	FactsPartial    bool // damage may hide its folder or its dates
+	FactsPartial    bool       // damage may hide its folder or its dates
+	FIXML           *fixmlItem // nil for a document of an index
 
 	Hits     []hit
 	MoreHits int64
@@ -47,7 +48,19 @@ type hit struct {
 
 // weight is about the bytes that an item takes.
 func (it *item) weight() int {
-	return 256 + len(it.Reason) + len(it.Folder) + len(it.Excerpt) + 40*len(it.Dates) + 24*len(it.Hits)
+	n := 256 + len(it.Reason) + len(it.Folder) + len(it.Excerpt) + 40*len(it.Dates) + 24*len(it.Hits)
+	if x := it.FIXML; x != nil {
+		n += len(x.ID) + len(x.Collection) + len(x.Allow) + len(x.Deny) + len(x.Other)
+	}
+	return n
+}
+
+// id names a part of the item's text.
+func (it *item) id(part int) textID {
+	if it.FIXML != nil {
+		return textID{it.File, it.FIXML.Offset, part}
+	}
+	return textID{it.File, int64(it.Doc), part}
 }
 
 // A block is items that follow each other, in memory or else in the table's file.

@@ -1,7 +1,6 @@
 package documents
 
 import (
-	"fmt"
 	"image"
 	"slices"
 	"sort"
@@ -63,7 +62,7 @@ func (t *text) show(it *item, e *entry, name string) {
 	switch {
 	case it == nil:
 		*t = text{inside: t.inside}
-	case e != t.entry || it.Doc != t.item.Doc || it.File != t.item.File:
+	case e != t.entry || it.id(0) != t.item.id(0):
 		*t = text{item: *it, name: name, entry: e, inside: t.inside}
 		if t.mark(); len(t.hits) > 0 {
 			t.cursor = t.hits[0]
@@ -74,7 +73,7 @@ func (t *text) show(it *item, e *entry, name string) {
 }
 
 // word returns the word under the cursor and the text that has it, or nil.
-func (t *text) word() (*decode.Document, *decode.Word) {
+func (t *text) word() (*passage, *decode.Word) {
 	if t.entry == nil || t.proof != nil || len(t.entry.texts[t.cursor.text].Words) == 0 {
 		return nil, nil
 	}
@@ -84,7 +83,7 @@ func (t *text) word() (*decode.Document, *decode.Word) {
 
 // around returns the marks that go with a word: those of a gap or of a shared
 // position before it, and those up to the next space after it.
-func around(d *decode.Document, i int) (lead, tail string) {
+func around(d *passage, i int) (lead, tail string) {
 	from, end := 0, d.Words[i].Offset+len(d.Words[i].Text)
 	if i > 0 {
 		from = d.Words[i-1].Offset + len(d.Words[i-1].Text)
@@ -102,7 +101,7 @@ func around(d *decode.Document, i int) (lead, tail string) {
 	return lead, tail
 }
 
-func (t *text) measure(d *decode.Document, i int) int {
+func (t *text) measure(d *passage, i int) int {
 	lead, tail := around(d, i)
 	return t.inside.Measure(lead) + t.inside.Measure(d.Words[i].Text) + t.inside.Measure(tail)
 }
@@ -245,7 +244,7 @@ func (t *text) draw(a canvas.Area, frame canvas.Frame, absent string) {
 			t.inside.Put(0, y, d.Text, theme.Muted.Plain())
 		}
 		if r.kind == headingRow {
-			x = t.inside.Put(0, y, fmt.Sprintf("pid %d", d.Pid), theme.Accent.Bold())
+			x = t.inside.Put(0, y, d.title, theme.Accent.Bold())
 			if d.Partial {
 				t.inside.Put(x, y, " · words may be missing or in doubt", theme.Warn.Plain())
 			}

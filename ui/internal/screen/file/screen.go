@@ -114,7 +114,7 @@ func (s *Screen) Path() string { return s.original.Path() }
 
 // Source implements shell.Screen.
 func (s *Screen) Source() string {
-	if id := s.original.Detection().Format.ID; id == "content-index" || id == "legacy-index" {
+	if id := s.original.Detection().Format.ID; id == "content-index" || id == "legacy-index" || id == "fixml" {
 		return s.original.Path()
 	}
 	return filepath.Dir(s.original.Path())

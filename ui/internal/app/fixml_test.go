@@ -1,0 +1,48 @@
+package app
+
+import (
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"cifoscope/internal/sample"
+)
+
+func TestASearchCoversFIXML(t *testing.T) {
+	t.Parallel()
+	for _, size := range [][2]int{{80, 24}, {120, 40}} {
+		u := open(t, demo).resize(size[0], size[1]).answer("/", "harbour warehouse").press("G").isOn("Documents", "FIXML", "document.xml")
+		u.press("n").isOnWord("harbour").sees("word 6 of contentid").press("n").isOnWord("warehouse").press("n").sees("word 6 of bconurls")
+		u.press("enter").isOn("Fields", "keepers.docx").sees("╭ document ·", "This element is the document")
+	}
+}
+
+func TestFIXMLIsListedWhereThereIsNoCatalog(t *testing.T) {
+	t.Parallel()
+	open(t, demo).press("d G").seesNo("FIXML")
+	for _, path := range []string{inDemo(sample.DemoFIXML), filepath.Dir(inDemo(sample.DemoFIXML))} {
+		u := open(t, path).press("d").isOn("Documents", "FIXML").sees("text of FIXML", "allow", "contentid", "FIXML does not say")
+		u.answer("/", "sabotage").sees("No document matches.")
+	}
+}
+
+// contexts returns FIXML of one document, whose contexts all have the same name.
+func contexts(texts ...string) string {
+	return `<?xml version="1.0" encoding="UTF-8"?><document><catalog name="bcatcontent"><context name="bconf1"><![CDATA[` +
+		strings.Join(texts, `]]></context><context name="bconf1"><![CDATA[`) + `]]></context></catalog></document>`
+}
+
+func TestHitsInFIXMLAreMarkedInTheirOwnContext(t *testing.T) {
+	t.Parallel()
+	u := open(t, writeFile(t, "one.xml", []byte(contexts("red green blue", "gray ǂ Café noir")))).press("d").answer("/", `"cafe noir"`)
+	if got := u.sees("1 hit").textWhere(u.pane("Document ·"), partlyLit); got != "Cafénoir" {
+		u.fail("%q is marked", got)
+	}
+}
+
+func TestDamagedFIXMLMayHideAMatch(t *testing.T) {
+	t.Parallel()
+	whole := must(os.ReadFile(inDemo(sample.DemoFIXML)))
+	open(t, writeFile(t, "cut.xml", whole[:len(whole)/2])).press("d").answer("/", "sabotage").sees("maybe not all", "cut.xml is damaged")
+}
