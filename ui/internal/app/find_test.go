@@ -27,7 +27,7 @@ func (u *user) marked() string { return u.textWhere(u.pane("Document "), partlyL
 func TestAQueryFindsTheDeletedDocument(t *testing.T) {
 	t.Parallel()
 	for _, size := range [][2]int{{80, 24}, {120, 40}} {
-		u := open(t, demo).resize(size[0], size[1]).answer("/", "harbour warehouse").sees("6 documents, 1 deleted").press("down").isOn("Documents", "17 deleted")
+		u := open(t, demo).resize(size[0], size[1]).sees("/ search").answer("/", "harbour warehouse").sees("6 documents, 1 deleted").press("down").isOn("Documents", "17 deleted")
 		if got := u.sees("the harbour warehouse does not exist").marked(); !strings.HasPrefix(got, "harbourwarehouse") {
 			u.fail("%q is marked", got)
 		}

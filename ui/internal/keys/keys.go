@@ -111,7 +111,7 @@ var Table = []Group{
 		bind(About, "i", "parameters; whole verdict", "i"),
 		bind(Documents, "d", "the documents' text", "d"),
 		bind(Deleted, "D", "deleted documents alone", "D"),
-		bind(State, "s", "documents of the next state", "s"),
+		bind(State, "s", "filter by the next state", "s"),
 		bind(Unfinished, "M", "documents of merge targets", "M"),
 		bind(Proof, "p", "what proves a state", "p"),
 		bind(Compare, "c", "compare .001 with .002", "c"),
@@ -124,7 +124,7 @@ var Table = []Group{
 		bind(Notes, "'", "list the notes", "'"),
 		bind(Remove, "X", "remove the listed note", "X", "delete"),
 		bind(Copy, "y", "copy", "y"),
-		bind(Export, "e", "export the documents listed", "e"),
+		bind(Export, "e", "export the list as CSV", "e"),
 	}},
 	{"Learn", []Entry{
 		bind(Flip, "x", "flip a bit, in memory", "x"),

@@ -240,17 +240,17 @@ func (s *Screen) Hints() []keys.Hint {
 		enter = "unfold"
 	}
 	hints := []keys.Hint{keys.Down.Does("move"), keys.Enter.Does(enter)}
-	switch {
-	case s.showFindings:
-		hints = append(hints, keys.Escape.Does("files"))
-	case s.check.Errors+s.check.Warnings > 0:
-		hints = append(hints, keys.NextFinding.Does("next damaged"), keys.Findings.Does("findings"))
+	damaged := s.check.Errors+s.check.Warnings > 0
+	add := func(applies bool, hint keys.Hint) {
+		if applies {
+			hints = append(hints, hint)
+		}
 	}
-	if len(s.catalog.Components) > 0 {
-		hints = append(hints, keys.Documents.Does("documents"))
-	}
-	if len(s.sh.Screens()) > 1 && !s.showFindings {
-		hints = append(hints, keys.Escape.Does("up"))
-	}
-	return append(hints, keys.NextPane.Does("pane"), keys.Search.Does("search"), keys.Zoom.Does("zoom"))
+	add(s.showFindings, keys.Escape.Does("files"))
+	add(!s.showFindings, keys.Search.Does("search"))
+	add(!s.showFindings && damaged, keys.NextFinding.Does("next damaged"))
+	add(s.hasDocuments(), keys.Documents.Does("documents"))
+	add(!s.showFindings && damaged, keys.Findings.Does("findings"))
+	add(!s.showFindings && len(s.sh.Screens()) > 1, keys.Escape.Does("up"))
+	return append(hints, keys.NextPane.Does("pane"), keys.Zoom.Does("zoom"))
 }

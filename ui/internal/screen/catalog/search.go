@@ -14,8 +14,7 @@ import (
 func (s *Screen) askSearch() {
 	const inWords, inNames = 0, 1
 	p := shell.Prompt{Label: "Search", Hint: "part of a file's name or format"}
-	indexed := len(s.catalog.Components) > 0 || len(s.catalog.Folders) > 0 && !s.bare ||
-		slices.ContainsFunc(s.catalog.Files, func(e decode.Entry) bool { return e.Format == "fixml" })
+	indexed := s.hasDocuments() || len(s.catalog.Folders) > 0 && !s.bare
 	if indexed {
 		p.Hint, p.Choices = documents.QueryHint, []string{inWords: "words", inNames: "names"}
 	}
@@ -32,6 +31,11 @@ func (s *Screen) askSearch() {
 		}
 	}
 	s.sh.Ask(p)
+}
+
+// hasDocuments reports whether the folder itself holds an index or FIXML.
+func (s *Screen) hasDocuments() bool {
+	return len(s.catalog.Components) > 0 || slices.ContainsFunc(s.catalog.Files, func(e decode.Entry) bool { return e.Format == "fixml" })
 }
 
 func (s *Screen) searchNames(text string) {

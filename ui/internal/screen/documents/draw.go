@@ -161,7 +161,7 @@ func (s *Screen) textFrame() canvas.Frame {
 			frame.Detail += " of " + s.listing.nameOf(it.Source)
 		}
 		if frame.Detail += " · normalized tokens"; it.FIXML != nil {
-			frame.Title, frame.Detail = "Document", "of "+s.listing.nameOf(it.File)
+			frame.Title, frame.Detail = "Document", "in "+s.listing.nameOf(it.File)
 			if it.FIXML.Collection != "" {
 				frame.Detail += " · collection " + it.FIXML.Collection
 			}
