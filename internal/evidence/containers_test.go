@@ -14,6 +14,7 @@ import (
 	"runtime"
 	"slices"
 	"strings"
+	"sync"
 	"testing"
 	"time"
 
@@ -457,5 +458,32 @@ func TestLocalTimeZoneIsLeftAlone(t *testing.T) {
 	t.Parallel()
 	if time.Local == time.UTC {
 		t.Error("time.Local is time.UTC")
+	}
+}
+
+// The workers of a check read one file side by side, through the caches of its containers.
+func TestConcurrentReads(t *testing.T) {
+	t.Parallel()
+	files := someFiles()[:3]
+	for name, f := range forms(files) {
+		top := filepath.Join(f.write(t), f.within)
+		var group sync.WaitGroup
+		for _, want := range files {
+			at := mustLocate(t, filepath.Join(top, want.Path))
+			file, err := at.Dir.Open(t.Context(), at.Name)
+			if err != nil {
+				t.Fatal(err)
+			}
+			t.Cleanup(func() { _ = file.Close() })
+			for _, from := range []int{30_000, 0, 15_000} {
+				group.Go(func() {
+					got := make([]byte, 10_000)
+					if _, err := file.ReadAt(got, int64(from)); err != nil || !bytes.Equal(got, want.Data[from:][:len(got)]) {
+						t.Errorf("%s, %s at %d: wrong bytes, or %v", name, want.Path, from, err)
+					}
+				})
+			}
+		}
+		group.Wait()
 	}
 }

@@ -29,7 +29,7 @@ var views = map[string]string{
 	"catalog": "", "catalog findings": "f", "verdict": "shift+tab z", "help": "?", "tour": "t >",
 	"file": "enter", "binary": "enter tab b", "explanation": "enter shift+tab", "prompt": "enter / budget",
 	"findings": "] enter f", "differences": "] ] c", "notes": "enter '", "altered": "enter x", "message": "enter : soon enter",
-	"documents": "d", "text": "D enter", "caveats": "D shift+tab",
+	"documents": "d", "matches": "/ harbour enter n", "FIXML": "/ harbour enter G n", "text": "D enter", "caveats": "D shift+tab",
 }
 
 var firstLink = streamBits(annotate.Span{Len: 20})

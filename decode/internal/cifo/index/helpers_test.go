@@ -161,3 +161,12 @@ func parameter(d *format.Decoder, name string) format.Parameter {
 	}
 	return format.Parameter{}
 }
+
+// cases returns how many of a test's n cases to run: a few, with -short. That is for
+// the race detector, which needs each way through the workers but not every damage.
+func cases(n int) int {
+	if testing.Short() {
+		return min(n, 6)
+	}
+	return n
+}

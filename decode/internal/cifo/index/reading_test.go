@@ -83,7 +83,7 @@ func TestStretchesHearWhatOneWalkDoes(t *testing.T) {
 	some := &record.Choice{From: 20, Bits: []uint64{0x1234_5678_9ABC_DEF0, 1 << 40}, Keep: func(doc uint32) bool { return doc%7 == 0 }}
 	for _, version := range versions {
 		files, _ := catalog(t, sample.Options{Version: version, Size: 100 << 10})
-		for i := range 18 {
+		for i := range cases(18) {
 			damaged := files.With(masterIndex, harm(rng, i/2))
 			if i%5 == 4 {
 				damaged = without(damaged, sample.Master+".dir")
