@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"cifoscope/internal/sample"
+	"cifoscope/internal/shared"
 )
 
 func TestASearchCoversFIXML(t *testing.T) {
@@ -45,4 +46,17 @@ func TestDamagedFIXMLMayHideAMatch(t *testing.T) {
 	t.Parallel()
 	whole := must(os.ReadFile(inDemo(sample.DemoFIXML)))
 	open(t, writeFile(t, "cut.xml", whole[:len(whole)/2])).press("d").answer("/", "sabotage").sees("maybe not all", "cut.xml is damaged")
+}
+
+func TestAHitFarIntoALongContextIsReached(t *testing.T) {
+	t.Parallel()
+	u := open(t, writeFile(t, "long.xml", []byte(contexts(strings.Repeat("hay ", 270_000)+"needle hay")))).press("d / needle enter n")
+	if got := u.sees("word 270001 of bconf1").textWhere(u.pane("Document, part 2 of 2"), lit); got != "needle" {
+		u.fail("the cursor is on %q", got)
+	}
+}
+
+func TestAccessListsOfOutsideFIXML(t *testing.T) {
+	t.Parallel()
+	open(t, shared.Case(t, "fast/acl.fixml")).press("d").sees(`allow S-1-5-32-545 (BUILTIN\Users)`, "deny S-1-5-21-1-2-3-1105", "other lnxabc, 9lnxdef (whether")
 }

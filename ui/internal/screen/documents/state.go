@@ -84,7 +84,9 @@ func (t *text) stateRows() (rows []row) {
 	if x := it.FIXML; x != nil {
 		fact("allow", x.Allow)
 		fact("deny", x.Deny)
-		fact("access", x.Other)
+		if x.Other != "" {
+			fact("other", x.Other+" (whether these allow or deny is unknown)")
+		}
 	}
 	fact("folder", it.Folder)
 	if dates := datesOf(it); t.inside.Measure("dates  "+strings.Join(dates, ", ")) <= t.inside.Width() {
