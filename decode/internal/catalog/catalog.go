@@ -160,7 +160,9 @@ func (c *Catalog) writer() (server bool, name string) {
 func (c *Catalog) gather() {
 	roles := map[storage.IndexType]string{storage.Master: Master, storage.Shadow: Shadow, storage.Zombie: Zombie}
 	for _, listed := range c.Table.Components() {
-		c.Components = append(c.Components, &Component{Component: listed, Role: cmp.Or(roles[listed.Type], Target)})
+		if !c.Server { // whose table has other records, even if some read as these
+			c.Components = append(c.Components, &Component{Component: listed, Role: cmp.Or(roles[listed.Type], Target)})
+		}
 	}
 	c.listsAll = c.Table.Whole && len(c.Components) > 0
 	for _, name := range c.Folder.Names() {

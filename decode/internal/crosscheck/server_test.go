@@ -93,3 +93,14 @@ func TestUndecodedFilesAreNotCalledSound(t *testing.T) {
 		t.Errorf("the verdict is %s", text)
 	}
 }
+
+func TestATableOfTwoVersionsListsNoComponentWithoutFiles(t *testing.T) {
+	t.Parallel()
+	const versionAt = 8 // the upper half of this DWORD
+	f := without(written(t, sample.Options{Size: 1}), shadow)
+	f = inRow(f, 0, versionAt, dword(f, "INDEX.001", versionAt)&0xFFFF|sample.ServerVersion<<16)
+	report := check(t, f)
+	if got := roles(report.Catalog); len(got) != 1 || !strings.HasPrefix(got[0], master) || report.Severity < annotate.Warning {
+		t.Errorf("a %s with the components %q, of severity %s: %q", report.Catalog.Title, got, report.Severity, report.Verdict)
+	}
+}
