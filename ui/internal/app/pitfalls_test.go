@@ -107,10 +107,15 @@ func TestLightBackground(t *testing.T) {
 }
 
 func TestEveryViewInASCII(t *testing.T) {
+	// The screen's own signs have stand-ins. Only letters of the sample are escaped: Russian ones, and ǂ.
+	letters := regexp.MustCompile(`\\u04[34][0-9A-F]|\\u01C2`)
 	for name, typed := range views {
 		u := open(t, demo, env("TERM=xterm", "LC_ALL=C")).press("%s", typed).isPlain()
-		if found := regexp.MustCompile(`[^\x00-\x7F]|\\u[0-9A-F]{4}`).FindString(u.frame); found != "" {
+		if found := regexp.MustCompile(`[^\x00-\x7F]|\\u[0-9A-F]{4}`).FindString(letters.ReplaceAllString(u.frame, "")); found != "" {
 			u.fail("%s shows %q", name, found)
+		}
+		if name == "FIXML" {
+			u.sees(`summit \u01C2 enter`)
 		}
 	}
 }
