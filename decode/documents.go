@@ -125,7 +125,7 @@ func Documents(ctx context.Context, path string, open Options, filter DocumentFi
 	return func(yield func(Document, error) bool) {
 		var lost []Loss // of the index that is being read
 		var lostIn string
-		err := rebuild.Documents(evidence.Protect(ctx, path), path, file.Options(open), filter.internal(), func(d *rebuild.Document) bool {
+		err := rebuild.Documents(evidence.Protect(ctx, path), path, file.Options(open), filter.internal(ctx), func(d *rebuild.Document) bool {
 			public := Document{Component: d.Component, File: d.File, DeletedFile: d.DeletedFile, Doc: d.Doc, Pid: d.Pid, State: DocumentState(d.State.String()),
 				Text: d.Text.Text, Accented: d.Accented, Words: wordsOf(d), Partial: d.Partial, Continues: d.Continues,
 				Reason: d.Reason, Proofs: each(d.Proofs, func(p catalog.Proof) Proof { return Proof(p) })}
@@ -143,17 +143,10 @@ func Documents(ctx context.Context, path string, open Options, filter DocumentFi
 	}
 }
 
-func (filter DocumentFilter) internal() rebuild.Filter {
-	f := rebuild.Filter{Doc: filter.Doc, Docs: filter.Docs, Component: filter.Component, DeletedOnly: filter.DeletedOnly, Unfinished: filter.Unfinished,
+func (filter DocumentFilter) internal(ctx context.Context) rebuild.Filter {
+	return rebuild.Filter{Doc: filter.Doc, Docs: filter.Docs, Component: filter.Component, DeletedOnly: filter.DeletedOnly, Unfinished: filter.Unfinished,
 		FromComponent: filter.FromComponent, FromDoc: filter.FromDoc, Limit: filter.Limit, TextOnly: filter.TextOnly,
-		Notice: func(string) {}, Checked: func(file.Result) {}}
-	if filter.Notice != nil {
-		f.Notice = filter.Notice
-	}
-	if filter.Checked != nil {
-		f.Checked = func(r file.Result) { filter.Checked(newResult(r)) }
-	}
-	return f
+		Notice: hearNotices(ctx, filter.Notice), Checked: hearChecks(ctx, filter.Checked)}
 }
 
 func wordsOf(d *rebuild.Document) []Word {

@@ -89,7 +89,7 @@ func (c *Catalog) ListDocuments(ctx context.Context, filter DocumentFilter) iter
 }
 
 func listDocuments(ctx context.Context, folder *format.Folder, name string, open Options, filter DocumentFilter, yield func(Facts, error) bool) {
-	f := filter.internal()
+	f := filter.internal(ctx)
 	if filter.Checked == nil {
 		f.Checked = nil
 	}

@@ -120,7 +120,7 @@ func newHit(h query.Hit) Hit {
 // temporary file, as in Documents.
 func Find(ctx context.Context, path string, q *Query, open Options, o FindOptions) iter.Seq2[Match, error] {
 	return func(yield func(Match, error) bool) {
-		err := q.query.Find(evidence.Protect(ctx, path), path, o.internal(open), func(m *query.Match) bool {
+		err := q.query.Find(evidence.Protect(ctx, path), path, o.internal(ctx, open), func(m *query.Match) bool {
 			return yield(Match{File: m.File, Component: m.Component, Doc: m.Doc, State: DocumentState(m.State.String()), Reason: m.Reason, DeletedFile: m.DeletedFile,
 				Hits: each(m.Hits, newHit), MoreHits: m.MoreHits, Partial: m.Partial}, nil)
 		})
@@ -142,17 +142,14 @@ func (q *Query) MatchFIXML(d *FIXMLDocument) (_ Match, matches bool) {
 	return Match{File: d.File, Hits: each(r.Hits, newHit), MoreHits: r.MoreHits, Partial: r.Partial}, matches
 }
 
-func (o FindOptions) internal(open Options) query.Options {
-	if o.Notice == nil {
-		o.Notice = func(string) {}
-	}
-	if o.Incomplete == nil {
-		o.Incomplete = func(message string, _ bool) { o.Notice(message) }
+func (o FindOptions) internal(ctx context.Context, open Options) query.Options {
+	incomplete := func(message string, damage bool) {
+		if o.Incomplete == nil {
+			hearNotices(ctx, o.Notice)(message)
+		} else if ctx.Err() == nil {
+			o.Incomplete(message, damage)
+		}
 	}
 	return query.Options{Open: file.Options(open), Component: o.Component, Pids: o.Pids, DeletedOnly: o.DeletedOnly, Unfinished: o.Unfinished,
-		Context: o.Context, NoContext: o.NoContext, Notice: o.Notice, Incomplete: o.Incomplete, Checked: func(r file.Result) {
-			if o.Checked != nil {
-				o.Checked(newResult(r))
-			}
-		}}
+		Context: o.Context, NoContext: o.NoContext, Notice: hearNotices(ctx, o.Notice), Incomplete: incomplete, Checked: hearChecks(ctx, o.Checked)}
 }

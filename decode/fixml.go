@@ -6,7 +6,6 @@ import (
 
 	"cifoscope/decode/internal/fast/fixml"
 	"cifoscope/decode/internal/fast/store"
-	"cifoscope/decode/internal/file"
 	"cifoscope/internal/evidence"
 )
 
@@ -59,11 +58,7 @@ func FIXMLDocuments(ctx context.Context, path string, open Options, o FIXMLOptio
 			WithText: !o.NoText, Forced: open.Format != "",
 			Document: func(path string, d *fixml.Document) bool { return yield(newFIXMLDocument(path, d), nil) },
 			Failed:   func(err error) bool { return yield(FIXMLDocument{}, err) },
-			Checked: func(r file.Result) {
-				if o.Checked != nil {
-					o.Checked(newResult(r))
-				}
-			},
+			Checked:  hearChecks(ctx, o.Checked),
 		}.Read(evidence.Protect(ctx, path), path)
 	}
 }

@@ -30,7 +30,8 @@ type Container struct {
 
 // Walk is evidence.Walk, with a step for each container before those in it, and
 // without the folders of a container that hold nothing of interest. The folder that
-// the path names is never left out, unless it is a container's top.
+// the path names is never left out, unless it is a container's top. A walk that is
+// cancelled ends with the context's error.
 func Walk(ctx context.Context, path string) iter.Seq[Step] {
 	return func(yield func(Step) bool) {
 		var held []Step // those of one outermost container
@@ -56,7 +57,9 @@ func Walk(ctx context.Context, path string) iter.Seq[Step] {
 				held, outermost = append(held, step), in[0].Path
 			}
 		}
-		flush()
+		if flush() && ctx.Err() != nil {
+			yield(Step{Location: evidence.Location{Path: path}, Err: ctx.Err()})
+		}
 	}
 }
 
@@ -89,8 +92,8 @@ func choose(ctx context.Context, steps []Step, path string) (chosen []Step) {
 			containers[in.Path].PassedOver += files[i]
 		}
 	}
-	if ctx.Err() != nil && steps != nil {
-		return []Step{{Location: evidence.Location{Path: path}, Err: ctx.Err()}}
+	if ctx.Err() != nil {
+		return nil
 	}
 	return chosen
 }

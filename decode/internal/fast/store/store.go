@@ -50,7 +50,9 @@ func (r Reader) Read(ctx context.Context, path string) {
 				continue
 			}
 			size, more, err := r.file(ctx, folder, name)
-			if err = cmp.Or(ctx.Err(), err); !more || err != nil && !r.Failed(err) || ctx.Err() != nil {
+			if more && ctx.Err() != nil {
+				break // the walk ends, and says why
+			} else if !more || err != nil && !r.Failed(err) {
 				return
 			}
 			done += size
@@ -82,6 +84,9 @@ func (r Reader) file(ctx context.Context, folder *format.Folder, name string) (s
 	reliance, doubtful := catalog.RelianceOn(in), file.HasDoubtfulBytes(ctx, in)
 	c.Log().Recast = func(f annotate.Finding) annotate.Finding { return reliance.Recast(ctx, f) }
 	fixml.Documents(c, d, r.WithText, func(doc *fixml.Document) bool {
+		if ctx.Err() != nil { // it may have been cut short by that
+			return false
+		}
 		doc.Partial = doc.Partial || doubtful
 		more = r.Document(result.Path, doc)
 		return more

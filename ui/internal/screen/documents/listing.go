@@ -105,6 +105,7 @@ func (l *listing) sources(ctx context.Context) (found []string) {
 	if at, err := evidence.Locate(ctx, l.path); err == nil && at.Name == "" {
 		for folder, err := range decode.Folders(ctx, l.path) {
 			switch {
+			case ctx.Err() != nil:
 			case err != nil:
 				l.tell("", err.Error(), true)
 			case folder.Container != nil:
