@@ -11,7 +11,8 @@ import (
 
 const (
 	partWords  = 200_000 // a longer document is shown in parts; the others of a batch share as many
-	neighbours = 60      // on each side of a document, that are read with it
+	neighbours = 60      // on each side of a document, that are read with it at the least
+	mostReach  = 2000    // and at the most
 )
 
 // A textID names a part of one component's copy of a document.
@@ -112,6 +113,21 @@ func (b batch) read(ctx context.Context, l *listing, mostWords int) map[textID]*
 		}
 	}
 	return entries
+}
+
+// reachAfter returns how many neighbours to read on each side, if the next documents
+// are as long as these. It leaves half of the words to spare.
+func reachAfter(texts map[textID]*entry, mostWords int) int {
+	words := 1
+	for _, e := range texts {
+		if e == nil {
+			return neighbours
+		}
+		for i := range e.texts {
+			words += len(e.texts[i].Words) + 1
+		}
+	}
+	return min(max(len(texts)*mostWords/(4*words), neighbours), mostReach)
 }
 
 // withAccents puts the text with accents, if there is one, in the place of the plain one.

@@ -79,6 +79,36 @@ func TestHitsAreVisitedAcrossParts(t *testing.T) {
 	}
 }
 
+func TestPagingSeldomReadsTheIndex(t *testing.T) {
+	t.Parallel()
+	const documents, page = 4000, 20
+	dir := t.TempDir()
+	if err := sample.Write(t.Context(), dir, sample.Options{Size: 400 << 10, Documents: documents}); err != nil {
+		t.Fatal(err)
+	}
+	sh := shell.New(t.Context(), shell.Config{Path: dir})
+	Open(sh, Request{Path: dir})
+	s, passes := sh.Top().(*Screen), 0
+	defer s.Close()
+	for at := 0; at < documents; at += page {
+		s.list.Cursor = at
+		for s.Sync(); len(sh.Tasks.Jobs()) > 0; s.Sync() {
+			if s.reading.Busy() {
+				passes++
+			}
+			for _, work := range sh.Tasks.Commands() {
+				work().(task.Answer).Apply()
+			}
+		}
+		if s.text.entry == nil || s.text.entry.head().Doc != s.selected().Doc {
+			t.Fatalf("row %d lacks its text", at)
+		}
+	}
+	if passes > 10 {
+		t.Errorf("%d passes over the index for %d pages", passes, documents/page)
+	}
+}
+
 func TestWordsAndTheirMarksMakeTheText(t *testing.T) {
 	shared := decode.Document{Text: "[…2] a {b|c} […1] d […4]", Words: []decode.Word{
 		{Text: "a", Offset: 7}, {Text: "b", Offset: 10}, {Text: "c", Offset: 12}, {Text: "d", Offset: 22},

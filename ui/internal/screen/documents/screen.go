@@ -38,6 +38,7 @@ type Screen struct {
 
 	texts     map[textID]*entry // of the latest batch
 	batch     batch             // that is being read, or has been stopped
+	reach     int               // of the next batch, on each side of the cursor
 	part      int               // of the text of the document at partOf
 	partOf    int
 	partWords int
@@ -74,7 +75,7 @@ func Open(sh *shell.Shell, r Request) {
 			return
 		}
 	}
-	s := &Screen{sh: sh, path: r.Path, partWords: partWords, list: list.Pane{Leads: true}}
+	s := &Screen{sh: sh, path: r.Path, reach: neighbours, partWords: partWords, list: list.Pane{Leads: true}}
 	if r.DeletedOnly {
 		s.filter = filterOf(decode.StateDeleted)
 	}
@@ -170,7 +171,7 @@ func (s *Screen) Sync() {
 
 // fetch keeps the window around the cursor.
 func (s *Screen) fetch() {
-	v, reach := s.view, max(s.height, neighbours)
+	v, reach := s.view, max(s.height, s.reach)
 	around := func(n int) (from, to int) { return max(s.list.Cursor-n, 0), min(s.list.Cursor+n+1, v.len()) }
 	if from, to := around(reach); from >= to || s.at(from) != nil && s.at(to-1) != nil && !s.stale || s.lost {
 		return
@@ -214,7 +215,7 @@ func (s *Screen) readText() {
 	}
 	if id != s.batch.wanted && (!s.reading.Busy() || !s.batch.has(id)) {
 		b, l, mostWords := batch{wanted: id}, s.listing, s.partWords
-		for i := s.list.Cursor - neighbours; i <= s.list.Cursor+neighbours; i++ {
+		for i := s.list.Cursor - s.reach; i <= s.list.Cursor+s.reach; i++ {
 			if other := s.at(i); other != nil && other.File == it.File {
 				b.items = append(b.items, *other)
 			}
@@ -222,7 +223,7 @@ func (s *Screen) readText() {
 		s.batch = b
 		s.sh.Tasks.Start(&s.reading, task.Quiet, "rebuilding the text", func(ctx context.Context) func() {
 			texts := b.read(ctx, l, mostWords)
-			return func() { s.texts, s.batch = texts, batch{} }
+			return func() { s.texts, s.batch, s.reach = texts, batch{}, reachAfter(texts, mostWords) }
 		})
 	}
 	if job := s.reading.Job(); job != nil { // moving through the list never waits for a text
