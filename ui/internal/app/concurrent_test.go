@@ -49,11 +49,10 @@ func (u *busyUser) turn() {
 	}
 }
 
-func (u *busyUser) finish() *user {
+func (u *busyUser) finish() {
 	for u.turn(); u.running > 0 || slices.ContainsFunc(u.work, func(cmd tea.Cmd) bool { return cmd != nil }); {
 		u.turn()
 	}
-	return u.user
 }
 
 func TestConcurrentWorkGivesTheSameScreens(t *testing.T) {
