@@ -47,6 +47,7 @@ func (b *bench) browse(index string) cost {
 	}
 	cmd := b.cifoscope(index)
 	cmd.Env = append(os.Environ(), "TERM=xterm-256color", "XDG_STATE_HOME="+b.dir)
+	b.fail(forgetPeak())
 	terminal, err := pty.StartWithSize(cmd, &pty.Winsize{Rows: 40, Cols: 120})
 	if err != nil {
 		b.fail(err)

@@ -33,6 +33,7 @@ func (b *bench) output(cmd *exec.Cmd) string {
 func (b *bench) measure(cmd *exec.Cmd, limit time.Duration) cost {
 	var messages bytes.Buffer
 	cmd.Stderr = &messages
+	b.fail(forgetPeak())
 	start := time.Now()
 	if b.err == nil {
 		b.fail(cmd.Start())

@@ -4,4 +4,6 @@ package main
 
 import "os"
 
+func forgetPeak() error { return nil }
+
 func peakMemory(*os.ProcessState) int64 { return 0 }
