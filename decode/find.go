@@ -143,13 +143,15 @@ func (q *Query) MatchFIXML(d *FIXMLDocument) (_ Match, matches bool) {
 }
 
 func (o FindOptions) internal(ctx context.Context, open Options) query.Options {
+	notice := hearNotices(ctx, o.Notice)
+	if o.Incomplete == nil {
+		o.Incomplete = func(message string, _ bool) { notice(message) }
+	}
 	incomplete := func(message string, damage bool) {
-		if o.Incomplete == nil {
-			hearNotices(ctx, o.Notice)(message)
-		} else if ctx.Err() == nil {
+		if ctx.Err() == nil {
 			o.Incomplete(message, damage)
 		}
 	}
 	return query.Options{Open: file.Options(open), Component: o.Component, Pids: o.Pids, DeletedOnly: o.DeletedOnly, Unfinished: o.Unfinished,
-		Context: o.Context, NoContext: o.NoContext, Notice: hearNotices(ctx, o.Notice), Incomplete: incomplete, Checked: hearChecks(ctx, o.Checked)}
+		Context: o.Context, NoContext: o.NoContext, Notice: notice, Incomplete: incomplete, Checked: hearChecks(ctx, o.Checked)}
 }

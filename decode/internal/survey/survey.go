@@ -44,6 +44,7 @@ func Walk(ctx context.Context, path string) iter.Seq[Step] {
 		for at, err := range evidence.Walk(ctx, path) {
 			step, in := Step{Location: at, Err: err}, evidence.Containers(at.Dir)
 			switch {
+			case err != nil && ctx.Err() != nil: // said once, at the end
 			case err != nil && held != nil:
 				held = append(held, step)
 			case in == nil:

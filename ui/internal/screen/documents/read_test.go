@@ -32,6 +32,19 @@ func demo(t *testing.T) (l *listing, b batch) {
 	return l, b
 }
 
+// settle does the screen's work in turn, and counts the passes that rebuild texts.
+func settle(s *Screen) (passes int) {
+	for s.Sync(); len(s.sh.Tasks.Jobs()) > 0; s.Sync() {
+		if s.reading.Busy() {
+			passes++
+		}
+		for _, work := range s.sh.Tasks.Commands() {
+			work().(task.Answer).Apply()
+		}
+	}
+	return passes
+}
+
 func TestPartsHoldEachTextOnce(t *testing.T) {
 	t.Parallel()
 	l, b := demo(t)
@@ -58,11 +71,7 @@ func TestHitsAreVisitedAcrossParts(t *testing.T) {
 	s.partWords = 1
 	press := func(a keys.Action) string {
 		s.Key(a)
-		for s.Sync(); len(sh.Tasks.Jobs()) > 0; s.Sync() {
-			for _, work := range sh.Tasks.Commands() {
-				work().(task.Answer).Apply()
-			}
-		}
+		settle(s)
 		_, word := s.text.word()
 		return fmt.Sprint(s.part, word.Text)
 	}
@@ -92,14 +101,7 @@ func TestPagingSeldomReadsTheIndex(t *testing.T) {
 	defer s.Close()
 	for at := 0; at < documents; at += page {
 		s.list.Cursor = at
-		for s.Sync(); len(sh.Tasks.Jobs()) > 0; s.Sync() {
-			if s.reading.Busy() {
-				passes++
-			}
-			for _, work := range sh.Tasks.Commands() {
-				work().(task.Answer).Apply()
-			}
-		}
+		passes += settle(s)
 		if s.text.entry == nil || s.text.entry.head().Doc != s.selected().Doc {
 			t.Fatalf("row %d lacks its text", at)
 		}

@@ -223,7 +223,8 @@ func (s *Screen) readText() {
 		s.batch = b
 		s.sh.Tasks.Start(&s.reading, task.Quiet, "rebuilding the text", func(ctx context.Context) func() {
 			texts := b.read(ctx, l, mostWords)
-			return func() { s.texts, s.batch, s.reach = texts, batch{}, reachAfter(texts, mostWords) }
+			reach := reachAfter(texts, mostWords)
+			return func() { s.texts, s.batch, s.reach = texts, batch{}, reach }
 		})
 	}
 	if job := s.reading.Job(); job != nil { // moving through the list never waits for a text
