@@ -1,10 +1,12 @@
 package cli
 
 import (
+	"bytes"
 	"encoding/csv"
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -29,19 +31,30 @@ func writeSamples(t *testing.T) {
 	}
 }
 
-// wantTranscript runs each command line of a golden file, as text and as JSON,
-// and compares the start and end of what it prints.
+// split parts a command line as a shell does, with double quotes.
+func split(line string) []string {
+	r := csv.NewReader(strings.NewReader(line))
+	r.Comma = ' '
+	return must(r.Read())
+}
+
+// wantTranscript runs each command line of a golden file, as text and as JSON, and
+// compares the start and end of what it prints. A line that asks for CSV runs once.
 func wantTranscript(t *testing.T, name string, lines ...string) {
 	const head, tail = 14, 4
 	var b strings.Builder
 	for _, line := range lines {
-		for _, variant := range []string{line, strings.Replace(line, " ", " --json ", 1)} {
-			o := run(t, strings.Fields(variant)...)
+		variants := []string{line}
+		if !strings.Contains(line, "--csv") {
+			variants = append(variants, strings.Replace(line, " ", " --json ", 1))
+		}
+		for _, variant := range variants {
+			o := run(t, split(variant)...)
 			printed := strings.SplitAfter(o.stdout, "\n")
 			if n := len(printed) - head - tail; n > 1 {
 				printed = append(append(printed[:head:head], fmt.Sprintf("[%d lines]\n", n)), printed[head+n:]...)
 			}
-			fmt.Fprintf(&b, "$ cifoscope %s\n%s", variant, strings.Join(printed, ""))
+			fmt.Fprintf(&b, "$ cifoscope %s\n%s%s", variant, strings.Join(printed, ""), o.stderr)
 			fmt.Fprintf(&b, "[exit %d]\n\n", o.code)
 		}
 	}
@@ -64,6 +77,73 @@ func TestGolden(t *testing.T) {
 		"terms":  {"terms --postings --prefix BA sound.ci", "terms cut.ci"},
 		"docs":   {"docs --id 2 sound.ci"},
 		"diff":   {"diff sound.ci signature.ci", "diff sound.ci slack.ci", "diff sound.000 other-primary.000"},
+	} {
+		t.Run(name, func(t *testing.T) { wantTranscript(t, name, lines...) })
+	}
+}
+
+// writeCollections writes into the working folder the demo, and the same as people deliver it.
+func writeCollections(t *testing.T) {
+	check(t, sample.Demo("office"))
+	writeTriageImage(t)
+	files := must(imagetest.Files("office", "C/CiFiles"))
+	sound := must(os.ReadFile(filepath.Join(projectDir, "testdata", "samples", "sound.ci")))
+	master := must(os.ReadFile(filepath.Join("office", sample.DemoIndex)))
+	failsCRC := imagetest.Zip(imagetest.File{Path: "00010001.ci", Data: sound, Stored: true})
+	failsCRC[bytes.Index(failsCRC, sound)+4000] ^= 1
+	disk := imagetest.MBR(imagetest.NTFS(files...), make([]byte, 4096))
+	for name, data := range map[string][]byte{
+		"names.csv":  []byte("WorkId,path\n17,C:\\plan.docx\n"),
+		"blob":       slices.Concat(make([]byte, 1536), sound, master[4096:4*4096]),
+		"case.zip":   imagetest.Zip(files...),
+		"case.tgz":   imagetest.Gzip(imagetest.Tar(files...)),
+		"nested.zip": imagetest.Zip(imagetest.File{Path: "disk.raw.gz", Data: imagetest.Gzip(disk)}),
+		"split.001":  disk[:1<<20],
+		"split.002":  disk[1<<20:],
+		"crc.zip":    failsCRC,
+		"case.7z":    []byte("7z\xbc\xaf\x27\x1c"),
+	} {
+		check(t, os.WriteFile(name, data, 0o600))
+	}
+}
+
+func TestGoldenCollections(t *testing.T) {
+	if filepath.Separator != '/' {
+		t.Skip("the golden output has paths with slashes")
+	}
+	t.Chdir(t.TempDir())
+	writeCollections(t)
+	for name, lines := range map[string][]string{
+		"find": {
+			`find --deleted "harbour warehouse" office`,
+			`find --names names.csv "budg* NOT revised" office/00010006.ci`,
+			`find --csv --names names.csv harbour office`,
+			`find --no-context --pid 2 budget disk.E01`,
+			`find "NOT zzz" office/fast/document.xml`,
+			`find --csv http office/fast`,
+			`find zzz office`,
+		},
+		"documents": {
+			`docs --id 17 office`,
+			`docs --list --deleted --names names.csv office`,
+			`docs --list --csv --id 2 disk.E01`,
+			`docs --csv --id 17 --pid 2 office`,
+			`docs office/fast/document.xml`,
+			`docs --list office/fast`,
+			`docs --csv office/fast/document.xml`,
+		},
+		"carve": {"carve blob", "carve disk.E01", "carve case.7z"},
+		"containers": {
+			"detect case.zip",
+			"find --deleted letterbox case.zip case.tgz",
+			"find --deleted letterbox nested.zip",
+			"docs --list --id 17 split.001",
+			"check --quick nested.zip",
+			"check --whole disk.E01",
+			"check crc.zip",
+			"docs --id 1 --pid 2 crc.zip",
+			"check case.7z",
+		},
 	} {
 		t.Run(name, func(t *testing.T) { wantTranscript(t, name, lines...) })
 	}
@@ -95,9 +175,7 @@ func TestTriageShowsRealOutput(t *testing.T) {
 			page.WriteString(line)
 			inBlock = line == "```console\n"
 		} else if args, ok := strings.CutPrefix(line, "$ cifoscope "); ok && inBlock {
-			split := csv.NewReader(strings.NewReader(args)) // as a shell does, with double quotes
-			split.Comma = ' '
-			o := run(t, must(split.Read())...)
+			o := run(t, split(args)...)
 			if o.code == exitFailed {
 				t.Errorf("%q fails: %s", o.args, o.stderr)
 			}
