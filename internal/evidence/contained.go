@@ -68,7 +68,7 @@ func (d *containedDir) Enter(ctx context.Context, name string) (Dir, error) {
 		return &containedDir{d.outer, d.in, n, path, d.top, d.holder}, nil
 	}
 	depth := d.in.depth + 1
-	if d.in.kind == kindDisk && d.holder.kind() != kindDisk {
+	if d.content() == container.Partitions && d.holder.content() != container.Partitions {
 		depth--
 	}
 	file, err := d.Open(ctx, name)
@@ -84,11 +84,12 @@ func (d *containedDir) Enter(ctx context.Context, name string) (Dir, error) {
 	return &containedDir{d.outer, inner, inner.Root, path, path, d}, nil
 }
 
-func (d *containedDir) kind() kind {
+// content says what the folder is a part of. It is zero for the nil folder.
+func (d *containedDir) content() container.Content {
 	if d == nil {
-		return noContainer
+		return 0
 	}
-	return d.in.kind
+	return d.in.kind.Lists
 }
 
 func (d *containedDir) Same(other Dir) bool {

@@ -20,6 +20,7 @@ import (
 
 	"cifoscope/internal/evidence/container"
 	"cifoscope/internal/evidence/imagetest"
+	"cifoscope/internal/evidence/spool"
 )
 
 func noise(seed byte, n int) []byte {
@@ -216,9 +217,9 @@ func TestE01KeepsWhatDamageSpares(t *testing.T) {
 		want := bytes.Clone(media)
 		clear(want[c.offset:][:c.length])
 		faults, _ := Faults(t.Context(), m)
-		if !bytes.Equal(readFile(t, m), want) || c.length == 0 && (faults != nil || m.(*medium).problems == nil) ||
+		if !bytes.Equal(readFile(t, m), want) || c.length == 0 && (faults != nil || m.(*medium).layers[0].Problems == nil) ||
 			c.length > 0 && (len(faults) != 1 || faults[0].Offset != c.offset || faults[0].Length != c.length) {
-			t.Errorf("%s: faults %v, problems %v", name, faults, m.(*medium).problems)
+			t.Errorf("%s: faults %v, problems %v", name, faults, m.(*medium).layers[0].Problems)
 		}
 		_ = m.Close()
 	}
@@ -231,7 +232,7 @@ func TestE01InMoreThan99Segments(t *testing.T) {
 	f := numbered("d.e%02d", segments[:99], "")
 	f.segments["d.eaa"], f.segments["d.eab"], f.segments["d.eac"], f.segments["d.txt"] = segments[99], segments[100], segments[101], text(10)
 	m, err := OpenMedia(t.Context(), f.write(t))
-	if err != nil || !bytes.Equal(readFile(t, m), media) || m.(*medium).problems != nil {
+	if err != nil || !bytes.Equal(readFile(t, m), media) || m.(*medium).layers[0].Problems != nil {
 		t.Fatal("not the medium:", err)
 	}
 	_ = m.Close()
@@ -388,7 +389,7 @@ func TestRefusals(t *testing.T) {
 
 // openBytes opens a container in memory, under limits of its own.
 func openBytes(t testing.TB, data []byte, l container.Limits) (Dir, error) {
-	b := container.NewBudget(l, func() (container.TempFile, error) { return NewTemp(t.Context()) })
+	b := container.NewBudget(l, func() (spool.File, error) { return NewTemp(t.Context()) })
 	t.Cleanup(func() { _ = b.Close() })
 	m := &medium{Data: container.Plain(bytes.NewReader(data), int64(len(data))), budget: b, dir: &containedDir{node: container.NewTree().Root}}
 	o, err := openContainer(t.Context(), m, "bytes", 1)

@@ -5,8 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"cifoscope/internal/evidence/e01"
-	"cifoscope/internal/evidence/split"
+	"cifoscope/internal/evidence/container"
 )
 
 // List is Dir.List with the containers as folders, and without their further
@@ -14,7 +13,7 @@ import (
 // in a volume or in a catalog, where an archive is no part of the collection.
 func List(ctx context.Context, dir Dir) ([]Entry, error) {
 	entries, err := dir.List()
-	if d, _ := dir.(*containedDir); d.kind() == kindNTFS || namesACatalog(entries) {
+	if d, _ := dir.(*containedDir); d.content() == container.FileSystem || namesACatalog(entries) {
 		return entries, err
 	}
 	names, further := namesOf(entries), map[string]bool{}
@@ -47,13 +46,4 @@ func asListed(name string, names []string) string {
 		return alike[0]
 	}
 	return name
-}
-
-// furtherSegments returns those of some names that continue an image.
-func furtherSegments(first string, names []string) []string {
-	segments := split.Segments(first, names)
-	if _, _, numbered := split.Number(first); !numbered {
-		segments = e01.Segments(first, names)
-	}
-	return slices.DeleteFunc(segments, func(name string) bool { return name == "" || name == first })
 }

@@ -2,14 +2,11 @@ package evidence
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"io/fs"
 	"os"
 	"path/filepath"
 	"strings"
-
-	"cifoscope/internal/evidence/container"
 )
 
 // Locate finds what a path names, through containers. One that the path ends at is a folder.
@@ -87,16 +84,14 @@ func enter(ctx context.Context, dir Dir, name string) (Dir, error) {
 // isContainer looks at a file's bytes. The error is a refusal: why a file cannot
 // be read is for whoever opens it to say.
 func isContainer(ctx context.Context, dir Dir, name string) (bool, error) {
-	k := noContainer
 	file, err := dir.Open(ctx, name)
-	if err == nil {
-		defer func() { _ = file.Close() }() // only read
-		k, err = recogniseWhole(dataOf(file))
-		if refusal := (*container.Refusal)(nil); errors.As(err, &refusal) {
-			return false, err
-		}
+	if err != nil {
+		return false, nil //nolint:nilerr // see above
 	}
-	return k != noContainer, nil
+	defer func() { _ = file.Close() }() // only read
+	kind, _ := recognise(dataOf(file))
+	refusal := kind.Refusal()
+	return kind != nil && refusal == nil, refusal
 }
 
 // splitAtContainer divides a path that goes on below a file of the host. Of any

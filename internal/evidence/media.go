@@ -6,11 +6,10 @@ import (
 	"errors"
 	"fmt"
 	"path/filepath"
+	"sync"
 
-	"cifoscope/internal/evidence/archive"
 	"cifoscope/internal/evidence/container"
-	"cifoscope/internal/evidence/e01"
-	"cifoscope/internal/evidence/split"
+	"cifoscope/internal/evidence/spool"
 )
 
 // A Fault is a stretch of a file that its container does not vouch for.
@@ -49,8 +48,8 @@ func OpenMedia(ctx context.Context, path string) (File, error) {
 	m := newMedium(newBudget(ctx, path), at.Dir, file)
 	if err = m.decode(ctx, at.Name); err == nil {
 		var head []byte
-		head, err = container.Read(m, 0, headSize)
-		err = cmp.Or(err, refusalOf(head))
+		head, err = container.Read(m, 0, container.HeadSize)
+		err = cmp.Or(err, kindByHead(head).Refusal())
 	}
 	if err != nil {
 		return nil, errors.Join(fmt.Errorf("%s: %w", path, err), m.Close())
@@ -66,18 +65,21 @@ func newBudget(ctx context.Context, path string) *container.Budget {
 		path = abs
 	}
 	ctx = Protect(context.WithoutCancel(ctx), path)
-	return container.NewBudget(container.DefaultLimits, func() (container.TempFile, error) { return NewTemp(ctx) })
+	return container.NewBudget(container.DefaultLimits, func() (spool.File, error) { return NewTemp(ctx) })
 }
 
 // A medium is the bytes that a file and its further segments stand for.
 type medium struct {
 	container.Data
-	budget   *container.Budget // owns the files
-	dir      Dir
-	files    []File
-	layers   []string // what was decoded, from the outside in
-	image    *e01.Image
-	problems container.Problems
+	budget *container.Budget // owns the files
+	dir    Dir
+	files  []File
+	layers []layer // what was decoded, from the outside in
+}
+
+type layer struct {
+	container.Layer
+	title string
 }
 
 func newMedium(b *container.Budget, dir Dir, first File) *medium {
@@ -96,45 +98,55 @@ func (m *medium) keep(f File) container.Data {
 	return dataOf(f)
 }
 
-// headSize is enough to recognise any container by.
-const headSize = 8192
+// mostLayers bounds the encodings of one medium, since a gzip file can hold itself.
+const mostLayers = 4
 
-// decode joins segments, and undoes gzip or E01.
+// decode undoes every encoding, and joins segments.
 func (m *medium) decode(ctx context.Context, name string) error {
-	head, err := container.Read(m, 0, headSize)
-	if err != nil {
-		return err
-	}
-	if n, ok := e01.Segment(head); ok {
-		if n != 1 {
-			return &container.Refusal{What: fmt.Sprintf("it is segment %d of an E01 image", n), Remedy: "name the first, whose name ends in 01"}
+	for {
+		kind, segments, err := m.encoding(name)
+		if kind == nil {
+			return err
 		}
-		if m.image, err = e01.Open(ctx, m.Data, e01.Segments(asListed(name, m.Names()), m.Names()), m); err == nil {
-			m.wrap("E01", m.image, m.image.Problems)
+		// Only the outermost layer is a file, and has others beside it.
+		if len(m.layers) == mostLayers || len(m.layers) > 0 && kind.Segments != nil {
+			remedy := "undo the outer layer (gunzip, ewfexport) and name the result"
+			return &container.Refusal{What: "it holds another encoded image", Remedy: remedy}
 		}
-		return err
-	}
-	if _, _, numbered := split.Number(name); numbered {
-		if segments := split.Segments(asListed(name, m.Names()), m.Names()); len(segments) > 1 {
-			d, problems, err := split.Open(ctx, m.Data, segments, m)
-			if err != nil {
-				return err
-			}
-			m.wrap("split", d, problems)
-		}
-	}
-	if archive.IsGzip(head) {
-		d, problems, err := archive.Gunzip(ctx, m.Data, m.budget)
+		in := m.input()
+		in.Segments = segments
+		decoded, err := kind.Unwrap(ctx, in)
 		if err != nil {
 			return err
 		}
-		m.wrap("gzip", d, problems)
+		m.Data = decoded.Data
+		m.layers = append(m.layers, layer{decoded, kind.Title})
 	}
-	return nil
 }
 
-func (m *medium) wrap(layer string, d container.Data, problems container.Problems) {
-	m.Data, m.layers, m.problems = d, append(m.layers, layer), append(m.problems, problems...)
+// encoding returns the next encoding to undo, if any, and its segments.
+func (m *medium) encoding(name string) (*container.Kind, []string, error) {
+	head, err := container.Read(m, 0, container.HeadSize)
+	if err != nil {
+		return nil, nil, err
+	}
+	siblings := sync.OnceValue(m.Names)
+	var segments []string
+	kind := firstKind(func(k *container.Kind) bool {
+		if k.Unwrap == nil || k.Sniff != nil && !k.Sniff(head) {
+			return false
+		}
+		segments = nil
+		if k.Segments != nil && len(m.layers) == 0 {
+			segments = k.Segments(asListed(name, siblings()), siblings())
+		}
+		return k.Sniff != nil || len(segments) > 1
+	})
+	return kind, segments, nil
+}
+
+func (m *medium) input() container.Input {
+	return container.Input{Data: m.Data, Budget: m.budget, Siblings: m, Recognise: recognise}
 }
 
 // Names implements container.Siblings.

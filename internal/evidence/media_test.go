@@ -21,7 +21,7 @@ func TestMediaOfAnotherImager(t *testing.T) {
 	if got := fmt.Sprintf("%x", sum.Sum(nil)); err != nil || n != 62_915_072 || got != "8ec671e301095c258224aad701740503" {
 		t.Errorf("%d bytes with MD5 %s, %v", n, got, err)
 	}
-	if faults, err := Faults(t.Context(), f); faults != nil || err != nil || f.(*medium).problems != nil {
-		t.Errorf("faults %v, %v, problems %v", faults, err, f.(*medium).problems)
+	if faults, err := Faults(t.Context(), f); faults != nil || err != nil || f.(*medium).layers[0].Problems != nil {
+		t.Errorf("faults %v, %v, problems %v", faults, err, f.(*medium).layers[0].Problems)
 	}
 }

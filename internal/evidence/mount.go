@@ -5,20 +5,16 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 	"strings"
 	"sync"
 
-	"cifoscope/internal/evidence/archive"
 	"cifoscope/internal/evidence/container"
-	"cifoscope/internal/evidence/ntfs"
-	"cifoscope/internal/evidence/partition"
 )
 
 // An opened is a container whose listing has been read.
 type opened struct {
 	*container.Tree
-	kind   kind
+	kind   *container.Kind
 	title  string // such as "E01 image of a GPT disk"
 	medium *medium
 	depth  int
@@ -57,31 +53,28 @@ func openContainer(ctx context.Context, m *medium, name string, depth int) (*ope
 	if err := m.decode(ctx, name); err != nil {
 		return nil, err
 	}
-	k, err := recogniseWhole(m)
+	kind, err := recognise(m)
+	if err = cmp.Or(err, kind.Refusal()); err != nil {
+		return nil, err
+	}
+	if kind == nil || kind.List == nil {
+		return nil, m.whyEmpty(ctx)
+	}
+	tree, err := kind.List(ctx, m.input())
 	if err != nil {
 		return nil, err
 	}
-	o := &opened{kind: k, title: string(k), medium: m, depth: depth, inner: map[*container.Node]*attempt{}}
-	switch k {
-	case kindZip:
-		o.Tree, err = archive.OpenZip(ctx, m, m.budget)
-	case kindTar:
-		o.Tree, err = archive.OpenTar(ctx, m, m.budget)
-	case kindNTFS:
-		o.Tree, err = ntfs.Open(ctx, m, m.budget)
-	case kindDisk:
-		err = o.readPartitions()
-	case kindEncoded:
-		err = &container.Refusal{What: "it holds another encoded image", Remedy: "undo the outer layer (gunzip, ewfexport) and name the result"}
-	default:
-		err = m.whyEmpty(ctx)
+	o := &opened{Tree: tree, kind: kind, title: cmp.Or(tree.Title, kind.Title), medium: m, depth: depth}
+	o.inner = map[*container.Node]*attempt{}
+	var titles []string
+	var problems container.Problems
+	for _, l := range m.layers {
+		titles = append(titles, l.title)
+		problems = append(problems, l.Problems...)
 	}
-	if err != nil {
-		return nil, err
-	}
-	o.Problems = slices.Concat(m.problems, o.Problems)
-	if len(m.layers) > 0 {
-		o.title += " (" + strings.Join(m.layers, ", ") + ")"
+	o.Problems = append(problems, o.Problems...)
+	if titles != nil {
+		o.title += " (" + strings.Join(titles, ", ") + ")"
 	}
 	return o, nil
 }
@@ -96,34 +89,6 @@ func (m *medium) whyEmpty(ctx context.Context) error {
 		what = "its first sector cannot be read: " + faults[0].Reason
 	}
 	return &container.Refusal{What: what, Remedy: "carve can still search it"}
-}
-
-// readPartitions lists a disk's partitions as p1, p2 and so on. Those that hold
-// no NTFS are files.
-func (o *opened) readPartitions() error {
-	table, err := partition.Read(o.medium)
-	if err != nil {
-		return err
-	}
-	o.Tree, o.title = container.NewTree(), table.Scheme+" disk"
-	o.Problems = table.Problems
-	for _, p := range table.Partitions {
-		name, held := fmt.Sprint("p", p.Number), max(min(p.Length, o.medium.Size()-p.Offset), 0)
-		if held < p.Length {
-			o.Problems.Add(container.Damaged, "partition %s has %d bytes, but the image holds only %d of them", name, p.Length, held)
-		}
-		d := container.Slice(o.medium, p.Offset, held)
-		head, err := container.Read(d, 0, headSize)
-		if err != nil {
-			return err
-		}
-		node := &container.Node{Opener: container.Opened(d), Volume: ntfs.Is(head) || refusalOf(head) != nil || ntfs.HasBackup(d)}
-		if !node.Volume && held > 0 {
-			o.Problems.Add(container.NotRead, "partition %s holds %s, and is not read; carve can search it", name, cmp.Or(otherFileSystem(head), "no NTFS volume"))
-		}
-		o.Root.Add(name, node)
-	}
-	return nil
 }
 
 // attemptAt returns the attempt to open a file of this container as another.

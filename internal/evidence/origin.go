@@ -41,50 +41,26 @@ func IsDeleted(dir Dir) bool {
 	return d != nil && (d.node.Deleted || IsDeleted(d.holder))
 }
 
-// IsArchive reports whether the container is a zip or tar archive.
-func (c Container) IsArchive() bool { return c.root.in.kind == kindZip || c.root.in.kind == kindTar }
+// IsArchive reports whether the container holds files that someone has chosen.
+func (c Container) IsArchive() bool { return c.root.content() == container.Members }
 
 // HasHash reports whether the container stores a hash that only Verify verifies.
 func (c Container) HasHash() bool {
-	image := c.root.in.medium.image
-	return image != nil && image.HasHash()
+	return slices.ContainsFunc(c.root.in.medium.layers, func(l layer) bool { return l.HasHash })
 }
 
 // Verify reads all of a container, to verify the checksums of what no one has
 // asked for: the other members of a zip archive, or an E01 image's other chunks
 // and its hashes.
-func (c Container) Verify(ctx context.Context) (problems container.Problems, err error) {
+func (c Container) Verify(ctx context.Context) (container.Problems, error) {
 	defer runtime.KeepAlive(c.root)
-	if image := c.root.in.medium.image; image != nil {
-		return image.Verify(ctx)
-	}
-	if c.root.in.kind == kindZip {
-		err = verifyMembers(ctx, c.root.node, "", &problems)
-	}
-	return problems, err
-}
-
-func verifyMembers(ctx context.Context, folder *container.Node, prefix string, problems *container.Problems) error {
-	for _, name := range folder.Names() {
-		n := folder.Child(name)
-		if n.Opener == nil {
-			if err := verifyMembers(ctx, n, prefix+name+"/", problems); err != nil {
-				return err
-			}
-			continue
-		}
-		d, err := n.Open(ctx)
-		if err != nil {
-			problems.Add(container.NotRead, "%s%s: %v", prefix, name, err)
-			continue
-		}
-		faults, err := d.Faults(ctx, 0, d.Size())
-		if err != nil {
-			return err
-		}
-		if len(faults) > 0 {
-			problems.Add(container.Damaged, "%s%s: %s", prefix, name, faults[0].Reason)
+	for _, l := range c.root.in.medium.layers {
+		if l.Verify != nil {
+			return l.Verify(ctx)
 		}
 	}
-	return nil
+	if verify := c.root.in.Verify; verify != nil {
+		return verify(ctx)
+	}
+	return nil, nil
 }

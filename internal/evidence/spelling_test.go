@@ -50,9 +50,9 @@ func (d caselessDir) Open(ctx context.Context, name string) (File, error) {
 
 func TestFirstSegmentInAnotherLetterCase(t *testing.T) {
 	t.Parallel()
-	folder, data := t.TempDir(), noise(1, 3*headSize)
-	writeFile(t, folder, "disk.001", data[:2*headSize])
-	writeFile(t, folder, "disk.002", data[2*headSize:])
+	folder, data := t.TempDir(), noise(1, 3*container.HeadSize)
+	writeFile(t, folder, "disk.001", data[:2*container.HeadSize])
+	writeFile(t, folder, "disk.002", data[2*container.HeadSize:])
 	dir := caselessDir{hostDir(folder)}
 	first, err := dir.Open(t.Context(), "DISK.001")
 	must(t, err)

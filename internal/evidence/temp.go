@@ -7,6 +7,8 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+
+	"cifoscope/internal/evidence/spool"
 )
 
 type protectedKey struct{}
@@ -31,6 +33,11 @@ type Temp struct {
 
 // NewTemp makes a temporary file outside the evidence.
 func NewTemp(ctx context.Context) (*Temp, error) { return outside(ctx, createTemp) }
+
+// NewSpool returns a spool whose file, if it needs one, lies outside the evidence.
+func NewSpool(ctx context.Context, inMemory int64) *spool.Spool {
+	return spool.New(inMemory, func() (spool.File, error) { return NewTemp(ctx) })
+}
 
 // Close closes the file and removes it.
 func (t *Temp) Close() error {

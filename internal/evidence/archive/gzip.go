@@ -2,22 +2,28 @@ package archive
 
 import (
 	"bufio"
-	"bytes"
 	"compress/gzip"
 	"context"
 	"errors"
 	"io"
 
 	"cifoscope/internal/evidence/container"
+	"cifoscope/internal/evidence/spool"
 	"cifoscope/internal/words"
 )
 
-// IsGzip reports whether a file begins as gzip does.
-func IsGzip(head []byte) bool { return bytes.HasPrefix(head, []byte{0x1F, 0x8B, 8}) }
+// Gzip is a gzipped archive or image.
+var Gzip = &container.Kind{
+	Title:      "gzip",
+	Extensions: []string{".tgz"},
+	Sniff:      container.Magic(0, "\x1F\x8B\x08"),
+	Peek:       gzipHead,
+	Unwrap:     gunzip,
+}
 
-// GzipHead returns up to n bytes from the start of what a gzip file holds. Nothing
+// gzipHead returns up to n bytes from the start of what a gzip file holds. Nothing
 // vouches for them.
-func GzipHead(d container.Data, n int) []byte {
+func gzipHead(d container.Data, n int) []byte {
 	z, err := gzip.NewReader(io.LimitReader(container.NewStream(d, 0), 1<<20))
 	if err != nil {
 		return nil
@@ -27,24 +33,21 @@ func GzipHead(d container.Data, n int) []byte {
 	return head[:n]
 }
 
-// Gunzip inflates a gzip file to its end, where the checksum is. If it holds a
+// gunzip inflates a gzip file to its end, where the checksum is. If it holds a
 // tar archive, that is refused as soon as a header goes beyond the limits.
-func Gunzip(ctx context.Context, d container.Data, b *container.Budget) (container.Data, container.Problems, error) {
-	spool, err := b.NewOpenSpool()
-	if err != nil {
-		return nil, nil, err
-	}
-	stream := container.NewStream(d, 0)
-	g := &gunzipper{ctx: ctx, budget: b, source: bufio.NewReaderSize(stream, step), spool: spool}
+func gunzip(ctx context.Context, in container.Input) (container.Layer, error) {
+	stream := container.NewStream(in.Data, 0)
+	g := &gunzipper{ctx: ctx, budget: in.Budget, source: bufio.NewReaderSize(stream, step), spool: in.Budget.NewOpenSpool()}
 	inflated := bufio.NewReaderSize(g, step)
-	if err := withinLimits(inflated, b); err != nil {
-		return nil, nil, err
+	if err := withinLimits(inflated, in.Budget); err != nil {
+		return container.Layer{}, err
 	}
 	_, _ = inflated.WriteTo(io.Discard) // g keeps the error
 	if err := errors.Join(stream.Err, g.failure()); err != nil {
-		return nil, nil, err
+		return container.Layer{}, err
 	}
-	return container.WithFaults(container.Plain(spool, spool.Written()), g.faults...), g.problems, nil
+	data := container.WithFaults(container.Plain(g.spool, g.spool.Size()), g.faults...)
+	return container.Layer{Data: data, Problems: g.problems}, nil
 }
 
 // A gunzipper reads the members of a gzip file, and keeps what it reads. Damage
@@ -53,7 +56,7 @@ type gunzipper struct {
 	ctx    context.Context
 	budget *container.Budget
 	source *bufio.Reader
-	spool  *container.Spool
+	spool  *spool.Spool
 
 	member   *gzip.Reader // nil between members
 	start    int64        // of the member, in the inflated bytes
@@ -93,17 +96,17 @@ func (g *gunzipper) nextMember() (err error) {
 		return io.EOF
 	}
 	if g.member, err = gzip.NewReader(g.source); err != nil {
-		g.problems.Add(container.Damaged, "the gzip file goes on with bytes that are no gzip member, after %s", words.Count(g.spool.Written(), "inflated byte"))
+		g.problems.Add(container.Damaged, "the gzip file goes on with bytes that are no gzip member, after %s", words.Count(g.spool.Size(), "inflated byte"))
 		return io.EOF
 	}
 	g.member.Multistream(false)
-	g.start = g.spool.Written()
+	g.start = g.spool.Size()
 	return nil
 }
 
 func (g *gunzipper) endMember(err error) error {
 	g.member = nil
-	fault := container.Fault{Offset: g.start, Length: g.spool.Written() - g.start, Kind: container.Suspect}
+	fault := container.Fault{Offset: g.start, Length: g.spool.Size() - g.start, Kind: container.Suspect}
 	var end error
 	switch {
 	case errors.Is(err, io.EOF):

@@ -9,6 +9,7 @@ import (
 	"sync"
 
 	"cifoscope/internal/evidence/container"
+	"cifoscope/internal/evidence/spool"
 )
 
 // A member is a file that can only be decoded in order. It is decoded once, and
@@ -21,7 +22,7 @@ type member struct {
 	budget *container.Budget
 
 	mu      sync.Mutex
-	spool   *container.Spool
+	spool   *spool.Spool
 	stream  *container.Stream
 	decoded io.Reader // nil until it is needed, and at the end
 	ended   bool
@@ -62,10 +63,10 @@ var buffers = sync.Pool{New: func() any { return new([step]byte) }}
 func (m *member) reach(ctx context.Context, end int64) error {
 	for {
 		m.mu.Lock()
-		more := m.err == nil && !m.ended && (m.spool.Written() < end || end >= m.size)
+		more := m.err == nil && !m.ended && (m.spool.Size() < end || end >= m.size)
 		if more {
 			m.err = m.advance()
-		} else if m.spool.Written() <= step {
+		} else if m.spool.Size() <= step {
 			m.decoded = nil // most members are only glanced at, and a decoder is large
 		}
 		err := m.err
@@ -83,7 +84,7 @@ func (m *member) advance() (err error) {
 	if m.decoded == nil {
 		m.stream = container.NewStream(m.stored, 0)
 		if m.decoded, err = m.decode(m.stream); err == nil {
-			_, err = io.CopyN(io.Discard, m.decoded, m.spool.Written())
+			_, err = io.CopyN(io.Discard, m.decoded, m.spool.Size())
 		}
 		if err != nil {
 			return err
@@ -91,7 +92,7 @@ func (m *member) advance() (err error) {
 	}
 	buffer := buffers.Get().(*[step]byte)
 	defer buffers.Put(buffer)
-	left := m.size - m.spool.Written()
+	left := m.size - m.spool.Size()
 	p, n := buffer[:min(step, left+1)], 0 // one more shows whether it ends there
 	var end error
 	for n < len(p) && end == nil {
@@ -114,7 +115,7 @@ func (m *member) advance() (err error) {
 
 func (m *member) finish(end error) {
 	m.decoded, m.ended = nil, true
-	written := m.spool.Written()
+	written := m.spool.Size()
 	switch {
 	case written < m.size:
 		m.faults = []container.Fault{
@@ -157,4 +158,29 @@ func (s *summed) Faults(ctx context.Context, offset, length int64) ([]container.
 		return nil, nil
 	}
 	return container.WithFaults(s.Data, badCRC(s.Size(), s.sum, s.crc)).Faults(ctx, offset, length)
+}
+
+func verifyMembers(ctx context.Context, folder *container.Node, prefix string, problems *container.Problems) error {
+	for _, name := range folder.Names() {
+		n := folder.Child(name)
+		if n.Opener == nil {
+			if err := verifyMembers(ctx, n, prefix+name+"/", problems); err != nil {
+				return err
+			}
+			continue
+		}
+		d, err := n.Open(ctx)
+		if err != nil {
+			problems.Add(container.NotRead, "%s%s: %v", prefix, name, err)
+			continue
+		}
+		faults, err := d.Faults(ctx, 0, d.Size())
+		if err != nil {
+			return err
+		}
+		if len(faults) > 0 {
+			problems.Add(container.Damaged, "%s%s: %s", prefix, name, faults[0].Reason)
+		}
+	}
+	return nil
 }

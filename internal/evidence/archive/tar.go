@@ -15,8 +15,11 @@ import (
 
 const tarBlock = 512
 
-// IsTar reports whether a file begins with a tar header, even a damaged one.
-func IsTar(head []byte) bool {
+// Tar is a tar archive.
+var Tar = &container.Kind{Title: "tar archive", Extensions: []string{".tar"}, Sniff: isTar, List: listTar, Lists: container.Members}
+
+// isTar reports whether a file begins with a tar header, even a damaged one.
+func isTar(head []byte) bool {
 	return len(head) >= tarBlock && (isTarHeader(head[:tarBlock]) ||
 		bytes.HasPrefix(head[257:], []byte("ustar\x0000")) || bytes.HasPrefix(head[257:], []byte("ustar  \x00")))
 }
@@ -49,7 +52,7 @@ func next(r *tar.Reader) (*tar.Header, error) {
 func withinLimits(stream io.Reader, b *container.Budget) error {
 	r, left := tar.NewReader(stream), b.Inflated
 	for entries := int64(1); ; entries++ {
-		h, _ := next(r) // damage is for OpenTar to report
+		h, _ := next(r) // damage is for listTar to report
 		switch {
 		case h == nil:
 			return nil
@@ -62,10 +65,11 @@ func withinLimits(stream io.Reader, b *container.Budget) error {
 	}
 }
 
-// OpenTar reads the headers of a tar archive. After a bad one it goes on at the
+// listTar reads the headers of a tar archive. After a bad one it goes on at the
 // next that is sound.
-func OpenTar(ctx context.Context, d container.Data, b *container.Budget) (*container.Tree, error) {
-	t := tarReader{builder{container.NewTree(), b}, d, map[string]*container.Node{}}
+func listTar(ctx context.Context, in container.Input) (*container.Tree, error) {
+	d := in.Data
+	t := tarReader{builder{container.NewTree(), in.Budget}, d, map[string]*container.Node{}}
 	for at := int64(0); ; {
 		stop, ended, err := t.readFrom(ctx, at)
 		if err != nil {

@@ -25,13 +25,18 @@ const (
 	maxDeflateRatio  = 1032
 )
 
-// IsZip reports whether a file begins as a zip archive does.
-func IsZip(head []byte) bool {
-	return bytes.HasPrefix(head, []byte(localSignature)) || bytes.HasPrefix(head, []byte(endSignature))
+// Zip is a zip archive.
+var Zip = &container.Kind{
+	Title:      "zip archive",
+	Extensions: []string{".zip"},
+	Sniff:      container.Magic(0, localSignature, endSignature),
+	SniffEnd:   endsAsZip,
+	List:       listZip,
+	Lists:      container.Members,
 }
 
-// EndsAsZip reports whether a file ends as a zip archive without a comment does.
-func EndsAsZip(d container.Data) bool {
+// endsAsZip reports whether a file ends as a zip archive without a comment does.
+func endsAsZip(d container.Data) bool {
 	tail, _ := container.Read(d, d.Size()-22, 22) // what cannot be read is not recognised
 	return bytes.HasPrefix(tail, []byte(endSignature)) && bytes.HasSuffix(tail, []byte{0, 0})
 }
@@ -42,9 +47,10 @@ type zipEntry struct {
 	offset func() (int64, error)
 }
 
-// OpenZip reads the directory of a zip archive or, if that is lost, the headers
+// listZip reads the directory of a zip archive or, if that is lost, the headers
 // before its members.
-func OpenZip(ctx context.Context, d container.Data, b *container.Budget) (*container.Tree, error) {
+func listZip(ctx context.Context, in container.Input) (*container.Tree, error) {
+	d, b := in.Data, in.Budget
 	t := builder{container.NewTree(), b}
 	entries, err := centralDirectory(ctx, d, b)
 	if errors.Is(err, zip.ErrFormat) {
@@ -76,6 +82,10 @@ func OpenZip(ctx context.Context, d container.Data, b *container.Budget) (*conta
 		return nil, &container.Refusal{What: "its members share their bytes, as those of a zip bomb do", Remedy: "it is not read"}
 	case files > 0 && encrypted == files:
 		return nil, &container.Refusal{What: "it is an encrypted zip archive", Remedy: container.Unpack}
+	}
+	t.Verify = func(ctx context.Context) (problems container.Problems, err error) {
+		err = verifyMembers(ctx, t.Root, "", &problems)
+		return problems, err
 	}
 	return t.Tree, nil
 }

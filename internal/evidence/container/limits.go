@@ -6,6 +6,7 @@ import (
 	"io"
 	"sync"
 
+	"cifoscope/internal/evidence/spool"
 	"cifoscope/internal/words"
 )
 
@@ -31,29 +32,22 @@ func (r *Refusal) Error() string { return r.What + "; " + r.Remedy }
 // Unpack is the remedy for an archive that is not read.
 const Unpack = "unpack it with 7-Zip (7z x) and name the folder"
 
-// A TempFile is a temporary file, which is gone once it is closed.
-type TempFile interface {
-	io.ReaderAt
-	io.WriterAt
-	io.Closer
-}
-
 // A Budget counts what a container uses against the limits, and owns the files
 // that it has open. It is safe for concurrent use.
 type Budget struct {
 	Limits
-	newTemp func() (TempFile, error)
+	newTemp func() (spool.File, error)
 
 	mu                         sync.Mutex
 	entries, records, inflated int64
 	inMemory                   int64
-	spool                      TempFile // shared by the members of known size
-	spooled                    int64
+	shared                     spool.File // by the spools of known size
+	reserved                   int64
 	closers                    []io.Closer
 }
 
 // NewBudget returns a budget that makes temporary files with a function.
-func NewBudget(l Limits, newTemp func() (TempFile, error)) *Budget {
+func NewBudget(l Limits, newTemp func() (spool.File, error)) *Budget {
 	return &Budget{Limits: l, newTemp: newTemp}
 }
 

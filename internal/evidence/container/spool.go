@@ -1,95 +1,59 @@
 package container
 
 import (
-	"bytes"
-	"errors"
-	"fmt"
 	"io"
-	"math"
-)
 
-// A Spool keeps inflated bytes for reading in any order: a few small ones in
-// memory, the rest in a temporary file, which stretches of zeros do not fill.
-// What has not been written reads as zeros. ReadAt may run beside Write only for
-// bytes that are already written.
-type Spool struct {
-	memory  []byte
-	file    TempFile
-	base    int64
-	written int64
-}
+	"cifoscope/internal/evidence/spool"
+)
 
 const (
 	smallSpool   = 1 << 20
 	memorySpools = 16 << 20
 )
 
-// NewSpool makes room for so many bytes, and counts them.
-func (b *Budget) NewSpool(size int64) (*Spool, error) {
+// NewSpool makes room for so many inflated bytes, and counts them. A few small
+// spools stay in memory. The others share one file, so that no limit on open files is met.
+func (b *Budget) NewSpool(size int64) (*spool.Spool, error) {
 	if err := b.SpendInflated(size); err != nil {
 		return nil, err
 	}
+	inMemory := int64(0)
 	if size <= smallSpool && b.spend(&b.inMemory, size, memorySpools) {
-		return &Spool{memory: make([]byte, size)}, nil
+		inMemory = size
 	}
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	if b.spool == nil {
-		file, err := b.newTemp()
-		if err != nil {
-			return nil, noRoom(err)
-		}
-		b.spool, b.closers = file, append(b.closers, file)
-	}
-	s := &Spool{file: b.spool, base: b.spooled}
-	b.spooled += size
-	return s, nil
+	return spool.New(inMemory, func() (spool.File, error) { return b.reserve(size) }), nil
 }
 
 // NewOpenSpool makes room for bytes whose number is not known. The caller counts them.
-func (b *Budget) NewOpenSpool() (*Spool, error) {
-	file, err := b.newTemp()
-	if err != nil {
-		return nil, noRoom(err)
-	}
-	b.Own(file)
-	return &Spool{file: file}, nil
+func (b *Budget) NewOpenSpool() *spool.Spool {
+	s := spool.New(0, b.newTemp)
+	b.Own(s)
+	return s
 }
 
-func noRoom(err error) error {
-	return fmt.Errorf("cannot keep the inflated bytes in a temporary file (TMPDIR, or TMP on Windows, says where): %w", err)
-}
-
-// Written returns how many bytes have been written.
-func (s *Spool) Written() int64 { return s.written }
-
-// Write appends bytes. The caller keeps within the size that it has asked for.
-func (s *Spool) Write(p []byte) (int, error) {
-	if s.file == nil {
-		copy(s.memory[s.written:], p)
-	} else if !IsZero(p) {
-		if _, err := s.file.WriteAt(p, s.base+s.written); err != nil {
-			return 0, noRoom(err)
+// reserve returns a part of the shared file.
+func (b *Budget) reserve(size int64) (spool.File, error) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	if b.shared == nil {
+		file, err := b.newTemp()
+		if err != nil {
+			return nil, err
 		}
+		b.shared = file
+		b.closers = append(b.closers, file)
 	}
-	s.written += int64(len(p))
-	return len(p), nil
+	start := b.reserved
+	b.reserved += size
+	return sharedPart{io.NewSectionReader(b.shared, start, size), io.NewOffsetWriter(b.shared, start)}, nil
 }
 
-// ReadAt reads within the size that was asked for.
-func (s *Spool) ReadAt(p []byte, offset int64) (int, error) {
-	if s.file == nil {
-		return bytes.NewReader(s.memory).ReadAt(p, offset)
-	}
-	return readAt(p, offset, math.MaxInt64, func(p []byte, offset int64) (int, error) {
-		n, err := s.file.ReadAt(p, s.base+offset)
-		if errors.Is(err, io.EOF) {
-			clear(p[n:])
-			return len(p), nil
-		}
-		return n, err
-	})
+type sharedPart struct {
+	io.ReaderAt
+	io.WriterAt
 }
+
+func (sharedPart) Close() error { return nil } // the budget closes the file
 
 // IsZero reports whether all bytes are zero.
-func IsZero(p []byte) bool { return len(p) == 0 || p[0] == 0 && bytes.Equal(p[1:], p[:len(p)-1]) }
+func IsZero(p []byte) bool { return spool.IsZero(p) }

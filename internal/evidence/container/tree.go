@@ -43,7 +43,10 @@ func (list *Problems) Add(kind ProblemKind, format string, args ...any) {
 // A Tree is what a container holds.
 type Tree struct {
 	Root     *Node
+	Title    string // if it says more than the kind's
 	Problems Problems
+	// Verify, if set, reads every file to verify its checksum.
+	Verify func(context.Context) (Problems, error)
 }
 
 // NewTree returns an empty tree.

@@ -29,17 +29,42 @@ const (
 
 var le = binary.LittleEndian
 
-// Segment returns the number of the segment that begins with some bytes.
-func Segment(head []byte) (number int, ok bool) {
+// Kind is an E01 or S01 image.
+var Kind = &container.Kind{
+	Title:      "E01",
+	Extensions: []string{".e01", ".s01"},
+	Sniff:      container.Magic(0, signature),
+	Segments:   segmentsOf,
+	Unwrap:     unwrap,
+}
+
+func unwrap(ctx context.Context, in container.Input) (container.Layer, error) {
+	head, err := container.Read(in, 0, headerSize)
+	if err != nil {
+		return container.Layer{}, err
+	}
+	if n, ok := segmentNumber(head); ok && n != 1 {
+		what := fmt.Sprintf("it is segment %d of an E01 image", n)
+		return container.Layer{}, &container.Refusal{What: what, Remedy: "name the first, whose name ends in 01"}
+	}
+	m, err := open(ctx, in.Data, in.Segments, in.Siblings)
+	if err != nil {
+		return container.Layer{}, err
+	}
+	return container.Layer{Data: m.Data, Problems: m.problems, Verify: m.verify, HasHash: m.hasHash()}, nil
+}
+
+// segmentNumber returns the number of the segment that begins with some bytes.
+func segmentNumber(head []byte) (number int, ok bool) {
 	if len(head) < headerSize || !bytes.HasPrefix(head, []byte(signature)) {
 		return 0, false
 	}
 	return int(le.Uint16(head[9:])), true
 }
 
-// Segments returns the names of the segments by number, given that of the first:
+// segmentsOf returns the names of the segments by number, given that of the first:
 // E01 to E99, then EAA to ZZZ. A missing segment has the empty name.
-func Segments(first string, names []string) []string {
+func segmentsOf(first string, names []string) []string {
 	segments := []string{first}
 	ext := strings.ToUpper(path.Ext(first))
 	if len(ext) != 4 || ext[2:] != "01" {
@@ -76,16 +101,16 @@ func number(letter byte, ext string) int {
 	return 0
 }
 
-// An Image is the medium that was acquired.
-type Image struct {
+// An image is the medium that was acquired.
+type image struct {
 	container.Data
-	Problems container.Problems
+	problems container.Problems
 
 	md5, sha1 []byte // as stored; nil if they are not
 }
 
-// Open reads the sections of the segments that Segments has named, and no chunk.
-func Open(ctx context.Context, first container.Data, segments []string, beside container.Siblings) (*Image, error) {
+// open reads the sections of the segments, and no chunk.
+func open(ctx context.Context, first container.Data, segments []string, beside container.Siblings) (*image, error) {
 	r := &sections{}
 	for i := 0; i < len(segments) && !r.done; i++ {
 		d, name := first, segments[i]
@@ -121,16 +146,16 @@ func Open(ctx context.Context, first container.Data, segments []string, beside c
 		r.unread[i].Offset *= c.sectorSize
 		r.unread[i].Length *= c.sectorSize
 	}
-	return &Image{container.WithFaults(&joined, r.unread...), r.problems, r.md5, r.sha1}, nil
+	return &image{container.WithFaults(&joined, r.unread...), r.problems, r.md5, r.sha1}, nil
 }
 
 const noTable = "the E01 segment or table that holds these bytes is missing or damaged"
 
-// HasHash reports whether the image stores a hash of the whole medium.
-func (m *Image) HasHash() bool { return m.md5 != nil || m.sha1 != nil }
+// hasHash reports whether the image stores a hash of the whole medium.
+func (m *image) hasHash() bool { return m.md5 != nil || m.sha1 != nil }
 
-// Verify reads the whole medium, and compares it with the stored hashes.
-func (m *Image) Verify(ctx context.Context) (problems container.Problems, err error) {
+// verify reads the whole medium, and compares it with the stored hashes.
+func (m *image) verify(ctx context.Context) (problems container.Problems, err error) {
 	faults, err := m.Faults(ctx, 0, m.Size())
 	if err != nil {
 		return nil, err
@@ -142,7 +167,7 @@ func (m *Image) Verify(ctx context.Context) (problems container.Problems, err er
 			problems.Add(container.Damaged, "%s at offset %d of the medium: %s", words.Size(f.Length), f.Offset, f.Reason)
 		}
 	}
-	if lost || !m.HasHash() {
+	if lost || !m.hasHash() {
 		return problems, nil
 	}
 	md5Sum, sha1Sum := md5.New(), sha1.New()

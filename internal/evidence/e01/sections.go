@@ -58,7 +58,7 @@ func (r *sections) readSegment(ctx context.Context, s segment, want int) error {
 	if err != nil {
 		return err
 	}
-	if n, ok := Segment(head); !ok || n != want {
+	if n, ok := segmentNumber(head); !ok || n != want {
 		r.lose("%s does not begin as segment %d of an E01 image does, and is not read", s.name, want)
 		return nil
 	}

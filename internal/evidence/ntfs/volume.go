@@ -32,11 +32,21 @@ type geometry struct {
 	mft, mirror             int64 // clusters
 }
 
-// Is reports whether a volume begins with an NTFS boot sector.
-func Is(head []byte) bool { return len(head) >= bootSize && string(head[3:11]) == "NTFS    " }
+// Kind is an NTFS volume.
+var Kind = &container.Kind{
+	Title:      "NTFS volume",
+	Extensions: []string{".ntfs"},
+	Sniff:      isBoot,
+	SniffEnd:   hasBackup,
+	List:       list,
+	Lists:      container.FileSystem,
+}
 
-// HasBackup reports whether a volume ends in an NTFS boot sector.
-func HasBackup(d container.Data) bool {
+// isBoot reports whether some bytes begin with an NTFS boot sector.
+func isBoot(head []byte) bool { return len(head) >= bootSize && string(head[3:11]) == "NTFS    " }
+
+// hasBackup reports whether a volume ends in an NTFS boot sector.
+func hasBackup(d container.Data) bool {
 	_, ok := backupGeometry(d)
 	return ok
 }
@@ -52,7 +62,7 @@ func backupGeometry(d container.Data) (geometry, bool) {
 }
 
 func readBoot(p []byte) (g geometry, ok bool) {
-	if !Is(p) {
+	if !isBoot(p) {
 		return g, false
 	}
 	r := bytes.NewReader(p)
@@ -82,10 +92,10 @@ type volume struct {
 	claims []claim // sorted by cluster
 }
 
-// Open reads the file table.
-func Open(ctx context.Context, d container.Data, b *container.Budget) (*container.Tree, error) {
+// list reads the file table.
+func list(ctx context.Context, d container.Input) (*container.Tree, error) {
 	tree := container.NewTree()
-	v := &volume{data: d}
+	v := &volume{data: d.Data}
 	first, err := v.start(&tree.Problems)
 	if err != nil {
 		return nil, err
@@ -93,7 +103,7 @@ func Open(ctx context.Context, d container.Data, b *container.Budget) (*containe
 	if v.clusters*v.clusterSize > d.Size() {
 		tree.Problems.Add(container.Damaged, "the NTFS volume has %d bytes, but only %d are there", v.clusters*v.clusterSize, d.Size())
 	}
-	if err := v.scan(ctx, first, b, &tree.Problems); err != nil {
+	if err := v.scan(ctx, first, d.Budget, &tree.Problems); err != nil {
 		return nil, err
 	}
 	v.arrange(tree.Root)

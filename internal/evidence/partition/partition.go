@@ -35,8 +35,8 @@ const (
 
 var le = binary.LittleEndian
 
-// Is reports whether a disk begins with a partition table.
-func Is(head []byte) bool {
+// isDisk reports whether a disk begins with a partition table.
+func isDisk(head []byte) bool {
 	for _, at := range []int{sector, largeSector} {
 		if len(head) > at && bytes.HasPrefix(head[at:], []byte(gptSignature+"\x00\x00\x01\x00")) {
 			return true
@@ -46,8 +46,8 @@ func Is(head []byte) bool {
 	return len(entries) > 0 && !slices.ContainsFunc(entries, func(e mbrEntry) bool { return e.status&0x7F != 0 || e.start == 0 })
 }
 
-// Read reads the table of a disk that Is accepts.
-func Read(d container.Data) (*Table, error) {
+// readTable reads the table of a disk that isDisk accepts.
+func readTable(d container.Data) (*Table, error) {
 	t := &Table{Scheme: "GPT"}
 	head, err := container.Read(d, 0, sector)
 	if err != nil {

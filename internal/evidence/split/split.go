@@ -12,23 +12,26 @@ import (
 	"cifoscope/internal/evidence/container"
 )
 
-// Number takes a segment's name apart. The stem ends in the dot.
-func Number(name string) (stem string, number int, ok bool) {
+// Kind is an image in numbered segments.
+var Kind = &container.Kind{Title: "split", Extensions: []string{".001"}, Segments: segmentsOf, Unwrap: join}
+
+// number takes a segment's name apart. The stem ends in the dot.
+func number(name string) (stem string, _ int, ok bool) {
 	digits := strings.TrimPrefix(path.Ext(name), ".")
 	n, err := strconv.ParseUint(digits, 10, 16)
 	return strings.TrimSuffix(name, digits), int(n), err == nil && len(digits) >= 2
 }
 
-// Segments returns the names of the segments by number, if first is the name of
+// segmentsOf returns the names of the segments by number, if first is the name of
 // a first one. A missing segment has the empty name.
-func Segments(first string, names []string) []string {
-	stem, start, ok := Number(first)
+func segmentsOf(first string, names []string) []string {
+	stem, start, ok := number(first)
 	if !ok || start > 1 {
 		return nil
 	}
 	segments := []string{first}
 	for _, name := range names {
-		s, n, ok := Number(name)
+		s, n, ok := number(name)
 		if !ok || s != stem || name != fmt.Sprintf("%s%0*d", stem, len(first)-len(stem), n) {
 			continue
 		}
@@ -43,9 +46,10 @@ func Segments(first string, names []string) []string {
 	return segments
 }
 
-// Open joins the segments that Segments has named. It takes a missing one to be
+// join joins the segments. It takes a missing one to be
 // as long as the first.
-func Open(ctx context.Context, first container.Data, segments []string, beside container.Siblings) (container.Data, container.Problems, error) {
+func join(ctx context.Context, in container.Input) (container.Layer, error) {
+	first, segments := in.Data, in.Segments
 	var joined container.Joined
 	var problems container.Problems
 	var doubts []container.Fault
@@ -57,9 +61,9 @@ func Open(ctx context.Context, first container.Data, segments []string, beside c
 			joined.AddFault(first.Size(), container.Lost, reason)
 			continue
 		}
-		d, err := beside.Open(ctx, name)
+		d, err := in.Siblings.Open(ctx, name)
 		if err != nil {
-			return nil, nil, err
+			return container.Layer{}, err
 		}
 		joined.Add(d, 0, d.Size())
 		if i+2 < len(segments) && d.Size() != first.Size() && doubts == nil {
@@ -68,5 +72,5 @@ func Open(ctx context.Context, first container.Data, segments []string, beside c
 			doubts = []container.Fault{{Offset: joined.Size(), Length: 1 << 62, Kind: container.Unverified, Reason: reason}}
 		}
 	}
-	return container.WithFaults(&joined, doubts...), problems, nil
+	return container.Layer{Data: container.WithFaults(&joined, doubts...), Problems: problems}, nil
 }

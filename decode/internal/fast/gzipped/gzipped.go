@@ -75,7 +75,7 @@ func Head(src cursor.Source, n int64) (head cursor.Source, sound bool) {
 		s.next = s.in.src.Size
 	}
 	_ = s.members() // ends at the limit
-	return s.out.source(), Is(src) && (len(s.faults) == 0 || s.faults[0].Rule != badHeader)
+	return s.inflated(), Is(src) && (len(s.faults) == 0 || s.faults[0].Rule != badHeader)
 }
 
 // Contents is what a gzip file holds.
@@ -104,17 +104,17 @@ func Inflate(ctx context.Context, src cursor.Source) (*Contents, error) {
 func (l limits) inflate(ctx context.Context, src cursor.Source) (*Contents, error) {
 	s := newStream(ctx, src, l)
 	err := s.members()
-	if err = cmp.Or(s.in.err, err); err == nil && s.out.size == 0 && !Is(src) {
+	if err = cmp.Or(s.in.err, err); err == nil && s.out.Size() == 0 && !Is(src) {
 		err = ErrNotGzip
 	}
 	if err != nil {
-		return nil, errors.Join(err, s.out.close())
+		return nil, errors.Join(err, s.out.Close())
 	}
 	for i := range s.faults {
-		at := min(s.faults[i].Offset(), max(s.out.size-1, 0))
-		s.faults[i].Span = annotate.Bytes(at, min(s.out.size, 1))
+		at := min(s.faults[i].Offset(), max(s.out.Size()-1, 0))
+		s.faults[i].Span = annotate.Bytes(at, min(s.out.Size(), 1))
 	}
-	return &Contents{Source: s.out.source(), Faults: s.faults, Gaps: s.gaps, Close: s.out.close}, nil
+	return &Contents{Source: s.inflated(), Faults: s.faults, Gaps: s.gaps, Close: s.out.Close}, nil
 }
 
 const mostFaults = 10_000 // after which the rest of a file is not read
@@ -146,7 +146,7 @@ func (s *stream) skip(at int64) int64 {
 		s.flag(corrupt, at, 0, fmt.Sprintf("from stored byte %d on; nothing inflates up to the member at stored byte %d", at, next))
 		s.gap()
 	case errors.Is(err, io.ErrUnexpectedEOF) && s.startsLikeMember(at):
-		s.flag(cut, size, s.out.size, "")
+		s.flag(cut, size, s.out.Size(), "")
 	case s.startsLikeMember(at):
 		s.flag(corrupt, at, 0, fmt.Sprintf("from stored byte %d on; nothing after it inflates", at))
 	default:
@@ -157,7 +157,7 @@ func (s *stream) skip(at int64) int64 {
 
 // member inflates the member at an offset, and returns where to go on.
 func (s *stream) member(at int64, m start) (int64, error) {
-	first, size := s.out.size, s.in.src.Size
+	first, size := s.out.Size(), s.in.src.Size
 	if m.damaged {
 		s.faults = append(s.faults, annotate.Finding{Rule: badHeader, Span: annotate.Bytes(first, 1), Stored: uint64(at), Expected: uint64(m.body)})
 	}
@@ -166,7 +166,7 @@ func (s *stream) member(at int64, m start) (int64, error) {
 		refused = s.keep(p)
 		return refused == nil
 	})
-	end, inflated := s.in.offset, s.out.size-first
+	end, inflated := s.in.offset, s.out.Size()-first
 	if refused != nil || err == nil {
 		return end, refused
 	}
@@ -178,16 +178,14 @@ func (s *stream) member(at int64, m start) (int64, error) {
 		s.flag(checksum, end, inflated, "")
 		return min(next, end), nil
 	case errors.Is(err, io.ErrUnexpectedEOF) && next == size:
-		s.flag(cut, size, s.out.size, "")
+		s.flag(cut, size, s.out.Size(), "")
 	case next == size:
 		s.flag(corrupt, end, inflated, fmt.Sprintf("before stored byte %d; its member inflates to %s, of which the last may be wrong", end, words.Count(inflated, "byte")))
 	default:
 		// Whole code units keep the text of the next member readable in UTF-16 and UTF-32.
-		if err := s.out.truncate(max(s.out.size&^3, first)); err != nil {
-			return next, err
-		}
-		s.flag(corrupt, min(end, next), s.out.size-first, fmt.Sprintf("before stored byte %d; its member inflates to %s, of which the last may be wrong; the next member, at stored byte %d, is read",
-			min(end, next), words.Count(s.out.size-first, "byte"), next))
+		s.out.Truncate(max(s.out.Size()&^3, first))
+		s.flag(corrupt, min(end, next), s.out.Size()-first, fmt.Sprintf("before stored byte %d; its member inflates to %s, of which the last may be wrong; the next member, at stored byte %d, is read",
+			min(end, next), words.Count(s.out.Size()-first, "byte"), next))
 		s.gap()
 	}
 	return next, nil
@@ -195,12 +193,12 @@ func (s *stream) member(at int64, m start) (int64, error) {
 
 // keep adds inflated bytes to the contents, within the limits.
 func (s *stream) keep(p []byte) error {
-	if err := s.out.write(p); err != nil {
-		return fmt.Errorf("cannot keep the inflated bytes in a temporary file: %w", err)
+	if _, err := s.out.Write(p); err != nil {
+		return err
 	}
-	if s.out.size > s.size {
+	if s.out.Size() > s.size {
 		return fmt.Errorf("%w of %s", ErrTooLarge, words.Size(s.size))
-	} else if s.out.size > s.ratioFrom && s.out.size/s.ratio > s.in.offset {
+	} else if s.out.Size() > s.ratioFrom && s.out.Size()/s.ratio > s.in.offset {
 		return fmt.Errorf("%w of %d times its stored size", ErrTooLarge, s.ratio)
 	}
 	return nil
@@ -208,8 +206,12 @@ func (s *stream) keep(p []byte) error {
 
 // flag notes a fault at the last inflated byte.
 func (s *stream) flag(r *annotate.Rule, stored, expected int64, detail string) {
-	s.faults = append(s.faults, annotate.Finding{Rule: r, Span: annotate.Bytes(max(s.out.size-1, 0), 1),
+	s.faults = append(s.faults, annotate.Finding{Rule: r, Span: annotate.Bytes(max(s.out.Size()-1, 0), 1),
 		Stored: uint64(stored), Expected: uint64(expected), Detail: detail})
 }
 
-func (s *stream) gap() { s.gaps = append(s.gaps, s.out.size) }
+func (s *stream) gap() { s.gaps = append(s.gaps, s.out.Size()) }
+
+func (s *stream) inflated() cursor.Source {
+	return cursor.Source{ReaderAt: io.NewSectionReader(s.out, 0, s.out.Size()), Size: s.out.Size()}
+}

@@ -13,7 +13,6 @@ import (
 
 	"cifoscope/annotate"
 	"cifoscope/decode/internal/cursor"
-	"cifoscope/internal/evidence"
 )
 
 var text = strings.Repeat("the same few words, again and again ", 5000)
@@ -75,11 +74,14 @@ func TestTemporaryFile(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if _, onDisk := c.ReaderAt.(*evidence.Temp); !onDisk || string(c.Head(0, len(text))) != text {
-		t.Error("the text is not in a file")
+	if string(c.Head(0, len(text))) != text {
+		t.Error("the text differs")
 	}
 	if err := c.Close(); err != nil {
 		t.Error(err)
+	}
+	if _, err := c.ReadAt(make([]byte, 1), small.memory); err == nil {
+		t.Error("the text was not in a file, since it outlasts Close")
 	}
 	if left, _ := os.ReadDir(dir); len(left) > 0 {
 		t.Errorf("left behind: %v", left)

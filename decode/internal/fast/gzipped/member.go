@@ -11,13 +11,15 @@ import (
 
 	"cifoscope/annotate"
 	"cifoscope/decode/internal/cursor"
+	"cifoscope/internal/evidence"
+	"cifoscope/internal/evidence/spool"
 )
 
 // A stream is a gzip file that is being read.
 type stream struct {
 	limits
 	in     stored
-	out    spool
+	out    *spool.Spool
 	blocks io.ReadCloser
 	buf    []byte
 	faults []annotate.Finding
@@ -30,7 +32,7 @@ type stream struct {
 }
 
 func newStream(ctx context.Context, src cursor.Source, l limits) *stream {
-	s := &stream{limits: l, in: stored{ctx: ctx, src: src}, out: spool{ctx: ctx, memory: l.memory},
+	s := &stream{limits: l, in: stored{ctx: ctx, src: src}, out: evidence.NewSpool(ctx, l.memory),
 		buf: make([]byte, 32<<10), reach: longReach, next: -1, credit: 64<<20 + 32*src.Size}
 	s.blocks = flate.NewReader(&s.in)
 	return s

@@ -1,0 +1,92 @@
+package container
+
+import (
+	"bytes"
+	"context"
+)
+
+// HeadSize is enough to recognise any container by.
+const HeadSize = 8192
+
+// A Kind is one row of the table of containers. It has Unwrap, List or, if it is
+// only recognised, Advice.
+type Kind struct {
+	Title string
+	// Extensions are the endings, in lower case, of the names that are worth a look in a tree.
+	Extensions []string
+
+	// Sniff knows the kind by its first bytes. If no kind does, SniffEnd is asked.
+	// A kind with neither is known by its Segments alone.
+	Sniff    func(head []byte) bool
+	SniffEnd func(Data) bool
+	// Segments names, given the first, the files that are read as one. A missing
+	// segment has the empty name.
+	Segments func(first string, names []string) []string
+	// Peek is set for an encoding that may hold any file, and so is a container only
+	// if it holds one. It returns up to n of the first decoded bytes.
+	Peek func(d Data, n int) []byte
+
+	Unwrap func(context.Context, Input) (Layer, error)
+	List   func(context.Context, Input) (*Tree, error)
+	Lists  Content
+	Advice string
+}
+
+// A Content says what the tree of a container is.
+type Content uint8
+
+// The contents.
+const (
+	Members    Content = iota + 1 // files that someone has chosen
+	Partitions                    // these do not count as a level of nesting
+	FileSystem                    // every file of a machine
+)
+
+// Refusal says why a kind that is only recognised is not read. It is nil for any other.
+func (k *Kind) Refusal() error {
+	if k == nil || k.Advice == "" {
+		return nil
+	}
+	return &Refusal{What: "it is " + k.Title + ", which is not read", Remedy: k.Advice}
+}
+
+// An Input is the bytes of a container, with what its reader may need beside them.
+type Input struct {
+	Data
+	Budget *Budget
+	// Segments is what the kind's function of that name has found, and Siblings opens them.
+	Segments []string
+	Siblings Siblings
+	// Recognise looks some of the bytes up in the table. The kind is nil if they are no container.
+	Recognise func(Data) (*Kind, error)
+}
+
+// A Layer is the bytes that an encoding stands for.
+type Layer struct {
+	Data
+	Problems Problems
+	// Verify, if set, reads all of the bytes to verify their checksums. HasHash says
+	// that one of those covers them all.
+	Verify  func(context.Context) (Problems, error)
+	HasHash bool
+}
+
+// Magic returns a Sniff function for any of some signatures at an offset.
+func Magic(offset int, signatures ...string) func(head []byte) bool {
+	return func(head []byte) bool {
+		for _, signature := range signatures {
+			if len(head) > offset && bytes.HasPrefix(head[offset:], []byte(signature)) {
+				return true
+			}
+		}
+		return false
+	}
+}
+
+// LastSector returns a SniffEnd function that gives the last 512 bytes to a Sniff function.
+func LastSector(sniff func([]byte) bool) func(Data) bool {
+	return func(d Data) bool {
+		tail, _ := Read(d, d.Size()-512, 512) // what cannot be read is not recognised
+		return sniff(tail)
+	}
+}
