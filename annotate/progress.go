@@ -2,7 +2,7 @@ package annotate
 
 import "context"
 
-// A Progress hears how far long work has come. It may be called often, and
+// A Progress is told how far long work has come. It may be called often, and
 // from any goroutine, so it must return at once.
 type Progress func(done, total int64)
 

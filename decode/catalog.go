@@ -82,7 +82,7 @@ func newCatalog(ctx context.Context, folder *format.Folder, o Options) (*Catalog
 	}
 	defer folder.Hold()()
 	model := catalog.Of(folder)
-	entries := model.TakeStock().Entries(ctx)
+	entries := model.Inventory().Entries(ctx)
 	return &Catalog{Path: folder.Path, Kind: model.Kind(), Title: model.Title(), Deleted: folder.IsDeleted(), Merges: model.Merges(), Notes: model.Notes(ctx), Folders: slices.Clone(folders),
 		Files: each(entries, newEntry), Components: each(model.Overview(ctx, entries), func(m catalog.Overview) Component { return Component(m) }),
 		options: o, folder: folder}, ctx.Err()

@@ -10,9 +10,9 @@ import (
 	"cifoscope/annotate"
 	"cifoscope/decode/internal/catalog"
 	"cifoscope/decode/internal/crosscheck"
+	"cifoscope/decode/internal/discover"
 	"cifoscope/decode/internal/file"
 	"cifoscope/decode/internal/format"
-	"cifoscope/decode/internal/survey"
 	"cifoscope/decode/internal/verdict"
 	"cifoscope/internal/evidence"
 )
@@ -58,7 +58,7 @@ func Check(ctx context.Context, path string, open Options, o CheckOptions) iter.
 				return
 			}
 		}
-		for step := range survey.Walk(ctx, path) {
+		for step := range discover.Walk(ctx, path) {
 			more := true
 			switch isLink := errors.Is(step.Err, ErrLink); {
 			case isLink && o.Skipped != nil:
@@ -109,14 +109,14 @@ func checkAt(ctx context.Context, at evidence.Location, path string, open Option
 // enter subfolders. Its error is the context's.
 func (c *Catalog) Check(ctx context.Context, o CheckOptions) (Report, error) {
 	defer c.folder.Hold()()
-	stock := catalog.Of(c.folder).TakeStock()
-	results := crosscheck.Run(evidence.Protect(ctx, c.Path), stock, file.Options(c.options), file.CheckOptions(o))
+	inventory := catalog.Of(c.folder).Inventory()
+	results := crosscheck.Run(evidence.Protect(ctx, c.Path), inventory, file.Options(c.options), file.CheckOptions(o))
 	checked := *c
-	checked.Files = each(stock.Entries(ctx), newEntry)
+	checked.Files = each(inventory.Entries(ctx), newEntry)
 	report := Report{Path: c.Path, Catalog: &checked, Deleted: c.Deleted, Files: each(results, newResult)}
 	if ctx.Err() == nil {
-		report.Verdict, report.Severity = verdict.Of(ctx, results, stock, o.Quick)
-		report.Brief = verdict.Brief(results, stock)
+		report.Verdict, report.Severity = verdict.Of(ctx, results, inventory, o.Quick)
+		report.Brief = verdict.Brief(results, inventory)
 	}
 	return report, ctx.Err()
 }
@@ -135,7 +135,7 @@ type Folder struct {
 func Folders(ctx context.Context, path string) iter.Seq2[Folder, error] {
 	return func(yield func(Folder, error) bool) {
 		ctx := evidence.Protect(ctx, path)
-		for step := range survey.Walk(ctx, path) {
+		for step := range discover.Walk(ctx, path) {
 			folder := Folder{Path: step.Path}
 			if step.Container != nil {
 				folder.Container, _ = newContainer(ctx, step.Container, false)

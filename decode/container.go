@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"cifoscope/annotate"
+	"cifoscope/decode/internal/discover"
 	"cifoscope/decode/internal/file"
-	"cifoscope/decode/internal/survey"
 	"cifoscope/internal/evidence"
 	"cifoscope/internal/words"
 )
@@ -31,7 +31,7 @@ type Container struct {
 }
 
 // newContainer describes a container. With whole it reads all of it.
-func newContainer(ctx context.Context, c *survey.Container, whole bool) (*Container, Result) {
+func newContainer(ctx context.Context, c *discover.Container, whole bool) (*Container, Result) {
 	problems := c.Problems
 	var err error
 	if whole {
@@ -59,7 +59,7 @@ func newContainer(ctx context.Context, c *survey.Container, whole bool) (*Contai
 	return public, newResult(result)
 }
 
-func containerReport(ctx context.Context, c *survey.Container, o CheckOptions) Report {
+func containerReport(ctx context.Context, c *discover.Container, o CheckOptions) Report {
 	public, result := newContainer(ctx, c, o.Whole)
 	report := Report{Path: c.Path, Container: public, Files: []Result{result}}
 	for _, f := range result.Findings {

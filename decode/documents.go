@@ -38,10 +38,10 @@ type DocumentFilter struct {
 
 	// TextOnly leaves Words and Proofs out, which is faster.
 	TextOnly bool
-	// Notice, if set, hears what holds for more than one document: a component that
+	// Notice, if set, is told what holds for more than one document: a component that
 	// is left out, a missing document set, an inferred parameter, a lost key range.
 	Notice func(message string)
-	// Checked, if set, hears the check of each index and document set that the
+	// Checked, if set, is told the check of each index and document set that the
 	// documents rest on. An index is checked in the pass that reads it.
 	Checked func(Result)
 }
@@ -146,7 +146,7 @@ func Documents(ctx context.Context, path string, open Options, filter DocumentFi
 func (filter DocumentFilter) internal(ctx context.Context) rebuild.Filter {
 	return rebuild.Filter{Doc: filter.Doc, Docs: filter.Docs, Component: filter.Component, DeletedOnly: filter.DeletedOnly, Unfinished: filter.Unfinished,
 		FromComponent: filter.FromComponent, FromDoc: filter.FromDoc, Limit: filter.Limit, TextOnly: filter.TextOnly,
-		Notice: hearNotices(ctx, filter.Notice), Checked: hearChecks(ctx, filter.Checked)}
+		Notice: passNotices(ctx, filter.Notice), Checked: passChecks(ctx, filter.Checked)}
 }
 
 func wordsOf(d *rebuild.Document) []Word {

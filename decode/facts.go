@@ -70,7 +70,7 @@ type Rank struct {
 //
 // It works in bounded memory, and reads no record of a token unless the index has no
 // sound record of all its documents, as those of Index Server have not. So the filter's
-// Checked hears of the scope indexes, document sets and sparse arrays, but as a rule
+// Checked is told of the scope indexes, document sets and sparse arrays, but as a rule
 // not of the content indexes. A page reads the scope index of its component once.
 func ListDocuments(ctx context.Context, path string, open Options, filter DocumentFilter) iter.Seq2[Facts, error] {
 	return func(yield func(Facts, error) bool) {

@@ -55,13 +55,13 @@ type FindOptions struct {
 	// with up to 16 MiB of content indexes gives them, unless one of these is set.
 	Context, NoContext bool
 
-	// Notice, if set, hears what holds for more than one match: a component that is
+	// Notice, if set, is told what holds for more than one match: a component that is
 	// left out, a missing document set, an inferred parameter.
 	Notice func(message string)
-	// Incomplete hears why matches may be missing, or wrong under a NOT, and whether
-	// the cause is damage. If it is not set, Notice hears that.
+	// Incomplete is told why matches may be missing, or wrong under a NOT, and whether
+	// the cause is damage. If it is not set, Notice is told that.
 	Incomplete func(message string, damage bool)
-	// Checked, if set, hears the check of each index and document set of a catalog
+	// Checked, if set, is told the check of each index and document set of a catalog
 	// of up to 16 MiB. Of a larger one, only what the answer rests on is read.
 	Checked func(Result)
 }
@@ -143,7 +143,7 @@ func (q *Query) MatchFIXML(d *FIXMLDocument) (_ Match, matches bool) {
 }
 
 func (o FindOptions) internal(ctx context.Context, open Options) query.Options {
-	notice := hearNotices(ctx, o.Notice)
+	notice := passNotices(ctx, o.Notice)
 	if o.Incomplete == nil {
 		o.Incomplete = func(message string, _ bool) { notice(message) }
 	}
@@ -153,5 +153,5 @@ func (o FindOptions) internal(ctx context.Context, open Options) query.Options {
 		}
 	}
 	return query.Options{Open: file.Options(open), Component: o.Component, Pids: o.Pids, DeletedOnly: o.DeletedOnly, Unfinished: o.Unfinished,
-		Context: o.Context, NoContext: o.NoContext, Notice: notice, Incomplete: incomplete, Checked: hearChecks(ctx, o.Checked)}
+		Context: o.Context, NoContext: o.NoContext, Notice: notice, Incomplete: incomplete, Checked: passChecks(ctx, o.Checked)}
 }

@@ -40,7 +40,7 @@ type Principal struct {
 // FIXMLOptions say how to read FIXML.
 type FIXMLOptions struct {
 	NoText bool // leaves Contexts out, which is faster
-	// Checked, if set, hears of each FIXML file after its documents, with the damage
+	// Checked, if set, is told of each FIXML file after its documents, with the damage
 	// to its gzip stream and its XML. Check applies the rules of FIXML too.
 	Checked func(Result)
 }
@@ -58,7 +58,7 @@ func FIXMLDocuments(ctx context.Context, path string, open Options, o FIXMLOptio
 			WithText: !o.NoText, Forced: open.Format != "",
 			Document: func(path string, d *fixml.Document) bool { return yield(newFIXMLDocument(path, d), nil) },
 			Failed:   func(err error) bool { return yield(FIXMLDocument{}, err) },
-			Checked:  hearChecks(ctx, o.Checked),
+			Checked:  passChecks(ctx, o.Checked),
 		}.Read(evidence.Protect(ctx, path), path)
 	}
 }

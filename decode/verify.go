@@ -18,10 +18,10 @@ type CheckOptions struct {
 	// Workers is the number of cores to use on one file; zero means all. It does
 	// not change the result.
 	Workers int
-	// Found, if set, hears each finding as it is made, from one goroutine at a
+	// Found, if set, is told each finding as it is made, from one goroutine at a
 	// time. The result holds them all again.
 	Found func(annotate.Finding)
-	// Skipped, if set, hears each link to a folder that Check does not follow.
+	// Skipped, if set, is told each link to a folder that Check does not follow.
 	Skipped func(path string, why error)
 }
 

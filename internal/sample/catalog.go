@@ -200,7 +200,7 @@ func (w *catalog) masterProgress(bits int64) error {
 	return w.progress(min(planned+written-written/planningShare, w.Size-1))
 }
 
-// noteMaster returns the function that hears of each record of the master.
+// noteMaster returns the function that is told of each record of the master.
 func (w *catalog) noteMaster() func(Record) {
 	r := seeded(w.Seed, 'v')
 	aim := w.Size * int64(2000+r.below(4000)) / 1000 // a quarter to three quarters of the bits

@@ -25,7 +25,7 @@ type Entry struct {
 }
 
 // Entries detects the folder's files, and lists them with the missing ones.
-func (c *Stock) Entries(ctx context.Context) (entries []Entry) {
+func (c *Inventory) Entries(ctx context.Context) (entries []Entry) {
 	for _, name := range c.Folder.Names() {
 		if ctx.Err() != nil {
 			break

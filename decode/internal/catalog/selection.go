@@ -35,7 +35,7 @@ func (s Selection) Reaches(m *Component) bool {
 
 // Candidates returns all components and those that a selection could mean. Of a
 // whole folder it first gives the notes.
-func (c *Stock) Candidates(ctx context.Context, s Selection, notice func(string)) (all, candidates []*Component) {
+func (c *Inventory) Candidates(ctx context.Context, s Selection, notice func(string)) (all, candidates []*Component) {
 	all = c.Indexes(ctx, s.Only)
 	if s.Only == "" {
 		for _, note := range c.Notes(ctx) {
@@ -58,7 +58,7 @@ func WithoutIndex(component string) string {
 }
 
 // WithFailures adds to err why files could not be opened, unless it says so itself.
-func (c *Stock) WithFailures(err error) error {
+func (c *Inventory) WithFailures(err error) error {
 	errs := slices.DeleteFunc(format.Errors(c.Folder.Failures()), func(failure error) bool {
 		return err != nil && strings.Contains(err.Error(), failure.Error())
 	})
@@ -74,7 +74,7 @@ type Meter struct {
 }
 
 // Meter returns the meter for reading the indexes of some components in their order.
-func (c *Stock) Meter(ctx context.Context, components []*Component, progress annotate.Progress) *Meter {
+func (c *Inventory) Meter(ctx context.Context, components []*Component, progress annotate.Progress) *Meter {
 	meter := &Meter{progress: progress}
 	for _, m := range components {
 		_, size, _ := detect.In(ctx, c.Folder, c.Index(m)) // opening it meets the error again

@@ -8,13 +8,13 @@ import (
 
 // Nothing says which files a catalog of Index Server must have.
 var (
-	serverAbsence = StockRules.Rule(annotate.Rule{ID: "catalog.legacy-file-absent", Severity: annotate.Note, Quick: true,
+	serverAbsence = InventoryRules.Rule(annotate.Rule{ID: "catalog.legacy-file-absent", Severity: annotate.Note, Quick: true,
 		Meaning: "In a catalog of Index Server, a component that the table or a file tells of lacks its content index or its directory. The file is lost, or the others are from another time.",
 		Message: "{detail}"})
 )
 
-// stockServer notes what the components of Index Server lack.
-func (c *Stock) stockServer() {
+// requireServer notes what the components of Index Server lack.
+func (c *Inventory) requireServer() {
 	absent := func(at Location, name, why string) {
 		if c.Found = append(c.Found, at.Finding(serverAbsence, "", why+", but "+name+" is not in the folder")); HasExt(name, ".ci") {
 			c.AbsentIndexes = append(c.AbsentIndexes, name)

@@ -48,7 +48,7 @@ type States struct {
 }
 
 // States prepares to tell the states of the documents of some of all components.
-// Notice hears what limits that.
+// Notice is told what limits that.
 func (c *Catalog) States(all, chosen []*Component, notice func(string)) *States {
 	if c.Folder.IsDeleted() {
 		notice("the files here are deleted ones, each read on its own: the states of their documents are unknown")

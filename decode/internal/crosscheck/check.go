@@ -26,7 +26,7 @@ const (
 // the order of Order, an index through Verifier, and tell Done; then call Finish.
 // Findings name files without their folder.
 type Check struct {
-	*catalog.Stock
+	*catalog.Inventory
 	ctx   context.Context
 	quick bool
 	// overridden says that indexes are read with the user's parameters, not the table's.
@@ -59,8 +59,8 @@ func (o outcome) has(rule string) bool {
 }
 
 // newCheck starts a check. A quick one keeps to the rules that are marked Quick.
-func newCheck(ctx context.Context, stock *catalog.Stock, quick bool) *Check {
-	return &Check{Stock: stock, ctx: annotate.WithProgress(ctx, nil), quick: quick, outcomes: map[string]outcome{},
+func newCheck(ctx context.Context, inventory *catalog.Inventory, quick bool) *Check {
+	return &Check{Inventory: inventory, ctx: annotate.WithProgress(ctx, nil), quick: quick, outcomes: map[string]outcome{},
 		watches: map[string]*watch{}, logs: map[string]*cursor.Log{}, contradicted: map[uint32]bool{}, disputed: map[uint32]bool{},
 		notInSet: map[uint32][]annotate.Finding{}, lastDocs: map[string]uint32{}, errs: map[string]error{}}
 }

@@ -55,14 +55,14 @@ func FuzzCatalog(f *testing.F) {
 		name := slices.Sorted(maps.Keys(group))[int(i)%len(group)]
 		folder := patched(group, name, int(at), patch, sign).Folder()
 		defer folder.Hold()()
-		stock := catalog.Of(folder).TakeStock()
-		results := crosscheck.Run(t.Context(), stock, file.Options{}, file.CheckOptions{Workers: 1})
+		inventory := catalog.Of(folder).Inventory()
+		results := crosscheck.Run(t.Context(), inventory, file.Options{}, file.CheckOptions{Workers: 1})
 		for _, r := range results {
 			if r.Err != nil {
 				t.Error(r.Err)
 			}
 		}
-		if text, _ := verdict.Of(t.Context(), results, stock, false); len(text) == 0 || len(results) < len(group) {
+		if text, _ := verdict.Of(t.Context(), results, inventory, false); len(text) == 0 || len(results) < len(group) {
 			t.Errorf("%d results for %d files, and the verdict %q", len(results), len(group), text)
 		}
 	})

@@ -52,7 +52,7 @@ func TestEveryRuleFiresAloneAtItsPlace(t *testing.T) {
 			}
 		})
 	}
-	for _, r := range slices.Concat(catalog.StockRules.Rules, crosscheck.Declarations.Rules) {
+	for _, r := range slices.Concat(catalog.InventoryRules.Rules, crosscheck.Declarations.Rules) {
 		if !fired[r.ID] && r.Severity > annotate.Note { // for the notes see states_test.go and server_test.go
 			t.Errorf("no case for %s", r.ID)
 		}

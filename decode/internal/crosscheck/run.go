@@ -1,5 +1,5 @@
 // Package crosscheck checks the files of a folder, and the rules between those of
-// a catalog (MS-CIFO 2.17 and 2.18). It hears what each file's own check has found,
+// a catalog (MS-CIFO 2.17 and 2.18). It is told what each file's own check has found,
 // watches the indexes while they are read, and compares only what is sound, so
 // that one cause gives one finding.
 package crosscheck
@@ -20,9 +20,9 @@ import (
 
 // Run returns a result for each file of a held folder, and for each missing one that
 // has a finding, by name. Only the indexes show that some files are needed, so it
-// may add to the stock. It reports progress over the bytes of all files.
-func Run(ctx context.Context, stock *catalog.Stock, open file.Options, how file.CheckOptions) []file.Result {
-	r := &run{Check: newCheck(ctx, stock, how.Quick), open: open, how: how, progress: annotate.ProgressOf(ctx)}
+// may add to the inventory. It reports progress over the bytes of all files.
+func Run(ctx context.Context, inventory *catalog.Inventory, open file.Options, how file.CheckOptions) []file.Result {
+	r := &run{Check: newCheck(ctx, inventory, how.Quick), open: open, how: how, progress: annotate.ProgressOf(ctx)}
 	sizes := map[string]int64{}
 	for _, name := range r.Folder.Names() {
 		_, sizes[name], _ = detect.In(r.ctx, r.Folder, name) // its own check meets the error again

@@ -79,7 +79,7 @@ type Log struct {
 	Findings                  []annotate.Finding
 	Errors, Warnings, Omitted int
 
-	// Notify, if set, hears each finding that is kept.
+	// Notify, if set, is told each finding that is kept.
 	Notify func(annotate.Finding)
 	// Keep, if set, says which rules count at all.
 	Keep func(*annotate.Rule) bool

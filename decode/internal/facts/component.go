@@ -104,9 +104,9 @@ func (t *table) take(r *format.Record, c *column) *column {
 	return c
 }
 
-// checkAndHear verifies an index on one core, and so shows hear its records in order.
-func checkAndHear(ctx context.Context, f *file.File, hear func(*format.Record)) file.Result {
-	observer := func(func(annotate.Finding)) func(*index.Seen) { return func(seen *index.Seen) { hear(&seen.Record) } }
+// checkAndVisit verifies an index on one core, and so shows visit its records in order.
+func checkAndVisit(ctx context.Context, f *file.File, visit func(*format.Record)) file.Result {
+	observer := func(func(annotate.Finding)) func(*index.Seen) { return func(seen *index.Seen) { visit(&seen.Record) } }
 	return f.CheckWith(ctx, file.CheckOptions{Workers: 1}, f.Decoder.Index.(*index.File).NewCheck(index.Hooks{Observer: observer}))
 }
 
@@ -170,7 +170,7 @@ func (c *component) takeLengths(ctx context.Context, t *table, want keys.Kind, t
 // gatherItems passes over the whole content index for the ids in it.
 func (c *component) gatherItems(ctx context.Context, t *table) error {
 	seen, undecoded := map[uint32]uint64{}, false // a bit for each id
-	result := checkAndHear(ctx, c.content, func(r *format.Record) {
+	result := checkAndVisit(ctx, c.content, func(r *format.Record) {
 		if undecoded = undecoded || r.Kind == keys.Content && r.Postings == nil; !isSound(r) || r.Kind == keys.Max {
 			return
 		}
@@ -220,7 +220,7 @@ func (c *component) gatherScopes(ctx context.Context, t *table) error {
 	lose := func(high byte) {
 		c.scopesLost, c.sitesLost = true, c.sitesLost || low <= keys.PidSiteScope && keys.PidSiteScope <= high
 	}
-	result := checkAndHear(ctx, c.scopes, func(r *format.Record) {
+	result := checkAndVisit(ctx, c.scopes, func(r *format.Record) {
 		sound := isSound(r) || r.Kind == keys.Max && !r.Partial
 		if inGap = inGap || r.Recovered || !sound; inGap && previous != nil {
 			previous.doubted, previous = true, nil

@@ -61,7 +61,7 @@ type Rank struct {
 
 // A lister is one call of List.
 type lister struct {
-	*catalog.Stock
+	*catalog.Inventory
 	rebuild.Filter
 	options file.Options
 	yield   func(*Facts) bool
@@ -92,7 +92,7 @@ func (l *lister) list(ctx context.Context, folder *format.Folder, name string) (
 	defer folder.Hold()()
 	progress := annotate.ProgressOf(ctx)
 	ctx = annotate.WithProgress(ctx, nil)
-	l.Stock, l.only, l.said = catalog.Of(folder).TakeStock(), name, map[string]bool{}
+	l.Inventory, l.only, l.said = catalog.Of(folder).Inventory(), name, map[string]bool{}
 
 	selection := l.Selection(name)
 	all, candidates := l.Candidates(ctx, selection, l.say)

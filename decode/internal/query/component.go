@@ -70,7 +70,7 @@ func (s *search) lookUp(ctx context.Context, l *lookup, f *file.File, everyDocum
 	walk := f.Decoder.Index.(*index.File).Walk(ctx, s.whole)
 	var err error
 	if s.whole {
-		err = walk.Read(l.hear)
+		err = walk.Read(l.visit)
 		l.finish(true)
 	} else {
 		err = l.read(walk, everyDocument)

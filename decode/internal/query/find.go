@@ -47,7 +47,7 @@ type Match struct {
 // A search is one call of Find.
 type search struct {
 	*Query
-	*catalog.Stock
+	*catalog.Inventory
 	Options
 	yield  func(*Match) bool
 	only   string // the file that is asked for, if not its folder
@@ -70,7 +70,7 @@ func (q *Query) Find(ctx context.Context, path string, o Options, yield func(*Ma
 		return err
 	}
 	defer folder.Hold()()
-	s := &search{Query: q, Stock: catalog.Of(folder).TakeStock(), Options: o, yield: yield, only: name}
+	s := &search{Query: q, Inventory: catalog.Of(folder).Inventory(), Options: o, yield: yield, only: name}
 	errs := s.run(annotate.WithProgress(ctx, nil), path, annotate.ProgressOf(ctx))
 	if s.stopped {
 		return nil

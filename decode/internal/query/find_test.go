@@ -221,15 +221,15 @@ func TestStops(t *testing.T) {
 	o := Options{Notice: func(string) {}, Checked: func(file.Result) {}}
 	for _, cancels := range []bool{false, true} {
 		ctx, cancel := context.WithCancel(t.Context())
-		heard := 0
+		reported := 0
 		err := parsed(t, "0").Find(ctx, dir, o, func(*Match) bool {
-			if heard++; cancels {
+			if reported++; cancels {
 				cancel()
 			}
 			return cancels
 		})
-		if cancel(); heard != 1 || errors.Is(err, context.Canceled) != cancels {
-			t.Errorf("cancelled %t: %d matches, %v", cancels, heard, err)
+		if cancel(); reported != 1 || errors.Is(err, context.Canceled) != cancels {
+			t.Errorf("cancelled %t: %d matches, %v", cancels, reported, err)
 		}
 	}
 }

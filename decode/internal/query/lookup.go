@@ -31,8 +31,8 @@ func (s *spellings) stretches() (list []stretch) {
 	return list
 }
 
-// readStretches shows hear the records of some stretches, and those around them.
-func readStretches(walk *index.Walk, list []stretch, hear func(*format.Record) bool) error {
+// readStretches shows visit the records of some stretches, and those around them.
+func readStretches(walk *index.Walk, list []stretch, visit func(*format.Record) bool) error {
 	var last keys.Key // the first past the last stretch
 	more := true
 	for _, s := range list {
@@ -44,7 +44,7 @@ func readStretches(walk *index.Walk, list []stretch, hear func(*format.Record) b
 		// their order breaks. So reading goes on into the next page.
 		until := int64(-1)
 		err := walk.Read(func(r *format.Record) bool {
-			if more = hear(r); r.Partial || bytes.Compare(r.Key.Bytes(), s.to) < 0 {
+			if more = visit(r); r.Partial || bytes.Compare(r.Key.Bytes(), s.to) < 0 {
 				until = -1
 				return more
 			}
@@ -108,12 +108,12 @@ func (l *lookup) read(walk *index.Walk, all bool) error {
 	if all {
 		list = append(list, lastEOF)
 	}
-	err := readStretches(walk, list, l.hear)
+	err := readStretches(walk, list, l.visit)
 	l.finish(walk.Ended())
 	return err
 }
 
-func (l *lookup) hear(r *format.Record) bool {
+func (l *lookup) visit(r *format.Record) bool {
 	l.follow(r)
 	l.listsAll = l.listsAll || listsAll(r) && !r.Partial
 	if !isText(r, l.pids) {

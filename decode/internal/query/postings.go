@@ -80,7 +80,7 @@ func (g *gathering) read(ctx context.Context, stretches index.Stretches) error {
 	defer g.sorter.Keep()
 	defer g.sorter.End()
 	among := func(yield func(format.Posting) bool) { g.walk.Among(g.among.docs, yield) }
-	hear := func(r *format.Record) bool {
+	visit := func(r *format.Record) bool {
 		if r.Postings == nil {
 			return true
 		}
@@ -97,13 +97,13 @@ func (g *gathering) read(ctx context.Context, stretches index.Stretches) error {
 		return true
 	}
 	if g.withContext || g.everyDocument && !g.listed {
-		return g.walk.Read(hear)
+		return g.walk.Read(visit)
 	}
 	list := g.stretches()
 	if g.everyDocument {
 		list = append(list, lastEOF)
 	}
-	return readStretches(g.walk, list, hear)
+	return readStretches(g.walk, list, visit)
 }
 
 // wants reports whether a record is to be sorted, and notes its terms.
@@ -123,7 +123,7 @@ func (g *gathering) wants(r *format.Record) bool {
 // sort passes some postings of a record to the sorter.
 func (g *gathering) sort(r *format.Record, postings iter.Seq[format.Posting]) {
 	const batchSize = 4096
-	g.sorter.Hear(r, func(yield func(*record.Collection) bool) {
+	g.sorter.Visit(r, func(yield func(*record.Collection) bool) {
 		b := &g.batch
 		flush := func() bool {
 			more := len(b.Occurrences) == 0 || yield(b)

@@ -54,7 +54,7 @@ type Document struct {
 
 // A run is one call of Documents.
 type run struct {
-	*catalog.Stock
+	*catalog.Inventory
 	Filter
 	options file.Options
 	yield   func(*Document) bool
@@ -79,7 +79,7 @@ func Documents(ctx context.Context, path string, open file.Options, filter Filte
 		return err
 	}
 	defer folder.Hold()()
-	r := &run{Stock: catalog.Of(folder).TakeStock(), Filter: filter, options: open, yield: yield, only: name}
+	r := &run{Inventory: catalog.Of(folder).Inventory(), Filter: filter, options: open, yield: yield, only: name}
 	if err = r.run(annotate.WithProgress(ctx, nil), path, annotate.ProgressOf(ctx)); r.stopped {
 		return nil
 	}
@@ -193,7 +193,7 @@ func (r *run) component(ctx context.Context, m *catalog.Component) error {
 
 // keepDeleted narrows a job to the deleted documents. States give notices about the
 // documents that they are asked about, and reading asks about ids that the index may
-// not have. So it asks states of its own, whose notices go unheard.
+// not have. So it asks states of its own, whose notices go unreported.
 func (r *run) keepDeleted(ctx context.Context, job *Job, m *catalog.Component, f *file.File, states *catalog.ComponentStates) error {
 	r.muted = true
 	own, err := r.states.Of(ctx, m, f.Format == index.Older)

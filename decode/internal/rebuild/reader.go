@@ -111,7 +111,7 @@ func (r *reader) newStretch(least, greatest uint32) index.Stretch {
 
 func (s *stretch) Collector() *record.Collector { return &s.collector }
 
-func (s *stretch) Hear(r *format.Record, occurrences iter.Seq[*record.Collection]) {
+func (s *stretch) Visit(r *format.Record, occurrences iter.Seq[*record.Collection]) {
 	s.record, s.begun = r, false
 	occurrences(s.take)
 }
@@ -201,11 +201,11 @@ type countingStretch struct {
 	seen      *annotate.Layout
 }
 
-func (s *countingStretch) Hear(r *format.Record, occurrences iter.Seq[*record.Collection]) {
+func (s *countingStretch) Visit(r *format.Record, occurrences iter.Seq[*record.Collection]) {
 	if s.seen = r.Span.Layout; r.Kind == keys.Content && r.Postings == nil {
 		s.undecoded++
 	}
-	s.Stretch.Hear(r, occurrences)
+	s.Stretch.Visit(r, occurrences)
 }
 
 func (s *countingStretch) Keep() {

@@ -28,7 +28,7 @@ type Job struct {
 	// also for ids that the index does not have.
 	Keep func(doc uint32) bool
 	// Undecided, if set, is called likewise, and takes some of those out again. After
-	// reading, LeftOut hears of each of them that has a token or a length.
+	// reading, LeftOut is told of each of them that has a token or a length.
 	Undecided func(doc uint32) bool
 	LeftOut   func(doc uint32)
 	// Limit, if not zero, says that only so many of the least ids are wanted. More
@@ -37,7 +37,7 @@ type Job struct {
 	Words bool // keep each word's position and field
 
 	Temp func(context.Context) (*evidence.Temp, error)
-	// Progress hears how much of the job is done, from 0 to 1, from one goroutine at a time.
+	// Progress is told how much of the job is done, from 0 to 1, from one goroutine at a time.
 	Progress func(share float64)
 
 	limits *limits // nil for the standard ones

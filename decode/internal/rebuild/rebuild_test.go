@@ -46,9 +46,9 @@ func (x fakeIndex) read(ctx context.Context, stretches index.Stretches) error {
 	}
 	for part := range slices.Chunk(records, 50) {
 		wrong, right := stretches(1, 600), stretches(1, 600)
-		hear(wrong, []posted{{"wrong", 100, 1, 1}, {"wrong", 102, 1, 1}})
+		visit(wrong, []posted{{"wrong", 100, 1, 1}, {"wrong", 102, 1, 1}})
 		for _, list := range part {
-			hear(right, list)
+			visit(right, list)
 		}
 		wrong.End()
 		right.End()
@@ -57,13 +57,13 @@ func (x fakeIndex) read(ctx context.Context, stretches index.Stretches) error {
 	return cmp.Or(ctx.Err(), x.err)
 }
 
-func hear(s index.Stretch, list []posted) {
+func visit(s index.Stretch, list []posted) {
 	token := keys.AsTyped(list[0].token)
 	if strings.ContainsAny(list[0].token, "éñ") {
 		token = keys.Normalize(list[0].token, true)
 	}
 	key := keys.New(append([]byte{0}, token...), list[0].pid)
-	s.Hear(&format.Record{Key: key, Kind: key.Kind(), Partial: strings.HasSuffix(list[0].token, "?")}, func(yield func(*record.Collection) bool) {
+	s.Visit(&format.Record{Key: key, Kind: key.Kind(), Partial: strings.HasSuffix(list[0].token, "?")}, func(yield func(*record.Collection) bool) {
 		var c record.Collection
 		for _, p := range list {
 			if k := s.Collector(); k.Wants(p.doc) {

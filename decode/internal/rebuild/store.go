@@ -19,7 +19,7 @@ type store struct {
 	blockBytes int
 	inMemory   int // blocks
 	create     func() (*evidence.Temp, error)
-	fail       func(error) // hears of a failure, after which the content means nothing
+	fail       func(error) // is told of a failure, after which the content means nothing
 
 	mu     sync.Mutex
 	blocks int

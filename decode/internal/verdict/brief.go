@@ -12,8 +12,8 @@ import (
 
 // Brief returns a short line for each damaged file, in the order of the verdict:
 // its first error and, where that is known, what it costs. It leaves the figures out.
-func Brief(files []file.Result, stock *catalog.Stock) (lines []string) {
-	v := &verdict{files: files, stock: stock, unvouched: map[string][]string{}}
+func Brief(files []file.Result, inventory *catalog.Inventory) (lines []string) {
+	v := &verdict{files: files, inventory: inventory, unvouched: map[string][]string{}}
 	v.gather()
 	for _, d := range v.damaged {
 		line := filepath.Base(d.result.Path) + ": " + briefCause(d)

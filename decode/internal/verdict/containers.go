@@ -54,7 +54,7 @@ func conditionOf(r *file.Result) string {
 
 // sayContainers tells of the damage to the containers that hold a folder.
 func (v *verdict) sayContainers() {
-	for _, c := range v.stock.Folder.Containers() {
+	for _, c := range v.inventory.Folder.Containers() {
 		if r, _ := file.OfContainer(c.Path, c.Problems); len(r.Findings) > 0 {
 			v.say("The container %s has %s of its own; the first: %s.", c.Path, words.Count(len(r.Findings), "finding"), r.Findings[0].Message())
 		}

@@ -32,14 +32,14 @@ func (v *verdict) damageOf(r *file.Result) damagedFile {
 	if !v.isCatalog() {
 		return d
 	}
-	d.rank, d.part = len(v.stock.Components), catalog.PartOf(d.name)
+	d.rank, d.part = len(v.inventory.Components), catalog.PartOf(d.name)
 	if id, ok := catalog.ComponentOf(d.name); ok {
-		if i := slices.IndexFunc(v.stock.Components, func(m *catalog.Component) bool { return m.ID == id }); i >= 0 {
-			d.rank, d.part = i, v.stock.Components[i].String()
+		if i := slices.IndexFunc(v.inventory.Components, func(m *catalog.Component) bool { return m.ID == id }); i >= 0 {
+			d.rank, d.part = i, v.inventory.Components[i].String()
 		}
 	}
-	if d.spare = !r.Missing && !v.stock.Uses(d.name); d.spare {
-		d.rank, d.part = len(v.stock.Components)+1, ""
+	if d.spare = !r.Missing && !v.inventory.Uses(d.name); d.spare {
+		d.rank, d.part = len(v.inventory.Components)+1, ""
 	}
 	return d
 }
@@ -52,7 +52,7 @@ func (v *verdict) describe(d damagedFile) {
 	}
 	subject := d.name
 	switch _, isComponent := catalog.ComponentOf(d.name); {
-	case v.stock == nil:
+	case v.inventory == nil:
 		subject = "Cause"
 	case d.spare:
 		subject += ", which the catalog does not use"
@@ -110,7 +110,7 @@ func (v *verdict) cost(d damagedFile) string {
 		return ""
 	}
 	gone := d.result.Missing || d.errors[0].Rule == cursor.Empty || d.result.Survival != nil && d.result.Survival.Records+d.result.Survival.Partial == 0
-	if cost := v.stock.Cost(d.name, gone, v.isSound); cost != "" {
+	if cost := v.inventory.Cost(d.name, gone, v.isSound); cost != "" {
 		return " " + cost
 	}
 	return ""

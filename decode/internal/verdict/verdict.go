@@ -29,9 +29,9 @@ import (
 const mostDescribed = 10
 
 type verdict struct {
-	files []file.Result
-	stock *catalog.Stock // nil for a file alone
-	quick bool
+	files     []file.Result
+	inventory *catalog.Inventory // nil for a file alone
+	quick     bool
 
 	sentences []string
 	severity  annotate.Severity
@@ -47,13 +47,13 @@ type verdict struct {
 }
 
 // Of returns a headline and further sentences on the results of a folder, or of a
-// file alone if stock is nil; and the severity of the worst error or warning.
-func Of(ctx context.Context, files []file.Result, stock *catalog.Stock, quick bool) ([]string, annotate.Severity) {
-	if stock != nil {
+// file alone if inventory is nil; and the severity of the worst error or warning.
+func Of(ctx context.Context, files []file.Result, inventory *catalog.Inventory, quick bool) ([]string, annotate.Severity) {
+	if inventory != nil {
 		files = slices.DeleteFunc(slices.Clone(files), func(r file.Result) bool { return r.Companion })
 	}
-	v := &verdict{files: files, stock: stock, quick: quick, unvouched: map[string][]string{}}
-	if v.gather(); stock != nil && stock.Folder.IsDeleted() {
+	v := &verdict{files: files, inventory: inventory, quick: quick, unvouched: map[string][]string{}}
+	if v.gather(); inventory != nil && inventory.Folder.IsDeleted() {
 		v.sayDeleted()
 		return v.sentences, v.severity
 	}
@@ -65,7 +65,7 @@ func Of(ctx context.Context, files []file.Result, stock *catalog.Stock, quick bo
 		v.say("The findings name %s.", words.Count(more, "more damaged file"))
 	}
 	v.sayRest()
-	if stock != nil {
+	if inventory != nil {
 		v.sayArrival(ctx)
 		v.sayContainers()
 	}
@@ -77,7 +77,7 @@ func (v *verdict) say(format string, args ...any) {
 	v.sentences = append(v.sentences, fmt.Sprintf(format, args...))
 }
 
-func (v *verdict) isCatalog() bool { return v.stock != nil && v.stock.IsCatalog() }
+func (v *verdict) isCatalog() bool { return v.inventory != nil && v.inventory.IsCatalog() }
 
 func (v *verdict) gather() {
 	for i := range v.files {
@@ -126,7 +126,7 @@ func (v *verdict) headline() string {
 		}
 	}
 	switch {
-	case len(v.damaged) > 0 && v.stock == nil:
+	case len(v.damaged) > 0 && v.inventory == nil:
 		return "The file is damaged."
 	case len(parts) > 0 && v.isCatalog():
 		return fmt.Sprintf("The catalog is damaged: there are errors in %s.", words.List(parts, "and"))
@@ -138,11 +138,11 @@ func (v *verdict) headline() string {
 		return "There is no file to check."
 	case len(v.unreadable)+len(v.unknown) == len(v.files):
 		return "Nothing could be checked."
-	case v.stock == nil && v.files[0].Ignored == catalog.DeletedFile:
+	case v.inventory == nil && v.files[0].Ignored == catalog.DeletedFile:
 		return "This is a deleted file: " + conditionOf(&v.files[0]) + "."
-	case v.stock == nil && len(v.unvouched[v.files[0].Ignored]) > 0 && v.files[0].Ignored != "":
+	case v.inventory == nil && len(v.unvouched[v.files[0].Ignored]) > 0 && v.files[0].Ignored != "":
 		return "The file breaks rules of its format, but its catalog does not rely on it."
-	case v.stock == nil && len(v.undecoded) > 0:
+	case v.inventory == nil && len(v.undecoded) > 0:
 		return "The file is not decoded, or only in part, so it cannot be called sound; no damage was found in what could be checked."
 	case len(v.unreadable) > 0:
 		return v.noDamageIn("what could be read of "+subject) + "."
@@ -163,7 +163,7 @@ func (v *verdict) noDamageIn(what string) string {
 func (v *verdict) sayRest() {
 	if v.isCatalog() && len(v.damaged) > 0 {
 		var spared []string
-		for _, m := range v.stock.Components {
+		for _, m := range v.inventory.Components {
 			part := m.String()
 			unread := slices.ContainsFunc(v.unreadable, func(name string) bool { return strings.HasPrefix(strings.ToUpper(name), m.Name()) })
 			if (m.Role == catalog.Master || m.Role == catalog.Shadow) && !unread && !slices.ContainsFunc(v.damaged, func(d damagedFile) bool { return d.part == part }) {
@@ -185,8 +185,8 @@ func (v *verdict) sayRest() {
 	if more := v.warnings - len(told); more > 0 {
 		v.say("The findings hold %s.", words.Count(more, "more warning"))
 	}
-	if v.stock != nil {
-		v.sentences = append(v.sentences, v.stock.Merges()...)
+	if v.inventory != nil {
+		v.sentences = append(v.sentences, v.inventory.Merges()...)
 	}
 	for _, why := range slices.Sorted(maps.Keys(v.unvouched)) {
 		v.say("What the notes tell of %s is not counted as damage: %s.", words.List(v.unvouched[why], "and"), cmp.Or(why, "it lies after the last whole key"))
@@ -194,10 +194,10 @@ func (v *verdict) sayRest() {
 	if len(v.unreadable) > 0 {
 		v.say("%s could not be read to the end. That is no sign of damage, but the rest is not checked.", words.List(v.unreadable, "and"))
 	}
-	if v.stock != nil && len(v.stock.AbsentIndexes) > 0 {
-		v.say("Other files tell of %s, which %s not here: lost, or of another time.", words.List(v.stock.AbsentIndexes, "and"), words.IsOrAre(len(v.stock.AbsentIndexes)))
+	if v.inventory != nil && len(v.inventory.AbsentIndexes) > 0 {
+		v.say("Other files tell of %s, which %s not here: lost, or of another time.", words.List(v.inventory.AbsentIndexes, "and"), words.IsOrAre(len(v.inventory.AbsentIndexes)))
 	}
-	if len(v.undecoded) > 0 && v.stock != nil {
+	if len(v.undecoded) > 0 && v.inventory != nil {
 		v.say("The records of %s are not decoded, so they are not known to be sound.", words.List(v.undecoded, "and"))
 	}
 	if len(v.unknown) > 0 {
@@ -207,7 +207,7 @@ func (v *verdict) sayRest() {
 
 // sayArrival tells what a collector has done to a folder's files.
 func (v *verdict) sayArrival(ctx context.Context) {
-	v.sentences = append(v.sentences, v.stock.Notes(ctx)...)
+	v.sentences = append(v.sentences, v.inventory.Notes(ctx)...)
 	padded := 0
 	for _, r := range v.files {
 		if slices.ContainsFunc(r.Findings, func(f annotate.Finding) bool { return f.Rule == cursor.Padded }) {
@@ -228,11 +228,11 @@ func (v *verdict) sayLimits() {
 		return
 	}
 	switch {
-	case v.stock != nil && v.stock.Server:
-		v.say("No specification describes the files of %s: their layouts are worked out from one real catalog. Files may be from different times, so a disagreement between two is only a warning.", v.stock.Older)
-	case v.stock != nil && v.stock.Older != "":
-		v.say("This catalog is of %s, which MS-CIFO does not describe: only what carries over is checked, and no rule between files.", v.stock.Older)
-	case v.stock != nil && !v.isCatalog():
+	case v.inventory != nil && v.inventory.Server:
+		v.say("No specification describes the files of %s: their layouts are worked out from one real catalog. Files may be from different times, so a disagreement between two is only a warning.", v.inventory.Older)
+	case v.inventory != nil && v.inventory.Older != "":
+		v.say("This catalog is of %s, which MS-CIFO does not describe: only what carries over is checked, and no rule between files.", v.inventory.Older)
+	case v.inventory != nil && !v.isCatalog():
 		v.say("This folder is no catalog, so each file is judged on its own.")
 	}
 	switch {

@@ -24,7 +24,7 @@ type Check struct {
 	Err                       error // why not all could be checked
 
 	slot      task.Slot
-	heard     *inbox
+	reported  *inbox
 	undecoded bool // the one file that was checked
 }
 
@@ -51,12 +51,12 @@ func (in *inbox) take() (found []annotate.Finding) {
 // run returns is to call Finish.
 func (c *Check) Start(tasks *task.Runner, run func(context.Context, decode.CheckOptions) (apply func())) {
 	c.Stop()
-	*c = Check{heard: new(inbox)}
-	options := decode.CheckOptions{Workers: max(runtime.NumCPU()-1, 1), Found: c.heard.add}
+	*c = Check{reported: new(inbox)}
+	options := decode.CheckOptions{Workers: max(runtime.NumCPU()-1, 1), Found: c.reported.add}
 	tasks.Start(&c.slot, task.Quiet, "checking", func(ctx context.Context) func() { return run(ctx, options) })
 }
 
-// Finish replaces what has been heard so far by the results.
+// Finish replaces what has been reported so far by the results.
 func (c *Check) Finish(results ...decode.Result) {
 	c.Stop()
 	*c = Check{Done: true, undecoded: len(results) == 1 && results[0].Undecoded}
@@ -72,10 +72,10 @@ func (c *Check) Finish(results ...decode.Result) {
 // Poll takes in the findings made since the last call, and reports whether
 // there were any.
 func (c *Check) Poll() bool {
-	if c.heard == nil {
+	if c.reported == nil {
 		return false
 	}
-	found := c.heard.take()
+	found := c.reported.take()
 	for _, f := range found {
 		switch c.Findings = append(c.Findings, f); f.Rule.Severity {
 		case annotate.Error:
@@ -94,7 +94,7 @@ func (c *Check) Running() bool { return c.slot.Busy() }
 // Stop cancels the check. What it has found stays.
 func (c *Check) Stop() {
 	c.slot.Cancel()
-	c.heard = nil
+	c.reported = nil
 }
 
 // StopByHand stops the check and says so, if it is running.

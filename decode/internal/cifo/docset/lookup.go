@@ -81,7 +81,7 @@ func (s *Set) State(id uint32) State {
 
 // Explain returns State and, if that is Unknown, the reason, such as "it is cut short".
 func (s *Set) Explain(id uint32) (State, string) {
-	v := s.surveyed(context.Background())
+	v := s.audited(context.Background())
 	stored := s.stored(id)
 	if v.troubled && (stored != NotFresh || s.inRange(int64(id)) || v.noAbsent != "") {
 		if stored == Unknown && v.noFresh != "" {
@@ -211,7 +211,7 @@ func (s *Set) loadList(b *block, from, to int64) *block {
 
 // fencesOf returns the pages of a list that may hold the ids from one up to another.
 func (s *Set) fencesOf(from, to int64) []fence {
-	list := s.surveyed(context.Background()).fences
+	list := s.audited(context.Background()).fences
 	first := max(sort.Search(len(list), func(i int) bool { return int64(list[i].first) > from })-1, 0)
 	end := sort.Search(len(list), func(i int) bool { return int64(list[i].first) >= to })
 	return list[first:min(max(end, first+1), len(list))]

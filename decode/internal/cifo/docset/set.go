@@ -45,9 +45,9 @@ type Set struct {
 	h1Rises   bool          // H1 is whole and in order
 	h1Marked  bool          // some entry says that its page has outdated documents
 
-	surveying sync.Mutex
-	survey    atomic.Pointer[survey]
-	cache     *cache
+	auditing sync.Mutex
+	audit    atomic.Pointer[audit]
+	cache    *cache
 }
 
 // An Entry is one document of a set.

@@ -207,8 +207,8 @@ func (s *Set) rangesOf(ctx context.Context, state State) string {
 		return true
 	})
 	switch {
-	case err == nil && s.whole() && s.surveyed(ctx).troubled:
-		return fmt.Sprintf("%s as marked, but in doubt: %s", words.Number(n), s.surveyed(ctx).anyDoubt())
+	case err == nil && s.whole() && s.audited(ctx).troubled:
+		return fmt.Sprintf("%s as marked, but in doubt: %s", words.Number(n), s.audited(ctx).anyDoubt())
 	case err != nil || !s.whole():
 		ids.more = true
 		return "at least " + words.Number(n) + " · " + ids.String()

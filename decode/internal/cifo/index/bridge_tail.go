@@ -30,7 +30,7 @@ func (w *walker) flagPagesOff(s *state) {
 	case s.afterLoss:
 		// Removed pages explain one break. Inserted ones make two, so after only one
 		// this may be an earlier page that has been written again.
-		s.adrift = s.adrift && off < 0
+		s.maybeForeign = s.maybeForeign && off < 0
 		w.Cursor.Report(bitstream.Renumbered(w.Cursor.Span(w.Tail.At, 32), off))
 	default:
 		w.report(annotate.Finding{Rule: record.PointerRule, Span: w.Cursor.Span(w.Tail.At, 64), Stored: uint64(w.Tail.To),

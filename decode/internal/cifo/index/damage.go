@@ -82,17 +82,17 @@ func (w *walker) damage(s *state, start int64, a attempt) {
 		c.Report(annotate.Finding{Rule: inferredKeys, Span: c.Span(resume, record.LinkBits), Detail: found.inference})
 	}
 
-	adrift := w.drifts(s, k, &found)
-	if adrift && w.tally != nil { // the pages that were here may have held any number of records
+	maybeForeign := w.goesOnInForeignPages(s, k, &found)
+	if maybeForeign && w.tally != nil { // the pages that were here may have held any number of records
 		w.tally.toll.add(toll{unsure: 1, unlisted: 1})
 	}
-	if adrift && !s.adrift {
-		c.Report(annotate.Finding{Rule: adriftRule, Span: c.Span(resume, record.LinkBits)})
+	if maybeForeign && !s.maybeForeign {
+		c.Report(annotate.Finding{Rule: originUnknown, Span: c.Span(resume, record.LinkBits)})
 	}
 	if start+1 >= s.doubtTo {
 		s.trust = trust{}
 	}
-	s.adrift, s.doubted = adrift, false
+	s.maybeForeign, s.doubted = maybeForeign, false
 	s.afterLoss = true
 	if s.recovered = true; next != nil {
 		s.Preceding = *next

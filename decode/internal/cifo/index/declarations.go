@@ -33,7 +33,7 @@ var (
 		Meaning: "After a gap, all words keep the high byte of their first character from a key that is lost. If neither the directory nor the order of the keys fixes it, " +
 			"it is taken from the script of the words themselves, provided that at least three different initials bear out one value and no other.",
 		Message: "{detail}"})
-	adriftRule = record.Common.Rule(annotate.Rule{ID: "index.origin-unknown", Severity: annotate.Note,
+	originUnknown = record.Common.Rule(annotate.Rule{ID: "index.origin-unknown", Severity: annotate.Note,
 		Meaning: "The chain of records breaks at a page's edge and goes on at once, goes on with lower keys, or breaks at a sector's edge and goes on " +
 			"to a max key in the same page. Whole pages may have been removed, or those that follow " +
 			"may be left from another file. Only the directory can tell. Without its word the records are marked partial, until the chain breaks at an edge again.",

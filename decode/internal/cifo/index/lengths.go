@@ -73,7 +73,7 @@ func (f *File) readLengths(ctx context.Context, workers int) *lengths {
 		return nil
 	}
 	l := &lengths{file: f, ctx: ctx, doubted: map[int64]bool{}}
-	l.postings = sync.OnceValue(func() departure { return l.survey(l.tables).departure() })
+	l.postings = sync.OnceValue(func() departure { return l.measureFit(l.tables).departure() })
 	// Reading may settle the dialect, which happens once.
 	for was := (*dialect)(nil); was != f.current() && !f.unfinished; {
 		was = f.current()
@@ -157,13 +157,13 @@ func (l *lengths) watch(w *walker) {
 // its finding.
 func (l *lengths) compare(w *walker, a *attempt) bool {
 	if w.Kind != keys.Content || !keys.IsProperty(w.Key.Pid) || w.Undecoded {
-		return w.survey == nil && l.doubted[w.Start] && l.fits(&w.EntryGrammar)
+		return w.lengthFit == nil && l.doubted[w.Start] && l.fits(&w.EntryGrammar)
 	}
 	bucket, place := w.Entries.Bucket.Doc != 0 || a.Worst.Rule == record.BeyondBucket, w.Entries.Place.Doc != 0
-	if w.survey != nil {
-		w.survey.count(w.Key.Pid, bucket, place)
+	if w.lengthFit != nil {
+		w.lengthFit.count(w.Key.Pid, bucket, place)
 	}
-	if !bucket && !place || w.survey != nil {
+	if !bucket && !place || w.lengthFit != nil {
 		return false
 	}
 	d := l.postings()

@@ -83,7 +83,7 @@ func (l *lengths) disputeSums(c *cursor.Cursor, records, agreed []*lengthRecord)
 	}
 	tables, _ := l.tablesOf(suspects)
 	var f annotate.Finding
-	if pid, ok := l.survey(tables).contradicted(); ok {
+	if pid, ok := l.measureFit(tables).contradicted(); ok {
 		suspects = []*lengthRecord{(&lengthSet{records: parts}).find(pid)}
 		f = suspects[0].finding(c, d.doc, fmt.Sprintf("which postings contradict: the document's lengths add up to %d, but their sum is stored as %d", d.left, d.right))
 	} else {

@@ -75,7 +75,7 @@ func (w *walker) gatherLengths(at mark, kind keys.Kind) lengthSet {
 func (w *walker) gatherFrom(at mark, kind keys.Kind, byLinks bool) (set lengthSet, broken bool) {
 	c, s := w.Cursor, &at.State
 	unbroken, done := at.Pos == 0, false // no record of the kind has been missed
-	w.hear = func(seen *Seen) bool {
+	w.visit = func(seen *Seen) bool {
 		switch sound := !seen.Partial && !w.Undecoded; {
 		case seen.Kind != kind:
 			unbroken, done = sound && len(set.records) == 0, kind == keys.BOF
@@ -116,7 +116,7 @@ func (r *lengthRecord) reread(c *cursor.Cursor, l record.Listeners) {
 	c.Try(r.span.Start, reader.Decode)
 }
 
-// runs passes the record's documents and their lengths to hear, until it returns false.
-func (r *lengthRecord) runs(c *cursor.Cursor, hear func(docs, lengths []uint32) bool) {
-	r.reread(c, record.Listeners{Run: &record.Run{Hear: hear}})
+// runs passes the record's documents and their lengths to visit, until it returns false.
+func (r *lengthRecord) runs(c *cursor.Cursor, visit func(docs, lengths []uint32) bool) {
+	r.reread(c, record.Listeners{Run: &record.Run{Visit: visit}})
 }

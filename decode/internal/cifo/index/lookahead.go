@@ -30,9 +30,9 @@ type trust struct {
 	// Records that start from doubtFrom up to doubtTo may hold foreign bits.
 	doubtFrom, doubtTo int64
 	doubted            bool // the last record was one of them
-	// adrift says that the chain has broken, and gone on in what may be the pages of
+	// maybeForeign says that the chain has broken, and gone on in what may be the pages of
 	// another file. All is in doubt until it breaks again or the directory bears it out.
-	adrift bool
+	maybeForeign bool
 	// Where a record's key is not the directory's, disputedAt is its start and
 	// agreed the bytes that are alike. Later keys that keep more are disputed too.
 	disputedAt int64
@@ -52,7 +52,7 @@ func (w *walker) judge(s *state, end int64) (foreign, disputed bool) {
 	if end > s.checked && w.Kind != keys.Max && w.Decoded != record.OnlyKeys {
 		w.lookAhead(s, end)
 	}
-	s.doubted = s.adrift || s.doubtFrom <= w.Start && w.Start < s.doubtTo || s.doubted && w.Kind == keys.Max
+	s.doubted = s.maybeForeign || s.doubtFrom <= w.Start && w.Start < s.doubtTo || s.doubted && w.Kind == keys.Max
 	return s.doubted, disputed || s.keysFrom <= w.Start && w.Start < s.keysTo
 }
 
@@ -79,19 +79,19 @@ func (w *walker) lookAhead(s *state, end int64) {
 	}
 	landing := hop(scout.Cursor, end, pageEnd)
 	if landing == next.Pos {
-		s.adrift = false
+		s.maybeForeign = false
 		return
 	}
-	// The directory disowns a page that lacks its entry's record, or should have none.
-	disowned := own.Pos < 0 && next.Pos >= 0 && !next.AfterGap && end < pageEnd
+	// The directory contradicts a page that lacks its entry's record, or should have none.
+	contradicted := own.Pos < 0 && next.Pos >= 0 && !next.AfterGap && end < pageEnd
 	if entry := listingOf(&own); own.Pos >= 0 {
-		disowned = !entry.standsAt(scout.Cursor, own.Pos) || w.Start < pageStart && own.Pos != end
+		contradicted = !entry.standsAt(scout.Cursor, own.Pos) || w.Start < pageStart && own.Pos != end
 	}
-	owned := own.Pos >= 0 && !disowned
-	if s.adrift = s.adrift && (!owned || own.Pos != end); s.adrift || next.Pos < 0 && !disowned && scout.leadsOn(landing, s.Widths) {
+	confirmed := own.Pos >= 0 && !contradicted
+	if s.maybeForeign = s.maybeForeign && (!confirmed || own.Pos != end); s.maybeForeign || next.Pos < 0 && !contradicted && scout.leadsOn(landing, s.Widths) {
 		return
 	}
-	w.followAhead(s, end, owned, disowned && w.file.directoryFits())
+	w.followAhead(s, end, confirmed, contradicted && w.file.directoryFits())
 }
 
 // entriesOf returns the directory's entry for the page at a position, and the
@@ -156,22 +156,22 @@ func (w *walker) leadsOn(pos int64, widths record.WidthSet) bool {
 
 // followAhead reads the records after the current one until the chain is borne
 // out or breaks, and notes which of them that leaves in doubt.
-func (w *walker) followAhead(s *state, end int64, owned, disowned bool) {
+func (w *walker) followAhead(s *state, end int64, confirmed, contradicted bool) {
 	scout, at := w.scout(), w.Next()
 	goal := s.checked
-	if disowned {
+	if contradicted {
 		goal += longestIsland
 	}
 	// since is the start of the records that lie between two faults, if a second follows.
 	since := int64(math.MaxInt64)
-	if s.recovered || disowned {
+	if s.recovered || contradicted {
 		since = w.Start
 	}
 	scout.debt = w.debt
 	defer func() { w.debt = scout.debt }()
 	last, pos := w.Start, end
 	for pos < w.end && scout.Cursor.Err() == nil {
-		if disowned && pos >= s.checked && scout.isListed(pos) {
+		if contradicted && pos >= s.checked && scout.isListed(pos) {
 			return
 		}
 		scout.farthest = pos + 3*bitstream.PageBits
@@ -186,8 +186,8 @@ func (w *walker) followAhead(s *state, end int64, owned, disowned bool) {
 				break
 			}
 			if next, at = scout.pastFault(&broken), unknownPreceding(s.Readings); next == 0 {
-				s.doubtFrom, s.doubtTo = min(since, w.doubtAtBreak(s, last, pos, a.end, owned)), pos+1
-				if s.checked = min(s.checked, pos); disowned {
+				s.doubtFrom, s.doubtTo = min(since, w.doubtAtBreak(s, last, pos, a.end, confirmed)), pos+1
+				if s.checked = min(s.checked, pos); contradicted {
 					s.checked = pos
 				}
 				return
@@ -199,13 +199,13 @@ func (w *walker) followAhead(s *state, end int64, owned, disowned bool) {
 		}
 		last, pos = pos, next
 	}
-	if disowned {
-		s.adrift, s.checked = s.recovered, max(s.checked, pos)
+	if contradicted {
+		s.maybeForeign, s.checked = s.recovered, max(s.checked, pos)
 	}
 }
 
-// drifts reports whether the records are adrift once they go on after a broken one.
-func (w *walker) drifts(s *state, k *brokenRecord, found *resumption) bool {
+// goesOnInForeignPages reports whether the records may be another file's once they go on after a broken one.
+func (w *walker) goesOnInForeignPages(s *state, k *brokenRecord, found *resumption) bool {
 	edge := w.Paging().Next(found.pos) - w.Paging().Bits
 	// Foreign pages break the chain at a page's edge, and go on with records at once.
 	crossed := k.Start < edge || s.doubted && k.Start < w.sectorAfter(edge)
@@ -214,11 +214,11 @@ func (w *walker) drifts(s *state, k *brokenRecord, found *resumption) bool {
 	case found.listed || found.next == nil:
 		return false
 	case found.pos == k.Start+k.Link:
-		return s.adrift
+		return s.maybeForeign
 	case atEdge && !k.explained:
-		return !s.adrift
+		return !s.maybeForeign
 	}
-	return s.adrift || found.unordered || w.endsInForeignSector(s, k, found)
+	return s.maybeForeign || found.unordered || w.endsInForeignSector(s, k, found)
 }
 
 // endsInForeignSector reports whether the chain has broken at a sector's edge, and goes on
@@ -259,7 +259,7 @@ func (w *walker) pastFault(k *record.Reader) int64 {
 
 // doubtAtBreak returns where doubt begins if the chain breaks in the record at
 // pos, which was read up to reached, after the one at last.
-func (w *walker) doubtAtBreak(s *state, last, pos, reached int64, owned bool) int64 {
+func (w *walker) doubtAtBreak(s *state, last, pos, reached int64, confirmed bool) int64 {
 	scout := w.scout()
 	from, edge := last, w.sectorAfter(last)
 	if next := w.sectorAfter(pos); edge > pos {
@@ -268,7 +268,7 @@ func (w *walker) doubtAtBreak(s *state, last, pos, reached int64, owned bool) in
 		}
 		from = pos
 	}
-	if owned && edge%w.Paging().Bits == 0 {
+	if confirmed && edge%w.Paging().Bits == 0 {
 		// An older index has the same entries up to its first change, and another has the
 		// same first one. So if the next page starts as it should, this one is the odd one.
 		entry, _ := w.entriesOf(edge)

@@ -12,11 +12,11 @@ import (
 
 // A Stretch takes the text of one part of an index, while that is checked.
 type Stretch interface {
-	// Collector says which occurrences are wanted. Hear may narrow that.
+	// Collector says which occurrences are wanted. Visit may narrow that.
 	Collector() *record.Collector
-	// Hear is shown each record in order, with its wanted occurrences in one or
+	// Visit is shown each record in order, with its wanted occurrences in one or
 	// more collections. Those hold only until the next.
-	Hear(r *format.Record, occurrences iter.Seq[*record.Collection])
+	Visit(r *format.Record, occurrences iter.Seq[*record.Collection])
 	// End follows the last record.
 	End()
 	// Keep follows End, unless the part is thrown away. Stretches are kept one at
@@ -28,14 +28,14 @@ type Stretch interface {
 // range of the index's document ids, outside which damage may still put some.
 type Stretches func(least, greatest uint32) Stretch
 
-// lend lets a new stretch hear what a walker reads of a part.
+// lend lets a new stretch see what a walker reads of a part.
 func (k *Check) lend(w *walker, p *part) {
 	p.stretch = k.hooks.Stretches(k.ids())
 	w.Collector = p.stretch.Collector()
 	listen := w.listen
 	occurrences := func(yield func(*record.Collection) bool) { w.Collected(!w.seen.Partial, listen, yield) }
-	w.hear = func(seen *Seen) bool {
-		p.stretch.Hear(&seen.Record, occurrences)
+	w.visit = func(seen *Seen) bool {
+		p.stretch.Visit(&seen.Record, occurrences)
 		return true
 	}
 }

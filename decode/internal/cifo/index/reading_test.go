@@ -17,30 +17,30 @@ import (
 	"cifoscope/internal/sample"
 )
 
-// A heardRecord sums up the wanted occurrences of a record.
-type heardRecord struct {
+// A visitedRecord sums up the wanted occurrences of a record.
+type visitedRecord struct {
 	key     string
 	partial bool
 	count   int
 	digest  uint64
 }
 
-func (h *heardRecord) add(o record.Occurrence, at record.Field) {
+func (h *visitedRecord) add(o record.Occurrence, at record.Field) {
 	h.count, h.digest = h.count+1, ((h.digest*31+uint64(o.Doc))*31+uint64(o.Position))*31+uint64(at)
 }
 
 type testStretch struct {
 	collector record.Collector
-	heard     []heardRecord
-	kept      *[]heardRecord
+	reported  []visitedRecord
+	kept      *[]visitedRecord
 }
 
 func (s *testStretch) Collector() *record.Collector { return &s.collector }
 func (s *testStretch) End()                         {}
-func (s *testStretch) Keep()                        { *s.kept = append(*s.kept, s.heard...) }
+func (s *testStretch) Keep()                        { *s.kept = append(*s.kept, s.reported...) }
 
-func (s *testStretch) Hear(r *format.Record, occurrences iter.Seq[*record.Collection]) {
-	h := heardRecord{key: r.Key.String(), partial: r.Partial}
+func (s *testStretch) Visit(r *format.Record, occurrences iter.Seq[*record.Collection]) {
+	h := visitedRecord{key: r.Key.String(), partial: r.Partial}
 	for c := range occurrences {
 		for i, o := range c.Occurrences {
 			if s.collector.WithFields && r.Kind == keys.Content {
@@ -50,14 +50,14 @@ func (s *testStretch) Hear(r *format.Record, occurrences iter.Seq[*record.Collec
 			}
 		}
 	}
-	s.heard = append(s.heard, h)
+	s.reported = append(s.reported, h)
 }
 
-// byPostings is what stretches should hear, from one walk that reads each record twice.
-func byPostings(t *testing.T, files decodetest.Files, name string, k record.Collector) (all []heardRecord) {
+// byPostings is what stretches should see, from one walk that reads each record twice.
+func byPostings(t *testing.T, files decodetest.Files, name string, k record.Collector) (all []visitedRecord) {
 	f, _ := openFile(t, files, name)
 	observe := func(seen *Seen) {
-		h := heardRecord{key: seen.Key.String(), partial: seen.Partial}
+		h := visitedRecord{key: seen.Key.String(), partial: seen.Partial}
 		if seen.Postings != nil && record.BearsText(seen.Kind, seen.Key.Pid) {
 			for p := range seen.Postings {
 				var at record.Field
@@ -77,7 +77,7 @@ func byPostings(t *testing.T, files decodetest.Files, name string, k record.Coll
 	return all
 }
 
-func TestStretchesHearWhatOneWalkDoes(t *testing.T) {
+func TestStretchesSeeWhatOneWalkDoes(t *testing.T) {
 	smallParts(t)
 	rng := rand.New(rand.NewPCG(12, 12))
 	some := &record.Choice{From: 20, Bits: []uint64{0x1234_5678_9ABC_DEF0, 1 << 40}, Keep: func(doc uint32) bool { return doc%7 == 0 }}
@@ -90,14 +90,14 @@ func TestStretchesHearWhatOneWalkDoes(t *testing.T) {
 			}
 			k := []record.Collector{{Last: math.MaxUint32}, {First: 30, Last: 31}, {Last: math.MaxUint32, Choice: some}}[i%3]
 			k.WithFields, k.Room = i%6 > 2, []int{50, 1 << 20}[rng.IntN(2)]
-			var got []heardRecord
+			var got []visitedRecord
 			f, _ := openFile(t, damaged, masterIndex)
 			check := f.NewCheck(Hooks{Stretches: func(_, _ uint32) Stretch { return &testStretch{collector: k, kept: &got} }})
 			c := cursor.New(t.Context(), f.src, f.src.Whole())
 			survival := check.Verify(c, 1+i%4)
 			name := fmt.Sprintf("0x%X, case %d", version, i)
-			if want := byPostings(t, damaged, masterIndex, k); !slices.Equal(got, want) || !slices.ContainsFunc(got, func(h heardRecord) bool { return h.count > 0 }) {
-				t.Fatalf("%s: the %d records heard differ from the %d of one walk", name, len(got), len(want))
+			if want := byPostings(t, damaged, masterIndex, k); !slices.Equal(got, want) || !slices.ContainsFunc(got, func(h visitedRecord) bool { return h.count > 0 }) {
+				t.Fatalf("%s: the %d records reported differ from the %d of one walk", name, len(got), len(want))
 			}
 			if found, want := (verified{findings: c.Log().Findings, survival: survival}).String(), verify(t, damaged, masterIndex, 1).String(); found != want {
 				t.Fatalf("%s: reading finds\n%s\na check finds\n%s", name, found, want)

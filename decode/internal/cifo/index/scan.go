@@ -15,7 +15,7 @@ type chain struct {
 	start  record.Preceding
 	goal   int64     // a record is known to start here, so reaching it is proof
 	floor  *keys.Key // if set, the first key must not be below it
-	toGoal bool      // the directory disowns the pages before the goal, so nothing less is proof
+	toGoal bool      // the directory contradicts the pages before the goal, so nothing less is proof
 	stale  bool      // two records anywhere are enough
 }
 

@@ -209,7 +209,7 @@ func (k *Check) read(ctx context.Context, p *part, last *cursor.Cursor) *cursor.
 	k.lengths.watch(w)
 	if k.hooks.Observer != nil {
 		observe := k.hooks.Observer(c.Log().Add)
-		w.hear = func(seen *Seen) bool { observe(seen); return true }
+		w.visit = func(seen *Seen) bool { observe(seen); return true }
 	}
 	if k.hooks.Stretches != nil {
 		k.lend(w, p)
@@ -228,7 +228,7 @@ func (w *walker) meets(at mark, p *part) bool {
 	if p.err != nil || at.Pos == 0 {
 		return true
 	}
-	if truth.phase != inRecords || truth.debt != 0 || max(truth.doubtTo, truth.keysTo) > at.Pos || truth.doubted || truth.adrift || truth.pagesOff != 0 || truth.disputedAt != 0 || !w.headAt(at.Pos, &guess.Preceding) {
+	if truth.phase != inRecords || truth.debt != 0 || max(truth.doubtTo, truth.keysTo) > at.Pos || truth.doubted || truth.maybeForeign || truth.pagesOff != 0 || truth.disputedAt != 0 || !w.headAt(at.Pos, &guess.Preceding) {
 		return false
 	}
 	guessed := w.Key

@@ -52,9 +52,9 @@ type walker struct {
 
 	showsKeys     bool             // see doubtKeys
 	tally         *tally           // nil unless the file is being verified
-	hear          func(*Seen) bool // nil unless someone wants the records; false stops
+	visit         func(*Seen) bool // nil unless someone wants the records; false stops
 	lengths       *lengths         // nil unless sound records are held against them
-	survey        *survey          // nil unless that is only counted
+	lengthFit     *lengthFit       // nil unless that is only counted
 	seen          Seen
 	yieldPostings iter.Seq[format.Posting] // postingsAgain, made once
 }
@@ -79,9 +79,9 @@ type Seen struct {
 }
 
 // Runs is a quicker Postings, without positions and spans. It passes some
-// documents at a time and their values to hear, until that returns false.
-func (s *Seen) Runs(hear func(docs, values []uint32) bool) {
-	s.walker.listen(record.Listeners{Run: &record.Run{Hear: hear}})
+// documents at a time and their values to visit, until that returns false.
+func (s *Seen) Runs(visit func(docs, values []uint32) bool) {
+	s.walker.listen(record.Listeners{Run: &record.Run{Visit: visit}})
 }
 
 func (f *File) walker(c *cursor.Cursor) *walker {
@@ -254,7 +254,7 @@ func (w *walker) tell(recovered, doubt bool, end int64) {
 	if w.tally != nil {
 		w.tally.add(&w.Reader, doubt, end)
 	}
-	if w.hear == nil {
+	if w.visit == nil {
 		return
 	}
 	seen := &w.seen
@@ -267,7 +267,7 @@ func (w *walker) tell(recovered, doubt bool, end int64) {
 	seen.Partial, seen.Recovered = doubt || seen.Disputed || !w.Key.Whole(), recovered
 	seen.HasCIX, seen.CIXPage, seen.CIXOffset, seen.CIXSpan = w.CIXPage != record.NoCIXPage, w.CIXPage, w.CIXOffset, w.Cursor.Span(w.CIXAt, 64)
 	seen.Denied, w.Scratch.Denied = w.Scratch.Denied, format.Posting{}
-	if !w.hear(seen) {
+	if !w.visit(seen) {
 		w.Cursor.Abort(errStopped)
 	}
 }

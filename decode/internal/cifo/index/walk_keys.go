@@ -43,12 +43,12 @@ func (k *Walk) Seek(key []byte) {
 // Ended reports whether no record is left.
 func (k *Walk) Ended() bool { return k.at.State.phase != inRecords }
 
-// Read shows hear the next records, until that returns false or none is left.
+// Read shows visit the next records, until that returns false or none is left.
 // Another Read goes on from there.
-func (k *Walk) Read(hear func(*format.Record) bool) error {
+func (k *Walk) Read(visit func(*format.Record) bool) error {
 	w, c, more := k.w, k.w.Cursor, true
-	w.hear = func(seen *Seen) bool {
-		more = more && hear(&seen.Record)
+	w.visit = func(seen *Seen) bool {
+		more = more && visit(&seen.Record)
 		return true
 	}
 	c.Resume()
@@ -63,7 +63,7 @@ func (k *Walk) Read(hear func(*format.Record) bool) error {
 }
 
 // Among shows visit the postings that some documents, in ascending order, have in
-// the record that is being heard. In a sound record it goes by the skips.
+// the record that is being visited. In a sound record it goes by the skips.
 func (k *Walk) Among(docs []uint32, visit func(format.Posting) bool) {
 	w, c := k.w, k.w.Cursor
 	if w.seen.Partial || w.Bridges != nil || w.EntriesAt == 0 {

@@ -11,13 +11,13 @@ import (
 	"cifoscope/decode/internal/catalog"
 	"cifoscope/decode/internal/cursor"
 	"cifoscope/decode/internal/detect"
+	"cifoscope/decode/internal/discover"
 	"cifoscope/decode/internal/fast/fixml"
 	"cifoscope/decode/internal/file"
 	"cifoscope/decode/internal/format"
-	"cifoscope/decode/internal/survey"
 )
 
-// A Reader hears what a tree holds. Each function that returns false ends the reading.
+// A Reader is told what a tree holds. Each function that returns false ends the reading.
 type Reader struct {
 	WithText bool
 	Forced   bool // a file that is named is FIXML, whatever it seems
@@ -33,7 +33,7 @@ var worthOpening = regexp.MustCompile(`(?i)xml|\.gz|^elem_`)
 func (r Reader) Read(ctx context.Context, path string) {
 	progress, done := annotate.ProgressOf(ctx), int64(0)
 	ctx = annotate.WithProgress(ctx, nil)
-	for at := range survey.Walk(ctx, path) {
+	for at := range discover.Walk(ctx, path) {
 		if at.Err != nil && !r.Failed(at.Err) {
 			return
 		}

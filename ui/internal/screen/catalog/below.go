@@ -11,16 +11,16 @@ import (
 	"cifoscope/ui/internal/task"
 )
 
-// A survey is what lies anywhere below a folder that is no catalog.
-type survey struct {
+// A subtree is what lies anywhere below a folder that is no catalog.
+type subtree struct {
 	folders    map[string][]string // their paths from there, by group
 	containers []*decode.Container
 	errs       []error // of what could not be listed
 	image      bool    // the folder is a disk image or a volume
 }
 
-// surveyBelow looks below the first folder, and below the top of a container.
-func surveyBelow(ctx context.Context, path string, first bool) (found survey) {
+// lookBelow looks below the first folder, and below the top of a container.
+func lookBelow(ctx context.Context, path string, first bool) (found subtree) {
 	at, err := evidence.Locate(ctx, path)
 	if err != nil {
 		return found // it has just been listed
@@ -80,7 +80,7 @@ func groupOf(ctx context.Context, folder decode.Folder) string {
 }
 
 // only returns the one catalog below, if there is nothing else to be told.
-func (v survey) only() (path string, ok bool) {
+func (v subtree) only() (path string, ok bool) {
 	catalogs := v.folders[catalogsGroup]
 	if len(catalogs) != 1 || len(v.folders) > 1 || v.image || len(v.errs) > 0 ||
 		slices.ContainsFunc(v.containers, func(c *decode.Container) bool { return len(c.Findings) > 0 }) {

@@ -22,18 +22,18 @@ const mostFinds = 100_000
 
 // A carving is the search of a file's bytes for indexes.
 type carving struct {
-	haul  // as of the last poll
-	slot  task.Slot
-	ended bool
-	err   error // why it has ended early
+	carveResult // as of the last poll
+	slot        task.Slot
+	ended       bool
+	err         error // why it has ended early
 
 	mu     sync.Mutex // guards what the search shares with the screen:
-	latest haul
+	latest carveResult
 	closed bool
 }
 
-// A haul is what a search has come to so far.
-type haul struct {
+// A carveResult is what a search has come to so far.
+type carveResult struct {
 	blob   *decode.Blob
 	finds  []decode.Carved
 	faults int
@@ -64,7 +64,7 @@ func (c *carving) run(ctx context.Context, path string) error {
 	if err != nil {
 		return err
 	}
-	found := haul{blob: blob}
+	found := carveResult{blob: blob}
 	if !c.publish(found) {
 		return blob.Close()
 	}
@@ -87,8 +87,8 @@ func (c *carving) run(ctx context.Context, path string) error {
 	return nil
 }
 
-// publish hands a haul to the screen, and reports whether that still wants it.
-func (c *carving) publish(found haul) bool {
+// publish hands a result to the screen, and reports whether that still wants it.
+func (c *carving) publish(found carveResult) bool {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	c.latest = found
@@ -100,7 +100,7 @@ func (c *carving) poll() bool {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	known := len(c.finds)
-	c.haul = c.latest
+	c.carveResult = c.latest
 	return len(c.finds) > known
 }
 

@@ -31,7 +31,7 @@ type Screen struct {
 	sh      *shell.Shell
 	catalog *decode.Catalog
 	bare    bool // it is no folder, but a file that is carved
-	below   survey
+	below   subtree
 	carving *carving               // nil if none has been started
 	folders map[string]description // by name, as far as they are known yet
 	visited map[string]canvas.Line // how the checks of the folders that were opened ended
@@ -90,9 +90,9 @@ func (s *Screen) load(path string, then func()) {
 		if err != nil {
 			return func() { s.sh.CannotOpen(err) }
 		}
-		var below survey
+		var below subtree
 		if len(c.Components) == 0 {
-			below = surveyBelow(ctx, path, first)
+			below = lookBelow(ctx, path, first)
 		}
 		return func() {
 			s.Close()

@@ -90,7 +90,7 @@ func (r *Reader) Collected(sound bool, again func(Listeners), pass func(*Collect
 
 func (k *Collector) clear() { k.Occurrences, k.Fields = k.Occurrences[:0], k.Fields[:0] }
 
-// startCollecting begins a try, or lets the list go unheard if it bears no text.
+// startCollecting begins a try, or lets the list go unreported if it bears no text.
 func (r *Reader) startCollecting(s *Entries) {
 	k := s.Collector
 	k.clear()

@@ -43,7 +43,7 @@ func (s *Entries) entry(c *cursor.Cursor) {
 	last := s.positions(c, count) // OccsDelta
 	s.checkOccSkip(c, size, sizeAt)
 	s.checkPositions(c, at, bucket, last)
-	s.hear(c, count)
+	s.passOn(c, count)
 }
 
 // StepEntry decodes what comes next in the list: an entry, the entries that
@@ -175,13 +175,13 @@ func (s *Entries) value(c *cursor.Cursor) {
 		s.tell(c, format.Posting{Doc: uint32(s.Doc), Value: v, Span: id})
 	}
 	s.collect(c, uint64(v))
-	s.hear(c, v)
+	s.passOn(c, v)
 }
 
-// hear passes the entry that has just been read on, as a run of its own.
-func (s *Entries) hear(c *cursor.Cursor, value uint32) {
+// passOn passes the entry that has just been read on, as a run of its own.
+func (s *Entries) passOn(c *cursor.Cursor, value uint32) {
 	if r := s.Run; r != nil && c.OK() {
-		if r.docs[0], r.values[0] = uint32(s.Doc), value; !r.Hear(r.docs[:1], r.values[:1]) {
+		if r.docs[0], r.values[0] = uint32(s.Doc), value; !r.Visit(r.docs[:1], r.values[:1]) {
 			c.Fail()
 		}
 	}

@@ -23,9 +23,9 @@ const (
 
 // A Run is the memory for a run of entries.
 type Run struct {
-	// Hear, if set, is told the documents and their values, as in format.Posting.
+	// Visit, if set, is told the documents and their values, as in format.Posting.
 	// It returns false to stop.
-	Hear func(docs, values []uint32) bool
+	Visit func(docs, values []uint32) bool
 
 	docs, values [runLength]uint32
 	lasts        [runLength]uint32 // positions
@@ -87,7 +87,7 @@ func PassEntries(c *cursor.Cursor, s *Entries, n int64) int64 {
 	}
 	s.Skipping, s.nextSkip, s.N, s.Doc = skip, nextSkip, s.N+count, r.doc
 	s.metLong, s.usedOccSkip = s.metLong || r.metLong, s.usedOccSkip || r.usedOccSkip
-	if c.Advance(uint64(end - c.Pos())); r.Hear != nil && !r.Hear(docs, r.values[:count]) {
+	if c.Advance(uint64(end - c.Pos())); r.Visit != nil && !r.Visit(docs, r.values[:count]) {
 		c.Fail()
 	}
 	if s.Collector != nil {

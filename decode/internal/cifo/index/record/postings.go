@@ -22,13 +22,13 @@ const (
 	withBucketAndDistance
 )
 
-// Listeners hear of a record's documents while it is read.
+// Listeners are told of a record's documents while it is read.
 type Listeners struct {
-	// Visit hears each posting, and returns false to stop.
+	// Visit is told each posting, and returns false to stop.
 	Visit func(format.Posting) bool
 	// Holds is asked about each document; the first that it denies is kept in scratch.
 	Holds func(doc uint32) bool
-	// Run hears the entries, which is far quicker than Visit.
+	// Run is told the entries, which is far quicker than Visit.
 	Run *Run
 	// Collector keeps positions and lengths, as quickly.
 	Collector *Collector

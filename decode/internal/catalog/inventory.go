@@ -45,8 +45,8 @@ func (c *Catalog) Head() string {
 	return ""
 }
 
-// A Stock says which files belong to a catalog, and which are missing.
-type Stock struct {
+// An Inventory says which files belong to a catalog, and which are missing.
+type Inventory struct {
 	*Catalog
 	Missing []Absence
 	// Found is what the names alone show to be wrong.
@@ -67,19 +67,19 @@ type Absence struct {
 	Optional bool // a sound catalog may lack it
 }
 
-// TakeStock returns a stock that is the caller's own, to add to.
-func (c *Catalog) TakeStock() *Stock {
-	s := &Stock{Catalog: c, Members: map[string]bool{}}
+// Inventory returns one that is the caller's own, to add to.
+func (c *Catalog) Inventory() *Inventory {
+	s := &Inventory{Catalog: c, Members: map[string]bool{}}
 	if c.Server {
-		s.stockServer()
+		s.requireServer()
 	} else if c.Specified {
-		s.stock()
+		s.requireFiles()
 	}
 	s.flagFolders()
 	return s
 }
 
-func (c *Stock) stock() {
+func (c *Inventory) requireFiles() {
 	head := c.Head()
 	for _, name := range c.Folder.Names() {
 		c.Members[name] = c.Ignores(name) != ""
@@ -91,9 +91,9 @@ func (c *Stock) stock() {
 	for _, m := range c.Components {
 		switch {
 		case m.ListedInUse():
-			c.stockComponent(m)
+			c.requireComponent(m)
 		case m.Role == Target:
-			c.stockTarget(m)
+			c.requireTarget(m)
 		}
 	}
 	for _, r := range c.Table.Records {
@@ -101,14 +101,14 @@ func (c *Stock) stock() {
 			c.need(MissingFile, r.File, "the "+r.Type.String(), StorageNames(r.Stem())...)
 		}
 	}
-	c.stockUnlisted(head)
+	c.requireUnlisted(head)
 	if c.Table.Whole {
 		c.flagUnreferenced()
 	}
 }
 
 // flagFolders reports each folder that stands in the place of a file.
-func (c *Stock) flagFolders() {
+func (c *Inventory) flagFolders() {
 	folders, _ := c.Folder.Folders() // whoever lists the folder reports that
 	for _, name := range folders {
 		if !IsCatalogName(name) || c.Has(name) || c.Ignores(name) != "" {
@@ -126,7 +126,7 @@ func (c *Stock) flagFolders() {
 
 // need takes files in as members, and reports those that are not there, unless
 // the catalog ignores them. If all are gone, that is one finding.
-func (c *Stock) need(rule *annotate.Rule, caller, owner string, names ...string) {
+func (c *Inventory) need(rule *annotate.Rule, caller, owner string, names ...string) {
 	names = slices.DeleteFunc(names, func(name string) bool { return c.Ignores(name) != "" })
 	c.allow(names...)
 	missing := slices.DeleteFunc(slices.Clone(names), c.Has)
@@ -140,7 +140,7 @@ func (c *Stock) need(rule *annotate.Rule, caller, owner string, names ...string)
 }
 
 // Miss lists files as missing, with one finding on the first.
-func (c *Stock) Miss(rule *annotate.Rule, caller, detail string, names ...string) {
+func (c *Inventory) Miss(rule *annotate.Rule, caller, detail string, names ...string) {
 	for _, name := range names {
 		c.Missing = append(slices.DeleteFunc(c.Missing, func(a Absence) bool { return a.Name == name }), Absence{name, rule == MissingOptional})
 	}
@@ -151,7 +151,7 @@ func (c *Stock) Miss(rule *annotate.Rule, caller, detail string, names ...string
 func IsAbsence(f annotate.Finding) bool { return f.Rule == MissingFile || f.Rule == MissingOptional }
 
 // allow takes files in as members, if they are there.
-func (c *Stock) allow(names ...string) {
+func (c *Inventory) allow(names ...string) {
 	for _, name := range names {
 		c.Members[c.Spelled(name)] = true
 	}
@@ -159,7 +159,7 @@ func (c *Stock) allow(names ...string) {
 
 // chooseCompilation takes the header's scope compilation id, unless all files
 // have another: the header has no checksum.
-func (c *Stock) chooseCompilation() {
+func (c *Inventory) chooseCompilation() {
 	id, stated := c.Table.Compilation()
 	if stated {
 		c.compilation = fmt.Sprintf("%08X", id)
@@ -188,7 +188,7 @@ func (c *Stock) chooseCompilation() {
 // none were ever written: no file has a part in scopes or extensions. One
 // component alone is too little to tell by, unless the catalog also lacks the
 // other files that a writer of scope indexes leaves.
-func (c *Stock) seemsScopeless() bool {
+func (c *Inventory) seemsScopeless() bool {
 	alike := 0
 	for _, m := range c.Components {
 		if slices.ContainsFunc(m.Files, func(name string) bool { return isScopeFile(name) || HasExt(name, ".cix") }) {
@@ -201,7 +201,7 @@ func (c *Stock) seemsScopeless() bool {
 	return alike > 1 || alike == 1 && !c.Has(lexiconName) && !slices.ContainsFunc(c.Folder.Names(), isSparseArray)
 }
 
-func (c *Stock) stockComponent(m *Component) {
+func (c *Inventory) requireComponent(m *Component) {
 	name, owner, caller := m.Name(), m.String(), m.Record.File
 	required := []string{name + ".ci", name + ".dir", name + ".wid"}
 	if !c.scopeless {
@@ -216,11 +216,11 @@ func (c *Stock) stockComponent(m *Component) {
 	if m.Version > 0x52 && !c.scopeless {
 		c.need(MissingOptional, caller, owner, name+".cix")
 	}
-	c.stockBitmap(m)
+	c.requireBitmap(m)
 }
 
-// stockBitmap demands the second file of a document set that has one.
-func (c *Stock) stockBitmap(m *Component) {
+// requireBitmap demands the second file of a document set that has one.
+func (c *Inventory) requireBitmap(m *Component) {
 	switch set := OpenSet(c.Folder, m); {
 	case set == nil:
 		c.allow(m.Name() + ".wsb")
@@ -229,20 +229,20 @@ func (c *Stock) stockBitmap(m *Component) {
 	}
 }
 
-// stockTarget demands of an unfinished component only what its log vouches for.
-func (c *Stock) stockTarget(m *Component) {
+// requireTarget demands of an unfinished component only what its log vouches for.
+func (c *Inventory) requireTarget(m *Component) {
 	if c.allow(m.Files...); m.Merge == nil {
 		return
 	}
 	c.need(MissingFile, m.Merge.File, m.String(), m.Name()+".ci")
 	c.need(MissingFile, m.Merge.File, m.String(), m.Name()+".cix")
 	c.need(MissingOptional, m.Merge.File, m.String(), m.Name()+".wid")
-	c.stockBitmap(m)
+	c.requireBitmap(m)
 }
 
-// stockUnlisted sees to the files that the index table never names (2.18). The
+// requireUnlisted sees to the files that the index table never names (2.18). The
 // click distance file is never demanded: it depends on another catalog.
-func (c *Stock) stockUnlisted(head string) {
+func (c *Inventory) requireUnlisted(head string) {
 	if c.allow(lexiconName); c.Kind() == Anchor {
 		c.allow(clickName)
 	}
@@ -272,7 +272,7 @@ func (c *Stock) stockUnlisted(head string) {
 
 // flagScopeless makes one finding of all that a catalog without scopes lacks. It
 // lies on the basic scope index of the first component.
-func (c *Stock) flagScopeless() {
+func (c *Inventory) flagScopeless() {
 	lacks := "no component has scope indexes or a .cix file"
 	var others []string
 	for _, other := range []struct {
@@ -296,7 +296,7 @@ func (c *Stock) flagScopeless() {
 
 // flagUnreferenced reports files that are named like a catalog's and are none
 // of this one's. Those of one component or storage are one finding.
-func (c *Stock) flagUnreferenced() {
+func (c *Inventory) flagUnreferenced() {
 	var stems []string
 	groups := map[string][]string{}
 	for _, name := range c.Folder.Names() {
@@ -318,6 +318,6 @@ func (c *Stock) flagUnreferenced() {
 
 // Uses reports whether the catalog has a use for a file. While the index table
 // is in doubt, the name decides.
-func (c *Stock) Uses(name string) bool {
+func (c *Inventory) Uses(name string) bool {
 	return c.Server || c.Ignores(name) == "" && (c.Members[name] || !c.Table.Whole && IsCatalogName(name))
 }

@@ -12,9 +12,9 @@ import (
 // the file or its hints, fences find the ids on both sides of an overwritten stretch.
 type fence struct{ first, page uint32 }
 
-// A listSurvey follows the entries that can be ids of the set.
-type listSurvey struct {
-	*survey
+// A listAudit follows the entries that can be ids of the set.
+type listAudit struct {
+	*audit
 	set          *Set
 	before, last int64 // the two latest ids
 	fell         bool  // from the one to the other
@@ -24,8 +24,8 @@ type listSurvey struct {
 	least         int64 // of the page's first two, so that one which is too great hides no later page
 }
 
-func (s *Set) surveyList(ctx context.Context, v *survey) {
-	l := listSurvey{survey: v, set: s, before: -1, last: -1}
+func (s *Set) auditList(ctx context.Context, v *audit) {
+	l := listAudit{audit: v, set: s, before: -1, last: -1}
 	var buf [4 * fenceIDs]byte
 	var outdated int64
 	var unhinted []int64
@@ -97,7 +97,7 @@ func (s *Set) hintOf(hints []byte, index int64) int64 {
 	return min(index/int64(s.hintSize), int64(len(hints)/4-1))
 }
 
-func (l *listSurvey) damaged(offset int64) {
+func (l *listAudit) damaged(offset int64) {
 	if l.disorder == "" {
 		l.disorder = fmt.Sprintf("its list is damaged at byte 0x%X", offset)
 	}
@@ -105,7 +105,7 @@ func (l *listSurvey) damaged(offset int64) {
 
 // follow takes the next id. Where the ids fall, those on both sides are in doubt;
 // and all between them, unless the order is restored without one of the two.
-func (l *listSurvey) follow(id, offset int64) {
+func (l *listAudit) follow(id, offset int64) {
 	if l.inPage++; l.inPage <= 2 {
 		l.least = min(l.least, id)
 	}
@@ -125,7 +125,7 @@ func (l *listSurvey) follow(id, offset int64) {
 
 // doubtAround doubts the sectors or pages on both sides of a fall between them:
 // either may be of another list, and in good order.
-func (l *listSurvey) doubtAround(offset, id int64) {
+func (l *listAudit) doubtAround(offset, id int64) {
 	reach := min(offset&-offset, 4*fenceIDs)
 	first, last := id, l.last
 	for _, at := range []int64{max(offset-reach, l.set.start), min(offset+reach, l.set.start+4*l.set.present()) - 4} {

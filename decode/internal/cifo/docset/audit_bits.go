@@ -52,9 +52,9 @@ func (t stretch) words(file, what string) string {
 	return fmt.Sprintf("bytes 0x%X to 0x%X of %s %s", t.offset, t.span().End()/8-1, file, what)
 }
 
-type bitSurvey struct {
+type bitAudit struct {
 	*Set
-	*survey
+	*audit
 	share        float64 // of the ids in range, those that the header calls fresh
 	ones         int64
 	strays       int64     // set bits outside the range
@@ -65,8 +65,8 @@ type bitSurvey struct {
 	leadingZeros int64 // bytes
 }
 
-func (s *Set) surveyBits(ctx context.Context, v *survey) {
-	b := &bitSurvey{Set: s, survey: v}
+func (s *Set) auditBits(ctx context.Context, v *audit) {
+	b := &bitAudit{Set: s, audit: v}
 	if room := s.roomInPages(); room > 0 {
 		b.share = float64(max(int64(s.Count.Value)-int64(s.Outdated.Value), 0)) / float64(room)
 	}
@@ -127,7 +127,7 @@ func (s *Set) roomInPages() (n int64) {
 	return n
 }
 
-func (b *bitSurvey) sector(first, offset int64, data []byte) {
+func (b *bitAudit) sector(first, offset int64, data []byte) {
 	t := stretch{first: first, end: first + 8*int64(len(data)), offset: offset}
 	held, strays := b.held(t.first, t.end), int64(0)
 	for i, mask := range data {
@@ -160,7 +160,7 @@ func (b *bitSurvey) sector(first, offset int64, data []byte) {
 	}
 }
 
-func (b *bitSurvey) endRun() {
+func (b *bitAudit) endRun() {
 	if t := b.run; len(b.zeros) < mostDoubts && b.held(t.first, t.end) > 0 && (b.lack(t) >= leastRun || b.isSector(t)) {
 		b.zeros = append(b.zeros, t)
 	}
@@ -169,7 +169,7 @@ func (b *bitSurvey) endRun() {
 
 // isSector reports whether a stretch holds a whole sector with ids of the range,
 // as far as the bitmap goes.
-func (b *bitSurvey) isSector(t stretch) bool {
+func (b *bitAudit) isSector(t stretch) bool {
 	least := t.offset + max(int64(b.Min.Value)-t.first, 0)/8
 	from, to := max(format.RoundUp(t.offset, sectorBytes), least&^(sectorBytes-1)), t.span().End()/8
 	first := t.first + 8*(from-t.offset)
@@ -177,13 +177,13 @@ func (b *bitSurvey) isSector(t stretch) bool {
 }
 
 // lack returns how many more set bits a stretch would have if it were like the whole.
-func (b *bitSurvey) lack(t stretch) int64 {
+func (b *bitAudit) lack(t stretch) int64 {
 	return int64(math.Round(b.share*float64(b.held(t.first, t.end)))) - t.ones
 }
 
 // doubtZeros is for a set with no counts: a zeroed sector cannot be told from
 // outdated documents.
-func (b *bitSurvey) doubtZeros() {
+func (b *bitAudit) doubtZeros() {
 	if b.Scheme.Value == Bitmap { // what has taken the header may reach into it
 		const why = "its header is lost, and the start of its bitmap may be too"
 		b.doubt(b.base(), b.base()+8*b.leadingZeros-1, why)
@@ -201,7 +201,7 @@ func (b *bitSurvey) doubtZeros() {
 }
 
 // weigh holds the set bits against the header's counts.
-func (b *bitSurvey) weigh() {
+func (b *bitAudit) weigh() {
 	outdated := int64(b.Count.Value) - b.ones
 	excess := b.excess(outdated)
 	all, count, estimate := annotate.Bytes(0, b.bitsEnd()), b.Count.Span, b.Outdated.Span
@@ -222,7 +222,7 @@ func (b *bitSurvey) weigh() {
 	}
 	if !b.whole() {
 		if excess < 0 && !b.wellEstimated(outdated) {
-			b.doubtAll(b.doubtSurplus(b.survey, outdated))
+			b.doubtAll(b.doubtSurplus(b.audit, outdated))
 		}
 		return
 	}
@@ -243,8 +243,8 @@ func (b *bitSurvey) weigh() {
 
 // doubtUnlocated doubts all marks of the surplus kind, and all in the sectors that
 // hold more than their share of those.
-func (b *bitSurvey) doubtUnlocated(outdated int64) {
-	why := b.doubtSurplus(b.survey, outdated)
+func (b *bitAudit) doubtUnlocated(outdated int64) {
+	why := b.doubtSurplus(b.audit, outdated)
 	for _, t := range b.odd(b.excess(outdated)) {
 		b.doubt(t.first-sectorIDs, t.end+sectorIDs-1, why)
 	}
@@ -252,7 +252,7 @@ func (b *bitSurvey) doubtUnlocated(outdated int64) {
 
 // odd returns the runs of sectors whose set bits depart from the share of the whole
 // in the direction of an excess.
-func (b *bitSurvey) odd(excess int64) (runs []stretch) {
+func (b *bitAudit) odd(excess int64) (runs []stretch) {
 	for _, t := range b.sectors {
 		lack := b.lack(t)
 		if lack*excess <= 0 || abs(lack) < leastOdd || 8*abs(lack) < t.ones+lack {
@@ -270,7 +270,7 @@ func (b *bitSurvey) odd(excess int64) (runs []stretch) {
 // locate looks for the stretches that account for an excess of outdated documents,
 // and reports whether it has found them. Zeros that may be part of it are in
 // doubt either way.
-func (b *bitSurvey) locate(excess int64) bool {
+func (b *bitAudit) locate(excess int64) bool {
 	var zeros []stretch
 	sector := false
 	for _, t := range b.zeros {
@@ -298,7 +298,7 @@ func (b *bitSurvey) locate(excess int64) bool {
 	return true
 }
 
-func (b *bitSurvey) accountFor(list []stretch, excess int64) bool {
+func (b *bitAudit) accountFor(list []stretch, excess int64) bool {
 	var lack int64
 	for _, t := range list {
 		lack += b.lack(t)
@@ -306,7 +306,7 @@ func (b *bitSurvey) accountFor(list []stretch, excess int64) bool {
 	return lack != 0 && float64(abs(lack-excess)) <= float64(abs(excess))/16+3*math.Sqrt(float64(abs(lack))*max(1-b.share, 0))
 }
 
-func (b *bitSurvey) flagOverwritten(list []stretch, how string, excess int64) {
+func (b *bitAudit) flagOverwritten(list []stretch, how string, excess int64) {
 	for _, t := range list[:min(len(list), 100)] {
 		least := max(t.first, int64(b.Min.Value))
 		b.findings = append(b.findings, annotate.Finding{Rule: overwritten, Span: t.span(), Stored: uint64(b.ones), Expected: uint64(max(b.ones+excess, 0)),

@@ -1,6 +1,6 @@
-// Package survey walks a path for a command. In a container it chooses, from the
+// Package discover walks a path for a command. In a container it chooses, from the
 // listing, the folders that hold a catalog's or FAST Search's files.
-package survey
+package discover
 
 import (
 	"context"

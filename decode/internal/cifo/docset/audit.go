@@ -15,9 +15,9 @@ import (
 // mostDoubts is how many damaged places are kept apart. With more, all of a set is in doubt.
 const mostDoubts = 1 << 16
 
-// A survey is what one pass over a set finds out: how far its marks agree with
+// An audit is what one pass over a set finds out: how far its marks agree with
 // its header, and which of them cannot be believed.
-type survey struct {
+type audit struct {
 	fresh, outdated int64 // -1 if they cannot be counted
 	findings        []annotate.Finding
 	err             error
@@ -36,7 +36,7 @@ type doubt struct {
 	why         string
 }
 
-func (v *survey) doubt(first, last int64, why string) {
+func (v *audit) doubt(first, last int64, why string) {
 	if len(v.doubts) == mostDoubts {
 		v.doubtAll(why)
 		return
@@ -44,12 +44,12 @@ func (v *survey) doubt(first, last int64, why string) {
 	v.doubts = append(v.doubts, doubt{first, last, why})
 }
 
-func (v *survey) doubtAll(why string) {
+func (v *audit) doubtAll(why string) {
 	v.noFresh, v.noOutdated, v.noAbsent = cmp.Or(v.noFresh, why), cmp.Or(v.noOutdated, why), cmp.Or(v.noAbsent, why)
 }
 
 // settle sorts the doubts and makes them disjoint.
-func (v *survey) settle() {
+func (v *audit) settle() {
 	slices.SortStableFunc(v.doubts, func(a, b doubt) int { return cmp.Compare(a.first, b.first) })
 	kept, next := v.doubts[:0], int64(math.MinInt64)
 	for _, d := range v.doubts {
@@ -61,7 +61,7 @@ func (v *survey) settle() {
 	v.troubled = v.anyDoubt() != ""
 }
 
-func (v *survey) anyDoubt() string {
+func (v *audit) anyDoubt() string {
 	if why := cmp.Or(v.noFresh, v.noOutdated); why != "" || len(v.doubts) == 0 {
 		return cmp.Or(why, v.noAbsent)
 	}
@@ -69,11 +69,11 @@ func (v *survey) anyDoubt() string {
 }
 
 // against says why an id's stored state proves nothing, or returns nothing.
-func (v *survey) against(id uint32, stored State) string {
+func (v *audit) against(id uint32, stored State) string {
 	return cmp.Or(v.located(id), [...]string{Absent: v.noAbsent, NotFresh: v.noOutdated, Outdated: v.noOutdated, Fresh: v.noFresh}[stored])
 }
 
-func (v *survey) located(id uint32) string {
+func (v *audit) located(id uint32) string {
 	if i := sort.Search(len(v.doubts), func(i int) bool { return v.doubts[i].last >= int64(id) }); i < len(v.doubts) && v.doubts[i].first <= int64(id) {
 		return v.doubts[i].why
 	}
@@ -83,43 +83,43 @@ func (v *survey) located(id uint32) string {
 // InDamagedStretch reports whether damage has been located where an id is marked,
 // or the id lies outside the set's range.
 func (s *Set) InDamagedStretch(id uint32) bool {
-	return !s.inRange(int64(id)) || s.surveyed(context.Background()).located(id) != ""
+	return !s.inRange(int64(id)) || s.audited(context.Background()).located(id) != ""
 }
 
-// surveyed reads the whole set once. A pass that is cancelled is not kept.
-func (s *Set) surveyed(ctx context.Context) *survey {
-	if v := s.survey.Load(); v != nil {
+// audited reads the whole set once. A pass that is cancelled is not kept.
+func (s *Set) audited(ctx context.Context) *audit {
+	if v := s.audit.Load(); v != nil {
 		return v
 	}
-	s.surveying.Lock()
-	defer s.surveying.Unlock()
-	if v := s.survey.Load(); v != nil {
+	s.auditing.Lock()
+	defer s.auditing.Unlock()
+	if v := s.audit.Load(); v != nil {
 		return v
 	}
-	v := &survey{fresh: -1, outdated: -1}
+	v := &audit{fresh: -1, outdated: -1}
 	switch {
 	case !s.known():
 		v.doubtAll("its header is lost, and its body is no list")
 	case s.DataFile() == "":
 		v.doubtAll("its .wsb file is missing or cannot be read")
 	case s.Scheme.Value == List:
-		s.surveyList(ctx, v)
+		s.auditList(ctx, v)
 	default:
-		s.surveyBits(ctx, v)
+		s.auditBits(ctx, v)
 	}
 	if v.err != nil {
 		v.fresh, v.outdated = -1, -1
 		v.doubtAll("it cannot be read")
 	}
 	if v.settle(); ctx.Err() == nil {
-		s.survey.Store(v)
+		s.audit.Store(v)
 	}
 	return v
 }
 
-// flagCounts reports what the survey has against the header's counts.
+// flagCounts reports what the audit has against the header's counts.
 func (s *Set) flagCounts(c *cursor.Cursor) {
-	v := s.surveyed(c.Context())
+	v := s.audited(c.Context())
 	if v.err != nil {
 		c.Abort(v.err)
 	}
@@ -145,7 +145,7 @@ func (h *Header) estimateFinding(at annotate.Span, outdated int64) annotate.Find
 }
 
 // doubtSurplus doubts the kind of mark of which there are too many.
-func (s *Set) doubtSurplus(v *survey, outdated int64) string {
+func (s *Set) doubtSurplus(v *audit, outdated int64) string {
 	why := fmt.Sprintf("it marks %d of %d documents fresh, but its header estimates that %d are outdated", int64(s.Count.Value)-outdated, s.Count.Value, s.Outdated.Value)
 	if s.excess(outdated) > 0 {
 		v.noOutdated = cmp.Or(v.noOutdated, why)
@@ -160,7 +160,7 @@ func abs(n int64) int64 { return max(n, -n) }
 // Counts returns the numbers of fresh and outdated documents, or -1 for both
 // if the set is not whole or is in doubt. It reads the whole set.
 func (s *Set) Counts(ctx context.Context) (fresh, outdated int64, err error) {
-	v := s.surveyed(ctx)
+	v := s.audited(ctx)
 	if v.troubled {
 		return -1, -1, v.err
 	}
@@ -170,7 +170,7 @@ func (s *Set) Counts(ctx context.Context) (fresh, outdated int64, err error) {
 // Doubt says why some states of the set are unknown, or returns nothing. It
 // reads the whole set.
 func (s *Set) Doubt(ctx context.Context) (string, error) {
-	v := s.surveyed(ctx)
+	v := s.audited(ctx)
 	if !v.troubled && !s.whole() {
 		return cutShort, nil
 	}
@@ -182,7 +182,7 @@ const cutShort = "it is cut short"
 // Caveat says what to keep in mind about the states that the set does give, or
 // returns nothing. It reads the whole set.
 func (s *Set) Caveat(ctx context.Context) string {
-	switch v := s.surveyed(ctx); {
+	switch v := s.audited(ctx); {
 	case v.noFresh != "" && v.noOutdated != "":
 	case s.Recovered:
 		return "its header is lost, and its marks are recovered from its body: " + s.inferred

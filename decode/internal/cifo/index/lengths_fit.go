@@ -7,16 +7,16 @@ import (
 	"cifoscope/internal/words"
 )
 
-// A survey reads at least so much of an index, or all of it.
+// A fit is measured on at least so much of an index, or on all of it.
 const (
-	surveyRecords = 1 << 14
-	surveyBits    = 1 << 25
+	fitRecords = 1 << 14
+	fitBits    = 1 << 25
 )
 
 // A breach counts the records of tokens that break one rule.
 type breach struct{ broken, of int }
 
-// breaches is what a survey has found in one pid, or in all.
+// breaches is what has been counted in one pid, or in all.
 type breaches struct{ buckets, places breach }
 
 func (b *breaches) add(bucket, place bool) {
@@ -24,28 +24,28 @@ func (b *breaches) add(bucket, place bool) {
 	b.places = breach{b.places.broken + oneIf(place), b.places.of + 1}
 }
 
-// A survey is how the first records of an index fit some lengths.
-type survey struct {
+// A lengthFit is how the first records of an index fit some lengths.
+type lengthFit struct {
 	breaches
 	byPid   map[uint32]*breaches // those that have a table
 	damaged int                  // records that break other rules, and lost stretches
 }
 
-func (l *lengths) survey(tables map[uint32]func() *record.Lengths) *survey {
-	s := &survey{byPid: map[uint32]*breaches{}}
+func (l *lengths) measureFit(tables map[uint32]func() *record.Lengths) *lengthFit {
+	s := &lengthFit{byPid: map[uint32]*breaches{}}
 	for pid := range tables {
 		s.byPid[pid] = new(breaches)
 	}
 	w, at := l.file.walker(l.file.quietCursor(l.ctx)), l.file.start()
 	l.lend(w, tables)
-	w.tally, w.survey = newTally(), s
-	for at.State.phase == inRecords && (w.tally.Keys < surveyRecords || w.Cursor.Pos() < surveyBits) && w.step(&at.State) {
+	w.tally, w.lengthFit = newTally(), s
+	for at.State.phase == inRecords && (w.tally.Keys < fitRecords || w.Cursor.Pos() < fitBits) && w.step(&at.State) {
 	}
 	s.damaged = int(w.tally.Partial + w.tally.Gaps)
 	return s
 }
 
-func (s *survey) count(pid uint32, bucket, place bool) {
+func (s *lengthFit) count(pid uint32, bucket, place bool) {
 	if s.add(bucket, place); s.byPid[pid] != nil {
 		s.byPid[pid].add(bucket, place)
 	}
@@ -54,7 +54,7 @@ func (s *survey) count(pid uint32, bucket, place bool) {
 // throughout tells a dialect from damage, which strikes here and there, and more
 // often breaks a Link or a key than one of these rules. A dialect need not show
 // in most records: lengths that are stored less one show in a document's last token.
-func (s *survey) throughout(rule func(*breaches) breach) bool {
+func (s *lengthFit) throughout(rule func(*breaches) breach) bool {
 	const few, some, many, share = 4, 8, 100, 50
 	all := rule(&s.breaches)
 	if all.broken <= 2*s.damaged {
@@ -74,7 +74,7 @@ type departure struct {
 	evidence        string
 }
 
-func (s *survey) departure() departure {
+func (s *lengthFit) departure() departure {
 	tried := func(b breach) string {
 		return fmt.Sprintf("in %s of the %s tried, ", words.Number(b.broken), words.Count(b.of, "record"))
 	}
@@ -89,7 +89,7 @@ func (s *survey) departure() departure {
 
 // contradicted returns the pid whose lengths the postings contradict, if there
 // is just one.
-func (s *survey) contradicted() (pid uint32, ok bool) {
+func (s *lengthFit) contradicted() (pid uint32, ok bool) {
 	n := 0
 	for number, b := range s.byPid {
 		if b.buckets.broken+b.places.broken > 0 {
