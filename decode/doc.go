@@ -4,7 +4,7 @@
 // [Open] detects a file's format and gives its lazy tree of annotated fields,
 // its findings and, for an index, its terms. [OpenCatalog] does the same for a
 // folder, and adds the rules between files. [Check] verifies whole trees of
-// catalogs, and [Documents] rebuilds the text that a catalog has indexed.
+// catalogs, and [Read] lists, searches and rebuilds the documents in them.
 //
 // Files are only ever read. Damage is a result: it comes as findings, and
 // decoding goes on past it. An error means that a file could not be read, or

@@ -2,6 +2,7 @@ package decode
 
 import (
 	"context"
+	"slices"
 
 	"cifoscope/annotate"
 	"cifoscope/decode/internal/file"
@@ -70,17 +71,17 @@ func (s *Survival) Share() float64 {
 	return share
 }
 
-// A Loss is a stretch of an index that holds no readable record.
-type Loss struct {
-	Span annotate.Span
-	// After and Before describe the keys on both sides of it. They are empty at
-	// the ends of the file, and equal if only some documents of that key are lost.
-	After, Before string
-	Cause         string // the likely one, such as "a torn write"
-}
+// A Loss is the Span of an index that holds no readable record, with the keys After and
+// Before which it lies and its likely Cause, such as "a torn write". The keys are empty at
+// the ends of the file, and equal if only some documents of that key are lost.
+type Loss = format.Loss
 
-// Keys words the range of keys that is lost.
-func (l Loss) Keys() string { return format.Loss(l).Keys() }
+// Notices tells of the errors that a check has found, of the bytes that a container does
+// not vouch for, and of Err.
+func (r Result) Notices() []Notice {
+	in := file.Result{Path: r.Path, Missing: r.Missing, Findings: r.Findings, Errors: r.Errors, Err: r.Err}
+	return in.Notices()
+}
 
 // Check verifies the file on its own. Rules between files are Catalog.Check's.
 func (f *File) Check(ctx context.Context, o CheckOptions) Result {
@@ -101,12 +102,10 @@ func newResult(r file.Result) Result {
 	}
 	if s := r.Survival; s != nil && r.Ignored == "" { // else nothing says what there should be
 		_, told := s.Share()
-		result.Survival = &Survival{Unknown: !told, Records: s.Records, Partial: s.Partial, Lost: s.Lost, Gaps: s.Gaps, Losses: each(s.Losses, newLoss)}
+		result.Survival = &Survival{Unknown: !told, Records: s.Records, Partial: s.Partial, Lost: s.Lost, Gaps: s.Gaps, Losses: slices.Clone(s.Losses)}
 	}
 	return result
 }
-
-func newLoss(l format.Loss) Loss { return Loss(l) }
 
 // each converts a list of internal values to public ones.
 func each[From, To any](list []From, convert func(From) To) (converted []To) {

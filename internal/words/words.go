@@ -3,7 +3,9 @@
 package words
 
 import (
+	"errors"
 	"fmt"
+	"io/fs"
 	"slices"
 	"strconv"
 	"strings"
@@ -69,4 +71,13 @@ func List(items []string, conjunction string) string {
 		return strings.Join(items[:last], ", ") + " " + conjunction + " " + items[last]
 	}
 	return strings.Join(items, "")
+}
+
+// Error words an error on one line, without the name of the system call.
+func Error(err error) string {
+	text := err.Error()
+	if e, ok := errors.AsType[*fs.PathError](err); ok {
+		text = strings.Replace(text, e.Op+" "+e.Path, e.Path, 1)
+	}
+	return strings.ReplaceAll(text, "\n", "; ")
 }

@@ -321,3 +321,6 @@ func (c *Inventory) flagUnreferenced() {
 func (c *Inventory) Uses(name string) bool {
 	return c.Server || c.Ignores(name) == "" && (c.Members[name] || !c.Table.Whole && IsCatalogName(name))
 }
+
+// ReliesOnFormatOf reports whether it is an error if a file has another format than its name says.
+func (c *Inventory) ReliesOnFormatOf(name string) bool { return c.Specified && c.Uses(name) }

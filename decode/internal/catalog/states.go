@@ -10,6 +10,7 @@ import (
 
 	"cifoscope/annotate"
 	"cifoscope/decode/internal/cifo/storage"
+	"cifoscope/decode/internal/document"
 	"cifoscope/internal/words"
 )
 
@@ -24,22 +25,19 @@ const (
 	Deleted
 )
 
-// String returns the state's stable name.
-func (s State) String() string { return [...]string{"unknown", "fresh", "replaced", "deleted"}[s] }
-
-// A Proof is some bits that a state rests on.
-type Proof struct {
-	File string // a path
-	Span annotate.Span
-	Says string // such as "marks document 3 outdated"
+// Name returns the state as a document has it.
+func (s State) Name() document.State {
+	return [...]document.State{document.Unknown, document.Fresh, document.Replaced, document.Deleted}[s]
 }
+
+func (s State) String() string { return string(s.Name()) }
 
 // States reads the files that give the states of a catalog's documents, when they
 // are first needed. It is not safe for concurrent use.
 type States struct {
 	*Catalog
 	all, chosen []*Component
-	notice      func(string)
+	notice      func(document.NoticeKind, string)
 
 	sets     map[*Component]*componentSet // nil until they are read
 	kept     int                          // the ids that they hold
@@ -49,12 +47,19 @@ type States struct {
 
 // States prepares to tell the states of the documents of some of all components.
 // Notice is told what limits that.
-func (c *Catalog) States(all, chosen []*Component, notice func(string)) *States {
+func (c *Catalog) States(all, chosen []*Component, notice func(document.NoticeKind, string)) *States {
 	if c.Folder.IsDeleted() {
-		notice("the files here are deleted ones, each read on its own: the states of their documents are unknown")
-		notice = func(string) {} // that their neighbours are missing
+		notice(document.Note, "the files here are deleted ones, each read on its own: the states of their documents are unknown")
+		notice = func(document.NoticeKind, string) {} // that their neighbours are missing
 	}
 	return &States{Catalog: c, all: all, chosen: chosen, notice: notice}
+}
+
+// Silent returns the same states, as far as they have been read, without the notices.
+func (s *States) Silent() *States {
+	silent := *s
+	silent.notice = func(document.NoticeKind, string) {}
+	return &silent
 }
 
 // Of returns the states of one chosen component, by the format of its index.
@@ -64,7 +69,7 @@ func (s *States) Of(ctx context.Context, m *Component, older bool) (_ *Component
 		if s.freshLog == nil {
 			s.freshLog, err = storage.ReadFreshLog(ctx, s.Folder)
 			if caveat := logCaveat(s.freshLog); caveat != "" {
-				s.notice(caveat)
+				s.notice(document.Inference, caveat)
 			}
 		}
 		return newComponentStates(m, s.newLogRules(m), mostRemembered), err
@@ -80,7 +85,7 @@ func (s *States) Of(ctx context.Context, m *Component, older bool) (_ *Component
 // rules work out the state of one document. They are safe for concurrent use.
 type rules interface {
 	// decide gives a reason with Unknown, and only then. It adds to proofs, unless that is nil.
-	decide(doc uint32, proofs *[]Proof) (state State, reason string)
+	decide(doc uint32, proofs *[]document.Proof) (state State, reason string)
 }
 
 const (
@@ -139,7 +144,7 @@ func (c *ComponentStates) Reason(doc uint32) string {
 
 // Proofs returns the bits that give a document's state, its own mark first. For an
 // unknown state they are those that have been weighed. It reads the files again.
-func (c *ComponentStates) Proofs(doc uint32) (proofs []Proof) {
+func (c *ComponentStates) Proofs(doc uint32) (proofs []document.Proof) {
 	c.rules.decide(doc, &proofs)
 	return proofs
 }

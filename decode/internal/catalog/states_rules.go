@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"cifoscope/decode/internal/cifo/docset"
+	"cifoscope/decode/internal/document"
 	"cifoscope/decode/internal/format"
 )
 
@@ -124,7 +125,7 @@ func doubt(why string, args ...any) finding {
 	return finding{byDoubt, Unknown, fmt.Sprintf(why, args...)}
 }
 
-func (r *setRules) decide(doc uint32, proofs *[]Proof) (State, string) {
+func (r *setRules) decide(doc uint32, proofs *[]document.Proof) (State, string) {
 	own, why := r.own.marks(doc)
 	if own == untold && why == "" {
 		own = outdatedCopy // it has postings, so it is not absent
@@ -228,7 +229,7 @@ func (r *setRules) weighUntold(own mark, other otherSet, doc uint32, why string)
 }
 
 // prove adds the bits of a component's mark, if it has any.
-func (r *setRules) prove(proofs *[]Proof, c *componentSet, doc uint32, says mark) {
+func (r *setRules) prove(proofs *[]document.Proof, c *componentSet, doc uint32, says mark) {
 	if proofs == nil || c.set == nil {
 		return
 	}
@@ -238,6 +239,6 @@ func (r *setRules) prove(proofs *[]Proof, c *componentSet, doc uint32, says mark
 			freshCopy: "marks document %d fresh", outdatedCopy: "marks document %d outdated",
 			deletion: "lists document %d with no record of it: a deletion mark",
 		}[says]
-		*proofs = append(*proofs, Proof{r.folder.PathOf(c.set.DataFile()), at, fmt.Sprintf(text, doc)})
+		*proofs = append(*proofs, document.Proof{File: r.folder.PathOf(c.set.DataFile()), Span: at, Says: fmt.Sprintf(text, doc)})
 	}
 }

@@ -6,6 +6,7 @@ import (
 	"sync"
 
 	"cifoscope/decode/internal/cifo/storage"
+	"cifoscope/decode/internal/document"
 )
 
 // logRules tell the states of an Index Server component's documents. There are no
@@ -20,7 +21,9 @@ type logRules struct {
 
 func (s *States) newLogRules(own *Component) *logRules {
 	tell := func(which string) func() {
-		return sync.OnceFunc(func() { s.notice(fmt.Sprintf("the states of the documents of %s %s", own.Name(), which)) })
+		return sync.OnceFunc(func() {
+			s.notice(document.Note, fmt.Sprintf("the states of the documents of %s %s", own.Name(), which))
+		})
 	}
 	id, numbered := storage.ComponentID(own.Name())
 	r := &logRules{States: s, id: id,
@@ -55,7 +58,7 @@ func logCaveat(log *storage.FreshLog) string {
 	return text
 }
 
-func (r *logRules) decide(doc uint32, proofs *[]Proof) (State, string) {
+func (r *logRules) decide(doc uint32, proofs *[]document.Proof) (State, string) {
 	if r.blind != "" {
 		return Unknown, r.blind
 	}
@@ -71,7 +74,8 @@ func (r *logRules) decide(doc uint32, proofs *[]Proof) (State, string) {
 			state = Unknown
 		}
 		if proofs != nil && i < mostProofs {
-			*proofs = append(*proofs, Proof{r.Folder.PathOf(r.freshLog.FileOf(record)), record.Span(), wordRecord(record.FreshRecord)})
+			path := r.Folder.PathOf(r.freshLog.FileOf(record))
+			*proofs = append(*proofs, document.Proof{File: path, Span: record.Span(), Says: wordRecord(record.FreshRecord)})
 		}
 	}
 	if state == Unknown {

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"cifoscope/decode/internal/cifo/docset"
+	"cifoscope/decode/internal/document"
 	"cifoscope/internal/words"
 )
 
@@ -36,7 +37,7 @@ func (s *States) openSets(ctx context.Context) error {
 		s.sets[m] = &componentSet{Component: m, file: s.Spelled(m.Name() + ".wid")}
 	}
 	if s.Table.Choice != "" {
-		s.notice("the two copies of the index table differ: " + s.Table.Choice)
+		s.notice(document.Doubt, "the two copies of the index table differ: "+s.Table.Choice)
 	}
 	others := slices.DeleteFunc(slices.Clone(s.all), func(m *Component) bool { return !s.testifies(m) || slices.Contains(s.chosen, m) })
 	var opened []*componentSet
@@ -54,7 +55,7 @@ func (s *States) openSets(ctx context.Context) error {
 	}
 	for _, c := range opened {
 		if s.findStale(ctx, c, opened); c.stale != "" {
-			s.notice(c.stale + "; so its marks prove nothing, and only a newer copy tells a state")
+			s.notice(document.Doubt, c.stale+"; so its marks prove nothing, and only a newer copy tells a state")
 		}
 	}
 	hasOutdated := func(m *Component) bool {
@@ -66,7 +67,7 @@ func (s *States) openSets(ctx context.Context) error {
 		return outdated != 0
 	}
 	if !s.listsAll && slices.ContainsFunc(s.chosen, hasOutdated) {
-		s.notice("no sound index table lists the components: a document that is called deleted may have a newer copy in one that is not in the folder")
+		s.notice(document.Doubt, "no sound index table lists the components: a document that is called deleted may have a newer copy in one that is not in the folder")
 	}
 	return ctx.Err()
 }
@@ -100,7 +101,7 @@ func (s *States) open(ctx context.Context, c *componentSet) bool {
 		if s.Folder.IsDeleted() {
 			c.lost = "its index is a deleted file, to which no document set is known to belong"
 		}
-		s.notice(c.lost + ": the states that depend on it are unknown")
+		s.notice(document.Note, c.lost+": the states that depend on it are unknown")
 		return false
 	}
 	if c.set.Recovered && c.listed {
@@ -108,12 +109,12 @@ func (s *States) open(ctx context.Context, c *componentSet) bool {
 	}
 	s.compare(ctx, c)
 	if doubt, _ := c.set.Doubt(ctx); doubt != "" {
-		s.notice(fmt.Sprintf("some states are unknown, since the document set of %s is not sound: %s", c.Name(), doubt))
+		s.notice(document.Doubt, fmt.Sprintf("some states are unknown, since the document set of %s is not sound: %s", c.Name(), doubt))
 	} else if c.dispute != "" {
-		s.notice("some states are unknown, since " + c.dispute)
+		s.notice(document.Doubt, "some states are unknown, since "+c.dispute)
 	}
 	if caveat := c.set.Caveat(ctx); caveat != "" {
-		s.notice(fmt.Sprintf("the document set %s: %s", c.file, caveat))
+		s.notice(document.Doubt, fmt.Sprintf("the document set %s: %s", c.file, caveat))
 	}
 	return true
 }

@@ -111,7 +111,7 @@ func (k *Check) Verifier(in *format.Input, d *format.Decoder) format.Verifier {
 func (k *Check) Claims(name string, f annotate.Finding) bool {
 	switch f.Rule.ID {
 	case misnamedRule:
-		return k.Uses(name) && k.Specified
+		return k.ReliesOnFormatOf(name)
 	case userHeadersRule:
 		return true
 	case olderRule:

@@ -9,6 +9,7 @@ import (
 
 	"cifoscope/decode/internal/cifo/docset"
 	"cifoscope/decode/internal/cifo/keys"
+	"cifoscope/decode/internal/document"
 )
 
 // Index pages have no checksum, and a flipped bit may move a record to other
@@ -16,7 +17,7 @@ import (
 // must have in common shows much of that.
 
 // crossCheck doubts the records that disagree on some document.
-func (c *component) crossCheck(ctx context.Context, t *table) {
+func (c *lister) crossCheck(ctx context.Context, t *table) {
 	var found []*column
 	for doc, entries := range t.documents() {
 		if ctx.Err() != nil {
@@ -24,7 +25,8 @@ func (c *component) crossCheck(ctx context.Context, t *table) {
 		}
 		doubt := func(e *column) {
 			if len(found) == 0 && e.kind == scopeKind {
-				c.say(fmt.Sprintf("the scope index of %s contradicts itself, first on %q of document %d: the values in doubt are left out", c.Name(), e.Text, doc))
+				const text = "the scope index of %s contradicts itself, first on %q of document %d: the values in doubt are left out"
+				c.Tell(document.Doubt, "", fmt.Sprintf(text, c.Component.Name(), e.Text, doc))
 			}
 			if !e.disputed {
 				e.disputed, found = true, append(found, e)
@@ -54,7 +56,7 @@ func (c *component) crossCheck(ctx context.Context, t *table) {
 const mostCompared = 1000 // entries of one document, since each is held against all
 
 // isAlone reports whether nothing bears out the one record that names a document.
-func (c *component) isAlone(doc uint32, entries []entry) bool {
+func (c *lister) isAlone(doc uint32, entries []entry) bool {
 	if len(entries) > 1 || entries[0].kind == itemKind {
 		return false
 	}
@@ -110,15 +112,14 @@ func compareSites(entries []entry, doubt func(*column)) {
 func newScopeColumn(s keys.Scope) *column {
 	c := &column{Scope: s, server: server(s.Text)}
 	if s.DatePart != "" {
-		_, err := time.Parse(dateLayout[:min(len(s.Text), len(dateLayout))], s.Text)
+		var err error
+		c.time, err = time.Parse(document.Precision(s.DatePart).Layout(), s.Text)
 		c.garbled = err != nil
 	} else {
 		c.garbled = s.MD5 == "" && strings.ContainsRune(s.Text, unicode.ReplacementChar)
 	}
 	return c
 }
-
-const dateLayout = "2006-01-02T15"
 
 // compareDates holds that a date has all four of its parts (MS-CIFO 2.2.3.6).
 func compareDates(entries []entry, doubt func(*column)) {

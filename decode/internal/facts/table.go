@@ -6,6 +6,7 @@ import (
 	"iter"
 	"math"
 	"slices"
+	"time"
 
 	"cifoscope/decode/internal/cifo/keys"
 )
@@ -32,7 +33,8 @@ type column struct {
 	doubted bool // it gives no facts
 	// For crossCheck: its value cannot be; it disagrees with another record.
 	garbled, disputed bool
-	server            string // of a site scope
+	server            string    // of a site scope
+	time              time.Time // of a date
 
 	entries []byte // varints: the step to each id, and then a length if it has those
 	last    uint32

@@ -6,30 +6,13 @@ import (
 	"strings"
 
 	"cifoscope/annotate"
+	"cifoscope/decode/internal/document"
 )
 
 const (
 	contextWords = 6       // on each side of a hit
 	mostHits     = 1 << 16 // that are kept of one document
 )
-
-// A Hit is one place at which a phrase or a word stands. See decode.Hit.
-type Hit struct {
-	Pid      uint32
-	Context  string
-	Position uint32
-	Length   int
-	Span     annotate.Span
-	Excerpt
-	Accented Excerpt
-	Partial  bool
-}
-
-// An Excerpt is the words of a hit. See decode.Excerpt.
-type Excerpt struct {
-	Match, Text string
-	Offset      int
-}
 
 // The forms of a text.
 const (
@@ -103,7 +86,7 @@ type beginning struct {
 }
 
 type phraseHit struct {
-	Hit
+	document.Hit
 	phrase, order int
 }
 
@@ -188,8 +171,8 @@ func (m *matcher) advance(b beginning, state int, p *passage, i int) {
 }
 
 // hit words a phrase that ends with token last of a passage.
-func (b *beginning) hit(p *passage, last int) Hit {
-	h := Hit{Pid: p.pid, Context: p.context, Position: b.first.position, Length: int(p.tokens[last].position-b.first.position) + 1,
+func (b *beginning) hit(p *passage, last int) document.Hit {
+	h := document.Hit{Pid: p.pid, Context: p.context, Position: b.first.position, Length: int(p.tokens[last].position-b.first.position) + 1,
 		Span: b.first.span, Partial: b.doubtful, Excerpt: b.excerpt(p, plain, last)}
 	if p.text[plain] != p.text[accented] {
 		if e := b.excerpt(p, accented, last); e != h.Excerpt {
@@ -200,10 +183,10 @@ func (b *beginning) hit(p *passage, last int) Hit {
 }
 
 // excerpt copies its texts, so that they do not keep the passage in memory.
-func (b *beginning) excerpt(p *passage, form, last int) Excerpt {
+func (b *beginning) excerpt(p *passage, form, last int) document.Excerpt {
 	match := b.words(p, form, last)
 	if !p.whole {
-		return Excerpt{Match: strings.Clone(match)}
+		return document.Excerpt{Match: strings.Clone(match)}
 	}
 	from, to, offset := 0, len(p.text[form]), 0
 	if b.index > contextWords {
@@ -219,7 +202,7 @@ func (b *beginning) excerpt(p *passage, form, last int) Excerpt {
 		from = int(p.tokens[0].start[form])
 	}
 	text := strings.Clone(b.earlier[form] + p.text[form][from:to])
-	return Excerpt{text[offset:][:len(match)], text, offset}
+	return document.Excerpt{Match: text[offset:][:len(match)], Text: text, Offset: offset}
 }
 
 // widen moves the ends of an excerpt out to spaces that are near, so that it does not
@@ -235,19 +218,12 @@ func widen(text string, from, to int) (int, int) {
 	return from, to
 }
 
-// A Result is what a matcher says of a document that matches.
-type Result struct {
-	Hits     []Hit
-	MoreHits int64
-	Partial  bool
-}
-
 // finish ends a document, and reports whether it matches.
-func (m *matcher) finish() (r Result, matches bool) {
+func (m *matcher) finish() (r document.Match, matches bool) {
 	truth := m.weigh(m.root)
 	if truth != no {
 		m.show(m.root)
-		r.Partial = truth == doubtful
+		r.InDoubt = truth == doubtful
 		slices.SortStableFunc(m.hits, func(a, b phraseHit) int {
 			return cmp.Or(cmp.Compare(a.order, b.order), cmp.Compare(a.Position, b.Position), cmp.Compare(a.Length, b.Length))
 		})

@@ -6,6 +6,8 @@ import (
 	"strings"
 	"testing"
 	"unicode/utf8"
+
+	"cifoscope/decode/internal/document"
 )
 
 func parsed(t testing.TB, text string) *Query {
@@ -45,7 +47,7 @@ func TestBadQueries(t *testing.T) {
 
 func TestMatchText(t *testing.T) {
 	t.Parallel()
-	texts := []Text{{"title", "Straße: the Café's e-mail"}, {"body", "one two ǂ three or four, a a a b"}}
+	texts := []document.Text{{Context: "title", Text: "Straße: the Café's e-mail"}, {Context: "body", Text: "one two ǂ three or four, a a a b"}}
 	for query, want := range map[string]string{
 		"\uFEFF STRASSE\r\n":    "title 1 Straße",
 		"cafe\u0301":            "title 3 Café",
@@ -64,7 +66,7 @@ func TestMatchText(t *testing.T) {
 		"NOT NOT two":           "body 2 two",
 		"NOT one two":           "no",
 	} {
-		r, matches := parsed(t, query).Match(texts, false)
+		r, matches := parsed(t, query).Match(texts, false, true)
 		var got []string
 		for _, h := range r.Hits {
 			got = append(got, fmt.Sprint(h.Context, " ", h.Position, " ", h.Text[h.Offset:][:len(h.Match)]))
@@ -72,7 +74,7 @@ func TestMatchText(t *testing.T) {
 		if !matches {
 			got = []string{"no"}
 		}
-		if strings.Join(got, "; ") != want || r.MoreHits != 0 || r.Partial {
+		if strings.Join(got, "; ") != want || r.MoreHits != 0 || r.InDoubt {
 			t.Errorf("%q: %q and %d more, want %q", query, got, r.MoreHits, want)
 		}
 	}
@@ -80,12 +82,12 @@ func TestMatchText(t *testing.T) {
 
 func TestLongText(t *testing.T) {
 	t.Parallel()
-	texts := []Text{{"body", strings.Repeat("a ", passageTokens-1) + "b c " + strings.Repeat("a ", 9)}}
-	r, _ := parsed(t, `"a b c"`).Match(texts, false)
+	texts := []document.Text{{Context: "body", Text: strings.Repeat("a ", passageTokens-1) + "b c " + strings.Repeat("a ", 9)}}
+	r, _ := parsed(t, `"a b c"`).Match(texts, false, true)
 	if len(r.Hits) != 1 || r.Hits[0].Match != "a b c" || r.Hits[0].Position != passageTokens-1 {
 		t.Errorf("a phrase across two passages gives %+v", r.Hits)
 	}
-	if r, _ = parsed(t, "a").Match(texts, false); len(r.Hits) != mostHits || r.MoreHits != passageTokens+8-mostHits {
+	if r, _ = parsed(t, "a").Match(texts, false, true); len(r.Hits) != mostHits || r.MoreHits != passageTokens+8-mostHits {
 		t.Errorf("%d hits and %d more", len(r.Hits), r.MoreHits)
 	}
 }
@@ -119,10 +121,10 @@ func FuzzParse(f *testing.F) {
 			return
 		}
 		q.spell(folding{sensitive: true, upper: true})
-		texts := []Text{{"", text}}
-		_, matches := q.Match(texts, false)
+		texts := []document.Text{{Text: text}}
+		_, matches := q.Match(texts, false, true)
 		if opposite, err := Parse("NOT (" + text + ")"); err == nil {
-			if _, also := opposite.Match(texts, false); also == matches {
+			if _, also := opposite.Match(texts, false, true); also == matches {
 				t.Fatalf("the query and its opposite both give %t", matches)
 			}
 		}

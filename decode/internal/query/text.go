@@ -8,6 +8,7 @@ import (
 	"unicode/utf16"
 	"unicode/utf8"
 
+	"cifoscope/decode/internal/document"
 	"cifoscope/internal/words"
 
 	"golang.org/x/text/cases"
@@ -15,22 +16,21 @@ import (
 )
 
 const (
-	phraseBreak   = "ǂ" // no phrase of FIXML goes across it
+	// PhraseBreak stands in FIXML where no phrase goes across.
+	PhraseBreak = "ǂ"
+
 	passageTokens = 1 << 16
 )
 
-// A Text is one context of a document that is not in an index.
-type Text struct{ Context, Text string }
-
-// Match holds the query against a document's texts. Partial says that some of them
-// may be missing or wrong.
-func (q *Query) Match(texts []Text, partial bool) (_ Result, matches bool) {
+// Match holds the query against the texts of a document that is not in an index.
+// Partial says that some of them may be missing or wrong.
+func (q *Query) Match(texts []document.Text, partial, withContext bool) (_ document.Match, matches bool) {
 	m, spelled := newMatcher(q, slices.Repeat([]bool{partial}, len(q.terms))), q.inText()
 	var folded []byte
-	p := passage{whole: true}
+	p := passage{whole: withContext}
 	for _, t := range texts {
 		position := uint32(0)
-		for rest := range strings.SplitSeq(t.Text, phraseBreak) {
+		for rest := range strings.SplitSeq(t.Text, PhraseBreak) {
 			for rest = strings.TrimSpace(rest); rest != ""; {
 				end := 0
 				for p.tokens = p.tokens[:0]; len(p.tokens) < passageTokens; {
@@ -43,7 +43,9 @@ func (q *Query) Match(texts []Text, partial bool) (_ Result, matches bool) {
 					p.tokens = append(p.tokens, token{start: [forms]int32{int32(start), int32(start)}, end: [forms]int32{int32(end), int32(end)},
 						position: position, doubtful: partial, terms: spelled.match(nil, folded, nil)})
 				}
-				p.context, p.text, p.continues = t.Context, [forms]string{rest[:end], rest[:end]}, end < len(rest)
+				p.pid, p.context = t.Pid, t.Context
+				p.text = [forms]string{rest[:end], rest[:end]}
+				p.continues = end < len(rest)
 				m.read(&p)
 				rest = rest[end:]
 			}

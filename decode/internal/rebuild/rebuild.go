@@ -105,6 +105,9 @@ func (j *Job) only(docs []uint32) {
 		return
 	}
 	j.First, j.Last = max(j.First, docs[0]), min(j.Last, docs[len(docs)-1])
+	if len(docs) == 1 {
+		return
+	}
 	j.Keep = func(doc uint32) bool {
 		_, listed := slices.BinarySearch(docs, doc)
 		return listed

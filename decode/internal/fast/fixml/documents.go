@@ -7,23 +7,19 @@ import (
 
 	"cifoscope/annotate"
 	"cifoscope/decode/internal/cursor"
+	"cifoscope/decode/internal/document"
 	"cifoscope/decode/internal/fast/xmltext"
 	"cifoscope/decode/internal/format"
 )
 
-// A Document is what a document element says of its item. See decode.FIXMLDocument.
+// A Document is what a document element says of its item.
 type Document struct {
-	Offset         int64
-	ID, Collection string
-	HasAccessList  bool
-	Allow, Deny    []Principal
-	OtherAccess    []string
-	Contexts       []Context
-	Partial        bool
+	Offset int64
+	ID     string
+	document.Props
+	// Contexts has those that hold text, but for the id, the collection and the access list.
+	Contexts []document.Text
 }
-
-// A Context is the text of a context element.
-type Context struct{ Catalog, Name, Text string }
 
 // The bytes that are kept of one document.
 const (
@@ -47,7 +43,7 @@ var outline = func() *xmltext.Schema {
 	catalogs, summaries := lax(catalog), lax(summary)
 	catalogs.Child = func(c *cursor.Cursor, e, child *xmltext.Element) { readerOf(c).addContext(c, e, child) }
 	summaries.Child = func(c *cursor.Cursor, e, child *xmltext.Element) { readerOf(c).addSummaryField(c, e, child) }
-	one := lax(document, xmltext.Child{Type: catalogs}, xmltext.Child{Type: summaries, Single: true})
+	one := lax(documentType, xmltext.Child{Type: catalogs}, xmltext.Child{Type: summaries, Single: true})
 	one.Start = func(c *cursor.Cursor, e *xmltext.Element) { readerOf(c).enter(c, e) }
 	one.End = func(c *cursor.Cursor, _ *xmltext.Element) { readerOf(c).leave(c, true) }
 	one.Child = func(c *cursor.Cursor, e, child *xmltext.Element) {
@@ -137,7 +133,7 @@ func (r *reader) addContext(c *cursor.Cursor, in, e *xmltext.Element) {
 		d.addAccess(r.value(c, e, &r.access))
 	case r.withText:
 		if text := r.value(c, e, &r.text); text != "" {
-			d.Contexts = append(d.Contexts, Context{catalog, name, text})
+			d.Contexts = append(d.Contexts, document.Text{Catalog: catalog, Context: name, Text: text})
 		}
 	}
 }
@@ -158,7 +154,7 @@ func (d *Document) addAccess(list string) {
 	for entry := range strings.FieldsSeq(strings.ReplaceAll(list, breakText, " ")) {
 		switch accessKind(entry) {
 		case everyoneField:
-			d.Allow = append(d.Allow, Principal{ID: everyone})
+			d.Allow = append(d.Allow, document.Principal{ID: everyone})
 		case allowField:
 			d.Allow = append(d.Allow, principalOf(entry))
 		case denyField:

@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"cifoscope/decode/internal/cursor"
+	"cifoscope/decode/internal/document"
 	"cifoscope/decode/internal/fast/xmltext/xmltest"
 	"cifoscope/decode/internal/format"
 )
@@ -13,7 +14,7 @@ func TestTheTreeShowsSIDs(t *testing.T) {
 	const users = "winaebaaaaaaaaakiaaaaaccaqaaa"
 	xmltest.Want(t, edited(t, "", "9wincccc", "9"+users), "Deny", `S-1-5-32-545 · BUILTIN\Users · "9`+users+`"`)
 	for _, entry := range []string{users[:len(users)-2], users + "aaaaaa", users[:len(users)-1] + "b", "win"} {
-		if p := principalOf(entry); p != (Principal{ID: entry}) {
+		if p := principalOf(entry); p != (document.Principal{ID: entry}) {
 			t.Errorf("%s is taken for %v", entry, p)
 		}
 	}

@@ -33,16 +33,16 @@ func named(name string) bool {
 	return ext == ".fixml" || ext == ".xml" && strings.Contains(name, "fixml") || storedName.MatchString(name)
 }
 
-var schema = &xmltext.Schema{Roots: []*xmltext.Type{document, collection}, Mark: phraseBreak}
+var schema = &xmltext.Schema{Roots: []*xmltext.Type{documentType, collection}, Mark: phraseBreak}
 
 var collection = &xmltext.Type{
 	Field: collectionField, Telling: true, Lax: true,
-	Children: []xmltext.Child{{Type: document}},
+	Children: []xmltext.Child{{Type: documentType}},
 	Child:    checkCollected,
 	Summary:  func(c *cursor.Cursor, e *xmltext.Element) string { return e.Count(c, "document") },
 }
 
-var document = &xmltext.Type{
+var documentType = &xmltext.Type{
 	Field: documentField,
 	Attrs: []xmltext.Attr{{Field: langField}},
 	Children: []xmltext.Child{

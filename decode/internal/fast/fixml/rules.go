@@ -35,7 +35,7 @@ const (
 )
 
 func checkCollected(c *cursor.Cursor, _, child *xmltext.Element) {
-	if child.Type != document {
+	if child.Type != documentType {
 		child.Flag(c, notDocument, "")
 	}
 }

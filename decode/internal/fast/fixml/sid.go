@@ -6,23 +6,19 @@ import (
 	"fmt"
 	"regexp"
 	"strings"
-)
 
-// A Principal is a user or group in an access list.
-type Principal struct {
-	ID   string // its SID, or else the entry as it is stored
-	Name string // of a well-known SID
-}
+	"cifoscope/decode/internal/document"
+)
 
 var sidEncoding = base32.NewEncoding("abcdefghijklmnopqrstuvwxyz234567").WithPadding(base32.NoPadding)
 
 // principalOf decodes an entry that starts with win or 9win.
-func principalOf(entry string) Principal {
+func principalOf(entry string) document.Principal {
 	_, token, _ := strings.Cut(entry, "win")
 	b, err := sidEncoding.DecodeString(token)
 	// MS-DTYP 2.4.2.2: revision 1, a count of at most 15, the authority, the subauthorities.
 	if err != nil || len(b) < 8 || b[0] != 1 || b[1] > 15 || len(b) != 8+4*int(b[1]) || sidEncoding.EncodeToString(b) != token {
-		return Principal{ID: entry}
+		return document.Principal{ID: entry}
 	}
 	authority := binary.BigEndian.Uint64(b) & (1<<48 - 1)
 	sid := fmt.Sprint("S-1-", authority)
@@ -33,9 +29,9 @@ func principalOf(entry string) Principal {
 		sid += fmt.Sprint("-", binary.LittleEndian.Uint32(b))
 	}
 	if m := inDomain.FindStringSubmatch(sid); m != nil {
-		return Principal{sid, domainAccounts[m[1]]}
+		return document.Principal{ID: sid, Name: domainAccounts[m[1]]}
 	}
-	return Principal{sid, wellKnown[sid]}
+	return document.Principal{ID: sid, Name: wellKnown[sid]}
 }
 
 var inDomain = regexp.MustCompile(`^S-1-5-21-\d+-\d+-\d+-(\d+)$`)

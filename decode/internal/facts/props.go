@@ -8,9 +8,10 @@ import (
 	"strconv"
 	"strings"
 
-	"cifoscope/decode/internal/catalog"
 	"cifoscope/decode/internal/cifo/keys"
 	"cifoscope/decode/internal/cifo/storage"
+	"cifoscope/decode/internal/component"
+	"cifoscope/decode/internal/document"
 )
 
 // arrays are the catalog's ranks and languages, which are kept by id and not by copy.
@@ -26,97 +27,90 @@ type rankArray struct {
 
 const mostRankArrays = 16
 
-func (l *lister) openArrays(ctx context.Context) {
+func openArrays(ctx context.Context, l *component.Plan) *arrays {
+	a := new(arrays)
 	opened := map[string]bool{}
 	for _, name := range l.Folder.Names() {
 		stem, ok := storage.StemOf(name)
 		lower := strings.ToLower(stem)
 		digits, isRank := strings.CutPrefix(lower, "ciqr")
-		if !ok || !l.Specified || opened[lower] || lower != "cidl0000" && (!isRank || len(l.arrays.ranks) == mostRankArrays) {
+		if !ok || !l.Specified || opened[lower] || lower != "cidl0000" && (!isRank || len(a.ranks) == mostRankArrays) {
 			continue
 		}
 		opened[lower] = true
 		s := storage.OpenSparse(ctx, l.Folder, stem)
 		for _, name := range s.Files {
-			l.check(ctx, name)
+			l.Check(ctx, name)
 		}
 		if p := s.Inferred; p.Inferred {
-			l.say(fmt.Sprintf("%s: %s: %s (%s)", stem, p.Name, p.Value, p.Source))
+			l.Tell(document.Inference, "", fmt.Sprintf("%s: %s: %s (%s)", stem, p.Name, p.Value, p.Source))
 		}
 		if isRank {
 			pid, _ := strconv.ParseUint(digits, 16, 32) // StemOf has seen four digits
-			l.arrays.ranks = append(l.arrays.ranks, rankArray{s, uint32(pid)})
+			a.ranks = append(a.ranks, rankArray{s, uint32(pid)})
 		} else {
-			l.arrays.languages = s
+			a.languages = s
 		}
 	}
+	return a
 }
 
-func (a *arrays) fill(f *Facts) {
+func (a *arrays) fill(f *document.Props, doc uint32) {
 	if a.languages != nil {
-		lcid, _ := a.languages.Value(f.Doc)
+		lcid, _ := a.languages.Value(doc)
 		f.Language = uint32(lcid)
 	}
+	if f.Language != 0 {
+		f.LanguageName = storage.LanguageName(f.Language)
+	}
 	for _, r := range a.ranks {
-		if value, ok := r.Value(f.Doc); ok && (len(a.ranks) == 1 || r.pid == keys.PidStaticRank) {
+		if value, ok := r.Value(doc); ok && (len(a.ranks) == 1 || r.pid == keys.PidStaticRank) {
 			f.Rank, f.HasRank = float32(value), true
 		} else if ok {
-			f.OtherRanks = append(f.OtherRanks, Rank{r.pid, float32(value)})
+			f.OtherRanks = append(f.OtherRanks, document.Rank{Pid: r.pid, Value: float32(value)})
 		}
 	}
 }
 
-// listOne yields a document, if the filter keeps it.
-func (c *component) listOne(doc uint32, entries []entry) {
-	state, alone := c.states.State(doc), c.isAlone(doc, entries)
-	if c.DeletedOnly && (state != catalog.Deleted || alone) {
-		return
-	}
-	f := Facts{Component: c.Name(), File: c.path, DeletedFile: c.Folder.IsDeleted(), Doc: doc, State: state, Reason: c.states.Reason(doc),
-		Partial: c.lengthsLost || c.scopesLost || c.doubtful}
-	if alone && state != catalog.Unknown {
-		f.State, f.Reason, f.Partial = catalog.Unknown, "only one record names it, so damage may have made up its id", true
-	}
-	sites, dates := make([]keys.Scope, 0, 8), make([]Date, 0, 16)
+// describe takes a document's facts from its entries.
+func (c *lister) describe(p *document.Props, entries []entry) {
+	sites, dates := make([]keys.Scope, 0, 8), make([]*column, 0, 16)
 	for _, e := range entries {
 		switch {
 		case e.doubted || e.kind == itemKind:
 		case e.kind == lengthKind:
-			f.Lengths = append(f.Lengths, Length{e.Pid, e.value})
+			p.Lengths = append(p.Lengths, document.Length{Pid: e.Pid, Tokens: e.value})
 		case e.isSite():
 			sites = append(sites, e.Scope)
 		case e.DatePart != "":
-			dates = append(dates, Date{e.Pid, e.Text})
+			dates = append(dates, e.column)
 		default:
-			f.Scopes = append(f.Scopes, newScope(e.Scope))
+			p.Scopes = append(p.Scopes, newScope(e.Scope))
 		}
 	}
-	f.Dates = append(f.Dates, finest(dates)...)
-	slices.SortFunc(f.Lengths, func(a, b Length) int { return cmp.Compare(a.Pid, b.Pid) })
-	f.place(sites, c.sitesLost)
-	if state != catalog.Replaced && !alone { // else they are those of the newer copy
-		c.arrays.fill(&f)
-	}
-	c.listed++
-	c.stopped = !c.yield(&f)
+	p.Dates = finest(dates)
+	slices.SortFunc(p.Lengths, func(a, b document.Length) int { return cmp.Compare(a.Pid, b.Pid) })
+	place(p, sites, c.sitesLost)
 }
 
-func newScope(s keys.Scope) Scope { return Scope{s.Pid, s.Text, s.MD5} }
+func newScope(s keys.Scope) document.Scope {
+	return document.Scope{Pid: s.Pid, Value: s.Text, MD5: s.MD5}
+}
 
-// finest drops the dates that are parts of others.
-func finest(dates []Date) []Date {
-	slices.SortFunc(dates, func(a, b Date) int { return cmp.Or(cmp.Compare(a.Pid, b.Pid), cmp.Compare(a.UTC, b.UTC)) })
-	kept := dates[:0]
+// finest returns the dates that are no parts of others.
+func finest(dates []*column) (kept []document.Moment) {
+	slices.SortFunc(dates, func(a, b *column) int { return cmp.Or(cmp.Compare(a.Pid, b.Pid), cmp.Compare(a.Text, b.Text)) })
 	for i, d := range dates {
-		if i+1 == len(dates) || dates[i+1].Pid != d.Pid || !strings.HasPrefix(dates[i+1].UTC, d.UTC) {
-			kept = append(kept, d)
+		isPart := i+1 < len(dates) && dates[i+1].Pid == d.Pid && strings.HasPrefix(dates[i+1].Text, d.Text)
+		if !isPart {
+			kept = append(kept, document.Moment{Pid: d.Pid, Time: d.time, Precision: document.Precision(d.DatePart)})
 		}
 	}
 	return kept
 }
 
 // place picks the longest site scope. Any hashed one is longer than all plain ones.
-func (f *Facts) place(sites []keys.Scope, lost bool) {
+func place(f *document.Props, sites []keys.Scope, lost bool) {
 	var plain, hashed keys.Scope
 	for _, s := range sites {
 		if s.MD5 == "" && len(s.Text) > len(plain.Text) {
@@ -127,9 +121,9 @@ func (f *Facts) place(sites []keys.Scope, lost bool) {
 	}
 	switch {
 	case lost:
-		f.Within = newScope(plain)
+		f.Within = plain.Text
 	case hashed.MD5 != "":
-		f.Folder, f.Within = newScope(hashed), newScope(plain)
+		f.Folder, f.Within = newScope(hashed), plain.Text
 	default:
 		f.Folder = newScope(plain)
 	}

@@ -1,7 +1,8 @@
-package query
+package source
 
 import (
 	"cmp"
+	"errors"
 	"flag"
 	"fmt"
 	"os"
@@ -11,7 +12,8 @@ import (
 
 	"pgregory.net/rapid"
 
-	"cifoscope/decode/internal/file"
+	"cifoscope/decode/internal/document"
+	"cifoscope/decode/internal/query"
 	"cifoscope/internal/sample"
 )
 
@@ -139,27 +141,56 @@ func (q plainQuery) answer(docs []*plainDocument, withContext bool) (list []stri
 
 // An answer is all that a search has said.
 type answer struct {
-	matches             []Match
+	matches             []document.Doc
 	notices, incomplete []string
 	damage              bool
 	err                 error
 }
 
-func find(t *testing.T, path string, q *Query, o Options) (a answer) {
-	o.Notice, o.Checked = func(text string) { a.notices = append(a.notices, text) }, func(file.Result) {}
-	o.Incomplete = func(text string, damage bool) {
-		a.incomplete, a.damage = append(a.incomplete, text), a.damage || damage
+const contextWords = 6
+
+type options struct {
+	small              int64 // the size up to which a catalog is read whole, if not the usual
+	Context, NoContext bool
+}
+
+func parsed(t *testing.T, text string) *query.Query {
+	t.Helper()
+	q, err := query.Parse(text)
+	if err != nil {
+		t.Fatalf("%q: %s at %d", text, err.Reason, err.Offset)
 	}
-	a.err = q.Find(t.Context(), path, o, func(m *Match) bool {
-		a.matches = append(a.matches, *m)
-		return true
-	})
+	return q
+}
+
+func find(t *testing.T, path string, q *query.Query, o options) (a answer) {
+	r := Request{Query: q}
+	r.SmallSize = o.small
+	if o.Context {
+		r.Want = document.WithContext
+	} else if !o.NoContext {
+		r.WantIfSmall = document.WithContext
+	}
+	r.Notice = func(n document.Notice) {
+		if n.Kind.Hides() {
+			a.incomplete = append(a.incomplete, n.Text)
+		} else {
+			a.notices = append(a.notices, n.Text)
+		}
+		a.damage = a.damage || n.Kind == document.Lost
+	}
+	for d, err := range Docs(t.Context(), &Catalog{Path: path}, r) {
+		a.err = errors.Join(a.err, err)
+		if err == nil {
+			a.matches = append(a.matches, *d)
+		}
+	}
 	return a
 }
 
 func (a answer) lines() (list []string) {
 	for _, m := range a.matches {
-		line := fmt.Sprint(m.Component, " ", m.Doc, " ", m.State)
+		line := fmt.Sprint(m.Component, " ", m.ID, " ", m.State)
 		for _, h := range m.Hits {
 			if line += fmt.Sprintf("; %d %d %d %s", h.Pid, h.Position, h.Length, h.Match); h.Text != "" {
 				line += " in " + h.Text[:h.Offset] + h.Match + h.Text[h.Offset+len(h.Match):]
@@ -175,7 +206,7 @@ func (a answer) lines() (list []string) {
 func agree(t *testing.T, dir string, docs []*plainDocument) {
 	rapid.Check(t, func(rt *rapid.T) {
 		q := drawQuery(rt, docs, 2)
-		o := rapid.SampledFrom([]Options{{small: 1}, {small: 1, Context: true}, {}, {small: 1}, {NoContext: true}}).Draw(rt, "options")
+		o := rapid.SampledFrom([]options{{small: 1}, {small: 1, Context: true}, {}, {small: 1}, {NoContext: true}}).Draw(rt, "options")
 		a := find(t, dir, parsed(t, q.text), o)
 		if a.err != nil || a.incomplete != nil {
 			rt.Fatalf("%s: %v, %q", q.text, a.err, a.incomplete)

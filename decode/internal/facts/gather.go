@@ -13,87 +13,76 @@ import (
 	"cifoscope/decode/internal/cifo/docset"
 	"cifoscope/decode/internal/cifo/index"
 	"cifoscope/decode/internal/cifo/keys"
+	"cifoscope/decode/internal/component"
+	"cifoscope/decode/internal/document"
 	"cifoscope/decode/internal/file"
 	"cifoscope/decode/internal/format"
-	"cifoscope/decode/internal/rebuild"
 )
 
-// A component is one whose documents are being listed.
-type component struct {
-	*lister
-	*catalog.Component
-	content, scopes *file.File // either may be nil
-	path            string     // of the first of them that is there
-	doubtful        bool       // their container cannot vouch for their bytes
-	set             *docset.Set
-	states          *catalog.ComponentStates
+// A lister gathers the facts of one component.
+type lister struct {
+	*component.Opened
+	arrays   *arrays
+	scopes   *file.File // nil if there is no scope index
+	path     string     // of the content index or, if that is lost, of the scope index
+	doubtful bool       // their container cannot vouch for their bytes
+	set      *docset.Set
 
-	scopesTold, contentTold bool // their checks have been passed on
 	// What may be missing from the table.
 	lengthsLost, scopesLost, sitesLost bool
 }
 
 // open reports whether the component has anything to list from.
-func (c *component) open(ctx context.Context) (ok bool, err error) {
-	if name := c.Index(c.Component); name == "" {
-		c.check(ctx, c.Name()+".ci")
-		c.say(fmt.Sprintf("the content index of component %s is missing: only a scope index can name its documents", c.Name()))
-	} else if c.content, err = file.Open(ctx, c.Folder, name, c.options); err != nil {
-		return false, err
-	} else if f := c.content; f.Format != index.Content && f.Format != index.Older {
-		if c.only != "" {
-			return false, fmt.Errorf("%s: %w: its format is %q", f.Path, rebuild.ErrNoDocuments, f.Format.Title)
-		}
-		c.say(fmt.Sprintf("%s is left out: its format is %q", name, f.Format.Title))
-		c.close()
+func (c *lister) open(ctx context.Context) bool {
+	c.openScopes(ctx)
+	c.doubtful = c.Doubtful
+	if c.scopes != nil {
+		c.path = c.scopes.Path
+		c.doubtful = c.doubtful || file.HasDoubtfulBytes(ctx, c.scopes.Input)
 	}
-	if name, there := c.Folder.Find(c.Name() + ".bsi"); !there {
-		c.check(ctx, c.Name()+".bsi")
-	} else if f, err := file.Open(ctx, c.Folder, name, file.Options{DocIDMax: c.options.DocIDMax}); err != nil {
-		c.scopesLost = true // the folder keeps the error
-	} else if c.scopes = f; f.Format != index.Scope {
-		_ = f.Close() // only read
-		c.scopes, c.scopesLost = nil, true
-		c.say(fmt.Sprintf("%s gives no folders or dates: its format is %q", name, f.Format.Title))
+	if c.Content != nil {
+		c.path = c.Content.Path
 	}
-	if c.content == nil && c.scopes == nil {
-		return false, nil
-	}
-	for _, f := range []*file.File{c.scopes, c.content} {
-		if f != nil {
-			c.path, c.doubtful = f.Path, c.doubtful || file.HasDoubtfulBytes(ctx, f.Input)
-		}
-	}
-	if !c.InUse {
-		c.say(fmt.Sprintf("%s: the component %s", c.Index(c.Component), c.WhyUnused()))
-	}
-	c.check(ctx, c.Name()+".wid")
-	c.check(ctx, c.Name()+".wsb")
 	c.set = catalog.OpenSet(c.Folder, c.Component)
-	c.states, err = c.lister.states.Of(ctx, c.Component, c.content != nil && c.content.Format == index.Older)
-	return err == nil, err
+	return c.path != ""
 }
 
-func (c *component) close() {
-	for _, f := range []*file.File{c.content, c.scopes} {
-		if f != nil {
-			_ = f.Close() // only read
-		}
+func (c *lister) openScopes(ctx context.Context) {
+	name := c.Spelled(c.Component.Name() + ".bsi")
+	if !c.Has(name) {
+		c.Check(ctx, name)
+		return
 	}
-	c.content, c.scopes = nil, nil
+	f, err := file.Open(ctx, c.Folder, name, file.Options{DocIDMax: c.Options.DocIDMax})
+	c.scopesLost = err != nil || f.Format != index.Scope // the folder keeps the error
+	switch {
+	case err != nil:
+	case c.scopesLost:
+		c.Tell(document.Doubt, name, fmt.Sprintf("it gives no folders or dates: its format is %q", f.Format.Title))
+		_ = f.Close() // only read
+		c.Check(ctx, name)
+	default:
+		c.scopes = f
+	}
+}
+
+func (c *lister) close() {
+	if c.scopes != nil {
+		_ = c.scopes.Close() // only read
+	}
 }
 
 // gather fills a table.
-func (c *component) gather(ctx context.Context, t *table) (err error) {
-	if c.lengthsLost = true; c.content != nil {
-		err = cmp.Or(c.gatherLengths(ctx, t), c.content.Changed())
+func (c *lister) gather(ctx context.Context, t *table) (err error) {
+	if c.lengthsLost = true; c.Content != nil {
+		err = cmp.Or(c.gatherLengths(ctx, t), c.Content.Changed())
 	}
 	if c.scopes != nil && err == nil {
 		err = c.gatherScopes(ctx, t)
 	}
 	if t.full {
 		c.scopesLost, c.sitesLost = true, true
-		c.say(fmt.Sprintf("document %d of %s has too many scope values; some are left out", t.first, c.Name()))
+		c.Tell(document.Doubt, "", fmt.Sprintf("document %d of %s has too many scope values; some are left out", t.first, c.Component.Name()))
 	}
 	return cmp.Or(ctx.Err(), err)
 }
@@ -114,8 +103,8 @@ func isSound(r *format.Record) bool { return !r.Partial && r.Postings != nil }
 
 // gatherLengths reads the BOF records, and for what they lack the EOF records, which
 // say the same. Without a record of all documents it finds them in the postings.
-func (c *component) gatherLengths(ctx context.Context, t *table) error {
-	if c.lengthsLost = false; c.content.Format == index.Older {
+func (c *lister) gatherLengths(ctx context.Context, t *table) error {
+	if c.lengthsLost = false; c.Content.Format == index.Older {
 		return c.gatherItems(ctx, t)
 	}
 	taken, damaged := map[uint32]bool{}, false
@@ -131,20 +120,20 @@ func (c *component) gatherLengths(ctx context.Context, t *table) error {
 	if !taken[keys.PidEOFile] {
 		return c.gatherItems(ctx, t)
 	}
-	if damaged && c.Checked != nil {
-		c.tellOfContent(c.content.Check(ctx, file.CheckOptions{}))
+	if damaged && c.Want.Has(document.WithCheck) {
+		c.report(c.Content.Check(ctx, file.CheckOptions{}))
 	}
 	return nil
 }
 
 // takeLengths reads the records of one kind, and reports whether it has seen them all.
-func (c *component) takeLengths(ctx context.Context, t *table, want keys.Kind, taken map[uint32]bool) (whole bool, _ error) {
+func (c *lister) takeLengths(ctx context.Context, t *table, want keys.Kind, taken map[uint32]bool) (whole bool, _ error) {
 	var from []byte
 	if want == keys.EOF {
 		from = []byte{0x7E, 0xFF}
 	}
 	whole = true
-	for r, err := range c.content.Decoder.Index.Records(ctx, from) {
+	for r, err := range c.Content.Decoder.Index.Records(ctx, from) {
 		if err != nil {
 			return false, err
 		}
@@ -168,9 +157,9 @@ func (c *component) takeLengths(ctx context.Context, t *table, want keys.Kind, t
 }
 
 // gatherItems passes over the whole content index for the ids in it.
-func (c *component) gatherItems(ctx context.Context, t *table) error {
+func (c *lister) gatherItems(ctx context.Context, t *table) error {
 	seen, undecoded := map[uint32]uint64{}, false // a bit for each id
-	result := checkAndVisit(ctx, c.content, func(r *format.Record) {
+	result := checkAndVisit(ctx, c.Content, func(r *format.Record) {
 		if undecoded = undecoded || r.Kind == keys.Content && r.Postings == nil; !isSound(r) || r.Kind == keys.Max {
 			return
 		}
@@ -189,8 +178,8 @@ func (c *component) gatherItems(ctx context.Context, t *table) error {
 			}
 		}
 	})
-	if c.tellOfContent(result); undecoded {
-		c.say(result.Name + ": not all postings are decoded, so documents may be missing from the list")
+	if c.report(result); undecoded {
+		c.Tell(document.NotSearched, result.Name, "not all postings are decoded, so documents may be missing from the list")
 	}
 	items := &column{kind: itemKind}
 	for _, word := range slices.Sorted(maps.Keys(seen)) {
@@ -201,16 +190,16 @@ func (c *component) gatherItems(ctx context.Context, t *table) error {
 	return result.Err
 }
 
-func (c *component) tellOfContent(result file.Result) {
-	if c.Checked != nil && !c.contentTold && result.Err == nil {
-		c.contentTold = true
-		c.Checked(result)
+// report passes on a check that has come to its end.
+func (c *lister) report(result file.Result) {
+	if result.Err == nil {
+		c.Report(result)
 	}
 }
 
 // gatherScopes takes the sound records of the basic scope index. It leaves out the
 // one before any damage too: a changed key may show only in the order of the next.
-func (c *component) gatherScopes(ctx context.Context, t *table) error {
+func (c *lister) gatherScopes(ctx context.Context, t *table) error {
 	var (
 		previous      *column
 		low           byte // the first of the key of the last record that is beyond doubt
@@ -247,11 +236,8 @@ func (c *component) gatherScopes(ctx context.Context, t *table) error {
 		lose(0xFF)
 	}
 	if c.scopesLost && result.Err == nil {
-		c.say(result.Name + ": not all of it can be read, so folders, dates and other scope values may be missing")
+		c.Tell(document.Doubt, result.Name, "not all of it can be read, so folders, dates and other scope values may be missing")
 	}
-	if c.Checked != nil && !c.scopesTold && result.Err == nil {
-		c.scopesTold = true
-		c.Checked(result)
-	}
+	c.report(result)
 	return result.Err
 }

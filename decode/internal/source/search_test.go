@@ -1,4 +1,4 @@
-package query
+package source
 
 import (
 	"bytes"
@@ -15,6 +15,7 @@ import (
 	"strings"
 	"testing"
 
+	"cifoscope/decode/internal/document"
 	"cifoscope/decode/internal/file"
 	"cifoscope/internal/sample"
 	"cifoscope/internal/shared"
@@ -134,7 +135,7 @@ func TestDamageIsTold(t *testing.T) {
 			check(t, os.WriteFile(path, damage(dir, must(os.ReadFile(path))), 0o600))
 			var wrong, untroubled int
 			for i, first := range "0123456789abcdefghijklmnopqrstuvwxyz" {
-				q, o := plainPhrase([]string{string(first) + "*"}), Options{small: int64(i % 2), NoContext: true}
+				q, o := plainPhrase([]string{string(first) + "*"}), options{small: int64(i % 2), NoContext: true}
 				a := find(t, dir, parsed(t, q.text), o)
 				switch right := slices.EqualFunc(a.lines(), q.answer(docs, false), strings.EqualFold); {
 				case a.err != nil || !right && !a.damage:
@@ -142,7 +143,7 @@ func TestDamageIsTold(t *testing.T) {
 				case !right:
 					wrong++
 					not := find(t, dir, parsed(t, "NOT "+q.text), o)
-					if !strings.Contains(fmt.Sprint(not.incomplete), "NOT may let") || len(not.matches) == 0 || !not.matches[0].Partial {
+					if !strings.Contains(fmt.Sprint(not.incomplete), "NOT may let") || len(not.matches) == 0 || !not.matches[0].InDoubt {
 						t.Errorf("NOT %s says %q", q.text, not.incomplete)
 					}
 				case !a.damage:
@@ -162,8 +163,8 @@ func TestUndecodedPostingsAreTold(t *testing.T) {
 	for _, from := range []int{8, 1} {
 		dir := t.TempDir()
 		check(t, sample.Write(t.Context(), dir, sample.Options{Size: 40 << 10, Dialect: sample.Dialect{UnknownFrom: from}}))
-		a := find(t, filepath.Join(dir, sample.Master+".ci"), q, Options{NoContext: true})
-		if a.damage || !strings.Contains(fmt.Sprint(a.incomplete), "not decoded") || errors.Is(a.err, ErrNoIndex) != (from == 1) {
+		a := find(t, filepath.Join(dir, sample.Master+".ci"), q, options{NoContext: true})
+		if a.damage || !strings.Contains(fmt.Sprint(a.incomplete), "not decoded") || errors.Is(a.err, document.ErrNothingToSearch) != (from == 1) {
 			t.Errorf("from %d: %q, damage %t, %v", from, a.incomplete, a.damage, a.err)
 		}
 	}
@@ -183,9 +184,9 @@ func TestDiacritics(t *testing.T) {
 	}
 	check(t, f.Close())
 	has := func(query string) (bool, answer) {
-		a := find(t, dir, parsed(t, query), Options{NoContext: true})
-		return slices.ContainsFunc(a.matches, func(m Match) bool {
-			return slices.ContainsFunc(m.Hits, func(h Hit) bool { return h.Accented.Match == word && h.Match == bare })
+		a := find(t, dir, parsed(t, query), options{NoContext: true})
+		return slices.ContainsFunc(a.matches, func(m document.Doc) bool {
+			return slices.ContainsFunc(m.Hits, func(h document.Hit) bool { return h.Accented.Match == word && h.Match == bare })
 		}), a
 	}
 	for query, want := range map[string]bool{word: true, strings.ToUpper(word): true, word + "*": true, bare + "*": true, bare: false} {
@@ -205,7 +206,7 @@ func TestSpanLeadsToThePosition(t *testing.T) {
 	t.Parallel()
 	dir := t.TempDir()
 	check(t, sample.SoundDemo(dir))
-	m := find(t, dir, parsed(t, sample.DemoTerm), Options{}).matches[0]
+	m := find(t, dir, parsed(t, sample.DemoTerm), options{}).matches[0]
 	f := must(file.OpenPath(t.Context(), m.File, file.Options{}))
 	span := m.Hits[0].Span
 	path := must(f.Locate(t.Context(), span.Layout.FileBit(span.Start)))
@@ -218,18 +219,22 @@ func TestSpanLeadsToThePosition(t *testing.T) {
 func TestStops(t *testing.T) {
 	t.Parallel()
 	dir, _ := writeTexts(t, sample.Options{})
-	o := Options{Notice: func(string) {}, Checked: func(file.Result) {}}
 	for _, cancels := range []bool{false, true} {
 		ctx, cancel := context.WithCancel(t.Context())
-		reported := 0
-		err := parsed(t, "0").Find(ctx, dir, o, func(*Match) bool {
-			if reported++; cancels {
-				cancel()
+		matches := 0
+		var last error
+		for _, last = range Docs(ctx, &Catalog{Path: dir}, Request{Query: parsed(t, "0")}) {
+			if last == nil {
+				matches++
 			}
-			return cancels
-		})
-		if cancel(); reported != 1 || errors.Is(err, context.Canceled) != cancels {
-			t.Errorf("cancelled %t: %d matches, %v", cancels, reported, err)
+			if !cancels {
+				break
+			}
+			cancel()
+		}
+		cancel()
+		if matches != 1 || errors.Is(last, context.Canceled) != cancels {
+			t.Errorf("cancelled %t: %d matches, %v", cancels, matches, last)
 		}
 	}
 }
@@ -244,7 +249,7 @@ func TestASetOfAnotherCatalogGivesNoState(t *testing.T) {
 		check(t, os.WriteFile(filepath.Join(dir, name), must(os.ReadFile(filepath.Join(other, name))), 0o600))
 	}
 	q := parsed(t, "a*")
-	small, large := find(t, dir, q, Options{NoContext: true}), find(t, dir, q, Options{small: 1})
+	small, large := find(t, dir, q, options{NoContext: true}), find(t, dir, q, options{small: 1})
 	if !slices.Equal(small.lines(), large.lines()) || !slices.Equal(small.notices, large.notices) || large.matches[0].Reason == "" {
 		t.Errorf("small: %q %q\nlarge: %q %q", small.lines(), small.notices, large.lines(), large.notices)
 	}

@@ -1,0 +1,36 @@
+package document
+
+// A Selection says which documents are wanted. The zero value wants all those of
+// the components in use.
+type Selection struct {
+	// IDs, if not nil, keeps these ids. Hundreds take hardly longer than one.
+	IDs []uint32
+	// Component keeps one component, such as "00010006", even one that is not in use.
+	Component string
+	// Pids, if not nil, keeps the words of these properties.
+	Pids        []uint32
+	DeletedOnly bool
+	// Unfinished includes the target of a merge under way. It repeats the
+	// documents of the merge's sources, with only the words merged so far.
+	Unfinished bool
+	// ContentID keeps the documents whose content id holds this text, in any case.
+	ContentID string
+	// OneKind keeps to the kind of source that is read first, so that all rows have
+	// the same columns. Indexes come before FIXML.
+	OneKind bool
+}
+
+// Parts is a set of the parts of a document. Only what is asked for is read.
+type Parts uint8
+
+// The parts.
+const (
+	WithFacts   Parts = 1 << iota // Props
+	WithText                      // Texts
+	WithWords                     // with the text, the place of each word and the Proofs
+	WithContext                   // the words around each hit
+	WithCheck                     // notices of the damage in the files that the answer rests on
+)
+
+// Has reports whether the set has all of some parts.
+func (p Parts) Has(parts Parts) bool { return p&parts == parts }

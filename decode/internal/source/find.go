@@ -1,0 +1,55 @@
+package source
+
+import (
+	"context"
+	"slices"
+
+	"cifoscope/decode/internal/catalog"
+	"cifoscope/decode/internal/discover"
+	"cifoscope/decode/internal/document"
+	"cifoscope/decode/internal/file"
+	"cifoscope/decode/internal/format"
+)
+
+// find returns the sources in and below some paths, the indexes first.
+func (r *run) find(ctx context.Context, paths []string) (sources []Found) {
+	for _, path := range paths {
+		sources = append(sources, r.findAt(ctx, path)...)
+	}
+	slices.SortStableFunc(sources, func(a, b Found) int { return int(a.Kind) - int(b.Kind) })
+	return sources
+}
+
+// findAt walks a path once, for every kind of source.
+func (r *run) findAt(ctx context.Context, path string) (sources []Found) {
+	fixml := &FIXML{Path: path}
+	located := true
+	for step := range discover.Walk(ctx, path) {
+		switch {
+		case step.Err != nil:
+			located = located && step.Path != path
+			r.fail(ctx, path, step.Err)
+		case step.Container != nil:
+			r.tellOfContainer(ctx, step.Container)
+		default:
+			folder := format.NewFolder(ctx, step.Location)
+			if step.Name == "" && catalog.IsIndexed(folder) {
+				sources = append(sources, Found{Source: &Catalog{Folder: folder, Path: folder.Path}, Path: folder.Path, Kind: document.FromIndex})
+			}
+			fixml.add(step.Location, folder)
+		}
+	}
+	if sources == nil && located { // the bytes of its files may show what their names do not
+		sources = append(sources, Found{Source: &Catalog{Path: path}, Path: path, Kind: document.FromIndex, Guessed: true})
+	}
+	return append(sources, Found{Source: fixml, Path: path, Kind: document.FromFIXML, Guessed: true})
+}
+
+func (r *run) tellOfContainer(ctx context.Context, c *discover.Container) {
+	result, _ := file.OfContainer(c.Path, c.Problems)
+	for _, n := range result.Notices() {
+		if ctx.Err() == nil {
+			r.Notice(n)
+		}
+	}
+}

@@ -1,0 +1,205 @@
+package source
+
+import (
+	"cmp"
+	"context"
+	"iter"
+	"slices"
+
+	"cifoscope/decode/internal/component"
+	"cifoscope/decode/internal/document"
+	"cifoscope/decode/internal/facts"
+	"cifoscope/decode/internal/rebuild"
+)
+
+// A stream gives one part of a component's documents, in the order of their ids. It
+// reads nothing until it is asked. The nil stream is empty.
+type stream[T any] struct {
+	pull func() (uint32, *T, bool)
+	stop func()
+	err  error
+
+	id    uint32
+	item  *T // holds only until the next is pulled
+	fresh bool
+}
+
+func newStream[T any](read func(yield func(uint32, *T) bool) error) *stream[T] {
+	s := new(stream[T])
+	s.pull, s.stop = iter.Pull2(func(yield func(uint32, *T) bool) { s.err = read(yield) })
+	return s
+}
+
+// peek returns the id of the next item.
+func (s *stream[T]) peek() (id uint32, ok bool) {
+	if s == nil {
+		return 0, false
+	}
+	if !s.fresh {
+		s.id, s.item, _ = s.pull()
+		s.fresh = true
+	}
+	return s.id, s.item != nil
+}
+
+// seek passes over the items before an id, and reports whether the next has that id.
+func (s *stream[T]) seek(id uint32) bool {
+	for {
+		at, ok := s.peek()
+		if !ok || at >= id {
+			return ok && at == id
+		}
+		s.fresh = false
+	}
+}
+
+// take returns the next item of a document, or nil.
+func (s *stream[T]) take(id uint32) *T {
+	if !s.seek(id) {
+		return nil
+	}
+	s.fresh = false
+	return s.item
+}
+
+func (s *stream[T]) close() error {
+	if s == nil {
+		return nil
+	}
+	s.stop()
+	return s.err
+}
+
+// A merger makes documents of the matches, texts and facts of one component. Each of
+// those is nil if it is not wanted, or cannot be had.
+type merger struct {
+	*component.Opened
+	matches *stream[document.Match]
+	texts   *stream[document.Text]
+	facts   *stream[facts.Listed]
+	rebuilt *rebuild.Texts
+
+	doc       document.Doc
+	ownTexts  iter.Seq[document.Text]
+	begun     bool // doc has been returned
+	wasRead   bool // there is something to read from
+	hasText   bool // some document has had a text
+	statesErr error
+}
+
+func (r *catalogRun) merge(ctx context.Context, c *component.Opened) *merger {
+	m := &merger{Opened: c, wasRead: c.Content != nil}
+	m.ownTexts = m.yieldTexts
+	if c.Searching && c.Content == nil {
+		return m
+	}
+	if c.Searching {
+		m.matches = newStream(func(yield func(uint32, *document.Match) bool) error {
+			return r.request.Query.Search(ctx, c, func(id uint32, match *document.Match) bool {
+				isWanted := c.Select.IDs == nil || slices.Contains(c.Select.IDs, id)
+				return !isWanted || yield(id, match)
+			})
+		})
+	}
+	if c.Want.Has(document.WithText) && c.Content != nil {
+		m.rebuilt = &rebuild.Texts{Opened: c, Limit: max(c.Page.Limit-r.documents, 0)}
+		m.texts = newStream(func(yield func(uint32, *document.Text) bool) error { return m.rebuilt.Read(ctx, yield) })
+	}
+	// With no query and no text, only the facts can say which documents there are.
+	if c.Want.Has(document.WithFacts) || !c.Searching && !c.Want.Has(document.WithText) {
+		m.facts = newStream(func(yield func(uint32, *facts.Listed) bool) error {
+			listed, err := r.facts.List(ctx, c, func(d *facts.Listed) bool { return yield(d.ID, d) })
+			m.wasRead = m.wasRead || listed
+			return err
+		})
+	}
+	return m
+}
+
+// nextID returns the least id that is left. With a query only matches count, and
+// with pids only texts.
+func (m *merger) nextID() (id uint32, ok bool) {
+	if m.Searching {
+		return m.matches.peek()
+	}
+	for m.begun && m.texts.take(m.doc.ID) != nil { // those that the caller has left
+	}
+	id, ok = m.texts.peek()
+	if m.Select.Pids != nil && m.Want.Has(document.WithText) {
+		return id, ok
+	}
+	if listed, more := m.facts.peek(); more && (!ok || listed < id) {
+		return listed, true
+	}
+	return id, ok
+}
+
+// next returns the next document, or nil.
+func (m *merger) next(ctx context.Context) *document.Doc {
+	if !m.Searching && !m.begun && m.Content != nil {
+		_, m.statesErr = m.States(ctx) // what limits them is told even if no document follows
+	}
+	id, ok := m.nextID()
+	if !ok || m.statesErr != nil {
+		return nil
+	}
+	states, err := m.States(ctx)
+	if err != nil {
+		m.statesErr = err
+		return nil
+	}
+	m.begun = true
+	m.doc = document.Doc{Has: m.Want, State: states.State(id).Name(), Reason: states.Reason(id)}
+	d := &m.doc
+	d.Ref = document.Ref{Kind: document.FromIndex, Source: m.Path, DeletedFile: m.Folder.IsDeleted(), Component: m.Component.Name(), ID: id}
+	if m.Content != nil {
+		d.File = m.Content.Path
+	}
+	if m.Want.Has(document.WithWords) {
+		d.Proofs = states.Proofs(id)
+	}
+	if match := m.matches.take(id); match != nil {
+		d.Match = *match
+	}
+	hasText := m.texts.seek(id)
+	m.hasText = m.hasText || hasText
+	if m.Want.Has(document.WithText) {
+		d.Texts = m.ownTexts
+		d.TextLost = !hasText && (m.rebuilt == nil || m.rebuilt.Incomplete)
+	}
+	if listed := m.facts.take(id); listed != nil {
+		m.describe(listed, hasText || m.Searching)
+	}
+	return d
+}
+
+// describe gives the document its facts. Confirmed says that words of it have been read too.
+func (m *merger) describe(listed *facts.Listed, confirmed bool) {
+	d := &m.doc
+	d.File = listed.File
+	if m.Select.DeletedOnly && d.State != document.Deleted {
+		return // it is not shown
+	}
+	d.Props = listed.Props(d.State)
+	if !confirmed && d.State != document.Unknown && listed.MayBeMadeUp() {
+		d.State = document.Unknown
+		d.Reason = "only one record names it, so damage may have made up its id"
+		d.Partial = true
+	}
+}
+
+func (m *merger) yieldTexts(yield func(document.Text) bool) {
+	for t := m.texts.take(m.doc.ID); t != nil && yield(*t); t = m.texts.take(m.doc.ID) {
+	}
+}
+
+func (m *merger) stop() { _ = m.err() }
+
+// err ends the streams, and returns why one has ended early.
+func (m *merger) err() error {
+	err := cmp.Or(m.matches.close(), m.texts.close(), m.facts.close(), m.statesErr)
+	if err == nil && !m.hasText && m.rebuilt != nil && m.rebuilt.Undecoded > 0 {
+		return component.ErrUndecoded
+	}
+	return err
+}
