@@ -137,6 +137,7 @@ func TestEveryViewAtEverySize(t *testing.T) {
 }
 
 func TestRandomUse(t *testing.T) {
+	t.Chdir(t.TempDir()) // what is typed at the prompt for an export is a relative path
 	var all []string
 	for _, group := range keys.Table {
 		for _, e := range group.Entries {
