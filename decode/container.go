@@ -30,6 +30,9 @@ type Container struct {
 	PassedOver int
 }
 
+// Notices tells of what is wrong with the container's own structures.
+func (c *Container) Notices() []Notice { return Result{Path: c.Path, Findings: c.Findings}.Notices() }
+
 // newContainer describes a container. With whole it reads all of it.
 func newContainer(ctx context.Context, c *discover.Container, whole bool) (*Container, Result) {
 	problems := c.Problems

@@ -17,6 +17,10 @@ type Request struct {
 	Select Selection
 	Query  *Query // if set, only the documents that match it
 
+	// Shallow reads each path for itself, and not the folders below it. That is how
+	// to read the Source of a document again.
+	Shallow bool
+
 	// Want is read in any case. WantIfSmall is read too where that is quick: from FIXML,
 	// and from a catalog with up to 16 MiB of content indexes. A Doc says what it Has.
 	Want, WantIfSmall Parts
@@ -55,7 +59,7 @@ func (c *Catalog) Read(ctx context.Context, r Request) iter.Seq2[Doc, error] {
 func (c *Catalog) source() source.Source { return &source.Catalog{Path: c.Path, Folder: c.folder} }
 
 func (r Request) internal() source.Request {
-	in := source.Request{Names: r.Names, Catalogs: r.Catalogs}
+	in := source.Request{Shallow: r.Shallow, Names: r.Names, Catalogs: r.Catalogs}
 	in.Options = file.Options(r.Open)
 	in.Select = r.Select
 	in.Want = r.Want

@@ -84,7 +84,7 @@ func TestACatalogReadsTheSameHoweverItArrives(t *testing.T) {
 				if got.State != want.State || got.Errors != want.Errors || got.Warnings != want.Warnings || got.Text[0] != want.Text[0] {
 					t.Errorf("the verdict is %+v, want %+v", got, want)
 				}
-				if o := run(t, "docs", "--json", c.path).want(t, docs.code); o.stdout != docs.stdout || how != "by wildcards" && !strings.Contains(o.stderr, c.note) {
+				if o := run(t, "docs", "--json", "--verbose", c.path).want(t, docs.code); o.stdout != docs.stdout || how != "by wildcards" && !strings.Contains(o.stderr, c.note) {
 					t.Errorf("the documents differ, or there is no note: %s", o.stderr)
 				}
 				if n := strings.Count(run(t, "terms", c.path).stdout, "\n"); n != terms {

@@ -74,14 +74,13 @@ func (a *app) carve(ctx context.Context, arg, dir string) error {
 		}
 	}
 	if blob.Decoded() {
-		a.notice("%s: offsets are those of the media in the image, which has %s", path, words.Count(blob.Size(), "byte"))
+		a.say("%s: offsets are those of the media in the image, which has %s", path, words.Count(blob.Size(), "byte"))
 	}
 
 	finds, whole := 0, 0
 	for c, err := range blob.Carve(ctx) {
 		if _, ok := errors.AsType[*decode.BlobFault](err); ok {
-			a.found()
-			a.notice("%s: %s", path, err)
+			a.tell(decode.Notice{File: path, Kind: decode.Damage, Text: err.Error()})
 			continue
 		} else if err != nil {
 			return fmt.Errorf("%s: %w", path, err)

@@ -223,7 +223,7 @@ func (c *checker) each(ctx context.Context, arg string, use func(context.Context
 		use(ctx, report, t)
 		c.reports++
 		if t.Errors > 0 {
-			c.found()
+			c.count(decode.Damage)
 		}
 		for _, r := range report.Files {
 			if r.Err != nil {
@@ -248,9 +248,9 @@ func (c *checker) unreadable(ctx context.Context, path string, err error) {
 }
 
 func (c *checker) sayProblem(ctx context.Context, kind, path string, err error) {
-	c.problems = append(c.problems, explainError(err))
+	c.problems = append(c.problems, words.Error(err))
 	if c.failed(ctx, err); c.json && ctx.Err() == nil {
-		c.out.row(unreadableRow{kind, c.scratch.hide(path), c.scratch.hide(explainError(err))})
+		c.out.row(unreadableRow{kind, c.scratch.hide(path), c.scratch.hide(words.Error(err))})
 	}
 }
 

@@ -4,9 +4,7 @@ import (
 	"context"
 	"fmt"
 	"path/filepath"
-	"strings"
 
-	"cifoscope/annotate"
 	"cifoscope/decode"
 )
 
@@ -29,7 +27,7 @@ func (c *checker) takeContainer(ctx context.Context, report decode.Report) {
 	c.total.Errors, c.total.Warnings, c.total.Omitted = c.total.Errors+r.Errors, c.total.Warnings+r.Warnings, c.total.Omitted+r.Omitted
 	c.total.UnreadRecords += report.Container.UnreadRecords
 	if c.containers = append(c.containers, report.Container); r.Errors > 0 {
-		c.found()
+		c.count(decode.Damage)
 	}
 	if r.Err != nil {
 		c.unreadable(ctx, r.Path, r.Err)
@@ -65,38 +63,6 @@ func (c *checker) printContainer(container *decode.Container) {
 	for _, note := range container.Notes {
 		c.out.line("%s", c.console.hang("  ", c.plain(note)))
 	}
-}
-
-// sayContainer tells on standard error what is wrong with a container, and sets the exit code.
-func (a *app) sayContainer(container *decode.Container) {
-	for _, f := range container.Findings[:min(len(container.Findings), shownOnStderr)] {
-		if a.notice("%s: %s: %s [%s]", container.Path, f.Rule.Severity, f.Message(), f.Rule.ID); f.Rule.Severity == annotate.Error {
-			a.found()
-		}
-	}
-}
-
-// sayFaults tells of the bytes that a container does not vouch for, where that is
-// no error and so would go untold.
-func (a *app) sayFaults(result decode.Result) {
-	said := 0
-	for _, f := range result.Findings {
-		if strings.HasPrefix(f.Rule.ID, "container.") && f.Rule.Severity != annotate.Error {
-			if said++; said > shownOnStderr {
-				a.notice("%s: more bytes are lost or in doubt; see 'cifoscope check'", result.Path)
-				return
-			}
-			a.notice("%s: %s at 0x%X: %s [%s]", result.Path, f.Rule.Severity, f.Offset(), f.Message(), f.Rule.ID)
-		}
-	}
-}
-
-// sayContainerFaults tells what a file's container does not vouch for, for a command
-// that does not check the file.
-func (a *app) sayContainerFaults(ctx context.Context, f *decode.File) error {
-	result := f.CheckContainer(ctx)
-	a.sayResult(result)
-	return result.Err
 }
 
 // within says which container holds a path, and where. It is empty for a path of the host.

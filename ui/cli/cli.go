@@ -8,7 +8,6 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
-	"strings"
 	"sync/atomic"
 
 	"github.com/spf13/cobra"
@@ -33,13 +32,18 @@ type app struct {
 	console *console
 	out     *printer
 	scratch scratch
-	status  int
-	said    map[string]bool // the failures so far
+
+	// What the notices have come to.
+	status     int
+	incomplete bool // something was not read
+	folded     fold
+	failures   map[string]bool
 
 	onScreen atomic.Bool // the terminal interface has the terminal
 
 	// Flags that several commands share.
 	open     decode.Options
+	verbose  bool
 	json     bool
 	csv      bool
 	names    namesFile
@@ -48,7 +52,7 @@ type app struct {
 
 func newApp(stdin io.Reader, stdout, stderr io.Writer) *app {
 	c := newConsole(stdout, stderr)
-	return &app{stdin: stdin, console: c, out: &printer{console: c}, said: map[string]bool{}}
+	return &app{stdin: stdin, console: c, out: &printer{console: c}, failures: map[string]bool{}}
 }
 
 // run carries out a command line and returns the exit code.
@@ -70,51 +74,21 @@ func (a *app) run(ctx context.Context, args []string) int {
 	case errors.Is(cause, context.Canceled):
 		return exitInterrupted
 	case cause != nil:
-		a.notice("cannot write the output: %s", reason(cause))
+		a.say("cannot write the output: %s", reason(cause))
 		return exitFailed
 	case errors.As(err, new(usageError)):
-		a.notice("%s", err)
-		a.notice("see '%s --help'", cmd.CommandPath())
+		a.say("%s", err)
+		a.say("see '%s --help'", cmd.CommandPath())
 		return exitFailed
 	case err != nil:
 		a.failed(ctx, err)
 	}
+	a.conclude()
 	return a.status
-}
-
-// notice prints a line on standard error, after what has been printed so far.
-func (a *app) notice(format string, args ...any) {
-	if a.out.flush(); a.out.err == nil || !isClosedPipe(a.out.err) {
-		a.console.say("cifoscope: " + a.plain(fmt.Sprintf(format, args...)) + "\n")
-	}
 }
 
 // plain makes text fit to print: safe, and free of temporary paths.
 func (a *app) plain(text string) string { return safe.Text(a.scratch.hide(text)) }
-
-// failed reports, once, that something could not be done. The command may go on.
-// A link that is skipped is only named, and so is a deleted file that is gone.
-func (a *app) failed(ctx context.Context, err error) {
-	if !errors.Is(err, decode.ErrLink) && !errors.Is(err, decode.ErrDeleted) {
-		a.status = exitFailed
-	}
-	if text := explainError(err); ctx.Err() == nil && !a.said[text] {
-		a.said[text] = true
-		a.notice("%s", text)
-	}
-}
-
-// found records that the command has found errors or differences.
-func (a *app) found() { a.status = max(a.status, exitFound) }
-
-// explainError words an error without the name of the system call.
-func explainError(err error) string {
-	text := err.Error()
-	if e, ok := errors.AsType[*fs.PathError](err); ok {
-		text = strings.Replace(text, e.Op+" "+e.Path, e.Path, 1)
-	}
-	return strings.ReplaceAll(text, "\n", "; ")
-}
 
 // reason words an error without its path.
 func reason(err error) string {

@@ -21,6 +21,7 @@ import (
 	"testing/iotest"
 
 	"cifoscope/internal/sample"
+	"cifoscope/ui/internal/jsonl"
 	"cifoscope/ui/internal/safe"
 )
 
@@ -80,7 +81,7 @@ func FuzzJSONString(f *testing.F) {
 	f.Add("plain \"quoted\" \\ \x00\x7f\u0085\U000e0041 検索 \xff")
 	f.Fuzz(func(t *testing.T, s string) {
 		var back string
-		data := appendJSON(nil, s)
+		data := jsonl.AppendString(nil, s)
 		if err := json.Unmarshal(data, &back); err != nil || back != string([]rune(s)) || safe.Text(string(data)) != string(data) {
 			t.Errorf("%q became %s: %v", s, data, err)
 		}
@@ -97,7 +98,7 @@ func TestDecimal(t *testing.T) {
 		numbers = append(numbers, random.Uint64()>>random.IntN(64))
 	}
 	for _, n := range numbers {
-		if got := string(appendNumber(nil, "x", n)); got != fmt.Sprint("x", n) {
+		if got := string(jsonl.AppendNumber(nil, "x", n)); got != fmt.Sprint("x", n) {
 			t.Fatalf("%d became %s", n, got)
 		}
 	}

@@ -44,8 +44,8 @@ func isTerminal(w io.Writer) bool {
 	return ok && term.IsTerminal(int(f.Fd()))
 }
 
-// columns returns the width of a terminal, or 80.
-func columns(w io.Writer) int {
+// widthOf returns the width of a terminal, or 80.
+func widthOf(w io.Writer) int {
 	if f, ok := w.(*os.File); ok {
 		if width, _, err := term.GetSize(int(f.Fd())); err == nil && width > 0 {
 			return width
@@ -97,7 +97,7 @@ func (c *console) tinted(s annotate.Severity, text string) string {
 // wrap breaks safe text into indented lines that fit the terminal. It breaks only
 // at spaces, since the names of rules and formats hold hyphens.
 func (c *console) wrap(indent, text string) string {
-	return wrapped(indent, indent, text, min(columns(c.stdout), 100))
+	return wrapped(indent, indent, text, min(widthOf(c.stdout), 100))
 }
 
 // hang indents a line of safe text. On a terminal it breaks the line to fit, and
@@ -106,7 +106,7 @@ func (c *console) hang(indent, text string) string {
 	if !c.interactive {
 		return indent + text
 	}
-	width := columns(c.stdout)
+	width := widthOf(c.stdout)
 	if len(indent)+ansi.StringWidth(text) < width {
 		return indent + text
 	}
@@ -184,7 +184,7 @@ func (c *console) draw(label string, done, total int64) bool {
 		part := min(max(float64(done)/float64(total), 0), 1)
 		line = fmt.Sprintf("%3d%% [%-*s] %s", int(100*part), cells, strings.Repeat("#", int(cells*part)), label)
 	}
-	line = ansi.Truncate(line, columns(c.stderr)-1, "...")
+	line = ansi.Truncate(line, widthOf(c.stderr)-1, "...")
 	width := ansi.StringWidth(line)
 	_, _ = io.WriteString(c.stderr, line+strings.Repeat(" ", max(c.shown-width, 0))+"\r")
 	c.shown = width

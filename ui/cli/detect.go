@@ -133,7 +133,7 @@ func (a *app) showContainer(c *decode.Container) {
 		a.printDetection(row)
 	}
 	for _, f := range c.Findings {
-		a.notice("%s: %s", c.Path, f.Message())
+		a.say("%s: %s", c.Path, f.Message())
 	}
 }
 

@@ -69,15 +69,15 @@ func (a *app) diff(ctx context.Context, argA, argB string) error {
 		return err
 	}
 	defer a.close(ctx, fileB)
-	a.sayAssumptions(fileA)
-	a.sayAssumptions(fileB)
+	a.about(fileA).assumptions()
+	a.about(fileB).assumptions()
 	if x, y := fileA.Detection().Format.ID, fileB.Detection().Format.ID; x != y {
-		a.notice("the formats differ: %s and %s (--format reads both as one)", x, y)
+		a.say("the formats differ: %s and %s (--format reads both as one)", x, y)
 	}
 
 	ctx, done := a.working(ctx, "comparing")
 	defer done()
-	if err := errors.Join(a.sayContainerFaults(ctx, fileA), a.sayContainerFaults(ctx, fileB)); err != nil {
+	if err := errors.Join(a.about(fileA).containerFaults(ctx), a.about(fileB).containerFaults(ctx)); err != nil {
 		return err
 	}
 	count := 0
@@ -90,7 +90,7 @@ func (a *app) diff(ctx context.Context, argA, argB string) error {
 		} else {
 			a.printDifference(d)
 		}
-		a.found()
+		a.status = max(a.status, exitFound) // differences are the answer, and no notice
 	}
 	switch {
 	case fileA.Changed() != nil || fileB.Changed() != nil:

@@ -119,5 +119,5 @@ func TestDocsReadsFIXMLBesideACatalog(t *testing.T) {
 		}
 	}
 	check(t, os.WriteFile(filepath.Join(fixml, "Elem_2.xml"), []byte(text.String()[:text.Len()-200]), 0o600))
-	run(t, "docs", "--list", fixml).want(t, 1, "Elem_2.xml (partial)")
+	run(t, "docs", "--list", fixml).want(t, 1, "Elem_2.xml: error at", partialFacts)
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"cifoscope/annotate"
+	"cifoscope/ui/internal/jsonl"
 	"cifoscope/ui/internal/safe"
 )
 
@@ -45,9 +46,9 @@ func (a *app) dump(ctx context.Context, arg string, maxDepth int) error {
 		return err
 	}
 	defer a.close(ctx, f)
-	a.sayAssumptions(f)
+	a.about(f).assumptions()
 	if f.Detection().Format.ID == unknownFormat {
-		a.notice("%s: the format is unknown, so nothing is decoded (--format names one)", f.Path())
+		a.say("%s: the format is unknown, so nothing is decoded (--format names one)", f.Path())
 	}
 
 	work, done := a.working(ctx, "dumping "+f.Path())
@@ -55,7 +56,7 @@ func (a *app) dump(ctx context.Context, arg string, maxDepth int) error {
 	if done(); err != nil {
 		return fmt.Errorf("%s: %w", f.Path(), err)
 	}
-	return a.sayDamage(ctx, f)
+	return a.about(f).damage(ctx)
 }
 
 // printTree decodes on one core and prints on another; they take about as long.
@@ -144,11 +145,11 @@ type quoteCache [64]struct {
 
 func (c *quoteCache) append(dst []byte, name string) []byte {
 	if name == "" {
-		return appendJSON(dst, name)
+		return jsonl.AppendString(dst, name)
 	}
 	e := &c[(5*len(name)+int(name[0])+3*int(name[max(len(name)-2, 0)]))%len(c)]
 	if e.name != name {
-		e.name, e.quoted = name, appendJSON(e.quoted[:0], name)
+		e.name, e.quoted = name, jsonl.AppendString(e.quoted[:0], name)
 	}
 	return append(dst, e.quoted...)
 }
@@ -156,16 +157,16 @@ func (c *quoteCache) append(dst []byte, name string) []byte {
 var roleNames = [...]string{annotate.Record: "record", annotate.Padding: "padding", annotate.Slack: "slack", annotate.Undecoded: "undecoded", annotate.Lost: "lost"}
 
 func (d *dumper) printRow(n *annotate.Node, depth int) {
-	b := appendNumber(d.out.buf, `{"depth":`, depth)
+	b := jsonl.AppendNumber(d.out.buf, `{"depth":`, depth)
 	b = d.names.append(append(b, `,"name":`...), n.Field.Name)
 	if n.Encoding != nil {
-		b = appendNumber(b, `,"value":`, n.Value)
+		b = jsonl.AppendNumber(b, `,"value":`, n.Value)
 	}
 	if n.Leaf() {
 		b = append(b, `,"bits":[`...)
 		opening := "["
 		for run := range n.Span.Runs() {
-			b = append(appendNumber(appendNumber(b, opening, run.Start), ",", run.Len), ']')
+			b = append(jsonl.AppendNumber(jsonl.AppendNumber(b, opening, run.Start), ",", run.Len), ']')
 			if opening = ",["; len(b) > 2*flushSize { // a leaf of gigabytes
 				d.out.buf = b
 				d.out.flush()
@@ -178,12 +179,12 @@ func (d *dumper) printRow(n *annotate.Node, depth int) {
 		b = d.encodings.append(append(b, `,"encoding":`...), n.Encoding.Name)
 	}
 	if isBareNumber(n) {
-		b = append(appendNumber(b, `,"text":"`, n.Value), '"')
+		b = append(jsonl.AppendNumber(b, `,"text":"`, n.Value), '"')
 	} else if text := n.Summary(); text != "" {
-		b = appendJSON(append(b, `,"text":`...), text)
+		b = jsonl.AppendString(append(b, `,"text":`...), text)
 	}
 	if role := roleNames[n.Field.Role]; role != "" {
-		b = appendJSON(append(b, `,"role":`...), role)
+		b = jsonl.AppendString(append(b, `,"role":`...), role)
 	}
 	d.out.buf = append(b, '}')
 }
@@ -196,7 +197,7 @@ func (d *dumper) printLine(n *annotate.Node, depth int) {
 	b = appendPadded(b, strconv.AppendInt(digits[:0], n.Span.Len, 10), 8, ' ')
 	b = safe.Append(appendPadded(b, nil, 2+2*depth, ' '), n.Field.Name)
 	if isBareNumber(n) {
-		b = appendNumber(b, ": ", n.Value)
+		b = jsonl.AppendNumber(b, ": ", n.Value)
 	} else if text := n.Summary(); text != "" {
 		b = safe.Append(append(b, ": "...), text)
 	}

@@ -44,10 +44,11 @@ func TestDumpAccountsForEveryBit(t *testing.T) {
 func TestInferenceIsSaidApartFromTheRows(t *testing.T) {
 	file := writeFile(t, "lone.ci", smallIndex())
 	for _, command := range []string{"dump", "terms", "docs"} {
-		if o := run(t, command, "--json", file); !regexp.MustCompile(`version.*0x53.*inferred`).MatchString(o.stderr) || strings.Contains(o.stdout, "inferred") {
+		if o := run(t, command, "--json", "--verbose", file); !regexp.MustCompile(`version.*0x53.*inferred`).MatchString(o.stderr) || strings.Contains(o.stdout, "inferred") {
 			t.Errorf("%s says %q", command, o.stderr)
 		}
 	}
+	run(t, "docs", file).want(t, exitSound, "--verbose lists 1 inference")
 	run(t, "check", file).want(t, exitSound, "version: 0x53 (inferred")
 	run(t, "detect", "--json", file).want(t, exitSound, `"inferred":true`)
 	if o := run(t, "terms", "--index-version", "0x53", "--docid-max", "3", file); strings.Contains(o.stderr, "version") {

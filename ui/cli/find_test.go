@@ -55,9 +55,10 @@ func TestFindRows(t *testing.T) {
 
 	names := writeFile(t, "names.csv", []byte("WorkId,path\n17,=plan.docx\n"))
 	run(t, "find", "--deleted", "--names", names, `"maintenance budget"`, dir).want(t, exitSound,
-		"document 17 in 00010006: deleted\n  name: =plan.docx\n  pid 1, word 36: ", "in the «maintenance budget» until", "1 document found")
+		"document 17 in 00010006: deleted\n  name: =plan.docx · folder: http://intranet/finance · dates: pid 14 = ",
+		"\n  pid 1, word 36: ", "in the «maintenance budget» until", "1 document found")
 	table := must(csv.NewReader(strings.NewReader(run(t, "find", "--deleted", "--csv", "--no-context", "--names", names, "budget", dir).stdout)).ReadAll())
-	if want := []string{"00010006", "17", "deleted", "'=plan.docx", "1", "1", "37", "budget", "«budget»", "false"}; len(table) != 2 || !slices.Equal(table[1][1:], want) {
+	if want := []string{"00010006", "17", "deleted", "'=plan.docx", "1", "1", "37", "budget", "«budget»", "false"}; len(table) != 2 || !slices.Equal(table[1][1:11], want) {
 		t.Errorf("%q", table)
 	}
 	if list := rows[matchRow](t, run(t, "find", "--json", "--pid", "2", "budget", dir)); len(list) != 2 || len(list[0].Hits) != 1 {
@@ -95,7 +96,7 @@ func TestFindInFIXML(t *testing.T) {
 	if len(found) != 1 || found[0].ID != last.ID || found[0].File != last.File || found[0].Hits[0].Context != "contentid" || found[0].Hits[0].Match != last.ID {
 		t.Errorf("%s gives %+v", last.ID, found)
 	}
-	run(t, "find", last.ID, fast).want(t, exitSound, last.ID+" in "+last.File, "allow: ")
+	run(t, "find", last.ID, fast).want(t, exitSound, last.File+":\n"+last.ID, "allow: ")
 }
 
 func TestFindInADiskImage(t *testing.T) {

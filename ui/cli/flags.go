@@ -82,15 +82,19 @@ func parseID(text string, least uint32) (uint32, error) {
 	return uint32(n), nil
 }
 
-// addPidFlag adds --pid, which may be repeated or hold a list.
 func addPidFlag(cmd *cobra.Command, pids *[]uint32) {
-	addFlag(cmd, "pid", "N,...", "only these properties", func(list string) error {
+	addListFlag(cmd, "pid", "only these properties", 0, pids)
+}
+
+// addListFlag adds a flag of numbers, which may be repeated or hold a list.
+func addListFlag(cmd *cobra.Command, name, usage string, least uint32, numbers *[]uint32) {
+	addFlag(cmd, name, "N,...", usage, func(list string) error {
 		for text := range strings.SplitSeq(list, ",") {
-			pid, err := parseID(text, 0)
+			n, err := parseID(strings.TrimSpace(text), least)
 			if err != nil {
 				return err
 			}
-			*pids = append(*pids, pid)
+			*numbers = append(*numbers, n)
 		}
 		return nil
 	})

@@ -15,7 +15,6 @@ import (
 	"cifoscope/annotate"
 	"cifoscope/decode"
 	"cifoscope/internal/evidence"
-	"cifoscope/internal/words"
 )
 
 // A scratch is the temporary folder of one run, made when it is first needed.
@@ -138,7 +137,7 @@ func (a *app) openFile(ctx context.Context, arg string) (*decode.File, error) {
 	}
 	f, err := a.openPath(ctx, path)
 	if err == nil && isDir {
-		a.notice("%s is a container, and is read here as plain bytes; 'cifoscope detect' lists the paths in it", arg)
+		a.say("%s is a container, and is read here as plain bytes; 'cifoscope detect' lists the paths in it", arg)
 	}
 	return f, err
 }
@@ -159,60 +158,6 @@ func (a *app) close(ctx context.Context, f *decode.File) {
 
 // release closes what has only been read, so that an error loses nothing.
 func release(c io.Closer) { _ = c.Close() }
-
-// sayAssumptions tells on standard error what the output of a file rests on.
-func (a *app) sayAssumptions(f *decode.File) {
-	if t := f.Transform(); t != "" {
-		a.notice("%s: offsets are those of the bytes %s", f.Path(), t)
-	}
-	for _, p := range inferred(f.Parameters()) {
-		a.notice("%s: %s", f.Path(), describeParameter(p))
-	}
-}
-
-// shownOnStderr is how many errors, and how many lost stretches, a file is told with.
-const shownOnStderr = 5
-
-// sayErrors checks a file whose contents have been printed, tells its errors on
-// standard error and sets the exit code.
-func (a *app) sayErrors(ctx context.Context, f *decode.File) decode.Result {
-	ctx, done := a.working(ctx, "checking "+f.Path())
-	defer done()
-	a.out.flush()
-	result := f.Check(ctx, decode.CheckOptions{})
-	a.sayResult(result)
-	return result
-}
-
-// sayResult tells the errors of a finished check on standard error, and sets the exit code.
-func (a *app) sayResult(result decode.Result) {
-	if a.sayFaults(result); result.Err != nil || result.Errors == 0 {
-		return
-	}
-	a.found()
-	said := 0
-	for _, found := range result.Findings {
-		if found.Rule.Severity == annotate.Error && said < shownOnStderr {
-			a.notice("%s: error at 0x%X: %s [%s]", result.Path, found.Offset(), found.Message(), found.Rule.ID)
-			said++
-		}
-	}
-	if result.Errors > said && !result.Missing {
-		a.notice("%s: %s in all; see 'cifoscope check'", result.Path, words.Count(result.Errors, "error"))
-	}
-}
-
-// sayDamage tells a file's errors and what they have cost.
-func (a *app) sayDamage(ctx context.Context, f *decode.File) error {
-	result := a.sayErrors(ctx, f)
-	if s := result.Survival; result.Err == nil && damaged(s) {
-		for _, l := range s.Losses[:min(len(s.Losses), shownOnStderr)] {
-			a.notice("%s: %s", f.Path(), describeLoss(l))
-		}
-		a.notice("%s: %s", f.Path(), describeSurvival(s))
-	}
-	return result.Err
-}
 
 func damaged(s *decode.Survival) bool { return s != nil && s.Gaps+s.Partial > 0 }
 

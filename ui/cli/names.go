@@ -41,14 +41,15 @@ func (a *app) readNames() error {
 		return fmt.Errorf("cannot take names from %s: %s", n.path, reason(err))
 	}
 	for _, note := range n.Notes {
-		a.notice("%s: %s", n.path, note)
+		a.say("%s: %s", n.path, note)
 	}
 	return nil
 }
 
-// sayNamesAreShared warns if one table names the documents of several catalogs.
-func (a *app) sayNamesAreShared(catalogs int) {
-	if a.names.Table != nil && catalogs > 1 {
-		a.notice("%s: each catalog numbers its own documents, so these names are right only for the one that they were exported from", a.names.path)
+// lookup returns the function that names documents, or nil without the flag.
+func (n *namesFile) lookup() func(doc uint32) string {
+	if n.Table == nil {
+		return nil
 	}
+	return n.Of
 }

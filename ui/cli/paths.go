@@ -67,7 +67,9 @@ func (a *app) sources(ctx context.Context, args []string) (found []source) {
 				if err != nil {
 					a.failed(ctx, err)
 				} else if folder.Container != nil {
-					a.sayContainer(folder.Container)
+					for _, n := range folder.Container.Notices() {
+						a.tell(n)
+					}
 				} else if folder.Indexed {
 					found = append(found, source{folder.Path, true})
 				}
@@ -75,8 +77,6 @@ func (a *app) sources(ctx context.Context, args []string) (found []source) {
 		}
 		if len(found) == before {
 			found = append(found, source{path, isDir})
-		} else if len(found) == before+1 && found[before].path != path {
-			a.notice("the indexes are in %s", found[before].path)
 		}
 	}
 	return found

@@ -76,7 +76,9 @@ func (r *reporter) report(ctx context.Context, arg string) error {
 		return ctx.Err()
 	}
 
-	r.sayNamesAreShared(r.catalogs)
+	if r.names.Table != nil && r.catalogs > 1 {
+		r.say("%s: each catalog numbers its own documents, so these names are right for one of them at most", r.names.path)
+	}
 	r.total.Quick = r.options.Quick
 	p := &r.page
 	p.Title, p.Version, p.Made = arg, programVersion(), time.Now().UTC().Format("2006-01-02 15:04 UTC")
@@ -88,7 +90,7 @@ func (r *reporter) report(ctx context.Context, arg string) error {
 	if err := output.Replace(r.target, r.render); err != nil {
 		return err
 	}
-	r.notice("wrote %s (%s)", r.target, p.Totals)
+	r.say("wrote %s (%s)", r.target, p.Totals)
 	return nil
 }
 

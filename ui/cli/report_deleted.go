@@ -3,13 +3,13 @@ package cli
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"slices"
 	"strings"
 
 	"cifoscope/decode"
 	"cifoscope/internal/words"
+	"cifoscope/ui/internal/columns"
 	"cifoscope/ui/internal/sheet"
 )
 
@@ -23,22 +23,36 @@ const (
 
 // A deletedSection lists the deleted documents of one catalog or index.
 type deletedSection struct {
-	Count     int64
-	Documents []*deletedDocument // the first of them
-	Caveats   []string
-	WithText  bool
+	Count      int64
+	Documents  []*deletedDocument // the first of them
+	Caveats    []string
+	WithText   bool
+	Incomplete bool // not all could be read
 }
 
 type deletedDocument struct {
-	Doc                               uint32
-	Component, Name, Folder, Language string
-	Dates, Scopes, Ranks, Lengths     []string
-	Partial                           bool
-	Texts                             []deletedText
-	Cut                               bool // some of its text is left out
+	columns.Row
+	Texts []deletedText
+	Cut   bool // some of its text is left out
+}
 
-	file string
-	size int // of its texts
+// Cells returns the values in each of the table's cells after the first.
+func (d *deletedDocument) Cells() (cells [][]string) {
+	for _, cell := range deletedColumns {
+		var values []string
+		for _, c := range cell {
+			values = append(values, abridged(c.Values(&d.Row))...)
+		}
+		cells = append(cells, values)
+	}
+	return cells
+}
+
+var deletedColumns = [][]*columns.Column{
+	{columns.Name, columns.Folder},
+	{columns.Dates, columns.Scopes},
+	{columns.Rank, columns.Language},
+	{columns.Lengths},
 }
 
 type deletedText struct {
@@ -61,34 +75,41 @@ func hasDocuments(r decode.Result) bool {
 	return r.Format == "content-index" || r.Format == "legacy-index"
 }
 
-// listDeleted returns nil for a path with no documents.
 func (r *reporter) listDeleted(ctx context.Context, report decode.Report) *deletedSection {
 	path := report.Path
 	ctx, done := r.working(ctx, "listing the deleted documents of "+path)
 	defer done()
 	s := &deletedSection{WithText: r.deletedText}
-	filter := decode.DocumentFilter{DeletedOnly: true, Notice: s.note}
-	list := decode.ListDocuments(ctx, path, r.open, filter)
-	if report.Catalog != nil {
-		list = report.Catalog.ListDocuments(ctx, filter)
+	request := decode.Request{
+		Open:   r.open,
+		Select: decode.Selection{DeletedOnly: true},
+		Want:   decode.WithFacts,
+		Names:  r.names.lookup(),
+		Notice: func(n decode.Notice) {
+			s.note(n.Brief())
+			s.Incomplete = s.Incomplete || n.Kind.Hides()
+		},
 	}
-	for f, err := range list {
-		if errors.Is(err, decode.ErrNoDocuments) {
-			return nil
-		} else if err != nil {
-			s.note("the list is incomplete: " + explainError(err))
-		} else if s.Count++; r.deleted < mostDeleted {
+	if r.deletedText {
+		request.Want |= decode.WithText
+	}
+	docs := decode.Read(ctx, []string{path}, request)
+	if report.Catalog != nil {
+		docs = report.Catalog.Read(ctx, request)
+	}
+	for d, err := range docs {
+		if err != nil {
+			break // a notice has said why
+		}
+		s.Count++
+		if r.deleted < mostDeleted {
 			r.deleted++
-			s.Documents = append(s.Documents, &deletedDocument{Doc: f.Doc, Component: f.Component, Name: r.names.Of(f.Doc), Folder: folderOf(&f), file: f.File,
-				Language: languageOf(&f), Dates: datesOf(&f), Scopes: abridged(scopesOf(&f)), Ranks: ranksOf(&f), Lengths: abridged(lengthsOf(&f)), Partial: f.Partial})
+			s.Documents = append(s.Documents, r.newDeleted(d))
 		}
 	}
 	if more := s.Count - int64(len(s.Documents)); more > 0 {
 		s.Caveats = slices.Insert(s.Caveats, 0, fmt.Sprintf("%s %s left out, since a page lists at most %d; 'cifoscope docs --list --deleted' lists all",
 			words.Count(more, "more deleted document"), words.IsOrAre(more), mostDeleted))
-	}
-	if s.WithText && len(s.Documents) > 0 {
-		r.addDeletedText(ctx, path, s)
 	}
 	r.catalogs++
 	return s
@@ -103,30 +124,25 @@ func abridged(list []string) []string {
 	return append(slices.Clone(list[:most]), "and "+words.Number(len(list)-most)+" more")
 }
 
-func (r *reporter) addDeletedText(ctx context.Context, path string, s *deletedSection) {
-	type copyOf struct {
-		file string
-		doc  uint32
+// newDeleted keeps a document, with as much of its text as the page has room for.
+func (r *reporter) newDeleted(d decode.Doc) *deletedDocument {
+	const overhead = 32 // of the markup around a text
+	kept := &deletedDocument{Row: columns.Row{Doc: &d}}
+	if d.Texts == nil {
+		return kept
 	}
-	listed := map[copyOf]*deletedDocument{}
-	filter := decode.DocumentFilter{TextOnly: true, Notice: s.note}
-	for _, d := range s.Documents {
-		listed[copyOf{d.file, d.Doc}], filter.Docs = d, append(filter.Docs, d.Doc)
-	}
-	for text, err := range decode.Documents(ctx, path, r.open, filter) {
-		if err != nil {
-			s.note("the text is incomplete: " + explainError(err))
-		}
-		d := listed[copyOf{text.File, text.Doc}]
-		if d == nil || text.Text == "" {
-			continue
-		}
-		whole := cmp.Or(text.Accented, text.Text)
-		kept := whole[:sheet.Fitting(whole, max(min(mostDocumentText-d.size, mostDeletedText-r.textSize), 0))]
-		if d.Cut = d.Cut || len(kept) < len(whole); kept != "" {
-			const overhead = 32
-			d.Texts = append(d.Texts, deletedText{text.Pid, strings.Clone(kept), text.Partial})
-			d.size, r.textSize = d.size+len(kept)+overhead, r.textSize+len(kept)+overhead
+	size := 0
+	for t := range d.Texts {
+		whole := cmp.Or(t.Accented, t.Text)
+		room := max(min(mostDocumentText-size, mostDeletedText-r.textSize), 0)
+		text := whole[:sheet.Fitting(whole, room)]
+		kept.Cut = kept.Cut || len(text) < len(whole)
+		if text != "" {
+			kept.Texts = append(kept.Texts, deletedText{t.Pid, strings.Clone(text), t.Partial})
+			size += len(text) + overhead
+			r.textSize += len(text) + overhead
 		}
 	}
+	d.Texts = nil // which would keep the reader's memory
+	return kept
 }

@@ -7,6 +7,7 @@ import (
 	"path/filepath"
 
 	"cifoscope/internal/evidence"
+	"cifoscope/internal/words"
 	"cifoscope/ui/internal/casefile"
 	"cifoscope/ui/internal/label"
 )
@@ -28,7 +29,7 @@ func (r *reporter) addLooseNotes(ctx context.Context, path string) {
 	all, err := r.notes.All()
 	if err != nil {
 		r.failed(ctx, err)
-		r.page.Problems = append(r.page.Problems, "notes are left out: "+explainError(err))
+		r.page.Problems = append(r.page.Problems, "notes are left out: "+words.Error(err))
 		return
 	}
 	shown := map[string]bool{}

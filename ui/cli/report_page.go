@@ -13,6 +13,7 @@ import (
 	"cifoscope/annotate"
 	"cifoscope/decode"
 	"cifoscope/internal/evidence"
+	"cifoscope/internal/words"
 	"cifoscope/ui/internal/casefile"
 )
 
@@ -184,7 +185,7 @@ func (r *reporter) notesOn(ctx context.Context, f *decode.File) (notes []casefil
 	}
 	if err != nil {
 		r.failed(ctx, err)
-		r.page.Problems = append(r.page.Problems, "notes are left out: "+explainError(err))
+		r.page.Problems = append(r.page.Problems, "notes are left out: "+words.Error(err))
 	} else if len(notes) > 0 {
 		r.page.CaseFile = r.notes.Path()
 	}

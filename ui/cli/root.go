@@ -63,6 +63,7 @@ Exit codes: 0 no error found, 1 errors found, 2 could not run.`,
 	root.SetErr(io.Discard)
 	root.SetVersionTemplate("cifoscope {{.Version}}\n")
 	root.SetFlagErrorFunc(func(_ *cobra.Command, err error) error { return usageError{err} })
+	root.PersistentFlags().BoolVar(&a.verbose, "verbose", false, "print every notice, each on a line of its own")
 	a.addOpenFlags(root)
 	a.addCaseFlag(root)
 	a.addNamesFlags(root)

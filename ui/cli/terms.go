@@ -14,6 +14,7 @@ import (
 
 	"cifoscope/annotate"
 	"cifoscope/decode"
+	"cifoscope/ui/internal/jsonl"
 	"cifoscope/ui/internal/safe"
 )
 
@@ -54,7 +55,7 @@ Damage is told on standard error, and gives exit code 1.`,
 				}
 			}
 			if !l.printed && a.status != exitFailed && ctx.Err() == nil {
-				a.notice("no record matches")
+				a.conclude("no record matches")
 			}
 		},
 	}
@@ -78,27 +79,26 @@ func (l *termLister) list(ctx context.Context, s source, several bool) error {
 			return err
 		}
 		defer l.close(ctx, f)
-		return l.listFile(ctx, f, several)
+		return l.listFile(ctx, l.about(f), several)
 	}
 	catalog, err := decode.OpenCatalog(ctx, path, l.open)
 	if err != nil {
 		return err
 	}
 	for _, note := range catalog.Notes {
-		l.notice("%s: %s", path, strings.TrimSuffix(note, "."))
+		l.tell(decode.Notice{Source: path, Kind: decode.Note, Text: strings.TrimSuffix(note, ".")})
 	}
 	for _, e := range catalog.Files {
 		if e.Err != nil {
 			l.failed(ctx, e.Err)
 		} else if e.Missing && !e.Optional && hasExtension(e.Name, ".ci", ".bsi", ".csi") {
-			l.notice("%s is missing, and its terms with it", filepath.Join(path, e.Name))
-			l.found()
+			l.tell(decode.Notice{Source: path, File: filepath.Join(path, e.Name), Kind: decode.Lost, Text: "it is missing, and its terms with it"})
 		}
 	}
 	indexes := 0
 	for f, err := range catalog.OpenFiles(ctx, func(e decode.Entry) bool { return slices.Contains(indexFormats, e.Format) }) {
 		if indexes++; err == nil {
-			err = l.listFile(ctx, f, true)
+			err = l.listFile(ctx, fileTeller{l.app, f, path}, true)
 		}
 		if err != nil {
 			l.failed(ctx, err)
@@ -110,27 +110,27 @@ func (l *termLister) list(ctx context.Context, s source, several bool) error {
 	return nil
 }
 
-func (l *termLister) listFile(ctx context.Context, f *decode.File, headed bool) error {
-	path := f.Path()
+func (l *termLister) listFile(ctx context.Context, about fileTeller, headed bool) error {
+	f := about.file
 	if !f.HasTerms() {
-		return fmt.Errorf("%s has no terms: its format is %q, not a content or scope index", path, f.Detection().Format.Title)
+		return fmt.Errorf("%s has no terms: its format is %q, not a content or scope index", f.Path(), f.Detection().Format.Title)
 	}
 	if why := f.Ignored(); why != "" {
-		l.notice("%s: its catalog does not rely on it, so it may be incomplete: %s", path, why)
+		about.note(decode.Doubt, "its catalog does not rely on it, so it may be incomplete: "+why)
 	}
-	l.sayAssumptions(f)
+	about.assumptions()
 	doubtful, err := l.printTerms(ctx, f, headed)
 	if err != nil {
 		return err
 	}
 	if l.filter.Prefix == "" || f.Size() <= prefixCheckLimit {
-		return l.sayDamage(ctx, f)
+		return about.damage(ctx)
 	}
 	if doubtful && f.Ignored() == "" {
-		l.found()
+		about.note(decode.Damage, "some of these records are in doubt")
 	}
-	l.notice("%s: only the keys with this prefix were read; 'cifoscope check' tells whether any are lost", path)
-	return cmp.Or(l.sayContainerFaults(ctx, f), f.Changed())
+	about.note(decode.LeftOut, "only the keys with this prefix were read; 'cifoscope check' tells whether any are lost")
+	return cmp.Or(about.containerFaults(ctx), f.Changed())
 }
 
 // printTerms reports whether a record that it has printed shows damage.
@@ -143,7 +143,7 @@ func (l *termLister) printTerms(ctx context.Context, f *decode.File, headed bool
 		ctx = work // long stretches may yield nothing
 	}
 	progress := annotate.ProgressOf(work)
-	opening := append(appendPath([]byte("{"), l.scratch.hide(f.Path())), `,"key_hex":`...)
+	opening := append(jsonl.AppendPath([]byte("{"), l.scratch.hide(f.Path())), `,"key_hex":`...)
 	for t, err := range f.Terms(ctx, l.filter) {
 		if err != nil {
 			return doubtful, err
@@ -169,14 +169,14 @@ func (l *termLister) printTerms(ctx context.Context, f *decode.File, headed bool
 
 func (l *termLister) printRow(t *decode.Term) {
 	counted := t.Postings != nil
-	b := appendJSON(l.out.buf, t.KeyHex)
-	b = appendJSON(append(b, `,"text":`...), t.Text)
-	b = appendNumber(b, `,"pid":`, t.Pid)
-	b = appendNumber(b, `,"stream_bit":`, t.Span.Start)
+	b := jsonl.AppendString(l.out.buf, t.KeyHex)
+	b = jsonl.AppendString(append(b, `,"text":`...), t.Text)
+	b = jsonl.AppendNumber(b, `,"pid":`, t.Pid)
+	b = jsonl.AppendNumber(b, `,"stream_bit":`, t.Span.Start)
 	if counted {
-		b = appendNumber(b, `,"doc_count":`, t.DocCount)
+		b = jsonl.AppendNumber(b, `,"doc_count":`, t.DocCount)
 	}
-	b = appendJSON(append(b, `,"kind":`...), t.Kind)
+	b = jsonl.AppendString(append(b, `,"kind":`...), t.Kind)
 	if !counted {
 		b = append(b, `,"undecoded":true`...)
 	}
@@ -199,11 +199,11 @@ func (l *termLister) printLine(t *decode.Term) {
 	name := safe.Text(t.Name)
 	b := appendPadded(append(l.out.buf, name...), nil, 28-ansi.StringWidth(name), ' ')
 	var digits [20]byte
-	pid := appendDecimal(digits[:0], uint64(t.Pid))
+	pid := jsonl.AppendDecimal(digits[:0], uint64(t.Pid))
 	b = append(append(b, "  pid "...), pid...)
 	if counted {
 		b = appendPadded(b, nil, 11-len(pid), ' ')
-		b = append(appendPadded(b, appendDecimal(digits[:0], uint64(t.DocCount)), 8, ' '), " document"...)
+		b = append(appendPadded(b, jsonl.AppendDecimal(digits[:0], uint64(t.DocCount)), 8, ' '), " document"...)
 		if t.DocCount != 1 {
 			b = append(b, 's')
 		}
@@ -252,15 +252,15 @@ func (l *termLister) printPostings(t *decode.Term, syntax *postingSyntax) {
 			if started {
 				out.buf, opening = append(out.buf, syntax.endDoc...), syntax.nextDoc
 			}
-			out.buf = appendNumber(out.buf, opening, p.Doc)
+			out.buf = jsonl.AppendNumber(out.buf, opening, p.Doc)
 			if p.Position == 0 && p.Value != 0 {
-				out.buf = appendNumber(out.buf, syntax.value, p.Value)
+				out.buf = jsonl.AppendNumber(out.buf, syntax.value, p.Value)
 			}
 			out.buf = append(out.buf, syntax.positions...)
 			started, doc, comma = true, p.Doc, syntax.firstPosition
 		}
 		if p.Position != 0 {
-			out.buf, comma = appendNumber(out.buf, comma, p.Position), syntax.nextPosition
+			out.buf, comma = jsonl.AppendNumber(out.buf, comma, p.Position), syntax.nextPosition
 		}
 		if out.spill(); out.err != nil {
 			return

@@ -100,14 +100,14 @@ func (r *Texts) readIndex(ctx context.Context, stretches index.Stretches) error 
 	result := r.Content.CheckAndRead(ctx, workers, func(least, greatest uint32) index.Stretch {
 		return &countingStretch{Stretch: stretches(least, greatest), total: &r.Undecoded, layout: &r.layout}
 	})
+	if result.Err == nil {
+		r.Report(result)
+	}
 	r.Incomplete = r.Component.Unfinished || result.Err != nil
 	if s := result.Survival; s != nil {
 		r.lost = s.Losses
 		r.Incomplete = r.Incomplete || s.Gaps+s.Partial+r.Undecoded > 0
 		r.announce(&result)
-	}
-	if result.Err == nil {
-		r.Report(result)
 	}
 	return result.Err
 }

@@ -2,6 +2,7 @@ package source
 
 import (
 	"context"
+	"iter"
 	"slices"
 
 	"cifoscope/decode/internal/catalog"
@@ -9,6 +10,7 @@ import (
 	"cifoscope/decode/internal/document"
 	"cifoscope/decode/internal/file"
 	"cifoscope/decode/internal/format"
+	"cifoscope/internal/evidence"
 )
 
 // find returns the sources in and below some paths, the indexes first.
@@ -24,7 +26,7 @@ func (r *run) find(ctx context.Context, paths []string) (sources []Found) {
 func (r *run) findAt(ctx context.Context, path string) (sources []Found) {
 	fixml := &FIXML{Path: path}
 	located := true
-	for step := range discover.Walk(ctx, path) {
+	for step := range r.walk(ctx, path) {
 		switch {
 		case step.Err != nil:
 			located = located && step.Path != path
@@ -43,6 +45,17 @@ func (r *run) findAt(ctx context.Context, path string) (sources []Found) {
 		sources = append(sources, Found{Source: &Catalog{Path: path}, Path: path, Kind: document.FromIndex, Guessed: true})
 	}
 	return append(sources, Found{Source: fixml, Path: path, Kind: document.FromFIXML, Guessed: true})
+}
+
+func (r *run) walk(ctx context.Context, path string) iter.Seq[discover.Step] {
+	if !r.Shallow {
+		return discover.Walk(ctx, path)
+	}
+	return func(yield func(discover.Step) bool) {
+		if at, err := evidence.Locate(ctx, path); err == nil && at.Name != "" { // else the catalog is all
+			yield(discover.Step{Location: at})
+		}
+	}
 }
 
 func (r *run) tellOfContainer(ctx context.Context, c *discover.Container) {

@@ -5,6 +5,7 @@ package source
 import (
 	"context"
 	"errors"
+	"fmt"
 	"iter"
 	"slices"
 
@@ -26,6 +27,7 @@ type Source interface {
 type Request struct {
 	component.Request
 	Query    *query.Query
+	Shallow  bool
 	Names    func(id uint32) string
 	Catalogs func(paths []string)
 
@@ -194,8 +196,8 @@ func (r *run) leaveOut(ctx context.Context, s Found) {
 	glance.Options = r.Options
 	for d, err := range Docs(ctx, s.Source, glance) {
 		if err == nil {
-			text := "its " + s.Kind.String() + " is left out beside a catalog; name its folder alone"
-			r.Notice(document.Notice{Source: s.Path, File: d.File, Kind: leftOutKind(r.Select), Text: text})
+			text := fmt.Sprintf("%s, such as %s, is left out beside a catalog; name its folder alone", s.Kind, d.File)
+			r.Notice(document.Notice{Source: s.Path, Kind: leftOutKind(r.Select), Text: text})
 			return
 		}
 	}

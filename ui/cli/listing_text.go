@@ -1,0 +1,137 @@
+package cli
+
+import (
+	"cmp"
+	"fmt"
+	"path/filepath"
+	"strconv"
+	"strings"
+
+	"cifoscope/annotate"
+	"cifoscope/decode"
+	"cifoscope/internal/words"
+	"cifoscope/ui/internal/columns"
+	"cifoscope/ui/internal/safe"
+)
+
+// partialFacts stands with the facts of a document whose Props are partial.
+const partialFacts = "damage may hide some facts"
+
+var stateTints = map[decode.DocumentState]annotate.Severity{
+	decode.StateReplaced: annotate.Warning,
+	decode.StateDeleted:  annotate.Error,
+	decode.StateUnknown:  annotate.Note,
+}
+
+// printForPeople prints a document as text: one line in a list, and else a paragraph.
+func (l *listing) printForPeople(row *columns.Row) {
+	isParagraph := row.Texts != nil || len(row.Hits) > 0
+	isNewSource := row.Source != l.source && filepath.Clean(row.Source) != l.source
+	if l.documents > 0 && (isParagraph || isNewSource) {
+		l.out.line("")
+	}
+	if isNewSource {
+		l.source = filepath.Clean(row.Source)
+		l.out.line("%s:", l.console.bold(l.plain(row.Source)))
+	}
+	heading, facts := l.heading(row.Doc), l.describeFacts(row)
+	if l.layout == columns.List {
+		l.out.line("%s", strings.Join(append([]string{heading}, facts...), " · "))
+		return
+	}
+	l.out.line("%s", heading)
+	if facts != nil {
+		l.out.line("%s", l.console.hang("  ", strings.Join(facts, " · ")))
+	}
+	l.printHits(row)
+	if row.Texts != nil {
+		l.printTexts(row.Doc)
+	}
+}
+
+func (l *listing) heading(d *decode.Doc) string {
+	var heading string
+	if d.Numbered() {
+		state := string(d.State)
+		if d.State == decode.StateUnknown {
+			state = "state unknown"
+		}
+		heading = l.console.bold("document "+strconv.FormatUint(uint64(d.ID), 10)) +
+			" in " + safe.Text(d.Component) + ": " + l.console.tinted(stateTints[d.State], state)
+	} else {
+		heading = l.console.bold(cmp.Or(safe.Text(d.ContentID), "a document with no id"))
+	}
+	if d.DeletedFile {
+		heading += ", in a deleted file"
+	}
+	if d.InDoubt {
+		heading += " (the match is in doubt)"
+	}
+	return heading
+}
+
+// describeFacts words the columns that people are shown, as safe text.
+func (l *listing) describeFacts(row *columns.Row) (parts []string) {
+	for _, c := range l.layout.People {
+		if values := c.Values(row); values != nil {
+			parts = append(parts, c.Label+": "+l.plain(strings.Join(values, ", ")))
+		}
+	}
+	if row.Partial {
+		parts = append(parts, partialFacts)
+	}
+	return parts
+}
+
+func (l *listing) printHits(row *columns.Row) {
+	shown := row.ShownHits()
+	tinted := func(match string) string { return l.console.tinted(annotate.Warning, match) }
+	for _, h := range shown {
+		label := fmt.Sprintf("%s, word %d", safe.Text(columns.Property(row.Doc, h.Pid, h.Context)), h.Position)
+		if h.Partial {
+			label += " (partial)"
+		}
+		l.out.line("%s", l.console.hang("  ", label+": "+columns.Marked(&h, tinted)))
+	}
+	if more := row.HitCount() - int64(len(shown)); more > 0 {
+		l.out.line("  and %s", words.Count(more, "more hit"))
+	}
+}
+
+func (l *listing) printTexts(d *decode.Doc) {
+	printed, continued := false, false
+	for t := range d.Texts {
+		if t.Text == "" && !t.Partial {
+			continue
+		}
+		label := columns.Property(d, t.Pid, t.Context)
+		if t.Catalog != "" {
+			label = t.Catalog + "/" + label
+		}
+		if continued {
+			label += " (continued)"
+		}
+		if t.Partial {
+			label += " (partial)"
+		}
+		l.printProperty(safe.Text(label), cmp.Or(t.Accented, t.Text))
+		printed, continued = true, t.Continues
+	}
+	switch {
+	case d.TextLost:
+		l.out.line("  no text could be read")
+	case !printed:
+		l.out.line("  no text was found")
+	}
+}
+
+// printProperty prints a text after its label. Texts are nearly all that docs
+// prints, so unless they are wrapped they go straight into the buffer.
+func (l *listing) printProperty(label, text string) {
+	if l.console.interactive {
+		l.out.line("%s", l.console.hang("  ", label+": "+safe.Text(text)))
+		return
+	}
+	l.out.buf = safe.Append(append(append(append(l.out.buf, "  "...), label...), ": "...), text)
+	l.out.endLine()
+}
