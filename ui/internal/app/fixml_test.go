@@ -21,9 +21,9 @@ func TestASearchCoversFIXML(t *testing.T) {
 
 func TestFIXMLIsListedWhereThereIsNoCatalog(t *testing.T) {
 	t.Parallel()
-	open(t, demo).press("d G").seesNo("FIXML")
+	open(t, demo).press("d G").isOn("Documents", "fresh").sees("is left out beside a catalog")
 	for _, path := range []string{inDemo(sample.DemoFIXML), filepath.Dir(inDemo(sample.DemoFIXML))} {
-		u := open(t, path).press("d").isOn("Documents", "FIXML").sees("text of FIXML", "allow", "contentid", "FIXML does not say")
+		u := open(t, path).press("d").isOn("Documents", "FIXML").sees("text from the FIXML", "allow", "contentid", "FIXML does not say")
 		u.answer("/", "sabotage").sees("No document matches.")
 	}
 }
@@ -45,7 +45,7 @@ func TestHitsInFIXMLAreMarkedInTheirOwnContext(t *testing.T) {
 func TestDamagedFIXMLMayHideAMatch(t *testing.T) {
 	t.Parallel()
 	whole := must(os.ReadFile(inDemo(sample.DemoFIXML)))
-	open(t, writeFile(t, "cut.xml", whole[:len(whole)/2])).press("d").answer("/", "sabotage").sees("maybe not all", "cut.xml is damaged")
+	open(t, writeFile(t, "cut.xml", whole[:len(whole)/2])).press("d").answer("/", "sabotage").sees("maybe not all", "error at 0x")
 }
 
 func TestAHitFarIntoALongContextIsReached(t *testing.T) {
@@ -58,5 +58,5 @@ func TestAHitFarIntoALongContextIsReached(t *testing.T) {
 
 func TestAccessListsOfOutsideFIXML(t *testing.T) {
 	t.Parallel()
-	open(t, shared.Case(t, "fast/acl.fixml")).press("d").sees(`allow S-1-5-32-545 (BUILTIN\Users)`, "deny S-1-5-21-1-2-3-1105", "other lnxabc, 9lnxdef (whether")
+	open(t, shared.Case(t, "fast/acl.fixml")).press("d").sees(`allow S-1-5-32-545 (BUILTIN\Users)`, "deny S-1-5-21-1-2-3-1105", "lnxabc, 9lnxdef", "allow or deny is unknown")
 }

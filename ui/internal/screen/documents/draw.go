@@ -9,6 +9,7 @@ import (
 	"cifoscope/decode"
 	"cifoscope/internal/words"
 	"cifoscope/ui/internal/canvas"
+	"cifoscope/ui/internal/columns"
 	"cifoscope/ui/internal/keys"
 	"cifoscope/ui/internal/label"
 	"cifoscope/ui/internal/pane/list"
@@ -48,9 +49,9 @@ func (s *Screen) arrange(body canvas.Area) (l layout) {
 
 // Draw implements shell.Screen.
 func (s *Screen) Draw(header, body canvas.Area) {
-	facts := canvas.Styled("text rebuilt from the index", theme.Text.Plain())
-	if s.text.item.FIXML != nil {
-		facts = canvas.Styled("text of FIXML", theme.Text.Plain())
+	var facts canvas.Line
+	if kind := s.text.item.Kind; kind != 0 {
+		facts = canvas.Styled("text from the "+kind.String(), theme.Text.Plain())
 	}
 	if s.listing.query != nil {
 		facts = canvas.Styled("search ", theme.Muted.Plain()).Add(label.Shortened(s.listing.words, header.Within(header.Width()/3)), theme.Value.Bold())
@@ -70,7 +71,7 @@ func (s *Screen) Draw(header, body canvas.Area) {
 	absent := "Reading the text was stopped; " + keys.Enter.Label() + " starts it again."
 	if job := s.reading.Job(); job != nil {
 		if absent = ""; job.Slow() {
-			absent = "Rebuilding the text from the index… " + label.Percent(job.Share())
+			absent = "Rebuilding the text… " + label.Percent(job.Share())
 		}
 	}
 	s.text.draw(l[textPane], s.textFrame(), absent)
@@ -120,69 +121,88 @@ func (s *Screen) drawItem(row canvas.Area, i int) {
 		row.Put(0, 0, "…", theme.Faint.Plain())
 		return
 	}
-	line := canvas.Styled(fmt.Sprintf("%*d ", len(fmt.Sprint(s.view.greatest)), it.Doc), theme.Text.Bold()).
-		Add(fmt.Sprintf("%-8s ", it.State), filters[filterOf(it.State)].ink.Plain())
-	if it.FIXML != nil {
-		line = canvas.Styled("FIXML ", theme.Text.Bold())
+	line := canvas.Styled(it.Kind.String()+" ", theme.Text.Bold())
+	if it.Numbered() {
+		line = canvas.Styled(fmt.Sprintf("%*d ", len(fmt.Sprint(s.view.greatest)), it.ID), theme.Text.Bold())
+	}
+	if it.State != "" {
+		line = line.Add(fmt.Sprintf("%-8s ", it.State), filters[filterOf(it.State)].ink.Plain())
 	}
 	if len(it.Dates) > 0 {
-		day, _, _ := strings.Cut(it.Dates[0].UTC, "T")
+		day, _, _ := strings.Cut(it.Dates[0].UTC(), "T")
 		line = line.Add(fmt.Sprintf("%-10s ", day), theme.Muted.Plain())
 	}
-	if it.InDoubt || it.FactsPartial {
+	if it.InDoubt || it.Partial {
 		line = line.Add("! ", theme.Warn.Bold())
 	}
 	_, row = row.CutLeft(row.PutLine(0, 0, line))
-	if s.listing.several() || it.FIXML != nil && it.File != s.path {
-		catalog := label.Shortened(s.listing.nameOf(it.Source), row.Within(row.Width()/2))
-		_, row = row.CutLeft(row.Put(0, 0, catalog+" ", theme.Info.Plain()))
+	if s.namesSourceOf(it) {
+		source := label.Shortened(s.listing.nameOf(it.Source), row.Within(row.Width()/2))
+		_, row = row.CutLeft(row.Put(0, 0, source+" ", theme.Info.Plain()))
 	}
-	switch name := cmp.Or(s.listing.name(it), it.Folder); {
-	case name != "":
+	first := func(c *columns.Column) string { return cmp.Or(c.Values(&columns.Row{Doc: it})...) }
+	if name := cmp.Or(it.Name, it.ContentID, first(columns.Folder)); name != "" {
 		row.Put(0, 0, label.Shortened(name, row.Within(row.Width())), theme.Text.Plain())
-	case it.Excerpt != "":
-		row.Put(0, 0, it.Excerpt, theme.Muted.Plain())
-	default:
-		if e := s.texts[it.id(0)]; e != nil {
-			preview := e.head().Text
-			if n := row.Width(); n < len(e.head().Words) { // more words than columns
-				preview = preview[:e.head().Words[n].Offset]
-			}
-			row.Put(0, 0, preview, theme.Muted.Plain())
-		}
+	} else {
+		row.Put(0, 0, cmp.Or(first(columns.FirstHit), s.preview(it, row.Width())), theme.Muted.Plain())
 	}
+}
+
+// namesSourceOf reports whether an item's source may be another than its neighbour's.
+func (s *Screen) namesSourceOf(it *item) bool {
+	return s.listing.several() || it.Source == it.File && it.Source != s.path
+}
+
+// preview returns the start of an item's text, if that has been read.
+func (s *Screen) preview(it *item, width int) string {
+	e := s.texts[idOf(it, 0)]
+	if e == nil {
+		return ""
+	}
+	if width < len(e.head().Words) { // more words than columns
+		return e.head().Text[:e.head().Words[width].Offset]
+	}
+	return e.head().Text
 }
 
 func (s *Screen) textFrame() canvas.Frame {
 	frame := canvas.Frame{Title: "Text", Focused: s.focus == textPane}
-	if it := s.selected(); it != nil {
-		frame.Title, frame.Detail = fmt.Sprintf("Document %d", it.Doc), "component "+it.Component
+	it := s.selected()
+	if it == nil {
+		return frame
+	}
+	frame.Title, frame.Detail = "Document", "in "+s.listing.nameOf(it.File)
+	if it.Numbered() {
+		frame.Title, frame.Detail = fmt.Sprintf("Document %d", it.ID), "component "+it.Component
 		if s.listing.several() {
 			frame.Detail += " of " + s.listing.nameOf(it.Source)
 		}
-		if frame.Detail += " · normalized tokens"; it.FIXML != nil {
-			frame.Title, frame.Detail = "Document", "in "+s.listing.nameOf(it.File)
-			if it.FIXML.Collection != "" {
-				frame.Detail += " · collection " + it.FIXML.Collection
-			}
-		}
-		if e := s.text.entry; e != nil && e.parts > 1 {
-			frame.Title += fmt.Sprintf(", part %d of %d", s.part+1, e.parts)
-		}
-		if s.listing.query != nil {
-			frame.Foot = canvas.Styled(words.Count(int64(len(it.Hits))+it.MoreHits, "hit"), theme.Muted.Plain())
-		}
 	}
-	if p := s.text.proof; p != nil && frame.Focused {
-		frame.Foot = canvas.Styled(whereIs(p), theme.Muted.Plain())
+	if form, _, _ := strings.Cut(it.Kind.Caveat(), ","); form != "" {
+		frame.Detail += " · " + form
 	}
-	if d, word := s.text.word(); word != nil && frame.Focused && s.text.item.FIXML != nil {
-		frame.Foot = canvas.Styled(fmt.Sprintf("word %d of %s", word.Position, d.title), theme.Muted.Plain())
-	} else if word != nil && frame.Focused {
-		frame.Foot = canvas.Styled(fmt.Sprintf("position %d · %s at 0x%X in %s",
-			word.Position, label.Length(word.Span), word.Span.First()>>3, filepath.Base(d.File)), theme.Muted.Plain())
+	if e := s.text.entry; e != nil && e.parts > 1 {
+		frame.Title += fmt.Sprintf(", part %d of %d", s.part+1, e.parts)
+	}
+	if foot := s.textFoot(it, frame.Focused); foot != "" {
+		frame.Foot = canvas.Styled(foot, theme.Muted.Plain())
 	}
 	return frame
+}
+
+// textFoot says where the cursor's word or proof is stored, or else how many hits there are.
+func (s *Screen) textFoot(it *item, focused bool) string {
+	switch d, word := s.text.word(); {
+	case focused && s.text.proof != nil:
+		return whereIs(s.text.proof)
+	case focused && word != nil && word.Span.Len == 0:
+		return fmt.Sprintf("word %d of %s", word.Position, d.title)
+	case focused && word != nil:
+		return fmt.Sprintf("position %d · %s at 0x%X in %s", word.Position, label.Length(word.Span), word.Span.First()>>3, filepath.Base(it.File))
+	case s.listing.query != nil:
+		return words.Count(it.HitCount(), "hit")
+	}
+	return ""
 }
 
 // notices returns what bears on the list and the texts, the gravest first.
@@ -193,10 +213,7 @@ func (s *Screen) notices() (all []notice) {
 	if unknown := filterOf(decode.StateUnknown); s.filter != everyState && s.filter != unknown && s.view.counts[unknown] > 0 {
 		all = append(all, notice{text: fmt.Sprintf("Left out, but maybe %s too: %s of unknown state.", filters[s.filter].state, words.Count(s.view.counts[unknown], "document"))})
 	}
-	if s.listing.several() && s.text.name != "" && s.text.item.FIXML == nil {
-		all = append(all, notice{text: "Each catalog numbers its own documents, so the names are right only for the one that they were exported from."})
-	}
-	return append(all, s.listing.heard()...)
+	return append(all, s.listing.noticed()...)
 }
 
 // caveatLines says what may be missing, and what the text is not.
@@ -207,10 +224,8 @@ func (s *Screen) caveatLines(a canvas.Area) (lines []canvas.Line) {
 	for _, n := range s.notices() {
 		add("!", theme.Warn, n.text)
 	}
-	if s.text.item.FIXML != nil {
-		add("·", theme.Muted, "The text is the item's words as FIXML has them, without their stems. "+phraseBreak+" stands between phrases.")
-		return lines
+	if legend := s.text.item.Kind.Legend(); legend != "" {
+		add("·", theme.Muted, legend)
 	}
-	add("·", theme.Muted, "The text is normalized tokens, not the original. […3] stands for three positions with no token, {a|b} for two tokens in one.")
 	return lines
 }

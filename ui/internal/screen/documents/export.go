@@ -3,19 +3,16 @@ package documents
 import (
 	"bufio"
 	"context"
-	"fmt"
 	"io"
 	"os"
 	"path/filepath"
 	"slices"
-	"strconv"
-	"strings"
 
 	"cifoscope/annotate"
 	"cifoscope/internal/words"
+	"cifoscope/ui/internal/columns"
 	"cifoscope/ui/internal/keys"
 	"cifoscope/ui/internal/output"
-	"cifoscope/ui/internal/sheet"
 	"cifoscope/ui/internal/shell"
 	"cifoscope/ui/internal/task"
 )
@@ -76,32 +73,18 @@ func (l *listing) mayWrite(target string) error {
 	return output.MayWrite(target, slices.DeleteFunc(inputs, func(path string) bool { return path == "" })...)
 }
 
+// writeCSV writes what docs --list --csv or find --csv does.
 func (l *listing) writeCSV(ctx context.Context, w io.Writer, v view) error {
-	columns := []string{"file", "component", "doc", "state", "name", "folder", "dates", "partial", "reason"}
-	if l.query != nil {
-		columns = append(columns, "query", "hits", "first_hit")
-	}
 	out, progress := bufio.NewWriter(w), annotate.ProgressOf(ctx)
-	write := func(lead string, cells []string) error {
-		_, err := out.Write(append(sheet.AppendRow(append(out.AvailableBuffer(), lead...), cells...), '\r', '\n'))
-		return err
-	}
-	if err := write(sheet.ByteOrderMark, columns); err != nil {
-		return err
+	sheet := columns.CSV{Layout: columns.List, Out: out}
+	if l.query != nil {
+		sheet.Layout = columns.Matches
 	}
 	for it, err := range v.items(ctx, 0, v.len(), 0) {
+		if err == nil {
+			err = sheet.Write(columns.Row{Doc: &it.item, Path: l.config.Shorten(it.File), Query: l.words})
+		}
 		if err != nil {
-			return err
-		}
-		cells := []string{l.config.Shorten(it.File), it.Component, fmt.Sprint(it.Doc), string(it.State), l.name(&it.item), it.Folder,
-			strings.Join(datesOf(&it.item), " | "), strconv.FormatBool(it.InDoubt || it.FactsPartial), it.Reason}
-		if it.FIXML != nil {
-			cells[2] = "" // it has no number
-		}
-		if l.query != nil {
-			cells = append(cells, l.words, fmt.Sprint(int64(len(it.Hits))+it.MoreHits), it.Excerpt)
-		}
-		if err := write("", cells); err != nil {
 			return err
 		}
 		progress(int64(it.index), int64(v.len()))

@@ -10,7 +10,6 @@ import (
 	"cifoscope/decode"
 	"cifoscope/ui/internal/keys"
 	"cifoscope/ui/internal/pane/list"
-	"cifoscope/ui/internal/screen/file"
 	"cifoscope/ui/internal/search"
 	"cifoscope/ui/internal/shell"
 	"cifoscope/ui/internal/task"
@@ -73,7 +72,11 @@ func (s *Screen) command(a keys.Action) bool {
 	case keys.Unfinished:
 		s.unfinished = !s.unfinished
 		s.restart()
-		s.sh.Say(map[bool]string{true: "The target of any unfinished merge is listed too.", false: "Merge targets are left out."}[s.unfinished])
+		if s.unfinished {
+			s.sh.Say("The target of any unfinished merge is listed too.")
+		} else {
+			s.sh.Say("Merge targets are left out.")
+		}
 	case keys.Proof:
 		s.withText(s.NextProof)
 	case keys.GoTo:
@@ -121,21 +124,20 @@ func (s *Screen) Read() { s.focus = textPane }
 
 // enter goes from the list to the text, and from a word or a proof to its bits.
 func (s *Screen) enter() {
-	switch d, word := s.text.word(); {
+	it := s.text.item
+	switch _, word := s.text.word(); {
 	case s.view.len() == 0:
 	case s.focus != textPane, s.text.entry == nil:
 		s.Read()
 		s.withText(nil)
 	case s.text.proof != nil:
 		s.showProof(*s.text.proof)
-	case s.text.item.FIXML != nil:
-		file.Open(s.sh, file.Request{Path: s.text.item.File, Lookup: file.At(search.AtStart(s.text.item.FIXML.Offset << 3)), Arrived: func(*file.Screen) {
-			s.sh.Say("This element is the document · " + keys.Escape.Label() + " comes back")
-		}})
-	case word != nil:
-		file.Open(s.sh, file.Request{Path: d.File, Lookup: file.At(search.AtSpan(word.Span)), Arrived: func(*file.Screen) {
-			s.sh.Say(fmt.Sprintf("These bits put %q at position %d of document %d · %s comes back", word.Text, word.Position, d.Doc, keys.Escape.Label()))
-		}})
+	case word == nil:
+	case word.Span.Len == 0:
+		s.showBits(it.File, search.AtStart(word.Span.Start), "This element is the document")
+	default:
+		says := fmt.Sprintf("These bits put %q at position %d of document %d", word.Text, word.Position, it.ID)
+		s.showBits(it.File, search.AtSpan(word.Span), says)
 	}
 }
 
@@ -163,7 +165,11 @@ func (s *Screen) goTo(doc uint32) {
 			}
 		}
 		return func() {
-			s.sh.Say(fmt.Sprintf("Document %d is not in this list%s.", doc, map[bool]string{false: " so far"}[whole]))
+			if whole {
+				s.sh.Say(fmt.Sprintf("Document %d is not in this list.", doc))
+			} else {
+				s.sh.Say(fmt.Sprintf("Document %d is not in this list so far.", doc))
+			}
 		}
 	})
 }
@@ -201,8 +207,8 @@ func (s *Screen) Hints() []keys.Hint {
 	enter := "read"
 	if s.focus == textPane && s.text.proof != nil {
 		enter = "see the state's bits"
-	} else if s.focus == textPane && s.text.item.FIXML != nil {
-		enter = "see its XML"
+	} else if _, word := s.text.word(); s.focus == textPane && word != nil && word.Span.Len == 0 {
+		enter = "see its bytes"
 	} else if s.focus == textPane {
 		enter = "see the word's bits"
 	}

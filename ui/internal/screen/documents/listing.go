@@ -1,7 +1,6 @@
 package documents
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"path/filepath"
@@ -9,7 +8,6 @@ import (
 	"sync"
 	"sync/atomic"
 
-	"cifoscope/annotate"
 	"cifoscope/decode"
 	"cifoscope/internal/evidence"
 	"cifoscope/ui/internal/shell"
@@ -24,8 +22,7 @@ type notice struct {
 	gap  bool // documents may be missing from the list, or wrongly in it
 }
 
-// A listing is one pass over the catalogs at a path: all their documents, or those
-// that match a query. FIXML is always searched, but listed only where there is no catalog.
+// A listing is the documents in and below a path: all of them, or those that match a query.
 type listing struct {
 	found, described table // the second has the matches of the first, with their facts
 
@@ -39,10 +36,11 @@ type listing struct {
 	slot, describing           task.Slot
 	done, factsAsked, hasFacts bool
 
-	told     sync.Mutex
-	notices  []notice // gaps first
-	omitted  bool     // there were more of them
-	catalogs atomic.Int64
+	told       sync.Mutex
+	notices    []notice // gaps first
+	omitted    bool     // there were more of them
+	catalogs   atomic.Int64
+	lacksFacts atomic.Bool // some match has come without them
 }
 
 // refresh returns a view of the listing as it is now, which may be the old one.
@@ -55,13 +53,21 @@ func (l *listing) refresh(old view, f filter) view {
 
 func (l *listing) stopped() bool { return !l.done && !l.slot.Busy() }
 
-// tell keeps a notice on a source, once.
-func (l *listing) tell(source, text string, gap bool) {
+// tell keeps a notice on the list.
+func (l *listing) tell(n decode.Notice) { l.keep(n, n.Kind.Hides()) }
+
+// remark keeps a notice on the texts or the facts, which takes no document from the list.
+func (l *listing) remark(n decode.Notice) { l.keep(n, false) }
+
+// keep keeps a notice, once.
+func (l *listing) keep(n decode.Notice, gap bool) {
+	text := n.Brief()
+	isElsewhere := n.Source != "" && n.Source != l.path
+	if isElsewhere && (l.several() || n.File == n.Source) {
+		text = l.nameOf(n.Source) + ": " + text
+	}
 	l.told.Lock()
 	defer l.told.Unlock()
-	if l.several() && source != "" {
-		text = l.nameOf(source) + ": " + text
-	}
 	if slices.ContainsFunc(l.notices, func(n notice) bool { return n.text == text }) {
 		return
 	}
@@ -74,8 +80,8 @@ func (l *listing) tell(source, text string, gap bool) {
 	}
 }
 
-// heard returns the notices so far.
-func (l *listing) heard() []notice {
+// noticed returns the notices so far.
+func (l *listing) noticed() []notice {
 	l.told.Lock()
 	defer l.told.Unlock()
 	notices := slices.Clone(l.notices)
@@ -86,7 +92,7 @@ func (l *listing) heard() []notice {
 }
 
 func (l *listing) hasGaps() bool {
-	notices := l.heard()
+	notices := l.noticed()
 	return len(notices) > 0 && notices[0].gap
 }
 
@@ -100,114 +106,65 @@ func (l *listing) nameOf(source string) string {
 	return filepath.Base(source)
 }
 
-// sources returns the catalogs in and below the path.
-func (l *listing) sources(ctx context.Context) (found []string) {
-	if at, err := evidence.Locate(ctx, l.path); err == nil && at.Name == "" {
-		for folder, err := range decode.Folders(ctx, l.path) {
-			switch {
-			case ctx.Err() != nil:
-			case err != nil:
-				l.tell("", err.Error(), true)
-			case folder.Container != nil:
-				for _, f := range folder.Container.Findings {
-					l.tell("", l.nameOf(folder.Container.Path)+": "+f.Message(), f.Rule.Severity > annotate.Note)
-				}
-			case folder.Indexed:
-				found = append(found, folder.Path)
-			}
-		}
+// request asks for the listing's documents, as the commands docs --list and find do.
+func (l *listing) request() decode.Request {
+	r := decode.Request{
+		Open:   l.config.OptionsFor(l.path),
+		Select: decode.Selection{Unfinished: l.unfinished, OneKind: l.query == nil},
+		Query:  l.query,
+		Want:   decode.WithFacts,
+		Names:  l.config.Names,
 	}
-	return found
+	if l.query != nil {
+		r.Want = decode.WithCheck
+		r.WantIfSmall = decode.WithContext
+	}
+	return r
 }
 
-// fill makes the pass. What could not be read is told as a gap, and returned.
+// fill reads the documents. It returns an error if there is nothing to read, and tells
+// of any other.
 func (l *listing) fill(ctx context.Context) error {
 	ctx = evidence.Protect(ctx, l.config.Path, l.path)
-	sources := l.sources(ctx)
-	l.catalogs.Store(int64(len(sources)))
-	read := l.list
 	if l.query != nil {
-		read = l.find
 		for _, note := range l.query.Notes() {
-			l.tell("", note, false)
+			l.tell(decode.Notice{Text: note})
 		}
 	}
-	var errs []error
-	failed := func(err error) {
-		if err != nil && ctx.Err() == nil {
-			l.tell("", "Not all could be read: "+err.Error(), true)
-			errs = append(errs, err)
-		}
-	}
-	for _, source := range sources {
-		failed(read(ctx, source))
-	}
-	someRead := len(errs) < len(sources)
-	if sources == nil || l.query != nil {
-		found, err := l.readFIXML(ctx)
-		failed(err)
-		if someRead = someRead || found && err == nil; sources == nil && !found { // it may be one index
-			l.catalogs.Store(1)
-			failed(read(ctx, l.path))
-		}
-	}
-	if someRead {
-		return nil
-	}
-	return errors.Join(errs...)
-}
-
-// checked returns a function that tells of damaged files.
-func (l *listing) checked(source string) func(decode.Result) {
-	return func(r decode.Result) {
-		switch name := filepath.Base(r.Path); {
-		case r.Missing && r.Errors > 0:
-			l.tell(source, name+" is missing", false)
-		case r.Errors > 0:
-			l.tell(source, name+" is damaged", false)
-		}
-	}
-}
-
-func (l *listing) list(ctx context.Context, source string) error {
-	filter := decode.DocumentFilter{Unfinished: l.unfinished, Notice: func(text string) { l.tell(source, text, false) }}
-	for f, err := range decode.ListDocuments(ctx, source, l.config.OptionsFor(source), filter) {
-		if err != nil {
+	r := l.request()
+	r.Notice = l.tell
+	r.Catalogs = func(paths []string) { l.catalogs.Store(int64(len(paths))) }
+	for d, err := range decode.Read(ctx, []string{l.path}, r) {
+		if errors.Is(err, decode.ErrNoDocuments) || errors.Is(err, decode.ErrNothingToSearch) {
 			return err
+		} else if err != nil {
+			break
 		}
-		it := item{Source: source, File: f.File, Component: f.Component, DeletedFile: f.DeletedFile, Doc: f.Doc, State: f.State, Reason: f.Reason}
-		it.describe(&f)
-		if err := l.found.add(ctx, it); err != nil {
+		if !d.Has.Has(decode.WithFacts) {
+			l.lacksFacts.Store(true)
+		}
+		if err := l.found.add(ctx, d); err != nil {
+			l.tell(decode.Failure("", err))
 			return err
 		}
 	}
 	return nil
 }
 
-func (l *listing) find(ctx context.Context, source string) error {
-	options := decode.FindOptions{Unfinished: l.unfinished, Checked: l.checked(source),
-		Notice:     func(text string) { l.tell(source, text, false) },
-		Incomplete: func(text string, _ bool) { l.tell(source, text, true) }}
-	for m, err := range decode.Find(ctx, source, l.query, l.config.OptionsFor(source), options) {
-		if err != nil {
-			return err
+// describe searches again, for the first so many matches with their facts.
+func (l *listing) describe(ctx context.Context, matches int) error {
+	ctx = evidence.Protect(ctx, l.config.Path, l.path)
+	r := l.request()
+	r.Want |= decode.WithFacts
+	r.Notice = l.remark
+	for d, err := range decode.Read(ctx, []string{l.path}, r) {
+		if err == nil {
+			err = l.described.add(ctx, d)
 		}
-		it := item{Source: source, File: m.File, Component: m.Component, DeletedFile: m.DeletedFile, Doc: m.Doc, State: m.State, Reason: m.Reason}
-		it.take(&m)
-		for _, h := range m.Hits {
-			it.Hits = append(it.Hits, hit{Pid: h.Pid, Position: h.Position, Length: uint32(h.Length), Bit: h.Span.Start})
-		}
-		if err := l.found.add(ctx, it); err != nil {
+		matches--
+		if err != nil || matches == 0 {
 			return err
 		}
 	}
-	return nil
-}
-
-// take notes what a match has beside the places of its hits.
-func (it *item) take(m *decode.Match) {
-	if it.MoreHits, it.InDoubt = m.MoreHits, m.Partial; len(m.Hits) > 0 {
-		h := &m.Hits[0]
-		it.Excerpt = cmp.Or(h.Accented.Text, h.Text, h.Accented.Match, h.Match)
-	}
+	return errors.New("the evidence has changed since the search")
 }

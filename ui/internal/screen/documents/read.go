@@ -2,11 +2,12 @@ package documents
 
 import (
 	"context"
-	"fmt"
 	"iter"
 	"slices"
 
 	"cifoscope/decode"
+	"cifoscope/internal/evidence"
+	"cifoscope/ui/internal/columns"
 )
 
 const (
@@ -15,27 +16,32 @@ const (
 	mostReach  = 2000    // and at the most
 )
 
-// A textID names a part of one component's copy of a document.
+// A textID names a part of the text of one copy of a document.
 type textID struct {
-	file string
-	doc  int64 // in FIXML, its offset
-	part int
+	file   string
+	id     uint32
+	offset int64
+	part   int
 }
 
-// A passage is the text of a property, or of a context of FIXML, or a piece of that.
+func idOf(it *item, part int) textID { return textID{it.File, it.ID, it.Offset, part} }
+
+type property = decode.Text
+
+// A passage is the text of a property, or a piece of that.
 type passage struct {
-	decode.Document
-	doc   int64 // as in a textID
-	title string
+	property
+	title string // empty if Text only says that there is none
 }
 
 // An entry is the text of a document, or one part of a long one.
 type entry struct {
-	texts []passage // one or more for each property; never none
-	parts int       // of the whole document
+	texts  []passage // one or more for each property; never none
+	parts  int       // of the whole document
+	proofs []decode.Proof
 }
 
-func (e *entry) head() *decode.Document { return &e.texts[0].Document }
+func (e *entry) head() *decode.Text { return &e.texts[0].property }
 
 // A batch is documents of one index whose texts are read together. Postings are
 // stored by word, so any text costs a pass over the index, and many cost no more.
@@ -45,23 +51,34 @@ type batch struct {
 }
 
 func (b batch) has(id textID) bool {
-	return id == b.wanted || slices.ContainsFunc(b.items, func(it item) bool { return it.id(0) == id })
+	return id == b.wanted || slices.ContainsFunc(b.items, func(it item) bool { return idOf(&it, 0) == id })
 }
 
-// passages yields the texts of the batch.
-func (b batch) passages(ctx context.Context, l *listing) iter.Seq2[passage, error] {
-	if b.items[0].FIXML != nil {
-		return b.fixmlPassages(ctx, l)
+// documents yields those of the batch that have a text.
+func (b batch) documents(ctx context.Context, l *listing) iter.Seq2[*decode.Doc, error] {
+	first, left := &b.items[0], map[textID]bool{}
+	r := decode.Request{
+		Open:    l.config.OptionsFor(first.Source),
+		Select:  decode.Selection{Component: first.Component, Unfinished: l.unfinished},
+		Shallow: true,
+		Want:    decode.WithText | decode.WithWords | decode.WithCheck,
+		Notice:  l.remark,
 	}
-	source := b.items[0].Source
-	filter := decode.DocumentFilter{Component: b.items[0].Component, Unfinished: l.unfinished, Checked: l.checked(source),
-		Notice: func(text string) { l.tell(source, text, false) }}
-	for _, it := range b.items {
-		filter.Docs = append(filter.Docs, it.Doc)
+	for i := range b.items {
+		it := &b.items[i]
+		left[idOf(it, 0)] = true
+		if it.Numbered() {
+			r.Select.IDs = append(r.Select.IDs, it.ID)
+		}
 	}
-	return func(yield func(passage, error) bool) {
-		for d, err := range decode.Documents(ctx, source, l.config.OptionsFor(source), filter) {
-			if !yield(passage{withAccents(d), int64(d.Doc), fmt.Sprint("pid ", d.Pid)}, err) {
+	return func(yield func(*decode.Doc, error) bool) {
+		for d, err := range decode.Read(evidence.Protect(ctx, l.config.Path, l.path), []string{first.Source}, r) {
+			id := idOf(&d, 0)
+			if (err != nil || left[id]) && !yield(&d, err) {
+				return
+			}
+			delete(left, id)
+			if len(left) == 0 {
 				return
 			}
 		}
@@ -70,49 +87,63 @@ func (b batch) passages(ctx context.Context, l *listing) iter.Seq2[passage, erro
 
 // read returns the wanted text, and those of the others that fit in so many words.
 func (b batch) read(ctx context.Context, l *listing, mostWords int) map[textID]*entry {
-	entries, wanted := map[textID]*entry{}, &entry{parts: 1} // a nil entry has not fitted
-	inPart, inOthers := 0, 0
+	entries := map[textID]*entry{} // a nil entry has not fitted
+	room := mostWords
 	absent := "No text was found."
-	for d, err := range b.passages(ctx, l) {
-		switch id := (textID{file: d.File, doc: d.doc}); {
+	for d, err := range b.documents(ctx, l) {
+		switch {
 		case err != nil:
-			if absent = "The text could not be read."; ctx.Err() == nil {
-				l.tell(b.items[0].Source, "Not all texts could be read: "+err.Error(), false)
-			}
-		case d.File != b.wanted.file:
-		case d.doc == b.wanted.doc:
-			if inPart >= mostWords {
-				wanted.parts, inPart = wanted.parts+1, 0
-			}
-			if inPart += len(d.Words) + 1; wanted.parts-1 == b.wanted.part {
-				wanted.texts = append(wanted.texts, d)
-			}
+			absent = "The text could not be read."
+		case idOf(d, b.wanted.part) == b.wanted:
+			entries[b.wanted] = readPart(d, b.wanted.part, mostWords)
 		default:
-			if inOthers += len(d.Words) + 1; inOthers > mostWords {
-				entries[id] = nil
-				continue
-			}
-			if entries[id] == nil {
-				entries[id] = &entry{parts: 1}
-			}
-			entries[id].texts = append(entries[id].texts, d)
+			entries[idOf(d, 0)] = readWhole(d, &room)
 		}
 	}
-	entries[b.wanted] = wanted
-	for _, it := range b.items {
-		id := it.id(0)
-		if id.doc == b.wanted.doc {
+	for i := range b.items {
+		id := idOf(&b.items[i], 0)
+		if idOf(&b.items[i], b.wanted.part) == b.wanted {
 			id = b.wanted
-		} else if _, met := entries[id]; !met {
+		}
+		if _, met := entries[id]; !met {
 			entries[id] = &entry{parts: 1}
 		}
 		if e := entries[id]; e != nil && e.texts == nil {
-			e.texts = []passage{{Document: decode.Document{Text: absent}}}
+			e.texts = []passage{{property: decode.Text{Text: absent}}}
 		} else if e != nil && e.head().Text == "" {
 			e.head().Text = absent
 		}
 	}
 	return entries
+}
+
+// readPart keeps one part of a text, and counts them all.
+func readPart(d *decode.Doc, part, mostWords int) *entry {
+	e, inPart := &entry{parts: 1, proofs: d.Proofs}, 0
+	for t := range d.Texts {
+		if inPart >= mostWords {
+			e.parts++
+			inPart = 0
+		}
+		inPart += len(t.Words) + 1
+		if e.parts-1 == part {
+			e.texts = append(e.texts, passageOf(d, t))
+		}
+	}
+	return e
+}
+
+// readWhole takes a text's words from the room that is left, and returns nil if they do not fit.
+func readWhole(d *decode.Doc, room *int) *entry {
+	e := &entry{parts: 1, proofs: d.Proofs}
+	for t := range d.Texts {
+		*room -= len(t.Words) + 1
+		if *room < 0 {
+			return nil
+		}
+		e.texts = append(e.texts, passageOf(d, t))
+	}
+	return e
 }
 
 // reachAfter returns how many neighbours to read on each side, if the next documents
@@ -130,13 +161,13 @@ func reachAfter(texts map[textID]*entry, mostWords int) int {
 	return min(max(len(texts)*mostWords/(4*words), neighbours), mostReach)
 }
 
-// withAccents puts the text with accents, if there is one, in the place of the plain one.
-func withAccents(d decode.Document) decode.Document {
-	if d.Accented != "" {
-		d.Text = d.Accented
-		for i, w := range d.Words {
-			d.Words[i].Text, d.Words[i].Offset = w.Accented, w.AccentedOffset
+// passageOf puts the text with accents, if there is one, in the place of the plain one.
+func passageOf(d *decode.Doc, t decode.Text) passage {
+	if t.Accented != "" {
+		t.Text = t.Accented
+		for i, w := range t.Words {
+			t.Words[i].Text, t.Words[i].Offset = w.Accented, w.AccentedOffset
 		}
 	}
-	return d
+	return passage{t, columns.Property(d, t.Pid, t.Context)}
 }

@@ -28,7 +28,7 @@ func demo(t *testing.T) (l *listing, b batch) {
 			b.items = append(b.items, it.item)
 		}
 	}
-	b.wanted = textID{file: b.items[0].File, doc: sample.DemoDeleted}
+	b.wanted = textID{file: b.items[0].File, id: sample.DemoDeleted}
 	return l, b
 }
 
@@ -53,7 +53,7 @@ func TestPartsHoldEachTextOnce(t *testing.T) {
 	for parts := 1; b.wanted.part < parts; b.wanted.part++ {
 		entries := b.read(t.Context(), l, 5)
 		got, parts = append(got, entries[b.wanted].texts...), entries[b.wanted].parts
-		if entries[textID{file: b.wanted.file, doc: 1}] != nil {
+		if entries[textID{file: b.wanted.file, id: 1}] != nil {
 			t.Error("a neighbour is kept beyond the limit")
 		}
 	}
@@ -102,7 +102,7 @@ func TestPagingSeldomReadsTheIndex(t *testing.T) {
 	for at := 0; at < documents; at += page {
 		s.list.Cursor = at
 		passes += settle(s)
-		if s.text.entry == nil || s.text.entry.head().Doc != s.selected().Doc {
+		if s.text.entry == nil || len(s.text.entry.head().Words) == 0 || s.text.item.ID != s.selected().ID {
 			t.Fatalf("row %d lacks its text", at)
 		}
 	}
@@ -112,10 +112,10 @@ func TestPagingSeldomReadsTheIndex(t *testing.T) {
 }
 
 func TestWordsAndTheirMarksMakeTheText(t *testing.T) {
-	shared := decode.Document{Text: "[…2] a {b|c} […1] d […4]", Words: []decode.Word{
+	shared := decode.Text{Text: "[…2] a {b|c} […1] d […4]", Words: []decode.Word{
 		{Text: "a", Offset: 7}, {Text: "b", Offset: 10}, {Text: "c", Offset: 12}, {Text: "d", Offset: 22},
 	}}
-	all := []passage{{Document: shared}}
+	all := []passage{{property: shared}}
 	l, b := demo(t)
 	for _, e := range b.read(t.Context(), l, partWords) {
 		all = append(all, e.texts...)

@@ -1,5 +1,5 @@
 // Package documents is the screen that lists the documents of catalogs, or those
-// that match a query, and shows their text, rebuilt from the postings or read from FIXML.
+// that match a query, and shows their text, as its source gives it.
 package documents
 
 import (
@@ -169,6 +169,28 @@ func (s *Screen) Sync() {
 	}
 }
 
+// describeMatches gives the matches their folders and dates, once the search is over.
+// That may take far longer than finding them, so they are shown without at first.
+func (s *Screen) describeMatches() {
+	l := s.listing
+	if l.slot.Busy() || l.factsAsked || !l.lacksFacts.Load() {
+		return
+	}
+	l.factsAsked = true
+	matches := l.found.refresh(view{}, everyState).len()
+	s.sh.Tasks.Start(&l.describing, task.Quiet, "reading folders and dates", func(ctx context.Context) func() {
+		if err := l.describe(ctx, matches); err != nil {
+			return func() { l.remark(decode.Notice{Text: "Folders and dates are missing: " + err.Error()}) }
+		}
+		return func() {
+			s.fetching.Cancel()
+			l.hasFacts = true
+			s.view = view{}
+			s.stale = true
+		}
+	})
+}
+
 // fetch keeps the window around the cursor.
 func (s *Screen) fetch() {
 	v, reach := s.view, max(s.height, s.reach)
@@ -206,11 +228,11 @@ func (s *Screen) readText() {
 		s.part, s.partOf = 0, s.list.Cursor
 	}
 	if it == nil {
-		s.text.show(nil, nil, "")
+		s.text.show(nil, nil)
 		return
 	}
-	id := it.id(s.part)
-	if s.text.show(it, s.texts[id], s.listing.name(it)); s.text.entry != nil {
+	id := idOf(it, s.part)
+	if s.text.show(it, s.texts[id]); s.text.entry != nil {
 		return
 	}
 	if id != s.batch.wanted && (!s.reading.Busy() || !s.batch.has(id)) {
@@ -240,17 +262,6 @@ func (s *Screen) withText(then func()) {
 	if s.pending = then; !s.reading.Busy() {
 		s.batch = batch{}
 	}
-}
-
-// name returns the name that --names gives a document, if any, or its id in FIXML.
-func (l *listing) name(it *item) string {
-	switch {
-	case it.FIXML != nil:
-		return it.FIXML.ID
-	case l.config.Names == nil:
-		return ""
-	}
-	return l.config.Names(it.Doc)
 }
 
 // Source implements shell.Screen.

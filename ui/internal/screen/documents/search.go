@@ -66,7 +66,7 @@ func (t *text) mark() {
 			}
 			first, second, end := at(uint64(h.Position)), at(uint64(h.Position)+1), at(uint64(h.Position)+uint64(h.Length))
 			if first < second { // of tokens that share the position, the one that was found
-				first += max(slices.IndexFunc(d.Words[first:second], func(w decode.Word) bool { return w.Span.Start == h.Bit }), 0)
+				first += max(slices.IndexFunc(d.Words[first:second], func(w decode.Word) bool { return w.Span.Start == h.Span.Start }), 0)
 				t.hits, t.marked[spot{n, first}] = append(t.hits, spot{n, first}), true
 			}
 			for i := second; i < end; i++ {

@@ -10,6 +10,7 @@ import (
 	"cifoscope/decode"
 	"cifoscope/internal/words"
 	"cifoscope/ui/internal/canvas"
+	"cifoscope/ui/internal/columns"
 	"cifoscope/ui/internal/keys"
 	"cifoscope/ui/internal/label"
 	"cifoscope/ui/internal/screen/file"
@@ -42,68 +43,61 @@ func filterOf(state decode.DocumentState) filter {
 	return f
 }
 
-// datesOf words a document's dates, each with its property.
-func datesOf(it *item) (list []string) {
-	for _, d := range it.Dates {
-		if strings.Contains(d.UTC, "T") {
-			d.UTC = strings.Replace(d.UTC, "T", " ", 1) + ":00"
-		}
-		list = append(list, fmt.Sprintf("%s UTC (pid %d)", d.UTC, d.Pid))
+// stateOf returns a document's state, and what that means or why it is unknown.
+func stateOf(it *item) (state decode.DocumentState, why string) {
+	if it.State == "" {
+		return decode.StateUnknown, it.Kind.String() + " does not say whether an item is still in the index"
 	}
-	return list
+	return it.State, cmp.Or(it.Reason, filters[filterOf(it.State)].meaning)
 }
 
 // stateRows returns the rows above a text: the document's state, the bits that prove
 // it, and its facts.
 func (t *text) stateRows() (rows []row) {
-	it, d := &t.item, new(decode.Document)
-	if t.entry != nil {
-		d = t.entry.head()
-	}
+	it := &t.item
 	add := func(lead canvas.Line, text string, ink theme.Ink) {
 		for _, line := range t.inside.Hang(lead, text, ink.Plain()) {
 			rows = append(rows, row{kind: stateRow, line: line})
 		}
 	}
-	state := filters[filterOf(it.State)]
-	add(canvas.Styled("● "+string(it.State), state.ink.Bold()).Add(": ", theme.Muted.Plain()), cmp.Or(it.Reason, state.meaning), theme.Muted)
-	for i := range d.Proofs {
-		p := &d.Proofs[i]
-		for _, line := range t.inside.Hang(canvas.Styled("  → ", theme.Info.Plain()), filepath.Base(p.File)+" "+p.Says, theme.Text.Plain()) {
-			rows = append(rows, row{kind: proofRow, line: line, proof: p})
+	state, why := stateOf(it)
+	add(canvas.Styled("● "+string(state), filters[filterOf(state)].ink.Bold()).Add(": ", theme.Muted.Plain()), why, theme.Muted)
+	rows = append(rows, t.proofRows()...)
+	for _, c := range shownFacts {
+		lead := fmt.Sprintf("%-6s ", c.Label)
+		values := c.Values(&columns.Row{Doc: it})
+		if joined := strings.Join(values, ", "); joined != "" && (len(values) > 4 || t.inside.Measure(lead+joined) <= t.inside.Width()) {
+			values = []string{joined}
 		}
-	}
-	fact := func(title string, values ...string) {
 		for _, value := range values {
-			if value != "" {
-				add(canvas.Styled(fmt.Sprintf("%-7s", title), theme.Muted.Plain()), value, theme.Value)
-			}
+			add(canvas.Styled(lead, theme.Muted.Plain()), value, theme.Value)
 		}
-	}
-	fact("name", t.name)
-	if x := it.FIXML; x != nil {
-		fact("allow", x.Allow)
-		fact("deny", x.Deny)
-		if x.Other != "" {
-			fact("other", x.Other+" (whether these allow or deny is unknown)")
-		}
-	}
-	fact("folder", it.Folder)
-	if dates := datesOf(it); t.inside.Measure("dates  "+strings.Join(dates, ", ")) <= t.inside.Width() {
-		fact("dates", strings.Join(dates, ", "))
-	} else {
-		fact("date", dates...)
 	}
 	warn := func(applies bool, text string) {
 		if applies {
 			add(canvas.Styled("! ", theme.Warn.Bold()), text, theme.Warn)
 		}
 	}
-	warn(it.DeletedFile, "Its index is a deleted file.")
-	warn(it.FactsPartial && it.FIXML == nil, "Damage may hide its folder or dates.")
-	warn(it.FactsPartial && it.FIXML != nil, "Some of this may be missing or wrong: the file is damaged, or the text too long.")
+	warn(it.OtherAccess != nil, "Whether the other entries allow or deny is unknown.")
+	warn(it.DeletedFile, "Its "+it.Kind.String()+" is a deleted file.")
+	warn(it.Partial, "Damage may hide some of this, or have changed it.")
 	warn(it.InDoubt, "The match rests on a word in doubt, or on the absence of one that damage may hide.")
 	warn(it.MoreHits > 0, "Not marked: the last "+words.Count(it.MoreHits, "hit")+".")
+	return rows
+}
+
+var shownFacts = append([]*columns.Column{columns.ContentID}, columns.Brief...)
+
+func (t *text) proofRows() (rows []row) {
+	if t.entry == nil {
+		return nil
+	}
+	for i := range t.entry.proofs {
+		p := &t.entry.proofs[i]
+		for _, line := range t.inside.Hang(canvas.Styled("  → ", theme.Info.Plain()), filepath.Base(p.File)+" "+p.Says, theme.Text.Plain()) {
+			rows = append(rows, row{kind: proofRow, line: line, proof: p})
+		}
+	}
 	return rows
 }
 
@@ -123,11 +117,11 @@ func whereIs(p *decode.Proof) string {
 // NextProof moves the cursor to the first proof of the state, or on to the next.
 func (s *Screen) NextProof() {
 	e := s.text.entry
-	if e == nil || len(e.head().Proofs) == 0 {
+	if e == nil || len(e.proofs) == 0 {
 		s.sh.Say("No bits speak of a state here.")
 		return
 	}
-	proofs, next := e.head().Proofs, 0
+	proofs, next := e.proofs, 0
 	for i := range proofs {
 		if s.focus == textPane && s.text.proof == &proofs[i] {
 			next = (i + 1) % len(proofs)
@@ -137,7 +131,12 @@ func (s *Screen) NextProof() {
 }
 
 func (s *Screen) showProof(p decode.Proof) {
-	file.Open(s.sh, file.Request{Path: p.File, Lookup: file.At(search.AtSpan(p.Span)), Arrived: func(*file.Screen) {
-		s.sh.Say(fmt.Sprintf("Here the file %s · %s comes back", p.Says, keys.Escape.Label()))
+	s.showBits(p.File, search.AtSpan(p.Span), "Here the file "+p.Says)
+}
+
+// showBits opens a file at a place, and says what is there.
+func (s *Screen) showBits(path string, at search.Place, says string) {
+	file.Open(s.sh, file.Request{Path: path, Lookup: file.At(at), Arrived: func(*file.Screen) {
+		s.sh.Say(says + " · " + keys.Escape.Label() + " comes back")
 	}})
 }

@@ -6,6 +6,7 @@ import (
 	"encoding/gob"
 	"fmt"
 	"io"
+	"io/fs"
 	"iter"
 	"slices"
 	"sort"
@@ -13,6 +14,7 @@ import (
 
 	"cifoscope/decode"
 	"cifoscope/internal/evidence"
+	"cifoscope/internal/evidence/spool"
 )
 
 const (
@@ -21,46 +23,15 @@ const (
 	heldBytes  = 2 << 20 // of blocks in memory; the later ones go to a temporary file
 )
 
-// An item is one component's copy of a document, as the list has it.
-type item struct {
-	Source          string // the catalog, or the one index, that it is read from
-	File, Component string
-	DeletedFile     bool
-	Doc             uint32
-	State           decode.DocumentState
-	Reason          string
-	Folder          string
-	Dates           []decode.Date
-	FactsPartial    bool       // damage may hide its folder or its dates
-	FIXML           *fixmlItem // nil for a document of an index
+// An item is a document as the list has it: without its text.
+type item = decode.Doc
 
-	Hits     []hit
-	MoreHits int64
-	Excerpt  string // around its first hit
-	InDoubt  bool   // the match is
-}
-
-// A hit is the positions that a word or a phrase of the query takes.
-type hit struct {
-	Pid, Position, Length uint32
-	Bit                   int64 // where its first position is stored
-}
-
-// weight is about the bytes that an item takes.
-func (it *item) weight() int {
-	n := 256 + len(it.Reason) + len(it.Folder) + len(it.Excerpt) + 40*len(it.Dates) + 24*len(it.Hits)
-	if x := it.FIXML; x != nil {
-		n += len(x.ID) + len(x.Collection) + len(x.Allow) + len(x.Deny) + len(x.Other)
-	}
-	return n
-}
-
-// id names a part of the item's text.
-func (it *item) id(part int) textID {
-	if it.FIXML != nil {
-		return textID{it.File, it.FIXML.Offset, part}
-	}
-	return textID{it.File, int64(it.Doc), part}
+// weightOf is about the bytes that an item takes.
+func weightOf(it *item) int {
+	const ofItem, ofValue, ofHit = 512, 64, 256
+	values := len(it.Dates) + len(it.Scopes) + len(it.Lengths) + len(it.Allow) + len(it.Deny) + len(it.OtherAccess)
+	texts := len(it.Reason) + len(it.Name) + len(it.Folder.Value) + len(it.ContentID) + len(it.Collection)
+	return ofItem + texts + ofValue*values + ofHit*len(it.Hits)
 }
 
 // A block is items that follow each other, in memory or else in the table's file.
@@ -75,12 +46,11 @@ type block struct {
 // while it still grows. It keeps about 70 bytes in memory for each block.
 type table struct {
 	weight, held int // of the last block, and of all before it; only the writer's
-	written      int64
 
 	mu     sync.Mutex
 	blocks []block // these never change
 	last   block
-	file   *evidence.Temp
+	file   *spool.Spool // nil until it is needed
 	closed bool
 }
 
@@ -88,12 +58,12 @@ type table struct {
 func (t *table) add(ctx context.Context, it item) error {
 	b := t.last
 	if len(b.items) == 0 {
-		b.least = it.Doc
+		b.least = it.ID
 	}
-	b.items, b.least, b.greatest = append(b.items, it), min(b.least, it.Doc), max(b.greatest, it.Doc)
+	b.items, b.least, b.greatest = append(b.items, it), min(b.least, it.ID), max(b.greatest, it.ID)
 	b.counts[everyState]++
 	b.counts[filterOf(it.State)]++
-	t.weight += it.weight()
+	t.weight += weightOf(&it)
 	full := len(b.items) == blockItems || t.weight >= blockBytes
 	if full {
 		if t.held, t.weight = min(t.held+t.weight, heldBytes), 0; t.held == heldBytes {
@@ -112,25 +82,22 @@ func (t *table) add(ctx context.Context, it item) error {
 
 // store moves a block's items to the file.
 func (t *table) store(ctx context.Context, b *block) error {
-	if t.file == nil {
-		file, err := evidence.NewTemp(ctx)
-		if err != nil {
-			return err
-		}
-		t.mu.Lock()
-		closed := t.closed
-		t.file = file
-		if t.mu.Unlock(); closed {
-			_ = file.Close() // it is empty, and writing to it now fails
-		}
-	}
 	var data bytes.Buffer
 	if err := gob.NewEncoder(&data).Encode(b.items); err != nil {
 		return err
 	}
-	b.items, b.at, b.size = nil, t.written, int64(data.Len())
-	t.written += b.size
-	_, err := t.file.WriteAt(data.Bytes(), b.at)
+	t.mu.Lock()
+	if t.file == nil && !t.closed {
+		t.file = evidence.NewSpool(ctx, 0)
+	}
+	file := t.file
+	t.mu.Unlock()
+	if file == nil {
+		return fs.ErrClosed
+	}
+	b.items = nil
+	b.at, b.size = file.Size(), int64(data.Len())
+	_, err := file.Write(data.Bytes())
 	return err
 }
 
@@ -138,7 +105,8 @@ func (t *table) close() {
 	t.mu.Lock()
 	file := t.file
 	t.closed = true
-	if t.mu.Unlock(); file != nil {
+	t.mu.Unlock()
+	if file != nil {
 		_ = file.Close() // nothing in it is needed any more
 	}
 }
@@ -210,7 +178,7 @@ func (v view) items(ctx context.Context, from, to int, doc uint32) iter.Seq2[num
 				if v.filter != everyState && v.filter != filterOf(it.State) {
 					continue
 				}
-				if i >= from && i < to && (doc == 0 || it.Doc == doc) && !yield(numbered{it, i}, nil) {
+				if i >= from && i < to && (doc == 0 || it.ID == doc) && !yield(numbered{it, i}, nil) {
 					return
 				}
 				i++

@@ -12,7 +12,8 @@ func filled(t testing.TB, n uint32) *table {
 	table := new(table)
 	t.Cleanup(table.close)
 	for doc := uint32(1); doc <= n; doc++ {
-		it := item{File: "00010001.ci", Doc: doc, State: decode.StateFresh, Folder: "file://server/share"}
+		it := item{Ref: decode.Ref{File: "00010001.ci", ID: doc}, State: decode.StateFresh}
+		it.Folder.Value = "file://server/share"
 		if doc%1000 == 0 {
 			it.State = decode.StateDeleted
 		}
@@ -41,7 +42,7 @@ func TestALongTableGivesAnyStretchBack(t *testing.T) {
 	}{{all, 0, n, 1}, {all, 20_479, 20_481, 1}, {all, n, n, 1}, {deleted, 0, 30, 1000}, {deleted, 28, 29, 1000}} {
 		i := c.from
 		for it, err := range c.view.items(t.Context(), c.from, c.to, 0) {
-			if i++; err != nil || it.index != i-1 || int(it.Doc) != i*c.step || it.Folder == "" {
+			if i++; err != nil || it.index != i-1 || int(it.ID) != i*c.step || it.Folder.Value == "" {
 				t.Fatalf("item %d is %+v, %v", i-1, it, err)
 			}
 		}

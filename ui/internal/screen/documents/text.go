@@ -42,8 +42,7 @@ type row struct {
 // A text is the pane that shows a document's words, with a cursor on one, or on
 // a proof of its state.
 type text struct {
-	item   item // zero if there is none
-	name   string
+	item   item   // zero if there is none
 	entry  *entry // nil until it has been read
 	hits   []spot // where each starts, in order
 	marked map[spot]bool
@@ -58,16 +57,16 @@ type text struct {
 }
 
 // show puts a document in the pane, with the cursor on its first hit.
-func (t *text) show(it *item, e *entry, name string) {
+func (t *text) show(it *item, e *entry) {
 	switch {
 	case it == nil:
 		*t = text{inside: t.inside}
-	case e != t.entry || it.id(0) != t.item.id(0):
-		*t = text{item: *it, name: name, entry: e, inside: t.inside}
+	case e != t.entry || idOf(it, 0) != idOf(&t.item, 0):
+		*t = text{item: *it, entry: e, inside: t.inside}
 		if t.mark(); len(t.hits) > 0 {
 			t.cursor = t.hits[0]
 		}
-	case it.Folder != t.item.Folder || len(it.Dates) != len(t.item.Dates) || it.FactsPartial != t.item.FactsPartial:
+	case it.Has != t.item.Has:
 		t.item, t.rows = *it, nil
 	}
 }
@@ -115,7 +114,7 @@ func (t *text) wrap() {
 	for n := range t.entry.texts {
 		d := &t.entry.texts[n]
 		if n == 0 || !t.entry.texts[n-1].Continues {
-			if t.rows = append(t.rows, row{spot: spot{text: n}, kind: blankRow}); d.File != "" {
+			if t.rows = append(t.rows, row{spot: spot{text: n}, kind: blankRow}); d.title != "" {
 				t.rows = append(t.rows, row{spot: spot{text: n}, kind: headingRow})
 			}
 		}
