@@ -177,7 +177,8 @@ func TestNamedPipeIsRefusedWithoutWaiting(t *testing.T) {
 	}
 	for _, args := range [][]string{{"dump", pipe}, {"check", dir}, {"detect", dir}, {"report", dir, "-o", "page.html"}} {
 		p := program(t, args...)
-		if _ = p.Run(); p.ProcessState.ExitCode() != 2 || !strings.Contains(p.stderr.String(), "a.ci is ") {
+		_ = p.Run()
+		if p.ProcessState.ExitCode() != 2 || !strings.Contains(p.stderr.String(), "a.ci is ") {
 			t.Errorf("%v: %v, %s", args, p.ProcessState, &p.stderr)
 		}
 	}

@@ -36,7 +36,8 @@ func (l *Layout) Index(fileBit int64) (int64, bool) {
 	}
 	b := fileBit >> 3
 	if l.Period != 0 {
-		if b -= l.Skip; b < 0 {
+		b -= l.Skip
+		if b < 0 {
 			return 0, false
 		}
 		period, within := b/l.Period, b%l.Period

@@ -65,7 +65,8 @@ func (s *statements) reported(r decode.Report) {
 
 func sayAll[T any](s *statements, items iter.Seq2[T, error]) (err error) {
 	for item, e := range items {
-		if err = errors.Join(err, e); e == nil {
+		err = errors.Join(err, e)
+		if e == nil {
 			s.say(fmt.Sprintf("%+v", item))
 		}
 	}
@@ -135,7 +136,8 @@ func works(t *testing.T, dir string) map[string]func() work {
 				r := f.Check(ctx, decode.CheckOptions{Found: s.found})
 				s.checked(r)
 				for term, err := range f.Terms(ctx, decode.TermFilter{}) {
-					if r.Err = errors.Join(r.Err, err); err == nil {
+					r.Err = errors.Join(r.Err, err)
+					if err == nil {
 						s.say(fmt.Sprint(term.KeyHex, term.Pid, term.DocCount, term.Partial, term.Recovered))
 					}
 				}

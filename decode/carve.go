@@ -58,7 +58,8 @@ func OpenBlob(ctx context.Context, path string) (*Blob, error) {
 		return nil, err
 	}
 	b := &Blob{file: file}
-	if b.data, b.decoded = file.(container.Data); !b.decoded {
+	b.data, b.decoded = file.(container.Data)
+	if !b.decoded {
 		b.data = container.Plain(file, file.Info().Size)
 	}
 	return b, nil

@@ -60,7 +60,8 @@ func TestCatalogListsItsComponents(t *testing.T) {
 			if text.Component != m.ID || seen[text.Doc] {
 				continue
 			}
-			if seen[text.Doc], m.DocIDMax = true, max(m.DocIDMax, text.Doc); text.State == sample.Fresh {
+			seen[text.Doc], m.DocIDMax = true, max(m.DocIDMax, text.Doc)
+			if text.State == sample.Fresh {
 				m.Fresh++
 			} else {
 				m.Outdated++

@@ -16,7 +16,8 @@ func onlyReport(t *testing.T, path string, o decode.CheckOptions) decode.Report 
 	t.Helper()
 	var reports []decode.Report
 	for report, err := range decode.Check(t.Context(), path, decode.Options{}, o) {
-		if reports = append(reports, report); err != nil {
+		reports = append(reports, report)
+		if err != nil {
 			t.Fatal(err)
 		}
 	}
@@ -95,7 +96,8 @@ func TestTheShareOfACutMasterGoesByTheTable(t *testing.T) {
 	const pages = 3
 	dir := sampleCatalog(t, sample.Options{Record: func(r sample.Record) {
 		if r.File == sample.Master+".ci" {
-			if all++; r.StreamBit < pages*sample.PageBits {
+			all++
+			if r.StreamBit < pages*sample.PageBits {
 				kept++
 			}
 		}

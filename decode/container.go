@@ -39,7 +39,8 @@ func newContainer(ctx context.Context, c *discover.Container, whole bool) (*Cont
 	var err error
 	if whole {
 		more, failure := c.Verify(ctx)
-		if problems = slices.Concat(problems, more); failure != nil {
+		problems = slices.Concat(problems, more)
+		if failure != nil {
 			err = fmt.Errorf("%s: %w", c.Path, failure)
 		}
 	}

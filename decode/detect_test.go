@@ -59,7 +59,8 @@ func TestBytesOverruleTheName(t *testing.T) {
 	if d.Format.ID != "content-index" || d.Named != "document-set" || !strings.Contains(strings.Join(d.Evidence, ";"), "the name disagrees") {
 		t.Errorf("detected as %s, named %s: %q", d.Format.ID, d.Named, d.Evidence)
 	}
-	if decodetest.Fires(t, r.Findings, "file.misnamed", 0); r.Errors > 0 {
+	decodetest.Fires(t, r.Findings, "file.misnamed", 0)
+	if r.Errors > 0 {
 		t.Error(ruleIDs(r.Findings))
 	}
 }
@@ -125,7 +126,8 @@ func TestOpeningGigabytesOfZerosReadsLittle(t *testing.T) {
 	for _, name := range []string{"z", "z.ci", "z.bsi", "z.dir", "z.cix", "z.wid", "z.wsb", "INDEX.001", "z.xml"} {
 		var z zeros
 		f, err := decode.OpenReader(t.Context(), name, &z, 4<<30, decode.Options{})
-		if closeAfter(t, f, err); z.read.Load() > 6<<20 {
+		closeAfter(t, f, err)
+		if z.read.Load() > 6<<20 {
 			t.Errorf("opening %s has read %d bytes", name, z.read.Load())
 		}
 	}
@@ -161,7 +163,8 @@ func FuzzDetect(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, name string, data []byte) {
 		const short = 128
-		if openAndCheck(t, name, data[:min(len(data), short)]); len(data) > short && decodetest.Sometimes(32, data, []byte(name)) {
+		openAndCheck(t, name, data[:min(len(data), short)])
+		if len(data) > short && decodetest.Sometimes(32, data, []byte(name)) {
 			openAndCheck(t, name, data)
 		}
 	})
@@ -172,7 +175,8 @@ func openAndCheck(t *testing.T, name string, data []byte) {
 	if err != nil { // past a stated limit
 		return
 	}
-	if closeAfter(t, file, nil); len(file.Detection().Evidence) == 0 {
+	closeAfter(t, file, nil)
+	if len(file.Detection().Evidence) == 0 {
 		t.Fatal("no evidence")
 	}
 	file.Check(t.Context(), decode.CheckOptions{Quick: true})

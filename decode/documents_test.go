@@ -292,7 +292,8 @@ func TestDocumentsOfALoneIndex(t *testing.T) {
 		want[i].Component, want[i].State = "file0001", StateUnknown
 	}
 	docs, notices := rebuilt(t, lone, DocumentFilter{})
-	if sameRows(t, documentRows(docs), documentRows(want)); !strings.Contains(notices, "inferred") || strings.Count(notices, "is missing") != 1 {
+	sameRows(t, documentRows(docs), documentRows(want))
+	if !strings.Contains(notices, "inferred") || strings.Count(notices, "is missing") != 1 {
 		t.Errorf("notices: %s", notices)
 	}
 	if docs, notices := rebuilt(t, lone, DocumentFilter{DeletedOnly: true}); len(docs) > 0 || !strings.Contains(notices, "cannot be told") {

@@ -35,7 +35,8 @@ func readFAST(t *testing.T, name string, data []byte) fastFile {
 	shown := make([]byte, f.Size())
 	_, _ = f.ReadAt(shown, 0) // the invariants fail on wrong bytes
 	var recorded []annotate.Finding
-	if r.nodes, recorded = decodetest.Invariants(t, f.Root(), shown); r.format != "unknown" {
+	r.nodes, recorded = decodetest.Invariants(t, f.Root(), shown)
+	if r.format != "unknown" {
 		decodetest.SameFindings(t, r.full, recorded)
 	}
 	return r
@@ -133,7 +134,8 @@ func TestGzipHeaderDamage(t *testing.T) {
 		t.Helper()
 		r := readFAST(t, "file0001.chk", data)
 		r.wantOne(t, label, finding)
-		if r.wantTitles(t, label, titles); !slices.Equal(r.quick, r.full) {
+		r.wantTitles(t, label, titles)
+		if !slices.Equal(r.quick, r.full) {
 			t.Errorf("%s: the quick check finds %s", label, fastFindings(r.quick))
 		}
 	}
@@ -169,13 +171,28 @@ func TestMembersAfterDamageAreRead(t *testing.T) {
 	text, titles := writtenCollection(t, 14_000)
 	third := len(text) / 3
 	for name, damage := range map[string]func(m []byte) []byte{
-		"CRC":         func(m []byte) []byte { m[len(m)-8]++; return m },
-		"length":      func(m []byte) []byte { m[len(m)-1]++; return m },
-		"no trailer":  func(m []byte) []byte { return m[:len(m)-8] },
-		"first block": func(m []byte) []byte { m[10] = 7; return m },
-		"blocks":      func(m []byte) []byte { copy(m[len(m)/2:], bytes.Repeat([]byte{0xFF}, 40)); return m },
-		"cut":         func(m []byte) []byte { return m[:len(m)/2] },
-		"zeroed":      func(m []byte) []byte { clear(m); return m },
+		"CRC": func(m []byte) []byte {
+			m[len(m)-8]++
+			return m
+		},
+		"length": func(m []byte) []byte {
+			m[len(m)-1]++
+			return m
+		},
+		"no trailer": func(m []byte) []byte { return m[:len(m)-8] },
+		"first block": func(m []byte) []byte {
+			m[10] = 7
+			return m
+		},
+		"blocks": func(m []byte) []byte {
+			copy(m[len(m)/2:], bytes.Repeat([]byte{0xFF}, 40))
+			return m
+		},
+		"cut": func(m []byte) []byte { return m[:len(m)/2] },
+		"zeroed": func(m []byte) []byte {
+			clear(m)
+			return m
+		},
 	} {
 		for hit := range 2 {
 			members := [][]byte{gzipMember(gzip.Header{}, text[:third]), gzipMember(gzip.Header{}, text[third:2*third]), gzipMember(gzip.Header{}, text[2*third:])}

@@ -30,7 +30,8 @@ func fixmlTree(t *testing.T, files map[string]string, spoil func([]byte) []byte)
 			w := gzip.NewWriter(&packed)
 			_, _ = w.Write(data)
 			_ = w.Close()
-			if data = packed.Bytes(); spoil != nil {
+			data = packed.Bytes()
+			if spoil != nil {
 				data = spoil(data)
 			}
 		}
@@ -77,7 +78,10 @@ func TestFIXMLDamageStaysWithItsDocument(t *testing.T) {
 		{"<document>", "<document x=>", nil, "a:wina b:winb? c:winc "},
 		{"<rank class=\"dummy\"/>", "<rank>", nil, "a:wina b:winb? c:winc "},
 		{"</document>", "", nil, "a:wina b:winb? c:winc "},
-		{"", "", func(b []byte) []byte { b[len(b)-6]++; return b }, "a:wina? b:winb? c:winc? "},
+		{"", "", func(b []byte) []byte {
+			b[len(b)-6]++
+			return b
+		}, "a:wina? b:winb? c:winc? "},
 	} {
 		text := "<fixmlDocumentCollection>" + fixmlItem("a", "wina") + strings.Replace(fixmlItem("b", "winb"), c.old, c.new, 1) + fixmlItem("c", "winc") + "</fixmlDocumentCollection>"
 		docs, errors := fixmlTree(t, map[string]string{"Elem_1.xml.gz": text}, c.spoil)

@@ -65,7 +65,8 @@ func expectShare(t *testing.T, f *decode.File, floor float64) {
 		}
 	}
 	share, chance := 100*float64(found)/float64(*flips), 2*math.Sqrt(floor*(100-floor)/float64(*flips))
-	if t.Logf("%5.1f%% of %d", share, *flips); share < floor-chance {
+	t.Logf("%5.1f%% of %d", share, *flips)
+	if share < floor-chance {
 		t.Errorf("%d of %d flips are found, expected %.0f%%", found, *flips, floor)
 	}
 }

@@ -23,7 +23,8 @@ func copyStates(t *testing.T, dir string) (states map[string]DocumentState, noti
 	docs, notices := rebuilt(t, dir, DocumentFilter{TextOnly: true})
 	states = map[string]DocumentState{}
 	for _, d := range docs {
-		if states[fmt.Sprint(d.Component, " ", d.Doc)] = d.State; (d.State == StateUnknown) != (d.Reason != "") {
+		states[fmt.Sprint(d.Component, " ", d.Doc)] = d.State
+		if (d.State == StateUnknown) != (d.Reason != "") {
 			t.Fatalf("document %d is %s, because %q", d.Doc, d.State, d.Reason)
 		}
 	}
@@ -101,7 +102,10 @@ func TestAZeroedSectorDeletesNothing(t *testing.T) {
 	t.Parallel()
 	run := func(t *testing.T, sound string) {
 		truth, _ := copyStates(t, sound)
-		dir := folderOf(t, decodetest.Load(t, sound).With("00010006.wsb", func(b []byte) []byte { clear(b[:512]); return b }))
+		dir := folderOf(t, decodetest.Load(t, sound).With("00010006.wsb", func(b []byte) []byte {
+			clear(b[:512])
+			return b
+		}))
 		states, _ := copyStates(t, dir)
 		unknown, wrong := against(states, truth)
 		deleted, notices := rebuilt(t, dir, DocumentFilter{DeletedOnly: true})
@@ -141,7 +145,8 @@ func listOf(bdate, flag uint32, ids ...int) []byte {
 	var outdated uint32
 	data := make([]byte, 0x1000)
 	for _, id := range ids {
-		if data = binary.LittleEndian.AppendUint32(data, uint32(max(id, -id))); id < 0 {
+		data = binary.LittleEndian.AppendUint32(data, uint32(max(id, -id)))
+		if id < 0 {
 			data[len(data)-1], outdated = 0x80, outdated+1
 		}
 	}
@@ -217,7 +222,10 @@ func TestLostHeadersKeepTheirStates(t *testing.T) {
 		sound := documentsCatalog(t, sample.Options{Size: 8 << 10, Scheme: scheme})
 		truth, _ := copyStates(t, sound)
 		for _, name := range []string{sample.Master + ".wid", sample.Shadow + ".wid"} {
-			states, notices := copyStates(t, folderOf(t, decodetest.Load(t, sound).With(name, func(b []byte) []byte { clear(b[:4096]); return b })))
+			states, notices := copyStates(t, folderOf(t, decodetest.Load(t, sound).With(name, func(b []byte) []byte {
+				clear(b[:4096])
+				return b
+			})))
 			if unknown, wrong := against(states, truth); unknown > 0 || wrong != nil || !strings.Contains(notices, "recovered") {
 				t.Errorf("scheme %d, %s: %d unknown, wrong: %v; notices: %s", scheme, name, unknown, wrong, notices)
 			}
@@ -239,7 +247,8 @@ func TestProofsAreTheBitsThatCount(t *testing.T) {
 			}
 			p := d.Proofs[0]
 			changed := decodetest.Load(t, dir).With(filepath.Base(p.File), func(b []byte) []byte {
-				if bit := p.Span.Start; p.Span.Len == 1 {
+				bit := p.Span.Start
+				if p.Span.Len == 1 {
 					b[bit/8] ^= 0x80 >> (bit % 8)
 				} else {
 					b[bit/8] ^= 1

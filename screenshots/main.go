@@ -68,7 +68,8 @@ func run() error {
 	if _, ok := looks[o.theme]; !ok && o.theme != "" {
 		return fmt.Errorf("there is no theme %q", o.theme)
 	}
-	if o.args = flag.Args(); *keys != "" || len(o.args) > 0 {
+	o.args = flag.Args()
+	if *keys != "" || len(o.args) > 0 {
 		shots = []shot{{name: "custom", keys: *keys}}
 	}
 

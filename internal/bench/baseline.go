@@ -49,8 +49,10 @@ func (r *bareReader) refill(pos uint) uint {
 		}
 		r.held += pageData
 	}
-	if r.limit = 8*r.held - margin; err != nil {
-		if r.limit = 8 * r.held; !errors.Is(err, io.EOF) && !errors.Is(err, io.ErrUnexpectedEOF) {
+	r.limit = 8*r.held - margin
+	if err != nil {
+		r.limit = 8 * r.held
+		if !errors.Is(err, io.EOF) && !errors.Is(err, io.ErrUnexpectedEOF) {
 			r.err = err
 		}
 	}
@@ -113,7 +115,8 @@ func baseline(path string, docIDMax uint32) (walked, error) {
 		}
 		w := peek(base, pos+20)
 		prefix, suffix := uint(w>>60), uint(w>>56&15)
-		if pos += 28; w>>56 == 0 {
+		pos += 28
+		if w>>56 == 0 {
 			prefix, suffix, pos = uint(w>>48&255), uint(w>>40&255), pos+16
 		}
 		if prefix == 0 {
@@ -121,7 +124,8 @@ func baseline(path string, docIDMax uint32) (walked, error) {
 				break
 			}
 		}
-		if pos += 8*suffix + 1; peek(base, pos-1)>>63 == 1 {
+		pos += 8*suffix + 1
+		if peek(base, pos-1)>>63 == 1 {
 			_, pos = code(base, pos, 4)
 		}
 		var count uint64
@@ -165,7 +169,8 @@ func (r *bareReader) postings(pos uint, count uint64, k, logC, skipBits uint, po
 		w := peek(base, pos)
 		t := w >> ((63 - k) & 63)
 		gap := t >> 1
-		if pos += k + 1; t&1 != 0 {
+		pos += k + 1
+		if t&1 != 0 {
 			if g := &groups[w<<((k+1)&63)>>52]; g.size != 0 {
 				gap, pos = gap<<(g.width&63)|uint64(g.value), pos+uint(g.size)
 			} else {
@@ -176,9 +181,11 @@ func (r *bareReader) postings(pos uint, count uint64, k, logC, skipBits uint, po
 		n := uint64(1)
 		if positions {
 			t = peek(base, pos+7) >> 60
-			if n, pos = t>>1, pos+11; t&1 != 0 {
+			n, pos = t>>1, pos+11
+			if t&1 != 0 {
 				n, pos = longCode(base, pos, n)
-				if pos = (pos + 9 + uint(bits.Len64(n/16)) + 31) &^ 31; pos+longestCode*uint(n) > r.limit {
+				pos = (pos + 9 + uint(bits.Len64(n/16)) + 31) &^ 31
+				if pos+longestCode*uint(n) > r.limit {
 					pos = r.refill(pos)
 				}
 			}
@@ -188,7 +195,8 @@ func (r *bareReader) postings(pos uint, count uint64, k, logC, skipBits uint, po
 		for ; n > 0; n-- {
 			w = peek(base, pos)
 			gap = w >> 57
-			if pos += 8; w>>56&1 != 0 {
+			pos += 8
+			if w>>56&1 != 0 {
 				if g := &groups[w>>44&0xFFF]; g.size != 0 {
 					gap, pos = gap<<(g.width&63)|uint64(g.value), pos+uint(g.size)
 				} else {

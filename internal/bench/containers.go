@@ -16,7 +16,8 @@ func (b *bench) containers() {
 	size := b.sizes[0]
 	folder := b.catalog(size)
 	files, err := imagetest.Files(folder, "CiFiles")
-	if b.fail(err); b.err != nil {
+	b.fail(err)
+	if b.err != nil {
 		return
 	}
 	zip, image := filepath.Join(b.dir, size+".zip"), filepath.Join(b.dir, size+".E")

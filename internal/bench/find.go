@@ -45,13 +45,15 @@ func (b *bench) find() {
 // hold, and the word that most do.
 func (b *bench) words(index string) (rare, common string) {
 	f, err := decode.Open(b.ctx, index, decode.Options{})
-	if b.fail(err); err != nil {
+	b.fail(err)
+	if err != nil {
 		return "", ""
 	}
 	defer func() { b.fail(f.Close()) }()
 	var most uint32
 	for t, err := range f.Terms(b.ctx, decode.TermFilter{}) {
-		if b.fail(err); t.Kind != "content" {
+		b.fail(err)
+		if t.Kind != "content" {
 			continue
 		}
 		if t.DocCount > most {

@@ -72,7 +72,8 @@ func (b *bench) browse(index string) cost {
 	for keys := pageDown + "l"; ; {
 		select {
 		case <-closed:
-			if b.fail(cmd.Wait()); keys != "q" {
+			b.fail(cmd.Wait())
+			if keys != "q" {
 				b.fail(errors.New("the screen has closed by itself"))
 			}
 			return cost{peak: peakMemory(cmd.ProcessState)}

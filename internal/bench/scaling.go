@@ -97,7 +97,8 @@ func (b *bench) inputs() []input {
 	damaged := func(in input, remove string) input {
 		return input{in.name, func(dir string, size int64) (string, string) {
 			file, whole := in.write(dir, size)
-			if b.overwritePages(file); remove != "" {
+			b.overwritePages(file)
+			if remove != "" {
 				b.fail(os.Remove(filepath.Join(dir, remove)))
 			}
 			return file, whole

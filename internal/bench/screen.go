@@ -34,7 +34,8 @@ func (b *bench) screen() {
 				return "–"
 			}
 			value, err := metric(reports[size], r.benchmark, r.unit)
-			if b.fail(err); r.unit == "ns/op" {
+			b.fail(err)
+			if r.unit == "ns/op" {
 				value /= 1e6
 			}
 			return fmt.Sprintf("%.1f", value)

@@ -123,7 +123,8 @@ func distance(a, b *list, sameSize bool) (i, j int) {
 			return 0, false
 		}
 		h := maphash.Comparable(seed, keyOf(node))
-		if at, found = other[h]; found && at+*n > 0 {
+		at, found = other[h]
+		if found && at+*n > 0 {
 			return at, true
 		}
 		if _, again := own[h]; !again {

@@ -28,14 +28,16 @@ type reader struct {
 // the file, or after an error, it returns none.
 func (r *reader) from(offset int64) []byte {
 	if start := offset &^ (blockSize - 1); r.block == nil || start != r.offset {
-		if r.err = cmp.Or(r.err, r.ctx.Err()); r.err != nil {
+		r.err = cmp.Or(r.err, r.ctx.Err())
+		if r.err != nil {
 			return nil
 		}
 		if r.block == nil {
 			r.block = make([]byte, blockSize)
 		}
 		n, err := r.src.ReadAt(r.block[:blockSize], start)
-		if r.offset, r.block = start, r.block[:n]; !errors.Is(err, io.EOF) {
+		r.offset, r.block = start, r.block[:n]
+		if !errors.Is(err, io.EOF) {
 			r.err = err
 		}
 	}
@@ -107,7 +109,8 @@ func (c *comparison) equalInPlace(s annotate.Span) int64 {
 				}
 			}
 		}
-		if offset += n; n == blockSize {
+		offset += n
+		if n == blockSize {
 			c.progress(offset, c.size)
 		}
 	}

@@ -64,7 +64,8 @@ func Files(ctx context.Context, a, b File) iter.Seq2[Difference, error] {
 			ctx: annotate.WithProgress(ctx, func(int64, int64) {}), progress: annotate.ProgressOf(ctx), size: rootA.Span.Len >> 3,
 			a: &reader{ctx: ctx, src: a}, b: &reader{ctx: ctx, src: b}, yield: yield,
 		}
-		if c.pair(&rootA, &rootB, nil); c.err != nil && !errors.Is(c.err, errEnough) {
+		c.pair(&rootA, &rootB, nil)
+		if c.err != nil && !errors.Is(c.err, errEnough) {
 			yield(Difference{}, c.err)
 		}
 	}

@@ -37,7 +37,8 @@ func openOnHost(ctx context.Context, dir hostDir, name string) (*outermost, erro
 	outer, fresh := remember(info, name), false
 	_, err = outer.get(ctx, func() (*opened, error) {
 		file, err := dir.Open(ctx, name)
-		if fresh = true; err != nil {
+		fresh = true
+		if err != nil {
 			return nil, err
 		}
 		budget := newBudget(ctx, dir.path(name))

@@ -157,7 +157,8 @@ func TestDamageIsNeverSilent(t *testing.T) {
 				segment := slices.Sorted(maps.Keys(f.segments))[random.IntN(len(f.segments))]
 				data := bytes.Clone(f.segments[segment])
 				at := random.IntN(len(data))
-				if data[at] ^= 1 << random.IntN(8); round%4 == 0 {
+				data[at] ^= 1 << random.IntN(8)
+				if round%4 == 0 {
 					data = data[:at]
 				}
 				f.segments[segment] = data

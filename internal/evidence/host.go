@@ -51,7 +51,8 @@ func (d hostDir) List() ([]Entry, error) {
 	found, err := dir.ReadDir(-1)
 	entries := make([]Entry, len(found))
 	for i, e := range found {
-		if entries[i] = (Entry{Name: e.Name(), IsDir: e.IsDir()}); e.Type()&(fs.ModeSymlink|fs.ModeIrregular) != 0 {
+		entries[i] = (Entry{Name: e.Name(), IsDir: e.IsDir()})
+		if e.Type()&(fs.ModeSymlink|fs.ModeIrregular) != 0 {
 			info, err := os.Stat(d.path(e.Name()))
 			entries[i].IsDir, entries[i].IsLink = err == nil && info.IsDir(), true
 		}

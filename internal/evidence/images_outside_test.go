@@ -28,7 +28,8 @@ func TestOutsideImagesMeetTheirHashes(t *testing.T) {
 				want, name, _ := strings.Cut(strings.TrimSpace(line), "  ")
 				folder := c.folder
 				if name == "00010001.ci" || name == "00010002.ci" {
-					if folder = c.deleted; folder == "" {
+					folder = c.deleted
+					if folder == "" {
 						continue
 					}
 				}

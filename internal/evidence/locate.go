@@ -52,7 +52,8 @@ func LocateFile(ctx context.Context, path string) (Location, error) {
 		if err != nil {
 			return Location{}, &fs.PathError{Op: "open", Path: path, Err: fs.ErrNotExist}
 		}
-		if at.Name = name; n.Opener == nil {
+		at.Name = name
+		if n.Opener == nil {
 			if at, err = at.below(ctx); err != nil {
 				return Location{}, err
 			}

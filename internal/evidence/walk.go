@@ -48,7 +48,8 @@ func walk(ctx context.Context, at Location, list func(context.Context, Dir) ([]E
 			continue
 		}
 		below := Location{Path: filepath.Join(at.Path, e.Name)}
-		if err = fmt.Errorf("%s: %w", below.Path, ErrLink); e.isContainer {
+		err = fmt.Errorf("%s: %w", below.Path, ErrLink)
+		if e.isContainer {
 			below.Dir, err = enter(ctx, at.Dir, e.Name)
 		} else if !e.IsLink {
 			below.Dir, err = at.Dir.Enter(ctx, e.Name)

@@ -102,7 +102,8 @@ func (w *BitWriter) Pid(pid uint32) {
 
 // Count writes a number of documents as DocIDCountCompress, which stores n+1.
 func (w *BitWriter) Count(n uint32) {
-	switch n++; {
+	n++
+	switch {
 	case n < 16:
 		w.Bits(n, 4)
 	case n < 256:

@@ -44,7 +44,8 @@ func Write(ctx context.Context, dir string, o Options) error {
 	}
 	return fill(dir, func(out *output) {
 		w := &catalog{output: out, Options: o, ctx: ctx}
-		if w.fail(w.generate()); w.err == nil {
+		w.fail(w.generate())
+		if w.err == nil {
 			w.goBack()
 			w.tellTexts()
 		}
@@ -109,7 +110,8 @@ func (w *catalog) writeAll() {
 
 	backup := avdl
 	if w.Merge != NoMerge {
-		if stats := w.merge(); w.Merge.master() {
+		stats := w.merge()
+		if w.Merge.master() {
 			backup = stats.avdl(w.Version)
 		}
 	}
@@ -173,7 +175,8 @@ func (w *catalog) contentIndex(c *component, stop func(key []byte) bool) *conten
 	var cix *extension
 	if c.version >= 0x53 {
 		cix = &extension{stream: stream{file: w.create(c.file(".cix"))}, fromZero: w.Readings.CIXPageFromZero}
-		if cix.terms = -1; c.master {
+		cix.terms = -1
+		if c.master {
 			cix.terms = log2(int(w.Size>>20))/2 + 2
 		}
 	}

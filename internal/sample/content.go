@@ -159,7 +159,8 @@ func (w *contentIndex) termRecord(p *postings) {
 		h.cixPage, h.linked = w.extension.offer(p.docs, p.counts)
 	}
 	average := w.stats.properties[p.property].average()
-	if w.scores = w.scores[:0]; h.sbri {
+	w.scores = w.scores[:0]
+	if h.sbri {
 		w.scores = slices.Grow(w.scores, w.documents())
 	}
 	w.record(p.key, w.c.pids()[p.property], p.docs, &h, func(i int) {

@@ -84,11 +84,13 @@ func findDamage(name string) (Damage, error) {
 
 func (w *catalog) damage() {
 	d, err := findDamage(w.Damage)
-	if w.fail(err); err != nil {
+	w.fail(err)
+	if err != nil {
 		return
 	}
 	r := seeded(w.Seed, 'd')
-	if harm := d.do(w, &r); w.err == nil && w.Damaged != nil {
+	harm := d.do(w, &r)
+	if w.err == nil && w.Damaged != nil {
 		w.Damaged(harm)
 	}
 }
@@ -133,7 +135,8 @@ func (o *output) size(name string) int64 {
 		return 0
 	}
 	info, err := f.Stat()
-	if o.fail(err); err != nil {
+	o.fail(err)
+	if err != nil {
 		return 0
 	}
 	return info.Size()

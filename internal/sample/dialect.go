@@ -78,7 +78,8 @@ func (w *contentIndex) bucket(bucket uint8) {
 	if w.dialect.BucketsOneHigher {
 		bucket++
 	}
-	if width := cmp.Or(w.dialect.BucketBits, 7); !w.dialect.NoBucket {
+	width := cmp.Or(w.dialect.BucketBits, 7)
+	if !w.dialect.NoBucket {
 		w.put(uint64(bucket>>max(7-width, 0)), uint(width))
 	}
 }

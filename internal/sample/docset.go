@@ -18,7 +18,8 @@ const (
 // documentSet writes the .wid of a component's documents, and the .wsb if the scheme has one.
 func (o *output) documentSet(c *component, docs []uint32, scheme Scheme) {
 	if scheme == MixedSchemes {
-		if scheme = List; c.master {
+		scheme = List
+		if c.master {
 			scheme = IndexedBitmap
 		}
 	}

@@ -110,7 +110,8 @@ func fitPage(symbols []symbol, codes []code, previous uint32, docs []uint32, val
 	size := dataStart
 	for i, doc := range docs {
 		s := symbolFor(doc-previous, values[i], !isBookmark(i) && values[i] == values[i-1])
-		if size += codes[s.number].length + s.deltaBits + s.valueBits; size > PageBits {
+		size += codes[s.number].length + s.deltaBits + s.valueBits
+		if size > PageBits {
 			break
 		}
 		symbols, previous = append(symbols, s), doc

@@ -206,7 +206,8 @@ func (g *generated) plan(tick func(done float64) error) error {
 		if longest >= math.MaxUint16 {
 			return errors.New("too few documents for that size: one would have over 65,534 words")
 		}
-		if work += 8 + len(g.list.docs); work >= tickEvery {
+		work += 8 + len(g.list.docs)
+		if work >= tickEvery {
 			if err := tick(float64(place) / float64(g.vocabulary.size)); err != nil {
 				return err
 			}
@@ -252,7 +253,8 @@ func (g *generated) handOut(i int, into []uint16) uint16 {
 	s := &g.slots[g.list.property][g.list.docs[i]-1]
 	at, step, length := int(s.at), int(g.strides[s.length]), int(s.length)
 	for j := range into {
-		if at += step; at >= length {
+		at += step
+		if at >= length {
 			at -= length
 		}
 		into[j] = uint16(at + 1)

@@ -75,7 +75,8 @@ func (u upTo) lists() iter.Seq[*postings] {
 		for whole := range u.contents.lists() {
 			p := *whole
 			n, _ := slices.BinarySearch(p.docs, u.last+1)
-			if p.docs, p.counts = p.docs[:n], p.counts[:n]; n > 0 && !yield(&p) {
+			p.docs, p.counts = p.docs[:n], p.counts[:n]
+			if n > 0 && !yield(&p) {
 				return
 			}
 		}

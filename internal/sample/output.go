@@ -51,7 +51,8 @@ func (o *output) path(name string) string { return filepath.Join(o.dir, filepath
 
 func (o *output) mkdir(name string) {
 	if o.err == nil {
-		if o.err = os.Mkdir(o.path(name), 0o777); o.err == nil {
+		o.err = os.Mkdir(o.path(name), 0o777)
+		if o.err == nil {
 			o.created = append(o.created, o.path(name))
 		}
 	}
@@ -63,7 +64,8 @@ func (o *output) create(name string) *os.File {
 		return nil
 	}
 	f, err := os.OpenFile(o.path(name), os.O_RDWR|os.O_CREATE|os.O_EXCL, 0o666)
-	if o.err = err; err != nil {
+	o.err = err
+	if err != nil {
 		return nil
 	}
 	o.created, o.open = append(o.created, f.Name()), append(o.open, f)
@@ -97,7 +99,8 @@ func (o *output) writePadded(name string, data []byte) { o.writeSized(name, data
 
 func (o *output) writeSized(name string, data []byte, size int) {
 	if f := o.create(name); f != nil {
-		if _, o.err = f.Write(data); o.err == nil && size > len(data) {
+		_, o.err = f.Write(data)
+		if o.err == nil && size > len(data) {
 			o.err = f.Truncate(int64(size))
 		}
 	}

@@ -79,7 +79,8 @@ func (w *contentIndex) beginAllItems(key []byte, documents int) {
 }
 
 func (w *contentIndex) rankCount(documents int) {
-	if w.count(documents); w.dialect.OtherSBRI {
+	w.count(documents)
+	if w.dialect.OtherSBRI {
 		w.Flag(false)
 	}
 }
@@ -96,7 +97,8 @@ func (w *BitWriter) allItems(docs []uint32, fromZero bool) {
 	var columns uint32
 	for low, set := range used {
 		w.Flag(set)
-		if column[low] = columns; set {
+		column[low] = columns
+		if set {
 			columns++
 		}
 	}

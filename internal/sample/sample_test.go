@@ -51,7 +51,8 @@ func TestSeedDecidesBytes(t *testing.T) {
 	if !maps.Equal(first, files(t, write(t, o))) {
 		t.Error("one seed gave two catalogs")
 	}
-	if o.Seed++; maps.Equal(first, files(t, write(t, o))) {
+	o.Seed++
+	if maps.Equal(first, files(t, write(t, o))) {
 		t.Error("two seeds gave one catalog")
 	}
 }

@@ -109,7 +109,8 @@ func (w *catalog) serverComponent(c *component) {
 	}
 	for r := range serverRecords(c) {
 		before := x.dropped
-		if x.record(r); x.dropped != before && c == w.master {
+		x.record(r)
+		if x.dropped != before && c == w.master {
 			x.err = cmp.Or(x.err, w.masterProgress(x.Len()))
 		}
 		if x.err != nil {

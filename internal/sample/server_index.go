@@ -68,7 +68,8 @@ func (x *serverIndex) begin(key []byte, pid uint32, count int, exact bool) {
 	start := x.Len()
 	x.Bits(0, linkBits)
 	x.Key(x.last.Key, key)
-	if x.Flag(pid != ServerPidContents); pid != ServerPidContents {
+	x.Flag(pid != ServerPidContents)
+	if pid != ServerPidContents {
 		x.Compress(pid, 4)
 	}
 	x.number(uint32(count))
@@ -111,7 +112,8 @@ func (x *serverIndex) record(r ServerRecord) {
 }
 
 func (x *serverIndex) announce() {
-	if x.last.Bits = x.Len() - x.last.StreamBit; x.report != nil {
+	x.last.Bits = x.Len() - x.last.StreamBit
+	if x.report != nil {
 		x.report(x.last)
 	}
 }

@@ -51,7 +51,8 @@ func (s *stream) patch(at int64, v uint32, n int) {
 		if word := at/32 + int64(i); word < s.dropped && s.err == nil {
 			offset, _ := FileBit(word*32 + 31)
 			b := make([]byte, 4)
-			if _, s.err = s.file.ReadAt(b, offset); s.err == nil {
+			_, s.err = s.file.ReadAt(b, offset)
+			if s.err == nil {
 				_, s.err = s.file.WriteAt(appendWords(nil, binary.LittleEndian.Uint32(b)|mask), offset)
 			}
 		}

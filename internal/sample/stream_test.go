@@ -19,7 +19,8 @@ func TestPatch(t *testing.T) {
 			at, v, n := s.Len(), uint32(r.next()), 1+r.below(32)
 			direct.Bits(v, n)
 			s.Bits(0, n)
-			if patch := func() { s.patch(at, v, n) }; i%997 == 0 {
+			patch := func() { s.patch(at, v, n) }
+			if i%997 == 0 {
 				later = append(later, patch)
 			} else {
 				patch()

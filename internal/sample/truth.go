@@ -21,7 +21,8 @@ func (w *catalog) tellTexts() {
 				t.State = Deleted
 			}
 			for property, pid := range c.pids() {
-				if t.Pid, t.Text = pid, strings.Join(words[property][doc], " "); w.Version == ServerVersion {
+				t.Pid, t.Text = pid, strings.Join(words[property][doc], " ")
+				if w.Version == ServerVersion {
 					t.Pid, t.Text = serverPids[pid], strings.ToUpper(t.Text)
 				}
 				if t.Text != "" {
@@ -42,7 +43,8 @@ func wordsOf(c *component) []map[uint32][]string {
 		texts, word := words[p.property], keyText(p.key)
 		for i, doc := range p.docs {
 			positions := make([]uint16, p.counts[i])
-			if length := p.positions(i, positions); texts[doc] == nil {
+			length := p.positions(i, positions)
+			if texts[doc] == nil {
 				texts[doc] = make([]string, length)
 			}
 			for _, position := range positions {

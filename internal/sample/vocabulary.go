@@ -27,7 +27,8 @@ func (v vocabulary) ranked(limit int) iter.Seq2[int, int] {
 			if rank < limit && !yield(place, rank) {
 				return
 			}
-			if rank += step; rank >= v.size {
+			rank += step
+			if rank >= v.size {
 				rank -= v.size
 			}
 		}

@@ -28,7 +28,8 @@ func Singular(text string) string {
 	}
 	if noun := word(i); slices.Contains(nouns, noun) {
 		one, rest := strings.Replace(strings.TrimSuffix(noun, "s"), "entrie", "entry", 1), parts[i][len(noun):]
-		if parts[i] = one + rest; rest != " " {
+		parts[i] = one + rest
+		if rest != " " {
 			return strings.Join(parts, "") // the clause ends here
 		}
 		i++

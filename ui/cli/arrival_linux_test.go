@@ -38,7 +38,8 @@ func TestOutputFollowsTheUmask(t *testing.T) {
 	for _, mask := range []int{0o002, 0o077} {
 		page, before := filepath.Join(t.TempDir(), "page.html"), syscall.Umask(mask)
 		run(t, "report", dir, "-o", page).want(t, exitSound)
-		if syscall.Umask(before); int(must(os.Stat(page)).Mode().Perm()) != 0o666&^mask {
+		syscall.Umask(before)
+		if int(must(os.Stat(page)).Mode().Perm()) != 0o666&^mask {
 			t.Errorf("with umask %o the mode is %v", mask, must(os.Stat(page)).Mode())
 		}
 	}
@@ -53,12 +54,14 @@ func TestEachFileIsOpenedAtMostTwice(t *testing.T) {
 		events, opens := make([]byte, 1<<20), map[string]int{}
 		for events = events[:must(unix.Read(watcher, events))]; len(events) > 0; {
 			mask, end := binary.NativeEndian.Uint32(events[4:]), unix.SizeofInotifyEvent+binary.NativeEndian.Uint32(events[12:])
-			if name := strings.TrimRight(string(events[unix.SizeofInotifyEvent:end]), "\x00"); mask == unix.IN_OPEN {
+			name := strings.TrimRight(string(events[unix.SizeofInotifyEvent:end]), "\x00")
+			if mask == unix.IN_OPEN {
 				opens[name]++
 			}
 			events = events[end:]
 		}
-		if check(t, unix.Close(watcher)); opens["INDEX.000"] == 0 || slices.Max(slices.Collect(maps.Values(opens))) > 2 {
+		check(t, unix.Close(watcher))
+		if opens["INDEX.000"] == 0 || slices.Max(slices.Collect(maps.Values(opens))) > 2 {
 			t.Errorf("%s opens %v", command[0], opens)
 		}
 	}

@@ -23,7 +23,8 @@ func copyAs(t *testing.T, from, to string, rename func(name string) string) stri
 	t.Helper()
 	check(t, os.MkdirAll(to, 0o700))
 	for _, e := range must(os.ReadDir(from)) {
-		if name := rename(e.Name()); !e.IsDir() {
+		name := rename(e.Name())
+		if !e.IsDir() {
 			check(t, os.WriteFile(filepath.Join(to, name), must(os.ReadFile(filepath.Join(from, e.Name()))), 0o600))
 		}
 	}
@@ -189,7 +190,8 @@ func TestOutputReplacesOnlyText(t *testing.T) {
 	for contents, code := range map[string]int{"": exitSound, "<p>an older page</p>\r\n": exitSound, "\x00\x00\x00\x00": exitFailed,
 		strings.Repeat("text first ", 9000) + "\x01": exitFailed} {
 		target := writeFile(t, "disk.img", []byte(contents))
-		if run(t, "report", dir, "-o", target).want(t, code); (string(must(os.ReadFile(target))) == contents) != (code == exitFailed) {
+		run(t, "report", dir, "-o", target).want(t, code)
+		if (string(must(os.ReadFile(target))) == contents) != (code == exitFailed) {
 			t.Errorf("%.20q is replaced, or kept, against the exit code", contents)
 		}
 	}
@@ -204,7 +206,8 @@ func TestStandardInputIsNotCopiedIntoTheEvidence(t *testing.T) {
 		old := time.Now().Add(-time.Hour).Truncate(time.Second)
 		check(t, os.Chtimes(evidence, old, old))
 		t.Setenv("TMPDIR", evidence)
-		if runWith(t, stdin, "check", "-").want(t, exitSound); !must(os.Stat(evidence)).ModTime().Equal(old) {
+		runWith(t, stdin, "check", "-").want(t, exitSound)
+		if !must(os.Stat(evidence)).ModTime().Equal(old) {
 			t.Errorf("%s has been written to", evidence)
 		}
 	}

@@ -92,7 +92,8 @@ func (a *app) carve(ctx context.Context, arg, dir string) error {
 			}
 		}
 		a.printCarved(row, finds == 0)
-		if finds++; c.Whole {
+		finds++
+		if c.Whole {
 			whole++
 		}
 	}

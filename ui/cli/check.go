@@ -249,7 +249,8 @@ func (c *checker) unreadable(ctx context.Context, path string, err error) {
 
 func (c *checker) sayProblem(ctx context.Context, kind, path string, err error) {
 	c.problems = append(c.problems, words.Error(err))
-	if c.failed(ctx, err); c.json && ctx.Err() == nil {
+	c.failed(ctx, err)
+	if c.json && ctx.Err() == nil {
 		c.out.row(unreadableRow{kind, c.scratch.hide(path), c.scratch.hide(words.Error(err))})
 	}
 }

@@ -26,7 +26,8 @@ func (c *checker) takeContainer(ctx context.Context, report decode.Report) {
 	r := report.Files[0]
 	c.total.Errors, c.total.Warnings, c.total.Omitted = c.total.Errors+r.Errors, c.total.Warnings+r.Warnings, c.total.Omitted+r.Omitted
 	c.total.UnreadRecords += report.Container.UnreadRecords
-	if c.containers = append(c.containers, report.Container); r.Errors > 0 {
+	c.containers = append(c.containers, report.Container)
+	if r.Errors > 0 {
 		c.count(decode.Damage)
 	}
 	if r.Err != nil {

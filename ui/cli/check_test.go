@@ -94,7 +94,8 @@ func TestUnreadableIsNotDamage(t *testing.T) {
 			t.Errorf("%+v", list)
 		}
 	}
-	if check(t, os.Chmod(file, 0)); os.Geteuid() > 0 { // root reads anything
+	check(t, os.Chmod(file, 0))
+	if os.Geteuid() > 0 { // root reads anything
 		run(t, "check", file).want(t, exitFailed, "permission denied")
 	}
 }

@@ -63,7 +63,8 @@ func (c *checker) resultLines(r decode.Result) (lines []string) {
 	}
 	seen, folded := map[*annotate.Rule]int{}, 0
 	for _, f := range worstFirst(r.Findings) {
-		if seen[f.Rule]++; seen[f.Rule] > shownOfARule && !c.all {
+		seen[f.Rule]++
+		if seen[f.Rule] > shownOfARule && !c.all {
 			folded++
 			continue
 		}

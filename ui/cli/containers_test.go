@@ -62,7 +62,8 @@ func TestContainersGiveWhatTheFolderGives(t *testing.T) {
 		want, wantCode := rowsBelow(t, command, dir, dir)
 		for path, within := range containers {
 			got, code := rowsBelow(t, command, path, filepath.Join(path, within))
-			if wantSameLines(t, got, want); code != wantCode || len(want) < 5 {
+			wantSameLines(t, got, want)
+			if code != wantCode || len(want) < 5 {
 				t.Errorf("%s %s: exit code %d, want %d; %d rows", command, path, code, wantCode, len(want))
 			}
 		}
@@ -121,7 +122,8 @@ func TestDeletedFilesStandApart(t *testing.T) {
 		File, State string
 		Deleted     bool `json:"deleted_file"`
 	}](t, run(t, "docs", "--json", image).want(t, exitSound, "now belong to C/new.txt")) {
-		if counts[row.Deleted]++; row.Deleted != (row.State == "unknown") || row.Deleted != strings.Contains(row.File, "@deleted") {
+		counts[row.Deleted]++
+		if row.Deleted != (row.State == "unknown") || row.Deleted != strings.Contains(row.File, "@deleted") {
 			t.Fatalf("row %+v", row)
 		}
 	}
@@ -178,7 +180,8 @@ func TestFIXMLInAContainer(t *testing.T) {
 	zip := imagetest.Zip(imagetest.File{Path: "any.xml", Data: []byte(text), Stored: true})
 	zip[bytes.Index(zip, []byte("a/b"))] = 'x'
 	for d, err := range decode.FIXMLDocuments(t.Context(), writeFile(t, "a.zip", zip), decode.Options{}, collect) {
-		if check(t, err); !d.Partial {
+		check(t, err)
+		if !d.Partial {
 			t.Errorf("%s is not in doubt", d.ID)
 		}
 	}

@@ -92,7 +92,10 @@ func (a *app) detect(ctx context.Context, arg string) error {
 			continue
 		}
 		var path string
-		for f, err := range c.OpenFiles(ctx, func(e decode.Entry) bool { path = filepath.Join(c.Path, e.Name); return true }) {
+		for f, err := range c.OpenFiles(ctx, func(e decode.Entry) bool {
+			path = filepath.Join(c.Path, e.Name)
+			return true
+		}) {
 			if _, err = a.showDetection(path, f, err); err != nil {
 				a.failed(ctx, err)
 			}

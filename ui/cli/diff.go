@@ -85,7 +85,8 @@ func (a *app) diff(ctx context.Context, argA, argB string) error {
 		if err != nil {
 			return fmt.Errorf("cannot compare %s with %s: %w", argA, argB, err)
 		}
-		if count++; a.json {
+		count++
+		if a.json {
 			a.out.row(differenceRow{d.Kind.String(), append([]string{}, d.Path...), d.Name, newSideRow(d.A), newSideRow(d.B)})
 		} else {
 			a.printDifference(d)

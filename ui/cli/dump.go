@@ -53,7 +53,8 @@ func (a *app) dump(ctx context.Context, arg string, maxDepth int) error {
 
 	work, done := a.working(ctx, "dumping "+f.Path())
 	err = a.printTree(quietly(ctx), f.Root(), &treeWalker{maxDepth: maxDepth, size: f.Size(), progress: annotate.ProgressOf(work)})
-	if done(); err != nil {
+	done()
+	if err != nil {
 		return fmt.Errorf("%s: %w", f.Path(), err)
 	}
 	return a.about(f).damage(ctx)
@@ -106,7 +107,8 @@ type treeWalker struct {
 
 func (w *treeWalker) walk(ctx context.Context, n *annotate.Node, depth int) error {
 	if n.Field.Role != annotate.Fold {
-		if w.batch = append(w.batch, annotate.Visit{Node: n, Depth: depth}); len(w.batch) == batchSize {
+		w.batch = append(w.batch, annotate.Visit{Node: n, Depth: depth})
+		if len(w.batch) == batchSize {
 			w.batches <- w.batch
 			w.batch = <-w.spare
 			w.progress(n.Span.First()>>3, w.size)
@@ -167,7 +169,8 @@ func (d *dumper) printRow(n *annotate.Node, depth int) {
 		opening := "["
 		for run := range n.Span.Runs() {
 			b = append(jsonl.AppendNumber(jsonl.AppendNumber(b, opening, run.Start), ",", run.Len), ']')
-			if opening = ",["; len(b) > 2*flushSize { // a leaf of gigabytes
+			opening = ",["
+			if len(b) > 2*flushSize { // a leaf of gigabytes
 				d.out.buf = b
 				d.out.flush()
 				b = d.out.buf

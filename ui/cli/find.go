@@ -70,7 +70,8 @@ func (l *listing) find(ctx context.Context, text string, args []string) {
 	l.request.Query = query
 	l.wantFacts()
 	l.read(ctx, "searching", args)
-	switch found := words.Count(l.documents, "document") + " found"; {
+	found := words.Count(l.documents, "document") + " found"
+	switch {
 	case l.json || l.csv:
 		l.finish(ctx)
 	case l.caveat != "":

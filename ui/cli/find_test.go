@@ -105,7 +105,8 @@ func TestFindInADiskImage(t *testing.T) {
 	for _, r := range rows[matchRow](t, run(t, "find", "--json", "padakuzi", shared.Case(t, "images/gpt.E01"))) {
 		docs = append(docs, r.Doc)
 	}
-	if slices.Sort(docs); !slices.Equal(slices.Compact(docs), []uint32{1, 348, 533}) {
+	slices.Sort(docs)
+	if !slices.Equal(slices.Compact(docs), []uint32{1, 348, 533}) {
 		t.Errorf("documents %v", docs)
 	}
 }

@@ -35,7 +35,8 @@ func (a *app) addOpenFlags(cmd *cobra.Command) {
 		ids = append(ids, f.ID)
 	}
 	addFlag(cmd, "format", "ID", "read a file as this format ('cifoscope explain' lists them)", func(id string) error {
-		if a.open.Format = id; !slices.Contains(ids, id) {
+		a.open.Format = id
+		if !slices.Contains(ids, id) {
 			return errors.New("the formats are " + strings.Join(ids, ", "))
 		}
 		return nil
@@ -60,7 +61,8 @@ func addVersionFlag(cmd *cobra.Command, usage string, version *uint16, known ...
 		spellings["0x"+hex], spellings[hex], spellings[strconv.Itoa(int(v))] = v, v, v
 	}
 	addFlag(cmd, "index-version", "VERSION", usage, func(text string) error {
-		if *version = spellings[strings.ToLower(text)]; *version == 0 {
+		*version = spellings[strings.ToLower(text)]
+		if *version == 0 {
 			last := len(names) - 1
 			return errors.New("the versions are " + strings.Join(names[:last], ", ") + " and " + names[last])
 		}
@@ -112,7 +114,8 @@ func parseSize(text string) (int64, error) {
 		}
 	}
 	n, err := strconv.ParseFloat(text, 64)
-	if n *= scale; err != nil || !(1 <= n && n <= 1<<40) {
+	n *= scale
+	if err != nil || !(1 <= n && n <= 1<<40) {
 		return 0, errors.New("not a size from 1 byte to 1T, such as 500K, 200M or 4G")
 	}
 	return int64(n), nil

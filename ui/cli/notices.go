@@ -156,7 +156,8 @@ func (l *foldedLine) word() (line string, shown int) {
 	var full, named []string
 	length, more := 0, l.more
 	for _, n := range l.gravest {
-		switch text := n.Brief(); {
+		text := n.Brief()
+		switch {
 		case length < lineLength || n.File == "" && length < 2*lineLength:
 			full = append(full, text)
 			length += len(text)

@@ -37,7 +37,8 @@ func (a *app) takesPaths(cmd *cobra.Command) {
 		if stdin, ok := a.stdin.(*os.File); ok && slices.Contains(args, "-") {
 			protected = append(slices.Clone(args), stdin.Name())
 		}
-		if cmd.SetContext(evidence.Protect(cmd.Context(), protected...)); run != nil {
+		cmd.SetContext(evidence.Protect(cmd.Context(), protected...))
+		if run != nil {
 			run(cmd, args)
 			return nil
 		}

@@ -34,7 +34,8 @@ func (p *printer) line(format string, args ...any) {
 }
 
 func (p *printer) endLine() {
-	if p.buf = append(p.buf, '\n'); p.console.interactive || len(p.buf) >= flushSize {
+	p.buf = append(p.buf, '\n')
+	if p.console.interactive || len(p.buf) >= flushSize {
 		p.flush()
 	}
 }
@@ -48,7 +49,8 @@ func (p *printer) spill() {
 
 func (p *printer) flush() {
 	if p.err == nil && len(p.buf) > 0 {
-		if p.err = p.console.write(p.buf); p.err != nil {
+		p.err = p.console.write(p.buf)
+		if p.err != nil {
 			p.stop(p.err)
 		}
 	}

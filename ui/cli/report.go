@@ -100,7 +100,8 @@ func (r *reporter) openNotes() (err error) {
 			return err
 		}
 	}
-	if r.notes, err = casefile.Open(r.caseFile); r.caseFile == "" {
+	r.notes, err = casefile.Open(r.caseFile)
+	if r.caseFile == "" {
 		return nil // with no state folder there are no notes
 	}
 	return err

@@ -86,7 +86,8 @@ func newPageMap(size int64, r decode.Result, notes []casefile.Note) pageMap {
 		m.Caption += ", " + words.Number(perCell) + " to a cell"
 	}
 	for i, state := range cells {
-		if first := int64(i) * perCell; i == 0 || state != cells[i-1] {
+		first := int64(i) * perCell
+		if i == 0 || state != cells[i-1] {
 			m.Runs = append(m.Runs, mapRun{Class: cellClasses[state], First: first})
 		}
 		run := &m.Runs[len(m.Runs)-1]

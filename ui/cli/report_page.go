@@ -97,18 +97,23 @@ func (r *reporter) addSection(ctx context.Context, report decode.Report, t tally
 	}
 	results := map[string]decode.Result{}
 	for _, result := range report.Files {
-		if results[filepath.Base(result.Path)] = result; result.Missing {
+		results[filepath.Base(result.Path)] = result
+		if result.Missing {
 			s.Absences = append(s.Absences, result.Findings...)
 		}
 	}
 	if report.Catalog == nil {
 		f, err := decode.Open(quietly(ctx), report.Path, r.open)
-		if s.Files = append(s.Files, r.newFile(ctx, report.Files[0], f, err)); err == nil {
+		s.Files = append(s.Files, r.newFile(ctx, report.Files[0], f, err))
+		if err == nil {
 			release(f)
 		}
 	} else {
 		var name string
-		for f, err := range report.Catalog.OpenFiles(quietly(ctx), func(e decode.Entry) bool { name = e.Name; return true }) {
+		for f, err := range report.Catalog.OpenFiles(quietly(ctx), func(e decode.Entry) bool {
+			name = e.Name
+			return true
+		}) {
 			s.Files = append(s.Files, r.newFile(ctx, results[name], f, err))
 		}
 	}

@@ -135,8 +135,11 @@ func (a *app) browse(ctx context.Context, args []string) (err error) {
 		if o.Path, err = a.scratch.path(ctx, demoName); err == nil {
 			err = sample.Demo(o.Path)
 		}
-	} else if o.Path, isDir, err = a.locate(ctx, args[0]); args[0] == "-" {
-		o.Name = "standard input"
+	} else {
+		o.Path, isDir, err = a.locate(ctx, args[0])
+		if args[0] == "-" {
+			o.Name = "standard input"
+		}
 	}
 	if err == nil && a.caseFile != "" {
 		err = evidence.Allowed(a.caseFile, o.Path)

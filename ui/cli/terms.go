@@ -97,7 +97,8 @@ func (l *termLister) list(ctx context.Context, s source, several bool) error {
 	}
 	indexes := 0
 	for f, err := range catalog.OpenFiles(ctx, func(e decode.Entry) bool { return slices.Contains(indexFormats, e.Format) }) {
-		if indexes++; err == nil {
+		indexes++
+		if err == nil {
 			err = l.listFile(ctx, fileTeller{l.app, f, path}, true)
 		}
 		if err != nil {
@@ -160,7 +161,8 @@ func (l *termLister) printTerms(ctx context.Context, f *decode.File, headed bool
 			}
 			l.printLine(&t)
 		}
-		if l.out.endLine(); l.out.err != nil {
+		l.out.endLine()
+		if l.out.err != nil {
 			return doubtful, l.out.err
 		}
 	}
@@ -186,7 +188,8 @@ func (l *termLister) printRow(t *decode.Term) {
 	if t.Recovered {
 		b = append(b, `,"recovered":true`...)
 	}
-	if l.out.buf = b; l.postings && counted {
+	l.out.buf = b
+	if l.postings && counted {
 		l.out.buf = append(l.out.buf, `,"docs":[`...)
 		l.printPostings(t, &jsonPostings)
 		l.out.buf = append(l.out.buf, ']')
@@ -217,7 +220,8 @@ func (l *termLister) printLine(t *decode.Term) {
 	if t.Recovered {
 		b = append(b, "  recovered"...)
 	}
-	if l.out.buf = b; l.postings {
+	l.out.buf = b
+	if l.postings {
 		l.printPostings(t, &textPostings)
 	}
 }
@@ -262,7 +266,8 @@ func (l *termLister) printPostings(t *decode.Term, syntax *postingSyntax) {
 		if p.Position != 0 {
 			out.buf, comma = jsonl.AppendNumber(out.buf, comma, p.Position), syntax.nextPosition
 		}
-		if out.spill(); out.err != nil {
+		out.spill()
+		if out.err != nil {
 			return
 		}
 	}

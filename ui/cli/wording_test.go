@@ -54,7 +54,8 @@ func TestAllOnesAreNeverNegative(t *testing.T) {
 		f := must(decode.Open(t.Context(), path, decode.Options{}))
 		root := f.Root()
 		for n, err := range root.Walk(t.Context()) {
-			if check(t, err); n.Encoding != nil && n.Span.Len == 64 && seen[n.Field] == 0 {
+			check(t, err)
+			if n.Encoding != nil && n.Span.Len == 64 && seen[n.Field] == 0 {
 				seen[n.Field], _ = n.Span.Extent()
 			}
 		}
@@ -64,7 +65,8 @@ func TestAllOnesAreNeverNegative(t *testing.T) {
 			copy(data[offset:], bytes.Repeat([]byte{0xFF}, 8))
 			check(t, os.WriteFile(path, data, 0o600))
 			text := run(t, "dump", path).stdout + run(t, "check", filepath.Dir(path)).stdout
-			if tried++; negative.MatchString(text) {
+			tried++
+			if negative.MatchString(text) {
 				t.Errorf("%s of %s: %s", field.Name, name, negative.FindString(text))
 			}
 		}
@@ -84,7 +86,8 @@ func TestReportListsNotesWhoseFileIsGone(t *testing.T) {
 		for _, store := range []string{"", named} {
 			must(must(casefile.Open(store)).Add(must(casefile.Identify(f)), annotate.Bytes(1, 2), "", text))
 		}
-		if release(f); path != kept {
+		release(f)
+		if path != kept {
 			check(t, os.Remove(path))
 		}
 	}
@@ -92,7 +95,8 @@ func TestReportListsNotesWhoseFileIsGone(t *testing.T) {
 	if strings.Contains(page, "on a lost file") {
 		t.Error("a note of another case is on the page")
 	}
-	if page = run(t, "report", dir, "-o", "-", "--case", named).want(t, exitFound, "on a lost file").stdout; strings.Contains(page, "on a kept file") {
+	page = run(t, "report", dir, "-o", "-", "--case", named).want(t, exitFound, "on a lost file").stdout
+	if strings.Contains(page, "on a kept file") {
 		t.Error("a note on a file that was not asked for is on the page")
 	}
 }

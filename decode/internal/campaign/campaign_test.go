@@ -85,7 +85,8 @@ func (r *trial) run(t *testing.T, folders map[folder]string) {
 	for i := 0; i < attempts && r.damage == nil; i++ {
 		name := names[random.IntN(len(names))]
 		d := &damage{Rand: random, history: h, name: name, sound: h.files[name], files: map[string][]byte{}}
-		if r.kind.do(d); len(d.files) > 0 {
+		r.kind.do(d)
+		if len(d.files) > 0 {
 			r.damage = d
 		}
 	}

@@ -194,7 +194,8 @@ func (w *written) lay(t *testing.T, bare bool) string {
 // put writes a file, or removes it if data is nil.
 func put(t *testing.T, dir, name string, data []byte) {
 	path := filepath.Join(dir, name)
-	if must(t, os.RemoveAll(path)); data != nil {
+	must(t, os.RemoveAll(path))
+	if data != nil {
 		must(t, os.WriteFile(path, data, 0o600))
 	}
 }

@@ -44,15 +44,24 @@ var damageKinds = []damageKind{
 	{"Duplicated page", func(d *damage) { d.copyPage(false) }},
 	{"Cut head", func(d *damage) { d.splice(0, d.aligned(d.place()), nil) }},
 	{"Cut tail", func(d *damage) { d.splice(d.aligned(d.place()), len(d.sound), nil) }},
-	{"Inserted bytes", func(d *damage) { at := d.place(); d.splice(at, at, d.noise(d.amount())) }},
-	{"Removed bytes", func(d *damage) { at := d.place(); d.splice(at, min(at+d.amount(), len(d.sound)), nil) }},
+	{"Inserted bytes", func(d *damage) {
+		at := d.place()
+		d.splice(at, at, d.noise(d.amount()))
+	}},
+	{"Removed bytes", func(d *damage) {
+		at := d.place()
+		d.splice(at, min(at+d.amount(), len(d.sound)), nil)
+	}},
 	{"LF to CR LF", func(d *damage) { d.convert("\n", "\r\n") }},
 	{"CR LF to LF", func(d *damage) { d.convert("\r\n", "\n") }},
 	{"File missing", func(d *damage) { d.become(nil, "gone") }},
 	{"File emptied", func(d *damage) { d.become([]byte{}, "no bytes") }},
 	{"Earlier file", (*damage).goBack},
 	{"Encrypted head", func(d *damage) { d.encrypt(sector<<d.IntN(6), len(d.sound)+1) }},
-	{"Encrypted stripes", func(d *damage) { n := 16 << d.IntN(9); d.encrypt(n, n*(2+d.IntN(15))) }},
+	{"Encrypted stripes", func(d *damage) {
+		n := 16 << d.IntN(9)
+		d.encrypt(n, n*(2+d.IntN(15)))
+	}},
 }
 
 // place returns an offset in a DWORD that is not zero, since much of most files is padding.
@@ -79,7 +88,8 @@ func (d *damage) noise(n int) []byte {
 }
 
 func (d *damage) become(data []byte, what string, args ...any) {
-	if d.what = fmt.Sprintf(what, args...); !bytes.Equal(data, d.sound) {
+	d.what = fmt.Sprintf(what, args...)
+	if !bytes.Equal(data, d.sound) {
 		d.files[d.name] = data
 	}
 }
@@ -105,7 +115,8 @@ func (d *damage) foreign() []byte {
 // moment returns an earlier one, at which the file was different if there is such a one.
 func (d *damage) moment() (w *written) {
 	for _, i := range d.Perm(len(d.history.moments)) {
-		if w = d.history.moments[i]; w.files[d.name] != nil && !bytes.Equal(w.files[d.name], d.sound) {
+		w = d.history.moments[i]
+		if w.files[d.name] != nil && !bytes.Equal(w.files[d.name], d.sound) {
 			break
 		}
 	}
@@ -129,7 +140,8 @@ func (d *damage) copyPage(swap bool) {
 	if from == to {
 		from = (to + page) % (len(data) / page * page)
 	}
-	if copy(data[to:min(to+page, len(data))], d.sound[from:]); swap {
+	copy(data[to:min(to+page, len(data))], d.sound[from:])
+	if swap {
 		copy(data[from:min(from+page, len(data))], d.sound[to:])
 	}
 	d.become(data, "from %#x to %#x", from, to)

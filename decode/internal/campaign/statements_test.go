@@ -61,7 +61,8 @@ func compare(d *damage, got *reading, bare bool) (r result) {
 		}
 		for i, t := range truth {
 			if name == d.name && then == d.history.written && d.spares(t) {
-				if r.intact++; !listed[i] {
+				r.intact++
+				if !listed[i] {
 					r.missed++
 				}
 			}
@@ -118,7 +119,8 @@ func listedOf(truth, terms []term) (listed []bool, count int) {
 	}
 	listed = make([]bool, len(truth))
 	for i, t := range truth {
-		if listed[i] = keys[keyID{t.key, t.pid}] || starts[t.start] || shapes[shapeOf(t)]; listed[i] {
+		listed[i] = keys[keyID{t.key, t.pid}] || starts[t.start] || shapes[shapeOf(t)]
+		if listed[i] {
 			count++
 		}
 	}
@@ -155,7 +157,8 @@ func (r *result) compareFindings(d *damage, got, sound *reading) {
 		if slices.Contains(sound.findings, f) {
 			continue
 		}
-		if r.reported = true; f.rule.Severity == annotate.Error {
+		r.reported = true
+		if f.rule.Severity == annotate.Error {
 			errors = append(errors, f)
 		}
 		for name := range d.files {

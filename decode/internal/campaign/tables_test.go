@@ -50,7 +50,8 @@ func tables(trials []*trial) string {
 	var all tally
 	unseen := map[string]int{}
 	for _, r := range trials {
-		if all.add(&r.result); r.unseen != "" {
+		all.add(&r.result)
+		if r.unseen != "" {
 			unseen[r.unseen]++
 		}
 	}

@@ -205,7 +205,8 @@ func (s *scanner) tell(f Find) error {
 	if len(faults) > 0 {
 		f.Doubt = faults[0].Reason
 	}
-	if s.taken = f.Offset + f.Length; !s.yield(f, nil) {
+	s.taken = f.Offset + f.Length
+	if !s.yield(f, nil) {
 		return errStopped
 	}
 	return nil

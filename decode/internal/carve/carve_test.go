@@ -303,7 +303,8 @@ func TestProgressAndCancellation(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	var reached int64
 	ctx = annotate.WithProgress(ctx, func(done, _ int64) {
-		if reached = done; done > 0 {
+		reached = done
+		if done > 0 {
 			cancel()
 		}
 	})

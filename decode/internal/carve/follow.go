@@ -119,7 +119,8 @@ func (w *walk) run() {
 			return
 		case !o.Sound:
 			w.reach, w.sound = max(w.reach, o.End), false
-			if pos, prev = w.resume(pos, o), index.Unknown(); pos == 0 {
+			pos, prev = w.resume(pos, o), index.Unknown()
+			if pos == 0 {
 				return
 			}
 		case o.Kind == keys.Max:
@@ -147,14 +148,19 @@ func (w *walk) isAnother(o index.Outcome) bool {
 func (w *walk) keep(o index.Outcome) {
 	start := o.Start
 	w.basic = w.basic || o.Key.Pid == keys.PidScope
-	if w.reach = o.End; o.Undecoded {
+	w.reach = o.End
+	if o.Undecoded {
 		w.undecoded = true
-		if w.doubted = append(w.doubted, start); len(w.doubted) <= confirmingKeys {
+		w.doubted = append(w.doubted, start)
+		if len(w.doubted) <= confirmingKeys {
 			return
 		}
 		start, w.doubted = w.doubted[0], w.doubted[1:]
-	} else if w.doubted = w.doubted[:0]; o.Kind == keys.Content {
-		w.words++
+	} else {
+		w.doubted = w.doubted[:0]
+		if o.Kind == keys.Content {
+			w.words++
+		}
 	}
 	if pages := start/pageBits + 1; pages > w.pages {
 		w.pages = pages
@@ -166,7 +172,8 @@ func (w *walk) keep(o index.Outcome) {
 // after it call for. That becomes the walk's if the record is sound in it.
 func (w *walk) refit(pos int64, prev *record.Preceding) index.Outcome {
 	const mostFits, fewWords = 8, 8
-	if w.fits++; w.fits <= mostFits {
+	w.fits++
+	if w.fits <= mostFits {
 		l := w.Fit(w.layout, pos, *prev)
 		if l.Decoded == record.OnlyKeys && w.words >= fewWords { // those are another file's records
 			l = w.layout

@@ -210,7 +210,8 @@ func (l *links) chain(pos, most int) chain {
 		if !s.plausible(&h) || c.heads > 0 && !s.rises(&prev, &h) {
 			break
 		}
-		if c.heads++; h.link == 0 {
+		c.heads++
+		if h.link == 0 {
 			c.max, c.end = s.isMax(&h), l.bits
 			break
 		}

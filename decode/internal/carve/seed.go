@@ -146,7 +146,8 @@ func weigh(f index.Follower, at *seed) (e evidence) {
 		if o.KeyEnd == 0 && !o.Cut || o.KeyEnd != 0 && !fitsKind(o.Reader) {
 			break
 		}
-		if e.end = o.End; !o.Sound {
+		e.end = o.End
+		if !o.Sound {
 			e.cut = o.Cut || o.End > (pos/pageBits+1)*pageBits
 			e.skips = e.cut && at.first && agreesWithSkips(o.Reader)
 			break

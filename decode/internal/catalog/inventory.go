@@ -210,7 +210,8 @@ func (c *Inventory) requireComponent(m *Component) {
 	if !c.scopeless && c.compilation != "" {
 		required = append(required, name+"."+c.compilation+".csi", name+"."+c.compilation+".csd")
 	}
-	if c.need(MissingFile, caller, owner, required...); len(m.Files) == 0 {
+	c.need(MissingFile, caller, owner, required...)
+	if len(m.Files) == 0 {
 		return
 	}
 	if m.Version > 0x52 && !c.scopeless {
@@ -231,7 +232,8 @@ func (c *Inventory) requireBitmap(m *Component) {
 
 // requireTarget demands of an unfinished component only what its log vouches for.
 func (c *Inventory) requireTarget(m *Component) {
-	if c.allow(m.Files...); m.Merge == nil {
+	c.allow(m.Files...)
+	if m.Merge == nil {
 		return
 	}
 	c.need(MissingFile, m.Merge.File, m.String(), m.Name()+".ci")
@@ -243,7 +245,8 @@ func (c *Inventory) requireTarget(m *Component) {
 // requireUnlisted sees to the files that the index table never names (2.18). The
 // click distance file is never demanded: it depends on another catalog.
 func (c *Inventory) requireUnlisted(head string) {
-	if c.allow(lexiconName); c.Kind() == Anchor {
+	c.allow(lexiconName)
+	if c.Kind() == Anchor {
 		c.allow(clickName)
 	}
 	for _, name := range c.Folder.Names() {

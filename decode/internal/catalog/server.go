@@ -16,7 +16,8 @@ var (
 // requireServer notes what the components of Index Server lack.
 func (c *Inventory) requireServer() {
 	absent := func(at Location, name, why string) {
-		if c.Found = append(c.Found, at.Finding(serverAbsence, "", why+", but "+name+" is not in the folder")); HasExt(name, ".ci") {
+		c.Found = append(c.Found, at.Finding(serverAbsence, "", why+", but "+name+" is not in the folder"))
+		if HasExt(name, ".ci") {
 			c.AbsentIndexes = append(c.AbsentIndexes, name)
 		}
 	}

@@ -163,7 +163,8 @@ func (c *ComponentStates) noteUndecided(doc uint32, reason string) {
 	}
 	if at, bit := doc%undecidedPage/8, byte(1)<<(doc%8); page[at]&bit == 0 {
 		page[at] |= bit
-		if c.count++; c.count == 1 || doc < c.firstDoc {
+		c.count++
+		if c.count == 1 || doc < c.firstDoc {
 			c.firstDoc, c.firstReason = doc, reason
 		}
 	}

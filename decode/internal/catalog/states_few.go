@@ -19,7 +19,8 @@ func (s *States) OfFew(ctx context.Context, m *Component, older bool, docs []uin
 		return s.Of(ctx, m, older)
 	}
 	opened := s.sets != nil
-	if s.few = (&few{m, docs}); !opened {
+	s.few = (&few{m, docs})
+	if !opened {
 		if err := s.openSets(ctx); err != nil {
 			return nil, err
 		}
@@ -64,7 +65,8 @@ func (s *States) sample(ctx context.Context, c *componentSet) (agrees bool) {
 	walk := d.Index.(*index.File).Walk(ctx, false)
 	walk.Seek(keys.PastEOF)
 	err = walk.Read(func(r *format.Record) bool {
-		if agrees = isListOfAll(r) && !r.Partial && r.Postings != nil && r.DocCount == c.set.Count.Value; agrees {
+		agrees = isListOfAll(r) && !r.Partial && r.Postings != nil && r.DocCount == c.set.Count.Value
+		if agrees {
 			walk.Among(docs, func(p format.Posting) bool {
 				held = append(held, p.Doc)
 				return true

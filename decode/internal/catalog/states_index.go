@@ -45,7 +45,8 @@ func (c *Catalog) RecordsOf(ctx context.Context, name string, kind *format.Forma
 func (s *States) documentsOf(ctx context.Context, m *Component, wanted func(*format.Record) bool) (ids []uint32, whole bool) {
 	records, found := 0, false
 	for r := range s.RecordsOf(ctx, s.Index(m), index.Content, eofKey) {
-		switch records++; {
+		records++
+		switch {
 		case r.Kind == keys.Max:
 			return ids, found || records == 1 && r.Span.Start == 0
 		case found && r.Recovered, wanted(r) && (r.Partial || r.Postings == nil):
@@ -60,7 +61,8 @@ func (s *States) documentsOf(ctx context.Context, m *Component, wanted func(*for
 				slices.Sort(ids)
 				ids = slices.Compact(ids)
 			}
-			if found = true; isListOfAll(r) {
+			found = true
+			if isListOfAll(r) {
 				return ids, true
 			}
 		}

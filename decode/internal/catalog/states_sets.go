@@ -47,14 +47,16 @@ func (s *States) openSets(ctx context.Context) error {
 			return ctx.Err() // the others' sets would tell nothing
 		}
 		c := s.sets[m]
-		if opened = append(opened, c); s.open(ctx, c) {
+		opened = append(opened, c)
+		if s.open(ctx, c) {
 			sets = append(sets, c.set)
 			docset.ShareMemory(sets)
 		}
 		s.kept += len(c.held) + len(c.bare) + len(c.disputed)
 	}
 	for _, c := range opened {
-		if s.findStale(ctx, c, opened); c.stale != "" {
+		s.findStale(ctx, c, opened)
+		if c.stale != "" {
 			s.notice(document.Doubt, c.stale+"; so its marks prove nothing, and only a newer copy tells a state")
 		}
 	}
@@ -95,7 +97,8 @@ func (s *States) open(ctx context.Context, c *componentSet) bool {
 		c.held, c.listed = s.documentsOf(ctx, c.Component, isListOfAll)
 	}
 	if err != nil {
-		if c.set, c.lost = nil, fmt.Sprintf("the document set %s cannot be read: %v", c.file, err); errors.Is(err, fs.ErrNotExist) {
+		c.set, c.lost = nil, fmt.Sprintf("the document set %s cannot be read: %v", c.file, err)
+		if errors.Is(err, fs.ErrNotExist) {
 			c.lost = fmt.Sprintf("the document set %s is missing", c.file)
 		}
 		if s.Folder.IsDeleted() {
@@ -141,7 +144,8 @@ func (s *States) findStale(ctx context.Context, c *componentSet, all []*componen
 			if says, _ := other.says(doc); says == untold || says == nothing {
 				continue
 			}
-			if found++; found > excused {
+			found++
+			if found > excused {
 				c.stale = fmt.Sprintf("%s is of another time than the other files: it calls document %d fresh, which the newer %s vouches to be outdated there", c.file, doc, other.file)
 				return
 			}

@@ -104,7 +104,8 @@ func TestALostPageDoesNotCascade(t *testing.T) {
 		}
 		damaged := base.With(name, func(b []byte) []byte {
 			page := b[:min(len(b), sample.PageSize)]
-			if clear(page); i%2 == 0 {
+			clear(page)
+			if i%2 == 0 {
 				_, _ = random.Read(page)
 			}
 			return b

@@ -75,7 +75,8 @@ func (k *Check) chooseLengths(set storage.Set) (used int, choice string) {
 		if wrong[1-used] < wrong[used] {
 			used = 1 - used
 		}
-		switch name := k.Spelled(set.DataName(used)); {
+		name := k.Spelled(set.DataName(used))
+		switch {
 		case wrong[0] == wrong[1] || len(figures) == 0:
 			used = set.Header.Primary
 		case wrong[used] == 0:

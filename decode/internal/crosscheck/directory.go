@@ -46,7 +46,8 @@ func (e *entries) from(pos int64) *directory.Entry {
 	if len(e.ahead) == 0 && !e.ended {
 		e.buffer, e.ended = e.buffer[:0], true
 		for entry := range e.reader.From(pos) {
-			if e.ended = len(e.buffer) < batch; !e.ended {
+			e.ended = len(e.buffer) < batch
+			if !e.ended {
 				break
 			}
 			e.buffer = append(e.buffer, entry)

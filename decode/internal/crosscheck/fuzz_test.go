@@ -70,7 +70,8 @@ func FuzzCatalog(f *testing.F) {
 
 func patched(f files, name string, at int, patch []byte, sign bool) files {
 	stem, ext, _ := strings.Cut(name, ".")
-	if sign = sign && (ext == "001" || ext == "002"); sign {
+	sign = sign && (ext == "001" || ext == "002")
+	if sign {
 		at %= 512 // their records end before that
 	}
 	f = f.With(name, func(b []byte) []byte {

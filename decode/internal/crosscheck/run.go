@@ -111,7 +111,8 @@ func (r *run) file(ctx context.Context, name string, size int64) file.Result {
 func (r *run) addTo(result *file.Result, log *cursor.Log) {
 	for i := range log.Findings {
 		f := &log.Findings[i]
-		if f.File = result.Path; f.Other != "" {
+		f.File = result.Path
+		if f.Other != "" {
 			f.Other = r.Folder.PathOf(f.Other)
 		}
 		if r.how.Found != nil {

@@ -42,7 +42,8 @@ func spoiled(f files, spoil func([]byte) []byte, parts ...string) files {
 	f = maps.Clone(f)
 	for name, data := range f {
 		if slices.ContainsFunc(parts, func(part string) bool { return strings.Contains(name+"$", part) }) {
-			if f[name] = spoil(data); f[name] == nil {
+			f[name] = spoil(data)
+			if f[name] == nil {
 				delete(f, name)
 			}
 		}

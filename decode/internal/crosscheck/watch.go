@@ -157,7 +157,8 @@ func (w *watch) settle(own outcome, found []annotate.Finding) {
 	// What follows a wrong link depends on how the index was divided.
 	wrongLink := slices.ContainsFunc(found, func(f annotate.Finding) bool { return f.Rule == extensionMismatch })
 	for _, f := range found {
-		switch f.File = w.name; {
+		f.File = w.name
+		switch {
 		case wrongLink && (f.Rule == extensionBucket || f.Rule == wrongLengths):
 			continue
 		case f.Rule == extensionMismatch && !k.Has(w.extensionName):

@@ -117,7 +117,8 @@ func TestGapsEqualTheirSum(t *testing.T) {
 func TestACodeThatNeverStopsIsAFinding(t *testing.T) {
 	for _, digits := range []string{strings.Repeat("1", 64), "11" + compress(0xFFFFFFFF, 2)[2:]} {
 		bothWays(t, source(digits), func(c *Cursor) {
-			if c.Compressed(testField, 2); c.OK() || len(c.Log().Findings) != 1 || c.Log().Findings[0].Rule != badCode || c.Log().Findings[0].Offset() != 0 {
+			c.Compressed(testField, 2)
+			if c.OK() || len(c.Log().Findings) != 1 || c.Log().Findings[0].Rule != badCode || c.Log().Findings[0].Offset() != 0 {
 				t.Errorf("%s gives %v", digits, c.Log().Findings)
 			}
 		})

@@ -126,7 +126,8 @@ func (seq *Sequence[S]) skim(c *Cursor, s *S, index, count, stop int64) int64 {
 				most = min(most, count-n)
 			}
 			done := seq.advance(c, s, most)
-			if n += done; done == 0 {
+			n += done
+			if done == 0 {
 				break
 			}
 		}
@@ -142,7 +143,8 @@ func (seq *Sequence[S]) skim(c *Cursor, s *S, index, count, stop int64) int64 {
 	for i, m := range marks[:len(marks)-1] {
 		size := min(stride, n-int64(i)*stride)
 		c.fold(m.Pos, marks[i+1].Pos, seq.label(c, m, foldLabel(seq.Noun, m.Index, size)), func(c *Cursor) {
-			if state := m.State; size <= foldSize {
+			state := m.State
+			if size <= foldSize {
 				seq.items(c, &state, size)
 			} else {
 				seq.skim(c, &state, m.Index, size, -1)

@@ -25,7 +25,10 @@ var lists = map[string]func(*Cursor){
 	"List":      func(c *Cursor) { List(c, counted, new(int64)) },
 	"ListToEnd": func(c *Cursor) { ListToEnd(c, counted, new(int64)) },
 	"Array": func(c *Cursor) {
-		Array(c, "items", c.Left()/8, 8, func(c *Cursor, i int64) { c.LE(testField, 1); c.Derive(i) })
+		Array(c, "items", c.Left()/8, 8, func(c *Cursor, i int64) {
+			c.LE(testField, 1)
+			c.Derive(i)
+		})
 	},
 }
 
@@ -47,7 +50,8 @@ func TestFoldsHoldEveryItemOnceAndStayNarrow(t *testing.T) {
 			var visit func(n annotate.Node)
 			visit = func(n annotate.Node) {
 				if n.Leaf() {
-					if next++; n.Derived != next-1 || n.Span != annotate.Bytes(next-1, 1) {
+					next++
+					if n.Derived != next-1 || n.Span != annotate.Bytes(next-1, 1) {
 						t.Fatalf("%s of %d: item %d is %+v", name, size, next-1, n)
 					}
 					return
@@ -60,7 +64,8 @@ func TestFoldsHoldEveryItemOnceAndStayNarrow(t *testing.T) {
 					visit(child)
 				}
 			}
-			if visit(Lazy(src, File, src.Whole(), decode)); next != size {
+			visit(Lazy(src, File, src.Whole(), decode))
+			if next != size {
 				t.Errorf("%s: %d items of %d", name, next, size)
 			}
 		}
@@ -98,7 +103,8 @@ func TestReadErrorsAreNoFindings(t *testing.T) {
 		c := New(test.ctx, src, src.Whole())
 		lists["List"](c)
 		c.Resume()
-		if c.FlagCut(""); !errors.Is(c.Err(), test.want) || c.OK() || len(c.Log().Findings) > 0 {
+		c.FlagCut("")
+		if !errors.Is(c.Err(), test.want) || c.OK() || len(c.Log().Findings) > 0 {
 			t.Errorf("got %v with %v, want %v", c.Err(), c.Log().Findings, test.want)
 		}
 	}

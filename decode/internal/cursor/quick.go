@@ -61,7 +61,8 @@ type Block [blockBytes + 8]byte
 // starts. Only bits that the Quick has mean anything. It is nil unless the
 // cursor's layout has words or pages.
 func (q Quick) Block(at uint64) (b *Block, start uint64) {
-	if start = at &^ 31; start>>3+uint64(len(b)) <= uint64(cap(q.buf)) {
+	start = at &^ 31
+	if start>>3+uint64(len(b)) <= uint64(cap(q.buf)) {
 		b = (*Block)(q.buf[start>>3 : start>>3+uint64(len(b))])
 	}
 	return b, start

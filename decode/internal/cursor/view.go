@@ -75,7 +75,8 @@ func (p Piece) place(s annotate.Span) (annotate.Span, bool) {
 		return s, false
 	}
 	s.Start, s.Len = from, to-from
-	if shift := p.Offset - p.At; s.Layout == nil {
+	shift := p.Offset - p.At
+	if s.Layout == nil {
 		s.Start += shift << 3
 	} else if shift != 0 {
 		shifted := *s.Layout
@@ -115,7 +116,8 @@ func (v *View) placeFindings(findings []annotate.Finding) []annotate.Finding {
 	findings = slices.Clone(findings)
 	for i := range findings {
 		if f := &findings[i]; f.Other == "" || f.Span.Layout != nil { // or else it lies in the other file
-			if f.Span = v.Place(f.Span); f.Rule == Truncated {
+			f.Span = v.Place(f.Span)
+			if f.Rule == Truncated {
 				f.Stored = uint64(v.File.Size)
 			}
 		}
@@ -134,7 +136,8 @@ func (c *Cursor) Through(v *View, src Source, decode func(*Cursor)) {
 		(&viewTree{View: v, top: top.Nodes}).pieces(c, v.Pieces, v.File.Size)
 	}
 	inner.log.Findings = v.placeFindings(inner.log.Findings)
-	if c.log.Merge(inner.log); inner.err != nil {
+	c.log.Merge(inner.log)
+	if inner.err != nil {
 		c.Abort(inner.err)
 	}
 }
@@ -153,7 +156,8 @@ func (t *viewTree) pieces(c *Cursor, pieces []Piece, end int64) {
 	for len(pieces) > foldSize {
 		for size := (len(pieces) + foldSize - 1) / foldSize; len(pieces) > 0; {
 			group, to := pieces[:min(max(size, foldSize), len(pieces))], end
-			if pieces = pieces[len(group):]; len(pieces) > 0 {
+			pieces = pieces[len(group):]
+			if len(pieces) > 0 {
 				to = pieces[0].Offset
 			}
 			c.fold(c.pos, to<<3, words.Size(to-c.Offset())+" in "+words.Count(len(group), "piece"), func(c *Cursor) { t.pieces(c, group, to) })
@@ -179,7 +183,8 @@ func (t *viewTree) place(nodes []annotate.Node, p Piece) (placed []annotate.Node
 			continue
 		}
 		n := *whole
-		if n.Span = span; span.Len < whole.Span.Len {
+		n.Span = span
+		if span.Len < whole.Span.Len {
 			n.Encoding, n.Text = nil, "a part of: "+whole.Summary()
 			if whole.Summary() == "" {
 				n.Text = "a part"
@@ -188,7 +193,8 @@ func (t *viewTree) place(nodes []annotate.Node, p Piece) (placed []annotate.Node
 		if to := n.Target; to != nil && to.File == "" {
 			n.Target = &annotate.Target{Bit: t.offset(to.Bit>>3)<<3 | to.Bit&7}
 		}
-		if n.Children = t.place(whole.Children, p); whole.Expand != nil {
+		n.Children = t.place(whole.Children, p)
+		if whole.Expand != nil {
 			n.Expand = func(ctx context.Context) (annotate.Branch, error) {
 				branch, err := t.open(ctx, whole)
 				return annotate.Branch{Nodes: t.place(branch.Nodes, p), Findings: t.placeFindings(branch.Findings)}, err

@@ -80,7 +80,8 @@ func Decode(t testing.TB, f *format.Format, in *format.Input) Decoded {
 		src = *d.Source
 	}
 	c := cursor.New(t.Context(), src, src.Whole())
-	if f.Run(c, d, d.Decode); c.Err() != nil {
+	f.Run(c, d, d.Decode)
+	if c.Err() != nil {
 		t.Fatalf("%s: %v", in.Name, c.Err())
 	}
 	nodes, recorded := Invariants(t, f.Root(src, d), src.Head(0, int(src.Size)))

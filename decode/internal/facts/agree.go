@@ -40,12 +40,14 @@ func (c *lister) crossCheck(ctx context.Context, t *table) {
 				doubt(e.column)
 			}
 		}
-		if compareSites(entries, doubt); !c.scopesLost && len(entries) <= mostCompared {
+		compareSites(entries, doubt)
+		if !c.scopesLost && len(entries) <= mostCompared {
 			compareDates(entries, doubt)
 		}
 	}
 	for _, e := range found {
-		if e.doubted = true; e.kind == lengthKind {
+		e.doubted = true
+		if e.kind == lengthKind {
 			c.lengthsLost = true
 		} else {
 			c.scopesLost, c.sitesLost = true, c.sitesLost || e.isSite()

@@ -74,7 +74,8 @@ func (c *lister) close() {
 
 // gather fills a table.
 func (c *lister) gather(ctx context.Context, t *table) (err error) {
-	if c.lengthsLost = true; c.Content != nil {
+	c.lengthsLost = true
+	if c.Content != nil {
 		err = cmp.Or(c.gatherLengths(ctx, t), c.Content.Changed())
 	}
 	if c.scopes != nil && err == nil {
@@ -104,16 +105,19 @@ func isSound(r *format.Record) bool { return !r.Partial && r.Postings != nil }
 // gatherLengths reads the BOF records, and for what they lack the EOF records, which
 // say the same. Without a record of all documents it finds them in the postings.
 func (c *lister) gatherLengths(ctx context.Context, t *table) error {
-	if c.lengthsLost = false; c.Content.Format == index.Older {
+	c.lengthsLost = false
+	if c.Content.Format == index.Older {
 		return c.gatherItems(ctx, t)
 	}
 	taken, damaged := map[uint32]bool{}, false
 	for _, want := range []keys.Kind{keys.BOF, keys.EOF} {
 		whole, err := c.takeLengths(ctx, t, want, taken)
-		if damaged = damaged || !whole; err != nil {
+		damaged = damaged || !whole
+		if err != nil {
 			return err
 		}
-		if c.lengthsLost = !whole || !taken[keys.PidEOFile] && damaged; whole && taken[keys.PidEOFile] {
+		c.lengthsLost = !whole || !taken[keys.PidEOFile] && damaged
+		if whole && taken[keys.PidEOFile] {
 			break
 		}
 	}
@@ -137,7 +141,8 @@ func (c *lister) takeLengths(ctx context.Context, t *table, want keys.Kind, take
 		if err != nil {
 			return false, err
 		}
-		switch pid := r.Key.Pid; {
+		pid := r.Key.Pid
+		switch {
 		case want == keys.EOF && r.Kind == keys.Content:
 			whole = !r.Partial // what is lost before a sound token holds no EOF record
 		case r.Kind != want && !r.Partial:
@@ -145,7 +150,8 @@ func (c *lister) takeLengths(ctx context.Context, t *table, want keys.Kind, take
 		case r.Kind != want || !isSound(r):
 			whole = false
 		default:
-			if whole = whole && !r.Recovered; !taken[pid] && pid == keys.PidEOFile {
+			whole = whole && !r.Recovered
+			if !taken[pid] && pid == keys.PidEOFile {
 				t.take(r, &column{kind: itemKind})
 			} else if !taken[pid] && keys.IsProperty(pid) {
 				t.take(r, &column{kind: lengthKind, Scope: keys.Scope{Pid: pid}})
@@ -160,7 +166,8 @@ func (c *lister) takeLengths(ctx context.Context, t *table, want keys.Kind, take
 func (c *lister) gatherItems(ctx context.Context, t *table) error {
 	seen, undecoded := map[uint32]uint64{}, false // a bit for each id
 	result := checkAndVisit(ctx, c.Content, func(r *format.Record) {
-		if undecoded = undecoded || r.Kind == keys.Content && r.Postings == nil; !isSound(r) || r.Kind == keys.Max {
+		undecoded = undecoded || r.Kind == keys.Content && r.Postings == nil
+		if !isSound(r) || r.Kind == keys.Max {
 			return
 		}
 		for p := range r.Postings {
@@ -178,7 +185,8 @@ func (c *lister) gatherItems(ctx context.Context, t *table) error {
 			}
 		}
 	})
-	if c.report(result); undecoded {
+	c.report(result)
+	if undecoded {
 		c.Tell(document.NotSearched, result.Name, "not all postings are decoded, so documents may be missing from the list")
 	}
 	items := &column{kind: itemKind}
@@ -211,7 +219,8 @@ func (c *lister) gatherScopes(ctx context.Context, t *table) error {
 	}
 	result := checkAndVisit(ctx, c.scopes, func(r *format.Record) {
 		sound := isSound(r) || r.Kind == keys.Max && !r.Partial
-		if inGap = inGap || r.Recovered || !sound; inGap && previous != nil {
+		inGap = inGap || r.Recovered || !sound
+		if inGap && previous != nil {
 			previous.doubted, previous = true, nil
 		}
 		if !sound {

@@ -68,7 +68,8 @@ func (t *table) add(c *column, doc, value uint32) bool {
 		return true
 	case t.size > t.limit:
 		t.full = true
-		if t.last = t.first; doc > t.last {
+		t.last = t.first
+		if doc > t.last {
 			t.next = min(t.next, uint64(doc))
 		}
 		return true
@@ -76,7 +77,8 @@ func (t *table) add(c *column, doc, value uint32) bool {
 		t.columns, t.size = append(t.columns, c), t.size+columnBytes
 	}
 	before := len(c.entries)
-	if c.entries = binary.AppendUvarint(c.entries, uint64(doc-c.last)); c.kind == lengthKind {
+	c.entries = binary.AppendUvarint(c.entries, uint64(doc-c.last))
+	if c.kind == lengthKind {
 		c.entries = binary.AppendUvarint(c.entries, uint64(value))
 	}
 	c.last, t.highest, t.size = doc, max(t.highest, doc), t.size+len(c.entries)-before
@@ -95,7 +97,8 @@ func (t *table) narrow() {
 				break
 			}
 		}
-		if c.entries = append([]byte(nil), c.entries[:kept]...); kept > 0 {
+		c.entries = append([]byte(nil), c.entries[:kept]...)
+		if kept > 0 {
 			t.size, t.highest = t.size+columnBytes+kept, max(t.highest, c.last)
 		}
 		return kept == 0
@@ -113,7 +116,8 @@ func (e *entry) advance() bool {
 	if e.at == len(e.entries) {
 		return false
 	}
-	if e.doc += e.number(); e.kind == lengthKind {
+	e.doc += e.number()
+	if e.kind == lengthKind {
 		e.value = e.number()
 	}
 	return true
@@ -132,7 +136,10 @@ func (q queue) Len() int           { return len(q) }
 func (q queue) Less(i, j int) bool { return q[i] < q[j] }
 func (q queue) Swap(i, j int)      { q[i], q[j] = q[j], q[i] }
 func (q *queue) Push(x any)        { *q = append(*q, x.(uint64)) }
-func (q *queue) Pop() any          { *q = (*q)[:len(*q)-1]; return nil }
+func (q *queue) Pop() any {
+	*q = (*q)[:len(*q)-1]
+	return nil
+}
 
 // documents yields each document with its entries, in the order of the records. The
 // list holds only until the next.
@@ -166,7 +173,8 @@ func (t *table) documents() iter.Seq2[uint32, []entry] {
 				}
 			}
 			for i, list := range lists {
-				if lists[i] = list[:0]; len(list) > 0 && !yield(list[0].doc, list) {
+				lists[i] = list[:0]
+				if len(list) > 0 && !yield(list[0].doc, list) {
 					return
 				}
 			}

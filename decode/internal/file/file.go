@@ -118,14 +118,16 @@ func (f *File) chooseFormat() error {
 	case v != 0 && v != storage.IndexServer && !storage.Current(v):
 		return fmt.Errorf("index version 0x%X is not one of 0x20, 0x52, 0x53 and 0x54", v)
 	case o.Format != "":
-		if f.Detection = (detect.Detection{Format: detect.ByID(o.Format), Evidence: asked}); f.Format == nil {
+		f.Detection = (detect.Detection{Format: detect.ByID(o.Format), Evidence: asked})
+		if f.Format == nil {
 			return fmt.Errorf("there is no format %q", o.Format)
 		}
 	default:
 		f.Detection = detect.Once(in)
 	}
 	if o.IndexVersion == storage.IndexServer {
-		if o.IndexVersion = 0; f.Format == index.Content {
+		o.IndexVersion = 0
+		if f.Format == index.Content {
 			f.Detection = detect.Detection{Format: index.Older, Evidence: asked}
 		}
 	}

@@ -92,7 +92,8 @@ func mayStartWith(key *keys.Key, token []byte) bool {
 	known := false
 	for i, b := range token {
 		if key.Known(at + i) {
-			if known = true; value[i] != b {
+			known = true
+			if value[i] != b {
 				return false
 			}
 		}

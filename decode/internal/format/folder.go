@@ -50,7 +50,8 @@ func (f *Folder) Hold() (release func()) {
 	return sync.OnceFunc(func() {
 		f.mu.Lock()
 		defer f.mu.Unlock()
-		if f.holds--; f.holds > 0 {
+		f.holds--
+		if f.holds > 0 {
 			return
 		}
 		for _, in := range f.inputs {

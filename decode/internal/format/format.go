@@ -101,7 +101,8 @@ func (f *Format) Run(c *cursor.Cursor, d *Decoder, decode func(*cursor.Cursor)) 
 		return
 	}
 	d.Padding.around(c, d.Source != nil, func() {
-		if decode(c); c.Cut() {
+		decode(c)
+		if c.Cut() {
 			c.FlagCut("")
 		}
 	})

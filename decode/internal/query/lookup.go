@@ -44,7 +44,8 @@ func readStretches(walk *index.Walk, list []stretch, visit func(*format.Record) 
 		// their order breaks. So reading goes on into the next page.
 		until := int64(-1)
 		err := walk.Read(func(r *format.Record) bool {
-			if more = visit(r); r.Partial || bytes.Compare(r.Key.Bytes(), s.to) < 0 {
+			more = visit(r)
+			if r.Partial || bytes.Compare(r.Key.Bytes(), s.to) < 0 {
 				until = -1
 				return more
 			}

@@ -157,7 +157,8 @@ func (m *matcher) advance(b beginning, state int, p *passage, i int) {
 	if found.count == 0 {
 		m.touched = append(m.touched, b.phrase)
 	}
-	if found.truth = max(found.truth, doubtful); !b.doubtful {
+	found.truth = max(found.truth, doubtful)
+	if !b.doubtful {
 		found.truth = yes
 	}
 	place := [2]uint64{uint64(m.order), uint64(b.first.position)<<32 | uint64(t.position)}
@@ -165,7 +166,8 @@ func (m *matcher) advance(b beginning, state int, p *passage, i int) {
 		return
 	}
 	// Each phrase keeps its first hit, so that no match is left without one.
-	if found.count, found.last = found.count+1, place; len(m.hits) < mostHits || found.count == 1 {
+	found.count, found.last = found.count+1, place
+	if len(m.hits) < mostHits || found.count == 1 {
 		m.hits = append(m.hits, phraseHit{b.hit(p, i), b.phrase, m.order})
 	}
 }
@@ -230,7 +232,8 @@ func (m *matcher) finish() (r document.Match, matches bool) {
 		var last *phraseHit
 		for i := range m.hits {
 			if h := &m.hits[i]; m.found[h.phrase].shown {
-				if r.MoreHits--; last == nil || last.order != h.order || last.Position != h.Position || last.Length != h.Length {
+				r.MoreHits--
+				if last == nil || last.order != h.order || last.Position != h.Position || last.Length != h.Length {
 					r.Hits, last = append(r.Hits, h.Hit), h
 				}
 			}

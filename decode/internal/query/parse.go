@@ -91,7 +91,8 @@ func Parse(text string) (*Query, *Error) {
 			p.fail(i, "this byte is not UTF-8")
 		}
 	}
-	if p.root = p.alternatives(""); p.peek() != "" {
+	p.root = p.alternatives("")
+	if p.peek() != "" {
 		p.fail(p.at, "this ) closes nothing")
 	}
 	if p.err != nil {
@@ -169,7 +170,8 @@ func (p *parser) one(after string) *node {
 	token := p.peek()
 	start := p.at
 	first, _ := utf8.DecodeRuneInString(token)
-	switch p.at += len(token); {
+	p.at += len(token)
+	switch {
 	case p.depth > mostNesting:
 		p.fail(start, fmt.Sprintf("brackets and NOT go at most %d deep", mostNesting))
 	case token == "NOT":
@@ -224,7 +226,8 @@ func (p *parser) quoted(start int) *node {
 	for {
 		token := p.peek()
 		first, _ := utf8.DecodeRuneInString(token)
-		switch p.at += len(token); {
+		p.at += len(token)
+		switch {
 		case token == "":
 			p.fail(start, "this quote is not closed")
 		case !isQuote(first):
@@ -248,7 +251,8 @@ func (p *parser) phrase(list []word) *node {
 		}
 		text = norm.NFC.String(text)
 		parts := strings.FieldsFunc(text, words.IsPunctuation)
-		if p.words += max(len(parts), 1); p.words > mostWords {
+		p.words += max(len(parts), 1)
+		if p.words > mostWords {
 			p.fail(w.at, fmt.Sprintf("a query has at most %d words", mostWords))
 		}
 		if p.err != nil {

@@ -84,7 +84,8 @@ func (g *gathering) read(ctx context.Context, stretches index.Stretches) error {
 		if r.Postings == nil {
 			return true
 		}
-		if g.layout = r.Span.Layout; g.everyDocument && (listsAll(r) || !g.listed && r.Kind != keys.Invalid) {
+		g.layout = r.Span.Layout
+		if g.everyDocument && (listsAll(r) || !g.listed && r.Kind != keys.Invalid) {
 			g.sort(&wordless, g.documentsOf(r))
 		}
 		switch {
@@ -111,7 +112,8 @@ func (g *gathering) wants(r *format.Record) bool {
 	if !isText(r, g.pids) { // lengths show the gaps at the end of a text
 		return g.withContext && r.Kind == keys.EOF && keys.IsProperty(r.Key.Pid)
 	}
-	if g.terms = g.matchKey(g.terms[:0], &r.Key, nil); len(g.terms) == 0 && !g.withContext {
+	g.terms = g.matchKey(g.terms[:0], &r.Key, nil)
+	if len(g.terms) == 0 && !g.withContext {
 		return false
 	}
 	if n := len(g.segments); n == 0 || !slices.Equal(g.segments[n-1].terms, g.terms) {
@@ -158,7 +160,8 @@ func (g *gathering) documentsOf(r *format.Record) iter.Seq[format.Posting] {
 	return func(yield func(format.Posting) bool) {
 		for p := range r.Postings {
 			if slot := &g.named[int(p.Doc)&(len(g.named)-1)]; *slot != p.Doc {
-				if *slot = p.Doc; !yield(format.Posting{Doc: p.Doc, Value: 1}) {
+				*slot = p.Doc
+				if !yield(format.Posting{Doc: p.Doc, Value: 1}) {
 					return
 				}
 			}

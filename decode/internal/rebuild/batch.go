@@ -60,11 +60,13 @@ func (b *batch) load(s *store, chunks []extent, withFields bool) {
 	b.least, b.greatest = math.MaxUint32, 0
 	for at := termHeader; at < len(data); {
 		word := binary.LittleEndian.Uint32(data[at:])
-		switch at += 4; {
+		at += 4
+		switch {
 		case word&codeMask >= codes:
 			o.doc, o.position = o.doc+word&codeMask-noStep, o.position|word>>codeBits
 			list[n], o.position, b.least = o, 0, min(b.least, o.doc)
-			if n++; withFields {
+			n++
+			if withFields {
 				step, size := binary.Uvarint(data[at:])
 				field, at = field+record.Field(step), at+size
 				b.fields = append(b.fields, field)
@@ -75,7 +77,8 @@ func (b *batch) load(s *store, chunks []extent, withFields bool) {
 			}
 			b.greatest = max(b.greatest, o.doc)
 		case word&codeMask == setTerm:
-			if o.term, at = uint32(at-termHeader), at+int(word>>16&sizeMask); word>>16 == length {
+			o.term, at = uint32(at-termHeader), at+int(word>>16&sizeMask)
+			if word>>16 == length {
 				o.term = soundLength
 			}
 		case word&codeMask == setPid:

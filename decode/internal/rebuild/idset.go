@@ -31,7 +31,8 @@ func (s *idSet) takeFrom(c *record.Collection, test func(doc uint32) bool) {
 	var set uint64
 	for i, o := range c.Occurrences {
 		if !test(o.Doc) {
-			if c.Occurrences[n] = o; i < len(c.Fields) {
+			c.Occurrences[n] = o
+			if i < len(c.Fields) {
 				c.Fields[n] = c.Fields[i]
 			}
 			n++

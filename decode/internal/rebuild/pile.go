@@ -159,7 +159,8 @@ func (c *openChunk) follow(list []record.Occurrence, end uint32) []record.Occurr
 func (w *writer) put(pile int, o record.Occurrence, field []record.Field) {
 	le, open := binary.LittleEndian, &w.open[pile]
 	if len(open.buf)+len(w.term)+shortTerm+longestEntry > cap(open.buf) {
-		if w.file(pile); open.buf == nil {
+		w.file(pile)
+		if open.buf == nil {
 			open.buf = make([]byte, 0, w.chunkBytes)
 		}
 	}
@@ -169,7 +170,8 @@ func (w *writer) put(pile int, o record.Occurrence, field []record.Field) {
 			buf = le.AppendUint32(le.AppendUint32(buf, setPid), w.pid)
 		}
 		buf = le.AppendUint16(buf, setTerm)
-		if n := len(buf); len(w.term) <= shortTerm {
+		n := len(buf)
+		if len(w.term) <= shortTerm {
 			*(*[shortTerm]byte)(buf[n : n+shortTerm]) = [shortTerm]byte(w.term[:shortTerm])
 			buf = buf[:n+len(w.term)]
 		} else {
@@ -184,7 +186,8 @@ func (w *writer) put(pile int, o record.Occurrence, field []record.Field) {
 	if high := o.Position >> positionBits; high != 0 {
 		buf = le.AppendUint32(buf, high<<codeBits|setHigh)
 	}
-	if buf = le.AppendUint32(buf, o.Position<<codeBits|code); len(field) > 0 {
+	buf = le.AppendUint32(buf, o.Position<<codeBits|code)
+	if len(field) > 0 {
 		buf, open.field = binary.AppendUvarint(buf, uint64(field[0]-open.field)), field[0]
 	}
 	open.buf, open.doc = buf, o.Doc

@@ -32,7 +32,8 @@ func zeros[T any](list []T, n int) []T { return append(list[:0], make([]T, n)...
 // sort orders a batch by sortKey, and leaves the occurrences of one sortKey as they came.
 func (b *batch) sort(mostCells int) {
 	const mostEach = 64 // cells for an occurrence
-	if b.others = b.others[:0]; b.layOut(int64(min(mostCells, mostEach*len(b.occurrences)))) {
+	b.others = b.others[:0]
+	if b.layOut(int64(min(mostCells, mostEach*len(b.occurrences)))) {
 		b.place()
 	} else {
 		b.texts = b.texts[:0]
@@ -61,7 +62,8 @@ func (b *batch) layOut(mostCells int64) bool {
 	}
 	ranks, texts := b.ranks, b.texts
 	for _, o := range b.occurrences {
-		if t := &texts[(o.doc-least)*pids+ranks[o.property]]; o.term == soundLength {
+		t := &texts[(o.doc-least)*pids+ranks[o.property]]
+		if o.term == soundLength {
 			t.length = max(t.length, o.position)
 		} else {
 			t.end = max(t.end, o.position)
@@ -77,7 +79,8 @@ func (b *batch) layOut(mostCells int64) bool {
 		return false
 	}
 	// The last cell stays empty, for what needs none.
-	if b.cells = zeros(b.cells, int(total)+1); len(b.fields) > 0 {
+	b.cells = zeros(b.cells, int(total)+1)
+	if len(b.fields) > 0 {
 		b.cellFields = zeros(b.cellFields, int(total)+1)
 	}
 	return true
@@ -92,7 +95,8 @@ func (b *batch) place() {
 		at := memory[:len(list)]
 		for i := range list {
 			o := &list[i]
-			if at[i] = texts[(o.doc-least)*pids+ranks[o.property]].start + o.position - 1; o.term == soundLength {
+			at[i] = texts[(o.doc-least)*pids+ranks[o.property]].start + o.position - 1
+			if o.term == soundLength {
 				at[i] = uint32(len(b.cells) - 1)
 			}
 		}

@@ -43,7 +43,8 @@ func (r *reader) read(ctx context.Context) error {
 	for _, t := range r.idle {
 		t.close()
 	}
-	if r.idle = nil; r.store.file != nil {
+	r.idle = nil
+	if r.store.file != nil {
 		runtime.GC() // or the texts' garbage may grow to twice the memory that reading has taken
 	}
 	r.window.settle()
@@ -202,7 +203,8 @@ type countingStretch struct {
 }
 
 func (s *countingStretch) Visit(r *format.Record, occurrences iter.Seq[*record.Collection]) {
-	if s.seen = r.Span.Layout; r.Kind == keys.Content && r.Postings == nil {
+	s.seen = r.Span.Layout
+	if r.Kind == keys.Content && r.Postings == nil {
 		s.undecoded++
 	}
 	s.Stretch.Visit(r, occurrences)

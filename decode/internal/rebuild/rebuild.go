@@ -87,7 +87,8 @@ func (j Job) Run(ctx context.Context, yield func(*Text) bool) (err error) {
 		s.drain(work, r.top, 1-done)
 		c.finishDocument()
 	}
-	if cause := context.Cause(work); ctx.Err() != nil {
+	cause := context.Cause(work)
+	if ctx.Err() != nil {
 		return ctx.Err()
 	} else if cause != nil && !errors.Is(cause, errEnough) {
 		return cause

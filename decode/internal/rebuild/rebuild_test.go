@@ -67,7 +67,8 @@ func visit(s index.Stretch, list []posted) {
 		var c record.Collection
 		for _, p := range list {
 			if k := s.Collector(); k.Wants(p.doc) {
-				if c.Occurrences = append(c.Occurrences, record.Occurrence{Doc: p.doc, Position: p.position}); k.WithFields {
+				c.Occurrences = append(c.Occurrences, record.Occurrence{Doc: p.doc, Position: p.position})
+				if k.WithFields {
 					c.Fields = append(c.Fields, record.NewField(bitOf(p.doc, p.position), 9))
 				}
 			}
@@ -93,7 +94,10 @@ func newJob(t *testing.T, postings []posted) (*Job, *int) {
 	})
 	return &Job{
 		Read: fakeIndex{postings: postings}.read, Size: 800, Last: NoLast, Words: true, limits: &l, Progress: func(float64) {}, Incomplete: func() bool { return true },
-		Temp: func(ctx context.Context) (*evidence.Temp, error) { *made++; return evidence.NewTemp(ctx) },
+		Temp: func(ctx context.Context) (*evidence.Temp, error) {
+			*made++
+			return evidence.NewTemp(ctx)
+		},
 	}, made
 }
 
@@ -163,7 +167,8 @@ func TestSpillingChangesNothing(t *testing.T) {
 			for way := range 4 {
 				j, made := newJob(t, postings)
 				spill := way < 2
-				if j.Words = way%2 == 0; !spill {
+				j.Words = way%2 == 0
+				if !spill {
 					j.limits = nil
 				}
 				if got := rows(texts(t, j)); !slices.Equal(got, want) || (*made > 0) != spill {
@@ -254,7 +259,8 @@ func TestSelections(t *testing.T) {
 		"a test":        {func(j *Job) { j.Keep = func(doc uint32) bool { return doc > 590 } }, want[295:]},
 	} {
 		j, _ := newJob(t, postings)
-		if c.choose(j); !slices.Equal(rows(texts(t, j)), c.want) {
+		c.choose(j)
+		if !slices.Equal(rows(texts(t, j)), c.want) {
 			t.Errorf("%s selects other documents", name)
 		}
 	}
@@ -297,7 +303,10 @@ func TestEveryEndRemovesTheTemporaryFile(t *testing.T) {
 			j, made := newJob(t, postings)
 			c.prepare(j, cancel)
 			n := 0
-			err := j.Run(ctx, func(*Text) bool { n++; return n != c.enough })
+			err := j.Run(ctx, func(*Text) bool {
+				n++
+				return n != c.enough
+			})
 			if !errors.Is(err, c.err) || n != c.texts || *made == 0 && name != "no temporary file" {
 				t.Errorf("%d texts, %d temporary files, error %v", n, *made, err)
 			}

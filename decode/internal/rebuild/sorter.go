@@ -66,7 +66,8 @@ func (s *sorter) drain(ctx context.Context, d *partition, share float64) {
 	for i := 0; i < len(d.piles) && ctx.Err() == nil; i++ {
 		p := d.piles[i]
 		d.piles[i] = pile{}
-		if share := share * float64(p.bytes) / float64(total); p.bytes > s.batchBytes {
+		share := share * float64(p.bytes) / float64(total)
+		if p.bytes > s.batchBytes {
 			s.split(ctx, d.store, p, share)
 		} else if p.bytes > 0 {
 			s.send(ctx, d.store, p.chunks, share)
@@ -94,7 +95,8 @@ func (s *sorter) send(ctx context.Context, from *store, chunks []extent, share f
 func (s *sorter) next(ctx context.Context) *sorting {
 	b := s.ahead[0]
 	b.done.Wait()
-	if s.ahead = s.ahead[1:]; ctx.Err() == nil {
+	s.ahead = s.ahead[1:]
+	if ctx.Err() == nil {
 		s.take(&b.batch, b.share)
 	}
 	return b

@@ -52,7 +52,8 @@ func (s *store) renew(b *block) {
 		b.data = make([]byte, 0, s.blockBytes)
 	}
 	b.number, b.data = s.blocks, b.data[:0]
-	if s.blocks++; b.number < s.inMemory {
+	s.blocks++
+	if b.number < s.inMemory {
 		s.memory = append(s.memory, b.data[:s.blockBytes])
 	} else if b.number == s.inMemory {
 		s.file, s.err = s.create()
@@ -78,7 +79,8 @@ func (s *store) get(buf []byte, e extent) []byte {
 	}
 	more := buf[:len(buf)+e.size()]
 	_, err := s.file.ReadAt(more[len(buf):], e.offset()-int64(s.inMemory)*int64(s.blockBytes))
-	if s.check(err); err != nil {
+	s.check(err)
+	if err != nil {
 		return buf
 	}
 	return more

@@ -99,7 +99,8 @@ func (c *composer) take(b *batch) {
 				cell += c.plainWords(b.data, b.cells[cell+1:end])
 			}
 		}
-		if at[byPosition] = t.length; t.length > 0 {
+		at[byPosition] = t.length
+		if t.length > 0 {
 			if _, more := catchUp(sortKey{at[byDoc], at[byPid]}); !more || !c.add(termAt(b.data[soundLength:]), at, nil) {
 				return
 			}
@@ -275,7 +276,8 @@ func (c *composer) accented() string {
 		b.WriteString(a.text)
 		for done = a.end; len(words) > 0 && int(words[0].Start) <= a.start; words = words[1:] {
 			w := &words[0]
-			if w.AccentedStart, w.AccentedEnd = w.Start+shift, w.End+shift; int(w.Start) == a.start {
+			w.AccentedStart, w.AccentedEnd = w.Start+shift, w.End+shift
+			if int(w.Start) == a.start {
 				w.AccentedEnd = int32(b.Len())
 			}
 		}

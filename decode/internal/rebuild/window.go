@@ -36,7 +36,8 @@ func (w *window) see(doc uint32) {
 		w.ids = map[uint32]struct{}{}
 	}
 	if w.limit <= widestWindow {
-		if w.ids[doc] = struct{}{}; len(w.ids) >= 2*w.limit {
+		w.ids[doc] = struct{}{}
+		if len(w.ids) >= 2*w.limit {
 			w.settle()
 		}
 	}

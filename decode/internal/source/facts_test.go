@@ -153,8 +153,11 @@ func TestLostPagesGiveNoFalseFact(t *testing.T) {
 	for page := range 4 {
 		for _, name := range []string{master + ".bsi", master + ".ci"} {
 			for how, spoil := range map[string]func([]byte) []byte{
-				"zeroed": func(b []byte) []byte { clear(b[page*4096:][:4096]); return b },
-				"cut":    func(b []byte) []byte { return b[:page*4096+2000] },
+				"zeroed": func(b []byte) []byte {
+					clear(b[page*4096:][:4096])
+					return b
+				},
+				"cut": func(b []byte) []byte { return b[:page*4096+2000] },
 			} {
 				list, wrong := spoilt(t, dir, truth, spoil, name)
 				if wrong != "" || len(list) < len(truth)*9/10 {
@@ -180,7 +183,10 @@ func TestFlipsInSparseArraysGiveNoFalseFact(t *testing.T) {
 	}
 	for range 15 {
 		bit := random.IntN(8 * 250)
-		flip := func(b []byte) []byte { b[bit/8] ^= 1 << (bit % 8); return b }
+		flip := func(b []byte) []byte {
+			b[bit/8] ^= 1 << (bit % 8)
+			return b
+		}
 		if list, _ := spoilt(t, dir, truth, flip, "CiQR0000.001", "CiDL0000.002"); !reflect.DeepEqual(list, truth) {
 			t.Errorf("bit %d: the sound copy is not used", bit)
 		}

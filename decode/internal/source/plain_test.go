@@ -88,7 +88,8 @@ func drawQuery(t *rapid.T, docs []*plainDocument, depth int) plainQuery {
 		words := slices.Concat(d.words...) // a phrase may cross into another property, and so not match
 		words = words[rapid.IntRange(0, len(words)-1).Draw(t, "word"):]
 		words = words[:min(len(words), rapid.SampledFrom([]int{1, 2, 1, 3}).Draw(t, "length"))]
-		if last := []rune(words[len(words)-1]); rapid.IntRange(0, 3).Draw(t, "prefix") == 3 {
+		last := []rune(words[len(words)-1])
+		if rapid.IntRange(0, 3).Draw(t, "prefix") == 3 {
 			words[len(words)-1] = string(last[:rapid.IntRange(1, len(last)).Draw(t, "letters")]) + "*"
 		}
 		q := plainPhrase(words)
@@ -107,7 +108,8 @@ func drawQuery(t *rapid.T, docs []*plainDocument, depth int) plainQuery {
 		return plainQuery{"(" + a.text + kind + b.text + ")", func(d *plainDocument) (matches bool, hits []plainHit) {
 			inA, hitsA := a.search(d)
 			inB, hitsB := b.search(d)
-			if matches = inA && inB || kind == " OR " && (inA || inB); inA == matches {
+			matches = inA && inB || kind == " OR " && (inA || inB)
+			if inA == matches {
 				hits = hitsA
 			}
 			if inB == matches {
@@ -192,7 +194,8 @@ func (a answer) lines() (list []string) {
 	for _, m := range a.matches {
 		line := fmt.Sprint(m.Component, " ", m.ID, " ", m.State)
 		for _, h := range m.Hits {
-			if line += fmt.Sprintf("; %d %d %d %s", h.Pid, h.Position, h.Length, h.Match); h.Text != "" {
+			line += fmt.Sprintf("; %d %d %d %s", h.Pid, h.Position, h.Length, h.Match)
+			if h.Text != "" {
 				line += " in " + h.Text[:h.Offset] + h.Match + h.Text[h.Offset+len(h.Match):]
 			}
 		}

@@ -178,7 +178,8 @@ func TestDiacritics(t *testing.T) {
 	var bare, word string
 	for r, err := range f.Terms(t.Context(), file.TermFilter{}) {
 		check(t, err)
-		if bare, word = r.Key.Text(), r.Key.Accented(); word != "" {
+		bare, word = r.Key.Text(), r.Key.Accented()
+		if word != "" {
 			break
 		}
 	}

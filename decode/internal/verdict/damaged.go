@@ -38,7 +38,8 @@ func (v *verdict) damageOf(r *file.Result) damagedFile {
 			d.rank, d.part = i, v.inventory.Components[i].String()
 		}
 	}
-	if d.spare = !r.Missing && !v.inventory.Uses(d.name); d.spare {
+	d.spare = !r.Missing && !v.inventory.Uses(d.name)
+	if d.spare {
 		d.rank, d.part = len(v.inventory.Components)+1, ""
 	}
 	return d

@@ -53,7 +53,8 @@ func Of(ctx context.Context, files []file.Result, inventory *catalog.Inventory, 
 		files = slices.DeleteFunc(slices.Clone(files), func(r file.Result) bool { return r.Companion })
 	}
 	v := &verdict{files: files, inventory: inventory, quick: quick, unvouched: map[string][]string{}}
-	if v.gather(); inventory != nil && inventory.Folder.IsDeleted() {
+	v.gather()
+	if inventory != nil && inventory.Folder.IsDeleted() {
 		v.sayDeleted()
 		return v.sentences, v.severity
 	}

@@ -74,14 +74,16 @@ func (g *gunzipper) failure() error {
 
 func (g *gunzipper) Read(p []byte) (n int, err error) {
 	for n == 0 && g.err == nil && len(p) > 0 {
-		if g.err = g.ctx.Err(); g.err == nil && g.member == nil {
+		g.err = g.ctx.Err()
+		if g.err == nil && g.member == nil {
 			g.err = g.nextMember()
 		}
 		if g.err != nil {
 			break
 		}
 		n, err = g.member.Read(p)
-		if g.err = g.budget.SpendInflated(int64(n)); g.err == nil {
+		g.err = g.budget.SpendInflated(int64(n))
+		if g.err == nil {
 			_, g.err = g.spool.Write(p[:n])
 		}
 		if g.err == nil && err != nil {

@@ -119,7 +119,8 @@ func (t tarReader) readFrom(ctx context.Context, start int64) (stop int64, ended
 		case h.Typeflag == tar.TypeLink || h.Typeflag == tar.TypeSymlink:
 			node.Opener = container.Refused(fmt.Errorf("it is a link to %s, which is not followed in an archive", h.Linkname))
 		}
-		if skip++; !isSparse(h) && (h.Typeflag == tar.TypeReg || h.Size == 0) {
+		skip++
+		if !isSparse(h) && (h.Typeflag == tar.TypeReg || h.Size == 0) {
 			from, skip = wholeBlocks(at+min(h.Size, t.data.Size())), 0
 		}
 		if h.Typeflag == tar.TypeDir {

@@ -66,7 +66,8 @@ func listZip(ctx context.Context, in container.Input) (*container.Tree, error) {
 		var node *container.Node
 		if !strings.HasSuffix(e.Name, "/") && !strings.HasSuffix(e.Name, `\`) {
 			node = &container.Node{Modified: e.Modified, Opener: &zipMember{entry: e, archive: d, budget: b}}
-			if files++; e.isEncrypted() {
+			files++
+			if e.isEncrypted() {
 				encrypted++
 			}
 		}
@@ -106,10 +107,14 @@ func (r *directoryReader) ReadAt(p []byte, offset int64) (int, error) {
 		return n, err
 	}
 	const readTwice = 4096 // at most, in search of the directory
-	if r.seen += int64(bytes.Count(p[:n], []byte(centralSignature))); r.seen > r.budget.Entries+readTwice {
+	r.seen += int64(bytes.Count(p[:n], []byte(centralSignature)))
+	if r.seen > r.budget.Entries+readTwice {
 		r.err = r.budget.SpendEntries(r.seen)
-	} else if r.err = r.ctx.Err(); err != nil && !errors.Is(err, io.EOF) && offset >= 0 {
-		r.err = err
+	} else {
+		r.err = r.ctx.Err()
+		if err != nil && !errors.Is(err, io.EOF) && offset >= 0 {
+			r.err = err
+		}
 	}
 	if r.err != nil {
 		return 0, r.err
@@ -120,7 +125,8 @@ func (r *directoryReader) ReadAt(p []byte, offset int64) (int, error) {
 func centralDirectory(ctx context.Context, d container.Data, b *container.Budget) ([]zipEntry, error) {
 	source := &directoryReader{Data: d, ctx: ctx, budget: b}
 	r, err := zip.NewReader(source, d.Size())
-	if source.ctx = nil; source.err != nil {
+	source.ctx = nil
+	if source.err != nil {
 		return nil, source.err
 	}
 	if err != nil && !errors.Is(err, zip.ErrInsecurePath) {

@@ -31,7 +31,8 @@ func localHeaders(ctx context.Context, d container.Data, most int64) (entries []
 		if err != nil {
 			return nil, err
 		}
-		if at++; h == nil {
+		at++
+		if h == nil {
 			continue
 		}
 		found := h.Flags&hasDescriptor == 0

@@ -65,7 +65,8 @@ func (b *blocks) ReadAt(p []byte, offset int64) (int, error) {
 				s.bytes = make([]byte, b.blockSize)
 			}
 			_, err := b.fill(number, s.bytes[:b.length(number)])
-			if s.number, s.filled = number, err == nil; err != nil {
+			s.number, s.filled = number, err == nil
+			if err != nil {
 				return 0, err
 			}
 		}

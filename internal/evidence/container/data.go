@@ -122,7 +122,8 @@ func readAt(p []byte, offset, size int64, step func(p []byte, offset int64) (int
 	want := int(min(int64(len(p)), max(size-offset, 0)))
 	for n < want {
 		got, err := step(p[n:want], offset+int64(n))
-		if n += got; err != nil {
+		n += got
+		if err != nil {
 			return n, err
 		}
 	}

@@ -99,7 +99,8 @@ func (n *Node) Folder(name string) *Node {
 		return old
 	}
 	folder := &Node{Deleted: n.Deleted, children: map[string]*Node{}}
-	if n.children[name] = folder; old != nil {
+	n.children[name] = folder
+	if old != nil {
 		n.Add(name, old)
 	}
 	return folder

@@ -68,7 +68,8 @@ func (v *ntfs) add(f File) {
 		v.records = append(v.records, record(flags, 0, name, resident(0x80, f.Data)))
 		return
 	}
-	if v.next = len(v.bytes) / Cluster; f.Over != "" {
+	v.next = len(v.bytes) / Cluster
+	if f.Over != "" {
 		v.next = v.starts[f.Over] + 1
 	}
 	v.starts[f.Path] = v.next
@@ -77,7 +78,8 @@ func (v *ntfs) add(f File) {
 	if f.Compressed {
 		dataFlags = 1
 		for u := range slices.Chunk(padded(f.Data, unit), unit) {
-			if packed := padded(lznt1(u), Cluster); isZero(u) {
+			packed := padded(lznt1(u), Cluster)
+			if isZero(u) {
 				u = nil
 			} else if len(packed) < unit {
 				u = packed
@@ -110,7 +112,8 @@ func (v *ntfs) write(runs []run, data []byte, f File) []run {
 		v.bytes = append(v.bytes, make([]byte, max((v.next+1)*Cluster-len(v.bytes), 0))...)
 		copy(v.bytes[v.next*Cluster:], cluster)
 		runs = appendRun(runs, run{v.next, 1})
-		if v.next++; f.Fragmented {
+		v.next++
+		if f.Fragmented {
 			v.next++
 		}
 	}

@@ -166,7 +166,8 @@ func readRuns(p []byte) (runs []run, sound bool) {
 			cluster += int64(field(p[1+countWidth:][:deltaWidth])) << shift >> shift
 			r.cluster = cluster
 		}
-		if total += r.count; r.count == 0 || total >= maxClusters || cluster < 0 || cluster >= maxClusters {
+		total += r.count
+		if r.count == 0 || total >= maxClusters || cluster < 0 || cluster >= maxClusters {
 			return nil, false
 		}
 		runs, p = append(runs, r), p[1+countWidth+deltaWidth:]

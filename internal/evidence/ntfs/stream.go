@@ -67,7 +67,8 @@ func (r resident) Faults(ctx context.Context, offset, length int64) ([]container
 // spread makes faults stand for all of a stretch that was decoded from their bytes.
 func spread(faults []container.Fault, offset, length int64) []container.Fault {
 	for i := range faults {
-		if faults[i].Offset, faults[i].Length = offset, length; faults[i].Kind.Zeroed() {
+		faults[i].Offset, faults[i].Length = offset, length
+		if faults[i].Kind.Zeroed() {
 			faults[i].Kind = container.Suspect
 		}
 	}

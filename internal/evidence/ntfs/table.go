@@ -97,7 +97,8 @@ func (v *volume) scan(ctx context.Context, first *record, b *container.Budget, p
 				v.files[n] = &file{volume: v, number: n, inUse: r.inUse, isDir: r.isDir, sequence: r.sequence, modified: r.modified}
 				v.take(v.files[n], r)
 			default:
-				if extensions[n] = r; r.base.number() == 0 && r.inUse && len(parts) < maxTableParts {
+				extensions[n] = r
+				if r.base.number() == 0 && r.inUse && len(parts) < maxTableParts {
 					parts = append(parts, r.stream("")...)
 					v.mft = v.join(parts, nil)
 				}

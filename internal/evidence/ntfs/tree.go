@@ -45,7 +45,8 @@ func (v *volume) path(folder reference) (path []string) {
 		n := f.longNames()[0]
 		path, folder = append(path, n.text), n.parent
 		if folder.number() == rootRecord {
-			if path[len(path)-1] = rootName(n.text); f.number < systemRecords {
+			path[len(path)-1] = rootName(n.text)
+			if f.number < systemRecords {
 				path = append(path, systemFolder)
 			}
 		}
@@ -99,7 +100,8 @@ func (v *volume) arrange(root *container.Node) {
 		for _, n := range f.longNames() {
 			folder := folderAt(place{n.parent, f.inUse})
 			if n.parent.number() == rootRecord {
-				if n.text = rootName(n.text); f.number < systemRecords {
+				n.text = rootName(n.text)
+				if f.number < systemRecords {
 					folder = folder.Folder(systemFolder)
 				}
 			}

@@ -135,7 +135,8 @@ func (v *volume) start(problems *container.Problems) (*record, error) {
 			if !sound || len(r.stream("")) == 0 || len(r.stream("")[0].runs) == 0 {
 				continue
 			}
-			if v.geometry = g; isBackup {
+			v.geometry = g
+			if isBackup {
 				problems.Add(container.Damaged, "the NTFS boot sector is damaged; its backup is used")
 			}
 			if i > 0 {

@@ -148,7 +148,8 @@ func (t *Table) readGPT(d container.Data) error {
 		if err != nil {
 			return err
 		}
-		switch t.Partitions = primary.partitions; {
+		t.Partitions = primary.partitions
+		switch {
 		case primary.sound && !backup.sound && backupAt < d.Size()/size:
 			t.Problems.Add(container.Damaged, "the GPT's backup fails its checksum")
 		case primary.sound:

@@ -164,7 +164,8 @@ func BenchmarkKeys(b *testing.B) {
 				f = l.press(round[i%len(round)])
 				times = append(times, time.Since(start))
 			}
-			if l.stop(); len(times) == before {
+			l.stop()
+			if len(times) == before {
 				b.Skip("the index is so small that its check ends before the first key")
 			}
 		}
@@ -205,7 +206,8 @@ func BenchmarkGoTo(b *testing.B) {
 				b.StartTimer()
 				f := l.press("enter")
 				b.StopTimer()
-				if l.stop(); !strings.Contains(f.text, shown) {
+				l.stop()
+				if !strings.Contains(f.text, shown) {
 					b.Fatalf("the screen does not show %q:\n%s", shown, ansi.Strip(f.text))
 				}
 				b.StartTimer()

@@ -107,7 +107,8 @@ func firstNode(t *testing.T, path string, test func(*annotate.Node) bool) annota
 	defer func() { check(t, f.Close()) }()
 	root := f.Root()
 	for visit, err := range root.Walk(t.Context()) {
-		if check(t, err); test(visit.Node) {
+		check(t, err)
+		if test(visit.Node) {
 			return *visit.Node
 		}
 	}

@@ -86,7 +86,8 @@ func TestConcurrentWorkIsOvertakenByKeys(t *testing.T) {
 		u.turn()
 		u.isPlain()
 	}
-	if u.finish(); len(u.model.sh.Tasks.Jobs()) > 0 {
+	u.finish()
+	if len(u.model.sh.Tasks.Jobs()) > 0 {
 		u.fail("a job has had no answer")
 	}
 }

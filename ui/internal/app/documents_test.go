@@ -43,7 +43,8 @@ func TestDeletedDocumentsAlone(t *testing.T) {
 func TestAWordLeadsToItsBits(t *testing.T) {
 	var want decode.Word
 	for d, err := range decode.Documents(t.Context(), demo, decode.Options{}, decode.DocumentFilter{Doc: sample.DemoDeleted}) {
-		if check(t, err); d.Pid == sample.PidBody {
+		check(t, err)
+		if d.Pid == sample.PidBody {
 			want = d.Words[2]
 		}
 	}

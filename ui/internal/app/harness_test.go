@@ -104,7 +104,8 @@ func open(t *testing.T, path string, settings ...setting) *user {
 		Config: shell.Config{Path: path, CaseFile: filepath.Join(t.TempDir(), "case.json")}, Terminal: &u.terminal,
 		After: func(time.Duration, func(time.Time) tea.Msg) tea.Cmd { return nil },
 	}
-	if o.Demo = path == demo; o.Demo {
+	o.Demo = path == demo
+	if o.Demo {
 		o.Name = "sample"
 	}
 	for _, set := range append([]setting{env("COLORTERM=truecolor")}, settings...) {
@@ -132,7 +133,8 @@ func (u *user) update(msg tea.Msg) {
 // step runs the oldest piece of work.
 func (u *user) step() {
 	cmd := u.work[0]
-	if u.work = u.work[1:]; cmd == nil {
+	u.work = u.work[1:]
+	if cmd == nil {
 		return
 	}
 	switch msg := cmd().(type) {

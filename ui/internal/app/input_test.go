@@ -68,7 +68,8 @@ func TestANoteThatCannotBeSavedIsNotLost(t *testing.T) {
 		t.Errorf("left to be printed: %q", lines)
 	}
 	check(t, os.Chmod(notes, 0o600))
-	if u.press("m").seesNo("cannot be written").press("enter").sees("◆ odd"); u.model.Unsaved() != nil {
+	u.press("m").seesNo("cannot be written").press("enter").sees("◆ odd")
+	if u.model.Unsaved() != nil {
 		t.Errorf("left to be printed: %q", u.model.Unsaved())
 	}
 

@@ -40,7 +40,8 @@ func (m *Model) release() {
 		}
 		msg := m.held[0]
 		m.held = m.held[1:]
-		if m.key(msg); m.sh.Top() != nil {
+		m.key(msg)
+		if m.sh.Top() != nil {
 			m.sh.Top().Sync()
 		}
 	}
@@ -48,7 +49,8 @@ func (m *Model) release() {
 
 func (m *Model) key(msg tea.KeyMsg) {
 	answered := m.answered
-	if m.answered = false; answered && msg.Type == tea.KeyCtrlJ {
+	m.answered = false
+	if answered && msg.Type == tea.KeyCtrlJ {
 		return // the rest of a pasted CR LF
 	}
 	m.sh.Message = canvas.Piece{}
@@ -101,9 +103,11 @@ func (m *Model) mouse(e tea.MouseEvent) {
 	case e.Button != tea.MouseButtonLeft:
 		return
 	}
-	switch m.sh.Message = (canvas.Piece{}); {
+	m.sh.Message = (canvas.Piece{})
+	switch {
 	case m.help == nil:
-		if m.sh.Top().Mouse(mouse); m.tour != nil {
+		m.sh.Top().Mouse(mouse)
+		if m.tour != nil {
 			m.tour.Wander()
 		}
 	case mouse.Wheel != 0:

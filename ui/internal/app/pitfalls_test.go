@@ -129,7 +129,8 @@ func TestEveryViewAtEverySize(t *testing.T) {
 				u.resize(size[0], size[1]).isPlain().press("down pgdn up").isPlain()
 				u.mouse(u.all().Max.Div(2), tea.MouseButtonWheelDown, tea.MouseActionPress).isPlain()
 			}
-			if u.resize(0, 0).press("down").resize(120, 40).isPlain(); !strings.HasPrefix(u.frame, header) {
+			u.resize(0, 0).press("down").resize(120, 40).isPlain()
+			if !strings.HasPrefix(u.frame, header) {
 				u.fail("the view has not come back")
 			}
 		})
@@ -230,7 +231,8 @@ func TestTermWithVeryManyDocuments(t *testing.T) {
 	defer func() { check(t, f.Close()) }()
 	var last decode.Posting
 	for term, err := range f.Terms(t.Context(), decode.TermFilter{}) {
-		if check(t, err); term.DocCount < 30_000 {
+		check(t, err)
+		if term.DocCount < 30_000 {
 			t.Fatalf("the first record has only %d documents", term.DocCount)
 		}
 		for last = range term.Postings {

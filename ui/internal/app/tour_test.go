@@ -46,7 +46,8 @@ func TestWanderOffAndComeBack(t *testing.T) {
 	u := open(t, demo).press("t >>>")
 	place := u.digitsWhere(lit)
 	u.press("esc ] enter").sees(sample.DemoTornFile, "lesson 4 of 12", "t back to the lesson")
-	if u.press("t").isOn("Fields", "Key").sees("t hide"); !slices.Equal(u.digitsWhere(lit), place) {
+	u.press("t").isOn("Fields", "Key").sees("t hide")
+	if !slices.Equal(u.digitsWhere(lit), place) {
 		u.fail("other bits are lit than before")
 	}
 	u.press("t").seesNo("lesson 4").press("esc d t").sees("lesson 4 of 12").isOn("Fields", "Key")

@@ -65,8 +65,10 @@ func (r Request) Read(file io.ReaderAt) (d Delivery, failure error) {
 	for _, number := range r.numbers {
 		block := make([]byte, min(blockSize, r.size-number*blockSize))
 		n, err := file.ReadAt(block, number*blockSize)
-		if d[number] = block[:n]; n < len(block) && failure == nil {
-			if failure = err; errors.Is(err, io.EOF) {
+		d[number] = block[:n]
+		if n < len(block) && failure == nil {
+			failure = err
+			if errors.Is(err, io.EOF) {
 				failure = io.ErrUnexpectedEOF
 			}
 		}

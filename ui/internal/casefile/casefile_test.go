@@ -48,7 +48,8 @@ func wantMatch(t *testing.T, s *Store, f *File, want Match) {
 	t.Helper()
 	got := unrelated
 	for _, n := range must(s.Notes(f)) {
-		if got = n.Match; (n.Caveat() == "") != (got == Same) {
+		got = n.Match
+		if (n.Caveat() == "") != (got == Same) {
 			t.Errorf("match %d has the caveat %q", got, n.Caveat())
 		}
 	}
@@ -127,7 +128,8 @@ func (h *hugeSource) ReadAt(p []byte, _ int64) (int, error) {
 
 func TestIdentifyReadsLittle(t *testing.T) {
 	var src hugeSource
-	if must(Identify(&src)); src.read > wholeLimit {
+	must(Identify(&src))
+	if src.read > wholeLimit {
 		t.Errorf("read %d bytes", src.read)
 	}
 }

@@ -77,7 +77,8 @@ func (c *Check) Poll() bool {
 	}
 	found := c.reported.take()
 	for _, f := range found {
-		switch c.Findings = append(c.Findings, f); f.Rule.Severity {
+		c.Findings = append(c.Findings, f)
+		switch f.Rule.Severity {
 		case annotate.Error:
 			c.Errors++
 		case annotate.Warning:

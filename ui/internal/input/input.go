@@ -77,7 +77,8 @@ func fromConsole(msg tea.KeyMsg) []tea.Msg {
 	if msg.Alt && msg.Type == tea.KeyCtrlAt { // Ctrl and Alt, which stand for AltGr
 		msg.Type, msg.Runes = tea.KeyRunes, []rune{'@'}
 	}
-	if msg.Alt = false; msg.Type == tea.KeyRunes && string(msg.Runes) == "\x00" { // a modifier or a dead key alone
+	msg.Alt = false
+	if msg.Type == tea.KeyRunes && string(msg.Runes) == "\x00" { // a modifier or a dead key alone
 		return nil
 	}
 	return []tea.Msg{msg}
@@ -92,7 +93,8 @@ func (f *Filter) swallows(r rune) bool {
 		}
 		return true
 	case inAnswer:
-		if f.answer += string(r); len(f.answer) < longestAnswer && strings.HasPrefix(f.answer, "11;"[:min(len(f.answer), 3)]) {
+		f.answer += string(r)
+		if len(f.answer) < longestAnswer && strings.HasPrefix(f.answer, "11;"[:min(len(f.answer), 3)]) {
 			return true
 		}
 		f.state = typing

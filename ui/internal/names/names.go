@@ -38,7 +38,8 @@ type tally struct {
 }
 
 func (t *tally) add(line int, format string, args ...any) {
-	if t.rows++; t.rows == 1 {
+	t.rows++
+	if t.rows == 1 {
 		t.first = fmt.Sprintf("line %d: ", line) + fmt.Sprintf(format, args...)
 	}
 }

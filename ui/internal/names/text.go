@@ -45,7 +45,8 @@ func decoded(r io.Reader) (*bufio.Reader, error) {
 			zeros[i%2]++
 		}
 	}
-	switch r = in; {
+	r = in
+	switch {
 	case bytes.HasPrefix(head, []byte("\xEF\xBB\xBF")):
 		_, _ = in.Discard(3) // they are buffered
 	case bytes.HasPrefix(head, []byte("\xFF\xFE")), bytes.HasPrefix(head, []byte("\xFE\xFF")), zeros[1] > zeros[0]+len(head)/16:

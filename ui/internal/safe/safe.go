@@ -26,7 +26,8 @@ func Text(s string) string {
 func Append(dst []byte, s string) []byte {
 	for {
 		n := plainPrefix(s)
-		if dst = append(dst, s[:n]...); n == len(s) {
+		dst = append(dst, s[:n]...)
+		if n == len(s) {
 			return dst
 		}
 		r, size := utf8.DecodeRuneInString(s[n:])

@@ -42,7 +42,8 @@ func Address(ctx context.Context, f *decode.File, text string) (Place, error) {
 	var bit int64
 	switch page, within, paged := strings.Cut(text, ":"); {
 	case strings.HasPrefix(text, "#"):
-		if n := number(text[1:]); !failed {
+		n := number(text[1:])
+		if !failed {
 			span, err := f.Record(ctx, n)
 			return AtRecord(span), err
 		}

@@ -62,7 +62,8 @@ func Pieces(text string) iter.Seq2[string, bool] {
 func Fitting(text string, units int) int {
 	if len(text) > units {
 		for i, r := range text {
-			if units -= utf16.RuneLen(r); units < 0 {
+			units -= utf16.RuneLen(r)
+			if units < 0 {
 				return i
 			}
 		}

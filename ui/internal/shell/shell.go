@@ -137,7 +137,8 @@ func (s *Shell) Fail(err error) {
 // CannotOpen reports why a screen could not be shown. With no other screen to
 // show, that ends the program.
 func (s *Shell) CannotOpen(err error) {
-	if s.Fail(err); s.Top() == nil {
+	s.Fail(err)
+	if s.Top() == nil {
 		s.Fatal = err
 	}
 }

@@ -59,10 +59,12 @@ func (d *Descent) advance(ctx context.Context, mayRead bool) (done bool) {
 			return false
 		}
 		s := step{child: -1}
-		if s.branch, s.err = d.node.Open(ctx); !ends {
+		s.branch, s.err = d.node.Open(ctx)
+		if !ends {
 			s.child = d.route.choose(d.depth, s.branch.Nodes)
 		}
-		if d.steps = append(d.steps, s); s.child < 0 {
+		d.steps = append(d.steps, s)
+		if s.child < 0 {
 			return true
 		}
 		d.node, d.depth = s.branch.Nodes[s.child], d.depth+1
@@ -88,7 +90,8 @@ func (t *Tree) Opening() *Descent { return &Descent{from: t.Root, node: t.Root.N
 func (d *Descent) Deepen(ctx context.Context) (done bool) {
 	if !d.node.Leaf() && d.node.Field.Role != annotate.Record {
 		branch, err := d.node.Open(ctx)
-		if d.steps = append(d.steps, step{branch, err, min(0, len(branch.Nodes)-1)}); len(branch.Nodes) > 0 {
+		d.steps = append(d.steps, step{branch, err, min(0, len(branch.Nodes)-1)})
+		if len(branch.Nodes) > 0 {
 			d.node = branch.Nodes[0]
 			return false
 		}
@@ -135,7 +138,8 @@ func (t *Tree) Reveal(d *Descent) *Item {
 	it := d.from
 	for _, s := range d.steps {
 		it.passing = it.passing || !it.Open
-		if it.attach(s.branch, s.err); s.child < 0 || s.child >= len(it.Kids) {
+		it.attach(s.branch, s.err)
+		if s.child < 0 || s.child >= len(it.Kids) {
 			break
 		}
 		it = it.Kids[s.child]

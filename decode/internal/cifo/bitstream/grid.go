@@ -47,7 +47,8 @@ func NewGrid(src cursor.Source, runs []Run) *Grid {
 	for _, r := range runs {
 		page, gap := last.Page+last.Pages, r.Offset-last.End()
 		room := (r.Page - page) * PageBytes
-		if kept := min(gap, room); last.End() == 0 && room > gap { // the head is gone, so the rest ends a page
+		kept := min(gap, room)
+		if last.End() == 0 && room > gap { // the head is gone, so the rest ends a page
 			g.add(r.Page*PageBytes-kept, r.Offset-kept, kept)
 		} else {
 			g.add(page*PageBytes, last.End(), kept)

@@ -40,7 +40,8 @@ func UndoLineEnds(src cursor.Source) *Grid {
 			g.add(at, offset+int64(size-len(rest)), int64(n))
 			at, rest = at+int64(n), rest[min(n+1, len(rest)):]
 		}
-		if offset += int64(size); at < (page+1)*PageBytes {
+		offset += int64(size)
+		if at < (page+1)*PageBytes {
 			g.broken = append(g.broken, [2]int64{page, page + 1})
 		}
 	}

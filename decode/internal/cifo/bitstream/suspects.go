@@ -85,7 +85,8 @@ func Sniff(src cursor.Source) (sound, seen int) {
 	for i := range min(pages, samples) {
 		offset := i * pages / min(pages, samples) * PageBytes
 		start, end := src.Head(offset, 4), src.Head(offset+PageBytes-4, 4)
-		if seen++; len(start) == 4 && string(start) == string(end) && !isZero(start) {
+		seen++
+		if len(start) == 4 && string(start) == string(end) && !isZero(start) {
 			sound++
 		}
 	}

@@ -15,7 +15,8 @@ func decoded(t *testing.T, data string) decodetest.Decoded {
 
 func TestMicrosoftExample(t *testing.T) {
 	d := decoded(t, string(shared.Read(t, "microsoft/whole/SETTINGS.DIA")))
-	if d.Clean(t); !slices.Equal(d.Values("DiacriticNormalizationMethod"), []uint64{1}) {
+	d.Clean(t)
+	if !slices.Equal(d.Values("DiacriticNormalizationMethod"), []uint64{1}) {
 		t.Errorf("method %v", d.Values("DiacriticNormalizationMethod"))
 	}
 }

@@ -49,7 +49,8 @@ func TestReaderFindsEveryEntry(t *testing.T) {
 	files, want := catalog(t, twoLevels)
 	in := files.Input(name)
 	d := decodetest.Decode(t, Format, in)
-	if d.Clean(t); d.Values(levels.Name)[0] != 2 {
+	d.Clean(t)
+	if d.Values(levels.Name)[0] != 2 {
 		t.Fatal("the sample has not two levels")
 	}
 	r := NewReader(t.Context(), in.Source)
@@ -77,14 +78,18 @@ func TestALostPageCostsOnlyItsEntries(t *testing.T) {
 	files, want := catalog(t, twoLevels)
 	for page := range 2 {
 		lost := int(binary.LittleEndian.Uint16(files[name][page*pageBytes+8:]))
-		in := files.With(name, func(data []byte) []byte { clear(data[page*pageBytes:][:pageBytes]); return data }).Input(name)
+		in := files.With(name, func(data []byte) []byte {
+			clear(data[page*pageBytes:][:pageBytes])
+			return data
+		}).Input(name)
 		got := slices.Collect(NewReader(t.Context(), in.Source).From(0))
 		gap := slices.IndexFunc(got, func(e Entry) bool { return e.AfterGap })
 		if len(got) != len(want)-lost || gap < 0 || !want[gap+lost].is(got[gap]) {
 			t.Errorf("page %d: %d of %d entries, and a gap at %d", page, len(got), len(want), gap)
 		}
 		d := decodetest.Decode(t, Format, in)
-		if decodetest.Fires(t, d.Findings, badPage.ID, int64(page*pageBytes+8)); len(d.Findings) != 1 || sniff(in).Strength != format.Strong {
+		decodetest.Fires(t, d.Findings, badPage.ID, int64(page*pageBytes+8))
+		if len(d.Findings) != 1 || sniff(in).Strength != format.Strong {
 			t.Errorf("page %d: %d findings, or not detected", page, len(d.Findings))
 		}
 	}
@@ -99,7 +104,10 @@ func TestRulesFireOnTheDamagedField(t *testing.T) {
 	}
 	closing := len(want)
 	add := func(offset int64, n byte) func([]byte) []byte {
-		return func(data []byte) []byte { data[offset] += n; return data }
+		return func(data []byte) []byte {
+			data[offset] += n
+			return data
+		}
 	}
 	for _, test := range []struct {
 		rule   string
@@ -119,7 +127,8 @@ func TestRulesFireOnTheDamagedField(t *testing.T) {
 		{badParent.ID, at(keyBytes, -1) + 1, 1},
 	} {
 		d := decodetest.Decode(t, Format, files.With(name, add(test.offset, test.by)).Input(name))
-		if decodetest.Fires(t, d.Findings, test.rule, test.offset); len(d.Findings) != 1 {
+		decodetest.Fires(t, d.Findings, test.rule, test.offset)
+		if len(d.Findings) != 1 {
 			t.Errorf("%s: one byte has given %d findings", test.rule, len(d.Findings))
 		}
 	}
@@ -129,7 +138,8 @@ func TestADirectoryWithoutItsEnd(t *testing.T) {
 	files, want := catalog(t, twoLevels)
 	for _, size := range []int{1, 20, 3000, pageBytes, pageBytes + 100} {
 		d := decodetest.Decode(t, Format, files.With(name, func(data []byte) []byte { return data[:size] }).Input(name))
-		if decodetest.Fires(t, d.Findings, "file.truncated", int64(size-1)); size >= 3000 && len(d.Named(recordField.Name)) < len(want)/5 {
+		decodetest.Fires(t, d.Findings, "file.truncated", int64(size-1))
+		if size >= 3000 && len(d.Named(recordField.Name)) < len(want)/5 {
 			t.Errorf("cut at %d, it shows %d records", size, len(d.Named(recordField.Name)))
 		}
 	}

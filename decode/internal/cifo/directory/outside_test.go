@@ -64,8 +64,11 @@ func TestMicrosoftsDirectories(t *testing.T) {
 			}
 			if defect.rule == "" {
 				d.Clean(t)
-			} else if decodetest.Fires(t, d.Findings, defect.rule, defect.offset); len(d.Findings) != 1 {
-				t.Errorf("one defect has given %d findings", len(d.Findings))
+			} else {
+				decodetest.Fires(t, d.Findings, defect.rule, defect.offset)
+				if len(d.Findings) != 1 {
+					t.Errorf("one defect has given %d findings", len(d.Findings))
+				}
 			}
 		})
 	}
@@ -79,8 +82,10 @@ func TestSecondWritersDirectories(t *testing.T) {
 	for _, catalog := range catalogs {
 		files := decodetest.Load(t, catalog)
 		for name := range files {
-			if in := files.Input(name); Format.Named(name) {
-				if decodetest.Decode(t, Format, in).Clean(t); sniff(in).Strength != format.Strong {
+			in := files.Input(name)
+			if Format.Named(name) {
+				decodetest.Decode(t, Format, in).Clean(t)
+				if sniff(in).Strength != format.Strong {
 					t.Errorf("%s of %s is not detected", name, catalog)
 				}
 			} else if sniff(in).Strength != format.None {

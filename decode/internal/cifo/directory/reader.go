@@ -35,7 +35,8 @@ type Reader struct {
 // NewReader returns a reader of a directory's bytes, in either layout.
 func NewReader(ctx context.Context, src cursor.Source) *Reader {
 	r := &Reader{ctx: ctx, src: src, pages: (src.Size + pageBytes - 1) / pageBytes, cached: -1}
-	if r.server = serverEvidence(src) != nil; r.server {
+	r.server = serverEvidence(src) != nil
+	if r.server {
 		r.end = level1End(src)
 		r.pages = (r.end + pageBytes - 1) / pageBytes
 	} else if h, ok := parseHeader(src.Head(0, pageHeaderBytes+fileHeaderBytes)); ok {
@@ -55,7 +56,8 @@ func (r *Reader) From(pos int64) iter.Seq[Entry] {
 			entries, whole := r.page(page)
 			misses++
 			for _, e := range entries[sort.Search(len(entries), func(i int) bool { return entries[i].Pos >= next }):] {
-				if e.AfterGap = e.AfterGap || gap; !yield(e) {
+				e.AfterGap = e.AfterGap || gap
+				if !yield(e) {
 					return
 				}
 				gap, misses, next = false, 0, e.Pos+1

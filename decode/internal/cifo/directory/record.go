@@ -42,7 +42,8 @@ func decodeEntry(c *cursor.Cursor, base uint32, e *Entry) (fault string) {
 	if !fits && c.OK() {
 		return "its key is empty, or longer than 129 bytes"
 	}
-	if e.Key.Pid = absentPid; e.flags&3 != 3 {
+	e.Key.Pid = absentPid
+	if e.flags&3 != 3 {
 		e.Key.Pid = uint32(c.LE(propertyID, widths[e.flags&3]))
 	}
 	if e.flags&hasPosition != 0 {
@@ -131,7 +132,8 @@ func stepRecord(c *cursor.Cursor, s *records) bool {
 }
 
 func (s *records) describe(c *cursor.Cursor, e *Entry) {
-	switch below := s.belowStart + s.records; {
+	below := s.belowStart + s.records
+	switch {
 	case s.number > 1:
 		c.Describe(func() string { return fmt.Sprintf("%s → directory page %d", &e.Key, below) })
 		c.Point("", below*pageBits)

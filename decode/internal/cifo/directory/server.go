@@ -44,7 +44,8 @@ func stepServer(c *cursor.Cursor, s *serverList) bool {
 	s.decodeEntry(c, &e)
 	s.check(c, &e)
 	s.counts[s.closed]++
-	if s.last, s.hasLast = e, !e.closesLevel(); e.closesLevel() {
+	s.last, s.hasLast = e, !e.closesLevel()
+	if e.closesLevel() {
 		s.closed++
 	}
 	switch {
@@ -67,7 +68,8 @@ func (s *serverList) decodeEntry(c *cursor.Cursor, e *Entry) {
 	c.Bytes(serverKey, int64(length))
 	c.Describe(func() string { return fmt.Sprintf("% x", e.Key.Bytes()) })
 	c.Close()
-	if e.Span = c.Since(start); e.closesLevel() {
+	e.Span = c.Since(start)
+	if e.closesLevel() {
 		c.Label("max key · closing entry")
 		return
 	}

@@ -157,7 +157,8 @@ func readStretch(src cursor.Source, number, end int64) (entries []Entry, whole b
 		default:
 			whole, gap = false, true
 		}
-		if linked = sound; sound {
+		linked = sound
+		if sound {
 			at += int64(e.size())
 		} else {
 			at = nextChain(src, at+1, to)

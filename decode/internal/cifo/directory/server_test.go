@@ -31,7 +31,8 @@ func alone(data []byte) *format.Input { return decodetest.Files{name: data}.Inpu
 func TestRealServerDirectory(t *testing.T) {
 	in := alone(shared.ReadCase(t, "index-server/00010004.dir"))
 	d := decodetest.Decode(t, Format, in)
-	if d.Clean(t); len(d.Named(serverEntry.Name)) != 4 || !slices.Equal(d.Values(serverCount.Name), []uint64{2, 2}) || sniff(in).Strength != format.Strong {
+	d.Clean(t)
+	if len(d.Named(serverEntry.Name)) != 4 || !slices.Equal(d.Values(serverCount.Name), []uint64{2, 2}) || sniff(in).Strength != format.Strong {
 		t.Errorf("%d entries, counts %v, match %v", len(d.Named(serverEntry.Name)), d.Values(serverCount.Name), sniff(in))
 	}
 	got := slices.Collect(NewReader(t.Context(), in.Source).From(0))
@@ -45,7 +46,8 @@ func TestServerReaderFindsEveryEntry(t *testing.T) {
 		data, want := serverFile(n)
 		in := alone(data)
 		d := decodetest.Decode(t, Format, in)
-		if d.Clean(t); len(d.Named(serverEntry.Name)) != n+(n+63)/64+2 {
+		d.Clean(t)
+		if len(d.Named(serverEntry.Name)) != n+(n+63)/64+2 {
 			t.Errorf("%d entries: the tree has %d", n, len(d.Named(serverEntry.Name)))
 		}
 		r := NewReader(t.Context(), in.Source)

@@ -53,7 +53,8 @@ func (v *audit) settle() {
 	slices.SortStableFunc(v.doubts, func(a, b doubt) int { return cmp.Compare(a.first, b.first) })
 	kept, next := v.doubts[:0], int64(math.MinInt64)
 	for _, d := range v.doubts {
-		if d.first = max(d.first, next); d.first <= d.last {
+		d.first = max(d.first, next)
+		if d.first <= d.last {
 			kept, next = append(kept, d), d.last+1
 		}
 	}
@@ -111,7 +112,8 @@ func (s *Set) audited(ctx context.Context) *audit {
 		v.fresh, v.outdated = -1, -1
 		v.doubtAll("it cannot be read")
 	}
-	if v.settle(); ctx.Err() == nil {
+	v.settle()
+	if ctx.Err() == nil {
 		s.audit.Store(v)
 	}
 	return v

@@ -73,7 +73,8 @@ func (s *Set) auditBits(ctx context.Context, v *audit) {
 	var buf [pageBytes]byte
 	for base, offset := range s.stretches() {
 		data := buf[:max(min(pageBytes, s.bitsEnd()-offset), 0)]
-		if v.err = cmp.Or(read(s.bits, data, offset), ctx.Err()); v.err != nil {
+		v.err = cmp.Or(read(s.bits, data, offset), ctx.Err())
+		if v.err != nil {
 			return
 		}
 		for at := 0; at < len(data); at += sectorBytes {
@@ -154,7 +155,8 @@ func (b *bitAudit) sector(first, offset int64, data []byte) {
 	}
 	b.ones, b.strays = b.ones+t.ones, b.strays+strays
 	if held > 0 {
-		if b.sectors = append(b.sectors, t); strays > 2 {
+		b.sectors = append(b.sectors, t)
+		if strays > 2 {
 			b.foreign = append(b.foreign, t)
 		}
 	}
@@ -210,7 +212,8 @@ func (b *bitAudit) weigh() {
 	}
 	for _, t := range b.foreign {
 		why := t.words(b.DataFile(), "mark documents outside its range of ids")
-		if b.doubt(t.first, t.end-1, why); excess != 0 {
+		b.doubt(t.first, t.end-1, why)
+		if excess != 0 {
 			b.doubtAll(why) // nothing shows how far the foreign data reaches
 		}
 	}

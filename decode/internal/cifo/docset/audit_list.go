@@ -32,7 +32,8 @@ func (s *Set) auditList(ctx context.Context, v *audit) {
 	hints := s.wid.Head(hintsStart, 4*int(s.hintPages))
 	for page := int64(0); page*fenceIDs < s.present(); page++ {
 		data, err := s.listPage(page, &buf)
-		if v.err = cmp.Or(err, ctx.Err()); v.err != nil {
+		v.err = cmp.Or(err, ctx.Err())
+		if v.err != nil {
 			return
 		}
 		l.inPage, l.falls, l.least = 0, 0, math.MaxInt64
@@ -43,8 +44,10 @@ func (s *Set) auditList(ctx context.Context, v *audit) {
 				l.damaged(s.start + 4*index)
 				continue
 			}
-			if l.follow(int64(id), s.start+4*index); state == Outdated {
-				if outdated++; !s.hinted(hints, index) && len(unhinted) < mostDoubts {
+			l.follow(int64(id), s.start+4*index)
+			if state == Outdated {
+				outdated++
+				if !s.hinted(hints, index) && len(unhinted) < mostDoubts {
 					unhinted = append(unhinted, int64(id))
 				}
 			}
@@ -72,7 +75,8 @@ func (s *Set) auditList(ctx context.Context, v *audit) {
 		v.doubtAll("its header is lost, and its body is too short to show its scheme")
 	case s.Recovered || s.excess(outdated) == 0:
 	case !s.wellEstimated(outdated) && (whole || s.excess(outdated) > 0):
-		if s.doubtSurplus(v, outdated); whole {
+		s.doubtSurplus(v, outdated)
+		if whole {
 			v.findings = append(v.findings, s.estimateFinding(s.Outdated.Span, outdated))
 		}
 	case whole:
@@ -106,17 +110,20 @@ func (l *listAudit) damaged(offset int64) {
 // follow takes the next id. Where the ids fall, those on both sides are in doubt;
 // and all between them, unless the order is restored without one of the two.
 func (l *listAudit) follow(id, offset int64) {
-	if l.inPage++; l.inPage <= 2 {
+	l.inPage++
+	if l.inPage <= 2 {
 		l.least = min(l.least, id)
 	}
 	if l.fell && id <= l.before {
 		l.doubt(l.last, l.before, l.disorder)
 	}
-	if l.fell = false; id <= l.last {
+	l.fell = false
+	if id <= l.last {
 		l.damaged(offset)
 		l.doubt(id, id, l.disorder)
 		l.doubt(l.last, l.last, l.disorder)
-		if l.fell, l.falls = id <= l.before, l.falls+1; offset%sectorBytes == 0 {
+		l.fell, l.falls = id <= l.before, l.falls+1
+		if offset%sectorBytes == 0 {
 			l.doubtAround(offset, id)
 		}
 	}

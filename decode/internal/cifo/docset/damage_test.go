@@ -16,7 +16,8 @@ func scattered(n, step int) (ids []uint32) {
 	random, id := rand.New(rand.NewPCG(2, 2)), uint32(1)
 	for range n {
 		id += uint32(1 + random.IntN(2*step-1))
-		if ids = append(ids, id); random.IntN(10) == 0 {
+		ids = append(ids, id)
+		if random.IntN(10) == 0 {
 			ids[len(ids)-1] |= topBit
 		}
 	}
@@ -62,7 +63,10 @@ func TestAnOverwrittenSectorIsLocated(t *testing.T) {
 				at += 5 * sectorBytes
 			}
 			for how, fill := range fills {
-				files := sound.With(name, func(b []byte) []byte { fill(b[at:min(at+sectorBytes, len(b))]); return b })
+				files := sound.With(name, func(b []byte) []byte {
+					fill(b[at:min(at+sectorBytes, len(b))])
+					return b
+				})
 				unknown, wrong := tally(t, mustOpen(t, files.Input(wid)), ids)
 				if errors := errorsIn(t, files, name); wrong > 0 || unknown > 3*sectorIDs/shape[1]*11/10 || errors == 0 {
 					t.Errorf("scheme %d, %v, %s: %d wrong, %d unknown, %d errors", scheme, shape, how, wrong, unknown, errors)
@@ -102,8 +106,14 @@ func TestALostHeaderIsRecovered(t *testing.T) {
 	ids := scattered(3000, 40)
 	for _, scheme := range schemes {
 		for how, lose := range map[string]func([]byte) []byte{
-			"zeroed":  func(b []byte) []byte { clear(b[:512]); return b },
-			"foreign": func(b []byte) []byte { _, _ = rand.NewChaCha8([32]byte{}).Read(b[:dataStart]); return b },
+			"zeroed": func(b []byte) []byte {
+				clear(b[:512])
+				return b
+			},
+			"foreign": func(b []byte) []byte {
+				_, _ = rand.NewChaCha8([32]byte{}).Read(b[:dataStart])
+				return b
+			},
 			"cut off": func(b []byte) []byte { return slices.Concat(b, make([]byte, fileStep))[dataStart:fileStep] },
 		} {
 			files := write(scheme, ids).With(wid, lose)

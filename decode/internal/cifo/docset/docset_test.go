@@ -381,7 +381,10 @@ func BenchmarkCheck(b *testing.B) {
 				"zeros": func(data []byte) { clear(data) },
 				"noise": func(data []byte) { _, _ = rand.NewChaCha8([32]byte{}).Read(data) },
 			} {
-				in := files.With(name, func(data []byte) []byte { fill(data[dataStart:]); return data }).Input(name)
+				in := files.With(name, func(data []byte) []byte {
+					fill(data[dataStart:])
+					return data
+				}).Input(name)
 				b.Run(fmt.Sprintf("%s/%s/%d", schemeNames[uint64(scheme)], state, n), func(b *testing.B) {
 					b.SetBytes(in.Size)
 					for b.Loop() {

@@ -78,7 +78,8 @@ func (h *Header) known() bool { return h.Scheme.Value >= List && h.Scheme.Value 
 // zero takes the place of the stored one.
 func numbers(c *cursor.Cursor, scheme uint32) (h Header) {
 	number := func(f *annotate.Field) Number { return Number{c.U32(f), c.Last()} }
-	if h.Scheme = number(schemeField); !h.known() {
+	h.Scheme = number(schemeField)
+	if !h.known() {
 		c.Report(annotate.Finding{Rule: badScheme, Span: c.Last(), Stored: uint64(h.Scheme.Value), Detail: zeroed(c, "the header")})
 	}
 	if scheme != 0 {

@@ -25,7 +25,8 @@ func write(scheme uint32, ids []uint32) decodetest.Files {
 		switch scheme {
 		case List:
 			data = binary.LittleEndian.AppendUint32(data, stored)
-			if hint := hintsStart + i/50*4; len(ids) <= 50*maxHints {
+			hint := hintsStart + i/50*4
+			if len(ids) <= 50*maxHints {
 				put(data, hint, ids[i/50*50]|stored&topBit|binary.LittleEndian.Uint32(data[hint:]))
 			}
 		case Bitmap:
@@ -69,7 +70,8 @@ func put(data []byte, offset int, values ...uint32) {
 // spaced returns n ids from 40 on, every tenth of them outdated.
 func spaced(n, step uint32) (ids []uint32) {
 	for i := range n {
-		if ids = append(ids, 40+i*step); i%10 == 9 {
+		ids = append(ids, 40+i*step)
+		if i%10 == 9 {
 			ids[i] |= topBit
 		}
 	}

@@ -173,7 +173,8 @@ func (s *Set) load(b *block, from, to int64) *block {
 	if there := base + 8*max(s.bitsEnd()-offset, 0); there < end {
 		b.known, end = there, there
 	}
-	if from, to = max(from&^7, base), min((to+7)&^7, end); from < to {
+	from, to = max(from&^7, base), min((to+7)&^7, end)
+	if from < to {
 		if read(s.bits, b.fresh[(from-first)/8:(to-first)/8], offset+(from-base)/8) != nil {
 			*b = block{}
 		}
@@ -195,7 +196,8 @@ func (s *Set) loadList(b *block, from, to int64) *block {
 			if int64(id) < from || int64(id) >= to || !s.inRange(int64(id)) {
 				continue
 			}
-			if found = b; state == Fresh {
+			found = b
+			if state == Fresh {
 				b.fresh[uint16(id)>>3] |= 1 << (id & 7)
 			} else {
 				b.outdated[uint16(id)>>3] |= 1 << (id & 7)

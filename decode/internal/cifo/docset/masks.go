@@ -29,7 +29,8 @@ func (m masks) decode(c *cursor.Cursor, done func(*cursor.Cursor)) {
 			if c.Left() == 0 {
 				return false
 			}
-			if m.step(c); done != nil && c.Left() == 0 {
+			m.step(c)
+			if done != nil && c.Left() == 0 {
 				done(c)
 			}
 			return true

@@ -35,7 +35,8 @@ func (s *Set) recoverBody() error {
 	c := cursor.New(context.Background(), s.wid.Source, s.wid.Whole())
 	var n, first, last uint32
 	for c.MoveTo(s.start << 3); c.Left() >= 32 && peek32(c)&^topBit > last; c.MoveTo(c.Pos() + 32) {
-		if last, n = peek32(c)&^topBit, n+1; n == 1 {
+		last, n = peek32(c)&^topBit, n+1
+		if n == 1 {
 			first = last
 		}
 	}

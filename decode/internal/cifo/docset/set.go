@@ -191,7 +191,8 @@ func (s *Set) allListed(ctx context.Context, bytes int64, yield func(Entry) bool
 func (s *Set) allBits(ctx context.Context, bytes int64, yield func(Entry) bool) error {
 	var buf [pageBytes]byte
 	for base, offset := range s.stretches() {
-		if bytes -= pageBytes; bytes < 0 {
+		bytes -= pageBytes
+		if bytes < 0 {
 			return errLong
 		}
 		data := buf[:max(min(pageBytes, s.bitsEnd()-offset), 0)]

@@ -63,8 +63,11 @@ func (s *Set) decode(c *cursor.Cursor) {
 	c.Open(headerField)
 	if s.Recovered {
 		s.lostHeader(c)
-	} else if numbers(c, s.Scheme.Value); s.known() && c.OK() {
-		s.headerRest(c)
+	} else {
+		numbers(c, s.Scheme.Value)
+		if s.known() && c.OK() {
+			s.headerRest(c)
+		}
 	}
 	c.Close()
 	c.Describe(s.describe)
@@ -77,7 +80,8 @@ func (s *Set) decode(c *cursor.Cursor) {
 		s.data(c, data)
 		c.MoveTo(data.End())
 	}
-	if s.checkLength(c); s.present() == int64(s.dwords) {
+	s.checkLength(c)
+	if s.present() == int64(s.dwords) {
 		c.Slack(slackField, c.Left())
 	}
 }

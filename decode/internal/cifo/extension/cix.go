@@ -52,7 +52,8 @@ type File struct {
 func Open(in *format.Input) *File {
 	src := bitstream.FindGrid(in.Source).Source(in.Source)
 	f := &File{src: src, data: bitstream.Data(src.Size), unused: bitstream.All}
-	if f.merge, _ = storage.FindComponent(in.Folder, in.Name); f.merge.Unfinished && f.merge.ExtensionEnd >= 0 {
+	f.merge, _ = storage.FindComponent(in.Folder, in.Name)
+	if f.merge.Unfinished && f.merge.ExtensionEnd >= 0 {
 		f.unused = pagesFor(f.merge.ExtensionEnd)
 	}
 	f.pages = min(pagesFor(f.data.Len), f.unused)

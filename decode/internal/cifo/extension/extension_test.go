@@ -61,7 +61,8 @@ func TestSampleFiles(t *testing.T) {
 
 func TestAFileWithNoKeys(t *testing.T) {
 	d := decode(t, write(fromPrevious))
-	if d.Clean(t); len(d.Named("Empty file filler")) != 1 {
+	d.Clean(t)
+	if len(d.Named("Empty file filler")) != 1 {
 		t.Error("the filler is not shown")
 	}
 }
@@ -279,7 +280,8 @@ func FuzzExtension(f *testing.F) {
 		}
 		src := input(data).Source
 		c := cursor.New(t.Context(), src, src.Whole())
-		if Format.Run(c, d, d.Decode); c.Err() != nil {
+		Format.Run(c, d, d.Decode)
+		if c.Err() != nil {
 			t.Fatal(c.Err())
 		}
 		list, _ := entriesAt(t, Open(input(data)), 0)

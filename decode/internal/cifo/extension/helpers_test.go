@@ -92,7 +92,8 @@ func (k testKey) writePage(w *sample.BitWriter, r reading, first int) {
 		mark(i, 32, uint32(i), 16)
 		mark(i, 48, uint32(w.Len()-start), 16)
 		rest := min(gap, threshold) + min(gap>>16, 1)
-		if symbol := rest + k.shift; stored(i) {
+		symbol := rest + k.shift
+		if stored(i) {
 			w.Bits(symbol+2*symbolsEach, codeBits)
 		} else {
 			w.Bits(symbol, codeBits)
@@ -102,7 +103,8 @@ func (k testKey) writePage(w *sample.BitWriter, r reading, first int) {
 		}
 	}
 	for i := range ids {
-		if mark(i, 64, uint32(w.Len()-start), 16); stored(i) {
+		mark(i, 64, uint32(w.Len()-start), 16)
+		if stored(i) {
 			w.Bits(valueOf(first+i), valueWidth)
 		}
 	}
@@ -114,7 +116,8 @@ func patched(data []byte, page, bit int64, value uint32, width int) []byte {
 	data = slices.Clone(data)
 	for i := range width {
 		offset, mask := sample.FileBit(page*bitstream.PageBits + bit + int64(i))
-		if data[offset] &^= mask; value>>(width-1-i)&1 != 0 {
+		data[offset] &^= mask
+		if value>>(width-1-i)&1 != 0 {
 			data[offset] |= mask
 		}
 	}

@@ -40,7 +40,8 @@ type dataPage struct {
 func (k *key) header(c *cursor.Cursor) *dataPage {
 	p := &dataPage{key: k, start: c.Pos(), page: c.Pos() / bitstream.PageBits, fault: fault{c: c}}
 	read := func(f *annotate.Field, width uint) number { return number{int64(c.Bits(f, width)), c.Last()} }
-	if p.tag = c.Bits(tagField, 8); p.tag != lastTag && p.tag != moreTag {
+	p.tag = c.Bits(tagField, 8)
+	if p.tag != lastTag && p.tag != moreTag {
 		p.fault.flag(badTag, c.Last(), int64(p.tag), 0)
 	}
 	size := int64(c.Bits(sizeField, 8))
@@ -87,7 +88,8 @@ func (k *key) decodePage(c *cursor.Cursor) {
 func (p *dataPage) streams(c *cursor.Cursor) {
 	var docs, valued []document
 	whole := p.walk(c, func(d document) bool {
-		if docs = append(docs, d); d.width > 0 {
+		docs = append(docs, d)
+		if d.width > 0 {
 			valued = append(valued, d)
 		}
 		return true

@@ -55,7 +55,8 @@ func tablePage(c *cursor.Cursor) (*table, fault) {
 		c.Open(categoryField)
 		constant(symbolsField, 32, symbolsEach)
 		constant(thresholdField, 32, threshold)
-		if t.widths[i] = c.Bits(bitsUsedField, 32); t.widths[i] > 32 {
+		t.widths[i] = c.Bits(bitsUsedField, 32)
+		if t.widths[i] > 32 {
 			first.flag(badWidth, c.Last(), int64(t.widths[i]), 32)
 			usable = false
 		}

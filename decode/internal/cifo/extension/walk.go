@@ -72,7 +72,8 @@ func (p *dataPage) next(c *cursor.Cursor, d *document, count, values int64) bool
 		p.fault.flag(badGap, c.Span(d.at, d.size), id, int64(d.id))
 		return false
 	}
-	if d.id = uint32(id); d.width > 0 {
+	d.id = uint32(id)
+	if d.width > 0 {
 		d.value = uint32(c.Look(d.valueAt, uint(d.width)))
 	}
 	return true

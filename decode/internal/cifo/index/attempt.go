@@ -45,13 +45,15 @@ func (a *attempt) clean() bool { return a.whole && a.Faults == 0 }
 func (w *walker) read(start int64, prev *record.Preceding, m mode) attempt {
 	w.Prev, w.IgnoreLink, w.Tolerance = prev, m == unlinked, 0
 	if m == tolerant {
-		if w.Tolerance = math.MaxInt; w.Cursor.Look(start, record.LinkBits) == 0 {
+		w.Tolerance = math.MaxInt
+		if w.Cursor.Look(start, record.LinkBits) == 0 {
 			w.Tolerance = mostFaults
 		}
 	}
 	w.Reach = w.farthest
 	if w.debt > mostDebt {
-		if w.Reach = min(w.Reach, start+frugalReach); w.Cursor.Look(start, record.LinkBits) > frugalReach {
+		w.Reach = min(w.Reach, start+frugalReach)
+		if w.Cursor.Look(start, record.LinkBits) > frugalReach {
 			w.IgnoreLink = false
 			return w.refuse(start)
 		}

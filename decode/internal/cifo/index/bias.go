@@ -49,7 +49,8 @@ type census struct {
 // settleBiases returns a dialect with the biases that the file bears out.
 func (f *fitter) settleBiases(d dialect, s *inference) dialect {
 	c := &census{fitter: f, Layout: d.Layout}
-	if c.take(); c.settled() || len(c.entries) == 0 {
+	c.take()
+	if c.settled() || len(c.entries) == 0 {
 		return d
 	}
 	// The records with skips tell most, and may be the first to show the version.
@@ -63,7 +64,8 @@ func (f *fitter) settleBiases(d dialect, s *inference) dialect {
 		lessOne := faults()
 		*bias = 0
 		unchanged := zeros + faults()
-		switch p := (format.Parameter{Name: name, Inferred: true}); {
+		p := (format.Parameter{Name: name, Inferred: true})
+		switch {
 		case zeros < tellingZeros && 2*unchanged < lessOne:
 			p.Value, p.Source = "stored unchanged", fmt.Sprintf("inferred: read so, the entries tried contradict %s %s; read as stored less one, %s",
 				against, times(unchanged), times(lessOne))
@@ -89,14 +91,16 @@ func (c *census) settled() bool { return min(c.idZeros, c.positionZeros) >= tell
 func (c *census) take() {
 	passed := 0
 	for r := range c.records(0, record.Preceding{}) {
-		switch passed++; {
+		passed++
+		switch {
 		case c.settled() || len(c.entries) >= censusEntries || passed > censusRecords:
 			return
 		case !keys.IsProperty(r.pid):
 		case r.kind == keys.Content:
 			c.entries, c.wordRecords = c.count(&r, c.entries, censusEntries/8), append(c.wordRecords, r)
 		default:
-			if c.lengthRecords = append(c.lengthRecords, r); c.idZeros < tellingZeros {
+			c.lengthRecords = append(c.lengthRecords, r)
+			if c.idZeros < tellingZeros {
 				c.count(&r, nil, 16)
 			}
 		}
@@ -116,13 +120,15 @@ func (c *census) count(r *linked, list []countedEntry, most uint32) []countedEnt
 	visit := func(p format.Posting) bool {
 		if p.Doc != e.doc {
 			ids += oneIf(p.Doc == e.doc+1)
-			if e = (countedEntry{pid: r.pid, number: e.number + 1, doc: p.Doc}); e.number > most {
+			e = (countedEntry{pid: r.pid, number: e.number + 1, doc: p.Doc})
+			if e.number > most {
 				return false
 			}
 			list = append(list, e)
 		}
 		positions += oneIf(p.Position == e.last+1)
-		if e.count, e.last = p.Value, p.Position; r.kind != keys.Content {
+		e.count, e.last = p.Value, p.Position
+		if r.kind != keys.Content {
 			e.count, e.last = 0, p.Value
 		}
 		list[len(list)-1] = e
@@ -150,7 +156,8 @@ func (c *census) takeLengths() {
 			if r.kind == keys.EOF && keys.IsProperty(r.pid) {
 				c.lengthRecords = append(c.lengthRecords, r)
 			}
-			if passed++; passed == mostPassed {
+			passed++
+			if passed == mostPassed {
 				break
 			}
 		}

@@ -44,7 +44,8 @@ func (w *walker) bridgeFault(s *state, k *brokenRecord) bool {
 		defer w.suspects.Suppose(page)()
 		w.Bridges = nil
 		w.read(k.Start, &s.Preceding, strict) // which leaves what the skips are read by
-		if w.Bridges = w.findBridges(first); len(w.Bridges) == 0 {
+		w.Bridges = w.findBridges(first)
+		if len(w.Bridges) == 0 {
 			return false
 		}
 		if a = w.read(k.Start, &s.Preceding, strict); a.clean() {
@@ -80,7 +81,8 @@ func (w *walker) flagBridges(end int64) {
 		}
 		page, _ := w.suspects.First(b.From.Pos, b.To.Pos)
 		loss := format.Loss{Span: w.Cursor.Span(b.From.Pos, b.To.Pos-b.From.Pos), After: w.Key.String(), Cause: bitstream.Diagnose(w.Cursor.Source(), page).String()}
-		if loss.Before = loss.After; loss.Cause == bitstream.Sound.String() {
+		loss.Before = loss.After
+		if loss.Cause == bitstream.Sound.String() {
 			loss.Cause = damagedRecord
 		}
 		w.Cursor.Report(annotate.Finding{Rule: lostRule, Span: loss.Span, Detail: b.String() + " of " + loss.After})

@@ -103,7 +103,8 @@ func (w *walker) skipAt(pos int64, floor uint64, end int64) (found record.Waypoi
 	if !ok || c.Pos() != second {
 		return found, false
 	}
-	if span += w.gapAt(second + size); target < floor+span {
+	span += w.gapAt(second + size)
+	if target < floor+span {
 		return found, false
 	}
 	found = record.Waypoint{Pos: pos, Before: target - span, Doc: target - span + w.gapAt(pos+size)}

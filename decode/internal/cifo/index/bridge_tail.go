@@ -25,7 +25,8 @@ func (w *walker) flagPagesOff(s *state) {
 	if w.Tail.At == 0 || off == s.pagesOff {
 		return
 	}
-	switch s.pagesOff = off; {
+	s.pagesOff = off
+	switch {
 	case off == 0:
 	case s.afterLoss:
 		// Removed pages explain one break. Inserted ones make two, so after only one
@@ -67,12 +68,14 @@ func (w *walker) tailBridges() (bridges []record.Bridge) {
 	for checked := w.Tail.To - bitstream.PageBits; s.Left > 0 && len(bridges) < mostBridges; {
 		reached := s.Pos
 		c.Try(at, func() { record.StepTail(c, &s) })
-		if at = c.Pos(); !c.OK() || s.Entry >= uint64(w.Count) || s.Pos <= reached || s.Pos >= w.Tail.To {
+		at = c.Pos()
+		if !c.OK() || s.Entry >= uint64(w.Count) || s.Pos <= reached || s.Pos >= w.Tail.To {
 			break
 		}
 		// Each page is asked about once, since the two places lie far apart.
 		if from := max(bitstream.Signed.Next(checked), w.Tail.To); from < at {
-			if checked = at - 1; w.touchesBadPage(from, at) {
+			checked = at - 1
+			if w.touchesBadPage(from, at) {
 				break
 			}
 		}
@@ -85,7 +88,8 @@ func (w *walker) tailBridges() (bridges []record.Bridge) {
 			broken, clearUpTo = broken || w.touchesBadPage(reached, s.Pos), bitstream.Signed.Next(end-1)
 		}
 		if broken {
-			if gap := w.gapAt(next.Pos); w.Second.Has(record.AmbiguousSkipDoc) {
+			gap := w.gapAt(next.Pos)
+			if w.Second.Has(record.AmbiguousSkipDoc) {
 				next.Doc += gap
 			} else {
 				next.Before -= gap

@@ -94,7 +94,8 @@ func (w *walker) damage(s *state, start int64, a attempt) {
 	}
 	s.maybeForeign, s.doubted = maybeForeign, false
 	s.afterLoss = true
-	if s.recovered = true; next != nil {
+	s.recovered = true
+	if next != nil {
 		s.Preceding = *next
 	} else {
 		s.endRecords(resume)

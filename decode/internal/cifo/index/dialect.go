@@ -120,7 +120,8 @@ func (f *File) settle(ctx context.Context) record.Layout {
 	defer f.settling.Unlock()
 	if f.settled.Load() == nil {
 		fitter := f.fitter(ctx, f.Layout)
-		if d := fitter.confirm(f.dialect, math.MaxInt64, f.tableVersion); fitter.w.Cursor.Err() == nil {
+		d := fitter.confirm(f.dialect, math.MaxInt64, f.tableVersion)
+		if fitter.w.Cursor.Err() == nil {
 			f.settled.Store(&d)
 		}
 	}

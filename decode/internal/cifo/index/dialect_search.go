@@ -58,7 +58,8 @@ func (s *search) headsFit(l record.Layout) bool {
 // can make a difference.
 func (s *search) tryLongForms(l record.Layout, documented *record.Layout) {
 	for form := range 4 {
-		if l.HasOccSkip, l.HasPadding = form&1 == 0, form&2 == 0; !s.try(&l, documented) {
+		l.HasOccSkip, l.HasPadding = form&1 == 0, form&2 == 0
+		if !s.try(&l, documented) {
 			return
 		}
 	}
@@ -112,7 +113,8 @@ func heads(from record.Layout) iter.Seq[record.Layout] {
 				if variant&2 != 0 {
 					l.Skips = record.NoSkips
 				}
-				if l.CountBias -= uint8(variant >> 2); !yield(l) {
+				l.CountBias -= uint8(variant >> 2)
+				if !yield(l) {
 					return
 				}
 			}

@@ -126,12 +126,14 @@ func rareLong(n, few int, long func(w *sample.BitWriter)) decodetest.Files {
 	var key []byte
 	for i := range n + 1 {
 		start, before := w.Len(), key
-		if key = sample.ServerKey(fmt.Sprintf("w%05d", i)); i == n {
+		key = sample.ServerKey(fmt.Sprintf("w%05d", i))
+		if i == n {
 			key = append([]byte{0x7F}, slices.Repeat([]byte{0xFF}, 128)...)
 		}
 		w.Bits(0, record.LinkBits)
 		w.Key(before, key)
-		if w.Pid(1); i == n {
+		w.Pid(1)
+		if i == n {
 			break
 		}
 		w.Count(1)
@@ -142,7 +144,8 @@ func rareLong(n, few int, long func(w *sample.BitWriter)) decodetest.Files {
 		if i >= n-few {
 			count = 9
 		}
-		if w.Compress(count, 3); count == 9 {
+		w.Compress(count, 3)
+		if count == 9 {
 			long(&w)
 		}
 		for j := range count {
@@ -171,7 +174,10 @@ func TestADepartureThatShowsLateIsNoDamage(t *testing.T) {
 }
 
 func TestOnlyTheRecordsThatNoGrammarFitsAreLeftUndecoded(t *testing.T) {
-	files := rareLong(900, 20, func(w *sample.BitWriter) { w.Bits(0, 21+int(w.Len()%7)); w.Bits(0, 32) })
+	files := rareLong(900, 20, func(w *sample.BitWriter) {
+		w.Bits(0, 21+int(w.Len()%7))
+		w.Bits(0, 32)
+	})
 	d := decodetest.Decode(t, Content, files.Input(masterIndex))
 	if len(d.Findings) != 1 || d.Findings[0].Rule != notDecoded || d.Findings[0].Repeats != 19 || len(d.Named("Postings")) != 20 || len(d.Named("DocIDData")) != 880 {
 		t.Errorf("%d records are not decoded: %v", len(d.Named("Postings")), d.Findings)
@@ -192,7 +198,8 @@ func TestWhereNoGrammarFitsEveryKeyIsListed(t *testing.T) {
 		files, truth := catalog(t, o)
 		var got []string
 		for _, r := range recordsOf(t, files, masterIndex) {
-			if got = append(got, r.line()); r.docs != nil || r.partial {
+			got = append(got, r.line())
+			if r.docs != nil || r.partial {
 				t.Fatalf("%+v has documents, or is in doubt", r)
 			}
 		}

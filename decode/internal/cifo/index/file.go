@@ -151,7 +151,8 @@ func (f *File) describe(s *inference, chosen choice) {
 	}
 	if !f.Scope && !f.Click {
 		version := source(s.in.Version != 0)
-		if version.Name, version.Value = "version", fmt.Sprintf("0x%X", f.Version); chosen.inferred && f.Decoded == record.OnlyKeys {
+		version.Name, version.Value = "version", fmt.Sprintf("0x%X", f.Version)
+		if chosen.inferred && f.Decoded == record.OnlyKeys {
 			version.Value, version.Source = "unknown", "no record fits any, and no index table tells"
 		}
 		f.parameters = append(f.parameters, version)
@@ -177,7 +178,8 @@ func (f *File) listParameters() []format.Parameter {
 		list[0] = format.Parameter{Name: "version", Value: fmt.Sprintf("0x%X", now.Version), Source: "inferred: the records with skips fit no other", Inferred: true}
 	}
 	list = append(list, now.parameters()...)
-	if width := r.Widths.Narrowest(); f.DocIDMax == 0 && r.Widths.Decided() {
+	width := r.Widths.Narrowest()
+	if f.DocIDMax == 0 && r.Widths.Decided() {
 		list = append(list, format.Parameter{Name: "DocIDMax", Value: fmt.Sprintf("%d to %d", 1<<(width-1), uint64(1)<<width-1),
 			Source: fmt.Sprintf("inferred: only skips of %d bits agree with the Links", width), Inferred: true})
 	}

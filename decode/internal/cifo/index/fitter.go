@@ -55,15 +55,18 @@ func (f *fitter) records(start int64, at record.Preceding) iter.Seq[linked] {
 			this := linked{pos, w.KeyEnd, a.end, prev, w.Kind, w.Key.Pid}
 			at = w.Next()
 			if hasKey := this.keyEnd != 0 && a.Faults == 0; hasKey && last.end == pos && pos > start {
-				if proved = last.end - 1; (!last.short() || !w.touchesBadPage(last.start, last.end)) && !yield(last) {
+				proved = last.end - 1
+				if (!last.short() || !w.touchesBadPage(last.start, last.end)) && !yield(last) {
 					return
 				}
 			}
-			if last = this; a.clean() && this.kind == keys.Max || pos == w.end {
+			last = this
+			if a.clean() && this.kind == keys.Max || pos == w.end {
 				f.whole = unbroken && this.kind == keys.Max
 				return
 			}
-			if pos = a.end; a.clean() && pos <= w.end {
+			pos = a.end
+			if a.clean() && pos <= w.end {
 				continue
 			}
 			if pos, at, places = f.rejoin(proved+1, places); pos == 0 {
@@ -96,7 +99,8 @@ func (f *fitter) rejoin(from int64, places []int64) (int64, record.Preceding, []
 func (f *fitter) first(n int) (list []linked) {
 	passed := 0
 	for r := range f.records(0, record.Preceding{}) {
-		if passed++; r.short() {
+		passed++
+		if r.short() {
 			list = append(list, r)
 		}
 		if len(list) == n || passed == 16*n {
@@ -136,7 +140,8 @@ func (f *fitter) read(l *record.Layout, r *linked, anyBias bool) attempt {
 	}
 	// A wrong DocIDMax is no reason to look for a dialect, so it only says which
 	// width to try first.
-	if w.DocIDMax = 0; l.DocIDMax != 0 {
+	w.DocIDMax = 0
+	if l.DocIDMax != 0 {
 		at.Widths = record.OnlyWidth(record.Log2(l.DocIDMax))
 		if a := w.read(r.start, at, strict); a.clean() || !w.UsedWidth || !r.short() {
 			return a
@@ -170,7 +175,8 @@ func (s *score) add(f *fitter, r *linked) (rare bool) {
 	a := f.read(&s.Layout, r, true)
 	fits := a.clean()
 	s.flipped += oneIf(a.Worst.Rule == record.OccSkipRule && bits.OnesCount64(a.Worst.Stored^a.Worst.Expected) == 1)
-	if s.records++; r.kind == keys.Content {
+	s.records++
+	if r.kind == keys.Content {
 		s.words++
 	}
 	if !fits {

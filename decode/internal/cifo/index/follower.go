@@ -56,7 +56,8 @@ func (f Follower) Read(l *record.Layout, anyBias bool, pos int64, prev *record.P
 		return Outcome{Reader: &w.Reader, Sound: a.clean(), Cut: a.cut && a.Faults == 0, End: a.end}
 	}
 	o := read(prev)
-	if o.Shift = w.Tail.PagesOff; o.Shift < 0 { // no file starts after its own pages
+	o.Shift = w.Tail.PagesOff
+	if o.Shift < 0 { // no file starts after its own pages
 		o.Sound, o.Cut = false, false
 	}
 	if o.Sound || prev.Widths.Decided() || l.Skips != record.InlineSkips || w.LogC == 0 || w.EntriesAt == 0 {

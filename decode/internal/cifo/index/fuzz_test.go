@@ -39,12 +39,14 @@ func fuzz(f *testing.F, kind *format.Format, name, dir string, options ...sample
 				}
 			}
 			in := files.Input(name)
-			if in.DocIDMax = docIDMax; slices.Contains(versions, version) {
+			in.DocIDMax = docIDMax
+			if slices.Contains(versions, version) {
 				in.Version = version
 			}
 			readEveryWay(t, kind, in)
 		}
-		if read(short); len(index) > short && decodetest.Sometimes(64, index, directory, fmt.Append(nil, version, docIDMax, sign)) {
+		read(short)
+		if len(index) > short && decodetest.Sometimes(64, index, directory, fmt.Append(nil, version, docIDMax, sign)) {
 			read(6 * pageBytes)
 		}
 	})

@@ -123,7 +123,8 @@ func (n *numbering) load() {
 		return
 	}
 	for e := range n.dir.From(0) {
-		if n.entries = append(n.entries, listingOf(&e)); len(n.entries) == mostEntries {
+		n.entries = append(n.entries, listingOf(&e))
+		if len(n.entries) == mostEntries {
 			break
 		}
 	}
@@ -150,7 +151,8 @@ func (n *numbering) locate() (known []bitstream.Run) {
 			by := shift + (step+1)/2*(1-step%2*2)
 			c, page, moved := phases[step%2][by&3], e.pos/n.paging.Bits, by>>2*32
 			offset := page*bitstream.PageBytes + by
-			if n.budget--; offset < 0 || !e.standsAt(c, e.pos+moved) {
+			n.budget--
+			if offset < 0 || !e.standsAt(c, e.pos+moved) {
 				continue
 			}
 			// Among so many places some fit by chance, so the next entries must fit too.
@@ -197,7 +199,8 @@ func (n *numbering) search(c *cursor.Cursor, i int64, from int, guess int64, exp
 	}
 	for step := 0; step == 0 || int64(step) < 2*n.reach() && n.budget > 0; step++ {
 		at := from + step/2
-		if n.budget--; step%2 == 1 {
+		n.budget--
+		if step%2 == 1 {
 			at = from - 1 - step/2
 		}
 		if step > 2*len(n.entries) {
@@ -225,7 +228,8 @@ func (n *numbering) believed(known []bitstream.Run) (kept []bitstream.Run) {
 		if k.Shift() != before.Shift() {
 			keep = -k.Shift()/bitstream.PageBytes <= most && (!n.linked(before, k) || len(kept) > 0 && kept[len(kept)-1].Shift() == k.Shift())
 		}
-		if before = k; keep {
+		before = k
+		if keep {
 			kept = append(kept, k)
 		}
 	}
@@ -255,7 +259,8 @@ func ascending(pages []bitstream.Run) (chosen []bitstream.Run) {
 	before := make([]int, len(pages))
 	for i, p := range pages {
 		n := sort.Search(len(ends), func(n int) bool { return pages[ends[n]].Page >= p.Page })
-		if before[i] = -1; n > 0 {
+		before[i] = -1
+		if n > 0 {
 			before[i] = ends[n-1]
 		}
 		if n == len(ends) {
@@ -296,7 +301,8 @@ func renumber(runs, known []bitstream.Run) (result []bitstream.Run) {
 	add := func(r bitstream.Run) {
 		for n := len(result); n > 0 && r.Listed; n-- {
 			last := &result[n-1]
-			if last.Pages = min(last.Pages, r.Page-last.Page, (r.Offset-last.Offset)/bitstream.PageBytes); last.Pages > 0 {
+			last.Pages = min(last.Pages, r.Page-last.Page, (r.Offset-last.Offset)/bitstream.PageBytes)
+			if last.Pages > 0 {
 				break
 			}
 			result = result[:n-1]

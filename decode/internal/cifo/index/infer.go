@@ -37,7 +37,8 @@ func inferenceOf(in *format.Input) *inference {
 	return format.Memo(in, func() *inference {
 		s := &inference{in: in, file: &File{src: in.Source, cixName: in.Stem() + ".cix", directory: directoryOf(in)}, probes: map[record.Layout]*probe{}, choices: map[record.Layout]choice{}}
 		s.file.src = restore(in.Source, s.file.directory, bitstream.Signed)
-		if s.component, s.listed = storage.FindComponent(in.Folder, in.Name); s.listed && s.component.Unfinished {
+		s.component, s.listed = storage.FindComponent(in.Folder, in.Name)
+		if s.listed && s.component.Unfinished {
 			s.file.unfinished, s.file.validEnd = true, -1
 			if in.Ext() == ".ci" {
 				s.file.validEnd = s.component.IndexEnd
@@ -166,7 +167,8 @@ func (s *inference) chooseDialect(kind record.Layout) (c choice, found bool) {
 		first = slices.MinFunc(s.candidates(kind), byScore)
 	}
 	f, d := s.file.fitter(context.Background(), first.Layout), dialect{Layout: first.Layout}
-	if f.searches = first.bad > 0 || first.score() <= 0; f.searches {
+	f.searches = first.bad > 0 || first.score() <= 0
+	if f.searches {
 		if d = f.improve(d, f.first(probeRecords), s.tableVersion()); d.Departs() && d.Decoded == record.Everything {
 			d = f.confirm(d, confirmedBits, s.tableVersion())
 		}

@@ -78,7 +78,8 @@ func (f *File) readLengths(ctx context.Context, workers int) *lengths {
 	for was := (*dialect)(nil); was != f.current() && !f.unfinished; {
 		was = f.current()
 		var group sync.WaitGroup
-		if group.Go(func() { l.eof = f.findEOF(ctx) }); workers < 2 {
+		group.Go(func() { l.eof = f.findEOF(ctx) })
+		if workers < 2 {
 			group.Wait()
 		}
 		l.bof = f.walker(f.quietCursor(ctx)).gatherLengths(f.start(), keys.BOF)
@@ -109,12 +110,14 @@ func (l *lengths) tablesOf(records []*lengthRecord) (tables map[uint32]func() *r
 	for _, r := range records {
 		cells, _ := r.Cells(r.count, ample)
 		room := min(cells, left)
-		if left -= room; room < cells && crowded == nil {
+		left -= room
+		if room < cells && crowded == nil {
 			crowded = r
 		}
 		tables[r.key.Pid] = sync.OnceValue(func() *record.Lengths {
 			c, table := l.file.quietCursor(l.ctx), record.NewLengths(&r.Totals, r.count, ample, room)
-			if r.runs(c, table.Add); c.Err() != nil {
+			r.runs(c, table.Add)
+			if c.Err() != nil {
 				return nil
 			}
 			return table
@@ -135,7 +138,8 @@ func (l *lengths) lend(w *walker, tables map[uint32]func() *record.Lengths) {
 	w.lengths = l
 	w.LengthsOf = func(pid uint32) *record.Lengths {
 		if pid != lastPid || last == nil {
-			if lastPid, last = pid, nil; tables[pid] != nil {
+			lastPid, last = pid, nil
+			if tables[pid] != nil {
 				last = tables[pid]()
 			}
 		}

@@ -104,7 +104,8 @@ func (l *lengths) blame(c *cursor.Cursor, r *lengthRecord, doc uint32, why strin
 func (r *lengthRecord) finding(c *cursor.Cursor, doc uint32, why string) annotate.Finding {
 	f := annotate.Finding{Rule: lengthsDiffer, Span: r.span}
 	r.reread(c, record.Listeners{Visit: func(p format.Posting) bool {
-		if f.Span = c.Since(p.Span.Start); p.Doc == doc {
+		f.Span = c.Since(p.Span.Start)
+		if p.Doc == doc {
 			f.Stored = uint64(p.Value)
 		}
 		return p.Doc < doc
@@ -156,11 +157,13 @@ func differ(c *cursor.Cursor, left []*lengthRecord, right *lengthRecord) differe
 	shift := max(record.Log2(last-first), rangeBits) - rangeBits
 	ranges := sumRanges(c, left, right, first, last, shift)
 	for i, sums := range slices.Backward(ranges) {
-		if d.of += oneIf(sums != [2]uint64{}); sums[0] != sums[1] {
+		d.of += oneIf(sums != [2]uint64{})
+		if sums[0] != sums[1] {
 			d.broken, d.doc, d.left, d.right = d.broken+1, first+uint32(i)<<shift, sums[0], sums[1]
 		}
 	}
-	if d.grouped = shift > 0; d.grouped {
+	d.grouped = shift > 0
+	if d.grouped {
 		first = d.doc
 		for i, sums := range slices.Backward(sumRanges(c, left, right, first, uint32(min(uint64(first)+1<<shift-1, math.MaxUint32)), 0)) {
 			if sums[0] != sums[1] {
@@ -179,7 +182,8 @@ func sumRanges(c *cursor.Cursor, left []*lengthRecord, right *lengthRecord, firs
 		side := oneIf(r == right)
 		r.runs(c, func(docs, lengths []uint32) bool {
 			for i, doc := range docs {
-				if length := uint64(lengths[i]); doc >= first && doc <= last {
+				length := uint64(lengths[i])
+				if doc >= first && doc <= last {
 					if shift > 0 {
 						length *= record.Weight(doc)
 					}

@@ -101,7 +101,8 @@ func (w *walker) gatherFrom(at mark, kind keys.Kind, byLinks bool) (set lengthSe
 			continue
 		}
 		c.Resume()
-		if c.MoveTo(pos); !w.step(s) {
+		c.MoveTo(pos)
+		if !w.step(s) {
 			break
 		}
 		pos = c.Pos()

@@ -46,7 +46,8 @@ func (l *lengths) measureFit(tables map[uint32]func() *record.Lengths) *lengthFi
 }
 
 func (s *lengthFit) count(pid uint32, bucket, place bool) {
-	if s.add(bucket, place); s.byPid[pid] != nil {
+	s.add(bucket, place)
+	if s.byPid[pid] != nil {
 		s.byPid[pid].add(bucket, place)
 	}
 }

@@ -199,7 +199,8 @@ func TestARuleThatIsBrokenThroughoutIsOneNote(t *testing.T) {
 func TestOtherBucketsLeavePositionsChecked(t *testing.T) {
 	t.Parallel()
 	found, partial := checked(t, lengthsIndex([]uint32{1, 2, 3, 4, 5}, 2, 30, func(doc, pid uint32, r *crafted) {
-		if r.bucket = 0; doc == 4 && pid == 1 {
+		r.bucket = 0
+		if doc == 4 && pid == 1 {
 			r.position = 30
 		}
 	}))

@@ -45,7 +45,8 @@ type trust struct {
 // its bits may be foreign, or the directory has another key.
 func (w *walker) judge(s *state, end int64) (foreign, disputed bool) {
 	if s.disputedAt != 0 {
-		if disputed = w.Start == s.disputedAt || w.Prefix > s.agreed; !disputed {
+		disputed = w.Start == s.disputedAt || w.Prefix > s.agreed
+		if !disputed {
 			s.disputedAt = 0
 		}
 	}
@@ -70,7 +71,8 @@ func (w *walker) lookAhead(s *state, end int64) {
 	scout, pageEnd := w.scout(), w.Paging().Next(end-1)
 	pageStart := pageEnd - w.Paging().Bits
 	own, next := w.entriesOf(pageStart)
-	if s.checked = pageEnd; w.showsKeys {
+	s.checked = pageEnd
+	if w.showsKeys {
 		w.doubtKeys(s, end, pageEnd, &next)
 	}
 	if own.Pos == end && w.compareKey(s, &own) {
@@ -84,11 +86,13 @@ func (w *walker) lookAhead(s *state, end int64) {
 	}
 	// The directory contradicts a page that lacks its entry's record, or should have none.
 	contradicted := own.Pos < 0 && next.Pos >= 0 && !next.AfterGap && end < pageEnd
-	if entry := listingOf(&own); own.Pos >= 0 {
+	entry := listingOf(&own)
+	if own.Pos >= 0 {
 		contradicted = !entry.standsAt(scout.Cursor, own.Pos) || w.Start < pageStart && own.Pos != end
 	}
 	confirmed := own.Pos >= 0 && !contradicted
-	if s.maybeForeign = s.maybeForeign && (!confirmed || own.Pos != end); s.maybeForeign || next.Pos < 0 && !contradicted && scout.leadsOn(landing, s.Widths) {
+	s.maybeForeign = s.maybeForeign && (!confirmed || own.Pos != end)
+	if s.maybeForeign || next.Pos < 0 && !contradicted && scout.leadsOn(landing, s.Widths) {
 		return
 	}
 	w.followAhead(s, end, confirmed, contradicted && w.file.directoryFits())
@@ -97,7 +101,8 @@ func (w *walker) lookAhead(s *state, end int64) {
 // entriesOf returns the directory's entry for the page at a position, and the
 // first after that page. Pos is negative if there is none.
 func (w *walker) entriesOf(pageStart int64) (own, next directory.Entry) {
-	if own.Pos, next.Pos = -1, -1; w.Dir == nil {
+	own.Pos, next.Pos = -1, -1
+	if w.Dir == nil {
 		return own, next
 	}
 	for e := range w.Dir.From(pageStart) {
@@ -113,7 +118,8 @@ func (w *walker) entriesOf(pageStart int64) (own, next directory.Entry) {
 // whether the record's own bits differ by more than a flipped one.
 func (w *walker) compareKey(s *state, e *directory.Entry) (foreign bool) {
 	scout := w.scout()
-	if scout.before = w.Next(); !scout.headAt(e.Pos, &scout.before) || scout.Kind == keys.Max || !scout.Key.Whole() {
+	scout.before = w.Next()
+	if !scout.headAt(e.Pos, &scout.before) || scout.Kind == keys.Max || !scout.Key.Whole() {
 		return false
 	}
 	if scout.Key.Compare(&e.Key) == 0 {
@@ -180,14 +186,17 @@ func (w *walker) followAhead(s *state, end int64, confirmed, contradicted bool) 
 			continue
 		}
 		next := a.end
-		if at = scout.Next(); !a.clean() && !a.endless {
+		at = scout.Next()
+		if !a.clean() && !a.endless {
 			broken := scout.Reader
 			if _, bad := scout.suspects.First(pos, max(a.end, pos+1)); bad || a.cut || broken.Link == 0 && broken.EntriesAt != 0 { // no Link leads on from a huge record
 				break
 			}
-			if next, at = scout.pastFault(&broken), unknownPreceding(s.Readings); next == 0 {
+			next, at = scout.pastFault(&broken), unknownPreceding(s.Readings)
+			if next == 0 {
 				s.doubtFrom, s.doubtTo = min(since, w.doubtAtBreak(s, last, pos, a.end, confirmed)), pos+1
-				if s.checked = min(s.checked, pos); contradicted {
+				s.checked = min(s.checked, pos)
+				if contradicted {
 					s.checked = pos
 				}
 				return
@@ -262,8 +271,10 @@ func (w *walker) pastFault(k *record.Reader) int64 {
 func (w *walker) doubtAtBreak(s *state, last, pos, reached int64, confirmed bool) int64 {
 	scout := w.scout()
 	from, edge := last, w.sectorAfter(last)
-	if next := w.sectorAfter(pos); edge > pos {
-		if edge = next; reached <= next {
+	next := w.sectorAfter(pos)
+	if edge > pos {
+		edge = next
+		if reached <= next {
 			return last // the break lies inside a sector
 		}
 		from = pos

@@ -42,7 +42,8 @@ func (w *walker) directoryMarks(start, end int64, n int) (marks []mark) {
 			continue
 		}
 		for e := range w.Dir.From(pos) {
-			if next = e.Pos + 1; e.Pos < min(end, w.end) && !w.suspects.Holds(e.Pos) && w.confirms(&e, r) {
+			next = e.Pos + 1
+			if e.Pos < min(end, w.end) && !w.suspects.Holds(e.Pos) && w.confirms(&e, r) {
 				marks = append(marks, mark{Pos: e.Pos, Index: -1, State: state{Preceding: record.Preceding{Key: e.Key, Loose: true, Readings: r}}})
 			}
 			break
@@ -95,7 +96,8 @@ func (f *File) remember(m mark) {
 	if joined, ok := f.decided.Join(m.State.Readings); ok {
 		f.decided = joined
 	}
-	if m.Index = -1; m.State.phase == inRecords && (len(f.marks) == 0 || m.Pos > f.marks[len(f.marks)-1].Pos) {
+	m.Index = -1
+	if m.State.phase == inRecords && (len(f.marks) == 0 || m.Pos > f.marks[len(f.marks)-1].Pos) {
 		f.marks = append(f.marks, m)
 	}
 }

@@ -45,7 +45,8 @@ func hold(t *testing.T, truth, got []row, paging *bitstream.Paging, damaged ...[
 	}
 	for _, g := range got {
 		r := record{g.key, g.content()}
-		if listed[r.content], sure[r] = true, !g.partial; !g.partial && !written[r] {
+		listed[r.content], sure[r] = true, !g.partial
+		if !g.partial && !written[r] {
 			t.Errorf("damage at %v: %q at %s was never written, and is not marked", damaged, g.text, paging.Where(g.start))
 			break
 		}
@@ -123,7 +124,8 @@ func TestAPageThatFitsByChanceIsInDoubt(t *testing.T) {
 			for pos := truth[first].start; pos < (page+1)*bitstream.PageBits; pos++ {
 				to, mask := sample.FileBit(pos)
 				from, fromMask := sample.FileBit(pos - truth[first].start + truth[donor].start)
-				if data[to] &^= mask; files[masterIndex][from]&fromMask != 0 {
+				data[to] &^= mask
+				if files[masterIndex][from]&fromMask != 0 {
 					data[to] |= mask
 				}
 			}
@@ -198,7 +200,10 @@ func TestAShareIsGivenOnlyWithSupport(t *testing.T) {
 	t.Parallel()
 	files, _ := catalog(t, sample.Options{Size: 200 << 10})
 	all := len(recordsOf(t, files, masterIndex))
-	zero := func(data []byte) []byte { clear(data[20*pageBytes : 22*pageBytes]); return data }
+	zero := func(data []byte) []byte {
+		clear(data[20*pageBytes : 22*pageBytes])
+		return data
+	}
 	cut := func(data []byte) []byte { return data[:2*pageBytes] }
 	alone := decodetest.Files{masterIndex: files[masterIndex]}
 	for name, test := range map[string]struct {

@@ -85,8 +85,11 @@ func TestMicrosoftsIndexes(t *testing.T) {
 				}
 				if !want[len(want)-1].Truncated {
 					d.Clean(t)
-				} else if decodetest.Fires(t, d.Findings, "file.truncated", 639); errorsIn(d.Findings) != 1 {
-					t.Errorf("one cut has given %v", d.Findings)
+				} else {
+					decodetest.Fires(t, d.Findings, "file.truncated", 639)
+					if errorsIn(d.Findings) != 1 {
+						t.Errorf("one cut has given %v", d.Findings)
+					}
 				}
 			})
 		}
@@ -131,7 +134,8 @@ func TestSecondWritersIndexes(t *testing.T) {
 				for _, folder := range folders {
 					var got []string
 					for _, r := range recordsOf(t, folder, name) {
-						if got = append(got, r.line()); r.partial || len(r.docs) != int(r.count) {
+						got = append(got, r.line())
+						if r.partial || len(r.docs) != int(r.count) {
 							t.Fatalf("%+v is partial, or lacks documents", r)
 						}
 					}

@@ -103,7 +103,8 @@ func (p *probe) run(start int64, at record.Preceding) (reached int64) {
 			return reached
 		}
 		p.bad++
-		if failures++; w.Link == 0 {
+		failures++
+		if w.Link == 0 {
 			return reached
 		}
 		pos, at = pos+w.Link, unknownPreceding(p.readings)
@@ -148,7 +149,8 @@ func (p *probe) countLong(a *attempt) {
 func (p *probe) widths() record.WidthSet {
 	set, most := p.readings.Widths, 0
 	for i, votes := range p.votes {
-		if width := record.OnlyWidth(uint(i + 1)); votes > most {
+		width := record.OnlyWidth(uint(i + 1))
+		if votes > most {
 			set, most = width, votes
 		} else if votes == most && most > 0 {
 			set |= width

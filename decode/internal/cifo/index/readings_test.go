@@ -11,7 +11,10 @@ import (
 )
 
 func TestEachReadingIsAcceptedAndShown(t *testing.T) {
-	with := func(o sample.Options, r sample.Readings) sample.Options { o.Readings = r; return o }
+	with := func(o sample.Options, r sample.Readings) sample.Options {
+		o.Readings = r
+		return o
+	}
 	v54 := sample.Options{Version: record.Version54}
 	for name, test := range map[string]struct {
 		options sample.Options
@@ -105,7 +108,8 @@ func TestLinksOverruleAnIndexTableThatTheyContradict(t *testing.T) {
 		foreign, _ := catalog(t, other)
 		foreign[masterIndex], foreign[sample.Master+".dir"] = files[masterIndex], files[sample.Master+".dir"]
 		v := verify(t, foreign, masterIndex, 1)
-		if decodetest.Fires(t, v.findings, contradicted.ID, 7); errorsIn(v.findings) > 0 || v.survival.Records != int64(len(truth[masterIndex])) {
+		decodetest.Fires(t, v.findings, contradicted.ID, 7)
+		if errorsIn(v.findings) > 0 || v.survival.Records != int64(len(truth[masterIndex])) {
 			t.Errorf("wrong %s: %v", name, v)
 		}
 	}

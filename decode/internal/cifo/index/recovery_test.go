@@ -61,7 +61,8 @@ func (r *recovery) add(t *testing.T, truth, got []row, page int) {
 		if !ok || !couldBe(g.key, truth[i].key) || g.pid != truth[i].pid {
 			t.Fatalf("page %d: invented %+v", page, g)
 		}
-		if at[g.start] = g; !g.partial && !reflect.DeepEqual(g, truth[i]) {
+		at[g.start] = g
+		if !g.partial && !reflect.DeepEqual(g, truth[i]) {
 			t.Fatalf("page %d: %+v is not marked partial, but should be %+v", page, g, truth[i])
 		}
 	}
@@ -70,7 +71,8 @@ func (r *recovery) add(t *testing.T, truth, got []row, page int) {
 		if want.start+want.bits <= int64(page)*bitstream.PageBits || want.start >= int64(page+1)*bitstream.PageBits {
 			r.outside++
 			if g, ok := at[want.start]; ok && slices.Equal(g.docs, want.docs) && g.positions == want.positions {
-				if r.found++; !g.partial {
+				r.found++
+				if !g.partial {
 					r.exact++
 				}
 			}
@@ -162,10 +164,22 @@ func TestDamageIsNamedOnceAndShownAsOneNode(t *testing.T) {
 		offset      int64
 		gaps        int
 	}{
-		{func(d []byte) []byte { clear(d[2*pageBytes : 5*pageBytes]); return d }, "page.signature-zero", "pages 2 to 4 are zeroed", 2 * pageBytes, 1},
-		{func(d []byte) []byte { fillNoise(rng, d[pageBytes:4*pageBytes]); return d }, "page.signature-mismatch", "pages 1 to 3 are overwritten", 2*pageBytes - 4, 1},
-		{func(d []byte) []byte { clear(d[3*pageBytes-1024 : 3*pageBytes]); return d }, "page.signature-mismatch", "torn", 3*pageBytes - 4, 1},
-		{func(d []byte) []byte { d[2*pageBytes-4] ^= 0x40; return d }, "page.signature-mismatch", "flipped", 2*pageBytes - 4, 0},
+		{func(d []byte) []byte {
+			clear(d[2*pageBytes : 5*pageBytes])
+			return d
+		}, "page.signature-zero", "pages 2 to 4 are zeroed", 2 * pageBytes, 1},
+		{func(d []byte) []byte {
+			fillNoise(rng, d[pageBytes:4*pageBytes])
+			return d
+		}, "page.signature-mismatch", "pages 1 to 3 are overwritten", 2*pageBytes - 4, 1},
+		{func(d []byte) []byte {
+			clear(d[3*pageBytes-1024 : 3*pageBytes])
+			return d
+		}, "page.signature-mismatch", "torn", 3*pageBytes - 4, 1},
+		{func(d []byte) []byte {
+			d[2*pageBytes-4] ^= 0x40
+			return d
+		}, "page.signature-mismatch", "flipped", 2*pageBytes - 4, 0},
 		{func(d []byte) []byte { return d[:3*pageBytes] }, "file.truncated", "before the max key", 3*pageBytes - 1, 0},
 		{func(d []byte) []byte { return d[:3*pageBytes+1001] }, "file.truncated", "page 3 has only 1001", 3*pageBytes + 1000, 0},
 		{func(d []byte) []byte { return d[:1] }, "file.truncated", "page 0 has only 1 ", 0, 0},

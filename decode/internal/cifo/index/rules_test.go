@@ -42,7 +42,10 @@ func valued(v uint64) func(*annotate.Node) bool {
 func nonzero(n *annotate.Node) bool { return n.Value != 0 }
 
 func nth(n int) func(*annotate.Node) bool {
-	return func(*annotate.Node) bool { n--; return n < 0 }
+	return func(*annotate.Node) bool {
+		n--
+		return n < 0
+	}
 }
 
 func TestRulesFireOnTheDamagedField(t *testing.T) {
@@ -80,7 +83,8 @@ func TestRulesFireOnTheDamagedField(t *testing.T) {
 			bit := span.Start + (test.bit+span.Len)%span.Len
 			v := verify(t, test.files.With(test.name, flip(bit)), test.name, 1)
 			offset, _ := sample.FileBit(bit)
-			if decodetest.Fires(t, v.findings, test.rule.ID, offset); errorsIn(v.findings)+v.warnings != 1 {
+			decodetest.Fires(t, v.findings, test.rule.ID, offset)
+			if errorsIn(v.findings)+v.warnings != 1 {
 				t.Errorf("one flip has given %v", v)
 			}
 		})
@@ -112,13 +116,15 @@ func craft(records ...crafted) (data []byte, starts []int64) {
 	var previous []byte
 	for _, r := range records {
 		start, key := w.Len(), r.key
-		if starts = append(starts, start); key == nil {
+		starts = append(starts, start)
+		if key == nil {
 			key = append([]byte{0}, keys.AsTyped(r.token)...)
 		}
 		w.Bits(0, record.LinkBits)
 		w.Key(previous, key)
 		w.Pid(r.pid)
-		if previous = key; bytes.Equal(key, maxKey) {
+		previous = key
+		if bytes.Equal(key, maxKey) {
 			continue
 		}
 		w.Count(1 + uint32(len(r.later)))
@@ -126,7 +132,8 @@ func craft(records ...crafted) (data []byte, starts []int64) {
 		var last uint32
 		for _, doc := range append([]uint32{r.doc + 1}, r.later...) {
 			w.Compress(doc-last-1, 8)
-			if last = doc; r.key == nil {
+			last = doc
+			if r.key == nil {
 				w.Bits(r.bucket, 7)
 				w.Compress(1+r.occCountUnchanged, 3)
 			}
@@ -216,9 +223,13 @@ func TestRulesOfWholeFiles(t *testing.T) {
 		other, _ := catalog(t, o)
 		span := target{record.SkipsOffset, nth(3)}.in(t, files, masterIndex)
 		from, to := span.Extent()
-		mixed := files.With(masterIndex, func(data []byte) []byte { copy(data[from:to], other[masterIndex][from:]); return data })
+		mixed := files.With(masterIndex, func(data []byte) []byte {
+			copy(data[from:to], other[masterIndex][from:])
+			return data
+		})
 		v := verify(t, mixed, masterIndex, 1)
-		if decodetest.Fires(t, v.findings, record.MixedReadings.ID, span.First()/8); errorsIn(v.findings) > 0 {
+		decodetest.Fires(t, v.findings, record.MixedReadings.ID, span.First()/8)
+		if errorsIn(v.findings) > 0 {
 			t.Error(v)
 		}
 	})

@@ -31,7 +31,8 @@ func (w *walker) scan(from, limit int64, want chain) (int64, bool) {
 	c, widths := w.Cursor, want.start.Widths
 	for pos := from; pos < limit && c.Err() == nil; {
 		pageEnd := min(w.Paging().Next(pos), limit)
-		if w.repay(pageEnd - pos); w.suspects.Holds(pos) {
+		w.repay(pageEnd - pos)
+		if w.suspects.Holds(pos) {
 			pos = pageEnd
 			continue
 		}
@@ -41,7 +42,8 @@ func (w *walker) scan(from, limit int64, want chain) (int64, bool) {
 				continue
 			}
 			proved, records, end := w.follow(at, &want)
-			switch c.Resume(); {
+			c.Resume()
+			switch {
 			case proved && w.Decoded == record.OnlyKeys: // any Link may lead into the chain by chance
 				return at + int64(c.Look(at, record.LinkBits)), true
 			case proved:
@@ -82,7 +84,8 @@ func (w *walker) extendBack(pos, from, limit int64, want *chain) int64 {
 		if !found {
 			break
 		}
-		if below = at; !w.MayStart(at, want.start.Widths) {
+		below = at
+		if !w.MayStart(at, want.start.Widths) {
 			continue
 		}
 		if a := w.read(at, &want.start, strict); a.clean() && !want.isBelowFloor(&w.Key) && !w.touchesBadPage(at, pos) {

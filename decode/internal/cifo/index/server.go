@@ -59,7 +59,8 @@ func serverInferenceOf(in *format.Input) *serverInference {
 			if i > 0 && r.start != s.records[i-1].end || i == 0 && r.start != 0 {
 				break
 			}
-			if s.chained++; i > 0 && r.before.Key.Kind() == keys.Content && r.before.Key.Len%2 == 1 {
+			s.chained++
+			if i > 0 && r.before.Key.Kind() == keys.Content && r.before.Key.Len%2 == 1 {
 				s.tokens++
 			}
 		}
@@ -94,7 +95,8 @@ func (s *serverInference) inferTop(f *fitter) {
 					}
 				}
 			}
-			if tied = tied && fit <= s.fit || fit == s.fit && all != best; fit > s.fit || fit == s.fit && all.highest >= all.least && best.highest < best.least {
+			tied = tied && fit <= s.fit || fit == s.fit && all != best
+			if fit > s.fit || fit == s.fit && all.highest >= all.least && best.highest < best.least {
 				s.fit, best = fit, all
 			}
 		}
@@ -154,7 +156,8 @@ func (s *serverInference) open(ctx context.Context) *File {
 	case s.fit == 0 && stated == 0:
 		version.Source = "assumed: no record with postings agrees with its Link"
 	}
-	if f.parameters = append(f.parameters, version); f.Decoded == record.Everything && (s.fit > 0 || s.in.DocIDMax != 0) {
+	f.parameters = append(f.parameters, version)
+	if f.Decoded == record.Everything && (s.fit > 0 || s.in.DocIDMax != 0) {
 		f.parameters = append(f.parameters, s.describeTop(ctx, f))
 	}
 	return f
@@ -183,7 +186,8 @@ func (s *serverInference) describeTop(ctx context.Context, f *File) format.Param
 	p := format.Parameter{Name: "top", Value: fmt.Sprintf("%d to %d", f.Top.Likely, f.DocIDMax), Inferred: true}
 	where := "read so far"
 	if all && fitter.whole {
-		if where = "in the index"; highest == f.Top.Likely {
+		where = "in the index"
+		if highest == f.Top.Likely {
 			p.Value = fmt.Sprint(highest)
 		}
 	}

@@ -107,7 +107,10 @@ func TestIndexServerDamageIsAnErrorAndIsReadPast(t *testing.T) {
 	truth, rng := recordsOf(t, files, olderIndex), rand.New(rand.NewPCG(2, 2))
 	for page := range len(files[olderIndex]) / pageBytes {
 		for _, way := range []string{"zeros", "noise", "text"} {
-			damaged := files.With(olderIndex, func(data []byte) []byte { overwriters[way](rng, data, page); return data })
+			damaged := files.With(olderIndex, func(data []byte) []byte {
+				overwriters[way](rng, data, page)
+				return data
+			})
 			for _, folder := range []decodetest.Files{damaged, {olderIndex: damaged[olderIndex]}} {
 				if v := verify(t, folder, olderIndex, 1); errorsIn(v.findings) == 0 || Older.Sniff(folder.Input(olderIndex)).Strength != format.Strong {
 					t.Fatalf("%s on page %d is not found, or hides the format: %v", way, page, v)

@@ -28,7 +28,8 @@ func (w *walker) heads(pos int64, at record.Preceding, more func(before *keys.Ke
 		end := pos + w.Link
 		if w.Link == 0 {
 			a := w.read(pos, &at, strict)
-			if end = a.end; !a.clean() {
+			end = a.end
+			if !a.clean() {
 				break
 			}
 		}
@@ -45,7 +46,10 @@ func (w *walker) fillFromEntry(p *record.Preceding, pos int64, e *directory.Entr
 		return
 	}
 	kept := keys.MaxLen
-	if end := w.heads(pos, *p, func(*keys.Key) bool { kept = min(kept, w.Prefix); return w.Start < e.Pos }); end != e.Pos {
+	if end := w.heads(pos, *p, func(*keys.Key) bool {
+		kept = min(kept, w.Prefix)
+		return w.Start < e.Pos
+	}); end != e.Pos {
 		kept = 0
 	}
 	if known := uint8(min(max(kept, sharedBytes(sound, &e.Key)), int(e.Key.Len))); known > p.Key.GapFrom {
@@ -141,7 +145,8 @@ func (w *walker) readSequel(start int64, at record.Preceding) *sequel {
 			if w.Start > first && w.Prefix < int(w.Key.Len) {
 				q.compare(before, &w.Key, w.Prefix)
 			}
-			if q.kept = min(q.kept, w.Prefix); q.kept > from {
+			q.kept = min(q.kept, w.Prefix)
+			if q.kept > from {
 				q.collect(&w.Key, w.Prefix)
 			}
 			done = q.kept <= from || q.initialsCount >= enoughInitials && w.Prefix == 2 && q.script(0, 0xFF) >= 0

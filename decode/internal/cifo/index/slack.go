@@ -29,7 +29,8 @@ func (w *walker) slack(s *state) {
 	}
 	next := unknownPreceding(s.Readings)
 	end, found := w.scan(start+1, min(s.staleEnd, c.End()), chain{start: next, goal: -1, stale: true})
-	if s.phase = inStaleRun; !found {
+	s.phase = inStaleRun
+	if !found {
 		end, s.phase = c.End(), inSlack
 	}
 	s.Preceding = next

@@ -89,7 +89,8 @@ func (t *tally) add(r *record.Reader, doubt bool, end int64) {
 	if r.Count > 0 && (r.Scope || r.Kind == keys.EOF && r.Key.Pid == keys.PidEOFile) {
 		t.LastDoc = max(t.LastDoc, uint32(r.Entries.Doc))
 	}
-	if t.Keys++; r.Scope {
+	t.Keys++
+	if r.Scope {
 		return
 	}
 	if t.last == nil || t.lastPid != r.Key.Pid {
@@ -111,7 +112,8 @@ func (t *tally) add(r *record.Reader, doubt bool, end int64) {
 func (t *tally) pid(pid uint32) *PidSummary {
 	p := t.Pids[pid]
 	if p == nil {
-		if p = new(PidSummary); len(t.Pids) < mostPids {
+		p = new(PidSummary)
+		if len(t.Pids) < mostPids {
 			t.Pids[pid] = p
 		}
 	}
@@ -152,7 +154,8 @@ func (t *tally) merge(next *tally) {
 		if pid.Terms == 0 {
 			pid.First = add.First
 		}
-		if pid.Terms += add.Terms; add.BOF.Len > 0 {
+		pid.Terms += add.Terms
+		if add.BOF.Len > 0 {
 			pid.BOF = add.BOF
 		}
 		if add.EOF.Len > 0 {
@@ -185,7 +188,8 @@ func (t *tally) missingLengths() (missing []annotate.Finding) {
 	}
 	for _, number := range slices.Sorted(maps.Keys(t.Pids)) {
 		if pid := t.Pids[number]; pid.Terms > 0 && number != keys.PidRank && number != keys.PidAllItems {
-			if demand(number, pid, pid.First); first.Len == 0 {
+			demand(number, pid, pid.First)
+			if first.Len == 0 {
 				first = pid.First
 			}
 		}

@@ -51,7 +51,8 @@ func (w *walker) tollBetween(from, end int64, last bool) toll {
 		if e.AfterGap {
 			return t
 		}
-		if t.listed += max(min(w.Paging().Next(e.Pos), end)-max(e.Pos, from), 0); e.Pos >= end {
+		t.listed += max(min(w.Paging().Next(e.Pos), end)-max(e.Pos, from), 0)
+		if e.Pos >= end {
 			if entry := listingOf(&e); e.Pos >= w.Cursor.End() || !w.suspects.Holds(e.Pos) && !entry.standsAt(w.Cursor, e.Pos) {
 				return t // the pages may have other numbers
 			}

@@ -39,7 +39,8 @@ func (w *walker) judgeLink(a attempt) attempt {
 		if n == ahead || next.clean() && w.Kind == keys.Max {
 			return a
 		}
-		if pos, at = next.end, w.Next(); !next.clean() {
+		pos, at = next.end, w.Next()
+		if !next.clean() {
 			break
 		}
 	}

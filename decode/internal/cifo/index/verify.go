@@ -115,7 +115,8 @@ func (k *Check) verify(c *cursor.Cursor, workers int) format.Survival {
 	}
 	total.finish(f.Paging().Bits)
 	k.lengths.report(c, total)
-	if k.Summary = total.Summary; total.Sound && !f.unfinished && c.Err() == nil {
+	k.Summary = total.Summary
+	if total.Sound && !f.unfinished && c.Err() == nil {
 		f.checkTotals(c, total)
 	}
 	return total.Survival
@@ -162,13 +163,15 @@ func (k *Check) join(ctx context.Context, c *cursor.Cursor, w *walker, parts []*
 		var p *part
 		stop := at.Pos + max(k.data.Len/mostParts, partBits)
 		if len(parts) > 0 && parts[0].from.Pos == at.Pos {
-			if <-parts[0].ready; w.meets(at, parts[0]) {
+			<-parts[0].ready
+			if w.meets(at, parts[0]) {
 				p = parts[0]
 			}
 			parts = parts[1:]
 		}
 		if p == nil {
-			if p = (&part{from: at, stop: stop}); len(parts) > 0 {
+			p = (&part{from: at, stop: stop})
+			if len(parts) > 0 {
 				p.stop = min(stop, parts[0].from.Pos)
 			}
 			last = k.read(ctx, p, last)
@@ -209,7 +212,10 @@ func (k *Check) read(ctx context.Context, p *part, last *cursor.Cursor) *cursor.
 	k.lengths.watch(w)
 	if k.hooks.Observer != nil {
 		observe := k.hooks.Observer(c.Log().Add)
-		w.visit = func(seen *Seen) bool { observe(seen); return true }
+		w.visit = func(seen *Seen) bool {
+			observe(seen)
+			return true
+		}
 	}
 	if k.hooks.Stretches != nil {
 		k.lend(w, p)
@@ -241,7 +247,8 @@ func (w *walker) meets(at mark, p *part) bool {
 		k.SetGap(0, 0)
 	}
 	named := guessed.Whole()
-	if name(&guessed); guessed.Compare(&key) != 0 || !named && p.stretch != nil {
+	name(&guessed)
+	if guessed.Compare(&key) != 0 || !named && p.stretch != nil {
 		return false
 	}
 	// What differs from here on is harmless only if the part has found nothing,
@@ -254,7 +261,8 @@ func (w *walker) meets(at mark, p *part) bool {
 	if !named {
 		for _, pair := range p.tally.trail {
 			name(&pair[0])
-			if name(&pair[1]); pair[1].Compare(&pair[0]) <= 0 || pair[0].Pid == keys.PidRank {
+			name(&pair[1])
+			if pair[1].Compare(&pair[0]) <= 0 || pair[0].Pid == keys.PidRank {
 				return false
 			}
 		}

@@ -24,7 +24,8 @@ func smallParts(t *testing.T) {
 func harm(rng *rand.Rand, times int) func([]byte) []byte {
 	return func(data []byte) []byte {
 		for range times {
-			if page := rng.IntN(len(data) / pageBytes); rng.IntN(4) == 0 {
+			page := rng.IntN(len(data) / pageBytes)
+			if rng.IntN(4) == 0 {
 				overwriters["zeros"](rng, data, page)
 			} else {
 				data[rng.IntN(len(data))] ^= 1 << rng.IntN(8)
@@ -47,7 +48,10 @@ func TestAnyNumberOfWorkersFindsTheSame(t *testing.T) {
 			case 2:
 				damaged = decodetest.Files{masterIndex: damaged[masterIndex]}
 			case 3:
-				damaged = damaged.With(sample.Master+".dir", func(data []byte) []byte { data[28+rng.IntN(300)] ^= 1 << rng.IntN(8); return data })
+				damaged = damaged.With(sample.Master+".dir", func(data []byte) []byte {
+					data[28+rng.IntN(300)] ^= 1 << rng.IntN(8)
+					return data
+				})
 			}
 			one := verify(t, damaged, masterIndex, 1).String()
 			if many := verify(t, damaged, masterIndex, 2+i%3).String(); many != one {
@@ -122,7 +126,11 @@ func TestEveryWayOfFoldingShowsEachRecordOnce(t *testing.T) {
 		}
 		visit(Content.Root(f.src, d))
 		next := int64(0)
-		gap := slices.IndexFunc(spans, func(s annotate.Span) bool { ok := s.Start == next; next = s.End(); return !ok })
+		gap := slices.IndexFunc(spans, func(s annotate.Span) bool {
+			ok := s.Start == next
+			next = s.End()
+			return !ok
+		})
 		if len(spans) != len(truth[masterIndex])+1 || gap >= 0 {
 			t.Errorf("way %d: %d nodes for %d records, and a gap before %d", way, len(spans), len(truth[masterIndex]), gap)
 		}

@@ -132,7 +132,8 @@ func (w *walker) step(s *state) bool {
 	} else {
 		w.nextRecord(s, start)
 	}
-	if s.debt = 0; w.debt > 0 {
+	s.debt = 0
+	if w.debt > 0 {
 		w.repay(c.Pos() - start)
 		s.debt = w.debt
 	}
@@ -259,7 +260,8 @@ func (w *walker) tell(recovered, doubt bool, end int64) {
 	}
 	seen := &w.seen
 	seen.Key, seen.Kind, seen.DocCount, seen.Span = w.Key, w.Kind, w.Count, w.Cursor.Span(w.Start, end-w.Start)
-	if seen.Key.Tidy(); w.Undecoded {
+	seen.Key.Tidy()
+	if w.Undecoded {
 		seen.Postings = nil
 	} else {
 		seen.Postings = w.yieldPostings

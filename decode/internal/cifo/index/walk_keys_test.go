@@ -28,7 +28,8 @@ func TestSkipsLeadToTheSamePostings(t *testing.T) {
 				docs := []uint32{p.Doc, p.Doc + 1, p.Doc + 90}
 				want := slices.DeleteFunc(slices.Clone(all), func(p format.Posting) bool { return !slices.Contains(docs, p.Doc) })
 				got := slices.Collect(func(yield func(format.Posting) bool) { walk.Among(docs, yield) })
-				if compared++; !slices.Equal(got, want) {
+				compared++
+				if !slices.Equal(got, want) {
 					t.Fatalf("%+v: %s, documents %v:\n got %v\nwant %v", o, &r.Key, docs, got, want)
 				}
 			}

@@ -63,7 +63,8 @@ func TestALongScopeValueIsToldFromAPlainOne(t *testing.T) {
 
 func TestUnknownBytesAreShownAsSuch(t *testing.T) {
 	key := fromHex(t, "00007400780074", 1)
-	if key.SetGap(1, 4); key.Hex() != "00??????780074" || key.Text() != "\uFFFD[x?]t" {
+	key.SetGap(1, 4)
+	if key.Hex() != "00??????780074" || key.Text() != "\uFFFD[x?]t" {
 		t.Errorf("got %s, %s", key.Hex(), key.Text())
 	}
 }

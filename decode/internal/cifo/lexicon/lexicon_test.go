@@ -38,7 +38,8 @@ func TestOutsideSamples(t *testing.T) {
 	expectTokens(t, decodetest.Decode(t, Format, input(shared.Read(t, "microsoft/whole/NLGINDEXLEXICON.LEX"))), "foo", "temp")
 	for _, folder := range []string{"microsoft/whole", "written/v53/catalog"} {
 		in := input(shared.Read(t, folder+"/NLGINDEXLEXICON.LEX"))
-		if decodetest.Decode(t, Format, in).Clean(t); sniff(in).Strength != format.Strong {
+		decodetest.Decode(t, Format, in).Clean(t)
+		if sniff(in).Strength != format.Strong {
 			t.Errorf("%s is not detected", folder)
 		}
 	}

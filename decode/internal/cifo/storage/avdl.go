@@ -154,7 +154,8 @@ func judgeAVDL(c *cursor.Cursor, d *data) {
 	j := judge{c, !d.ignored && d.stated != nil}
 	seen := map[uint32]bool{}
 	d.eachRecord(c, func(b []byte, offset int64) {
-		if pid := le.Uint32(b); sound(b) {
+		pid := le.Uint32(b)
+		if sound(b) {
 			if seen[pid] {
 				j.flagAt(duplicatePid, annotate.Bytes(offset, 4), uint64(pid), 0, keys.Pid(pid))
 			}

@@ -116,7 +116,8 @@ func (c *Component) readLog(t Table) {
 	if len(fitting) == 1 {
 		m, fitting[0].Chosen = fitting[0], len(copies) > 1
 	}
-	if c.Merge = m; m.Target != c.ID {
+	c.Merge = m
+	if m.Target != c.ID {
 		return
 	}
 	c.IndexEnd, c.ExtensionEnd = m.End, m.ExtensionEnd

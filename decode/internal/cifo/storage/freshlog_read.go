@@ -75,7 +75,8 @@ func (l *FreshLog) addSet(ctx context.Context, s Set) {
 		first[i] = LoggedRecord{file: int32(len(l.Files)), offset: d.start}
 		l.Files, l.Headerless = append(l.Files, in.Name), l.Headerless || d.stated == nil
 		size := min(d.end, in.Size) - d.start
-		if l.TooLong = l.TooLong || int64(len(l.records))+size/freshRecordSize > mostFreshRecords; l.TooLong {
+		l.TooLong = l.TooLong || int64(len(l.records))+size/freshRecordSize > mostFreshRecords
+		if l.TooLong {
 			return
 		}
 		copies[i] = in.Head(d.start, int(size))

@@ -102,7 +102,8 @@ func readMerges(folder *format.Folder, stem string) (list []*Merge) {
 		if m, ok := parseMerge(in.Head(int64(extent.Unused), longestLog), extent.user); ok {
 			m.File, m.offset = in.Name, int64(extent.Unused)
 			m.DocIDMaxSpan, m.KeysSpan = userSpan(number, 4), userSpan(number, 12)
-			if list = append(list, m); set.Header == nil || set.Header.Operating {
+			list = append(list, m)
+			if set.Header == nil || set.Header.Operating {
 				break
 			}
 		}

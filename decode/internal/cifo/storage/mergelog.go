@@ -48,7 +48,8 @@ func logFields(c *cursor.Cursor, d *data) {
 	if !found {
 		return
 	}
-	if kind := c.U32(mergeType); known {
+	kind := c.U32(mergeType)
+	if known {
 		j.expect(badMergeType, uint64(kind), map[bool]uint64{false: shadowMerge, true: masterMerge}[master])
 	}
 	component := c.U32(targetComponent)
@@ -135,7 +136,8 @@ func splitKeyFields(j judge, f *annotate.Field, target uint32, size int64, inFor
 	position := func(fields [2]*annotate.Field, file string) int64 {
 		page, offset := c.U32(fields[0]), c.U32(fields[1])
 		pos := bitstream.Position(page, offset)
-		if c.Derive(pos); inForce {
+		c.Derive(pos)
+		if inForce {
 			c.Point(file, bitstream.FileBit(pos))
 		}
 		if offset > bitstream.PageBits {

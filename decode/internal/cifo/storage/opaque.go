@@ -161,7 +161,8 @@ func (o *opaque) layout() layout {
 	}
 	l := fixedLayout(opaqueRecord, fixedPattern(o.size, func(b []byte) bool { return !isZero(b[:len(b)-4]) }), o.fields, nil)
 	l.size = 0 // the size was not given, so the header cannot contradict it
-	if all := l.records; o.ragged {
+	all := l.records
+	if o.ragged {
 		l.records = func(c *cursor.Cursor, d *data) {
 			c.Limit(o.soundEnd(c)<<3, func() { all(c, d) })
 		}

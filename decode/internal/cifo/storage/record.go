@@ -124,7 +124,8 @@ func workChecksum(n *annotate.Node) []string {
 func sniffFixed(d *data, of pattern) (first []byte, count int64) {
 	for b := d.head(8 * int(of.longest)); int64(len(b)) >= of.longest; b = b[of.longest:] {
 		if of.probe(b) > 0 {
-			if count++; count == 1 {
+			count++
+			if count == 1 {
 				first = b[:of.longest]
 			}
 		}

@@ -47,7 +47,8 @@ func TestServerTableGivesHints(t *testing.T) {
 			t.Error("a record is taken for more than it says")
 		}
 		d := decode(t, files, "INDEX.002")
-		if d.Clean(t); len(d.Named(serverRecord.Name)) != 4 {
+		d.Clean(t)
+		if len(d.Named(serverRecord.Name)) != 4 {
 			t.Errorf("%d records", len(d.Named(serverRecord.Name)))
 		}
 	}

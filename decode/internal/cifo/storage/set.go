@@ -160,7 +160,8 @@ func (s Set) Difference(ctx context.Context) (first, count int64, err error) {
 		a, b := copies[0].Head(int64(primary.Unused)+at, n), copies[1].Head(int64(secondary.Unused)+at, n)
 		for i := range min(len(a), len(b)) {
 			if a[i] != b[i] {
-				if count++; count == 1 {
+				count++
+				if count == 1 {
 					first = at + int64(i)
 				}
 			}

@@ -33,7 +33,8 @@ func (d *data) slack(c *cursor.Cursor, f *annotate.Field, end int64) {
 			if length == 0 {
 				break
 			}
-			if at = offset + length; count == 0 {
+			at = offset + length
+			if count == 0 {
 				first = annotate.Bytes(offset, length)
 			}
 		}

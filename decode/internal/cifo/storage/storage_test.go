@@ -158,7 +158,8 @@ func TestOlderVersions(t *testing.T) {
 		{newSet("CiFL0001", 0x3B, nil).With("CiFL0001.001", cut(0)), "CiFL0001.001", 0},
 	} {
 		d := decode(t, tc.files, tc.name)
-		if d.Clean(t); len(d.Named("Record")) != tc.records {
+		d.Clean(t)
+		if len(d.Named("Record")) != tc.records {
 			t.Errorf("%s: %d records, want %d", tc.name, len(d.Named("Record")), tc.records)
 		}
 	}
@@ -198,7 +199,8 @@ func TestEverySingleBitFlipIsDetected(t *testing.T) {
 			}
 			c := cursor.New(t.Context(), in.Source, in.Whole())
 			c.Log().Keep = func(r *annotate.Rule) bool { return r.Quick }
-			if f.Run(c, d, d.Decode); c.Log().Errors == 0 {
+			f.Run(c, d, d.Decode)
+			if c.Log().Errors == 0 {
 				missed = append(missed, bit/8)
 			}
 		}

@@ -152,7 +152,8 @@ func (s Set) eachSound(copies []*format.Input, of pattern, visit func(record []b
 	for at := int64(0); at+size <= min(length, maxRecords*size); at += size {
 		found := false
 		for _, l := range lists {
-			if found = at+size <= int64(len(l.data)) && sound(l.data[at:at+size]); found {
+			found = at+size <= int64(len(l.data)) && sound(l.data[at:at+size])
+			if found {
 				visit(l.data[at:at+size], l.file, l.start+at)
 				// What an interrupted operation has left is better than nothing, but not sure.
 				whole = whole && (!s.Header.Operating || l.file[len(l.file)-1] == byte('1'+s.Header.Primary))

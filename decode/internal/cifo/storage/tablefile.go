@@ -78,7 +78,8 @@ func tableRecord(j judge) string {
 	} else {
 		j.flag(badType, uint64(r.Type), 0)
 	}
-	if c.LE(recordVersion, 2); !Current(r.Version) && r.Type != Deleted {
+	c.LE(recordVersion, 2)
+	if !Current(r.Version) && r.Type != Deleted {
 		j.flag(badRecordVersion, uint64(r.Version), 0)
 	}
 	c.U32(maxDocID)

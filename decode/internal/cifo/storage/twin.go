@@ -61,7 +61,8 @@ func differingBits(a, b []byte, at int64) string {
 	var places []string
 	for i := range min(len(a), len(b)) {
 		for x := a[i] ^ b[i]; x != 0; x &^= 0x80 >> bits.LeadingZeros8(x) {
-			if count++; count <= named {
+			count++
+			if count <= named {
 				places = append(places, fmt.Sprintf("byte 0x%X bit %d (mask 0x%02X)", at+int64(i), bits.LeadingZeros8(x), 0x80>>bits.LeadingZeros8(x)))
 			}
 		}

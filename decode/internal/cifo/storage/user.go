@@ -111,7 +111,8 @@ func logUserFormat(in *format.Input) *userFormat {
 			j.flag(badState, uint64(state), MergingIndex)
 		}
 		if valid := isVersion(c.Peek(4)); hasData && m.extended || !hasData && valid {
-			if version := c.U32(indexVersion); !valid {
+			version := c.U32(indexVersion)
+			if !valid {
 				j.flag(badIndexVersion, uint64(version), 0)
 			}
 		}

@@ -87,7 +87,8 @@ func looksLikeFloats(head []byte, unit float32) bool {
 	found := false
 	for _, stored := range firstValues(head) {
 		size := math.Abs(float64(math.Float32frombits(stored)))
-		if found = size > 1/modest && size < modest && scale(stored, unit) > modest; !found {
+		found = size > 1/modest && size < modest && scale(stored, unit) > modest
+		if !found {
 			break
 		}
 	}

@@ -74,7 +74,8 @@ func (s *store) each(reader *cursor.Cursor, e *xmltext.Element, do func(*xmltext
 			s.stopped = cmp.Or(s.stopped, "only up to the fault in the XML")
 			return
 		}
-		if do(child); s.stopped != "" {
+		do(child)
+		if s.stopped != "" {
 			return
 		}
 	}
@@ -93,7 +94,8 @@ func (s *store) add(c *cursor.Cursor, e *xmltext.Element) (int32, bool) {
 	} else if e.Has("name") {
 		s.text -= len(s.principals[i].name)
 	}
-	if s.text += len(name); s.text > s.limits.text || !known && len(s.principals) == s.limits.principals {
+	s.text += len(name)
+	if s.text > s.limits.text || !known && len(s.principals) == s.limits.principals {
 		s.stop(c, e)
 		return 0, false
 	}
@@ -150,7 +152,8 @@ func (s *store) relate(c *cursor.Cursor, member int32, e *xmltext.Element) {
 		s.stop(c, e)
 	default:
 		s.members[key] = e.Span().Start >> 3
-		if s.principals[group].members++; s.principals[group].kind == "user" {
+		s.principals[group].members++
+		if s.principals[group].kind == "user" {
 			e.Flag(c, memberOfUser, fmt.Sprintf("%s is made a member of %s, whose type is user", xmltext.Quote(s.principals[member].id), xmltext.Quote(e.Attr("id"))))
 		}
 	}

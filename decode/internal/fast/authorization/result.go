@@ -33,7 +33,8 @@ func (l limits) result(c *cursor.Cursor, f *xmltext.File) {
 	c.Branch(resultField, c.Since(c.Pos()), func(c *cursor.Cursor) {
 		s := &store{limits: l, byID: map[string]int32{}, members: map[pair]int64{}}
 		reader := cursor.New(c.Context(), c.Source(), c.Source().Whole())
-		if s.apply(c, reader, f); reader.Err() != nil {
+		s.apply(c, reader, f)
+		if reader.Err() != nil {
 			c.Abort(reader.Err())
 		}
 		c.Replay(c.Pos(), func() { s.show(c) })

@@ -99,10 +99,12 @@ func (r *reader) enter(c *cursor.Cursor, e *xmltext.Element) {
 
 func (r *reader) leave(c *cursor.Cursor, ended bool) {
 	d := r.doc
-	if r.doc = nil; d == nil || r.yield == nil {
+	r.doc = nil
+	if d == nil || r.yield == nil {
 		return
 	}
-	if d.Partial = d.Partial || !ended || r.doubted || c.Log().Errors > r.errors; !r.yield(d) {
+	d.Partial = d.Partial || !ended || r.doubted || c.Log().Errors > r.errors
+	if !r.yield(d) {
 		r.yield = nil
 		c.Fail()
 	}

@@ -193,7 +193,8 @@ func descend(t testing.TB, in *format.Input, last bool) (widest int) {
 		if len(groups) == 0 {
 			return widest
 		}
-		if n = groups[0]; last {
+		n = groups[0]
+		if last {
 			n = groups[len(groups)-1]
 		}
 	}
@@ -228,7 +229,8 @@ func TestDamageIsNotReadOverAndOver(t *testing.T) {
 			t.Fatal(err)
 		}
 		counter := &countingReader{ReaderAt: in.ReaderAt}
-		if d.Decode(cursor.New(t.Context(), cursor.Source{ReaderAt: counter, Size: in.Size}, in.Whole())); counter.read > 5*in.Size {
+		d.Decode(cursor.New(t.Context(), cursor.Source{ReaderAt: counter, Size: in.Size}, in.Whole()))
+		if counter.read > 5*in.Size {
 			t.Errorf("%.80q: %d bytes are read of %d", unit, counter.read, in.Size)
 		}
 	}

@@ -130,7 +130,8 @@ func TestTreeAndCheckAgreeOnRecovery(t *testing.T) {
 			at := r.IntN(len(data))
 			data = data[:at] + pieces[r.IntN(len(pieces))] + data[min(at+r.IntN(2)*r.IntN(400), len(data)):]
 		}
-		if at := r.IntN(len(data)); i%4 == 0 {
+		at := r.IntN(len(data))
+		if i%4 == 0 {
 			first := xmltest.Gzip(data[:at])
 			data = first[:3+r.IntN(len(first)-3)] + xmltest.Gzip(data[at:])
 		}

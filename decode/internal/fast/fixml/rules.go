@@ -41,7 +41,8 @@ func checkCollected(c *cursor.Cursor, _, child *xmltext.Element) {
 }
 
 func checkPart(c *cursor.Cursor, e, child *xmltext.Element) {
-	if judgeDialect(c, e, child); !e.Unchecked {
+	judgeDialect(c, e, child)
+	if !e.Unchecked {
 		noteCatalog(c, e, child)
 	}
 }

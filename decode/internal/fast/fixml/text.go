@@ -74,7 +74,8 @@ func accessList(c *cursor.Cursor, t xmltext.Text, from, to int) {
 	t.Value = t.Value[:to]
 	for from < to {
 		w := t.Word(from)
-		if entry, _, _ := strings.Cut(w.Text, breakText); w.Continued {
+		entry, _, _ := strings.Cut(w.Text, breakText)
+		if w.Continued {
 			t.Leaf(c, wordRestField, from, w.Next)
 		} else {
 			t.Leaf(c, accessKind(entry), from, w.Next)
@@ -121,7 +122,8 @@ func stemText(c *cursor.Cursor, e *xmltext.Element, t xmltext.Text) {
 			t.Leaf(c, stemField, from, w.Next)
 			c.Describe(func() string { return xmltext.Quote(word[:len(word)-1]) })
 		default:
-			if t.Leaf(c, phraseField, from, w.Next); !e.Unchecked {
+			t.Leaf(c, phraseField, from, w.Next)
+			if !e.Unchecked {
 				xmltext.Flag(c, stemSuffix, t.Span(w.Start, w.End), xmltext.Quote(word))
 			}
 		}

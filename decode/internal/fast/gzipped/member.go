@@ -70,7 +70,8 @@ func (s *stream) header(at int64) (body int64, sound bool, err error) {
 		for ended := flags&flag == 0; !ended && err == nil; {
 			var text []byte
 			text, _, ended = bytes.Cut(s.in.ahead(), []byte{0})
-			if read(len(text)); ended || len(text) == 0 {
+			read(len(text))
+			if ended || len(text) == 0 {
 				read(1)
 			}
 		}

@@ -24,7 +24,8 @@ type start struct {
 // locate finds the blocks of the member that should start at an offset.
 func (s *stream) locate(at int64) start {
 	declared, sound, err := s.header(at)
-	if s.credit -= declared - at; err == nil {
+	s.credit -= declared - at
+	if err == nil {
 		if n, whole := s.try(declared); n > 0 || sound && (whole || len(s.sample) >= sampleSize) {
 			return start{declared, !sound}
 		}
@@ -93,11 +94,13 @@ func (s *stream) nextMember(from int64) int64 {
 			s.next += int64(len(ahead) - 1)
 			continue
 		}
-		if s.next += int64(i); !s.startsLikeMember(s.next) {
+		s.next += int64(i)
+		if !s.startsLikeMember(s.next) {
 			continue
 		}
 		body, _, err := s.header(s.next)
-		if s.credit -= body - s.next; err == nil {
+		s.credit -= body - s.next
+		if err == nil {
 			if n, whole := s.try(body); n > 0 || whole || len(s.sample) >= sampleSize {
 				return s.next
 			}

@@ -62,7 +62,8 @@ func (s *stored) ReadByte() (byte, error) {
 
 func (s *stored) Read(p []byte) (int, error) {
 	n := copy(p, s.ahead())
-	if s.offset += int64(n); n == 0 && len(p) > 0 {
+	s.offset += int64(n)
+	if n == 0 && len(p) > 0 {
 		return 0, io.ErrUnexpectedEOF
 	}
 	return n, nil

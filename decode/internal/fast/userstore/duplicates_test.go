@@ -15,7 +15,8 @@ func TestDuplicateEntityIDs(t *testing.T) {
 		want                   bool
 	}{{"User1", true, false, true}, {"USER1", false, false, true}, {"USER1", true, false, false}, {"User1", false, true, false}} {
 		data, at := write(5, 9)
-		if copy(data[at[9]+idAt:], c.id); c.caseSensitive {
+		copy(data[at[9]+idAt:], c.id)
+		if c.caseSensitive {
 			data[24] = 1
 		}
 		if c.deleted {

@@ -22,7 +22,8 @@ var entityTypes = map[uint64]string{unknownType: "unknown", userType: "user", gr
 func (s *store) record(c *cursor.Cursor, i int64) {
 	c.Open(recordField)
 	next := c.BE(collisionField, 8)
-	if _, ok := s.pointer(c, collisionField, next, s.buckets); next == 0 {
+	_, ok := s.pointer(c, collisionField, next, s.buckets)
+	if next == 0 {
 		c.Label("0 · ends the chain")
 	} else if ok && i < s.buckets {
 		c.Aside(chainField)
@@ -67,7 +68,8 @@ func (s *store) text(c *cursor.Cursor, length, f *annotate.Field, room int64, li
 	}
 	rest := c.Peek(room - n)
 	dirty := bytes.Count(rest, []byte{0}) != len(rest)
-	if c.Skip(unusedField, (room-n)<<3); dirty && live {
+	c.Skip(unusedField, (room-n)<<3)
+	if dirty && live {
 		c.Flag(dirtyPadding, 0, 0)
 	}
 	c.Describe(func() string {

@@ -57,7 +57,8 @@ func header(c *cursor.Cursor) *store {
 	s := &store{size: c.Source().Size}
 	c.Expect(badHeaderSize, c.BE(headerSizeField, 4), headerSize)
 	c.Expect(badVersion, c.BE(versionField, 4), version)
-	if s.nextID = c.BE(nextIDField, 4); s.nextID == 0 {
+	s.nextID = c.BE(nextIDField, 4)
+	if s.nextID == 0 {
 		c.Flag(badNextID, 0, 1)
 	}
 	s.buckets = atLeast(c, capacityField, 4, leastBuckets)
@@ -161,7 +162,8 @@ func decode(c *cursor.Cursor) {
 	c.Describe(func() string {
 		return fmt.Sprintf("%s · records of 17 + %d + %d + 12 × %d = %s", words.Count(s.buckets, "bucket"), s.idRoom, s.nameRoom, s.parents, words.Count(s.recordSize, "byte"))
 	})
-	if s.flagCut(c); s.size <= headerSize {
+	s.flagCut(c)
+	if s.size <= headerSize {
 		return
 	}
 	// A record that the end of the file cuts is shown as far as it goes.

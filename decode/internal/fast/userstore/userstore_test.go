@@ -49,7 +49,8 @@ func write(buckets, n int) (data []byte, at []int) {
 		put(data, place+recordIDAt, 4, i+1)
 		put(data, place+idLengthAt, 2, copy(data[place+idAt:], id))
 		put(data, place+nameAt, 2, copy(data[place+nameAt+2:], "Café"))
-		if at = append(at, place); i > 0 {
+		at = append(at, place)
+		if i > 0 {
 			put(data, place+parentAt, 8, at[0])
 			put(data, place+parentAt+8, 4, 1)
 		}
@@ -180,7 +181,8 @@ func TestCutsAndHugeCounts(t *testing.T) {
 
 func TestDetection(t *testing.T) {
 	data, _ := write(5, 3)
-	if data[3]++; Format.Sniff(input(data)).Strength != format.Strong {
+	data[3]++
+	if Format.Sniff(input(data)).Strength != format.Strong {
 		t.Error("a store with a bad HeaderSize is not detected")
 	}
 	if Format.Sniff(input(make([]byte, 2000))).Strength != format.None || Format.Named("firmware.bin") || !Format.Named("userstore.bin") {
@@ -227,7 +229,8 @@ func TestDuplicatesAmongFarIDs(t *testing.T) {
 		put(data, at[i+1]+recordIDAt, 4, id)
 	}
 	findings := decodetest.Decode(t, Format, input(data)).Findings
-	if decodetest.Fires(t, findings, "userstore.record-id-duplicate", int64(max(at[1], at[3])+recordIDAt)); len(findings) != 1 {
+	decodetest.Fires(t, findings, "userstore.record-id-duplicate", int64(max(at[1], at[3])+recordIDAt))
+	if len(findings) != 1 {
 		t.Errorf("findings: %+v", findings)
 	}
 }

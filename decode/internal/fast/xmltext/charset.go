@@ -175,7 +175,8 @@ func (cs *charset) first(d *encoding.Decoder, raw []byte) (r rune, size int, ok 
 		return r, size, r != utf8.RuneError || size > 1
 	}
 	if cs.width == 2 && len(raw) >= 2 {
-		if r = rune(raw[cs.low]) | rune(raw[1-cs.low])<<8; r < 0xD800 || r > 0xDFFF {
+		r = rune(raw[cs.low]) | rune(raw[1-cs.low])<<8
+		if r < 0xD800 || r > 0xDFFF {
 			return r, 2, true
 		}
 	}

@@ -158,7 +158,8 @@ func (e *Element) summary(c *cursor.Cursor) string {
 }
 
 func (e *Element) finish(c *cursor.Cursor) {
-	if e.done = true; !e.spoilt && !e.Unchecked {
+	e.done = true
+	if !e.spoilt && !e.Unchecked {
 		e.checkEnd(c)
 	}
 	if e.after != nil {

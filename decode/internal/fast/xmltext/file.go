@@ -105,7 +105,8 @@ func (s *Schema) open(ctx context.Context, in *format.Input) (*format.Decoder, e
 	if n := len(f.gzipFaults); n > 0 {
 		// If the text stops short, the zeros may have replaced a member.
 		if end, ok := gzipped.EndBefore(f.gzipFaults[n-1]); ok && f.endsAfterRoot(ctx) {
-			if d.Padding = format.PaddingFrom(in, end); !d.Padding.IsNone() {
+			d.Padding = format.PaddingFrom(in, end)
+			if !d.Padding.IsNone() {
 				f.gzipFaults = f.gzipFaults[:n-1]
 			}
 		}
@@ -113,7 +114,8 @@ func (s *Schema) open(ctx context.Context, in *format.Input) (*format.Decoder, e
 	o := f.opening(ctx)
 	f.hasDTD, f.unsigned = o.hasDTD, d.Source == nil && o.root == "" && !startsLikeXML(f.src)
 	parameters := []format.Parameter{{Name: "encoding", Value: f.name, Source: f.source, Inferred: f.inferred}}
-	if f.detectResaved(); f.undo {
+	f.detectResaved()
+	if f.undo {
 		parameters = append(parameters, format.Parameter{Name: "earlier encoding", Value: "UTF-8 read as Windows-1252",
 			Source: fmt.Sprintf("inferred from the form of %c", s.Mark), Inferred: true})
 	}

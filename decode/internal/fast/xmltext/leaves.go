@@ -26,7 +26,8 @@ func (e *Element) startTag(c *cursor.Cursor) {
 		c.Close()
 		c.Describe(e.spellTag)
 	}
-	if e.spoilt = g.broken; !e.spoilt && !e.Unchecked {
+	e.spoilt = g.broken
+	if !e.spoilt && !e.Unchecked {
 		e.checkStart(c)
 	}
 }
@@ -119,7 +120,8 @@ func (e *Element) text(c *cursor.Cursor, t *token) {
 
 func (e *Element) cdataMark(c *cursor.Cursor, t *token) {
 	leaf(c, cdataMark, t.end)
-	if e.cdata = t.cdata; e.cdata == 0 {
+	e.cdata = t.cdata
+	if e.cdata == 0 {
 		c.Label(cdataCloser)
 		return
 	}
@@ -147,7 +149,8 @@ func (e *Element) aside(c *cursor.Cursor, t *token) {
 			fail("the XML declaration is not at the very start of the file")
 		}
 	case t.kind == doctypeToken:
-		if field = doctype; e.depth > 0 {
+		field = doctype
+		if e.depth > 0 {
 			fail("a DOCTYPE stands inside an element")
 		}
 	default:

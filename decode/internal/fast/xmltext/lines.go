@@ -42,7 +42,8 @@ func (f *File) where(c *cursor.Cursor, offset int64) string {
 		if len(raw) < n || c.Context().Err() != nil {
 			return "offset " + words.Number(offset)
 		}
-		if p.advance(&f.charset, raw); p.offset == f.start+int64(len(l.marks))*lineStride {
+		p.advance(&f.charset, raw)
+		if p.offset == f.start+int64(len(l.marks))*lineStride {
 			l.marks = append(l.marks, p)
 		}
 	}

@@ -35,7 +35,8 @@ func (f *File) detectResaved() {
 			return
 		}
 		if was, n := f.original(d, raw[i:], r); n > 0 {
-			if size = n; example == "" {
+			size = n
+			if example == "" {
 				stored, _ := f.decode(raw[i:i+n], 0, false)
 				first, example = annotate.Bytes(f.start+int64(i), int64(n)), Quote(stored.Value)+" stands for "+Quote(string(was))
 			}
@@ -48,7 +49,8 @@ func (f *File) detectResaved() {
 		}
 		i += size
 	}
-	if f.undo = marked; marked {
+	f.undo = marked
+	if marked {
 		f.resaved = annotate.Finding{Rule: doubleEncoded, Span: first, Detail: example + "; the text is shown as it was before"}
 	} else if common > 0 && other == 0 {
 		f.resaved = annotate.Finding{Rule: doubleEncoded, Span: first, Detail: example + "; the text is shown as it is stored"}

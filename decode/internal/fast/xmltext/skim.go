@@ -29,7 +29,8 @@ func (f *File) skim(c *cursor.Cursor, e *Element, limit int64) (*fault, bool) {
 		// A root goes on after a fault.
 		if ok && broken != nil && e.depth == 1 {
 			at, ended := f.resumption(c, e, broken)
-			if c.MoveTo(at << 3); !ended && c.OK() {
+			c.MoveTo(at << 3)
+			if !ended && c.OK() {
 				continue
 			}
 			broken = nil

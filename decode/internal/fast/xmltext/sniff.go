@@ -37,12 +37,14 @@ func (f *File) opening(ctx context.Context) (o opening) {
 				o.dtdRoot = string(bytes.TrimRight(words[1], "[>"))
 			}
 		case textToken, cdataStart:
-			if o.foreign = o.foreign || len(bytes.TrimLeft(t.view, spaces)) > 0; o.foreign && tags == 0 {
+			o.foreign = o.foreign || len(bytes.TrimLeft(t.view, spaces)) > 0
+			if o.foreign && tags == 0 {
 				return o
 			}
 		case startToken, emptyToken:
 			name := string(t.name())
-			if tags++; tags == 1 {
+			tags++
+			if tags == 1 {
 				o.root = name
 			} else if root := f.types[o.root]; root != nil && root.indexOf(f.types[name]) >= 0 && f.fits(&t) {
 				o.child = name

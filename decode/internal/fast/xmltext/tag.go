@@ -36,7 +36,8 @@ var parsers = sync.Pool{New: func() any { return new(parser) }}
 func parse(text string, entities map[string]string) (xml.Token, int, error) {
 	p := parsers.Get().(*parser)
 	defer parsers.Put(p)
-	if p.input.Reset(text); p.decoder == nil {
+	p.input.Reset(text)
+	if p.decoder == nil {
 		p.decoder = xml.NewDecoder(&p.input)
 	}
 	p.decoder.Entity = entities

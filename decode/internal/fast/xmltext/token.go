@@ -160,7 +160,8 @@ func (f *File) textBounds(raw, view []byte, inCDATA, all bool) (kind, int) {
 		return textToken, 0
 	}
 	// Cut between words if possible, and never inside a reference or a character.
-	if n = bytes.LastIndexAny(view[:textPiece], spaces) + 1; n > textPiece/2 {
+	n = bytes.LastIndexAny(view[:textPiece], spaces) + 1
+	if n > textPiece/2 {
 		return textToken, n
 	}
 	if n = bytes.LastIndexByte(view[:textPiece], '&'); n > textPiece/2 {

@@ -48,7 +48,8 @@ func (f *File) unendedMarkup(c *cursor.Cursor, t *token, view []byte, n int) int
 
 // cdataBounds is textBounds inside a CDATA section, which may have lost its end.
 func (f *File) cdataBounds(c *cursor.Cursor, name []byte, t *token, raw, view []byte, all bool) (n int, broken *fault) {
-	if t.kind, n = f.textBounds(raw, view, true, all); t.kind != textToken || len(name) == 0 {
+	t.kind, n = f.textBounds(raw, view, true, all)
+	if t.kind != textToken || len(name) == 0 {
 		return n, nil
 	}
 	i, own := f.swallowedTag(raw, view, n, name)

@@ -14,7 +14,8 @@ func (e *Element) admit(c *cursor.Cursor, child *Element) {
 		return
 	}
 	if e.depth == 0 {
-		if e.roots++; e.roots > 1 && !e.spoilt {
+		e.roots++
+		if e.roots > 1 && !e.spoilt {
 			child.Flag(c, severalRoots, "")
 		}
 	}

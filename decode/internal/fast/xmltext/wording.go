@@ -32,7 +32,8 @@ func shorten(s string) string { return clip(s, 200) }
 // clip keeps the first characters of a text.
 func clip(s string, left int) string {
 	for i := range s {
-		if left--; left < 0 {
+		left--
+		if left < 0 {
 			return s[:i] + "…"
 		}
 	}

@@ -54,10 +54,12 @@ func (e *Element) joinWords(c *cursor.Cursor, piece *token, text *Text) {
 		case textToken:
 			part, w := f.decode(t.raw, t.at, t.cdata == 0)
 			n := strings.IndexFunc(part.Value, unicode.IsSpace)
-			if ended = n >= 0; !ended {
+			ended = n >= 0
+			if !ended {
 				n = len(part.Value)
 			}
-			if e.wordEnd = part.offset(n); rest.Len() > longestWord || n > 0 && w.isError() {
+			e.wordEnd = part.offset(n)
+			if rest.Len() > longestWord || n > 0 && w.isError() {
 				text.restCut = true
 			} else {
 				rest.WriteString(part.Value[:n])

@@ -186,7 +186,8 @@ func TestUnendedMarkupCostsOnlyItsElement(t *testing.T) {
 	} {
 		d := xmltest.Decode(t, notes, strings.Replace(sound, "one", test[1], 1))
 		decodetest.Fires(t, d.Findings, test[0], int64(strings.Index(sound, "one")))
-		if xmltest.Want(t, d, "Text", `"two é 表示 😀"`); len(d.Findings) != 1 {
+		xmltest.Want(t, d, "Text", `"two é 表示 😀"`)
+		if len(d.Findings) != 1 {
 			t.Errorf("findings: %s", xmltest.Rules(d.Findings))
 		}
 	}

@@ -77,7 +77,8 @@ func Draw(a canvas.Area, s Scene) {
 	asRead := s.wordLines(labels[1], read, perRow, offsets)
 	if s.Span.Layout == nil && slices.EqualFunc(disk, read, slices.Equal) {
 		// The fields within a group or a range may each have an order of their own.
-		if asRead = nil; s.Node != nil && s.Node.Leaf() {
+		asRead = nil
+		if s.Node != nil && s.Node.Leaf() {
 			asRead = []canvas.Line{canvas.Styled(labels[1]+"in the same order", theme.Muted.Plain())}
 		}
 	}
@@ -92,7 +93,8 @@ func (s Scene) words(n int) (disk, read []word, more bool) {
 	if layout != nil && layout.Word != 0 {
 		first, end = first&^3, (end+3)&^3
 	}
-	if more = end-first > int64(n)*wordBytes; more {
+	more = end-first > int64(n)*wordBytes
+	if more {
 		if at, ok := layout.Index(s.Cursor); ok && s.Span.Contains(s.Cursor) {
 			first += (at>>3 - first) &^ 3
 		}

@@ -99,7 +99,8 @@ func (p *Pane) Draw(a canvas.Area, s Scene) {
 // indent gives ranges half the step of other groups, since they nest deeply.
 func indent(it *tree.Item) (columns int) {
 	for up := it.Parent; up != nil; up = up.Parent {
-		if columns++; up.Field.Role != annotate.Fold && up.Parent != nil {
+		columns++
+		if up.Field.Role != annotate.Fold && up.Parent != nil {
 			columns++
 		}
 	}

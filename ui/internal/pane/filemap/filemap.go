@@ -39,7 +39,8 @@ func (p *Pane) OffsetAt(at image.Point, size int64) (int64, bool) {
 
 // Draw draws the strip.
 func (p *Pane) Draw(a canvas.Area, s Scene) {
-	if p.strip = a.Inset(1); s.Size == 0 || p.strip.Empty() {
+	p.strip = a.Inset(1)
+	if s.Size == 0 || p.strip.Empty() {
 		return
 	}
 	if a.Width() >= 40 {

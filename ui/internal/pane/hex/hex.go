@@ -109,7 +109,8 @@ func (p *Pane) Draw(a canvas.Area, s Scene) {
 	if s.Focused && size > 0 {
 		frame.Foot = canvas.Styled(fmt.Sprintf("0x%X = %d · bit %d", p.cursor>>3, p.cursor>>3, p.cursor&7), theme.Muted.Plain())
 	}
-	if p.inside = a.Frame(frame); p.inside.Empty() {
+	p.inside = a.Frame(frame)
+	if p.inside.Empty() {
 		return
 	}
 	if size == 0 {
@@ -153,7 +154,8 @@ func (p *Pane) drawRow(a canvas.Area, offset int64, row []look, focused bool) {
 		if l.text {
 			a.Put(l.textColumn()+i, 0, b.character(), b.style(0xFF))
 		}
-		if worst = max(worst, b.severity); b.noted {
+		worst = max(worst, b.severity)
+		if b.noted {
 			a.Put(0, 0, "◆", theme.Noted.Plain())
 		}
 	}

@@ -28,7 +28,8 @@ func fit(size int64, binary bool, width int) layout {
 			return l
 		}
 		// A whole DWORD in a row is worth more than the text column.
-		if l.text = false; perRow == 1 || perRow <= 4 && l.width() <= width {
+		l.text = false
+		if perRow == 1 || perRow <= 4 && l.width() <= width {
 			return l
 		}
 	}

@@ -72,7 +72,8 @@ func (c *carving) run(ctx context.Context, path string) error {
 		_, isFault := errors.AsType[*decode.BlobFault](err)
 		switch {
 		case isFault:
-			if found.faults++; found.fault == nil {
+			found.faults++
+			if found.fault == nil {
 				found.fault = err
 			}
 		case err != nil:

@@ -21,7 +21,8 @@ func (s *Screen) drawDetails(a canvas.Area) {
 	frame, compose := canvas.Frame{Title: cmp.Or(r.name, "Details")}, func(canvas.Area) []canvas.Line { return nil }
 	switch {
 	case s.showFindings:
-		if frame.Title = "Details"; len(s.check.Findings) > 0 {
+		frame.Title = "Details"
+		if len(s.check.Findings) > 0 {
 			f := s.check.Findings[s.findings.Cursor]
 			compose = func(a canvas.Area) []canvas.Line {
 				return slices.Concat(explain.Finding(a, f), explain.Rule(a, f.Rule))

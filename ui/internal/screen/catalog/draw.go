@@ -95,7 +95,8 @@ func contents(c *decode.Catalog) string {
 		}
 	}
 	text := words.Count(files, "file") + " · " + words.Size(size)
-	switch folders := words.Count(len(c.Folders), "subfolder"); {
+	folders := words.Count(len(c.Folders), "subfolder")
+	switch {
 	case len(c.Folders) == 0 || c.Kind != "":
 		return text
 	case files == 0:

@@ -104,7 +104,8 @@ func (s *Screen) command(a keys.Action) bool {
 // showFigures gives the screen to the whole verdict, or back to the files.
 func (s *Screen) showFigures(show bool) {
 	s.verdict.Rewind()
-	if s.zoomed, s.focus = show, filesPane; show {
+	s.zoomed, s.focus = show, filesPane
+	if show {
 		s.focus = verdictPane
 	}
 }
@@ -218,7 +219,8 @@ func (s *Screen) Mouse(m shell.Mouse) {
 		s.focus = filesPane
 	}
 	if m.In(s.verdictArea) {
-		if s.verdict.Scroll(m.Wheel); m.Wheel == 0 {
+		s.verdict.Scroll(m.Wheel)
+		if m.Wheel == 0 {
 			s.focus = verdictPane
 		}
 	}

@@ -163,7 +163,8 @@ func (s *Screen) componentGroups() (groups []*group) {
 	}
 	ranks := map[*group]annotate.Severity{}
 	for _, g := range groups {
-		if s.sortRows(g); len(g.rows) > 0 {
+		s.sortRows(g)
+		if len(g.rows) > 0 {
 			ranks[g] = s.rank(g.rows[0])
 		}
 	}

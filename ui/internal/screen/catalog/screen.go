@@ -99,7 +99,8 @@ func (s *Screen) load(path string, then func()) {
 			s.catalog, s.below, s.lead = c, below, leadingFile(c)
 			s.carving, s.report, s.results, s.tallies = nil, nil, nil, nil
 			s.folders, s.visited = map[string]description{}, map[string]canvas.Line{}
-			if s.startCheck(); below.image {
+			s.startCheck()
+			if below.image {
 				s.startCarving()
 			}
 			s.regroup()
@@ -124,7 +125,8 @@ func (s *Screen) startCheck() {
 			}
 			s.check.Finish(report.Files...)
 			slices.SortStableFunc(s.check.Findings, func(a, b annotate.Finding) int { return cmp.Compare(b.Rule.Severity, a.Rule.Severity) })
-			if s.count(); s.checked != nil && s.checkable() && !s.catalog.Deleted {
+			s.count()
+			if s.checked != nil && s.checkable() && !s.catalog.Deleted {
 				s.checked(s.check.Status())
 			}
 		}

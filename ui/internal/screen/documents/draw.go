@@ -34,7 +34,8 @@ func (s *Screen) arrange(body canvas.Area) (l layout) {
 	if body.Height() >= roomy || body.Height() >= tallEnough && (wide || s.focus == caveatPane || s.listing.hasGaps()) {
 		body, l[caveatPane] = body.CutBottom(min(len(s.caveatLines(body.Inset(2)))+2, body.Height()/4))
 	}
-	switch rows := max(s.view.len(), 1); {
+	rows := max(s.view.len(), 1)
+	switch {
 	case wide:
 		l[listPane], l[textPane] = body.CutLeft(body.Width() * 9 / 20)
 	case s.view.len() == 0:
@@ -70,7 +71,8 @@ func (s *Screen) Draw(header, body canvas.Area) {
 	s.list.Draw(l[listPane], frame, s.view.len(), s.drawItem)
 	absent := "Reading the text was stopped; " + keys.Enter.Label() + " starts it again."
 	if job := s.reading.Job(); job != nil {
-		if absent = ""; job.Slow() {
+		absent = ""
+		if job.Slow() {
 			absent = "Rebuilding the text… " + label.Percent(job.Share())
 		}
 	}

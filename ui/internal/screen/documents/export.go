@@ -55,7 +55,8 @@ func (s *Screen) export(target string, replace bool) {
 		}
 		written, _ := filepath.Abs(target) // only shown
 		return func() {
-			switch done := "Wrote " + words.Count(v.len(), "row"); {
+			done := "Wrote " + words.Count(v.len(), "row")
+			switch {
 			case err != nil:
 				s.askTarget(target, s.sh.Shorten(err.Error()), false)
 			case l.stopped() || l.hasGaps():

@@ -58,7 +58,8 @@ func (s *Screen) command(a keys.Action) bool {
 	case keys.Zoom:
 		s.zoomed = !s.zoomed
 	case keys.Documents:
-		if s.narrow(everyState); s.listing.query != nil {
+		s.narrow(everyState)
+		if s.listing.query != nil {
 			s.endSearch()
 		}
 	case keys.Deleted:
@@ -192,11 +193,13 @@ func (s *Screen) Mouse(m shell.Mouse) {
 	hits := []list.Hit{listPane: s.list.Point(m.At, m.Wheel, s.view.len()), textPane: s.text.point(m.At, m.Wheel)}
 	if i := slices.IndexFunc(hits, func(h list.Hit) bool { return h != list.Missed }); i >= 0 {
 		again := hits[i] == list.Again && s.focus == pane(i)
-		if s.focus = pane(i); again {
+		s.focus = pane(i)
+		if again {
 			s.enter()
 		}
 	} else if m.In(s.caveatArea) {
-		if s.caveats.Scroll(m.Wheel); m.Wheel == 0 {
+		s.caveats.Scroll(m.Wheel)
+		if m.Wheel == 0 {
 			s.focus = caveatPane
 		}
 	}

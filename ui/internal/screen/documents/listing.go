@@ -75,7 +75,8 @@ func (l *listing) keep(n decode.Notice, gap bool) {
 	if at < 0 {
 		at = len(l.notices)
 	}
-	if l.notices = slices.Insert(l.notices, at, notice{text, gap}); len(l.notices) > mostNotices {
+	l.notices = slices.Insert(l.notices, at, notice{text, gap})
+	if len(l.notices) > mostNotices {
 		l.notices, l.omitted = l.notices[:mostNotices], true
 	}
 }

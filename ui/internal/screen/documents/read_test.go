@@ -83,7 +83,8 @@ func TestHitsAreVisitedAcrossParts(t *testing.T) {
 	if want := []string{"0warehouse", "0letterbox", "1warehouse", "0warehouse", "1warehouse", "0letterbox"}; !slices.Equal(got, want) {
 		t.Errorf("visited %q, want %q", got, want)
 	}
-	if press(keys.Bottom); press(keys.Down) != "1confidential" || press(keys.Up) != "0it" {
+	press(keys.Bottom)
+	if press(keys.Down) != "1confidential" || press(keys.Up) != "0it" {
 		t.Error("the ends of a part do not lead to the parts beside it")
 	}
 }

@@ -81,7 +81,8 @@ func Open(sh *shell.Shell, r Request) {
 	}
 	sh.Going.Cancel()
 	sh.Push(s)
-	if s.start(r.Query, query); r.Arrived != nil {
+	s.start(r.Query, query)
+	if r.Arrived != nil {
 		s.pending = func() { r.Arrived(s) }
 	}
 }
@@ -102,10 +103,12 @@ func (s *Screen) start(words string, query *decode.Query) {
 	s.sh.Tasks.Start(&l.slot, task.Awaited, label, func(ctx context.Context) func() {
 		err := l.fill(ctx)
 		return func() {
-			if l.done = true; err == nil {
+			l.done = true
+			if err == nil {
 				return
 			}
-			if s.sh.Fail(err); first && s.listing == l && s.sh.Top() == s && l.refresh(view{}, everyState).len() == 0 {
+			s.sh.Fail(err)
+			if first && s.listing == l && s.sh.Top() == s && l.refresh(view{}, everyState).len() == 0 {
 				s.sh.Pop()
 			}
 		}
@@ -127,14 +130,18 @@ func (s *Screen) drop(l *listing) {
 	if l != nil {
 		l.slot.Cancel()
 		l.describing.Cancel()
-		s.sh.Tasks.Do(func() { l.found.close(); l.described.close() })
+		s.sh.Tasks.Do(func() {
+			l.found.close()
+			l.described.close()
+		})
 	}
 }
 
 // show puts a listing in view, or the same one with another filter.
 func (s *Screen) show(l *listing, cursor int) {
 	s.fetching.Cancel()
-	if s.seeking.Cancel(); l != s.listing {
+	s.seeking.Cancel()
+	if l != s.listing {
 		s.reading.Cancel()
 		s.texts, s.batch = nil, batch{}
 	}
@@ -160,7 +167,8 @@ func (s *Screen) Sync() {
 	for {
 		s.list.Move(0, s.view.len())
 		s.fetch()
-		if s.readText(); s.pending == nil || s.text.entry == nil {
+		s.readText()
+		if s.pending == nil || s.text.entry == nil {
 			return
 		}
 		then := s.pending
@@ -203,7 +211,10 @@ func (s *Screen) fetch() {
 		window := make([]numbered, 0, to-from)
 		for it, err := range v.items(ctx, from, to, 0) {
 			if err != nil {
-				return func() { s.lost = true; s.sh.Fail(err) }
+				return func() {
+					s.lost = true
+					s.sh.Fail(err)
+				}
 			}
 			window = append(window, it)
 		}
@@ -232,7 +243,8 @@ func (s *Screen) readText() {
 		return
 	}
 	id := idOf(it, s.part)
-	if s.text.show(it, s.texts[id]); s.text.entry != nil {
+	s.text.show(it, s.texts[id])
+	if s.text.entry != nil {
 		return
 	}
 	if id != s.batch.wanted && (!s.reading.Busy() || !s.batch.has(id)) {
@@ -250,7 +262,8 @@ func (s *Screen) readText() {
 		})
 	}
 	if job := s.reading.Job(); job != nil { // moving through the list never waits for a text
-		if job.Kind = task.Quiet; s.focus == textPane || s.pending != nil {
+		job.Kind = task.Quiet
+		if s.focus == textPane || s.pending != nil {
 			job.Kind = task.Awaited
 		}
 	}
@@ -259,7 +272,8 @@ func (s *Screen) readText() {
 // withText does something once the selected text is there, and reads that again if it
 // has been stopped.
 func (s *Screen) withText(then func()) {
-	if s.pending = then; !s.reading.Busy() {
+	s.pending = then
+	if !s.reading.Busy() {
 		s.batch = batch{}
 	}
 }

@@ -41,7 +41,8 @@ func (s *Screen) askQuery() {
 // endSearch goes from the matches to all documents.
 func (s *Screen) endSearch() {
 	all := s.all
-	if s.all = nil; all == nil {
+	s.all = nil
+	if all == nil {
 		s.start("", nil)
 		return
 	}
@@ -114,7 +115,8 @@ func (s *Screen) leave(step int) {
 		})
 	default:
 		next := s.list.Cursor + step
-		if s.list.Cursor, s.part = (next+s.view.len())%s.view.len(), 0; s.list.Cursor != next {
+		s.list.Cursor, s.part = (next+s.view.len())%s.view.len(), 0
+		if s.list.Cursor != next {
 			s.sh.Say("The search has gone round the end of the list.")
 		}
 		s.withText(func() {

@@ -66,7 +66,8 @@ func (t *table) add(ctx context.Context, it item) error {
 	t.weight += weightOf(&it)
 	full := len(b.items) == blockItems || t.weight >= blockBytes
 	if full {
-		if t.held, t.weight = min(t.held+t.weight, heldBytes), 0; t.held == heldBytes {
+		t.held, t.weight = min(t.held+t.weight, heldBytes), 0
+		if t.held == heldBytes {
 			if err := t.store(ctx, &b); err != nil {
 				return fmt.Errorf("the rest of the list cannot be kept in a temporary file: %w", err)
 			}
@@ -74,7 +75,8 @@ func (t *table) add(ctx context.Context, it item) error {
 	}
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	if t.last = b; full {
+	t.last = b
+	if full {
 		t.blocks, t.last = append(t.blocks, b), block{}
 	}
 	return nil

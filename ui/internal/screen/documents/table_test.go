@@ -42,7 +42,8 @@ func TestALongTableGivesAnyStretchBack(t *testing.T) {
 	}{{all, 0, n, 1}, {all, 20_479, 20_481, 1}, {all, n, n, 1}, {deleted, 0, 30, 1000}, {deleted, 28, 29, 1000}} {
 		i := c.from
 		for it, err := range c.view.items(t.Context(), c.from, c.to, 0) {
-			if i++; err != nil || it.index != i-1 || int(it.ID) != i*c.step || it.Folder.Value == "" {
+			i++
+			if err != nil || it.index != i-1 || int(it.ID) != i*c.step || it.Folder.Value == "" {
 				t.Fatalf("item %d is %+v, %v", i-1, it, err)
 			}
 		}

@@ -63,7 +63,8 @@ func (t *text) show(it *item, e *entry) {
 		*t = text{inside: t.inside}
 	case e != t.entry || idOf(it, 0) != idOf(&t.item, 0):
 		*t = text{item: *it, entry: e, inside: t.inside}
-		if t.mark(); len(t.hits) > 0 {
+		t.mark()
+		if len(t.hits) > 0 {
 			t.cursor = t.hits[0]
 		}
 	case it.Has != t.item.Has:
@@ -91,7 +92,8 @@ func around(d *passage, i int) (lead, tail string) {
 	if i > 0 {
 		_, lead, _ = strings.Cut(lead, " ")
 	}
-	if tail = d.Text[end:]; i+1 < len(d.Words) {
+	tail = d.Text[end:]
+	if i+1 < len(d.Words) {
 		tail = d.Text[end:d.Words[i+1].Offset]
 		if space := strings.IndexByte(tail, ' '); space >= 0 {
 			tail = tail[:space+1]
@@ -114,7 +116,8 @@ func (t *text) wrap() {
 	for n := range t.entry.texts {
 		d := &t.entry.texts[n]
 		if n == 0 || !t.entry.texts[n-1].Continues {
-			if t.rows = append(t.rows, row{spot: spot{text: n}, kind: blankRow}); d.title != "" {
+			t.rows = append(t.rows, row{spot: spot{text: n}, kind: blankRow})
+			if d.title != "" {
 				t.rows = append(t.rows, row{spot: spot{text: n}, kind: headingRow})
 			}
 		}
@@ -124,7 +127,8 @@ func (t *text) wrap() {
 		x := 0
 		for i := range d.Words {
 			width := t.measure(d, i)
-			if x += width; i == 0 || x > t.width {
+			x += width
+			if i == 0 || x > t.width {
 				t.rows, x = append(t.rows, row{spot: spot{n, i}}), width
 			}
 			t.rows[len(t.rows)-1].end = i + 1
@@ -133,7 +137,8 @@ func (t *text) wrap() {
 }
 
 func (t *text) cursorRow() int {
-	if t.wrap(); t.proof != nil {
+	t.wrap()
+	if t.proof != nil {
 		return slices.IndexFunc(t.rows, func(r row) bool { return r.proof == t.proof })
 	}
 	return sort.Search(len(t.rows), func(i int) bool { return t.cursor.before(t.rows[i].spot) }) - 1
@@ -142,7 +147,8 @@ func (t *text) cursorRow() int {
 // wordAt returns the word that a row has in a column, or its last.
 func (t *text) wordAt(r row, x int) spot {
 	for ; r.word+1 < r.end; r.word++ {
-		if x -= t.measure(&t.entry.texts[r.text], r.word); x < 0 {
+		x -= t.measure(&t.entry.texts[r.text], r.word)
+		if x < 0 {
 			break
 		}
 	}
@@ -220,7 +226,8 @@ func (t *text) point(at image.Point, wheel int) list.Hit {
 
 // draw draws the text or, while there is none, why not.
 func (t *text) draw(a canvas.Area, frame canvas.Frame, absent string) {
-	if t.inside = a.Frame(frame).Inset(1); t.inside.Empty() || t.item.File == "" {
+	t.inside = a.Frame(frame).Inset(1)
+	if t.inside.Empty() || t.item.File == "" {
 		return
 	}
 	if t.entry == nil {
@@ -231,7 +238,8 @@ func (t *text) draw(a canvas.Area, frame canvas.Frame, absent string) {
 		t.inside.PutLines(t.inside.Sections(lines, t.inside.Wrap(absent, theme.Muted.Plain())))
 		return
 	}
-	if t.top = list.Follow(t.top, t.cursorRow(), t.inside.Height(), len(t.rows)); t.cursorRow() < t.inside.Height() && (t.cursor == spot{} || len(t.hits) > 0 && t.cursor == t.hits[0]) {
+	t.top = list.Follow(t.top, t.cursorRow(), t.inside.Height(), len(t.rows))
+	if t.cursorRow() < t.inside.Height() && (t.cursor == spot{} || len(t.hits) > 0 && t.cursor == t.hits[0]) {
 		t.top = 0
 	}
 	for y, r := range t.rows[t.top:min(t.top+t.inside.Height(), len(t.rows))] {

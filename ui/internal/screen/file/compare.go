@@ -78,7 +78,8 @@ func (l *differenceList) fill(ctx context.Context, f *decode.File, o decode.Opti
 	}
 	defer func() { _ = other.Close() }() // only read
 	for d, err := range compare.Files(ctx, f, other) {
-		if l.more = len(l.differences) == mostDifferences; err != nil || l.more {
+		l.more = len(l.differences) == mostDifferences
+		if err != nil || l.more {
 			return err
 		}
 		entry := difference{name: d.Name, here: sideText(d.A), there: sideText(d.B), bit: d.A.Bit, otherBit: d.B.Bit, route: tree.ToStart(d.A.Bit)}

@@ -103,7 +103,8 @@ func (l findingList) line(i int) canvas.Line {
 func (l findingList) place(i int) search.Place { return search.AtSpan(l.listed.All()[i].Mark) }
 
 func (l findingList) act(a keys.Action, i int) bool {
-	if spot := l.listed.All()[i]; a == keys.Copy {
+	spot := l.listed.All()[i]
+	if a == keys.Copy {
 		l.sh.Copy(label.Finding(l.sh.NameOf(l.file.Path()), spot.Finding))
 	}
 	return a == keys.Copy

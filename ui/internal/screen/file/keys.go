@@ -144,7 +144,8 @@ func (s *Screen) Mouse(m shell.Mouse) {
 	case m.In(s.areas.hex):
 		s.hexMouse(m)
 	case m.In(s.areas.explain):
-		if s.explain.Scroll(m.Wheel); m.Wheel == 0 {
+		s.explain.Scroll(m.Wheel)
+		if m.Wheel == 0 {
 			s.focus = explainPane
 		}
 	case m.In(s.areas.filemap) && m.Wheel == 0:

@@ -24,7 +24,8 @@ func (s *Screen) goTo(p search.Place) { s.travel(p, task.Awaited) }
 
 func (s *Screen) travel(p search.Place, kind task.Kind) {
 	s.locating.Cancel()
-	if s.marked = p.Range; p.Bit >= 0 {
+	s.marked = p.Range
+	if p.Bit >= 0 {
 		s.hex.MoveTo(p.Bit, s.file.Size())
 	}
 	descent, more := s.tree.Descend(p.Route)
@@ -233,8 +234,11 @@ func (s *Screen) stepFinding(step int) {
 	i := s.finding - 1
 	if i >= 0 && i < len(spots) && spots[i].Mark.First() == s.hex.Cursor() {
 		i += step
-	} else if i = s.firstFindingAhead(); step < 0 {
-		i--
+	} else {
+		i = s.firstFindingAhead()
+		if step < 0 {
+			i--
+		}
 	}
 	i = (i + len(spots)) % len(spots)
 	s.jump(search.AtSpan(spots[i].Mark))

@@ -101,7 +101,8 @@ func (s *Screen) changeNotes(done string, draft shell.Draft, change func(*casefi
 		return func() {
 			s.sh.Drafts = slices.DeleteFunc(s.sh.Drafts, func(d shell.Draft) bool { return d == draft })
 			s.sh.Say(done + " " + store.Path())
-			if s.notes.settled = s.notes.settling.Busy(); slices.Contains(s.sh.Screens(), shell.Screen(s)) {
+			s.notes.settled = s.notes.settling.Busy()
+			if slices.Contains(s.sh.Screens(), shell.Screen(s)) {
 				s.loadNotes()
 			}
 		}
@@ -191,7 +192,8 @@ func (l noteList) place(i int) search.Place {
 }
 
 func (l noteList) act(a keys.Action, i int) bool {
-	switch note := l.notes.list[i]; a {
+	note := l.notes.list[i]
+	switch a {
 	case keys.Note:
 		l.editNote(note)
 	case keys.Copy:

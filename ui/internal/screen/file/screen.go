@@ -174,7 +174,8 @@ func (s *Screen) refreshDamage() {
 		return // what is found now may be no damage at all
 	}
 	s.damage = damage.NewSet(s.file.Size(), s.check.Findings, s.tree.Findings)
-	if s.listed = s.damage; s.check.Done {
+	s.listed = s.damage
+	if s.check.Done {
 		s.listed = damage.NewSet(s.file.Size(), s.check.Findings)
 	}
 }
@@ -212,7 +213,8 @@ func (s *Screen) watch() {
 	s.sh.Tasks.Start(&s.watching, task.Quiet, "watching", func(context.Context) func() {
 		err := f.Changed()
 		return func() {
-			if s.changed = errors.Is(err, decode.ErrChanged); s.changed {
+			s.changed = errors.Is(err, decode.ErrChanged)
+			if s.changed {
 				s.check.Stop()
 				s.sh.Fail(fmt.Errorf("%w; %s reads it again", err, keys.Reload.Label()))
 			}

@@ -108,7 +108,8 @@ func setBits(word uint32, n uint, first int64) iter.Seq[int64] {
 	return func(yield func(int64) bool) {
 		for rest := word << (32 - n); rest != 0; {
 			i := bits.LeadingZeros32(rest)
-			if rest &^= 1 << 31 >> i; !yield(first + int64(i)) {
+			rest &^= 1 << 31 >> i
+			if !yield(first + int64(i)) {
 				return
 			}
 		}

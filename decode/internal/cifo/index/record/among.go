@@ -23,7 +23,8 @@ func (r *Reader) Among(docs []uint32, visit func(format.Posting) bool) {
 			if len(marks) > 1 {
 				if uint64(docs[0]) <= s.Doc {
 					passed, _ := slices.BinarySearch(docs, uint32(min(s.Doc+1, math.MaxUint32)))
-					if docs = docs[passed:]; len(docs) == 0 {
+					docs = docs[passed:]
+					if len(docs) == 0 {
 						return
 					}
 				}

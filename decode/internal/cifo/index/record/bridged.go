@@ -22,8 +22,10 @@ type Bridge struct{ From, To Waypoint }
 
 // aim makes the list stop at the next bridge. Inline skips stop it anyway.
 func (s *Entries) aim() {
-	if s.nextSkip = s.N; !s.Inline {
-		if s.nextSkip = math.MaxUint32; len(s.bridges) > 0 {
+	s.nextSkip = s.N
+	if !s.Inline {
+		s.nextSkip = math.MaxUint32
+		if len(s.bridges) > 0 {
 			s.nextSkip = s.bridges[0].From.Entry
 		}
 	}

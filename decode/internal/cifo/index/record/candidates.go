@@ -83,7 +83,8 @@ func (r *Reader) markCounts(marks *[sieveBytes]byte, from, limit int64) {
 		for _, group := range [...]int64{5, 3, 4, 5, 6, 7, 8, 9, 0} { // of PidCompress, each up to the next flag
 			w := r.word(at)
 			found |= goesOn &^ (w | anyOf8(w<<1) | anyOf8(w<<9))
-			if goesOn &= w; goesOn>>(64-sieveStep) == 0 {
+			goesOn &= w
+			if goesOn>>(64-sieveStep) == 0 {
 				break
 			}
 			at += group

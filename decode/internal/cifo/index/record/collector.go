@@ -95,7 +95,8 @@ func (r *Reader) startCollecting(s *Entries) {
 	k := s.Collector
 	k.clear()
 	k.try++
-	if s.try = k.try; !BearsText(r.Kind, r.Key.Pid) || (r.Kind == keys.Content) != (s.payload == withPositions) {
+	s.try = k.try
+	if !BearsText(r.Kind, r.Key.Pid) || (r.Kind == keys.Content) != (s.payload == withPositions) {
 		s.Collector = nil
 	}
 }
@@ -126,7 +127,8 @@ func (s *Entries) collect(c *cursor.Cursor, position uint64) {
 }
 
 func (k *Collector) add(doc, position uint32, at Field) {
-	if k.Occurrences = append(k.Occurrences, Occurrence{doc, position}); k.WithFields {
+	k.Occurrences = append(k.Occurrences, Occurrence{doc, position})
+	if k.WithFields {
 		k.Fields = append(k.Fields, at)
 	}
 }
@@ -179,7 +181,8 @@ func (k *Collector) addPositions(s *Entries, r *Run, i int, origin int64) {
 	at, position := uint64(r.firsts[i]), uint64(0)
 	for range r.values[i] {
 		gap, end := code(r.block, at, uint64(s.PositionK))
-		if position += gap + uint64(s.PositionBias); position != 0 {
+		position += gap + uint64(s.PositionBias)
+		if position != 0 {
 			k.add(r.docs[i], uint32(position), NewField(origin+int64(at), int64(end-at)))
 		}
 		at = end

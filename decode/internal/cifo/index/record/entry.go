@@ -63,7 +63,8 @@ func StepEntry(c *cursor.Cursor, s *Entries) bool {
 		c.Open(entryField)
 		s.entry(c)
 		c.Close()
-		if s.N++; c.Pos() > s.Bound {
+		s.N++
+		if c.Pos() > s.Bound {
 			s.overrun(c)
 		}
 	}
@@ -99,8 +100,10 @@ func (s *Entries) checkCount(c *cursor.Cursor, count uint32) (long bool) {
 	if int64(s.PositionK+1)*int64(count) > s.Bound-c.Pos() {
 		s.overrun(c)
 	}
-	if long = count >= longOccurrences && c.OK(); long {
-		if s.metLong = true; s.refusesLong {
+	long = count >= longOccurrences && c.OK()
+	if long {
+		s.metLong = true
+		if s.refusesLong {
 			s.overrun(c)
 		}
 	}
@@ -118,7 +121,8 @@ func (s *Entries) checkOccSkip(c *cursor.Cursor, size uint32, sizeAt annotate.Sp
 // checkPositions holds the position that has just been read against the
 // document's length or, failing that, against the bucket.
 func (s *Entries) checkPositions(c *cursor.Cursor, at fields, bucket uint32, last uint64) {
-	if at.last = c.Last(); !c.OK() || s.compare(at, bucket, last) {
+	at.last = c.Last()
+	if !c.OK() || s.compare(at, bucket, last) {
 		return
 	}
 	if bound := uint64(keys.BucketBound(bucket)); last > bound && bucket != keys.LastBucket && s.BucketBits == bucketBits {
@@ -181,7 +185,8 @@ func (s *Entries) value(c *cursor.Cursor) {
 // passOn passes the entry that has just been read on, as a run of its own.
 func (s *Entries) passOn(c *cursor.Cursor, value uint32) {
 	if r := s.Run; r != nil && c.OK() {
-		if r.docs[0], r.values[0] = uint32(s.Doc), value; !r.Visit(r.docs[:1], r.values[:1]) {
+		r.docs[0], r.values[0] = uint32(s.Doc), value
+		if !r.Visit(r.docs[:1], r.values[:1]) {
 			c.Fail()
 		}
 	}

@@ -251,7 +251,8 @@ func showEntry(n *annotate.Node) string {
 		case "DocIDDelta":
 			put("document ", child.Derived)
 		case "OccCount":
-			if all = int(child.Value); child.Field == occCountLessOne {
+			all = int(child.Value)
+			if child.Field == occCountLessOne {
 				all++
 			}
 		case "OccsDelta":

@@ -87,7 +87,8 @@ func (l *Lengths) Add(docs, lengths []uint32) bool {
 			l.through = doc - 1
 			return false
 		}
-		if l.cells[cell] = uint16(min(lengths[i], LongDocument)); l.docs != nil {
+		l.cells[cell] = uint16(min(lengths[i], LongDocument))
+		if l.docs != nil {
 			l.docs = append(l.docs, doc)
 		}
 	}

@@ -63,7 +63,8 @@ func PassEntries(c *cursor.Cursor, s *Entries, n int64) int64 {
 	}
 	skip, nextSkip := s.Skipping, s.nextSkip
 	if s.N == nextSkip {
-		if nextSkip += s.Stride(); s.bridges != nil || s.Inline && !r.inlineSkip(s, &skip, c.Pos()) {
+		nextSkip += s.Stride()
+		if s.bridges != nil || s.Inline && !r.inlineSkip(s, &skip, c.Pos()) {
 			return 0
 		}
 	}
@@ -87,7 +88,8 @@ func PassEntries(c *cursor.Cursor, s *Entries, n int64) int64 {
 	}
 	s.Skipping, s.nextSkip, s.N, s.Doc = skip, nextSkip, s.N+count, r.doc
 	s.metLong, s.usedOccSkip = s.metLong || r.metLong, s.usedOccSkip || r.usedOccSkip
-	if c.Advance(uint64(end - c.Pos())); r.Visit != nil && !r.Visit(docs, r.values[:count]) {
+	c.Advance(uint64(end - c.Pos()))
+	if r.Visit != nil && !r.Visit(docs, r.values[:count]) {
 		c.Fail()
 	}
 	if s.Collector != nil {
@@ -148,7 +150,8 @@ func code(b *cursor.Block, at, k uint64) (value, end uint64) {
 func (r *Run) take(s *Entries, n uint32) (i uint32) {
 	k, documented := uint64(s.ID.K), s.EntryGrammar == documentedEntry
 	for ; i < n && r.at < r.safe; i++ {
-		if most := min(n, i+uint32(r.safe-r.at)/longestCommon); documented {
+		most := min(n, i+uint32(r.safe-r.at)/longestCommon)
+		if documented {
 			switch s.payload { //nolint:exhaustive // the others are rare
 			case withPositions:
 				if r.found != nil {
@@ -175,7 +178,8 @@ func (r *Run) take(s *Entries, n uint32) (i uint32) {
 // anyEntry reads entry i of a run in any grammar, unless it is odd.
 func (r *Run) anyEntry(s *Entries, i uint32) bool {
 	gap, at := code(r.block, r.at, uint64(s.ID.K))
-	if gap += s.ID.Bias; at == 0 || gap == 0 {
+	gap += s.ID.Bias
+	if at == 0 || gap == 0 {
 		return false
 	}
 	var value, last uint64
@@ -235,7 +239,8 @@ func passBest(c *cursor.Cursor, s *best, n int64) int64 {
 	b, at, doc, k, done := r.block, r.at, s.doc, uint64(s.id.K), int64(0)
 	for n = min(n, int64(s.left)); done < n && at < r.safe; done++ {
 		gap, size := cursor.Short(b.Word(at) >> ((56 - k) & 63))
-		if gap += s.id.Bias; size == 0 || !s.scratch.saw(doc+gap) {
+		gap += s.id.Bias
+		if size == 0 || !s.scratch.saw(doc+gap) {
 			break
 		}
 		at, doc = at+k+size+rankBits, doc+gap

@@ -44,7 +44,8 @@ func commonEntries[M checking | collecting](r *Run, i, n uint32, k uint64) uint3
 			}
 			size += PositionK
 			w, at, last = b.Word(at)<<(size&63), at+size, last+gap
-			if count--; len(*new(M)) > 0 {
+			count--
+			if len(*new(M)) > 0 {
 				r.found[found%mostFound] = Occurrence{doc, uint32(last - count*gapBias)}
 				found++
 			}

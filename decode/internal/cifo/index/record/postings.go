@@ -71,7 +71,8 @@ type Entries struct {
 }
 
 var EntryList = &cursor.Sequence[Entries]{Noun: "entries", Step: StepEntry, Pass: PassEntries, Name: func(c *cursor.Cursor, s Entries) string {
-	if StepEntry(c, &s); !c.OK() {
+	StepEntry(c, &s)
+	if !c.OK() {
 		return ""
 	}
 	return "document " + strconv.FormatUint(s.Doc, 10)
@@ -88,7 +89,8 @@ func (r *Reader) postings(exact, hasSBRI bool) {
 	s.Listeners, s.scratch, s.bridges = r.Listeners, r.judging(), r.Bridges
 	r.EntriesAt = r.Cursor.Pos()
 	if r.LogC != 0 {
-		if s.nextSkip = 0; s.Inline && !r.Click && !r.AnyBias {
+		s.nextSkip = 0
+		if s.Inline && !r.Click && !r.AnyBias {
 			s.Limit = min(s.Limit, 1<<s.Width-1)
 		}
 	}
@@ -190,7 +192,8 @@ func (r *Reader) idWidthByTop() uint {
 // passPostings makes one leaf of the rest of the record.
 func (r *Reader) passPostings() {
 	c, end := r.Cursor, r.Start+r.Link
-	if r.Undecoded = true; r.Link == 0 || r.IgnoreLink {
+	r.Undecoded = true
+	if r.Link == 0 || r.IgnoreLink {
 		if end = r.listedEnd(); end == 0 {
 			r.fatal(annotate.Finding{Rule: NoLink, Span: c.Span(r.Start, LinkBits)})
 			return

@@ -79,7 +79,8 @@ type Reader struct {
 // Decode decodes a ContentIndexRecord (2.3.1) or a ScopeIndexRecord (2.4.1).
 func (r *Reader) Decode() {
 	c := r.Cursor
-	if r.Head(); !c.OK() {
+	r.Head()
+	if !c.OK() {
 		return
 	}
 	if r.Kind == keys.Max {
@@ -90,7 +91,8 @@ func (r *Reader) Decode() {
 		r.passPostings()
 		return
 	}
-	if r.documentCount(); !c.OK() {
+	r.documentCount()
+	if !c.OK() {
 		return
 	}
 	ranked := r.ranked(r.Key.Pid)
@@ -147,7 +149,8 @@ func (r *Reader) Head() {
 	r.Key.Older = r.Older
 	r.Readings, r.Used, r.UsedWidth = r.Prev.Readings, 0, false
 	r.Link = int64(c.Bits(Link, LinkBits))
-	if r.bound = r.Reach; r.Link != 0 && !r.IgnoreLink {
+	r.bound = r.Reach
+	if r.Link != 0 && !r.IgnoreLink {
 		r.bound = r.Start + r.Link
 		c.PointWithin(r.bound)
 	}
@@ -157,7 +160,8 @@ func (r *Reader) Head() {
 	c.Close()
 	c.Describe(func() string {
 		pid, _ := c.PidAt(c.Pos(), r.usualPid()) // it tells the kinds of scope apart
-		if r.Key.Pid = uint32(pid); !r.Key.Whole() {
+		r.Key.Pid = uint32(pid)
+		if !r.Key.Whole() {
 			r.narrowGap()
 		}
 		return fmt.Sprintf("%d kept + %d new = %s", r.Prefix, suffix, r.Key.Name())
@@ -166,7 +170,8 @@ func (r *Reader) Head() {
 	if r.Older {
 		field = olderPid
 	}
-	if r.Key.Pid = c.Pid(field, r.usualPid()); !c.OK() {
+	r.Key.Pid = c.Pid(field, r.usualPid())
+	if !c.OK() {
 		return
 	}
 	if !r.Key.Whole() {
@@ -225,7 +230,8 @@ func (r *Reader) checkKey() {
 	if r.Prev.Loose {
 		return
 	}
-	if r.Unordered = r.Prefix < int(prev.GapTo); r.Unordered {
+	r.Unordered = r.Prefix < int(prev.GapTo)
+	if r.Unordered {
 		return
 	}
 	order := bytes.Compare(r.Key.Buf[r.Prefix:r.Key.Len], prev.Buf[r.Prefix:prev.Len])
@@ -291,7 +297,8 @@ func (r *Reader) fault(f annotate.Finding) { fault(r.Cursor, r.Tolerance, f) }
 func (r *Reader) fatal(f annotate.Finding) { fault(r.Cursor, -1, f) }
 
 func fault(c *cursor.Cursor, tolerance int, f annotate.Finding) {
-	if c.Report(f); c.Faults > tolerance {
+	c.Report(f)
+	if c.Faults > tolerance {
 		c.Fail()
 	}
 }

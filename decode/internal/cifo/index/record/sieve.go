@@ -60,15 +60,18 @@ func (r *Reader) mayHavePostings(at, end int64, count uint64, unlinked, first bo
 		return false
 	}
 	if r.HasSBRI {
-		if at++; c.Look(at-1, 1) == 1 {
-			if at += 32; uint64(sbriCount(uint32(count))) >= count {
+		at++
+		if c.Look(at-1, 1) == 1 {
+			at += 32
+			if uint64(sbriCount(uint32(count))) >= count {
 				return false
 			}
 		}
 	}
 	codes := c.Look(at, 10) // AverageDocIDbitcount and logCDocIDs
 	shortestEntry, logC := codes>>5+2, uint(0)
-	if at += 5; r.Skips != NoSkips {
+	at += 5
+	if r.Skips != NoSkips {
 		logC, at = uint(codes&31), at+5
 	}
 	if int64(count*shortestEntry) > end-at {
@@ -83,8 +86,10 @@ func (r *Reader) mayHavePostings(at, end int64, count uint64, unlinked, first bo
 		at += 64
 	}
 	if r.hasCIX {
-		if at++; c.Look(at-1, 1) == 1 {
-			if at += 64; c.Look(at-64, 32) != NoCIXPage && c.Look(at-32, 32) >= bitstream.PageBits {
+		at++
+		if c.Look(at-1, 1) == 1 {
+			at += 64
+			if c.Look(at-64, 32) != NoCIXPage && c.Look(at-32, 32) >= bitstream.PageBits {
 				return false
 			}
 		}

@@ -57,14 +57,16 @@ func (s *Entries) inlineSkip(c *cursor.Cursor) {
 	}
 	last := s.Count-s.N <= s.Stride()
 	s.skipAt = c.Pos()
-	if s.skipBits = c.Bits(SkipBits, DistanceBits(s.LogC)); s.skipBits != 0 {
+	s.skipBits = c.Bits(SkipBits, DistanceBits(s.LogC))
+	if s.skipBits != 0 {
 		c.Point("", bitstream.FileBit(s.skipAt+int64(s.skipBits)))
 	}
 	if last && s.skipBits != 0 {
 		s.flagDistance(c, s.Skipping, 0)
 	}
 	s.usedWidth = s.usedWidth || c.OK()
-	if s.skipsDoc = c.Bits(SkipDoc, s.Width); last && s.skipsDoc != 0 {
+	s.skipsDoc = c.Bits(SkipDoc, s.Width)
+	if last && s.skipsDoc != 0 {
 		s.flagDoc(c, s.Skipping, 0)
 	}
 }

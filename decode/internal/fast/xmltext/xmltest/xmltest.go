@@ -73,7 +73,8 @@ func Breaches(t *testing.T, f *format.Format, sound string, breaches []Breach) {
 				at = strings.Index(edited, b.At)
 			}
 			findings := Decode(t, f, strings.Replace(edited, "^", "", 1)).Findings
-			if decodetest.Fires(t, findings, b.Rule, int64(at)); len(findings) != 1 {
+			decodetest.Fires(t, findings, b.Rule, int64(at))
+			if len(findings) != 1 {
 				t.Errorf("%q gives %s", b.New, Rules(findings))
 			}
 		})
@@ -142,7 +143,8 @@ func SameInAllVariants(t *testing.T, f *format.Format, body string, names ...str
 				}
 			}
 			for _, name := range names {
-				if Want(t, d, name, Summaries(plain, name)...); len(d.Named(name)) == 0 {
+				Want(t, d, name, Summaries(plain, name)...)
+				if len(d.Named(name)) == 0 {
 					t.Errorf("there is no %s", name)
 				}
 			}
