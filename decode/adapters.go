@@ -24,7 +24,15 @@ func Documents(ctx context.Context, path string, open Options, filter DocumentFi
 		r.Want |= WithWords
 	}
 	return adapt(ctx, path, &source.Catalog{Path: path}, r, func(d *Doc, yield func(Document) bool) bool {
-		one := Document{Component: d.Component, File: d.File, DeletedFile: d.DeletedFile, Doc: d.ID, State: d.State, Reason: d.Reason, Proofs: d.Proofs}
+		one := Document{
+			Component:   d.Component,
+			File:        d.File,
+			DeletedFile: d.DeletedFile,
+			Doc:         d.ID,
+			State:       d.State,
+			Reason:      d.Reason,
+			Proofs:      d.Proofs,
+		}
 		for t := range d.Texts {
 			one.Pid, one.Text, one.Accented = t.Pid, t.Text, t.Accented
 			one.Words, one.Partial = t.Words, t.Partial
@@ -175,7 +183,9 @@ func message(n Notice) string {
 }
 
 // adapt yields what convert makes of each document of one source, and then all errors as one.
-func adapt[T any](ctx context.Context, path string, s source.Source, r source.Request, convert func(*Doc, func(T) bool) bool) iter.Seq2[T, error] {
+func adapt[T any](
+	ctx context.Context, path string, s source.Source, r source.Request, convert func(*Doc, func(T) bool) bool,
+) iter.Seq2[T, error] {
 	return func(yield func(T, error) bool) {
 		var errs []error
 		yieldOne := func(item T) bool { return yield(item, nil) }

@@ -83,9 +83,19 @@ func newCatalog(ctx context.Context, folder *format.Folder, o Options) (*Catalog
 	defer folder.Hold()()
 	model := catalog.Of(folder)
 	entries := model.Inventory().Entries(ctx)
-	return &Catalog{Path: folder.Path, Kind: model.Kind(), Title: model.Title(), Deleted: folder.IsDeleted(), Merges: model.Merges(), Notes: model.Notes(ctx), Folders: slices.Clone(folders),
-		Files: each(entries, newEntry), Components: each(model.Overview(ctx, entries), func(m catalog.Overview) Component { return Component(m) }),
-		options: o, folder: folder}, ctx.Err()
+	return &Catalog{
+		Path:       folder.Path,
+		Kind:       model.Kind(),
+		Title:      model.Title(),
+		Deleted:    folder.IsDeleted(),
+		Merges:     model.Merges(),
+		Notes:      model.Notes(ctx),
+		Folders:    slices.Clone(folders),
+		Files:      each(entries, newEntry),
+		Components: each(model.Overview(ctx, entries), func(m catalog.Overview) Component { return Component(m) }),
+		options:    o,
+		folder:     folder,
+	}, ctx.Err()
 }
 
 func newEntry(e catalog.Entry) Entry { return Entry(e) }

@@ -154,14 +154,18 @@ func TestAFolderHasOneProgressAndStreamsItsFindings(t *testing.T) {
 		reached = done
 	})
 	var reported, listed []annotate.Finding
-	report, err := openFolder(t, dir).Check(ctx, decode.CheckOptions{Workers: 1, Found: func(f annotate.Finding) { reported = append(reported, f) }})
+	report, err := openFolder(t, dir).Check(ctx, decode.CheckOptions{
+		Workers: 1,
+		Found:   func(f annotate.Finding) { reported = append(reported, f) },
+	})
 	if err != nil || reached != size {
 		t.Errorf("%d of %d bytes: %v", reached, size, err)
 	}
 	for _, r := range report.Files {
 		listed = append(listed, r.Findings...)
 	}
-	if len(listed) != 3 || len(reported) != 3 || slices.ContainsFunc(listed, func(f annotate.Finding) bool { return !slices.Contains(reported, f) }) {
+	if len(listed) != 3 || len(reported) != 3 ||
+		slices.ContainsFunc(listed, func(f annotate.Finding) bool { return !slices.Contains(reported, f) }) {
 		t.Errorf("reported %s, listed %s", ruleIDs(reported), ruleIDs(listed))
 	}
 }

@@ -51,12 +51,17 @@ func TestVerdicts(t *testing.T) {
 		{"", "", false, 0, []string{"No damage was found in the catalog.", blind}},
 		{"", "", true, 0, []string{"The quick check found no damage", "Only signatures and checksums"}},
 		{"", "INDEX.000", false, 0, []string{"No damage was found in the file.", "headers", "no checksum"}},
-		{"zero-page", "", false, annotate.Error, []string{"errors in master 00010006.", "is zeroed", "% of its records survive", "Keys lost: between", "No damage was found in shadow 0001000B", blind}},
-		{"torn-page", "00010006.ci", false, annotate.Error, []string{"The file is damaged.", "Cause: page", "torn", "% of its records survive", "Keys lost", blind}},
+		{"zero-page", "", false, annotate.Error,
+			[]string{"errors in master 00010006.", "is zeroed", "% of its records survive",
+				"Keys lost: between", "No damage was found in shadow 0001000B", blind}},
+		{"torn-page", "00010006.ci", false, annotate.Error,
+			[]string{"The file is damaged.", "Cause: page", "torn", "% of its records survive", "Keys lost", blind}},
 		{"foreign-page", "", true, annotate.Error, []string{"errors in master 00010006.", "foreign data", "Only signatures and checksums"}},
 		{"truncate", "", false, annotate.Error, []string{"cut short", "Keys lost: all after"}},
 		{"bit-flip", "", false, annotate.Error, []string{"the Link says", "All of its"}},
-		{"checksum", "", false, annotate.Error, []string{"errors in the AVDL file.", "differs in 1 bit", "Nothing is lost: CiAD0001.002", "No damage was found in master 00010006 or shadow"}},
+		{"checksum", "", false, annotate.Error,
+			[]string{"errors in the AVDL file.", "differs in 1 bit",
+				"Nothing is lost: CiAD0001.002", "No damage was found in master 00010006 or shadow"}},
 		{"missing-file", "", true, annotate.Error, []string{"errors in shadow 0001000B.", "0001000B.bsi", "is missing", "scopes are lost"}},
 		{"interrupted", "", false, annotate.Warning, []string{"No damage was found", "1 warning", "was interrupted"}},
 	} {
@@ -73,7 +78,8 @@ func TestAnEmptyIndexLosesAllText(t *testing.T) {
 
 func TestAMergeIsAState(t *testing.T) {
 	dir := sampleCatalog(t, sample.Options{Merge: sample.MasterMerge, Size: 8 << 10})
-	expectVerdict(t, onlyReport(t, dir, decode.CheckOptions{}), 0, "No damage", "master merge of 00010006, 0001000B into 0001000C", "not damage")
+	expectVerdict(t, onlyReport(t, dir, decode.CheckOptions{}),
+		0, "No damage", "master merge of 00010006, 0001000B into 0001000C", "not damage")
 }
 
 func TestTheVerdictKeepsOtherTroubleApartFromDamage(t *testing.T) {
@@ -88,7 +94,8 @@ func TestTheVerdictKeepsOtherTroubleApartFromDamage(t *testing.T) {
 
 	dir = sampleCatalog(t, sample.Options{Size: 8 << 10})
 	put(t, filepath.Join(dir, "00010006.ci.bak"), contents(t, filepath.Join(dir, "00010006.ci"))[:5000])
-	expectVerdict(t, onlyReport(t, dir, decode.CheckOptions{}), annotate.Error, "Only files that the catalog does not use", "cut short", "No damage was found in master")
+	expectVerdict(t, onlyReport(t, dir, decode.CheckOptions{}), annotate.Error,
+		"Only files that the catalog does not use", "cut short", "No damage was found in master")
 }
 
 func TestTheShareOfACutMasterGoesByTheTable(t *testing.T) {

@@ -56,7 +56,8 @@ func newContainer(ctx context.Context, c *discover.Container, whole bool) (*Cont
 	}
 	switch {
 	case c.HasHash() && !whole:
-		public.Notes = append(public.Notes, "only the chunks that are read are verified, not the hash of the whole image (check --whole does that)")
+		public.Notes = append(public.Notes,
+			"only the chunks that are read are verified, not the hash of the whole image (check --whole does that)")
 	case c.HasHash() && err == nil && len(problems) == len(c.Problems):
 		public.Notes = append(public.Notes, "every chunk is sound, and the whole image has the hash that it stores")
 	}

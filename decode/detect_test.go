@@ -21,7 +21,8 @@ func TestEveryFormatIsDetectedAndSound(t *testing.T) {
 		f := openPath(t, path)
 		d := f.Detection()
 		seen[d.Format.ID] = true
-		if r := f.Check(t.Context(), decode.CheckOptions{}); r.Err != nil || r.Errors+r.Warnings > 0 || d.Format.ID == "unknown" || len(d.Evidence) == 0 {
+		if r := f.Check(t.Context(), decode.CheckOptions{}); r.Err != nil ||
+			r.Errors+r.Warnings > 0 || d.Format.ID == "unknown" || len(d.Evidence) == 0 {
 			t.Errorf("%s as %s: %s %v", path, d.Format.ID, ruleIDs(r.Findings), r.Err)
 		}
 		for _, name := range []string{strings.ToUpper(filepath.Base(path)), strings.ToLower(filepath.Base(path))} {
@@ -86,7 +87,8 @@ func TestForeignFilesAreNamedAndNotJudged(t *testing.T) {
 	} {
 		f := openBytes(t, "file0001.chk", data)
 		r := f.Check(t.Context(), decode.CheckOptions{})
-		if found := decodetest.Fires(t, r.Findings, "file.unknown-format", 0); r.Format != "unknown" || r.Errors > 0 || !strings.Contains(found.Message(), words) {
+		if found := decodetest.Fires(t, r.Findings, "file.unknown-format", 0); r.Format != "unknown" ||
+			r.Errors > 0 || !strings.Contains(found.Message(), words) {
 			t.Errorf("%s: %s, %s", words, r.Format, found.Message())
 		}
 		decodetest.Invariants(t, f.Root(), data)

@@ -35,7 +35,8 @@ func TestServerDocuments(t *testing.T) {
 	dir, want := serverDemo(t)
 	got, notices := rebuilt(t, dir, DocumentFilter{})
 	sameRows(t, documentRows(got), documentRows(want))
-	if strings.Count(notices, "does not list") != 1 || strings.Contains(notices, "document set") || slices.ContainsFunc(got, func(d Document) bool { return d.Partial }) {
+	if strings.Count(notices, "does not list") != 1 || strings.Contains(notices, "document set") ||
+		slices.ContainsFunc(got, func(d Document) bool { return d.Partial }) {
 		t.Errorf("a text is partial, or the notices are wrong:\n%s", notices)
 	}
 	got, _ = rebuilt(t, dir, DocumentFilter{DeletedOnly: true})
@@ -52,7 +53,8 @@ func TestServerStatesThatCannotBeTold(t *testing.T) {
 		"disagree": func(dir string) error {
 			other := sample.Storage{Version: sample.ServerVersion}
 			other.Plain(sample.Words(sample.DemoDeleted, 0x10006))
-			return errors.Join(os.WriteFile(filepath.Join(dir, "ciflfffc.000"), other.Header(), 0o600), os.WriteFile(filepath.Join(dir, "ciflfffc.001"), other.Data(), 0o600))
+			return errors.Join(os.WriteFile(filepath.Join(dir, "ciflfffc.000"), other.Header(), 0o600),
+				os.WriteFile(filepath.Join(dir, "ciflfffc.001"), other.Data(), 0o600))
 		},
 		"no index identifier": func(dir string) error {
 			return os.Rename(filepath.Join(dir, sample.Master+".ci"), filepath.Join(dir, "carved.ci"))

@@ -176,13 +176,18 @@ func TestDocumentsAreTheSameInEverySchemeAndDuringAMerge(t *testing.T) {
 		return seen
 	}
 	for _, o := range []sample.Options{
-		{Scheme: sample.List, Version: 0x52}, {Scheme: sample.ListWithHints, Version: 0x54}, {Scheme: sample.Bitmap}, {Scheme: sample.IndexedBitmap},
-		{Merge: sample.MasterMerge}, {Merge: sample.ShadowMerge},
+		{Scheme: sample.List, Version: 0x52},
+		{Scheme: sample.ListWithHints, Version: 0x54},
+		{Scheme: sample.Bitmap},
+		{Scheme: sample.IndexedBitmap},
+		{Merge: sample.MasterMerge},
+		{Merge: sample.ShadowMerge},
 	} {
 		want, _ := rebuilt(t, documentsCatalog(t, sample.Options{Version: o.Version}), DocumentFilter{})
 		docs, notices := rebuilt(t, documentsCatalog(t, o), DocumentFilter{})
 		sameRows(t, documentRows(docs), documentRows(want))
-		if seen := states(docs); len(seen) != 3 || seen[StateUnknown] > 0 || strings.Contains(notices, "unfinished merge") != (o.Merge != sample.NoMerge) {
+		if seen := states(docs); len(seen) != 3 || seen[StateUnknown] > 0 ||
+			strings.Contains(notices, "unfinished merge") != (o.Merge != sample.NoMerge) {
 			t.Errorf("%+v: states %v, notices: %s", o, seen, notices)
 		}
 	}

@@ -92,7 +92,9 @@ func TestFASTCases(t *testing.T) {
 		{"double-encoded.fixml", "warning xml.double-encoded", 1, "Phrase break", slices.Repeat([]string{"ǂ"}, 8)},
 		{"older-writer.fixml", "warning fixml.other-dialect", 1, "rField", []string{`score · "5"`}},
 		{"long-contentid.fixml", "", 2, "", nil},
-		{"userstore-duplicate-id.bin", `warning userstore.entity-id-duplicate: two records have the same EntityID: user "u" with RecordID 2 at 0x580, and user "u" with RecordID 3 at 0x5E6`, 0, "", nil},
+		{"userstore-duplicate-id.bin",
+			`warning userstore.entity-id-duplicate: two records have the same EntityID: user "u" with RecordID 2 at 0x580, and ` +
+				`user "u" with RecordID 3 at 0x5E6`, 0, "", nil},
 		{"upload-member-of-user.xml", "warning upload.member-of-user: a user is joined as a group: \"v\" is made a member of \"u\"", 0, "", nil},
 	} {
 		r := readFAST(t, filepath.Base(c.name), shared.ReadCase(t, "fast/"+c.name))
@@ -195,7 +197,9 @@ func TestMembersAfterDamageAreRead(t *testing.T) {
 		},
 	} {
 		for hit := range 2 {
-			members := [][]byte{gzipMember(gzip.Header{}, text[:third]), gzipMember(gzip.Header{}, text[third:2*third]), gzipMember(gzip.Header{}, text[2*third:])}
+			members := [][]byte{
+				gzipMember(gzip.Header{}, text[:third]), gzipMember(gzip.Header{}, text[third:2*third]), gzipMember(gzip.Header{}, text[2*third:]),
+			}
 			members[hit] = damage(members[hit])
 			r := readFAST(t, "Elem_1.xml.gz", slices.Concat(members...))
 			if got := r.shows("document"); !slices.Contains(got, titles[len(titles)-1]) || !strings.Contains(fastFindings(r.quick), "error gzip.") {

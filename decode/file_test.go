@@ -66,7 +66,8 @@ func TestAFlipExistsOnlyInMemory(t *testing.T) {
 	flipped, err := f.Flipped(t.Context(), []int64{8 * signature})
 	closeAfter(t, flipped, err)
 	decodetest.Fires(t, flipped.Check(t.Context(), decode.CheckOptions{}).Findings, "page.signature-mismatch", signature)
-	if r := f.Check(t.Context(), decode.CheckOptions{}); r.Errors > 0 || !bytes.Equal(contents(t, path), before) || shown(t, flipped)[signature] != before[signature]^0x80 {
+	if r := f.Check(t.Context(), decode.CheckOptions{}); r.Errors > 0 || !bytes.Equal(contents(t, path), before) ||
+		shown(t, flipped)[signature] != before[signature]^0x80 {
 		t.Errorf("the flip is in the wrong place: %s", ruleIDs(r.Findings))
 	}
 }

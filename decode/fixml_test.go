@@ -16,7 +16,8 @@ import (
 func fixmlItem(id, access string) string {
 	return fmt.Sprintf(`<document><catalog name="bcatcontent"><context name="bconf1"> ǂ <a>feesT feeL</a> of <![CDATA[AT&]]>T ǂ due ǂ <sep/></context></catalog>
 <catalog name="bt1"><context name="bcondocacl"> ǂ %s ǂ </context></catalog>
-<catalog name="meta"><context name="contentid"> ǂ %s ǂ </context></catalog><rank class="dummy"/><summary class="content"/></document>`, access, id)
+<catalog name="meta"><context name="contentid"> ǂ %s ǂ </context></catalog><rank class="dummy"/><summary class="content"/></document>`,
+		access, id)
 }
 
 // fixmlTree writes files, gzipped if their names say so, and reads their documents.
@@ -40,7 +41,8 @@ func fixmlTree(t *testing.T, files map[string]string, spoil func([]byte) []byte)
 			t.Fatal(err)
 		}
 	}
-	for d, err := range decode.FIXMLDocuments(t.Context(), dir, decode.Options{}, decode.FIXMLOptions{Checked: func(r decode.Result) { errors += r.Errors }}) {
+	for d, err := range decode.FIXMLDocuments(t.Context(), dir, decode.Options{},
+		decode.FIXMLOptions{Checked: func(r decode.Result) { errors += r.Errors }}) {
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -58,9 +60,15 @@ func TestFIXMLDocumentsOfATree(t *testing.T) {
 		"Set_2/many.xml":      "<fixmlDocumentCollection>" + fixmlItem("b", "all") + fixmlItem("c", "all") + "</fixmlDocumentCollection>",
 		"Set_2/other.xml":     "<html><body/></html>",
 	}, nil)
-	want := decode.FIXMLDocument{File: filepath.Join("Set_1", "Elem_1.xml.gz"), ID: long, HasAccessList: true,
-		Allow: []decode.Principal{{ID: "S-1-5-32-545", Name: `BUILTIN\Users`}, {ID: "winabc"}}, Deny: []decode.Principal{{ID: "S-1-5-21-1-2-3-1105"}},
-		OtherAccess: []string{"9lnxdef"}, Contexts: []decode.FIXMLContext{{Catalog: "bcatcontent", Name: "bconf1", Text: "fees of AT&T ǂ due"}}}
+	want := decode.FIXMLDocument{
+		File:          filepath.Join("Set_1", "Elem_1.xml.gz"),
+		ID:            long,
+		HasAccessList: true,
+		Allow:         []decode.Principal{{ID: "S-1-5-32-545", Name: `BUILTIN\Users`}, {ID: "winabc"}},
+		Deny:          []decode.Principal{{ID: "S-1-5-21-1-2-3-1105"}},
+		OtherAccess:   []string{"9lnxdef"},
+		Contexts:      []decode.FIXMLContext{{Catalog: "bcatcontent", Name: "bconf1", Text: "fees of AT&T ǂ due"}},
+	}
 	if errors != 0 || len(docs) != 3 || !reflect.DeepEqual(docs[0], want) || docs[2].ID != "c" || docs[2].Allow[0].ID != "all" {
 		t.Errorf("%d errors, %+.80v", errors, docs)
 	}
@@ -83,7 +91,8 @@ func TestFIXMLDamageStaysWithItsDocument(t *testing.T) {
 			return b
 		}, "a:wina? b:winb? c:winc? "},
 	} {
-		text := "<fixmlDocumentCollection>" + fixmlItem("a", "wina") + strings.Replace(fixmlItem("b", "winb"), c.old, c.new, 1) + fixmlItem("c", "winc") + "</fixmlDocumentCollection>"
+		text := "<fixmlDocumentCollection>" + fixmlItem("a", "wina") +
+			strings.Replace(fixmlItem("b", "winb"), c.old, c.new, 1) + fixmlItem("c", "winc") + "</fixmlDocumentCollection>"
 		docs, errors := fixmlTree(t, map[string]string{"Elem_1.xml.gz": text}, c.spoil)
 		var got string
 		for _, d := range docs {

@@ -28,7 +28,8 @@ func usedBits(t *testing.T, f *decode.File) (spans []annotate.Span, bits int64) 
 		if err != nil {
 			t.Fatal(err)
 		}
-		if v.Leaf() && v.Span.Len > 0 && v.Field.Role != annotate.Padding && v.Field.Role != annotate.Slack && v.Field.Role != annotate.Undecoded {
+		if v.Leaf() && v.Span.Len > 0 && v.Field.Role != annotate.Padding &&
+			v.Field.Role != annotate.Slack && v.Field.Role != annotate.Undecoded {
 			spans, bits = append(spans, v.Span), bits+v.Span.Len
 		}
 	}

@@ -41,7 +41,9 @@ func Formats() []Format {
 // GeneralStructures describes what belongs to no one format: the fields and
 // rules of any file, and the rules between the files of a catalog.
 func GeneralStructures() []Structure {
-	return structures([]*cursor.Declarations{cursor.Common, detect.Declarations, file.ContainerRules, catalog.InventoryRules, crosscheck.Declarations})
+	return structures([]*cursor.Declarations{
+		cursor.Common, detect.Declarations, file.ContainerRules, catalog.InventoryRules, crosscheck.Declarations,
+	})
 }
 
 func describe(f *format.Format) Format {

@@ -39,7 +39,8 @@ func requireSameWhenPadded(t *testing.T, clean, padded *decode.File, wantNotes i
 	for _, o := range []decode.CheckOptions{{}, {Quick: true}} {
 		want, _ := verdict(clean.Check(t.Context(), o))
 		if got, notes := verdict(padded.Check(t.Context(), o)); got != want || notes != wantNotes {
-			t.Errorf("%s of %d bytes, quick %v: %d notes and\n%s\nwant %d and\n%s", clean.Path(), padded.Size(), o.Quick, notes, got, wantNotes, want)
+			t.Errorf("%s of %d bytes, quick %v: %d notes and\n%s\nwant %d and\n%s",
+				clean.Path(), padded.Size(), o.Quick, notes, got, wantNotes, want)
 		}
 	}
 }
@@ -64,7 +65,8 @@ func TestPaddedFilesCheckLikeCleanOnes(t *testing.T) {
 				}
 				requireSameWhenPadded(t, openPath(t, path), openPath(t, root+path), notes)
 				// Alone and with no name, an unfinished file has nothing to show its end.
-				if clean := openBytes(t, "x", data); clean.Detection().Format.ID != "unknown" && clean.Check(t.Context(), decode.CheckOptions{}).Errors == 0 {
+				if clean := openBytes(t, "x", data); clean.Detection().Format.ID != "unknown" &&
+					clean.Check(t.Context(), decode.CheckOptions{}).Errors == 0 {
 					requireSameWhenPadded(t, clean, openBytes(t, "x", padTo(data, cluster)), notes)
 				}
 			}
@@ -85,7 +87,8 @@ func TestPaddingIsTheLastLeaf(t *testing.T) {
 		if f.Transform() != "" {
 			want = annotate.Bytes(f.Size(), 0)
 		}
-		if last := nodes[len(nodes)-1]; last.Field.Name != "Cluster padding" || last.Span != want || strings.Count(ruleIDs(findings), "file.padded") != 1 {
+		if last := nodes[len(nodes)-1]; last.Field.Name != "Cluster padding" ||
+			last.Span != want || strings.Count(ruleIDs(findings), "file.padded") != 1 {
 			t.Errorf("%s ends in %s at %v, with %s", path, last.Field.Name, last.Span, ruleIDs(findings))
 		}
 	}

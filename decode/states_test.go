@@ -92,7 +92,8 @@ func TestStatesOfTheCases(t *testing.T) {
 			}
 		}
 		slices.Sort(got)
-		if errors := errorsOf(t, dir); strings.Join(got, ", ") != want || strings.Contains(errors, "INDEX.001 agrees") != (name == "stale-table") {
+		if errors := errorsOf(t, dir); strings.Join(got, ", ") != want ||
+			strings.Contains(errors, "INDEX.001 agrees") != (name == "stale-table") {
 			t.Errorf("%s: %v, want %s; errors: %s", name, got, want, errors)
 		}
 	}
@@ -109,7 +110,8 @@ func TestAZeroedSectorDeletesNothing(t *testing.T) {
 		states, _ := copyStates(t, dir)
 		unknown, wrong := against(states, truth)
 		deleted, notices := rebuilt(t, dir, DocumentFilter{DeletedOnly: true})
-		if wrong != nil || unknown == 0 || len(deleted) > 0 || !strings.Contains(notices, fmt.Sprintf("state of %d documents of 00010006 could not", unknown)) {
+		if wrong != nil || unknown == 0 || len(deleted) > 0 ||
+			!strings.Contains(notices, fmt.Sprintf("state of %d documents of 00010006 could not", unknown)) {
 			t.Errorf("%d unknown, %d deleted, wrong: %v; notices: %s", unknown, len(deleted), wrong, notices)
 		}
 		if errors := errorsOf(t, dir); !strings.HasPrefix(errors, "00010006.wsb docset.overwritten") {
@@ -125,7 +127,8 @@ func TestTheCopyThatAgreesIsUsed(t *testing.T) {
 	run := func(t *testing.T, own, other decodetest.Files, stem string) {
 		for wrong, right := range map[string]string{stem + ".001": stem + ".002", stem + ".002": stem + ".001"} {
 			errors := errorsOf(t, folderOf(t, own.With(wrong, func([]byte) []byte { return other[wrong] })))
-			if !strings.HasPrefix(errors, wrong+" catalog.copies-differ") || !strings.Contains(errors, right+" agrees") || strings.Count(errors, "\n") != 1 {
+			if !strings.HasPrefix(errors, wrong+" catalog.copies-differ") ||
+				!strings.Contains(errors, right+" agrees") || strings.Count(errors, "\n") != 1 {
 				t.Errorf("with a foreign %s: %s", wrong, errors)
 			}
 		}
@@ -135,7 +138,8 @@ func TestTheCopyThatAgreesIsUsed(t *testing.T) {
 	run(t, own, other, "CiAD0001")
 	run(t, own, other, "INDEX")
 	t.Run("outside", func(t *testing.T) {
-		run(t, decodetest.Load(t, shared.Path(t, "written/v53/catalog")), decodetest.Load(t, shared.Case(t, "dialects/narrow/catalog")), "CiAD0001")
+		run(t, decodetest.Load(t, shared.Path(t, "written/v53/catalog")),
+			decodetest.Load(t, shared.Case(t, "dialects/narrow/catalog")), "CiAD0001")
 	})
 }
 
@@ -194,13 +198,18 @@ func TestStatesBetweenComponents(t *testing.T) {
 		"a deletion mark": {decodetest.Files{shadow: listOf(10, 0, with(sample.Shadow, deleted)...)}, "[fresh] [replaced fresh] [deleted]"},
 		"a deletion mark that the older set has not been told of": {decodetest.Files{shadow: listOf(10, pending, with(sample.Shadow, fresh)...)},
 			"[deleted] [replaced fresh] [deleted]"},
-		"the newer file has the earlier copy": {decodetest.Files{master: listOf(20, pending, with(sample.Master)...)}, "[fresh] [replaced fresh] [deleted]"},
-		"the older set is stale":              {decodetest.Files{master: listOf(5, 0, earlier...)}, "[unknown] [replaced fresh] [unknown]"},
-		"a stale set and a deleted newer copy": {decodetest.Files{master: listOf(5, 0, earlier...), shadow: listOf(10, 0, with(sample.Shadow, -replaced)...)},
+		"the newer file has the earlier copy": {decodetest.Files{master: listOf(20, pending, with(sample.Master)...)},
+			"[fresh] [replaced fresh] [deleted]"},
+		"the older set is stale": {decodetest.Files{master: listOf(5, 0, earlier...)}, "[unknown] [replaced fresh] [unknown]"},
+		"a stale set and a deleted newer copy": {decodetest.Files{
+			master: listOf(5, 0, earlier...),
+			shadow: listOf(10, 0, with(sample.Shadow, -replaced)...),
+		},
 			"[unknown] [unknown unknown] [unknown]"},
 		"the set of another index":  {decodetest.Files{master: listOf(5, 0, fresh, -deleted)}, "[unknown] [replaced fresh] [unknown]"},
 		"one stale copy of a table": {decodetest.Files{"INDEX.002": withoutShadow("INDEX.002")}, "[fresh] [replaced fresh] [deleted]"},
-		"a stale table":             {decodetest.Files{"INDEX.001": withoutShadow("INDEX.001"), "INDEX.002": withoutShadow("INDEX.002")}, "[fresh] [replaced] [deleted]"},
+		"a stale table": {decodetest.Files{"INDEX.001": withoutShadow("INDEX.001"), "INDEX.002": withoutShadow("INDEX.002")},
+			"[fresh] [replaced] [deleted]"},
 	} {
 		changed := maps.Clone(files)
 		maps.Copy(changed, c.change)
@@ -236,7 +245,12 @@ func TestLostHeadersKeepTheirStates(t *testing.T) {
 // Flipping the bit that proves a state changes it.
 func TestProofsAreTheBitsThatCount(t *testing.T) {
 	t.Parallel()
-	for _, o := range []sample.Options{{Scheme: sample.List}, {Scheme: sample.Bitmap}, {Scheme: sample.IndexedBitmap}, {Version: sample.ServerVersion}} {
+	for _, o := range []sample.Options{
+		{Scheme: sample.List},
+		{Scheme: sample.Bitmap},
+		{Scheme: sample.IndexedBitmap},
+		{Version: sample.ServerVersion},
+	} {
 		o.Size = 8 << 10
 		dir := documentsCatalog(t, o)
 		docs, _ := rebuilt(t, dir, DocumentFilter{})

@@ -95,14 +95,32 @@ func (f *File) CheckContainer(ctx context.Context) Result {
 }
 
 func newResult(r file.Result) Result {
-	result := Result{Path: r.Path, Missing: r.Missing, Parameters: each(r.Parameters, newParameter), Findings: r.Findings,
-		Errors: r.Errors, Warnings: r.Warnings, Omitted: r.Omitted, Ignored: r.Ignored, Undecoded: r.Undecoded, Companion: r.Companion, Err: r.Err}
+	result := Result{
+		Path:       r.Path,
+		Missing:    r.Missing,
+		Parameters: each(r.Parameters, newParameter),
+		Findings:   r.Findings,
+		Errors:     r.Errors,
+		Warnings:   r.Warnings,
+		Omitted:    r.Omitted,
+		Ignored:    r.Ignored,
+		Undecoded:  r.Undecoded,
+		Companion:  r.Companion,
+		Err:        r.Err,
+	}
 	if r.Format != nil {
 		result.Format = r.Format.ID
 	}
 	if s := r.Survival; s != nil && r.Ignored == "" { // else nothing says what there should be
 		_, told := s.Share()
-		result.Survival = &Survival{Unknown: !told, Records: s.Records, Partial: s.Partial, Lost: s.Lost, Gaps: s.Gaps, Losses: slices.Clone(s.Losses)}
+		result.Survival = &Survival{
+			Unknown: !told,
+			Records: s.Records,
+			Partial: s.Partial,
+			Lost:    s.Lost,
+			Gaps:    s.Gaps,
+			Losses:  slices.Clone(s.Losses),
+		}
 	}
 	return result
 }

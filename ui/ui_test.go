@@ -46,7 +46,8 @@ func start(t *testing.T, background color.Color) *terminal.Session {
 	dir := t.TempDir()
 	check(t, sample.Demo(dir))
 	cmd := exec.Command(os.Args[0])
-	cmd.Env = []string{shownPath + "=" + filepath.Join(dir, sample.DemoIndex), "HOME=" + t.TempDir(), "TERM=xterm-256color", "COLORTERM=truecolor"}
+	cmd.Env = []string{shownPath + "=" + filepath.Join(dir, sample.DemoIndex),
+		"HOME=" + t.TempDir(), "TERM=xterm-256color", "COLORTERM=truecolor"}
 	s, err := terminal.Start(cmd, 100, 30, background)
 	check(t, err)
 	t.Cleanup(func() {

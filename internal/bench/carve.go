@@ -43,7 +43,8 @@ func (b *bench) carve() {
 			func() *exec.Cmd { return exec.CommandContext(b.ctx, "cksum", blobs[name]) })
 	}
 	heading("Carving", columns)
-	b.row("`carve`, its time against that of `cksum`", columns, func(name string) string { return ratio(costs[name][0].wall, costs[name][1].wall) })
+	b.row("`carve`, its time against that of `cksum`", columns,
+		func(name string) string { return ratio(costs[name][0].wall, costs[name][1].wall) })
 	b.row("its peak memory", columns, func(name string) string { return words.Size(costs[name][0].peak) })
 }
 

@@ -33,6 +33,7 @@ func (b *bench) containers() {
 	columns := []string{size}
 	heading("Containers", columns)
 	for i, name := range []string{"zip", "E01"} {
-		b.row("`check` through "+name+", its time against the plain folder's", columns, func(string) string { return ratio(costs[i+1].wall, costs[0].wall) })
+		b.row("`check` through "+name+", its time against the plain folder's",
+			columns, func(string) string { return ratio(costs[i+1].wall, costs[0].wall) })
 	}
 }

@@ -15,7 +15,8 @@ func (b *bench) find() {
 	sizes := []string{"150M", "1500M"}
 	self, err := os.Executable()
 	b.fail(err)
-	names := []string{"A word in about 100 documents", "That and the commonest word", "The first with `--context`", "`NOT` that word", "Every word with its first letter"}
+	names := []string{"A word in about 100 documents", "That and the commonest word",
+		"The first with `--context`", "`NOT` that word", "Every word with its first letter"}
 	costs := map[string][]cost{}
 	for _, size := range sizes {
 		index := b.index(size)

@@ -42,7 +42,16 @@ type bench struct {
 var tables = []struct {
 	name    string
 	measure func(*bench)
-}{{"speed", (*bench).speed}, {"documents", (*bench).documents}, {"screen", (*bench).screen}, {"memory", (*bench).memory}, {"scaling", (*bench).scaling}, {"carve", (*bench).carve}, {"find", (*bench).find}, {"containers", (*bench).containers}}
+}{
+	{"speed", (*bench).speed},
+	{"documents", (*bench).documents},
+	{"screen", (*bench).screen},
+	{"memory", (*bench).memory},
+	{"scaling", (*bench).scaling},
+	{"carve", (*bench).carve},
+	{"find", (*bench).find},
+	{"containers", (*bench).containers},
+}
 
 func main() {
 	if err := run(); err != nil {

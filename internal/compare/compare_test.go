@@ -61,7 +61,8 @@ func (f toy) Root() annotate.Node {
 				return b, nil
 			}})
 	}
-	root.Children = append(root.Children, annotate.Node{Field: slackField, Span: annotate.Bytes(6*f.records, f.Size()-6*f.records), Text: "slack"})
+	root.Children = append(root.Children,
+		annotate.Node{Field: slackField, Span: annotate.Bytes(6*f.records, f.Size()-6*f.records), Text: "slack"})
 	return root
 }
 
@@ -71,7 +72,8 @@ func differences(t *testing.T, a, b File) (lines []string) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		lines = append(lines, fmt.Sprintf("%v %s: %s|%s @%d|%d", d.Kind, strings.Join(append(d.Path, d.Name), "/"), d.A.Text, d.B.Text, d.A.Bit/8, d.B.Bit/8))
+		lines = append(lines,
+			fmt.Sprintf("%v %s: %s|%s @%d|%d", d.Kind, strings.Join(append(d.Path, d.Name), "/"), d.A.Text, d.B.Text, d.A.Bit/8, d.B.Bit/8))
 	}
 	return lines
 }

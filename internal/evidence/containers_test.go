@@ -296,7 +296,12 @@ func TestDeletedFiles(t *testing.T) {
 		imagetest.File{Path: "@deleted/live", Data: text(10)},
 	), "").write(t)
 	got := readTree(t, image)
-	for name, want := range map[string][]byte{"@deleted/d/x.ci": first, "@deleted/d/@copy2/x.ci": second, "d/x.ci": text(10), "%40deleted/live": text(10)} {
+	for name, want := range map[string][]byte{
+		"@deleted/d/x.ci":        first,
+		"@deleted/d/@copy2/x.ci": second,
+		"d/x.ci":                 text(10),
+		"%40deleted/live":        text(10),
+	} {
 		if !bytes.Equal(got[name].bytes, want) || got[name].faults != nil {
 			t.Errorf("%s is wrong; there are %v", name, slices.Collect(maps.Keys(got)))
 		}
@@ -324,7 +329,8 @@ func TestZipNamesAreCompared(t *testing.T) {
 	t.Parallel()
 	zip := imagetest.Zip(imagetest.File{Path: "first"}, imagetest.File{Path: "second", Data: text(10)})
 	zip[bytes.LastIndex(zip, []byte("second"))] = 'S'
-	if _, faults := readPath(t, filepath.Join(single("z", zip, "").write(t), "Second")); len(faults) != 1 || faults[0].Kind != container.Unverified {
+	if _, faults := readPath(t,
+		filepath.Join(single("z", zip, "").write(t), "Second")); len(faults) != 1 || faults[0].Kind != container.Unverified {
 		t.Errorf("faults %v", faults)
 	}
 }

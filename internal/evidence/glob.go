@@ -18,7 +18,8 @@ func Glob(ctx context.Context, path string) []string {
 		return []string{path}
 	}
 	dir, pattern := filepath.Split(strings.TrimRight(filepath.FromSlash(path), string(filepath.Separator)))
-	matches := regexp.MustCompile("(?is)^" + strings.NewReplacer(`\*`, ".*", `\?`, ".").Replace(regexp.QuoteMeta(strings.ToValidUTF8(pattern, "?"))) + "$").MatchString
+	matches := regexp.MustCompile("(?is)^" +
+		strings.NewReplacer(`\*`, ".*", `\?`, ".").Replace(regexp.QuoteMeta(strings.ToValidUTF8(pattern, "?"))) + "$").MatchString
 	var found []string
 	for _, parent := range Glob(ctx, filepath.Clean(dir)) {
 		if at, err := Locate(ctx, parent); err == nil && at.Name == "" {

@@ -20,7 +20,13 @@ func TestAllowed(t *testing.T) {
 		must(t, os.MkdirAll(filepath.Dir(name), 0o700))
 		must(t, os.WriteFile(name, nil, 0o600))
 	}
-	for link, to := range map[string]string{"door": "cat", "deep": "cat/sub", "soft": "cat/a.ci", "dangling": "cat/new", "cat/out.ci": "../loose/a.ci"} {
+	for link, to := range map[string]string{
+		"door":       "cat",
+		"deep":       "cat/sub",
+		"soft":       "cat/a.ci",
+		"dangling":   "cat/new",
+		"cat/out.ci": "../loose/a.ci",
+	} {
 		if err := os.Symlink(to, link); err != nil {
 			t.Skip("no symbolic links here")
 		}

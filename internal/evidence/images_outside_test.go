@@ -71,7 +71,8 @@ func TestOutsideImageVerifies(t *testing.T) {
 	t.Parallel()
 	image := shared.Case(t, "images/imageformat_mmls_1.E01")
 	for _, volume := range []string{"p1", "p2"} {
-		if data, faults := readPath(t, filepath.Join(image, volume, "@system", "$MFT")); !strings.HasPrefix(string(data), "FILE") || faults != nil {
+		if data, faults := readPath(t, filepath.Join(image, volume, "@system", "$MFT")); !strings.HasPrefix(string(data), "FILE") ||
+			faults != nil {
 			t.Errorf("%s: no file table, faults %v", volume, faults)
 		}
 	}

@@ -48,7 +48,10 @@ var errNoContainer = errors.New("it is no folder, archive or disk image")
 // openContainer decodes a medium and lists what it holds.
 func openContainer(ctx context.Context, m *medium, name string, depth int) (*opened, error) {
 	if depth > m.budget.Nesting {
-		return nil, &container.Refusal{What: fmt.Sprintf("containers are nested deeper here than the limit of %d", m.budget.Nesting), Remedy: "unpack the outer ones"}
+		return nil, &container.Refusal{
+			What:   fmt.Sprintf("containers are nested deeper here than the limit of %d", m.budget.Nesting),
+			Remedy: "unpack the outer ones",
+		}
 	}
 	if err := m.decode(ctx, name); err != nil {
 		return nil, err

@@ -165,7 +165,8 @@ func TestWorkedExamples(t *testing.T) {
 	if sum := Checksum([]byte("\x12\x34\x56\x78\x9a\xbc\xde\xf0\x01\x23\x45\x67\x89\xab\xcd")); sum != 0xD103BF7A {
 		t.Errorf("checksum %#x", sum)
 	}
-	if got := []uint32{bucketBounds[19], bucketBounds[20], bucketBounds[63], bucketBounds[127]}; !slices.Equal(got, []uint32{20, 22, 1069, 474449}) {
+	if got := []uint32{bucketBounds[19], bucketBounds[20],
+		bucketBounds[63], bucketBounds[127]}; !slices.Equal(got, []uint32{20, 22, 1069, 474449}) {
 		t.Errorf("bucket bounds %v", got)
 	}
 	if hash := storeHash("group1"); hash != 0x9C40A81A7CB81A77 {

@@ -59,7 +59,8 @@ func TestServerSize(t *testing.T) {
 func TestServerRecordsAreInOrder(t *testing.T) {
 	var last sample.Record
 	write(t, sample.Options{Version: sample.ServerVersion, Record: func(r sample.Record) {
-		if order := bytes.Compare(last.Key, r.Key); r.File == last.File && (order > 0 || order == 0 && last.Pid >= r.Pid || r.StreamBit != last.StreamBit+last.Bits) {
+		if order := bytes.Compare(last.Key, r.Key); r.File == last.File &&
+			(order > 0 || order == 0 && last.Pid >= r.Pid || r.StreamBit != last.StreamBit+last.Bits) {
 			t.Fatalf("%+v follows %+v", r, last)
 		}
 		last, last.Key = r, bytes.Clone(r.Key)

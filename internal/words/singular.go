@@ -7,9 +7,19 @@ import (
 
 // What messages count, what they say of it first, and the verbs that follow.
 var (
-	nouns      = []string{"bits", "bytes", "DWORDs", "pages", "records", "keys", "documents", "ids", "hints", "entries", "tokens", "positions", "files"}
+	nouns = []string{
+		"bits", "bytes", "DWORDs", "pages", "records", "keys", "documents", "ids", "hints", "entries", "tokens", "positions", "files",
+	}
 	adjectives = []string{"stored", "valid", "unused", "inflated", "fresh", "outdated", "directory", "more"}
-	verbs      = map[string]string{"are": "is", "were": "was", "have": "has", "hold": "holds", "follow": "follows", "inflate": "inflates", "seem": "seems"}
+	verbs      = map[string]string{
+		"are":     "is",
+		"were":    "was",
+		"have":    "has",
+		"hold":    "holds",
+		"follow":  "follows",
+		"inflate": "inflates",
+		"seem":    "seems",
+	}
 )
 
 // Singular rewords the text that follows the number 1, as in "bytes are left".

@@ -85,7 +85,8 @@ func TestACatalogReadsTheSameHoweverItArrives(t *testing.T) {
 				if got.State != want.State || got.Errors != want.Errors || got.Warnings != want.Warnings || got.Text[0] != want.Text[0] {
 					t.Errorf("the verdict is %+v, want %+v", got, want)
 				}
-				if o := run(t, "docs", "--json", "--verbose", c.path).want(t, docs.code); o.stdout != docs.stdout || how != "by wildcards" && !strings.Contains(o.stderr, c.note) {
+				if o := run(t, "docs", "--json", "--verbose", c.path).want(t, docs.code); o.stdout != docs.stdout ||
+					how != "by wildcards" && !strings.Contains(o.stderr, c.note) {
 					t.Errorf("the documents differ, or there is no note: %s", o.stderr)
 				}
 				if n := strings.Count(run(t, "terms", c.path).stdout, "\n"); n != terms {
@@ -171,7 +172,11 @@ func TestAFolderInAFilesPlaceIsAnError(t *testing.T) {
 // A link to nowhere cannot be read by anyone, not even by root.
 func TestAFileThatCannotBeReadFailsEveryCommand(t *testing.T) {
 	clean := writeCatalog(t, sample.Options{Size: 8 << 10})
-	for name, alone := range map[string][]string{sample.Master + ".wid": {"docs"}, sample.Shadow + ".ci": nil, "INDEX.000": {"docs", "terms", "check", "dump", "detect"}} {
+	for name, alone := range map[string][]string{
+		sample.Master + ".wid": {"docs"},
+		sample.Shadow + ".ci":  nil,
+		"INDEX.000":            {"docs", "terms", "check", "dump", "detect"},
+	} {
 		dir := copyAs(t, clean, t.TempDir(), strings.Clone)
 		if errors.Join(os.Remove(filepath.Join(dir, name)), os.Symlink("nowhere", filepath.Join(dir, name))) != nil {
 			t.Skip("no symbolic links here")

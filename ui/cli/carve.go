@@ -98,7 +98,8 @@ func (a *app) carve(ctx context.Context, arg, dir string) error {
 		}
 	}
 	if !a.json {
-		a.out.line("%s in %s: %s whole, %s", words.Count(finds, "find"), words.Size(blob.Size()), words.Number(whole), words.Count(finds-whole, "fragment"))
+		a.out.line("%s in %s: %s whole, %s",
+			words.Count(finds, "find"), words.Size(blob.Size()), words.Number(whole), words.Count(finds-whole, "fragment"))
 	}
 	return nil
 }

@@ -23,7 +23,13 @@ func TestCarveWritesFindsOnce(t *testing.T) {
 	_, index, blob := carveBlob(t)
 	path, out := writeFile(t, "blob", blob), filepath.Join(t.TempDir(), "new", "carved")
 	found := rows[carvedRow](t, run(t, "carve", "--json", path, "-o", out).want(t, exitSound))
-	whole := carvedRow{Offset: 1536, Length: int64(len(index)), Format: "content-index", Whole: true, Output: filepath.Join(out, "000000001536.ci")}
+	whole := carvedRow{
+		Offset: 1536,
+		Length: int64(len(index)),
+		Format: "content-index",
+		Whole:  true,
+		Output: filepath.Join(out, "000000001536.ci"),
+	}
 	if len(found) != 2 || found[0] != whole || found[1].Whole || found[1].Part != "middle" || found[1].Length != 3*4096 {
 		t.Fatalf("found %+v", found)
 	}
@@ -62,7 +68,8 @@ func TestCarveReadsStandardInputAndImages(t *testing.T) {
 	w := gzip.NewWriter(&packed)
 	must(w.Write(blob))
 	check(t, w.Close())
-	if got := run(t, "carve", "--json", writeFile(t, "blob.gz", packed.Bytes())).want(t, exitSound, "those of the media"); got.stdout != plain.stdout {
+	if got := run(t, "carve", "--json", writeFile(t, "blob.gz", packed.Bytes())).
+		want(t, exitSound, "those of the media"); got.stdout != plain.stdout {
 		t.Errorf("gzipped:\n%s\nplain:\n%s", got.stdout, plain.stdout)
 	}
 	packed.Bytes()[packed.Len()-8] ^= 1 // the CRC

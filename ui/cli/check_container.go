@@ -18,7 +18,8 @@ type containerRow struct {
 }
 
 func errNothingKnown(path string) error {
-	return fmt.Errorf("%s holds no file with the name of a catalog's or of FAST Search's; name a file or folder in it to have its bytes looked at", path)
+	return fmt.Errorf("%s holds no file with the name of a catalog's or of FAST Search's; name a file or folder in "+
+		"it to have its bytes looked at", path)
 }
 
 // takeContainer counts what is wrong with a container, which is not one of the files.
@@ -48,7 +49,9 @@ func (c *checker) containersAreSound() bool {
 func (c *checker) printContainer(container *decode.Container) {
 	hide := c.scratch.hide
 	if c.json {
-		c.out.row(containerRow{"container", hide(container.Path), container.Title, container.UnreadRecords, container.PassedOver, container.Notes})
+		c.out.row(containerRow{
+			"container", hide(container.Path), container.Title, container.UnreadRecords, container.PassedOver, container.Notes,
+		})
 		for _, f := range container.Findings {
 			c.out.row(findingRow{Type: "finding", File: hide(f.File), Severity: f.Rule.Severity.String(), Rule: f.Rule.ID, Message: f.Message()})
 		}
@@ -59,7 +62,8 @@ func (c *checker) printContainer(container *decode.Container) {
 	}
 	c.out.line("%s: %s", c.console.bold(c.plain(container.Path)), container.Title)
 	for _, f := range container.Findings {
-		c.out.line("%s", c.console.hang("  ", c.console.tinted(f.Rule.Severity, f.Rule.Severity.String())+": "+c.plain(f.Message())+" ["+f.Rule.ID+"]"))
+		c.out.line("%s",
+			c.console.hang("  ", c.console.tinted(f.Rule.Severity, f.Rule.Severity.String())+": "+c.plain(f.Message())+" ["+f.Rule.ID+"]"))
 	}
 	for _, note := range container.Notes {
 		c.out.line("%s", c.console.hang("  ", c.plain(note)))

@@ -64,10 +64,12 @@ func TestTreeOfCatalogs(t *testing.T) {
 	check(t, sample.Write(t.Context(), filepath.Join(root, "b", "c"), sample.Options{Size: 32 << 10, Damage: "torn-page"}))
 	list := rows[checkRow](t, run(t, "check", "--json", root).want(t, exitFound))
 	verdicts, summary := rowsOfType(list, "verdict"), list[len(list)-1]
-	if len(verdicts) != 2 || verdicts[0].State != "sound" || verdicts[1].State != "damaged" || verdicts[1].Path != filepath.Join(root, "b", "c") {
+	if len(verdicts) != 2 || verdicts[0].State != "sound" ||
+		verdicts[1].State != "damaged" || verdicts[1].Path != filepath.Join(root, "b", "c") {
 		t.Fatalf("verdicts %+v", verdicts)
 	}
-	if files := 2 * len(must(os.ReadDir(filepath.Join(root, "a")))); summary.Type != "summary" || summary.Files != files || summary.Errors != verdicts[1].Errors {
+	if files := 2 * len(must(os.ReadDir(filepath.Join(root, "a")))); summary.Type != "summary" ||
+		summary.Files != files || summary.Errors != verdicts[1].Errors {
 		t.Errorf("summary %+v", summary)
 	}
 	run(t, "check", root).want(t, exitFound, "In all, ")

@@ -32,7 +32,8 @@ func (c *checker) printReport(report decode.Report, t tally) {
 			r.Parameters = nil // they stand above, with the file's name
 		}
 		if report.Catalog != nil && !c.all { // the verdict sums these up
-			r.Findings = slices.DeleteFunc(slices.Clone(r.Findings), func(f annotate.Finding) bool { return f.Rule.ID == "file.renamed" || f.Rule.ID == "file.padded" })
+			r.Findings = slices.DeleteFunc(slices.Clone(r.Findings),
+				func(f annotate.Finding) bool { return f.Rule.ID == "file.renamed" || f.Rule.ID == "file.padded" })
 		}
 		lines := c.resultLines(r)
 		indent := "  "

@@ -210,7 +210,18 @@ func TestHelpAndItsManual(t *testing.T) {
 }
 
 func TestParseSize(t *testing.T) {
-	for text, want := range map[string]int64{"4096": 4096, "200M": 200 << 20, "1.5g": 3 << 29, "64KiB": 64 << 10, "40MB": 40 << 20, "0": 0, "-1K": 0, "M": 0, "1MK": 0, "9T": 0} {
+	for text, want := range map[string]int64{
+		"4096":  4096,
+		"200M":  200 << 20,
+		"1.5g":  3 << 29,
+		"64KiB": 64 << 10,
+		"40MB":  40 << 20,
+		"0":     0,
+		"-1K":   0,
+		"M":     0,
+		"1MK":   0,
+		"9T":    0,
+	} {
 		if got, err := parseSize(text); got != want || (err != nil) != (want == 0) {
 			t.Errorf("%s: %d, %v", text, got, err)
 		}

@@ -101,7 +101,8 @@ func TestEveryCommandTakesAPathInAContainer(t *testing.T) {
 	if o := run(t, "check", filepath.Dir(image)).want(t, exitSound, "main catalog"); strings.Contains(o.stdout, "E02") {
 		t.Errorf("a segment is taken for a file:\n%s", o.stdout)
 	}
-	run(t, "check", writeFile(t, "a.zip", imagetest.Zip(imagetest.File{Path: "found/1.chk", Data: smallIndex()}))).want(t, exitSound, "content index")
+	run(t, "check", writeFile(t, "a.zip", imagetest.Zip(imagetest.File{Path: "found/1.chk", Data: smallIndex()}))).
+		want(t, exitSound, "content index")
 	run(t, "check", writeE01(t, imagetest.File{Path: "a.txt"})).want(t, exitFailed, "holds no file with the name")
 	run(t, "check", writeFile(t, "a", []byte("vhdxfile"))).want(t, exitFailed, "qemu-img convert")
 }
@@ -143,7 +144,14 @@ func TestContainerDamageIsAFinding(t *testing.T) {
 	zip[bytes.Index(zip, master)+len(master)-100] ^= 1
 	path := writeFile(t, "case.zip", zip)
 	index := filepath.Join(path, masterInImage)
-	for _, args := range [][]string{{"check", path}, {"check", "--quick", path}, {"docs", path}, {"terms", index}, {"dump", "--depth", "1", index}, {"diff", index, index}} {
+	for _, args := range [][]string{
+		{"check", path},
+		{"check", "--quick", path},
+		{"docs", path},
+		{"terms", index},
+		{"dump", "--depth", "1", index},
+		{"diff", index, index},
+	} {
 		run(t, args...).want(t, exitFound, "container.suspect-bytes")
 	}
 	run(t, "docs", "--component", sample.Master, "--pid", "1", path).want(t, exitFound, "(partial)")
@@ -151,7 +159,8 @@ func TestContainerDamageIsAFinding(t *testing.T) {
 	image := writeE01(t, slices.Concat([]imagetest.File{{Path: masterInImage, Data: master}},
 		slices.DeleteFunc(slices.Clone(files), func(f imagetest.File) bool { return f.Path == masterInImage }))...)
 	check(t, os.Remove(strings.TrimSuffix(image, "1")+"2"))
-	run(t, "check", image).want(t, exitFound, "segment 2 is missing [container.damaged]", "[container.lost-bytes]", "of its records survive", "damage is the container's")
+	run(t, "check", image).want(t, exitFound, "segment 2 is missing [container.damaged]",
+		"[container.lost-bytes]", "of its records survive", "damage is the container's")
 	run(t, "report", image, "-o", "-").want(t, exitFound, "segment 2 is missing", "container.lost-bytes")
 
 	volume := imagetest.NTFS(append(files, imagetest.File{Path: "torn"})...)
@@ -163,7 +172,8 @@ func TestContainerDamageIsAFinding(t *testing.T) {
 
 func TestFIXMLInAContainer(t *testing.T) {
 	t.Parallel()
-	const text = `<?xml version="1.0" encoding="utf-8"?><document><catalog name="meta"><context name="contentid"><![CDATA[http://a/b]]></context></catalog></document>`
+	const text = `<?xml version="1.0" encoding="utf-8"?><document><catalog name="meta"><context ` +
+		`name="contentid"><![CDATA[http://a/b]]></context></catalog></document>`
 	live := imagetest.File{Path: "data/Elem_1.xml.gz", Data: imagetest.Gzip([]byte(text))}
 	cut := imagetest.File{Path: "data/Elem_2.xml", Data: []byte(text[:len(text)-15]), Deleted: true}
 	image := writeE01(t, live, cut)
@@ -197,7 +207,9 @@ func TestContainersAreGuarded(t *testing.T) {
 	check(t, os.Link(filepath.Join(dir, "disk.E02"), link))
 	before := snapshot(t, dir)
 	for _, input := range []string{image, filepath.Join(image, "p1", masterInImage)} {
-		for _, target := range []string{image, filepath.Join(image, "page.html"), filepath.Join(dir, "disk.E02"), filepath.Join(dir, "disk.E77"), link} {
+		for _, target := range []string{
+			image, filepath.Join(image, "page.html"), filepath.Join(dir, "disk.E02"), filepath.Join(dir, "disk.E77"), link,
+		} {
 			run(t, "report", input, "-o", target).want(t, exitFailed, "will not write")
 			run(t, input, "--case", target).want(t, exitFailed, "will not write")
 		}

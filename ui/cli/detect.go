@@ -116,7 +116,8 @@ func (a *app) showDetection(path string, f *decode.File, err error) (string, err
 	} else if d, err = decode.Detect(path); err != nil { // a file past a limit does not open, but has a format
 		return "", err
 	}
-	row := detectionRow{a.scratch.hide(path), d.Format.ID, append([]string{}, d.Evidence...), d.Named, parameterRows(parameters), d.Format.Title}
+	row := detectionRow{a.scratch.hide(path), d.Format.ID,
+		append([]string{}, d.Evidence...), d.Named, parameterRows(parameters), d.Format.Title}
 	if a.json {
 		a.out.row(row)
 	} else {
@@ -128,7 +129,12 @@ func (a *app) showDetection(path string, f *decode.File, err error) (string, err
 
 // showContainer prints a container as a file of the format "container".
 func (a *app) showContainer(c *decode.Container) {
-	row := detectionRow{File: a.scratch.hide(c.Path), Format: "container", Evidence: append([]string{"its bytes show it: " + c.Title}, c.Notes...), title: c.Title}
+	row := detectionRow{
+		File:     a.scratch.hide(c.Path),
+		Format:   "container",
+		Evidence: append([]string{"its bytes show it: " + c.Title}, c.Notes...),
+		title:    c.Title,
+	}
 	if a.json {
 		a.out.row(row)
 	} else {

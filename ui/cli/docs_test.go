@@ -50,18 +50,28 @@ func TestDocsGivesTheFactsOfTheCases(t *testing.T) {
 	dir, names := shared.Case(t, "catalogs/facts"), writeFile(t, "names.csv", []byte("WorkId;path\n2;C:\\plan.docx\n"))
 	want := []listRow{
 		{Doc: 1, State: "fresh", Folder: "http://intranet/договоры", Rank: 10, Language: 0x40C},
-		{Doc: 2, State: "deleted", Folder: "http://intranet/board", Dates: []listDate{{14, "2013-11-18T23"}}, Rank: 12.5, Language: 0x409, Name: `C:\plan.docx`},
+		{
+			Doc:      2,
+			State:    "deleted",
+			Folder:   "http://intranet/board",
+			Dates:    []listDate{{14, "2013-11-18T23"}},
+			Rank:     12.5,
+			Language: 0x409,
+			Name:     `C:\plan.docx`,
+		},
 		{Doc: 3, State: "deleted", Folder: "http://intranet/photos"},
 		{Doc: 4, State: "fresh", Folder: "…intranet…ts/2013/", Within: "http://intranet.example.com/sites/finance/shared documents"},
 	}
 	if got := rows[listRow](t, run(t, "docs", "--list", "--json", "--names", names, dir).want(t, 0)); !reflect.DeepEqual(got, want) {
 		t.Errorf("got  %+v\nwant %+v", got, want)
 	}
-	run(t, "docs", dir).want(t, 0, "résumé resume año ano", "document 3 in 00010001: deleted\n  folder: http://intranet/photos\n  no text was found")
+	run(t, "docs", dir).want(t, 0, "résumé resume año ano",
+		"document 3 in 00010001: deleted\n  folder: http://intranet/photos\n  no text was found")
 	run(t, "docs", "--json", dir).want(t, 0, `"text":"resume resume ano ano","accented":"résumé resume año ano"`)
 	run(t, "docs", "--csv", dir).want(t, 0, ",'=sum(a1)")
 	run(t, "docs", "--list", "--json", "--id", "2", shared.Case(t, "catalogs/float-ranks")).want(t, 0, `"rank":12.5`)
-	run(t, "docs", "--list", "--json", shared.Case(t, "fast/acl.fixml")).want(t, 0, `"allow":["S-1-5-32-545"],"deny":["S-1-5-21-1-2-3-1105"],"other_access":["lnxabc","9lnxdef"]`)
+	run(t, "docs", "--list", "--json", shared.Case(t, "fast/acl.fixml")).
+		want(t, 0, `"allow":["S-1-5-32-545"],"deny":["S-1-5-21-1-2-3-1105"],"other_access":["lnxabc","9lnxdef"]`)
 }
 
 func TestListsTextsAndReportAgree(t *testing.T) {
@@ -113,7 +123,8 @@ func TestDocsReadsFIXMLBesideACatalog(t *testing.T) {
 		}
 	}
 	run(t, "docs", "--deleted", fixml).want(t, 0, "is left out")
-	for _, row := range rows[struct{ ID, Text string }](t, run(t, "docs", "--json", "--contentid", strings.ToUpper(list[1]["id"]), root).want(t, 0, `"context":"bconf1"`)) {
+	for _, row := range rows[struct{ ID, Text string }](t,
+		run(t, "docs", "--json", "--contentid", strings.ToUpper(list[1]["id"]), root).want(t, 0, `"context":"bconf1"`)) {
 		if row.ID != list[1]["id"] || row.Text == "" {
 			t.Errorf("%+v", row)
 		}

@@ -156,7 +156,13 @@ func (c *quoteCache) append(dst []byte, name string) []byte {
 	return append(dst, e.quoted...)
 }
 
-var roleNames = [...]string{annotate.Record: "record", annotate.Padding: "padding", annotate.Slack: "slack", annotate.Undecoded: "undecoded", annotate.Lost: "lost"}
+var roleNames = [...]string{
+	annotate.Record:    "record",
+	annotate.Padding:   "padding",
+	annotate.Slack:     "slack",
+	annotate.Undecoded: "undecoded",
+	annotate.Lost:      "lost",
+}
 
 func (d *dumper) printRow(n *annotate.Node, depth int) {
 	b := jsonl.AppendNumber(d.out.buf, `{"depth":`, depth)

@@ -44,7 +44,8 @@ func TestDumpAccountsForEveryBit(t *testing.T) {
 func TestInferenceIsSaidApartFromTheRows(t *testing.T) {
 	file := writeFile(t, "lone.ci", smallIndex())
 	for _, command := range []string{"dump", "terms", "docs"} {
-		if o := run(t, command, "--json", "--verbose", file); !regexp.MustCompile(`version.*0x53.*inferred`).MatchString(o.stderr) || strings.Contains(o.stdout, "inferred") {
+		if o := run(t, command, "--json", "--verbose", file); !regexp.MustCompile(`version.*0x53.*inferred`).MatchString(o.stderr) ||
+			strings.Contains(o.stdout, "inferred") {
 			t.Errorf("%s says %q", command, o.stderr)
 		}
 	}

@@ -120,9 +120,10 @@ func (a *app) articles() (list []article) {
 	for _, t := range topics() {
 		list = append(list, article{name: t.Title, kind: "structure", print: func() { a.printStructure(t) }})
 		for _, f := range t.Fields {
-			list = append(list, article{f.Name, strings.Split(f.Name, ", "), "field of \"" + t.Title + "\"", f.Meaning + f.Erratum + f.Section, func() {
-				a.printEntry(f.Meaning, f.Erratum, f.Section, t.formats)
-			}, nil})
+			list = append(list,
+				article{f.Name, strings.Split(f.Name, ", "), "field of \"" + t.Title + "\"", f.Meaning + f.Erratum + f.Section, func() {
+					a.printEntry(f.Meaning, f.Erratum, f.Section, t.formats)
+				}, nil})
 		}
 		for _, r := range t.Rules {
 			list = append(list, article{r.ID, nil, "rule (" + ruleKind(r) + ")", r.Meaning + r.Erratum + r.Section, func() {

@@ -45,7 +45,8 @@ func TestFindRows(t *testing.T) {
 	}
 	for _, r := range rows[matchRow](t, run(t, "find", "--json", "BUDGET\n", dir).want(t, exitSound)) {
 		for _, h := range r.Hits {
-			if r.File != filepath.Join(dir, r.Component+".ci") || h.Text == h.Match || !strings.HasPrefix(string([]rune(h.Text)[h.At:]), sample.DemoTerm) {
+			if r.File != filepath.Join(dir, r.Component+".ci") ||
+				h.Text == h.Match || !strings.HasPrefix(string([]rune(h.Text)[h.At:]), sample.DemoTerm) {
 				t.Errorf("%+v", r)
 			}
 			got = append(got, fmt.Sprintln(r.Component, r.Doc, r.State, h.Pid, h.Position))
@@ -57,8 +58,10 @@ func TestFindRows(t *testing.T) {
 	run(t, "find", "--deleted", "--names", names, `"maintenance budget"`, dir).want(t, exitSound,
 		"document 17 in 00010006: deleted\n  name: =plan.docx · folder: http://intranet/finance · dates: pid 14 = ",
 		"\n  pid 1, word 36: ", "in the «maintenance budget» until", "1 document found")
-	table := must(csv.NewReader(strings.NewReader(run(t, "find", "--deleted", "--csv", "--no-context", "--names", names, "budget", dir).stdout)).ReadAll())
-	if want := []string{"00010006", "17", "deleted", "'=plan.docx", "1", "1", "37", "budget", "«budget»", "false"}; len(table) != 2 || !slices.Equal(table[1][1:11], want) {
+	table := must(csv.NewReader(strings.NewReader(run(t, "find",
+		"--deleted", "--csv", "--no-context", "--names", names, "budget", dir).stdout)).ReadAll())
+	if want := []string{"00010006", "17", "deleted", "'=plan.docx", "1", "1", "37",
+		"budget", "«budget»", "false"}; len(table) != 2 || !slices.Equal(table[1][1:11], want) {
 		t.Errorf("%q", table)
 	}
 	if list := rows[matchRow](t, run(t, "find", "--json", "--pid", "2", "budget", dir)); len(list) != 2 || len(list[0].Hits) != 1 {
@@ -93,7 +96,8 @@ func TestFindInFIXML(t *testing.T) {
 	all := rows[matchRow](t, run(t, "find", "--json", "NOT zzz", fast).want(t, exitSound))
 	last := all[slices.IndexFunc(all, func(r matchRow) bool { return strings.HasSuffix(r.File, ".gz") })+1]
 	found := rows[matchRow](t, run(t, "find", "--json", last.ID, fast).want(t, exitSound))
-	if len(found) != 1 || found[0].ID != last.ID || found[0].File != last.File || found[0].Hits[0].Context != "contentid" || found[0].Hits[0].Match != last.ID {
+	if len(found) != 1 || found[0].ID != last.ID || found[0].File != last.File ||
+		found[0].Hits[0].Context != "contentid" || found[0].Hits[0].Match != last.ID {
 		t.Errorf("%s gives %+v", last.ID, found)
 	}
 	run(t, "find", last.ID, fast).want(t, exitSound, last.File+":\n"+last.ID, "allow: ")

@@ -59,7 +59,14 @@ func TestHostileText(t *testing.T) {
 	file := filepath.Join(dir, hostile+".ci")
 	check(t, os.WriteFile(file, indexOf(hostile), 0o600))
 	_ = os.WriteFile(filepath.Join(dir, "\xff\x9b.ci"), nil, 0o600) // not every system allows it
-	lines := [][]string{{"explain", hostile}, {"--" + hostile}, {"check", "--format", hostile}, {"sample", dir}, {"help", hostile}, {"completion", hostile}}
+	lines := [][]string{
+		{"explain", hostile},
+		{"--" + hostile},
+		{"check", "--format", hostile},
+		{"sample", dir},
+		{"help", hostile},
+		{"completion", hostile},
+	}
 	for _, path := range []string{dir, file, file + "missing"} {
 		lines = append(lines, commandsOn(t, path)...)
 	}
@@ -118,7 +125,8 @@ func TestGreatestCounts(t *testing.T) {
 func TestValuesOfSixtyFourBits(t *testing.T) {
 	header := must(os.ReadFile(filepath.Join(projectDir, "testdata", "samples", "sound.000")))
 	binary.LittleEndian.PutUint64(header[0x18:], 1<<64-1)
-	if o := run(t, "dump", "--json", writeFile(t, "a.000", header)); !strings.Contains(o.stdout, `"value":18446744073709551615,"bits":[[192,64]]`) {
+	if o := run(t, "dump", "--json", writeFile(t, "a.000", header)); !strings.Contains(o.stdout,
+		`"value":18446744073709551615,"bits":[[192,64]]`) {
 		t.Errorf("%.1000s", o.stdout)
 	}
 }
@@ -142,7 +150,8 @@ func TestShrinkingIsNotDamage(t *testing.T) {
 		file := filepath.Join(writeCatalog(t, sample.Options{Size: 1 << 20}), sample.Master+".ci")
 		var stderr strings.Builder
 		code := newApp(nil, cutter(file), &stderr).run(t.Context(), append(line, file))
-		if said := stderr.String(); code != exitFailed || strings.Contains(said, "error at") || !strings.Contains(said, "changed") && !strings.Contains(said, "shrunk") {
+		if said := stderr.String(); code != exitFailed || strings.Contains(said, "error at") ||
+			!strings.Contains(said, "changed") && !strings.Contains(said, "shrunk") {
 			t.Errorf("%s: exit code %d, %s", line, code, said)
 		}
 	}

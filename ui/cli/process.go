@@ -74,5 +74,6 @@ func raise(s os.Signal) {
 
 func isClosedPipe(err error) bool {
 	const brokenPipe, noData, notConnected = syscall.Errno(109), syscall.Errno(232), syscall.Errno(233) // as Windows says it
-	return errors.Is(err, syscall.EPIPE) || runtime.GOOS == "windows" && (errors.Is(err, brokenPipe) || errors.Is(err, noData) || errors.Is(err, notConnected))
+	return errors.Is(err, syscall.EPIPE) ||
+		runtime.GOOS == "windows" && (errors.Is(err, brokenPipe) || errors.Is(err, noData) || errors.Is(err, notConnected))
 }

@@ -137,7 +137,12 @@ func (r *reporter) vetTarget(arg string) error {
 }
 
 func (r *reporter) render(w io.Writer) error {
-	t, err := template.New("report").Funcs(template.FuncMap{"plain": r.plain, "base": filepath.Base, "size": words.Size, "number": words.Number[int64]}).Parse(reportTemplate)
+	t, err := template.New("report").Funcs(template.FuncMap{
+		"plain":  r.plain,
+		"base":   filepath.Base,
+		"size":   words.Size,
+		"number": words.Number[int64],
+	}).Parse(reportTemplate)
 	if err != nil {
 		return err
 	}

@@ -108,8 +108,9 @@ func (r *reporter) listDeleted(ctx context.Context, report decode.Report) *delet
 		}
 	}
 	if more := s.Count - int64(len(s.Documents)); more > 0 {
-		s.Caveats = slices.Insert(s.Caveats, 0, fmt.Sprintf("%s %s left out, since a page lists at most %d; 'cifoscope docs --list --deleted' lists all",
-			words.Count(more, "more deleted document"), words.IsOrAre(more), mostDeleted))
+		s.Caveats = slices.Insert(s.Caveats, 0,
+			fmt.Sprintf("%s %s left out, since a page lists at most %d; 'cifoscope docs --list --deleted' lists all",
+				words.Count(more, "more deleted document"), words.IsOrAre(more), mostDeleted))
 	}
 	r.catalogs++
 	return s

@@ -128,7 +128,14 @@ func (r *reporter) newFile(ctx context.Context, result decode.Result, f *decode.
 	t := tally{Quick: r.options.Quick}
 	t.add([]decode.Result{result})
 	r.files++
-	file := &reportFile{Anchor: fmt.Sprint("file", r.files), Name: filepath.Base(result.Path), Title: formatTitle(result.Format), State: t.state(), Omitted: result.Omitted, severity: t.severity()}
+	file := &reportFile{
+		Anchor:   fmt.Sprint("file", r.files),
+		Name:     filepath.Base(result.Path),
+		Title:    formatTitle(result.Format),
+		State:    t.state(),
+		Omitted:  result.Omitted,
+		severity: t.severity(),
+	}
 	if result.Ignored != "" && result.Err == nil {
 		file.State = "ignored"
 	}

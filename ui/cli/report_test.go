@@ -69,7 +69,8 @@ func TestReportReplacesAPageButNoNeighbour(t *testing.T) {
 
 func TestReportWithABrokenCaseFile(t *testing.T) {
 	notes := writeFile(t, "case.json", []byte("{"))
-	run(t, "report", filepath.Join(writeDemo(t), sample.DemoIndex), "-o", "-", "--case", notes).want(t, exitFailed, "This report is incomplete", "notes are left out")
+	run(t, "report", filepath.Join(writeDemo(t), sample.DemoIndex), "-o", "-", "--case", notes).
+		want(t, exitFailed, "This report is incomplete", "notes are left out")
 }
 
 func TestPageMapOfAHugeFile(t *testing.T) {

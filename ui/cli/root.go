@@ -101,7 +101,8 @@ func addHelp(root *cobra.Command) {
 			if like := cmd.SuggestionsFor(rest[0]); len(like) > 0 {
 				return fmt.Errorf("there is no command %s; did you mean '%s'?", strings.Join(args, " "), like[0])
 			}
-			return fmt.Errorf("there is no command %s; 'cifoscope help' lists them, and 'cifoscope explain' knows fields and rules", strings.Join(args, " "))
+			return fmt.Errorf("there is no command %s; 'cifoscope help' lists them, and 'cifoscope explain' knows fields and rules",
+				strings.Join(args, " "))
 		}
 	}
 }

@@ -81,9 +81,12 @@ Second readings, where the specification allows two:
 	cmd.Flags().IntVar(&o.Documents, "documents", 0, "put `N` documents in the master (default: by size)")
 	cmd.Flags().BoolVar(&o.Anchor, "anchor", false, "write an anchor text catalog")
 	cmd.Flags().BoolVar(&o.Diacritics, "diacritics", false, "make keys sensitive to diacritics")
-	addChoiceFlag(cmd, "merge", "leave a merge unfinished: shadow, master, extended-shadow or extended-master", merges, func(m sample.Merge) { o.Merge = m })
-	addChoiceFlag(cmd, "scheme", "of the document sets: list, list-with-hints, bitmap or indexed-bitmap (default mixed)", schemes, func(s sample.Scheme) { o.Scheme = s })
-	addChoiceFlag(cmd, "reading", "take one of the second readings above; may be repeated", readings(&o.Readings), func(second *bool) { *second = true })
+	addChoiceFlag(cmd, "merge", "leave a merge unfinished: shadow, master, extended-shadow or extended-master",
+		merges, func(m sample.Merge) { o.Merge = m })
+	addChoiceFlag(cmd, "scheme", "of the document sets: list, list-with-hints, bitmap or indexed-bitmap (default mixed)",
+		schemes, func(s sample.Scheme) { o.Scheme = s })
+	addChoiceFlag(cmd, "reading", "take one of the second readings above; may be repeated",
+		readings(&o.Readings), func(second *bool) { *second = true })
 	cmd.Flags().BoolVar(&demo, "demo", false, "write the built-in sample: readable text, damaged in two places")
 	return cmd
 }

@@ -12,8 +12,20 @@ import (
 )
 
 func TestSoundStatesGiveNoErrorInAnyCommand(t *testing.T) {
-	for name, warnings := range map[string]int{"windows7": 1, "merge-begun": 0, "merge-first": 0, "zombie": 0, "cix-incomplete": 0, "anchor-no-click": 0,
-		"max-pid": 0, "float-ranks": 0, "tombstone": 0, "emptied": 0, "newer-file": 0, "facts": 0} {
+	for name, warnings := range map[string]int{
+		"windows7":        1,
+		"merge-begun":     0,
+		"merge-first":     0,
+		"zombie":          0,
+		"cix-incomplete":  0,
+		"anchor-no-click": 0,
+		"max-pid":         0,
+		"float-ranks":     0,
+		"tombstone":       0,
+		"emptied":         0,
+		"newer-file":      0,
+		"facts":           0,
+	} {
 		t.Run(name, func(t *testing.T) {
 			dir := shared.Case(t, "catalogs/"+name)
 			run(t, "check", dir).want(t, exitSound, "0 errors, "+words.Count(warnings, "warning"))

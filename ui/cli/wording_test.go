@@ -81,7 +81,11 @@ func TestReportListsNotesWhoseFileIsGone(t *testing.T) {
 	dir, elsewhere := writeCatalog(t, sample.Options{Size: 1}), writeFile(t, "other", []byte("gone"))
 	kept, named := writeFile(t, "kept", []byte("kept")), filepath.Join(t.TempDir(), "case.json")
 	t.Setenv("XDG_STATE_HOME", t.TempDir())
-	for path, text := range map[string]string{filepath.Join(dir, sample.Master+".dir"): "on <this> case", elsewhere: "on a lost file", kept: "on a kept file"} {
+	for path, text := range map[string]string{
+		filepath.Join(dir, sample.Master+".dir"): "on <this> case",
+		elsewhere:                                "on a lost file",
+		kept:                                     "on a kept file",
+	} {
 		f := must(decode.Open(t.Context(), path, decode.Options{}))
 		for _, store := range []string{"", named} {
 			must(must(casefile.Open(store)).Add(must(casefile.Identify(f)), annotate.Bytes(1, 2), "", text))
@@ -91,7 +95,8 @@ func TestReportListsNotesWhoseFileIsGone(t *testing.T) {
 			check(t, os.Remove(path))
 		}
 	}
-	page := run(t, "report", dir, "-o", "-").want(t, exitFound, "on &lt;this&gt; case", ".dir, which is no longer there", "2 bytes at 0x1").stdout
+	page := run(t, "report", dir, "-o", "-").
+		want(t, exitFound, "on &lt;this&gt; case", ".dir, which is no longer there", "2 bytes at 0x1").stdout
 	if strings.Contains(page, "on a lost file") {
 		t.Error("a note of another case is on the page")
 	}

@@ -97,7 +97,13 @@ func newHistory(t *testing.T, o sample.Options) *history {
 
 // write also fails unless the sound catalog reads just as it was written.
 func write(t *testing.T, o sample.Options) *written {
-	w := &written{Options: o, files: map[string][]byte{}, records: map[string][]term{}, texts: map[textID][]string{}, states: map[copyID]sample.State{}}
+	w := &written{
+		Options: o,
+		files:   map[string][]byte{},
+		records: map[string][]term{},
+		texts:   map[textID][]string{},
+		states:  map[copyID]sample.State{},
+	}
 	o.Record = func(r sample.Record) {
 		w.records[r.File] = append(w.records[r.File], term{key: fmt.Sprintf("%X", r.Key), pid: r.Pid, start: r.StreamBit, bits: r.Bits})
 	}
@@ -169,7 +175,8 @@ func wordAt(words []string, position uint32) string {
 }
 
 func (w *written) String() string {
-	return fmt.Sprintf("%#x of %d KiB", w.Version, w.Size>>10) + [...]string{"", " before deletions", " before the shadow", " before growth"}[w.Moment]
+	return fmt.Sprintf("%#x of %d KiB", w.Version, w.Size>>10) +
+		[...]string{"", " before deletions", " before the shadow", " before growth"}[w.Moment]
 }
 
 func (w *written) indexes() []string {

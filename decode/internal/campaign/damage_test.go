@@ -152,7 +152,8 @@ func (d *damage) splice(from, to int, insert []byte) {
 	for i := from; i < max(to, from+1); i++ {
 		d.lost[i] = true
 	}
-	d.become(append([]byte{}, slices.Concat(d.sound[:from], insert, d.sound[to:])...), "%d bytes for those from %#x to %#x", len(insert), from, to)
+	d.become(append([]byte{}, slices.Concat(d.sound[:from], insert, d.sound[to:])...), "%d bytes for those from %#x to %#x",
+		len(insert), from, to)
 }
 
 func (d *damage) convert(from, to string) {

@@ -42,7 +42,8 @@ func isEarlierCatalog(d *damage) bool {
 func isUntiedIndex(d *damage, bare bool) bool {
 	h := d.history
 	w, name := d.source()
-	untied := strings.HasSuffix(name, ".csi") || name == sample.ClickDistance || h.Anchor && strings.HasSuffix(name, ".bsi") || h.Version == sample.ServerVersion && bare
+	untied := strings.HasSuffix(name, ".csi") || name == sample.ClickDistance ||
+		h.Anchor && strings.HasSuffix(name, ".bsi") || h.Version == sample.ServerVersion && bare
 	return untied && w != h.written && w.hasRecordsOf(name, d.files[d.name]) &&
 		!slices.ContainsFunc(w.records[name], func(t term) bool { return !h.couldHold(name, t, term{}) })
 }

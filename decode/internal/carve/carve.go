@@ -128,7 +128,13 @@ func (s *scanner) examine(offset int64) (next int64, err error) {
 		if err := s.flush(offset); err != nil {
 			return 0, err
 		}
-		return offset + sectorBytes, s.tell(Find{Offset: offset, Length: storage.HeaderSize, Format: storage.HeaderFormat, Part: Whole, Ext: ".000"})
+		return offset + sectorBytes, s.tell(Find{
+			Offset: offset,
+			Length: storage.HeaderSize,
+			Format: storage.HeaderFormat,
+			Part:   Whole,
+			Ext:    ".000",
+		})
 	}
 	e, err := s.search(offset)
 	if e == nil || err != nil {

@@ -122,11 +122,14 @@ func wholeFiles(files decodetest.Files) (pieces []piece) {
 }
 
 var variants = map[string]sample.Options{
-	"0x52":        {Version: 0x52},
-	"0x53":        {Version: 0x53, Diacritics: true},
-	"0x54":        {Version: 0x54},
-	"anchor":      {Anchor: true},
-	"readings":    {Version: 0x54, Readings: sample.Readings{WideOccSkip: true, SkipHoldsPrevious: true, SkipsPastCount: true, AllItemsUncounted: true}},
+	"0x52":   {Version: 0x52},
+	"0x53":   {Version: 0x53, Diacritics: true},
+	"0x54":   {Version: 0x54},
+	"anchor": {Anchor: true},
+	"readings": {
+		Version:  0x54,
+		Readings: sample.Readings{WideOccSkip: true, SkipHoldsPrevious: true, SkipsPastCount: true, AllItemsUncounted: true},
+	},
 	"narrow":      {Dialect: sample.Dialect{NoBucket: true, PositionK: 5}},
 	"plain":       {Dialect: sample.Dialect{NoSkips: true, NoOccSkip: true, NoPadding: true, IDsUnchanged: true}},
 	"unpadded":    {Version: 0x52, Dialect: sample.Dialect{NoPadding: true}},
@@ -155,7 +158,8 @@ func TestNeighboursAndSignatures(t *testing.T) {
 	a, b := catalog(t, sample.Options{Seed: 1})[master], catalog(t, sample.Options{Seed: 2, Version: 0x54})[master]
 	for phase := range pageBytes / sectorBytes {
 		before := bytes.Repeat([]byte{6, 0, 0, 0}, (blockBytes-pageBytes+phase*sectorBytes)/4)
-		wantFinds(t, "in a row", filler(before), content(a, Whole), content(a, Whole), content(b, Whole), filler(sign(noise(1, 4*pageBytes), six)))
+		wantFinds(t, "in a row", filler(before), content(a, Whole),
+			content(a, Whole), content(b, Whole), filler(sign(noise(1, 4*pageBytes), six)))
 	}
 	wantFinds(t, "between fragments", content(pages(b, 3, 6), Middle), content(a, Whole), content(pages(b, 6, 9), Middle))
 	wantFinds(t, "a signature for each page", content(sign(a, func(page int) uint32 { return 0xF0000000 + uint32(page) }), Whole))
@@ -178,7 +182,8 @@ func TestRecordsWithoutLinks(t *testing.T) {
 	wantFinds(t, "whole", content(file, Whole))
 	first, last := int(long.StreamBit/pageBits), int((long.StreamBit+long.Bits)/pageBits)
 	wantFinds(t, "cut inside it", content(pages(file, first-3, first+9), Middle), filler(sign(noise(1, 40*pageBytes), six)))
-	if f := wantFinds(t, "from inside it", content(pages(file, last-5, int(short/pageBits)+4), Middle)); len(f) == 1 && f[0].Unlinked < 5*pageBytes {
+	if f := wantFinds(t, "from inside it",
+		content(pages(file, last-5, int(short/pageBits)+4), Middle)); len(f) == 1 && f[0].Unlinked < 5*pageBytes {
 		t.Errorf("%d bytes are called unlinked", f[0].Unlinked)
 	}
 	wantFinds(t, "only the start of the first record", content(pages(file, 0, 2), Head))
@@ -288,12 +293,14 @@ func TestLostBytesAreToldAndLeftOut(t *testing.T) {
 	lost := container.Fault{Offset: bad, Length: sectorBytes, Kind: container.Lost, Reason: "bad sector"}
 	for _, data := range []container.Data{failing{plain(file), bad}, container.WithFaults(plain(file), lost)} {
 		finds, faults := scan(t, data)
-		if len(finds) != 2 || finds[0].Length != 7*pageBytes || finds[1].Offset != 8*pageBytes || finds[1].Part != Tail || !slices.Equal(faults, []Fault{Fault(lost)}) {
+		if len(finds) != 2 || finds[0].Length != 7*pageBytes || finds[1].Offset != 8*pageBytes ||
+			finds[1].Part != Tail || !slices.Equal(faults, []Fault{Fault(lost)}) {
 			t.Errorf("%T: finds %+v, faults %+v", data, finds, faults)
 		}
 	}
 	lost.Kind = container.Suspect
-	if finds, faults := scan(t, container.WithFaults(plain(file), lost)); len(finds) != 1 || finds[0].Doubt != lost.Reason || len(faults) != 1 {
+	if finds, faults := scan(t, container.WithFaults(plain(file), lost)); len(finds) != 1 ||
+		finds[0].Doubt != lost.Reason || len(faults) != 1 {
 		t.Errorf("suspect bytes: finds %+v, faults %+v", finds, faults)
 	}
 }

@@ -60,7 +60,14 @@ func (s *scanner) follow(offset int64, at seed) (*extent, error) {
 	if w.pages == 0 || f.Err() != nil {
 		return nil, f.Err()
 	}
-	e := &extent{start: offset, end: offset + w.pages*pageBytes, reach: offset + max(w.pages, w.reach/pageBits)*pageBytes, outcome: w.outcome, layout: w.layout, first: at.first}
+	e := &extent{
+		start:   offset,
+		end:     offset + w.pages*pageBytes,
+		reach:   offset + max(w.pages, w.reach/pageBits)*pageBytes,
+		outcome: w.outcome,
+		layout:  w.layout,
+		first:   at.first,
+	}
 	e.sound = e.sound && at.first && !w.fitted
 	s.wasted += e.reach - e.end
 	return e, nil

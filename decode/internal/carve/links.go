@@ -228,7 +228,8 @@ const byChance = 2
 // many sizes, which those of an array with a counter in it are not; or else lead to the max key.
 func (c chain) convincing() bool {
 	const fewestHeads, fewestSizes = 12, 6
-	return c.max && c.heads > byChance+2 || c.heads >= fewestHeads && c.end >= pageBits-8*longestHead && bits.OnesCount32(c.sizes) >= fewestSizes
+	return c.max && c.heads > byChance+2 ||
+		c.heads >= fewestHeads && c.end >= pageBits-8*longestHead && bits.OnesCount32(c.sizes) >= fewestSizes
 }
 
 func (l *links) scopeAt(pos int) bool {

@@ -29,7 +29,8 @@ func (c *Catalog) Ignores(name string) string {
 		return m.unvouched(name)
 	case ignoredInAnchor(name) && c.Kind() == Anchor:
 		return "an anchor text catalog ignores its compound scope, rank and language files"
-	case strings.EqualFold(name, lexiconName) && c.Table.Whole && c.lexiconOwner() == nil && slices.ContainsFunc(c.Components, func(m *Component) bool { return m.Master && m.IndexEnd >= 0 }):
+	case strings.EqualFold(name, lexiconName) && c.Table.Whole && c.lexiconOwner() == nil &&
+		slices.ContainsFunc(c.Components, func(m *Component) bool { return m.Master && m.IndexEnd >= 0 }):
 		return "the first master merge has not come to any token, so there is no lexicon yet"
 	}
 	return ""
@@ -113,7 +114,11 @@ func (r *Reliance) Recast(ctx context.Context, f annotate.Finding) annotate.Find
 	if ignored.why == "" || f.Offset() < ignored.from {
 		return f
 	}
-	return annotate.Finding{Rule: Unvouched, Span: f.Span, Detail: fmt.Sprintf("%s (%s); not counted as damage: %s", f.Message(), f.Rule.ID, ignored.why)}
+	return annotate.Finding{
+		Rule:   Unvouched,
+		Span:   f.Span,
+		Detail: fmt.Sprintf("%s (%s); not counted as damage: %s", f.Message(), f.Rule.ID, ignored.why),
+	}
 }
 
 // knownTail keeps what incompleteKey finds, unless that is interrupted.

@@ -115,7 +115,9 @@ func (c *Inventory) flagFolders() {
 			continue
 		}
 		detail := name + " is a folder, where a file should be"
-		if i := slices.IndexFunc(c.Found, func(f annotate.Finding) bool { return f.Rule == MissingFile && strings.EqualFold(f.File, name) }); i >= 0 {
+		if i := slices.IndexFunc(c.Found, func(f annotate.Finding) bool {
+			return f.Rule == MissingFile && strings.EqualFold(f.File, name)
+		}); i >= 0 {
 			c.Found[i].Detail += "; " + detail
 		} else {
 			c.Found = slices.DeleteFunc(c.Found, func(f annotate.Finding) bool { return strings.EqualFold(f.File, name) })
@@ -179,7 +181,9 @@ func (c *Inventory) chooseCompilation() {
 	}
 	if stated {
 		at := Location{c.Spelled(tableStem + ".000"), c.Table.CompilationSpan()}
-		c.Found = append(c.Found, at.Finding(wrongCompilation, example, fmt.Sprintf("the scope compilation id is %s, which no file has; there is %s", c.compilation, example)))
+		c.Found = append(c.Found,
+			at.Finding(wrongCompilation, example,
+				fmt.Sprintf("the scope compilation id is %s, which no file has; there is %s", c.compilation, example)))
 	}
 	c.compilation = compilationOf(example)
 }
@@ -294,7 +298,8 @@ func (c *Inventory) flagScopeless() {
 		lacks += ", and there is no " + strings.Join(others, ", no ")
 	}
 	first := c.Components[0]
-	c.Miss(MissingOptional, first.Record.File, lacks+": either the product writes none, as seems to hold for Windows 7, or they were not copied", first.Name()+".bsi")
+	c.Miss(MissingOptional, first.Record.File,
+		lacks+": either the product writes none, as seems to hold for Windows 7, or they were not copied", first.Name()+".bsi")
 }
 
 // flagUnreferenced reports files that are named like a catalog's and are none
@@ -315,7 +320,9 @@ func (c *Inventory) flagUnreferenced() {
 	table := c.Head()
 	for _, stem := range stems {
 		names := groups[stem]
-		c.Found = append(c.Found, c.Start(names[0]).Finding(Unreferenced, table, fmt.Sprintf("the index table, %s, has no place for %s", table, strings.Join(names, ", "))))
+		c.Found = append(c.Found,
+			c.Start(names[0]).Finding(Unreferenced, table,
+				fmt.Sprintf("the index table, %s, has no place for %s", table, strings.Join(names, ", "))))
 	}
 }
 

@@ -41,7 +41,8 @@ func compilationOf(name string) string {
 func IsCatalogName(name string) bool {
 	_, isPart := ComponentOf(name)
 	_, isStorage := storage.StemOf(name)
-	return isPart || isStorage && parts[strings.ToLower(name[:4])].title != "" || strings.EqualFold(name, settingsName) || strings.EqualFold(name, lexiconName) || strings.EqualFold(name, clickName)
+	return isPart || isStorage && parts[strings.ToLower(name[:4])].title != "" || strings.EqualFold(name, settingsName) ||
+		strings.EqualFold(name, lexiconName) || strings.EqualFold(name, clickName)
 }
 
 // isOverwritten reports whether a content index has the name of another of a catalog's files.

@@ -65,7 +65,9 @@ func (c *Catalog) Notes(ctx context.Context) (notes []string) {
 		}
 	}
 	if n := len(renamed); n > 0 {
-		notes = append(notes, fmt.Sprintf("%s %s renamed, and read by the original name: %s as %s.", words.Count(n, "file"), words.IsOrAre(n), c.Folder.Stored(renamed[0]), renamed[0]))
+		notes = append(notes,
+			fmt.Sprintf("%s %s renamed, and read by the original name: %s as %s.",
+				words.Count(n, "file"), words.IsOrAre(n), c.Folder.Stored(renamed[0]), renamed[0]))
 	}
 	if n := len(companions); n > 0 {
 		notes = append(notes, fmt.Sprintf("%s, such as %s, %s passed over.", words.Count(n, "companion file"), companions[0], words.IsOrAre(n)))

@@ -116,7 +116,8 @@ func MergeKind(master bool) string {
 // describeMerge words the merge that writes a component.
 func describeMerge(m *Component) string {
 	if m.Merge == nil {
-		return fmt.Sprintf("A %s into %s is unfinished. Its log cannot be read, so how far it has come is unknown.", MergeKind(m.Master), m.Name())
+		return fmt.Sprintf("A %s into %s is unfinished. Its log cannot be read, so how far it has come is unknown.",
+			MergeKind(m.Master), m.Name())
 	}
 	const named = 4
 	var sources []string

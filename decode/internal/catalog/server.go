@@ -8,9 +8,14 @@ import (
 
 // Nothing says which files a catalog of Index Server must have.
 var (
-	serverAbsence = InventoryRules.Rule(annotate.Rule{ID: "catalog.legacy-file-absent", Severity: annotate.Note, Quick: true,
-		Meaning: "In a catalog of Index Server, a component that the table or a file tells of lacks its content index or its directory. The file is lost, or the others are from another time.",
-		Message: "{detail}"})
+	serverAbsence = InventoryRules.Rule(annotate.Rule{
+		ID:       "catalog.legacy-file-absent",
+		Severity: annotate.Note,
+		Quick:    true,
+		Meaning: "In a catalog of Index Server, a component that the table or a file tells of lacks its content index or its " +
+			"directory. The file is lost, or the others are from another time.",
+		Message: "{detail}",
+	})
 )
 
 // requireServer notes what the components of Index Server lack.

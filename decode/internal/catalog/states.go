@@ -182,6 +182,7 @@ func (c *ComponentStates) Undecided() string {
 	if c.uncounted {
 		count = "more than " + count
 	}
-	return fmt.Sprintf("the state of %s of %s could not be decided, so deleted ones among them cannot be told and are not listed; for document %d, %s",
+	return fmt.Sprintf("the state of %s of %s could not be decided, so deleted ones among them cannot be told and are "+
+		"not listed; for document %d, %s",
 		count, c.name, c.firstDoc, c.firstReason)
 }

@@ -26,9 +26,13 @@ func (s *States) newLogRules(own *Component) *logRules {
 		})
 	}
 	id, numbered := storage.ComponentID(own.Name())
-	r := &logRules{States: s, id: id,
-		unlisted:    tell("that the fresh log does not list are unknown: such a document may be unchanged, or have changed before that log was begun"),
-		disagreeing: tell("whose records in the fresh log disagree, or are not understood, are unknown")}
+	r := &logRules{
+		States: s,
+		id:     id,
+		unlisted: tell("that the fresh log does not list are unknown: such a document may be unchanged, or have " +
+			"changed before that log was begun"),
+		disagreeing: tell("whose records in the fresh log disagree, or are not understood, are unknown"),
+	}
 	switch {
 	case s.freshLog.TooLong:
 		r.blind = "the fresh log is too long to be read"
@@ -48,7 +52,8 @@ func logCaveat(log *storage.FreshLog) string {
 	if len(log.Files) == 0 || log.TooLong {
 		return ""
 	}
-	text := "the states are those of the fresh log (" + strings.Join(log.Files, ", ") + "): its meaning is inferred, and it may be from another time than an index"
+	text := "the states are those of the fresh log (" + strings.Join(log.Files, ", ") +
+		"): its meaning is inferred, and it may be from another time than an index"
 	if log.Headerless {
 		text += "; with its header lost, its last records may be stale"
 	}

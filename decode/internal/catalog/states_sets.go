@@ -69,7 +69,8 @@ func (s *States) openSets(ctx context.Context) error {
 		return outdated != 0
 	}
 	if !s.listsAll && slices.ContainsFunc(s.chosen, hasOutdated) {
-		s.notice(document.Doubt, "no sound index table lists the components: a document that is called deleted may have a newer copy in one that is not in the folder")
+		s.notice(document.Doubt,
+			"no sound index table lists the components: a document that is called deleted may have a newer copy in one that is not in the folder")
 	}
 	return ctx.Err()
 }
@@ -146,7 +147,8 @@ func (s *States) findStale(ctx context.Context, c *componentSet, all []*componen
 			}
 			found++
 			if found > excused {
-				c.stale = fmt.Sprintf("%s is of another time than the other files: it calls document %d fresh, which the newer %s vouches to be outdated there", c.file, doc, other.file)
+				c.stale = fmt.Sprintf("%s is of another time than the other files: it calls document %d fresh, which the newer "+
+					"%s vouches to be outdated there", c.file, doc, other.file)
 				return
 			}
 		}
@@ -170,7 +172,8 @@ func (s *States) compare(ctx context.Context, c *componentSet) {
 	switch {
 	case len(lacking) > 0:
 		c.dispute = fmt.Sprintf("%s lacks %s of %s", c.file, words.Count(len(lacking), "document"), ci)
-		c.disputed, c.refuted = slices.Sorted(slices.Values(append(lacking, c.bare...))), len(lacking) > flips || len(lacking) == len(c.held) || len(c.held) > int(c.set.Count.Value)+flips
+		c.disputed = slices.Sorted(slices.Values(append(lacking, c.bare...)))
+		c.refuted = len(lacking) > flips || len(lacking) == len(c.held) || len(c.held) > int(c.set.Count.Value)+flips
 	case surplus:
 		c.dispute = fmt.Sprintf("%s counts %s, but %s has %s, and %s more are marked", c.file,
 			words.Count(c.set.Count.Value, "document"), ci, words.Number(len(c.held)), words.Number(len(c.bare)))

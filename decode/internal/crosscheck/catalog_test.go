@@ -63,7 +63,13 @@ func TestSampleCatalogsAreClean(t *testing.T) {
 		AllItemsUncounted: true, RankBoundaries: true, CIXPageFromZero: true, ClickDistanceBucket: true}
 	for version := uint16(0x52); version <= 0x54; version++ {
 		for merge := sample.NoMerge; merge <= sample.ExtendedMasterMerge; merge++ {
-			o := sample.Options{Seed: uint64(merge), Version: version, Merge: merge, Scheme: sample.Scheme(merge), Anchor: (int(version)+int(merge))%4 == 0}
+			o := sample.Options{
+				Seed:    uint64(merge),
+				Version: version,
+				Merge:   merge,
+				Scheme:  sample.Scheme(merge),
+				Anchor:  (int(version)+int(merge))%4 == 0,
+			}
 			if merge%2 == 0 {
 				o.Readings = others
 			}
@@ -81,13 +87,19 @@ func TestEveryDamageGivesOneError(t *testing.T) {
 			t.Parallel()
 			for seed := range uint64(4) {
 				var harm sample.Harm
-				report := check(t, written(t, sample.Options{Seed: seed, Version: 0x52 + uint16(seed%3), Damage: d.Name, Damaged: func(h sample.Harm) { harm = h }}))
+				report := check(t, written(t, sample.Options{
+					Seed:    seed,
+					Version: 0x52 + uint16(seed%3),
+					Damage:  d.Name,
+					Damaged: func(h sample.Harm) { harm = h },
+				}))
 				found := faults(t, report)
 				switch {
 				case d.Benign && report.Severity < annotate.Error:
 				case d.Benign || len(found) != 1 || report.Severity != annotate.Error:
 					t.Errorf("seed %d: severity %s:%s", seed, report.Severity, listing(found))
-				case filepath.Base(found[0].File) != harm.File && filepath.Base(found[0].Other) != harm.File, !strings.Contains(report.Verdict[1], harm.File):
+				case filepath.Base(found[0].File) != harm.File && filepath.Base(found[0].Other) != harm.File,
+					!strings.Contains(report.Verdict[1], harm.File):
 					t.Errorf("seed %d: %s is damaged, but the verdict is %q:%s", seed, harm.File, report.Verdict, listing(found))
 				}
 			}
@@ -113,7 +125,8 @@ func TestALostPageDoesNotCascade(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			found := faults(t, check(t, damaged))
-			if len(found) == 0 || slices.ContainsFunc(found, func(f annotate.Finding) bool { return filepath.Base(f.File) != name || f.Other != "" }) {
+			if len(found) == 0 ||
+				slices.ContainsFunc(found, func(f annotate.Finding) bool { return filepath.Base(f.File) != name || f.Other != "" }) {
 				t.Errorf("got:%s", listing(found))
 			}
 		})
@@ -126,7 +139,8 @@ func TestALostPageHidesNoOtherFault(t *testing.T) {
 		clear(b[8*sample.PageSize:][:sample.PageSize])
 		return b
 	})
-	if found := faults(t, check(t, f)); len(found) != 2 || found[0].Rule.ID != "page.signature-zero" || found[1].Rule.ID != "catalog.avdl-mismatch" {
+	if found := faults(t, check(t, f)); len(found) != 2 ||
+		found[0].Rule.ID != "page.signature-zero" || found[1].Rule.ID != "catalog.avdl-mismatch" {
 		t.Errorf("got:%s", listing(found))
 	}
 }

@@ -34,7 +34,8 @@ func (k *Check) compareCopies(rule *annotate.Rule) {
 			used = 1 - used
 		}
 		other := k.Spelled(set.DataName(used))
-		detail := fmt.Sprintf("the records differ from those of the other copy, %s, in %s, with no operation in progress", other, words.Count(count, "byte"))
+		detail := fmt.Sprintf("the records differ from those of the other copy, %s, in %s, with no operation in progress",
+			other, words.Count(count, "byte"))
 		if choice != "" {
 			detail += "; " + choice
 		}
@@ -114,7 +115,9 @@ func (k *Check) figuresOf(m *catalog.Component) map[uint32]storage.Lengths {
 func disagreements(items []storage.Lengths, figures map[uint32]storage.Lengths) (n int) {
 	for _, item := range items {
 		want := figures[item.Pid]
-		for _, same := range []bool{item.Docs == want.Docs, item.Min == want.Min, item.Max == want.Max, item.Total == want.Total, item.Terms == want.Terms} {
+		for _, same := range []bool{
+			item.Docs == want.Docs, item.Min == want.Min, item.Max == want.Max, item.Total == want.Total, item.Terms == want.Terms,
+		} {
 			if !same && keys.IsProperty(item.Pid) {
 				n++
 			}

@@ -46,10 +46,12 @@ func (w *watch) judgeExtension(seen *index.Seen) *annotate.Finding {
 				wrongDoc, wrong = doc, fmt.Sprintf("has document %d where %%s has %d, at 0x%X", doc, e.Doc, e.Span.First()>>3)
 				return false
 			case seen.Kind == keys.Content && e.Value != value:
-				wrongDoc, wrong = doc, fmt.Sprintf("has OccCount %d in document %d, but %%s has %d, at 0x%X", value, doc, e.Value, e.ValueSpan.First()>>3)
+				wrongDoc = doc
+				wrong = fmt.Sprintf("has OccCount %d in document %d, but %%s has %d, at 0x%X", value, doc, e.Value, e.ValueSpan.First()>>3)
 				return false
 			case seen.Kind != keys.Content && long == "" && e.Value < keys.LastBucket && value > keys.BucketBound(e.Value):
-				longDoc, long = doc, fmt.Sprintf("gives document %d the length %d, but the bucket in %%s allows only %d", doc, value, keys.BucketBound(e.Value))
+				longDoc = doc
+				long = fmt.Sprintf("gives document %d the length %d, but the bucket in %%s allows only %d", doc, value, keys.BucketBound(e.Value))
 			}
 			page = page[1:]
 		}
@@ -61,7 +63,8 @@ func (w *watch) judgeExtension(seen *index.Seen) *annotate.Finding {
 	case wrong != "":
 		return w.extensionFinding(extensionMismatch, seen, spanOf(seen, wrongDoc), wrong)
 	case goesOn:
-		return w.extensionFinding(extensionMismatch, seen, seen.CIXSpan, fmt.Sprintf("has %s, but its data in %%s goes on with document %d", documents(int64(seen.DocCount)), page[0].Doc))
+		return w.extensionFinding(extensionMismatch, seen, seen.CIXSpan,
+			fmt.Sprintf("has %s, but its data in %%s goes on with document %d", documents(int64(seen.DocCount)), page[0].Doc))
 	case long != "":
 		return w.extensionFinding(extensionBucket, seen, spanOf(seen, longDoc), long)
 	}
@@ -80,13 +83,19 @@ func spanOf(seen *index.Seen, doc uint32) annotate.Span {
 
 // extensionFinding words a finding about a record; %s stands for the .cix file.
 func (w *watch) extensionFinding(rule *annotate.Rule, seen *index.Seen, at annotate.Span, wording string) *annotate.Finding {
-	return &annotate.Finding{Rule: rule, Span: at, Other: w.extensionName, Detail: seen.Key.String() + " " + fmt.Sprintf(wording, w.extensionName)}
+	return &annotate.Finding{
+		Rule:   rule,
+		Span:   at,
+		Other:  w.extensionName,
+		Detail: seen.Key.String() + " " + fmt.Sprintf(wording, w.extensionName),
+	}
 }
 
 func (w *watch) unreadableKey(seen *index.Seen, err error) *annotate.Finding {
 	switch {
 	case errors.Is(err, extension.ErrNoKey):
-		return w.extensionFinding(extensionMismatch, seen, seen.CIXSpan, fmt.Sprintf("links to page %d of %%s, where no key starts", seen.CIXPage))
+		return w.extensionFinding(extensionMismatch, seen,
+			seen.CIXSpan, fmt.Sprintf("links to page %d of %%s, where no key starts", seen.CIXPage))
 	case !errors.Is(err, extension.ErrDamaged):
 		w.err.CompareAndSwap(nil, &err)
 	}

@@ -66,8 +66,14 @@ func (w *watch) wrongItem(item storage.Lengths, field string, at int64, stored, 
 	if at >= totalAt {
 		size = 8
 	}
-	return &annotate.Finding{Rule: wrongLengths, Span: annotate.Bytes(item.Span.Start>>3+at, size), Stored: stored, Expected: expected, Other: item.File,
-		Detail: fmt.Sprintf("%s of pid %s is %d, but %s gives %d", field, keys.Pid(item.Pid), stored, w.name, expected)}
+	return &annotate.Finding{
+		Rule:     wrongLengths,
+		Span:     annotate.Bytes(item.Span.Start>>3+at, size),
+		Stored:   stored,
+		Expected: expected,
+		Other:    item.File,
+		Detail:   fmt.Sprintf("%s of pid %s is %d, but %s gives %d", field, keys.Pid(item.Pid), stored, w.name, expected),
+	}
 }
 
 // checkProperties compares the AVDL file's pids and term counts with the index's.
@@ -79,7 +85,8 @@ func (w *watch) checkProperties(s *index.Summary) {
 	primary := w.k.Spelled(set.DataName(set.Header.Primary))
 	for _, number := range slices.Sorted(maps.Keys(s.Pids)) {
 		if _, listed := w.lengths[number]; !listed && keys.IsProperty(number) && s.Pids[number].Terms > 0 {
-			w.k.add(catalog.At(w.name, s.Pids[number].First).Finding(missingLengths, primary, fmt.Sprintf("pid %s has tokens, but no item in %s", keys.Pid(number), primary)))
+			w.k.add(catalog.At(w.name, s.Pids[number].First).
+				Finding(missingLengths, primary, fmt.Sprintf("pid %s has tokens, but no item in %s", keys.Pid(number), primary)))
 			return
 		}
 	}

@@ -35,7 +35,8 @@ func (k *Check) judgeLog(r storage.IndexRecord, log *storage.Merge) (catalog.Loc
 	named, header := catalog.At(log.File, log.TargetSpan()), k.Spelled(r.Stem()+".000")
 	switch {
 	case log.Master != master:
-		return catalog.At(log.File, log.KindSpan()), fmt.Sprintf("this is the log of a %s, but %s lists a %s", catalog.MergeKind(log.Master), r.File, catalog.MergeKind(master))
+		return catalog.At(log.File, log.KindSpan()), fmt.Sprintf("this is the log of a %s, but %s lists a %s",
+			catalog.MergeKind(log.Master), r.File, catalog.MergeKind(master))
 	case storage.LogStem(log.Target) != r.Stem():
 		return named, fmt.Sprintf("the target is %08X, but %s lists this log for %08X", log.Target, r.File, 0x10000|r.ComponentID>>16)
 	case target == nil || target.Role == catalog.Unlisted:
@@ -43,15 +44,17 @@ func (k *Check) judgeLog(r storage.IndexRecord, log *storage.Merge) (catalog.Loc
 	case target.Role != catalog.Target:
 		return named, fmt.Sprintf("the target is %s, which %s lists as a finished %s", target.Name(), r.File, target.Role)
 	case master && log.Stated && (log.Version != target.Version || log.DocIDMax != target.DocIDMax):
-		return catalog.At(header, log.DocIDMaxSpan), fmt.Sprintf("the log gives its target version 0x%X and DocIDMax %d, but %s gives 0x%X and %d",
-			log.Version, log.DocIDMax, r.File, target.Version, target.DocIDMax)
+		return catalog.At(header, log.DocIDMaxSpan),
+			fmt.Sprintf("the log gives its target version 0x%X and DocIDMax %d, but %s gives 0x%X and %d",
+				log.Version, log.DocIDMax, r.File, target.Version, target.DocIDMax)
 	}
 	for i, id := range log.Sources {
 		switch source := k.Component(id); {
 		case source == nil || !source.ListedInUse():
 			return catalog.At(log.File, log.SourceSpan(i)), fmt.Sprintf("source %08X is neither the master nor a shadow in %s", id, r.File)
 		case source.Role == catalog.Master && !master:
-			return catalog.At(log.File, log.SourceSpan(i)), fmt.Sprintf("source %08X is the master in %s, which a shadow merge cannot take", id, r.File)
+			return catalog.At(log.File, log.SourceSpan(i)), fmt.Sprintf("source %08X is the master in %s, which a shadow merge cannot take",
+				id, r.File)
 		}
 	}
 	if m := k.Master(); master && m != nil && !slices.Contains(log.Sources, m.ID) {

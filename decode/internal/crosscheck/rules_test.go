@@ -105,14 +105,18 @@ func fileCases(t *testing.T) []ruleCase {
 		{"file-unreferenced", older, "00010003" + compound + ".csd", "INDEX.000", 0, "00010003.wid"},
 		{"file-unreferenced", with(base, master+".00000009.csi", base[master+compound+".csi"]), master + ".00000009.csi", "INDEX.000", 0, ""},
 		{"file-unreferenced", with(base, sample.ClickDistance, anchor[sample.ClickDistance]), sample.ClickDistance, "INDEX.000", 0, ""},
-		{"last-documents-differ", with(with(base, shadow+".bsi", earlier[shadow+".bsi"]), shadow+".bsd", earlier[shadow+".bsd"]), shadow + ".ci", shadow + ".bsi", 0, "highest"},
+		{"last-documents-differ",
+			with(with(base, shadow+".bsi", earlier[shadow+".bsi"]), shadow+".bsd", earlier[shadow+".bsd"]),
+			shadow + ".ci", shadow + ".bsi", 0, "highest"},
 		{"wrong-format", with(base, shadow+".ci", base[shadow+".wid"]), shadow + ".ci", "INDEX.000", 0, "document set"},
 		{"wrong-format", flip(base, sample.AVDL+".000", 2*8+3), sample.AVDL + ".000", "INDEX.000", 2, "version 0x43"},
 		{"scope-compilation", put(base, "INDEX.000", userAt+8, 11), "INDEX.000", master + compound + ".csd", userAt + 8, "0000000B"},
-		{"copies-differ", inRecord(base, "INDEX.002", rowSize, keysRow, 12, 1), "INDEX.002", "INDEX.001", keysRow*rowSize + 12, "primary copy, INDEX.001"},
+		{"copies-differ", inRecord(base, "INDEX.002", rowSize, keysRow, 12, 1),
+			"INDEX.002", "INDEX.001", keysRow*rowSize + 12, "primary copy, INDEX.001"},
 		{"scope-kind", with(with(base, shadow+compound+".csi", base[shadow+".bsi"]), shadow+compound+".csd", base[shadow+".bsd"]),
 			shadow + compound + ".csi", "INDEX.001", 7, "compound scope index"},
-		{"scope-kind", with(with(anchor, shadow+".bsi", base[shadow+".bsi"]), shadow+".bsd", base[shadow+".bsd"]), shadow + ".bsi", "INDEX.001", 7, "anchor text catalog"},
+		{"scope-kind", with(with(anchor, shadow+".bsi", base[shadow+".bsi"]), shadow+".bsd", base[shadow+".bsd"]),
+			shadow + ".bsi", "INDEX.001", 7, "anchor text catalog"},
 	}
 }
 
@@ -141,7 +145,8 @@ func companionCases(t *testing.T) []ruleCase {
 
 	// The master's list without its fourth document.
 	count := dword(base, wid, 0x1C)
-	shorter := put(base.With(wid, func(b []byte) []byte { return append(slices.Delete(b, setData+12, setData+16), 0, 0, 0, 0) }), wid, 0x1C, count-1)
+	shorter := put(base.With(wid, func(b []byte) []byte { return append(slices.Delete(b, setData+12, setData+16), 0, 0, 0, 0) }),
+		wid, 0x1C, count-1)
 	stranger := dword(base, wid, setData+12) &^ (1 << 31)
 	var strangerAt int64
 	for _, n := range slices.Backward(records.Named("DocIDDelta")) {
@@ -209,7 +214,8 @@ func firstPid(records decodetest.Decoded) int64 {
 }
 
 func mergeCases(t *testing.T) []ruleCase {
-	merging, shadowing := written(t, sample.Options{Merge: sample.ExtendedMasterMerge}), written(t, sample.Options{Merge: sample.ExtendedShadowMerge})
+	merging := written(t, sample.Options{Merge: sample.ExtendedMasterMerge})
+	shadowing := written(t, sample.Options{Merge: sample.ExtendedShadowMerge})
 	log, header := sample.MergeLog+".001", sample.MergeLog+".000"
 	const sourcesAt, splitKeyAt = 16, 24
 	return []ruleCase{
@@ -217,7 +223,8 @@ func mergeCases(t *testing.T) []ruleCase {
 		{"file-missing", with(without(merging, target+".ci"), target+".cix", merging[target+".cix"]), target + ".ci", log, 0, "merge target"},
 		{"optional-file-missing", without(merging, target+".wid"), target + ".wid", log, 0, "merge target"},
 		{"file-missing", without(merging, sample.MergeLog), header, "INDEX.001", 0, "master merge log"},
-		{"copies-differ", put(merging, log, sourcesAt+4, 0x10009), log, sample.MergeLog + ".002", sourcesAt + 4, ".002 agrees with the index table"},
+		{"copies-differ", put(merging, log, sourcesAt+4, 0x10009),
+			log, sample.MergeLog + ".002", sourcesAt + 4, ".002 agrees with the index table"},
 		{"merge-mismatch", inLog(merging, sourcesAt+4, 0x10009), log, "INDEX.001", sourcesAt + 4, "00010009"},
 		{"merge-mismatch", inLog(shadowing, sourcesAt, 0x10006), log, "INDEX.001", sourcesAt, "shadow merge cannot"},
 		{"merge-mismatch", inLog(merging, 8, 0x1000D, 0x1000D), log, "INDEX.001", 12, "0001000D"},

@@ -38,7 +38,8 @@ func TestRealServerCatalog(t *testing.T) {
 	if found := faults(t, report); len(found) > 0 || !slices.Equal(roles(report.Catalog), []string{"00010004 unlisted 0x20"}) {
 		t.Errorf("components %q:%s", roles(report.Catalog), listing(found))
 	}
-	if text := strings.Join(report.Verdict, " "); !strings.HasPrefix(text, "No damage was found in the catalog.") || !strings.Contains(text, "00010001.ci") {
+	if text := strings.Join(report.Verdict, " "); !strings.HasPrefix(text, "No damage was found in the catalog.") ||
+		!strings.Contains(text, "00010001.ci") {
 		t.Errorf("the verdict is %s", text)
 	}
 }
@@ -63,7 +64,8 @@ func TestServerCatalogsMayLackAnyFile(t *testing.T) {
 				}
 			}
 		}
-		if found := faults(t, report); len(found) > 0 || len(notes) != min(len(lacks), 1) || !strings.Contains(strings.Join(notes, ""), lacks) || len(report.Catalog.Components) == 0 {
+		if found := faults(t, report); len(found) > 0 || len(notes) != min(len(lacks), 1) ||
+			!strings.Contains(strings.Join(notes, ""), lacks) || len(report.Catalog.Components) == 0 {
 			t.Errorf("without %q: notes %q, components %q:%s", lacks, notes, roles(report.Catalog), listing(found))
 		}
 	}
@@ -73,7 +75,8 @@ func TestDamageInAServerCatalogIsAnErrorInItsFileAlone(t *testing.T) {
 	for _, damage := range []string{"zero-page", "torn-page", "foreign-page", "text-page", "truncate", "bit-flip"} {
 		report := check(t, written(t, sample.Options{Version: sample.ServerVersion, Damage: damage}))
 		found := faults(t, report)
-		if report.Severity != annotate.Error || slices.ContainsFunc(found, func(f annotate.Finding) bool { return !strings.HasSuffix(f.File, master+".ci") }) {
+		if report.Severity != annotate.Error ||
+			slices.ContainsFunc(found, func(f annotate.Finding) bool { return !strings.HasSuffix(f.File, master+".ci") }) {
 			t.Errorf("%s: %s%s", damage, report.Verdict[0], listing(found))
 		}
 	}
@@ -89,7 +92,8 @@ func TestUndecodedFilesAreNotCalledSound(t *testing.T) {
 			t.Errorf("%s: undecoded %v", r.Path, r.Undecoded)
 		}
 	}
-	if text := strings.Join(report.Verdict, " "); report.Severity != 0 || !strings.Contains(text, "what is decoded of") || !strings.Contains(text, "cisp0000.001 are not decoded") {
+	if text := strings.Join(report.Verdict, " "); report.Severity != 0 || !strings.Contains(text, "what is decoded of") ||
+		!strings.Contains(text, "cisp0000.001 are not decoded") {
 		t.Errorf("the verdict is %s", text)
 	}
 }

@@ -122,7 +122,15 @@ func (k *Check) checkRange(m *catalog.Component, set *docset.Set) {
 			return
 		}
 		if e.ID > m.DocIDMax {
-			k.add(annotate.Finding{Rule: beyondDocIDMax, File: set.DataFile(), Span: e.Span, Stored: uint64(e.ID), Expected: uint64(m.DocIDMax), Other: m.Source, Detail: m.Source})
+			k.add(annotate.Finding{
+				Rule:     beyondDocIDMax,
+				File:     set.DataFile(),
+				Span:     e.Span,
+				Stored:   uint64(e.ID),
+				Expected: uint64(m.DocIDMax),
+				Other:    m.Source,
+				Detail:   m.Source,
+			})
 			return
 		}
 	}
@@ -134,7 +142,14 @@ func (k *Check) checkFreshness(newer, older *docset.Set, olderName string) {
 			return
 		}
 		if e.State == docset.Fresh && older.State(e.ID) == docset.Fresh {
-			k.add(annotate.Finding{Rule: freshTwice, File: newer.DataFile(), Span: e.Span, Stored: uint64(e.ID), Other: olderName, Detail: olderName})
+			k.add(annotate.Finding{
+				Rule:   freshTwice,
+				File:   newer.DataFile(),
+				Span:   e.Span,
+				Stored: uint64(e.ID),
+				Other:  olderName,
+				Detail: olderName,
+			})
 		}
 	}
 }

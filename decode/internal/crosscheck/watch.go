@@ -141,7 +141,12 @@ func (w *watch) judgeScope(seen *index.Seen) *annotate.Finding {
 	default:
 		return nil
 	}
-	return &annotate.Finding{Rule: wrongScopes, Span: seen.Span, Other: w.component.Record.File, Detail: seen.Key.String() + " does not belong in " + where}
+	return &annotate.Finding{
+		Rule:   wrongScopes,
+		Span:   seen.Span,
+		Other:  w.component.Record.File,
+		Detail: seen.Key.String() + " does not belong in " + where,
+	}
 }
 
 // settle takes what the watch has found, unless the index's own errors may be the
@@ -201,7 +206,8 @@ func (w *watch) checkTotals(s *index.Summary) {
 	}
 	if ranks := s.Pids[keys.PidRank]; ranks != nil && ranks.Terms > 0 && w.k.Kind() != catalog.Anchor && !slices.ContainsFunc(catalog.StorageNames(catalog.StaticRankStem), w.k.Has) {
 		names := catalog.StorageNames(catalog.StaticRankStem)
-		w.k.Miss(catalog.MissingFile, w.name, strings.Join(names, ", ")+" are missing, and with them the static ranks that a master with rank records needs", names...)
+		w.k.Miss(catalog.MissingFile, w.name,
+			strings.Join(names, ", ")+" are missing, and with them the static ranks that a master with rank records needs", names...)
 	}
 	w.checkProperties(s)
 }

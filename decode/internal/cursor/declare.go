@@ -36,12 +36,23 @@ var (
 	Padding = Common.Field(annotate.Field{Name: "Cluster padding", Role: annotate.Slack,
 		Meaning: "Zeros after the end of the data, up to a whole number of disk clusters. They are no part of the file as it was written."})
 
-	Padded = Common.Rule(annotate.Rule{ID: "file.padded", Severity: annotate.Note, Quick: true,
-		Meaning: "Some tools copy a file in whole clusters, of 512 bytes or a greater power of two. Zeros count as such padding only after the point where the format shows its data to end. The file is read without them.",
-		Message: "padded to whole clusters: {detail}"})
-	Truncated = Common.Rule(annotate.Rule{ID: "file.truncated", Severity: annotate.Error, Quick: true, Once: true,
-		Meaning: "A file must hold all that its format and its own counts call for. One that ends early was most likely cut short by a full disk or a broken copy.",
-		Message: "the file is cut short after {stored} bytes"})
+	Padded = Common.Rule(annotate.Rule{
+		ID:       "file.padded",
+		Severity: annotate.Note,
+		Quick:    true,
+		Meaning: "Some tools copy a file in whole clusters, of 512 bytes or a greater power of two. Zeros count as such " +
+			"padding only after the point where the format shows its data to end. The file is read without them.",
+		Message: "padded to whole clusters: {detail}",
+	})
+	Truncated = Common.Rule(annotate.Rule{
+		ID:       "file.truncated",
+		Severity: annotate.Error,
+		Quick:    true,
+		Once:     true,
+		Meaning: "A file must hold all that its format and its own counts call for. One that ends early was most likely cut " +
+			"short by a full disk or a broken copy.",
+		Message: "the file is cut short after {stored} bytes",
+	})
 	Empty = Common.Rule(annotate.Rule{ID: "file.empty", Severity: annotate.Error, Quick: true,
 		Meaning: "A file of this format is never empty. Its contents were lost, or never written.",
 		Message: "the file is empty"})

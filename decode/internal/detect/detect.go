@@ -28,17 +28,32 @@ type Detection struct {
 var Declarations = &cursor.Declarations{Title: "Detection"}
 
 var (
-	Misnamed = Declarations.Rule(annotate.Rule{ID: "file.misnamed", Severity: annotate.Warning, Quick: true,
-		Meaning: "The bytes of a file show one format and its name another. It is decoded by its bytes. It was renamed, or another file was written over it.",
-		Message: "{detail}"})
+	Misnamed = Declarations.Rule(annotate.Rule{
+		ID:       "file.misnamed",
+		Severity: annotate.Warning,
+		Quick:    true,
+		Meaning: "The bytes of a file show one format and its name another. It is decoded by its bytes. It was renamed, or " +
+			"another file was written over it.",
+		Message: "{detail}",
+	})
 	// Renamed is a note on a file that is read by another name than it has.
-	Renamed = Declarations.Rule(annotate.Rule{ID: "file.renamed", Severity: annotate.Note, Quick: true,
-		Meaning: "The name holds that of a catalog's file, with something before or after it, as collectors and ransomware leave them. No other file has the plain name, so this one is taken for it.",
-		Message: "it is taken for {detail}, renamed"})
+	Renamed = Declarations.Rule(annotate.Rule{
+		ID:       "file.renamed",
+		Severity: annotate.Note,
+		Quick:    true,
+		Meaning: "The name holds that of a catalog's file, with something before or after it, as collectors and ransomware " +
+			"leave them. No other file has the plain name, so this one is taken for it.",
+		Message: "it is taken for {detail}, renamed",
+	})
 	// Companion is a note on a file that only accompanies another.
-	Companion = Declarations.Rule(annotate.Rule{ID: "file.companion", Severity: annotate.Note, Quick: true,
-		Meaning: "A file of no known format is named after another, as a hash or the ._ file of macOS is. It is no part of the catalog, and nothing in it is checked.",
-		Message: "not checked: it is named after another file, and taken for a companion of that"})
+	Companion = Declarations.Rule(annotate.Rule{
+		ID:       "file.companion",
+		Severity: annotate.Note,
+		Quick:    true,
+		Meaning: "A file of no known format is named after another, as a hash or the ._ file of macOS is. It is no part of " +
+			"the catalog, and nothing in it is checked.",
+		Message: "not checked: it is named after another file, and taken for a companion of that",
+	})
 	unrecognised = Declarations.Rule(annotate.Rule{ID: "file.unknown-format", Severity: annotate.Note, Quick: true,
 		Meaning: "Neither the bytes nor the name of a file are those of a known format, so nothing in it is checked.",
 		Message: "not checked: {detail}"})
@@ -52,7 +67,11 @@ func Detect(in *format.Input) Detection {
 	beside := format.IsAppleDouble(in.Name) || named != nil && !named.Named(strings.ToLower(in.Name)) && in.SeemsCompanion()
 	if beside {
 		if _, alone := byBytes(&format.Input{Source: in.Source}, nil); alone.Strength < format.Strong {
-			return Detection{Format: Unknown, Companion: true, Evidence: []string{appearance(in.Source), "it is named after another file, as a companion is"}}
+			return Detection{
+				Format:    Unknown,
+				Companion: true,
+				Evidence:  []string{appearance(in.Source), "it is named after another file, as a companion is"},
+			}
 		}
 		named = nil
 	}

@@ -70,7 +70,8 @@ func choose(ctx context.Context, steps []Step, path string) (chosen []Step) {
 		if s.Err == nil && s.Name == "" && ctx.Err() == nil {
 			folder, in := format.NewFolder(ctx, s.Location), innermost(s)
 			files[i] = len(folder.Names())
-			wanted[i] = files[i] > 0 && (s.Path == path && filepath.Clean(path) != filepath.Clean(in.Path) || holdsKnownFile(ctx, folder, in.IsArchive()))
+			wanted[i] = files[i] > 0 &&
+				(s.Path == path && filepath.Clean(path) != filepath.Clean(in.Path) || holdsKnownFile(ctx, folder, in.IsArchive()))
 		}
 	}
 	byName := slices.Contains(wanted, true)

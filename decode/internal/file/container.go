@@ -22,17 +22,22 @@ func containerRule(id string, severity annotate.Severity, meaning string) *annot
 
 var (
 	lostBytes = containerRule("lost-bytes", annotate.Error,
-		"The container does not hold these bytes of the file, or they fail its checksum. Zeros are read in their place. The original file may have been sound.")
+		"The container does not hold these bytes of the file, or they fail its checksum. Zeros are read in their place. The "+
+			"original file may have been sound.")
 	suspectBytes = containerRule("suspect-bytes", annotate.Error,
-		"These bytes fail a checksum of the container that does not tell which of them are wrong. They are read as they are. The original file may have been sound.")
+		"These bytes fail a checksum of the container that does not tell which of them are wrong. They are read as they are. "+
+			"The original file may have been sound.")
 	unverifiedBytes = containerRule("unverified-bytes", annotate.Warning,
 		"What would vouch for these bytes is missing from the container. They are read as they are.")
 	reusedClusters = containerRule("reused-clusters", annotate.Note,
-		"Clusters of a deleted file now belong to a live one. Zeros are read in their place, so that the live file's bytes are not taken for the deleted one's.")
+		"Clusters of a deleted file now belong to a live one. Zeros are read in their place, so that the live file's bytes "+
+			"are not taken for the deleted one's.")
 	deletedBytes = containerRule("deleted-bytes", annotate.Note,
-		"Bytes of a deleted file are lost or in doubt, as when another deleted file had the same clusters. Nothing relies on a deleted file, so this is no damage.")
+		"Bytes of a deleted file are lost or in doubt, as when another deleted file had the same clusters. Nothing relies on "+
+			"a deleted file, so this is no damage.")
 	damagedContainer = containerRule("damaged", annotate.Error,
-		"A structure of the archive or image fails its checksum, or is broken or missing. What it affects in a file that is read is a finding of that file too.")
+		"A structure of the archive or image fails its checksum, or is broken or missing. What it affects in a file that is "+
+			"read is a finding of that file too.")
 	unreadRecords = containerRule("unread-records", annotate.Warning,
 		"Records of an NTFS file table are torn, damaged or missing. Their files are not listed.")
 )

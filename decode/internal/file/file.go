@@ -179,7 +179,11 @@ func (f *File) Unreadable() map[string]error { return f.Input.Folder.Failures() 
 func (f *File) Flipped(ctx context.Context, fileBits []int64) (*File, error) {
 	o, folder := f.options, f.Input.Folder
 	o.Format = f.Format.ID
-	in := &format.Input{Source: cursor.Source{ReaderAt: overlay{f.Source, slices.Clone(fileBits)}, Size: f.Source.Size}, Name: f.Input.Name, Folder: folder}
+	in := &format.Input{
+		Source: cursor.Source{ReaderAt: overlay{f.Source, slices.Clone(fileBits)}, Size: f.Source.Size},
+		Name:   f.Input.Name,
+		Folder: folder,
+	}
 	flipped, err := start(ctx, &File{Path: f.Path, Input: in, options: o, release: []func(){folder.Hold()}})
 	if err == nil {
 		flipped.Detection = f.Detection

@@ -20,7 +20,8 @@ var catalogName = regexp.MustCompile(`(?i)(?:^|[^0-9a-z])(000100[0-9a-f]{2}\.(?:
 // OriginalName returns the name of a catalog's file that a name holds, if any.
 func OriginalName(name string) string {
 	// The pattern is slow for the million names of a volume, and few have what it needs.
-	if lower := strings.ToLower(name); !slices.ContainsFunc([]string{"000100", ".00", ".ci", ".dia", ".lex"}, func(part string) bool { return strings.Contains(lower, part) }) {
+	if lower := strings.ToLower(name); !slices.ContainsFunc([]string{"000100", ".00", ".ci", ".dia", ".lex"},
+		func(part string) bool { return strings.Contains(lower, part) }) {
 		return ""
 	}
 	if match := catalogName.FindStringSubmatch(name); match != nil {

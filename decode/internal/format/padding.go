@@ -158,7 +158,11 @@ func (p Padding) around(c *cursor.Cursor, transformed bool, decode func()) {
 		c.Rest(size << 3)
 		c.Aside(cursor.Padding)
 		c.Label("in the stored file, " + p.String())
-		c.Report(annotate.Finding{Rule: cursor.Padded, Span: annotate.Bytes(max(size-1, 0), min(size, 1)), Detail: "in the stored file, " + p.String()})
+		c.Report(annotate.Finding{
+			Rule:   cursor.Padded,
+			Span:   annotate.Bytes(max(size-1, 0), min(size, 1)),
+			Detail: "in the stored file, " + p.String(),
+		})
 		return
 	}
 	c.Shortened(p.From, decode)

@@ -92,7 +92,12 @@ type phraseHit struct {
 
 // newMatcher is told the terms of which occurrences may be hidden.
 func newMatcher(q *Query, hiddenTerms []bool) *matcher {
-	m := &matcher{Query: q, steps: make([][]phraseStep, len(q.terms)), hidden: make([]bool, len(q.phrases)), found: make([]occurrences, len(q.phrases))}
+	m := &matcher{
+		Query:  q,
+		steps:  make([][]phraseStep, len(q.terms)),
+		hidden: make([]bool, len(q.phrases)),
+		found:  make([]occurrences, len(q.phrases)),
+	}
 	for n, f := range q.phrases {
 		for _, s := range f.steps {
 			m.steps[s.term] = append(m.steps[s.term], phraseStep{s, n})

@@ -47,7 +47,10 @@ func TestBadQueries(t *testing.T) {
 
 func TestMatchText(t *testing.T) {
 	t.Parallel()
-	texts := []document.Text{{Context: "title", Text: "Straße: the Café's e-mail"}, {Context: "body", Text: "one two ǂ three or four, a a a b"}}
+	texts := []document.Text{
+		{Context: "title", Text: "Straße: the Café's e-mail"},
+		{Context: "body", Text: "one two ǂ three or four, a a a b"},
+	}
 	for query, want := range map[string]string{
 		"\uFEFF STRASSE\r\n":    "title 1 Straße",
 		"cafe\u0301":            "title 3 Café",
@@ -102,7 +105,8 @@ func TestExcerptKeepsASharedPositionWhole(t *testing.T) {
 
 func TestPunctuationIsExplained(t *testing.T) {
 	t.Parallel()
-	want := []string{`e-mai* is looked up both as one word and, without its punctuation, as "e mai*"`, "& is left out of its phrase: it is only punctuation"}
+	want := []string{`e-mai* is looked up both as one word and, without its punctuation, as "e mai*"`,
+		"& is left out of its phrase: it is only punctuation"}
 	if got := parsed(t, `e-mai* "a & b" plain &`).Notes; !slices.Equal(got, want) {
 		t.Errorf("%q", got)
 	}

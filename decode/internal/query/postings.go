@@ -54,7 +54,13 @@ func (g *gathering) run(ctx context.Context, progress func(share float64), yield
 	}
 	var p passage
 	return job.Run(ctx, func(t *rebuild.Text) bool {
-		p = passage{pid: t.Pid, text: [forms]string{t.Text, cmp.Or(t.Accented, t.Text)}, tokens: p.tokens[:0], whole: g.withContext, continues: t.Continues}
+		p = passage{
+			pid:       t.Pid,
+			text:      [forms]string{t.Text, cmp.Or(t.Accented, t.Text)},
+			tokens:    p.tokens[:0],
+			whole:     g.withContext,
+			continues: t.Continues,
+		}
 		for i := range t.Words {
 			w := &t.Words[i]
 			span := w.Field.Span(g.layout)

@@ -104,7 +104,10 @@ func (r *reader) newStretch(least, greatest uint32) index.Stretch {
 	if n := len(r.idle) - 1; n >= 0 {
 		s.tools, r.idle = r.idle[n], r.idle[:n]
 	} else {
-		s.tools = &tools{writer: r.top.newWriter(), collector: record.Collector{First: r.First, Choice: r.choice, WithFields: r.Words, Room: r.limits.collected}}
+		s.tools = &tools{
+			writer:    r.top.newWriter(),
+			collector: record.Collector{First: r.First, Choice: r.choice, WithFields: r.Words, Room: r.limits.collected},
+		}
 	}
 	s.collector.Last, s.take = s.window.last, s.distribute
 	return s

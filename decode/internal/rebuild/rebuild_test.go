@@ -63,24 +63,33 @@ func visit(s index.Stretch, list []posted) {
 		token = keys.Normalize(list[0].token, true)
 	}
 	key := keys.New(append([]byte{0}, token...), list[0].pid)
-	s.Visit(&format.Record{Key: key, Kind: key.Kind(), Partial: strings.HasSuffix(list[0].token, "?")}, func(yield func(*record.Collection) bool) {
-		var c record.Collection
-		for _, p := range list {
-			if k := s.Collector(); k.Wants(p.doc) {
-				c.Occurrences = append(c.Occurrences, record.Occurrence{Doc: p.doc, Position: p.position})
-				if k.WithFields {
-					c.Fields = append(c.Fields, record.NewField(bitOf(p.doc, p.position), 9))
+	s.Visit(&format.Record{Key: key, Kind: key.Kind(), Partial: strings.HasSuffix(list[0].token, "?")},
+		func(yield func(*record.Collection) bool) {
+			var c record.Collection
+			for _, p := range list {
+				if k := s.Collector(); k.Wants(p.doc) {
+					c.Occurrences = append(c.Occurrences, record.Occurrence{Doc: p.doc, Position: p.position})
+					if k.WithFields {
+						c.Fields = append(c.Fields, record.NewField(bitOf(p.doc, p.position), 9))
+					}
 				}
 			}
-		}
-		yield(&c)
-	})
+			yield(&c)
+		})
 }
 
 func bitOf(doc, position uint32) int64 { return int64(doc^position*7919) * 11 }
 
 // tight makes a few thousand words take every path that gigabytes do.
-var tight = limits{blockBytes: 4 << 10, memoryBlocks: 2, batchBytes: 12 << 10, cells: 4000, pileBytes: 100, words: 1 << 18, textBytes: 8 << 20}
+var tight = limits{
+	blockBytes:   4 << 10,
+	memoryBlocks: 2,
+	batchBytes:   12 << 10,
+	cells:        4000,
+	pileBytes:    100,
+	words:        1 << 18,
+	textBytes:    8 << 20,
+}
 
 // newJob returns a job and the number of temporary files that it has made. The
 // test fails if any is left.
@@ -93,7 +102,13 @@ func newJob(t *testing.T, postings []posted) (*Job, *int) {
 		}
 	})
 	return &Job{
-		Read: fakeIndex{postings: postings}.read, Size: 800, Last: NoLast, Words: true, limits: &l, Progress: func(float64) {}, Incomplete: func() bool { return true },
+		Read:       fakeIndex{postings: postings}.read,
+		Size:       800,
+		Last:       NoLast,
+		Words:      true,
+		limits:     &l,
+		Progress:   func(float64) {},
+		Incomplete: func() bool { return true },
 		Temp: func(ctx context.Context) (*evidence.Temp, error) {
 			*made++
 			return evidence.NewTemp(ctx)
@@ -106,7 +121,8 @@ func texts(t *testing.T, j *Job) (list []Text) {
 	t.Helper()
 	err := j.Run(t.Context(), func(text *Text) bool {
 		for _, w := range text.Words {
-			if token := text.Text[w.Start:w.End]; token == "" || strings.ContainsAny(token, " {|}[") || w.Field.Span(nil).Start != bitOf(text.Doc, w.Position) || w.Field.Span(nil).Len != 9 {
+			if token := text.Text[w.Start:w.End]; token == "" || strings.ContainsAny(token, " {|}[") ||
+				w.Field.Span(nil).Start != bitOf(text.Doc, w.Position) || w.Field.Span(nil).Len != 9 {
 				t.Fatalf("word %+v of document %d is %q", w, text.Doc, token)
 			}
 		}
@@ -202,7 +218,15 @@ func TestGapsAndSharedPositions(t *testing.T) {
 }
 
 func TestAccentsAreRestored(t *testing.T) {
-	j, _ := newJob(t, []posted{{"résumé", 1, 1, 1}, {"x", 1, 1, 2}, {"año", 1, 1, 4}, {"b", 1, 1, 4}, {"é", 1, 1, 4}, {"z", 1, 1, 5}, {"plain", 2, 1, 1}})
+	j, _ := newJob(t, []posted{
+		{"résumé", 1, 1, 1},
+		{"x", 1, 1, 2},
+		{"año", 1, 1, 4},
+		{"b", 1, 1, 4},
+		{"é", 1, 1, 4},
+		{"z", 1, 1, 5},
+		{"plain", 2, 1, 1},
+	})
 	var got []string
 	err := j.Run(t.Context(), func(text *Text) bool {
 		got = append(got, text.Text, text.Accented)
@@ -230,7 +254,8 @@ func TestALongTextComesInPieces(t *testing.T) {
 	j, _ := newJob(t, postings)
 	j.limits.words = 100
 	got := texts(t, j)
-	if len(got) != 3 || !got[0].Continues || !got[1].Continues || got[2].Continues || "1 1 "+got[0].Text+" "+got[1].Text+" "+got[2].Text != want[0] {
+	if len(got) != 3 || !got[0].Continues || !got[1].Continues ||
+		got[2].Continues || "1 1 "+got[0].Text+" "+got[1].Text+" "+got[2].Text != want[0] {
 		t.Errorf("the pieces are %q", rows(got))
 	}
 }
@@ -294,8 +319,10 @@ func TestEveryEndRemovesTheTemporaryFile(t *testing.T) {
 				return read(ctx, stretches)
 			}
 		}, 0, 0, context.Canceled},
-		"a read error":      {func(j *Job, _ func()) { j.Read = fakeIndex{postings, broken}.read }, 0, len(want), broken},
-		"no temporary file": {func(j *Job, _ func()) { j.Temp = func(context.Context) (*evidence.Temp, error) { return nil, broken } }, 0, 0, broken},
+		"a read error": {func(j *Job, _ func()) { j.Read = fakeIndex{postings, broken}.read }, 0, len(want), broken},
+		"no temporary file": {func(j *Job, _ func()) {
+			j.Temp = func(context.Context) (*evidence.Temp, error) { return nil, broken }
+		}, 0, 0, broken},
 	} {
 		t.Run(name, func(t *testing.T) {
 			ctx, cancel := context.WithCancel(t.Context())

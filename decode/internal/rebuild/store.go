@@ -88,7 +88,8 @@ func (s *store) get(buf []byte, e extent) []byte {
 
 func (s *store) check(err error) {
 	if err != nil {
-		s.fail(fmt.Errorf("sorting the words needs a temporary file of two to three times the index's size (TMPDIR, or TMP on Windows, says where): %w", err))
+		s.fail(fmt.Errorf("sorting the words needs a temporary file of two to three times the index's size (TMPDIR, or "+
+			"TMP on Windows, says where): %w", err))
 	}
 }
 

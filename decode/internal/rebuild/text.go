@@ -196,7 +196,13 @@ func (c *composer) word(t term, at sortKey, field []record.Field) {
 	doubt := t.header()&doubtful != 0
 	c.current.Doubtful = c.current.Doubtful || doubt
 	if c.keepWords {
-		c.current.Words = append(c.current.Words, Word{Start: int32(c.start), End: int32(len(c.text)), Position: position, Doubtful: doubt, Field: field[0]})
+		c.current.Words = append(c.current.Words, Word{
+			Start:    int32(c.start),
+			End:      int32(len(c.text)),
+			Position: position,
+			Doubtful: doubt,
+			Field:    field[0],
+		})
 	}
 }
 

@@ -37,7 +37,8 @@ func (r *Texts) Read(ctx context.Context, yield func(doc uint32, t *document.Tex
 	job := r.job()
 	if r.Select.DeletedOnly && !r.Searching { // a search asks about its matches itself
 		if r.Folder.IsDeleted() {
-			r.TellOfIndex(document.NotSearched, "it is a deleted file, and its documents may or may not be deleted; ask for all documents to see them")
+			r.TellOfIndex(document.NotSearched,
+				"it is a deleted file, and its documents may or may not be deleted; ask for all documents to see them")
 			return nil
 		}
 		if err := r.keepDeleted(ctx, &job); err != nil {

@@ -38,13 +38,19 @@ func keyOf(d *document.Doc) string { return fmt.Sprint(d.Component, "/", d.ID) }
 
 func TestListsTheDocumentsThatHaveText(t *testing.T) {
 	t.Parallel()
-	for _, o := range []sample.Options{{Version: 0x52}, {Version: 0x53, Anchor: true}, {Version: 0x54, Scheme: sample.Bitmap}, {Version: sample.ServerVersion}} {
+	for _, o := range []sample.Options{
+		{Version: 0x52},
+		{Version: 0x53, Anchor: true},
+		{Version: 0x54, Scheme: sample.Bitmap},
+		{Version: sample.ServerVersion},
+	} {
 		o.Size = 30 << 10
 		dir, states := written(t, o), map[string]document.State{}
 		lengths := map[string][]document.Length{}
 		for _, f := range listed(t, dir, component.Request{}, 0) {
 			states[keyOf(&f)], lengths[keyOf(&f)] = f.State, f.Lengths
-			if hasScopes := o.Version != sample.ServerVersion && !o.Anchor; f.Partial || hasScopes && (f.Folder.Value == "" || len(f.Dates) != 2 || len(f.Scopes) != 3) {
+			if hasScopes := o.Version != sample.ServerVersion && !o.Anchor; f.Partial ||
+				hasScopes && (f.Folder.Value == "" || len(f.Dates) != 2 || len(f.Scopes) != 3) {
 				t.Fatalf("version %#x: %+v", o.Version, f)
 			}
 		}
@@ -79,18 +85,26 @@ func TestPagesAndSmallTablesGiveTheSame(t *testing.T) {
 		}
 		for _, at := range []int{0, len(all) / 2, len(all) - 20} {
 			want := all[at:min(at+len(all)/3, len(all))]
-			if page := listed(t, dir, component.Request{Page: component.Page{FromComponent: want[0].Component, FromID: want[0].ID, Limit: len(all) / 3}}, 0); !reflect.DeepEqual(page, want) {
+			if page := listed(t, dir, component.Request{
+				Page: component.Page{FromComponent: want[0].Component, FromID: want[0].ID, Limit: len(all) / 3},
+			}, 0); !reflect.DeepEqual(page, want) {
 				t.Errorf("the page from %s differs", keyOf(&want[0]))
 			}
-			if one := listed(t, dir, component.Request{Select: document.Selection{Component: want[0].Component, IDs: []uint32{want[0].ID}}}, 0); !reflect.DeepEqual(one, want[:1]) {
+			if one := listed(t, dir,
+				component.Request{
+					Select: document.Selection{Component: want[0].Component, IDs: []uint32{want[0].ID}},
+				}, 0); !reflect.DeepEqual(one, want[:1]) {
 				t.Errorf("%s alone: %+v", keyOf(&want[0]), one)
 			}
 		}
-		if got := listed(t, dir, component.Request{Select: document.Selection{Component: all[0].Component, IDs: []uint32{all[5].ID, all[1].ID}}}, 0); !reflect.DeepEqual(got, []document.Doc{all[1], all[5]}) {
+		if got := listed(t, dir, component.Request{
+			Select: document.Selection{Component: all[0].Component, IDs: []uint32{all[5].ID, all[1].ID}},
+		}, 0); !reflect.DeepEqual(got, []document.Doc{all[1], all[5]}) {
 			t.Errorf("two documents: %+v", got)
 		}
 		deleted := slices.DeleteFunc(slices.Clone(all), func(f document.Doc) bool { return f.State != document.Deleted })
-		if got := listed(t, dir, component.Request{Select: document.Selection{DeletedOnly: true}}, 0); len(got) == 0 || !reflect.DeepEqual(got, deleted) {
+		if got := listed(t, dir, component.Request{Select: document.Selection{DeletedOnly: true}},
+			0); len(got) == 0 || !reflect.DeepEqual(got, deleted) {
 			t.Errorf("%d deleted documents, want %d", len(got), len(deleted))
 		}
 	}
@@ -103,7 +117,8 @@ func falseFact(got, truth *document.Doc) string {
 		return ""
 	case truth == nil:
 		return "its id"
-	case got.Folder != (document.Scope{}) && got.Folder != truth.Folder, !strings.Contains(cmp.Or(truth.Within, truth.Folder.Value), got.Within):
+	case got.Folder != (document.Scope{}) && got.Folder != truth.Folder,
+		!strings.Contains(cmp.Or(truth.Within, truth.Folder.Value), got.Within):
 		return "its folder"
 	case got.HasRank && (!truth.HasRank || got.Rank != truth.Rank), got.Language != 0 && got.Language != truth.Language:
 		return "its rank or language"
@@ -121,7 +136,9 @@ func falseFact(got, truth *document.Doc) string {
 }
 
 // spoilt lists a catalog with some of its files changed, and returns the first false fact.
-func spoilt(t *testing.T, dir string, truth []document.Doc, spoil func([]byte) []byte, names ...string) (list []document.Doc, wrong string) {
+func spoilt(
+	t *testing.T, dir string, truth []document.Doc, spoil func([]byte) []byte, names ...string,
+) (list []document.Doc, wrong string) {
 	t.Helper()
 	for _, name := range names {
 		path := filepath.Join(dir, name)

@@ -65,7 +65,11 @@ func writeTexts(t *testing.T, o sample.Options) (dir string, docs []*plainDocume
 	check(t, sample.WriteTexts(dir, o, texts))
 	for i, text := range texts {
 		if o.Version == sample.ServerVersion {
-			texts[i].Pid = map[uint32]uint32{sample.PidBody: sample.ServerPidContents, sample.PidTitle: sample.ServerPidTitle, sample.PidName: sample.ServerPidName}[text.Pid]
+			texts[i].Pid = map[uint32]uint32{
+				sample.PidBody:  sample.ServerPidContents,
+				sample.PidTitle: sample.ServerPidTitle,
+				sample.PidName:  sample.ServerPidName,
+			}[text.Pid]
 			if text.Component == sample.Master && text.State == sample.Fresh {
 				texts[i].State = "unknown" // the fresh log does not list it
 			}
@@ -106,7 +110,13 @@ func TestAgreesWithWrittenCorpus(t *testing.T) {
 			var texts []sample.Text
 			for _, line := range slices.Collect(strings.Lines(string(table)))[1:] {
 				c := strings.Split(line, "\t")
-				texts = append(texts, sample.Text{Component: c[0], Doc: uint32(must(strconv.Atoi(c[1]))), State: sample.State(c[2]), Pid: uint32(must(strconv.Atoi(c[3]))), Text: c[4]})
+				texts = append(texts, sample.Text{
+					Component: c[0],
+					Doc:       uint32(must(strconv.Atoi(c[1]))),
+					State:     sample.State(c[2]),
+					Pid:       uint32(must(strconv.Atoi(c[3]))),
+					Text:      c[4],
+				})
 			}
 			agree(t, filepath.Join(dir, "catalog"), plainDocuments(texts))
 		})
@@ -164,7 +174,8 @@ func TestUndecodedPostingsAreTold(t *testing.T) {
 		dir := t.TempDir()
 		check(t, sample.Write(t.Context(), dir, sample.Options{Size: 40 << 10, Dialect: sample.Dialect{UnknownFrom: from}}))
 		a := find(t, filepath.Join(dir, sample.Master+".ci"), q, options{NoContext: true})
-		if a.damage || !strings.Contains(fmt.Sprint(a.incomplete), "not decoded") || errors.Is(a.err, document.ErrNothingToSearch) != (from == 1) {
+		if a.damage || !strings.Contains(fmt.Sprint(a.incomplete), "not decoded") ||
+			errors.Is(a.err, document.ErrNothingToSearch) != (from == 1) {
 			t.Errorf("from %d: %q, damage %t, %v", from, a.incomplete, a.damage, a.err)
 		}
 	}

@@ -69,7 +69,8 @@ func (v *verdict) otherCause(name string, first annotate.Finding) string {
 	stem, header := strings.TrimSuffix(name, filepath.Ext(name)), ""
 	alike := func(twin damagedFile) bool {
 		other, _ := storage.StemOf(twin.name)
-		return twin.name != name && strings.EqualFold(other, stem) && twin.errors[0].Rule == first.Rule && twin.errors[0].Offset() == first.Offset()
+		return twin.name != name && strings.EqualFold(other, stem) &&
+			twin.errors[0].Rule == first.Rule && twin.errors[0].Offset() == first.Offset()
 	}
 	switch _, isStorage := storage.StemOf(name); {
 	case catalog.HasExt(name, ".wsb") && strings.HasPrefix(first.Rule.ID, "docset."):
@@ -110,7 +111,8 @@ func (v *verdict) cost(d damagedFile) string {
 	if !v.isCatalog() || d.spare || !d.result.Missing && d.errors[0].Other != "" {
 		return ""
 	}
-	gone := d.result.Missing || d.errors[0].Rule == cursor.Empty || d.result.Survival != nil && d.result.Survival.Records+d.result.Survival.Partial == 0
+	gone := d.result.Missing || d.errors[0].Rule == cursor.Empty ||
+		d.result.Survival != nil && d.result.Survival.Records+d.result.Survival.Partial == 0
 	if cost := v.inventory.Cost(d.name, gone, v.isSound); cost != "" {
 		return " " + cost
 	}
@@ -146,7 +148,8 @@ func (v *verdict) survivors(d damagedFile) string {
 	case !s.LosesRecords():
 		return fmt.Sprintf(" Most likely no record is lost whole: %s can be read%s. %s", words.Count(read, "record"), doubt, keysLost(s))
 	case !told:
-		return fmt.Sprintf(" %s can be read%s; how many are lost, and so the share that survives, cannot be told. %s", words.Count(read, "record"), doubt, keysLost(s))
+		return fmt.Sprintf(" %s can be read%s; how many are lost, and so the share that survives, cannot be told. %s",
+			words.Count(read, "record"), doubt, keysLost(s))
 	}
 	return fmt.Sprintf(" About %.1f%% of its records survive: %s can be read%s, and by %s about %s %s lost. %s",
 		min(100*share, 99.9), words.Number(read), doubt, s.Basis, words.Number(s.Lost), words.IsOrAre(int(min(s.Lost, 2))), keysLost(s))

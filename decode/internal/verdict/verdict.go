@@ -190,13 +190,15 @@ func (v *verdict) sayRest() {
 		v.sentences = append(v.sentences, v.inventory.Merges()...)
 	}
 	for _, why := range slices.Sorted(maps.Keys(v.unvouched)) {
-		v.say("What the notes tell of %s is not counted as damage: %s.", words.List(v.unvouched[why], "and"), cmp.Or(why, "it lies after the last whole key"))
+		v.say("What the notes tell of %s is not counted as damage: %s.",
+			words.List(v.unvouched[why], "and"), cmp.Or(why, "it lies after the last whole key"))
 	}
 	if len(v.unreadable) > 0 {
 		v.say("%s could not be read to the end. That is no sign of damage, but the rest is not checked.", words.List(v.unreadable, "and"))
 	}
 	if v.inventory != nil && len(v.inventory.AbsentIndexes) > 0 {
-		v.say("Other files tell of %s, which %s not here: lost, or of another time.", words.List(v.inventory.AbsentIndexes, "and"), words.IsOrAre(len(v.inventory.AbsentIndexes)))
+		v.say("Other files tell of %s, which %s not here: lost, or of another time.",
+			words.List(v.inventory.AbsentIndexes, "and"), words.IsOrAre(len(v.inventory.AbsentIndexes)))
 	}
 	if len(v.undecoded) > 0 && v.inventory != nil {
 		v.say("The records of %s are not decoded, so they are not known to be sound.", words.List(v.undecoded, "and"))
@@ -230,9 +232,11 @@ func (v *verdict) sayLimits() {
 	}
 	switch {
 	case v.inventory != nil && v.inventory.Server:
-		v.say("No specification describes the files of %s: their layouts are worked out from one real catalog. Files may be from different times, so a disagreement between two is only a warning.", v.inventory.Older)
+		v.say("No specification describes the files of %s: their layouts are worked out from one real catalog. Files may be "+
+			"from different times, so a disagreement between two is only a warning.", v.inventory.Older)
 	case v.inventory != nil && v.inventory.Older != "":
-		v.say("This catalog is of %s, which MS-CIFO does not describe: only what carries over is checked, and no rule between files.", v.inventory.Older)
+		v.say("This catalog is of %s, which MS-CIFO does not describe: only what carries over is checked, and no rule between files.",
+			v.inventory.Older)
 	case v.inventory != nil && !v.isCatalog():
 		v.say("This folder is no catalog, so each file is judged on its own.")
 	}
@@ -242,6 +246,7 @@ func (v *verdict) sayLimits() {
 	case has(index.Content, index.Scope, index.ClickDistance, index.Older, extension.Format):
 		v.say("Index pages have no checksum, so a flipped bit that leaves a record well-formed goes unnoticed.")
 	case has(directory.Format, docset.Format, docset.BitmapFormat, storage.HeaderFormat, storage.MergeLogFormat, storage.FreshLogFormat):
-		v.say("Directories, document sets, storage headers and logs have no checksum, so a flipped bit that leaves them well-formed goes unnoticed.")
+		v.say("Directories, document sets, storage headers and logs have no checksum, so a flipped bit that leaves " +
+			"them well-formed goes unnoticed.")
 	}
 }

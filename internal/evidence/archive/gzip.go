@@ -98,7 +98,8 @@ func (g *gunzipper) nextMember() (err error) {
 		return io.EOF
 	}
 	if g.member, err = gzip.NewReader(g.source); err != nil {
-		g.problems.Add(container.Damaged, "the gzip file goes on with bytes that are no gzip member, after %s", words.Count(g.spool.Size(), "inflated byte"))
+		g.problems.Add(container.Damaged, "the gzip file goes on with bytes that are no gzip member, after %s",
+			words.Count(g.spool.Size(), "inflated byte"))
 		return io.EOF
 	}
 	g.member.Multistream(false)

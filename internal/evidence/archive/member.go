@@ -119,19 +119,29 @@ func (m *member) finish(end error) {
 	switch {
 	case written < m.size:
 		m.faults = []container.Fault{
-			{Length: written, Kind: container.Suspect, Reason: "the member is damaged or cut short further on, so no checksum vouches for these bytes"},
+			{
+				Length: written,
+				Kind:   container.Suspect,
+				Reason: "the member is damaged or cut short further on, so no checksum vouches for these bytes",
+			},
 			{Offset: written, Length: m.size - written, Kind: container.Lost, Reason: "the member's data breaks off before these bytes"},
 		}
 	case m.crc != nil && *m.crc != m.sum:
 		m.faults = []container.Fault{badCRC(m.size, m.sum, *m.crc)}
 	case m.crc == nil && !errors.Is(end, io.EOF):
-		m.faults = []container.Fault{{Length: m.size, Kind: container.Unverified, Reason: "the member is damaged or cut short, and its checksum is missing"}}
+		m.faults = []container.Fault{
+			{Length: m.size, Kind: container.Unverified, Reason: "the member is damaged or cut short, and its checksum is missing"},
+		}
 	}
 }
 
 func badCRC(size int64, sum, stored uint32) container.Fault {
-	return container.Fault{Length: size, Kind: container.Suspect,
-		Reason: fmt.Sprintf("the zip member's CRC-32 is %08X, but the archive stores %08X; that does not tell where the wrong bytes are", sum, stored)}
+	return container.Fault{
+		Length: size,
+		Kind:   container.Suspect,
+		Reason: fmt.Sprintf("the zip member's CRC-32 is %08X, but the archive stores %08X; that does not tell where the wrong bytes are",
+			sum, stored),
+	}
 }
 
 // A summed is a member that is stored as it is, and so is read in place.

@@ -85,7 +85,8 @@ func listTar(ctx context.Context, in container.Input) (*container.Tree, error) {
 			}
 			return t.Tree, nil
 		}
-		t.Problems.Add(container.Damaged, "the tar archive has no sound header before offset %d, where reading goes on; members may be missing", at)
+		t.Problems.Add(container.Damaged, "the tar archive has no sound header before offset %d, where reading goes on; members may be missing",
+			at)
 	}
 }
 

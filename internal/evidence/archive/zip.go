@@ -54,7 +54,8 @@ func listZip(ctx context.Context, in container.Input) (*container.Tree, error) {
 	t := builder{container.NewTree(), b}
 	entries, err := centralDirectory(ctx, d, b)
 	if errors.Is(err, zip.ErrFormat) {
-		t.Problems.Add(container.Damaged, "the zip archive's directory is missing or damaged; its members were found by their own headers, and some may be missing")
+		t.Problems.Add(container.Damaged,
+			"the zip archive's directory is missing or damaged; its members were found by their own headers, and some may be missing")
 		entries, err = localHeaders(ctx, d, b.Entries+1)
 	}
 	if err != nil {
@@ -205,7 +206,13 @@ func (m *zipMember) prepare() (container.Opener, error) {
 		return nil, fmt.Errorf("its header in the zip archive is damaged: %w", err)
 	}
 	if !m.namedBefore(at) {
-		m.faults = []container.Fault{{Length: m.budget.Inflated, Kind: container.Unverified, Reason: "the zip archive's directory and the member's own header give it different names"}}
+		m.faults = []container.Fault{
+			{
+				Length: m.budget.Inflated,
+				Kind:   container.Unverified,
+				Reason: "the zip archive's directory and the member's own header give it different names",
+			},
+		}
 	}
 	length := int64(min(e.CompressedSize64, uint64(max(m.archive.Size()-at, 0))))
 	stored := container.Slice(m.archive, at, length)

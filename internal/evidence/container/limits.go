@@ -66,7 +66,8 @@ func (b *Budget) SpendEntries(n int64) error {
 	if b.spend(&b.entries, n, b.Entries) {
 		return nil
 	}
-	return &Refusal{fmt.Sprintf("it has more entries than the limit of %s", words.Number(b.Entries)), "unpack the folders that you need and name those"}
+	return &Refusal{fmt.Sprintf("it has more entries than the limit of %s", words.Number(b.Entries)),
+		"unpack the folders that you need and name those"}
 }
 
 // SpendRecords counts records of a file table.
@@ -74,7 +75,8 @@ func (b *Budget) SpendRecords(n int64) error {
 	if b.spend(&b.records, n, b.Records) {
 		return nil
 	}
-	return &Refusal{fmt.Sprintf("it has more file records than the limit of %s", words.Number(b.Records)), "copy out the folders that you need and name those"}
+	return &Refusal{fmt.Sprintf("it has more file records than the limit of %s", words.Number(b.Records)),
+		"copy out the folders that you need and name those"}
 }
 
 // SpendInflated counts inflated bytes.

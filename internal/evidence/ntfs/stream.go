@@ -40,7 +40,10 @@ func (f *file) open(stream string) (container.Data, error) {
 	}
 	head := parts[first]
 	if head.flags&flagEncrypted != 0 {
-		return nil, &container.Refusal{What: "it is encrypted with EFS", Remedy: "decrypt it with its owner's key (ntfsdecrypt) and name the result"}
+		return nil, &container.Refusal{
+			What:   "it is encrypted with EFS",
+			Remedy: "decrypt it with its owner's key (ntfsdecrypt) and name the result",
+		}
 	}
 	if head.resident {
 		return resident{container.Plain(bytes.NewReader(head.content), int64(len(head.content))), f}, nil
@@ -132,8 +135,12 @@ func (v *volume) addDeleted(c *clusters, r run, f *file) {
 			c.AddFault((to-from)*v.clusterSize, container.Reused, "these clusters now belong to "+other.file.String())
 			at = to
 		case len(c.shared) < mostShared:
-			c.shared = append(c.shared, container.Fault{Offset: origin + from*v.clusterSize, Length: (to - from) * v.clusterSize, Kind: container.Unverified,
-				Reason: "the deleted file " + other.file.String() + " had these clusters too, so they may hold its bytes"})
+			c.shared = append(c.shared, container.Fault{
+				Offset: origin + from*v.clusterSize,
+				Length: (to - from) * v.clusterSize,
+				Kind:   container.Unverified,
+				Reason: "the deleted file " + other.file.String() + " had these clusters too, so they may hold its bytes",
+			})
 		}
 	}
 	c.Add(v.data, at*v.clusterSize, (end-at)*v.clusterSize)
@@ -148,8 +155,12 @@ func (v *volume) sized(head attribute, c *clusters) (container.Data, error) {
 	var faults []container.Fault
 	if size < 0 || size > c.Size() && size > volumeSize {
 		size = c.Size()
-		faults = []container.Fault{{Length: size, Kind: container.Suspect,
-			Reason: fmt.Sprintf("the file record claims %d bytes, more than the volume has; the size is taken from the file's clusters", uint64(head.size))}}
+		faults = []container.Fault{{
+			Length: size,
+			Kind:   container.Suspect,
+			Reason: fmt.Sprintf("the file record claims %d bytes, more than the volume has; the size is taken from the file's clusters",
+				uint64(head.size)),
+		}}
 	}
 	if size > volumeSize+maxExcess {
 		return nil, fmt.Errorf("its file record claims %s on a volume of %s", words.Size(size), words.Size(volumeSize))

@@ -87,7 +87,8 @@ func (v *volume) scan(ctx context.Context, first *record, b *container.Budget, p
 				r, sound = first, true
 			}
 			v.files = append(v.files, nil)
-			lost := slices.ContainsFunc(container.Clip(faults, n*v.recordSize, v.recordSize), func(f container.Fault) bool { return f.Kind.Zeroed() })
+			lost := slices.ContainsFunc(container.Clip(faults, n*v.recordSize, v.recordSize),
+				func(f container.Fault) bool { return f.Kind.Zeroed() })
 			switch {
 			case !sound:
 				if lost || !container.IsZero(p[:v.recordSize]) || n/8 < int64(len(used)) && used[n/8]>>(n%8)&1 != 0 {
@@ -115,8 +116,12 @@ func (v *volume) scan(ctx context.Context, first *record, b *container.Budget, p
 	}
 	v.sortClaims()
 	if unread > 0 {
-		*problems = append(*problems, container.Problem{Kind: container.UnreadRecords, Count: unread,
-			Message: fmt.Sprintf("%s of the NTFS file table's %s could not be read, so files may be missing", words.Number(unread), words.Count(total, "record"))})
+		*problems = append(*problems, container.Problem{
+			Kind:  container.UnreadRecords,
+			Count: unread,
+			Message: fmt.Sprintf("%s of the NTFS file table's %s could not be read, so files may be missing",
+				words.Number(unread), words.Count(total, "record")),
+		})
 	}
 	return nil
 }

@@ -145,5 +145,6 @@ func (v *volume) start(problems *container.Problems) (*record, error) {
 			return r, nil
 		}
 	}
-	return nil, errors.New("the NTFS volume's boot sector or the start of its file table is damaged, and so is the second copy; carve can still search it")
+	return nil, errors.New("the NTFS volume's boot sector or the start of its file table is damaged, and so is the second " +
+		"copy; carve can still search it")
 }

@@ -51,7 +51,8 @@ func TestCatalogsDeepInATreeAreFound(t *testing.T) {
 	write("C/Search/CiFiles")
 	open(t, tree).sees("main catalog").sees("00010006.ci").press("esc").sees("1 subfolder")
 	write("D/Other/CiFiles")
-	open(t, tree).sees(filepath.FromSlash("C/Search/CiFiles")).sees(filepath.FromSlash("D/Other/CiFiles")).press("down enter").sees("00010006.ci")
+	open(t, tree).sees(filepath.FromSlash("C/Search/CiFiles")).sees(filepath.FromSlash("D/Other/CiFiles")).press("down enter").
+		sees("00010006.ci")
 }
 
 func TestDamagedFilesAreInViewAndSoundOnesFolded(t *testing.T) {
@@ -106,7 +107,8 @@ func TestLongPathsKeepWhatTellsThemApart(t *testing.T) {
 	t.Parallel()
 	tree := t.TempDir()
 	for _, id := range []string{"5c1e-query-0", "5c1e-query-1"} {
-		path := filepath.Join(tree, "Program Files/Microsoft Office Servers/14.0/Data/Applications", id, "Projects/Portal_Content/Indexer/CiFiles")
+		path := filepath.Join(tree, "Program Files/Microsoft Office Servers/14.0/Data/Applications",
+			id, "Projects/Portal_Content/Indexer/CiFiles")
 		check(t, sample.Write(t.Context(), path, sample.Options{Size: 1}))
 	}
 	u := open(t, tree).resize(80, 24).sees("2 catalogs found").isOn("Files", "query-0")

@@ -81,7 +81,8 @@ func TestDocumentsSayWhatMayBeMissing(t *testing.T) {
 func TestMergeTargetOnlyOnRequest(t *testing.T) {
 	u := open(t, writeCatalog(t, sample.Options{Size: 20 << 10, Merge: sample.ShadowMerge})).press("d").sees("is left out unless asked for")
 	without := u.press("G").text(u.pane("Documents"))
-	if with := u.press("M G").sees("with merge targets", "words may be missing").seesNo("is left out").text(u.pane("Documents")); with == without {
+	if with := u.press("M G").sees("with merge targets", "words may be missing").seesNo("is left out").
+		text(u.pane("Documents")); with == without {
 		u.fail("no unfinished document is listed")
 	}
 }

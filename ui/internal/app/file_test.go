@@ -131,7 +131,11 @@ func TestGoTo(t *testing.T) {
 	u.press(": 0:21 enter").isOn("Fields", "PrefixLength").seesLit(streamBits(annotate.Span{Start: 20, Len: 4}))
 	u.press(": #1 enter").isOn("Fields", "BOF · pid 2")
 	for address, answer := range map[string]string{
-		"32768": "outside the file", "18446744073709551615": "outside the file", "0:32704": "a page has the bits", "soon": "is no address", "#99999": "there is no record",
+		"32768":                "outside the file",
+		"18446744073709551615": "outside the file",
+		"0:32704":              "a page has the bits",
+		"soon":                 "is no address",
+		"#99999":               "there is no record",
 	} {
 		u.press(": %s enter", address).sees(answer).isOn("Fields", "BOF · pid 2")
 	}
@@ -200,7 +204,8 @@ func TestMouse(t *testing.T) {
 	if _, shown := cells[0]; shown {
 		u.fail("the hex pane has not scrolled")
 	}
-	u.mouse(cells[0x80*8], tea.MouseButtonLeft, tea.MouseActionPress).mouse(cells[0x82*8], tea.MouseButtonLeft, tea.MouseActionMotion).seesLit(byteBits(0x80, 3))
+	u.mouse(cells[0x80*8], tea.MouseButtonLeft, tea.MouseActionPress).mouse(cells[0x82*8], tea.MouseButtonLeft, tea.MouseActionMotion).
+		seesLit(byteBits(0x80, 3))
 	u.click(image.Pt(57, 38)).sees("page 4 of 8")
 }
 

@@ -27,7 +27,8 @@ func (u *user) marked() string { return u.textWhere(u.pane("Document "), partlyL
 func TestAQueryFindsTheDeletedDocument(t *testing.T) {
 	t.Parallel()
 	for _, size := range [][2]int{{80, 24}, {120, 40}} {
-		u := open(t, demo).resize(size[0], size[1]).sees("/ search").answer("/", "harbour warehouse").sees("6 documents, 1 deleted").press("down").isOn("Documents", "17 deleted")
+		u := open(t, demo).resize(size[0], size[1]).sees("/ search").answer("/", "harbour warehouse").sees("6 documents, 1 deleted").
+			press("down").isOn("Documents", "17 deleted")
 		if got := u.sees("the harbour warehouse does not exist").marked(); !strings.HasPrefix(got, "harbourwarehouse") {
 			u.fail("%q is marked", got)
 		}
@@ -80,7 +81,8 @@ func TestABadQueryPointsAtItsPlace(t *testing.T) {
 
 func TestDamageThatMayHideAMatchIsSaid(t *testing.T) {
 	t.Parallel()
-	open(t, demo).resize(80, 24).press("/ sabotage enter").sees("maybe not all", "No document matches in what could be searched", sample.DemoTornFile)
+	open(t, demo).resize(80, 24).press("/ sabotage enter").
+		sees("maybe not all", "No document matches in what could be searched", sample.DemoTornFile)
 	open(t, writeCatalog(t, sample.Options{Size: 8 << 10})).press("/ sabotage enter").sees("No document matches.").seesNo("maybe not all")
 }
 

@@ -58,5 +58,6 @@ func TestAHitFarIntoALongContextIsReached(t *testing.T) {
 
 func TestAccessListsOfOutsideFIXML(t *testing.T) {
 	t.Parallel()
-	open(t, shared.Case(t, "fast/acl.fixml")).press("d").sees(`allow S-1-5-32-545 (BUILTIN\Users)`, "deny S-1-5-21-1-2-3-1105", "lnxabc, 9lnxdef", "allow or deny is unknown")
+	open(t, shared.Case(t, "fast/acl.fixml")).press("d").
+		sees(`allow S-1-5-32-545 (BUILTIN\Users)`, "deny S-1-5-21-1-2-3-1105", "lnxabc, 9lnxdef", "allow or deny is unknown")
 }

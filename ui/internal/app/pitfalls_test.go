@@ -195,7 +195,8 @@ func indexOf(terms ...string) []byte {
 }
 
 func TestHostileTerms(t *testing.T) {
-	u := open(t, writeFile(t, "00010001.ci", indexOf("a\tb", "b\x1b[2J", "c\u009b31m", "d\u2028e", "e\u0301\u0301", "f\u202eg", "\u0301", "検索")))
+	u := open(t,
+		writeFile(t, "00010001.ci", indexOf("a\tb", "b\x1b[2J", "c\u009b31m", "d\u2028e", "e\u0301\u0301", "f\u202eg", "\u0301", "検索")))
 	u.press("left left").isPlain().sees("検索", "[2J").press("down down right down right").isPlain()
 	u.press("d enter").isPlain().sees("検索", `b\x1b[2J`, `f\u202eg`).press("y").isPlain()
 	for width := 1; width < 12; width++ {
@@ -277,7 +278,8 @@ func TestAllOnesField(t *testing.T) {
 }
 
 func TestZeroWidthField(t *testing.T) {
-	u := open(t, inDemo(sample.Master+".wid")).press("/ tab fresh space documents enter").isOn("Fields", "Fresh documents").sees("takes no bits")
+	u := open(t, inDemo(sample.Master+".wid")).press("/ tab fresh space documents enter").isOn("Fields", "Fresh documents").
+		sees("takes no bits")
 	u.press("y m enter").isPlain()
 	if got := u.digitsWhere(lit); got != nil {
 		u.fail("the bits %v are lit", got)

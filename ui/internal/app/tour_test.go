@@ -38,7 +38,8 @@ func TestEveryLesson(t *testing.T) {
 	u.press("enter").isOn("Fields", "OccsDelta").press("esc n").isOnWord("warehouse").press(">")
 	u.sees("Why a document counts as deleted · lesson 11 of 12").isOnWord("00010006.wsb marks document 17 outdated")
 	u.press("enter").isOn("Fields", "Mask").press(">")
-	u.sees("lesson 12 of 12", "the harbour warehouse does not exist").press("right").isOnWord("harbour").press("enter").isOn("Fields", "OccsDelta")
+	u.sees("lesson 12 of 12", "the harbour warehouse does not exist").press("right").isOnWord("harbour").press("enter").
+		isOn("Fields", "OccsDelta")
 	u.press(">").sees("That was the tour", "╭ Files").seesNo("lesson")
 }
 

@@ -147,7 +147,14 @@ func (s *Store) Add(f *File, span annotate.Span, field, text string) (Note, erro
 	if err := evidence.Allowed(s.path, f.identity().Path); err != nil {
 		return Note{}, err
 	}
-	e := entry{ID: rand.Text(), File: f.identity(), Span: storeSpan(span), Field: field, Text: text, Created: time.Now().UTC().Truncate(time.Second)}
+	e := entry{
+		ID:      rand.Text(),
+		File:    f.identity(),
+		Span:    storeSpan(span),
+		Field:   field,
+		Text:    text,
+		Created: time.Now().UTC().Truncate(time.Second),
+	}
 	err := e.Span.validate()
 	if err != nil {
 		return Note{}, err

@@ -8,7 +8,8 @@ import (
 
 func TestElidedTitlesDiffer(t *testing.T) {
 	long := strings.Repeat("папка/", 40)
-	titles := []string{long + "A" + long + "1.docx", long + "A" + long + "2.docx", long + "B" + long + "1.docx", long + "B" + long + "2.docx", "short"}
+	titles := []string{long + "A" + long + "1.docx", long + "A" + long + "2.docx",
+		long + "B" + long + "1.docx", long + "B" + long + "2.docx", "short"}
 	for _, columns := range []int{24, 40, 100} {
 		seen := map[string]bool{}
 		for _, title := range titles {

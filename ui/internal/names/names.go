@@ -102,12 +102,14 @@ func (b *builder) addRow(line int, cells []string) error {
 		b.skipped.add(line, "it ends before the column of names")
 		return nil
 	case len(cells) > len(b.titles) && strings.TrimSpace(strings.Join(cells[len(b.titles):], "")) != "":
-		b.skipped.add(line, "it has %s and the header %d; put quotes around a cell that holds %q", words.Count(len(cells), "cell"), len(b.titles), b.separator)
+		b.skipped.add(line, "it has %s and the header %d; put quotes around a cell that holds %q",
+			words.Count(len(cells), "cell"), len(b.titles), b.separator)
 		return nil
 	}
 	for _, i := range b.idColumns[1:] {
 		if cell(i) != written {
-			return fmt.Errorf("line %d: the columns %q and %q give different ids; choose one with --id-column", line, b.titles[b.idColumns[0]], b.titles[i])
+			return fmt.Errorf("line %d: the columns %q and %q give different ids; choose one with --id-column",
+				line, b.titles[b.idColumns[0]], b.titles[i])
 		}
 	}
 	name, guessed := asUTF8(name)
@@ -151,13 +153,17 @@ func (b *builder) finish() (*Table, error) {
 		t.Notes = append(t.Notes, fmt.Sprintf("%s %s passed over (%s)", words.Count(n, "row"), words.IsOrAre(n), b.skipped.first))
 	}
 	if n := b.clashed.rows; n > 0 {
-		t.Notes = append(t.Notes, fmt.Sprintf("%s with more than one name %s given none (%s)", words.Count(n, "id"), words.IsOrAre(n), b.clashed.first))
+		t.Notes = append(t.Notes,
+			fmt.Sprintf("%s with more than one name %s given none (%s)", words.Count(n, "id"), words.IsOrAre(n), b.clashed.first))
 	}
 	if n := b.guessed.rows; n > 0 {
-		t.Notes = append(t.Notes, fmt.Sprintf("%s %s not UTF-8, and read as Windows-1252 (%s); if that is wrong, save the file as UTF-8", words.Count(n, "name"), words.IsOrAre(n), b.guessed.first))
+		t.Notes = append(t.Notes,
+			fmt.Sprintf("%s %s not UTF-8, and read as Windows-1252 (%s); if that is wrong, save the file as UTF-8",
+				words.Count(n, "name"), words.IsOrAre(n), b.guessed.first))
 	}
 	if len(t.names) == 0 {
-		return nil, errors.New(strings.Join(slices.Insert(t.Notes, 0, fmt.Sprintf("no row below the header in line %d gives a document a name", b.line)), "; "))
+		return nil, errors.New(strings.Join(slices.Insert(t.Notes, 0,
+			fmt.Sprintf("no row below the header in line %d gives a document a name", b.line)), "; "))
 	}
 	return t, nil
 }

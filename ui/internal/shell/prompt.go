@@ -98,7 +98,11 @@ func (p *Prompt) Draw(a canvas.Area) {
 	for len(before) > 0 && a.Measure(string(before)) > a.Width()-3 {
 		before = before[1:]
 	}
-	x := a.PutLine(0, 0, canvas.Line{{Text: string(before)}, {Text: string(text[at]), Style: theme.Style{Fill: theme.Cursor}}, {Text: string(text[at+1:])}})
+	x := a.PutLine(0, 0, canvas.Line{
+		{Text: string(before)},
+		{Text: string(text[at]), Style: theme.Style{Fill: theme.Cursor}},
+		{Text: string(text[at+1:])},
+	})
 	if len(text) == 1 {
 		a.Put(x, 0, p.Hint, theme.Faint.Plain())
 	}

@@ -89,7 +89,8 @@ var lessons = []lesson{
 	},
 	{
 		title: "How a query is answered",
-		text: "An index holds no text. The directory leads to the posting lists of harbour and of warehouse, and an id that is in both is a match. " +
+		text: "An index holds no text. The directory leads to the posting lists of harbour and of warehouse, and an " +
+			"id that is in both is a match. " +
 			"For a phrase, the positions must also follow each other.",
 		try:       "enter shows this hit in its posting list; n is the next.",
 		documents: documents.Request{Query: "harbour warehouse", Arrived: (*documents.Screen).Read},

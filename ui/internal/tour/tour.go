@@ -82,14 +82,16 @@ func (t *Tour) Draw(a canvas.Area) (rest canvas.Area) {
 	}
 	offer, rest := a.CutTop(1)
 	offer.PutLine(1, 0, canvas.Styled("New here? ", theme.Noted.Bold()).
-		Add(keys.Tour.Label(), theme.Accent.Bold()).Add(fmt.Sprintf(" starts a tour of the formats, in %d short lessons.", len(lessons)), theme.Text.Plain()))
+		Add(keys.Tour.Label(), theme.Accent.Bold()).
+		Add(fmt.Sprintf(" starts a tour of the formats, in %d short lessons.", len(lessons)), theme.Text.Plain()))
 	return rest
 }
 
 func (t *Tour) drawLesson(a canvas.Area) (rest canvas.Area) {
 	l := lessons[t.lesson]
 	column := a.Inset(2).Part(0, 0, longestLine, a.Height())
-	lines := slices.Concat(column.Wrap(l.text, theme.Text.Plain()), column.Hang(canvas.Styled("Try  ", theme.Noted.Bold()), l.try, theme.Text.Plain()))
+	lines := slices.Concat(column.Wrap(l.text, theme.Text.Plain()),
+		column.Hang(canvas.Styled("Try  ", theme.Noted.Bold()), l.try, theme.Text.Plain()))
 	box, rest := a.CutTop(min(len(lines)+2, a.Height()/2))
 
 	next, toggle := " next  ", " hide"
@@ -100,8 +102,10 @@ func (t *Tour) drawLesson(a canvas.Area) (rest canvas.Area) {
 		toggle = " back to the lesson"
 	}
 	key, word := theme.Accent.Bold(), theme.Muted.Plain()
-	foot := canvas.Styled(strings.Repeat("●", t.lesson+1), theme.Noted.Plain()).Add(strings.Repeat("○", len(lessons)-t.lesson-1)+"  ", theme.Faint.Plain()).
-		Add(keys.PrevLesson.Label(), key).Add(" previous  ", word).Add(keys.NextLesson.Label(), key).Add(next, word).Add(keys.Tour.Label(), key).Add(toggle, word)
+	foot := canvas.Styled(strings.Repeat("●", t.lesson+1), theme.Noted.Plain()).
+		Add(strings.Repeat("○", len(lessons)-t.lesson-1)+"  ", theme.Faint.Plain()).
+		Add(keys.PrevLesson.Label(), key).Add(" previous  ", word).Add(keys.NextLesson.Label(), key).Add(next, word).Add(keys.Tour.Label(), key).
+		Add(toggle, word)
 	frame := canvas.Frame{Title: l.title, Detail: fmt.Sprintf("lesson %d of %d", t.lesson+1, len(lessons)), Foot: foot, Ink: theme.Noted}
 	box.Frame(frame).Inset(1).PutLines(lines)
 	return rest

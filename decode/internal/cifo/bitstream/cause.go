@@ -85,7 +85,8 @@ func (c Cause) Wiped() bool { return c == Zeroed || c == Foreign }
 
 // String names the cause.
 func (c Cause) String() string {
-	return [...]string{"sound", "zeroed pages", "foreign data", "a torn write", "a torn write or a damaged signature", "bytes inserted or removed"}[c]
+	return [...]string{"sound", "zeroed pages", "foreign data",
+		"a torn write", "a torn write or a damaged signature", "bytes inserted or removed"}[c]
 }
 
 func (c Cause) verb(plural bool) string {

@@ -10,12 +10,23 @@ import (
 )
 
 var (
-	shiftedField = Declarations.Field(annotate.Field{Name: "Bytes outside the pages", Role: annotate.Undecoded,
-		Meaning: "Bytes for which the pages have no room: they were inserted, or inserted bytes have pushed them out of their page or split their DWORD."})
-	shifted = Declarations.Rule(annotate.Rule{ID: "page.shifted", Severity: annotate.Error, Section: "MS-CIFO 2.2.1", Quick: true,
-		Meaning: "Pages start at multiples of 4096 bytes. If bytes were inserted or removed, all later pages lie elsewhere. They are found again by their signatures, " +
-			"or by the directory, and read. Offsets stay those of the file; page:bit positions are those that the pages had. Only the directory tells how many whole pages are involved.",
-		Message: "{detail}"})
+	shiftedField = Declarations.Field(annotate.Field{
+		Name: "Bytes outside the pages",
+		Role: annotate.Undecoded,
+		Meaning: "Bytes for which the pages have no room: they were inserted, or inserted bytes have pushed them out of " +
+			"their page or split their DWORD.",
+	})
+	shifted = Declarations.Rule(annotate.Rule{
+		ID:       "page.shifted",
+		Severity: annotate.Error,
+		Section:  "MS-CIFO 2.2.1",
+		Quick:    true,
+		Meaning: "Pages start at multiples of 4096 bytes. If bytes were inserted or removed, all later pages lie elsewhere. " +
+			"They are found again by their signatures, " +
+			"or by the directory, and read. Offsets stay those of the file; page:bit positions are those that the pages had. " +
+			"Only the directory tells how many whole pages are involved.",
+		Message: "{detail}",
+	})
 )
 
 // A Run is pages that follow each other in a file, from an offset on.
@@ -106,8 +117,12 @@ func describeShift(src cursor.Source, before, after Run) annotate.Finding {
 // Renumbered words the finding that a pointer names a page so many after the one it means.
 func Renumbered(pointer annotate.Span, pages int64) annotate.Finding {
 	verb := map[bool]string{true: "removed", false: "inserted"}[pages > 0]
-	return annotate.Finding{Rule: shifted, Span: pointer,
-		Detail: fmt.Sprintf("the pages are shifted: by this pointer, %s %s before it, unless it is damaged", words.Count(max(pages, -pages), "whole page"), verb)}
+	return annotate.Finding{
+		Rule: shifted,
+		Span: pointer,
+		Detail: fmt.Sprintf("the pages are shifted: by this pointer, %s %s before it, unless it is damaged",
+			words.Count(max(pages, -pages), "whole page"), verb),
+	}
 }
 
 // Source returns the bytes to decode, given those of the file.

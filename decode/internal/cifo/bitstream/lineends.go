@@ -51,7 +51,8 @@ func UndoLineEnds(src cursor.Source) *Grid {
 	}
 	g.Size = page*PageBytes + src.Size - offset
 	g.add(page*PageBytes, offset, src.Size-offset)
-	detail := fmt.Sprintf("the pages are shifted: the file was copied as text, and each LF has become CR LF; %s are read without the %s inserted",
+	detail := fmt.Sprintf("the pages are shifted: the file was copied as text, and each LF has become CR LF; %s "+
+		"are read without the %s inserted",
 		words.Count(page, "page"), words.Count(inserted, "byte"))
 	if n := len(g.broken); n > 0 {
 		detail += fmt.Sprintf("; in %d of them a CR of the data cannot be told from those", n)

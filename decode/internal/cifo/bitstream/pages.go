@@ -16,11 +16,20 @@ const All = math.MaxInt64
 var Declarations = &cursor.Declarations{Title: "BitStream pages"}
 
 var (
-	pagesField = Declarations.Field(annotate.Field{Name: "Page signatures", Section: "MS-CIFO 2.2.1",
-		Meaning: "The first and last four bytes of every page. They frame the data and are no part of it: a field that reaches the end of a page goes on behind the next page's start signature."})
-	pageField = Declarations.Field(annotate.Field{Name: "Page", Section: "MS-CIFO 2.2.1.1", Role: annotate.Item,
-		Meaning: "4096 bytes that are written at once. Equal signatures show that both ends come from the same write. Nothing guards the 4088 bytes between them.",
-		Show:    showPage})
+	pagesField = Declarations.Field(annotate.Field{
+		Name:    "Page signatures",
+		Section: "MS-CIFO 2.2.1",
+		Meaning: "The first and last four bytes of every page. They frame the data and are no part of it: a field that " +
+			"reaches the end of a page goes on behind the next page's start signature.",
+	})
+	pageField = Declarations.Field(annotate.Field{
+		Name:    "Page",
+		Section: "MS-CIFO 2.2.1.1",
+		Role:    annotate.Item,
+		Meaning: "4096 bytes that are written at once. Equal signatures show that both ends come from the same write. Nothing " +
+			"guards the 4088 bytes between them.",
+		Show: showPage,
+	})
 	startSignature = Declarations.Field(annotate.Field{Name: "Start page signature", Section: "MS-CIFO 2.2.1.1", Show: cursor.Hex,
 		Meaning: "Any number but zero. It may differ from page to page."})
 	endSignature = Declarations.Field(annotate.Field{Name: "End page signature", Section: "MS-CIFO 2.2.1.1", Show: cursor.Hex,
@@ -28,12 +37,24 @@ var (
 	partialWord = Declarations.Field(annotate.Field{Name: "Partial DWORD", Role: annotate.Undecoded,
 		Meaning: "The file ends inside a DWORD. The bits that would be read first are in the missing bytes, so these cannot be decoded."})
 
-	mismatch = Declarations.Rule(annotate.Rule{ID: "page.signature-mismatch", Severity: annotate.Error, Section: "MS-CIFO 2.2.1.1", Quick: true,
-		Meaning: "A page's two signatures must be equal. If not, the write was torn, something else has overwritten the page, or a signature is damaged. Its data is still read, but held in doubt. A run of overwritten pages is one finding.",
-		Message: "{detail}: end signature {stored:x}, expected {expected:x} as at the start"})
-	zero = Declarations.Rule(annotate.Rule{ID: "page.signature-zero", Severity: annotate.Error, Section: "MS-CIFO 2.2.1.1", Quick: true,
-		Meaning: "A signature must not be zero. Zeroed pages were never written, or were replaced by a repair of the disk or the file system. A run of them is one finding.",
-		Message: "{detail}: signature 0, expected any other number"})
+	mismatch = Declarations.Rule(annotate.Rule{
+		ID:       "page.signature-mismatch",
+		Severity: annotate.Error,
+		Section:  "MS-CIFO 2.2.1.1",
+		Quick:    true,
+		Meaning: "A page's two signatures must be equal. If not, the write was torn, something else has overwritten the " +
+			"page, or a signature is damaged. Its data is still read, but held in doubt. A run of overwritten pages is one finding.",
+		Message: "{detail}: end signature {stored:x}, expected {expected:x} as at the start",
+	})
+	zero = Declarations.Rule(annotate.Rule{
+		ID:       "page.signature-zero",
+		Severity: annotate.Error,
+		Section:  "MS-CIFO 2.2.1.1",
+		Quick:    true,
+		Meaning: "A signature must not be zero. Zeroed pages were never written, or were replaced by a repair of the disk or " +
+			"the file system. A run of them is one finding.",
+		Message: "{detail}: signature 0, expected any other number",
+	})
 )
 
 // Check decodes and checks the signatures of the pages below unused, and that

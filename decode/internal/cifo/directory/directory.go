@@ -17,8 +17,12 @@ import (
 
 // Format is the index directory.
 var Format = format.Padded(dataEnd, &format.Format{
-	ID: "index-directory", Title: "index directory", Section: "MS-CIFO 2.5", Names: "*.dir, *.bsd, *.csd",
-	About: "The way into a content or scope index. For each page of the index on which a record starts, level 1 holds that record's whole key " +
+	ID:      "index-directory",
+	Title:   "index directory",
+	Section: "MS-CIFO 2.5",
+	Names:   "*.dir, *.bsd, *.csd",
+	About: "The way into a content or scope index. For each page of the index on which a record starts, level 1 " +
+		"holds that record's whole key " +
 		"and its position. Higher levels lead to the right page of level 1. It has neither signatures nor checksums, " +
 		"so only its structure, and the index itself, can show it to be damaged. " +
 		"Index Server (version 0x20) wrote a simpler one, of two levels and with no pages.",

@@ -58,7 +58,8 @@ func TestMicrosoftsDirectories(t *testing.T) {
 			c, s := openPage(t.Context(), in.Source, 0)
 			for i, w := range page.Records {
 				var e Entry
-				if fault := decodeEntry(c, s.base, &e); fault != "" || e.flags != w.Flags || e.Key.Hex() != w.KeyHex || e.Key.Pid != w.Pid || e.Pos != bitstream.Position(w.Page, w.BitOffset) {
+				if fault := decodeEntry(c, s.base, &e); fault != "" || e.flags != w.Flags || e.Key.Hex() != w.KeyHex ||
+					e.Key.Pid != w.Pid || e.Pos != bitstream.Position(w.Page, w.BitOffset) {
 					t.Errorf("record %d is %s at %d %s, want %+v", i, &e.Key, e.Pos, fault, w)
 				}
 			}

@@ -161,7 +161,11 @@ func (s *records) checkEntry(c *cursor.Cursor, e *Entry) {
 	case e.offset >= bitstream.PageBits:
 		s.flag(c, annotate.Finding{Rule: badPosition, Span: e.Span, Detail: fmt.Sprintf("bit %d of a page that has 32704", e.offset)})
 	case s.page == 0 && s.n == 0 && e.Pos != 0:
-		s.flag(c, annotate.Finding{Rule: badPosition, Span: e.Span, Detail: bitstream.Where(e.Pos) + ", but it is the first, and an index starts at 0:0"})
+		s.flag(c, annotate.Finding{
+			Rule:   badPosition,
+			Span:   e.Span,
+			Detail: bitstream.Where(e.Pos) + ", but it is the first, and an index starts at 0:0",
+		})
 	case s.hasLast && e.Pos/bitstream.PageBits <= s.lastPos/bitstream.PageBits:
 		s.flag(c, annotate.Finding{Rule: badPosition, Span: e.Span,
 			Detail: fmt.Sprintf("%s, but the one before to %s", bitstream.Where(e.Pos), bitstream.Where(s.lastPos))})

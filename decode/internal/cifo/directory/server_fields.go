@@ -12,8 +12,12 @@ import (
 var serverDeclarations = &cursor.Declarations{Title: "Index Server directory"}
 
 var (
-	serverEntry = serverDeclarations.Field(annotate.Field{Name: "Directory entry", Role: annotate.Record,
-		Meaning: "A whole key and where its record starts in the index. Level 1 has an entry for each index page on which a record starts; level 2 repeats every 64th. Each level closes with the max key, pid 0xFFFFFFFF and position 0:0."})
+	serverEntry = serverDeclarations.Field(annotate.Field{
+		Name: "Directory entry",
+		Role: annotate.Record,
+		Meaning: "A whole key and where its record starts in the index. Level 1 has an entry for each index page on which a " +
+			"record starts; level 2 repeats every 64th. Each level closes with the max key, pid 0xFFFFFFFF and position 0:0.",
+	})
 	serverKeyLength = serverDeclarations.Field(annotate.Field{Name: "Key length", Show: cursor.Unit("byte"),
 		Meaning: "The length of the key that ends the entry."})
 	serverPage = serverDeclarations.Field(annotate.Field{Name: "Page",
@@ -25,8 +29,11 @@ var (
 		}})
 	serverPid = serverDeclarations.Field(annotate.Field{Name: "Entry pid",
 		Meaning: "The property of the record. 20 is the contents of a document."})
-	serverKey = serverDeclarations.Field(annotate.Field{Name: "Entry key",
-		Meaning: "The whole key. A word is a zero byte and upper-case, big-endian UTF-16; the max key is 129 bytes of 0xFF; other keys hold a property's value."})
+	serverKey = serverDeclarations.Field(annotate.Field{
+		Name: "Entry key",
+		Meaning: "The whole key. A word is a zero byte and upper-case, big-endian UTF-16; the max key is 129 bytes of 0xFF; " +
+			"other keys hold a property's value.",
+	})
 	serverCount = serverDeclarations.Field(annotate.Field{Name: "Count of entries",
 		Meaning: "The entries of one level, with its closing one. The two counts end the file."})
 	serverLost = serverDeclarations.Field(annotate.Field{Name: "Lost entries", Role: annotate.Lost,

@@ -32,7 +32,8 @@ func TestRealServerDirectory(t *testing.T) {
 	in := alone(shared.ReadCase(t, "index-server/00010004.dir"))
 	d := decodetest.Decode(t, Format, in)
 	d.Clean(t)
-	if len(d.Named(serverEntry.Name)) != 4 || !slices.Equal(d.Values(serverCount.Name), []uint64{2, 2}) || sniff(in).Strength != format.Strong {
+	if len(d.Named(serverEntry.Name)) != 4 || !slices.Equal(d.Values(serverCount.Name), []uint64{2, 2}) ||
+		sniff(in).Strength != format.Strong {
 		t.Errorf("%d entries, counts %v, match %v", len(d.Named(serverEntry.Name)), d.Values(serverCount.Name), sniff(in))
 	}
 	got := slices.Collect(NewReader(t.Context(), in.Source).From(0))

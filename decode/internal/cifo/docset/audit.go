@@ -75,7 +75,8 @@ func (v *audit) against(id uint32, stored State) string {
 }
 
 func (v *audit) located(id uint32) string {
-	if i := sort.Search(len(v.doubts), func(i int) bool { return v.doubts[i].last >= int64(id) }); i < len(v.doubts) && v.doubts[i].first <= int64(id) {
+	if i := sort.Search(len(v.doubts),
+		func(i int) bool { return v.doubts[i].last >= int64(id) }); i < len(v.doubts) && v.doubts[i].first <= int64(id) {
 		return v.doubts[i].why
 	}
 	return ""
@@ -148,7 +149,8 @@ func (h *Header) estimateFinding(at annotate.Span, outdated int64) annotate.Find
 
 // doubtSurplus doubts the kind of mark of which there are too many.
 func (s *Set) doubtSurplus(v *audit, outdated int64) string {
-	why := fmt.Sprintf("it marks %d of %d documents fresh, but its header estimates that %d are outdated", int64(s.Count.Value)-outdated, s.Count.Value, s.Outdated.Value)
+	why := fmt.Sprintf("it marks %d of %d documents fresh, but its header estimates that %d are outdated",
+		int64(s.Count.Value)-outdated, s.Count.Value, s.Outdated.Value)
 	if s.excess(outdated) > 0 {
 		v.noOutdated = cmp.Or(v.noOutdated, why)
 	} else {
@@ -191,7 +193,8 @@ func (s *Set) Caveat(ctx context.Context) string {
 	case s.inferred != "":
 		return "its scheme is damaged, and inferred: " + s.inferred
 	case !v.troubled && v.outdated >= 0 && s.excess(v.outdated) != 0:
-		return fmt.Sprintf("it has %d outdated documents and estimates %d: that is close enough for an estimate, but %d of its marks could be damaged",
+		return fmt.Sprintf("it has %d outdated documents and estimates %d: that is close enough for an estimate, but %d "+
+			"of its marks could be damaged",
 			v.outdated, s.Outdated.Value, abs(s.excess(v.outdated)))
 	}
 	return ""

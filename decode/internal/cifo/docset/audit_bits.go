@@ -312,7 +312,12 @@ func (b *bitAudit) accountFor(list []stretch, excess int64) bool {
 func (b *bitAudit) flagOverwritten(list []stretch, how string, excess int64) {
 	for _, t := range list[:min(len(list), 100)] {
 		least := max(t.first, int64(b.Min.Value))
-		b.findings = append(b.findings, annotate.Finding{Rule: overwritten, Span: t.span(), Stored: uint64(b.ones), Expected: uint64(max(b.ones+excess, 0)),
-			Detail: fmt.Sprintf("the bits of ids %s seem %s", span(least, b.held(t.first, t.end)), how)})
+		b.findings = append(b.findings, annotate.Finding{
+			Rule:     overwritten,
+			Span:     t.span(),
+			Stored:   uint64(b.ones),
+			Expected: uint64(max(b.ones+excess, 0)),
+			Detail:   fmt.Sprintf("the bits of ids %s seem %s", span(least, b.held(t.first, t.end)), how),
+		})
 	}
 }

@@ -136,7 +136,8 @@ func TestLocateFindsTheMark(t *testing.T) {
 		for _, stored := range ids {
 			at, found := s.Locate(stored &^ topBit)
 			data := files[s.DataFile()][at.Start/8:]
-			if fresh := data[0]&(0x80>>(at.Start%8)) != 0; !found || scheme == List && binary.LittleEndian.Uint32(data) != stored || scheme != List && fresh != (stored&topBit == 0) {
+			if fresh := data[0]&(0x80>>(at.Start%8)) != 0; !found ||
+				scheme == List && binary.LittleEndian.Uint32(data) != stored || scheme != List && fresh != (stored&topBit == 0) {
 				t.Fatalf("scheme %d: id %d at %v", scheme, stored&^topBit, at)
 			}
 		}

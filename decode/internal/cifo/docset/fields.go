@@ -28,12 +28,26 @@ var schemeNames = map[uint64]string{List: "list", Indexed: "indexed bitmap", Bit
 var (
 	headerField = headers.Field(annotate.Field{Name: "Header", Section: anySet, Role: annotate.Record,
 		Meaning: "The first 4096 bytes: how the ids are stored, how many there are, and how recent the set is."})
-	schemeField = headers.Field(annotate.Field{Name: "Type of scheme", Section: anySet, Show: cursor.Enum(schemeNames),
-		Meaning: "How the ids are stored: 1, a sorted list, for few documents; 3, one bitmap, for ids that lie close together; 2, pages of a bitmap in a .wsb file, for many that lie far apart."})
-	bdateField = headers.Field(annotate.Field{Name: "Bdate", Section: anySet,
-		Meaning: "The set's place in the order of creation. It is a counter, not a date: of two copies of a document, the one under the greater Bdate is the newer."})
-	flagField = headers.Field(annotate.Field{Name: "Flag", Section: anySet, Show: showFlag,
-		Meaning: "Only the top bit counts. Clear: the older sets have marked their copies of these documents as outdated. Set: they may not have yet, so a copy that an older set calls fresh can be replaced all the same."})
+	schemeField = headers.Field(annotate.Field{
+		Name:    "Type of scheme",
+		Section: anySet,
+		Show:    cursor.Enum(schemeNames),
+		Meaning: "How the ids are stored: 1, a sorted list, for few documents; 3, one bitmap, for ids that lie close " +
+			"together; 2, pages of a bitmap in a .wsb file, for many that lie far apart.",
+	})
+	bdateField = headers.Field(annotate.Field{
+		Name:    "Bdate",
+		Section: anySet,
+		Meaning: "The set's place in the order of creation. It is a counter, not a date: of two copies of a document, the one " +
+			"under the greater Bdate is the newer.",
+	})
+	flagField = headers.Field(annotate.Field{
+		Name:    "Flag",
+		Section: anySet,
+		Show:    showFlag,
+		Meaning: "Only the top bit counts. Clear: the older sets have marked their copies of these documents as outdated. " +
+			"Set: they may not have yet, so a copy that an older set calls fresh can be replaced all the same.",
+	})
 	outdatedField = headers.Field(annotate.Field{Name: "Outdated DocIDs", Section: anySet, Show: cursor.Unit("document"),
 		Meaning: "About how many of the documents are outdated now. The indexer uses it to choose a scheme at the next merge."})
 	countField = headers.Field(annotate.Field{Name: "Number of DocIDs", Section: anySet, Show: cursor.Unit("document"),
@@ -65,16 +79,25 @@ var (
 		Meaning: "How many documents were outdated already when the set was written."})
 	freshAside = tallies.Field(annotate.Field{Name: "Fresh documents",
 		Meaning: "The ids whose newest text is in this component, gathered from the list or the bitmap."})
-	outdatedAside = tallies.Field(annotate.Field{Name: "Outdated documents",
-		Meaning: "The ids that have been replaced or deleted since. Their words stay in the index until the next merge. A list marks them. A bitmap has a zero for an outdated id and for one it never held, so it names them only if the header shows that no id between the least and the greatest is left out."})
+	outdatedAside = tallies.Field(annotate.Field{
+		Name: "Outdated documents",
+		Meaning: "The ids that have been replaced or deleted since. Their words stay in the index until the next merge. A " +
+			"list marks them. A bitmap has a zero for an outdated id and for one it never held, so it names them only if the " +
+			"header shows that no id between the least and the greatest is left out.",
+	})
 	lostField = headers.Field(annotate.Field{Name: "Lost header", Role: annotate.Lost,
 		Meaning: "Bytes that stand where the header should. The scheme and the range of ids are inferred from the body, where that shows them."})
 	slackField = headers.Field(annotate.Field{Name: "Slack", Role: annotate.Slack,
 		Meaning: "What follows the data. The file grows in steps of 64 KiB."})
 
-	headMissing = headers.Rule(annotate.Rule{ID: "docset.head-missing", Severity: annotate.Error, Section: anySet,
-		Meaning: "The file starts with no header that fits its body, and is short of a multiple of 64 KiB by no more than a header. Its body is looked for that much earlier.",
-		Message: "the first {stored} bytes of the header seem to be missing: {detail}"})
+	headMissing = headers.Rule(annotate.Rule{
+		ID:       "docset.head-missing",
+		Severity: annotate.Error,
+		Section:  anySet,
+		Meaning: "The file starts with no header that fits its body, and is short of a multiple of 64 KiB by no more than a " +
+			"header. Its body is looked for that much earlier.",
+		Message: "the first {stored} bytes of the header seem to be missing: {detail}",
+	})
 	badScheme = headers.Rule(annotate.Rule{ID: "docset.scheme", Severity: annotate.Error, Section: anySet,
 		Meaning: "The scheme is 1, 2 or 3. With another number the data is read only if the rest of the file fits one of them.",
 		Message: "scheme {stored} is none of 1 (list), 2 (indexed bitmap) and 3 (bitmap)"})
@@ -113,9 +136,15 @@ var (
 	badHint = lists.Rule(annotate.Rule{ID: "docset.hint-mismatch", Severity: annotate.Error, Section: listSet, Once: true,
 		Meaning: "A hint repeats the first id of its part of the list.",
 		Message: "the hint names document {stored}, but its part of the list starts with {expected}"})
-	unmarkedHint = lists.Rule(annotate.Rule{ID: "docset.hint-unmarked", Severity: annotate.Error, Section: listSet, Once: true,
-		Meaning: "The top bit of a hint must be set if its part of the list has an outdated id. If it is not, queries can return the outdated document.",
-		Message: "document {stored} is outdated, but hint {expected} says that none in its part is"})
+	unmarkedHint = lists.Rule(annotate.Rule{
+		ID:       "docset.hint-unmarked",
+		Severity: annotate.Error,
+		Section:  listSet,
+		Once:     true,
+		Meaning: "The top bit of a hint must be set if its part of the list has an outdated id. If it is not, queries can " +
+			"return the outdated document.",
+		Message: "document {stored} is outdated, but hint {expected} says that none in its part is",
+	})
 )
 
 const bitOrder = "Bits count from the lowest, as Microsoft's examples show."
@@ -146,9 +175,14 @@ var (
 		Meaning: "The bits of 65,536 consecutive ids. The entry of H1 with the same number, in the .wid file, says which."})
 	fillField = pages.Field(annotate.Field{Name: "Reserved1", Section: indexedSet, Role: annotate.Slack,
 		Meaning: "Zeros up to the next multiple of 64 KiB."})
-	unmarkedH1 = pages.Rule(annotate.Rule{ID: "docset.h1-unmarked", Severity: annotate.Warning, Section: indexedSet,
-		Meaning: "The top bit of an entry of H1 is set if its page has an outdated document. If the pages mark fewer documents fresh than the set counts, some entry has that bit.",
-		Message: "{stored} documents are outdated, but H1 in the .wid file marks no page as having any"})
+	unmarkedH1 = pages.Rule(annotate.Rule{
+		ID:       "docset.h1-unmarked",
+		Severity: annotate.Warning,
+		Section:  indexedSet,
+		Meaning: "The top bit of an entry of H1 is set if its page has an outdated document. If the pages mark fewer " +
+			"documents fresh than the set counts, some entry has that bit.",
+		Message: "{stored} documents are outdated, but H1 in the .wid file marks no page as having any",
+	})
 	badFill = pages.Rule(annotate.Rule{ID: "docset.fill-not-zero", Severity: annotate.Warning, Section: indexedSet,
 		Meaning: "What follows the last page of masks is ignored, but should be zero. Set bits there may be a page that H1 has lost.",
 		Message: "a byte after the last page of masks is {stored:x}, expected 0"})
@@ -161,15 +195,30 @@ var (
 	tooMany = tallies.Rule(annotate.Rule{ID: "docset.count-exceeded", Severity: annotate.Error, Section: anySet,
 		Meaning: "A bitmap cannot have more fresh documents than the set has documents.",
 		Message: "{stored} documents are marked fresh, but the set counts only {expected}"})
-	badEstimate = tallies.Rule(annotate.Rule{ID: "docset.outdated-estimate", Severity: annotate.Warning, Section: anySet,
-		Meaning: "The header's number of outdated documents is an estimate that should be right to a tenth. A poor one only slows merges, but it may also mean that marks are damaged, so those of which there are too many prove nothing.",
-		Message: "the set estimates {stored} outdated documents, but has {expected}"})
-	farEstimate = tallies.Rule(annotate.Rule{ID: "docset.count-mismatch", Severity: annotate.Error, Section: anySet,
-		Meaning: "The marks are more than a quarter, and more than three documents, away from the header's number of outdated documents. One of the two is damaged, or they come from different times.",
-		Message: "the set has {expected} outdated documents, far from the {stored} that its header estimates"})
-	overwritten = tallies.Rule(annotate.Rule{ID: "docset.overwritten", Severity: annotate.Error, Section: anySet,
-		Meaning: "A bitmap has fewer or more set bits than its header calls for, and one stretch differs from the rest by about that number. The documents of that stretch have no known state.",
-		Message: "{detail}: {stored} documents are marked fresh, where the header calls for {expected}"})
+	badEstimate = tallies.Rule(annotate.Rule{
+		ID:       "docset.outdated-estimate",
+		Severity: annotate.Warning,
+		Section:  anySet,
+		Meaning: "The header's number of outdated documents is an estimate that should be right to a tenth. A poor one only " +
+			"slows merges, but it may also mean that marks are damaged, so those of which there are too many prove nothing.",
+		Message: "the set estimates {stored} outdated documents, but has {expected}",
+	})
+	farEstimate = tallies.Rule(annotate.Rule{
+		ID:       "docset.count-mismatch",
+		Severity: annotate.Error,
+		Section:  anySet,
+		Meaning: "The marks are more than a quarter, and more than three documents, away from the header's number of " +
+			"outdated documents. One of the two is damaged, or they come from different times.",
+		Message: "the set has {expected} outdated documents, far from the {stored} that its header estimates",
+	})
+	overwritten = tallies.Rule(annotate.Rule{
+		ID:       "docset.overwritten",
+		Severity: annotate.Error,
+		Section:  anySet,
+		Meaning: "A bitmap has fewer or more set bits than its header calls for, and one stretch differs from the rest by " +
+			"about that number. The documents of that stretch have no known state.",
+		Message: "{detail}: {stored} documents are marked fresh, where the header calls for {expected}",
+	})
 )
 
 func showFlag(n *annotate.Node) string {

@@ -77,7 +77,12 @@ func (s *Set) Confirmed(ctx context.Context, ids []uint32) *Set {
 	if s.Scheme.Value == List && !slices.ContainsFunc(ids, func(id uint32) bool { return s.stored(id) < Outdated }) {
 		return again
 	}
-	again.Header = Header{Scheme: Number{Value: Bitmap}, Count: Number{Value: uint32(len(ids))}, Min: Number{Value: ids[0]}, Max: Number{Value: ids[len(ids)-1]}}
+	again.Header = Header{
+		Scheme: Number{Value: Bitmap},
+		Count:  Number{Value: uint32(len(ids))},
+		Min:    Number{Value: ids[0]},
+		Max:    Number{Value: ids[len(ids)-1]},
+	}
 	again.dwords, again.bits = uint32(again.masksNeeded()), s.wid
 	again.inferred = fmt.Sprintf("a bitmap at 0x%X marks only documents of the index", s.start)
 	var fresh uint32

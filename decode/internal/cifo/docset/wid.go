@@ -89,7 +89,12 @@ func (s *Set) decode(c *cursor.Cursor) {
 // lostHeader passes what stands in the place of the header.
 func (s *Set) lostHeader(c *cursor.Cursor) {
 	stored, _ := dword(c.Source(), 0)
-	found := annotate.Finding{Rule: badScheme, Span: annotate.Bytes(0, min(s.wid.Size, 4)), Stored: uint64(stored), Detail: "the header is overwritten"}
+	found := annotate.Finding{
+		Rule:   badScheme,
+		Span:   annotate.Bytes(0, min(s.wid.Size, 4)),
+		Stored: uint64(stored),
+		Detail: "the header is overwritten",
+	}
 	if s.start < dataStart {
 		found.Rule, found.Stored, found.Detail = headMissing, uint64(dataStart-s.start), "what is left of it is not read"
 	} else if bytes.Count(c.Source().Head(0, 16), []byte{0}) == 16 {

@@ -15,9 +15,14 @@ const fileStep = 64 << 10 // the size of either file is a multiple of it
 
 // BitmapFormat is the .wsb file.
 var BitmapFormat = format.Padded(wsbEnd, &format.Format{
-	ID: "document-bitmap", Title: "document bitmap", Section: indexedSet, Names: "0001000X.wsb",
-	About: "The bits of a document set in the indexed bitmap scheme: pages of 8192 bytes, each with one bit for 65,536 consecutive ids, set if the document is fresh. " +
-		"The .wid file of the same name says which ids each page stands for. The file has no signature and no checksum, so only its name gives it away.",
+	ID:      "document-bitmap",
+	Title:   "document bitmap",
+	Section: indexedSet,
+	Names:   "0001000X.wsb",
+	About: "The bits of a document set in the indexed bitmap scheme: pages of 8192 bytes, each with one bit for 65,536 " +
+		"consecutive ids, set if the document is fresh. " +
+		"The .wid file of the same name says which ids each page stands for. The file has no signature and no checksum, " +
+		"so only its name gives it away.",
 	Declares:   []*cursor.Declarations{pages, bitmaps, tallies},
 	MayBeEmpty: true,
 	Named:      format.HasExt(".wsb"),
@@ -49,7 +54,12 @@ func openBitmap(_ context.Context, in *format.Input) (*format.Decoder, error) {
 	if wid, err := in.Folder.Open(in.Stem() + ".wid"); err == nil {
 		if s, err := newSet(wid); err == nil && s.Scheme.Value == Indexed && s.h1Rises && s.h1Covers() {
 			b.set, s.bits = s, in
-			ids = format.Parameter{Name: "ids", Value: "in " + words.Count(len(s.h1), "page"), Source: "from H1 in " + wid.Name, Inferred: s.Recovered}
+			ids = format.Parameter{
+				Name:     "ids",
+				Value:    "in " + words.Count(len(s.h1), "page"),
+				Source:   "from H1 in " + wid.Name,
+				Inferred: s.Recovered,
+			}
 		} else if err == nil && s.Scheme.Value == Indexed {
 			ids.Source = "assumed: H1 in " + wid.Name + " is damaged"
 		}

@@ -18,8 +18,12 @@ import (
 
 // Format is the .cix file.
 var Format = &format.Format{
-	ID: "index-extension", Title: "index extension", Section: fileSection, Names: "0001000X.cix",
-	About: "Repeats the documents of some keys of a content index, with their occurrence counts or length buckets but without positions, so that ranking can pass over them quickly. " +
+	ID:      "index-extension",
+	Title:   "index extension",
+	Section: fileSection,
+	Names:   "0001000X.cix",
+	About: "Repeats the documents of some keys of a content index, with their occurrence counts or length buckets but " +
+		"without positions, so that ranking can pass over them quickly. " +
 		"Each key has a page with a prefix code of its own, then data pages that decode independently of each other. " +
 		"It holds nothing that the content index does not, and does not exist in version 0x52.",
 	Declares: []*cursor.Declarations{files, tables, dataPages, bitstream.Declarations},

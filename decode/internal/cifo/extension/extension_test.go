@@ -216,7 +216,8 @@ func TestAFileThatShrinksIsNotDamaged(t *testing.T) {
 		}
 		c := cursor.New(t.Context(), in.Source, in.Whole())
 		d.Decode(c)
-		if _, err := entriesAt(t, Open(in), 6); !errors.Is(err, cursor.ErrShrunk) || !errors.Is(c.Err(), cursor.ErrShrunk) || len(c.Log().Findings) > 0 {
+		if _, err := entriesAt(t, Open(in), 6); !errors.Is(err, cursor.ErrShrunk) ||
+			!errors.Is(c.Err(), cursor.ErrShrunk) || len(c.Log().Findings) > 0 {
 			t.Errorf("with %d bytes left: %v, %v, %v", size, err, c.Err(), c.Log().Findings)
 		}
 	}

@@ -25,15 +25,24 @@ var (
 )
 
 var (
-	streamField = files.Field(annotate.Field{Name: "Keys", Section: fileSection,
-		Meaning: "The data of one key after another, each on pages of its own. The file does not name the keys: a record of the content index points to its page here.",
-		Erratum: "The diagrams count in bytes, but in Microsoft's example every field is a BitStream field, not a little-endian integer."})
+	streamField = files.Field(annotate.Field{
+		Name:    "Keys",
+		Section: fileSection,
+		Meaning: "The data of one key after another, each on pages of its own. The file does not name the keys: a record of " +
+			"the content index points to its page here.",
+		Erratum: "The diagrams count in bytes, but in Microsoft's example every field is a BitStream field, not a little-endian integer.",
+	})
 	keyField = files.Field(annotate.Field{Name: "KeyExtensionData", Section: keySection, Role: annotate.Record,
 		Meaning: "A second, faster copy of one key's documents, without positions: a page with the codes, then pages of data."})
 	fillerField = files.Field(annotate.Field{Name: "Empty file filler", Section: fileSection, Role: annotate.Padding,
 		Meaning: "The one page of a file that holds no key. Only its signatures count."})
-	incompleteField = files.Field(annotate.Field{Name: "Incomplete KeyExtensionData", Section: fileSection, Role: annotate.Slack,
-		Meaning: "What an unfinished merge has written past the point that its log vouches for. It is ignored, and written again when the merge goes on."})
+	incompleteField = files.Field(annotate.Field{
+		Name:    "Incomplete KeyExtensionData",
+		Section: fileSection,
+		Role:    annotate.Slack,
+		Meaning: "What an unfinished merge has written past the point that its log vouches for. It is ignored, and written " +
+			"again when the merge goes on.",
+	})
 	lostField = files.Field(annotate.Field{Name: "Unreadable page", Role: annotate.Lost,
 		Meaning: "A page that is neither a table nor data any more. The content index still has the same documents."})
 	paddingField = files.Field(annotate.Field{Name: "Padding", Section: keySection, Role: annotate.Padding,
@@ -48,9 +57,14 @@ var (
 )
 
 var (
-	tableField = tables.Field(annotate.Field{Name: "ExtensionCompressionTablePage", Section: tableSection, Role: annotate.Item,
-		Meaning: "The prefix code of one key. Each symbol stands for two things at once: the gap to the next document, and the width of that document's value.",
-		Erratum: "Microsoft's dump of this page lacks the end signature that its text describes."})
+	tableField = tables.Field(annotate.Field{
+		Name:    "ExtensionCompressionTablePage",
+		Section: tableSection,
+		Role:    annotate.Item,
+		Meaning: "The prefix code of one key. Each symbol stands for two things at once: the gap to the next document, and " +
+			"the width of that document's value.",
+		Erratum: "Microsoft's dump of this page lacks the end signature that its text describes.",
+	})
 	signatureField = tables.Field(annotate.Field{Name: "Compression table signature", Section: tableSection, Show: cursor.Hex,
 		Meaning: "0x4B52, which tells a table page from a data page."})
 	categoryCount = tables.Field(annotate.Field{Name: "Number of symbol categories", Section: tableSection,
@@ -74,9 +88,14 @@ var (
 	codeField = tables.Field(annotate.Field{Name: "Code", Section: codeSection, Show: showBits,
 		Meaning: "The bits that stand for the symbol on this key's data pages."})
 
-	badConstant = tables.Rule(annotate.Rule{ID: "extension.table-constant", Severity: annotate.Error, Section: categorySection,
-		Meaning: "The signature and the shape of a table are fixed: 5 categories of 130 symbols each, with a threshold of 128. Decoding goes on with the fixed values.",
-		Message: "{detail} is {stored}, expected {expected}"})
+	badConstant = tables.Rule(annotate.Rule{
+		ID:       "extension.table-constant",
+		Severity: annotate.Error,
+		Section:  categorySection,
+		Meaning: "The signature and the shape of a table are fixed: 5 categories of 130 symbols each, with a threshold of " +
+			"128. Decoding goes on with the fixed values.",
+		Message: "{detail} is {stored}, expected {expected}",
+	})
 	badWidth = tables.Rule(annotate.Rule{ID: "extension.value-width", Severity: annotate.Error, Section: categorySection,
 		Meaning: "A value is at most 32 bits wide. With a greater width the key's documents cannot be decoded.",
 		Message: "values are said to have {stored} bits, but at most {expected} are possible"})
@@ -96,8 +115,13 @@ var (
 		Meaning: "The page's greatest document id, so that a search can pass the page without decoding it."})
 	leftField = dataPages.Field(annotate.Field{Name: "DOCIDs left", Section: pageSection, Show: cursor.Unit("document"),
 		Meaning: "The documents of this page and of the key's later pages."})
-	entryField = dataPages.Field(annotate.Field{Name: "DirectoryEntry", Section: entrySection, Role: annotate.Item,
-		Meaning: "A bookmark: a place at which both streams can be taken up. The first one marks the page's first document, and so the start of the OccCount bit stream."})
+	entryField = dataPages.Field(annotate.Field{
+		Name:    "DirectoryEntry",
+		Section: entrySection,
+		Role:    annotate.Item,
+		Meaning: "A bookmark: a place at which both streams can be taken up. The first one marks the page's first document, " +
+			"and so the start of the OccCount bit stream.",
+	})
 	docField = dataPages.Field(annotate.Field{Name: "DOCID", Section: entrySection,
 		Meaning: "The document that the bookmark marks."})
 	beforeField = dataPages.Field(annotate.Field{Name: "cDocIDsInPage", Section: entrySection, Show: cursor.Unit("document"),
@@ -110,18 +134,28 @@ var (
 		Meaning: "Room for further bookmarks. In Microsoft's example it holds leftover memory."})
 	docStream = dataPages.Field(annotate.Field{Name: "DOCID bit stream", Section: pageSection,
 		Meaning: "A code for each document of the page."})
-	deltaField = dataPages.Field(annotate.Field{Name: "EncodedDOCIDDelta", Section: deltaSection, Role: annotate.Item,
+	deltaField = dataPages.Field(annotate.Field{
+		Name:    "EncodedDOCIDDelta",
+		Section: deltaSection,
+		Role:    annotate.Item,
 		Meaning: "One document: the gap from the one before, and the width of its value.",
-		Erratum: "Unlike in the content index, the gap is not stored less one. What the first gap of a key's later pages counts from is not specified; the directory entries decide that, once for the file."})
+		Erratum: "Unlike in the content index, the gap is not stored less one. What the first gap of a key's later pages " +
+			"counts from is not specified; the directory entries decide that, once for the file.",
+	})
 	symbolField = dataPages.Field(annotate.Field{Name: "Symbol code", Section: deltaSection, Show: showSymbol, Work: workSymbol,
 		Meaning: "The Code field of a document: the bits of one symbol, as the key's coding table gives them."})
 	longDelta = dataPages.Field(annotate.Field{Name: "DOCIDDelta", Section: deltaSection,
 		Meaning: "A gap that has no symbol of its own: 16 bits after the first special symbol of a category, 32 after the second."})
 	valueStream = dataPages.Field(annotate.Field{Name: "OccCount bit stream", Section: pageSection,
 		Meaning: "The values of the page's documents, each as wide as its symbol says. A value that repeats the one before takes no bits."})
-	valueField = dataPages.Field(annotate.Field{Name: "OccCount or MaxOccBucket", Section: pageSection, Show: showValue,
-		Meaning: "How often the key's token occurs in the document or, for a BOF or EOF key, the bucket of the document's length. Only the content index tells which.",
-		Erratum: "The example's text gives the buckets 0x83 to 0x85; its bytes hold 0x43 to 0x45."})
+	valueField = dataPages.Field(annotate.Field{
+		Name:    "OccCount or MaxOccBucket",
+		Section: pageSection,
+		Show:    showValue,
+		Meaning: "How often the key's token occurs in the document or, for a BOF or EOF key, the bucket of the document's " +
+			"length. Only the content index tells which.",
+		Erratum: "The example's text gives the buckets 0x83 to 0x85; its bytes hold 0x43 to 0x45.",
+	})
 
 	badTag = dataPages.Rule(annotate.Rule{ID: "extension.page-tag", Severity: annotate.Error, Section: pageSection,
 		Meaning: "A data page is tagged 0x50, or 0x4C if it is the key's last.",
@@ -129,9 +163,14 @@ var (
 	badSize = dataPages.Rule(annotate.Rule{ID: "extension.directory-size", Severity: annotate.Error, Section: pageSection,
 		Meaning: "A page has between one and eight bookmarks.",
 		Message: "{stored} directory entries, expected 1 to 8"})
-	badBookmark = dataPages.Rule(annotate.Rule{ID: "extension.bookmark", Severity: annotate.Error, Section: entrySection,
-		Meaning: "A directory entry agrees with what decoding the page finds at its document. If not, the entry or the streams before it are damaged.",
-		Message: "{detail} of a directory entry is {stored}, but the streams give {expected}"})
+	badBookmark = dataPages.Rule(annotate.Rule{
+		ID:       "extension.bookmark",
+		Severity: annotate.Error,
+		Section:  entrySection,
+		Meaning: "A directory entry agrees with what decoding the page finds at its document. If not, the entry or the " +
+			"streams before it are damaged.",
+		Message: "{detail} of a directory entry is {stored}, but the streams give {expected}",
+	})
 	bareBookmark = dataPages.Rule(annotate.Rule{ID: "extension.bookmark-without-value", Severity: annotate.Error, Section: entrySection,
 		Meaning: "A document that a directory entry marks must store its value, since a reader that starts there has not seen the one before.",
 		Message: "document {stored} is bookmarked, but repeats the value before it"})
@@ -144,12 +183,22 @@ var (
 	badGap = dataPages.Rule(annotate.Rule{ID: "extension.doc-order", Severity: annotate.Error, Section: deltaSection,
 		Meaning: "Document ids rise and fit 32 bits, so no gap is zero.",
 		Message: "document {stored} follows document {expected}"})
-	badFirstGap = dataPages.Rule(annotate.Rule{ID: "extension.first-delta", Severity: annotate.Error, Section: deltaSection,
-		Meaning: "The first gap of a page leads to the document of its first directory entry, counting from the same place on all of a file's later pages.",
-		Message: "the page's first gap is {stored}, but its directory calls for {expected}"})
-	wrongTable = dataPages.Rule(annotate.Rule{ID: "extension.table-mismatch", Severity: annotate.Error, Section: keySection,
-		Meaning: "A key's table decodes all its data pages. If three in a row with sound signatures fail, the table is most likely what is damaged. The run is one finding.",
-		Message: "pages {stored} to {expected} do not decode with their key's table, which is most likely damaged"})
+	badFirstGap = dataPages.Rule(annotate.Rule{
+		ID:       "extension.first-delta",
+		Severity: annotate.Error,
+		Section:  deltaSection,
+		Meaning: "The first gap of a page leads to the document of its first directory entry, counting from the same place " +
+			"on all of a file's later pages.",
+		Message: "the page's first gap is {stored}, but its directory calls for {expected}",
+	})
+	wrongTable = dataPages.Rule(annotate.Rule{
+		ID:       "extension.table-mismatch",
+		Severity: annotate.Error,
+		Section:  keySection,
+		Meaning: "A key's table decodes all its data pages. If three in a row with sound signatures fail, the table is most " +
+			"likely what is damaged. The run is one finding.",
+		Message: "pages {stored} to {expected} do not decode with their key's table, which is most likely damaged",
+	})
 	badLast = dataPages.Rule(annotate.Rule{ID: "extension.last-docid", Severity: annotate.Error, Section: pageSection,
 		Meaning: "The gaps of a page add up to its Last DOCID. If not, that field or a code is damaged.",
 		Message: "Last DOCID is {stored}, but the page ends with document {expected}"})

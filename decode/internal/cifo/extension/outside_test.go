@@ -81,7 +81,11 @@ func TestMicrosoftStreams(t *testing.T) {
 	copy(page[0x320:], shared.Read(t, "microsoft/"+fragments+".at-1320"))
 	k := &key{file: Open(decodetest.Files{"page": page}.Input("page")), first: -1, table: &table{
 		widths: [categories]uint32{0, 3, 7, 10, 24},
-		codes:  []code{{bits: 0b01 << 30, length: 2, symbol: 1}, {bits: 1 << 31, length: 1, symbol: 0x105}, {bits: 0b00101110001 << 21, length: 11, symbol: 0x108}},
+		codes: []code{
+			{bits: 0b01 << 30, length: 2, symbol: 1},
+			{bits: 1 << 31, length: 1, symbol: 0x105},
+			{bits: 0b00101110001 << 21, length: 11, symbol: 0x108},
+		},
 	}}
 	k.table.arrange()
 	c := k.file.cursor(t.Context(), 0)
@@ -90,7 +94,8 @@ func TestMicrosoftStreams(t *testing.T) {
 		ids, values = append(ids, d.id), append(values, d.value)
 		return len(ids) < 17
 	})
-	if want := []uint32{67, 67, 67, 68, 69, 68, 69, 69, 68, 68, 70, 67, 70, 69, 69, 68, 70}; !slices.Equal(values, want) || ids[0] != 4 || ids[16] != 20 {
+	if want := []uint32{67, 67, 67, 68, 69, 68, 69, 69, 68, 68,
+		70, 67, 70, 69, 69, 68, 70}; !slices.Equal(values, want) || ids[0] != 4 || ids[16] != 20 {
 		t.Errorf("documents %v have buckets %v, want 4 to 20 with %v", ids, values, want)
 	}
 }

@@ -145,7 +145,8 @@ func (w *walker) once(start int64, guess record.Ambiguities) attempt {
 	w.Guess = guess
 	trial := w.Cursor.Try(start, w.Decode)
 	a := attempt{Trial: trial, end: w.Cursor.Pos(), whole: w.Cursor.OK(), cut: w.Cursor.Cut()}
-	a.endless = w.Link == 0 && a.Faults == 1 && a.Worst.Rule == record.Overrun && a.end-start > bitstream.PageBits && a.end > w.Reach-bitstream.PageBits
+	a.endless = w.Link == 0 && a.Faults == 1 && a.Worst.Rule == record.Overrun &&
+		a.end-start > bitstream.PageBits && a.end > w.Reach-bitstream.PageBits
 	if !a.clean() {
 		w.debt += a.end - start
 	}

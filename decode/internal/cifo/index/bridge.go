@@ -80,7 +80,11 @@ func (w *walker) flagBridges(end int64) {
 			return
 		}
 		page, _ := w.suspects.First(b.From.Pos, b.To.Pos)
-		loss := format.Loss{Span: w.Cursor.Span(b.From.Pos, b.To.Pos-b.From.Pos), After: w.Key.String(), Cause: bitstream.Diagnose(w.Cursor.Source(), page).String()}
+		loss := format.Loss{
+			Span:  w.Cursor.Span(b.From.Pos, b.To.Pos-b.From.Pos),
+			After: w.Key.String(),
+			Cause: bitstream.Diagnose(w.Cursor.Source(), page).String(),
+		}
 		loss.Before = loss.After
 		if loss.Cause == bitstream.Sound.String() {
 			loss.Cause = damagedRecord

@@ -91,7 +91,13 @@ func (w *walker) skipAt(pos int64, floor uint64, end int64) (found record.Waypoi
 	}
 	// read reads n entries from the skip on, as if they followed a document.
 	read := func(before uint64, n uint32, bound int64) (uint64, bool) {
-		s := record.Entries{Form: model.Form, Count: math.MaxUint32, Doc: before, Bound: bound, Skipping: record.Skipping{LogC: model.LogC, Width: model.Width, Inline: true}}
+		s := record.Entries{
+			Form:     model.Form,
+			Count:    math.MaxUint32,
+			Doc:      before,
+			Bound:    bound,
+			Skipping: record.Skipping{LogC: model.LogC, Width: model.Width, Inline: true},
+		}
 		trial := c.Try(pos, func() {
 			for s.N < n && c.OK() {
 				record.StepEntry(c, &s)

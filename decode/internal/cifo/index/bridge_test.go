@@ -64,12 +64,14 @@ func TestALongRecordLosesOnlyTheDocumentsNearABadPage(t *testing.T) {
 					const near = bitstream.PageBits / 4
 					if len(rest) > 0 && rest[0] == want {
 						rest = rest[1:]
-					} else if at := want.Span.Start; !slices.Contains(bad, int((at-near)/bitstream.PageBits)) && !slices.Contains(bad, int((at+near)/bitstream.PageBits)) {
+					} else if at := want.Span.Start; !slices.Contains(bad, int((at-near)/bitstream.PageBits)) &&
+						!slices.Contains(bad, int((at+near)/bitstream.PageBits)) {
 						t.Fatalf("%s: %+v is lost", name, want)
 					}
 				}
 				v := verify(t, damaged, masterIndex, 2)
-				if len(rest) > 0 || !partial || v.survival.Records != int64(len(records)-1) || v.survival.Gaps != int64(1+i/2) || errorsIn(v.findings) != 1+i/2 {
+				if len(rest) > 0 || !partial || v.survival.Records != int64(len(records)-1) ||
+					v.survival.Gaps != int64(1+i/2) || errorsIn(v.findings) != 1+i/2 {
 					t.Errorf("%s: %d postings are invented, or: %v", name, len(rest), v)
 				}
 			}
@@ -84,14 +86,16 @@ func TestTheSkipsOfABrokenHugeRecordLeadToItsEnd(t *testing.T) {
 		files, _ := catalog(t, o)
 		records := recordsOf(t, files, masterIndex)
 		huge := records[slices.IndexFunc(records, func(r row) bool { return r.bits >= record.Longest })]
-		count := target{record.OccCountUnchanged, func(n *annotate.Node) bool { return n.Span.Start > huge.start+2*bitstream.PageBits && n.Value == 1 }}.in(t, files, masterIndex)
+		count := target{record.OccCountUnchanged,
+			func(n *annotate.Node) bool { return n.Span.Start > huge.start+2*bitstream.PageBits && n.Value == 1 }}.in(t, files, masterIndex)
 		damaged := without(files, sample.Master+".dir").With(masterIndex, flip(count.Start))
 
 		f, _ := openFile(t, damaged, masterIndex)
 		w := f.walker(cursor.New(t.Context(), f.src, bitstream.Data(f.src.Size)))
 		from := unknownPreceding(f.known())
 		a := w.read(huge.start, &from, strict)
-		if near := w.lastSkip(&brokenRecord{Reader: w.Reader, attempt: a}); a.clean() || near < huge.start+huge.bits/2 || near >= huge.start+huge.bits {
+		if near := w.lastSkip(&brokenRecord{Reader: w.Reader, attempt: a}); a.clean() ||
+			near < huge.start+huge.bits/2 || near >= huge.start+huge.bits {
 			t.Errorf("0x%X: the record at %d+%d is taken to end near %d", version, huge.start, huge.bits, near)
 		}
 		if got := recordsOf(t, damaged, masterIndex); len(got) < len(records)-1 {
@@ -118,7 +122,8 @@ func TestNoPostingComesFromAWipedPage(t *testing.T) {
 	files, _ := catalog(t, sample.Options{Version: record.Version54, Size: 1 << 20, Documents: 8000})
 	records := recordsOf(t, files, masterIndex)
 	crossing := records[slices.IndexFunc(records, func(r row) bool {
-		return r.pid == keys.PidAllItems && r.start+r.bits/2 < bitstream.Signed.Next(r.start) && bitstream.Signed.Next(r.start) < r.start+r.bits-64
+		return r.pid == keys.PidAllItems && r.start+r.bits/2 < bitstream.Signed.Next(r.start) &&
+			bitstream.Signed.Next(r.start) < r.start+r.bits-64
 	})]
 	got, partial := postingsAt(t, files.With(masterIndex, func(data []byte) []byte {
 		overwriters["text"](nil, data, int(bitstream.Signed.Next(crossing.start)/bitstream.PageBits))

@@ -137,7 +137,11 @@ func (w *walker) showBroken(s *state, k *brokenRecord, resume int64) int64 {
 	case !k.explained && k.Worst.Rule != nil || k.Worst.Rule == record.NoLink:
 		w.report(k.Worst)
 	case w.Older && k.cause != bitstream.Shifted.String(): // no check of signatures reports the page
-		w.report(annotate.Finding{Rule: zeroedPage, Span: c.Span(k.readable, w.Paging().Next(k.readable)-k.readable), Stored: uint64(k.readable / w.Paging().Bits)})
+		w.report(annotate.Finding{
+			Rule:   zeroedPage,
+			Span:   c.Span(k.readable, w.Paging().Next(k.readable)-k.readable),
+			Stored: uint64(k.readable / w.Paging().Bits),
+		})
 	}
 	if k.keyIsReal() && k.KeyEnd <= end {
 		w.show(recordField, func() string { return w.summary(s.recovered, true) })

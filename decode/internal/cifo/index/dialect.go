@@ -31,7 +31,10 @@ func (d *dialect) parameters() []format.Parameter {
 		list[i].Source = d.widthEvidence
 	}
 	if d.Decoded != record.Everything {
-		value := map[record.Extent]string{record.OnlyKeys: "not decoded", record.ShortEntries: "not decoded where a document has 8 or more occurrences"}[d.Decoded]
+		value := map[record.Extent]string{
+			record.OnlyKeys:     "not decoded",
+			record.ShortEntries: "not decoded where a document has 8 or more occurrences",
+		}[d.Decoded]
 		list = append(list, format.Parameter{Name: "postings", Value: value, Source: "no grammar fits the Links", Inferred: true})
 	}
 	return append(list, d.biases...)

@@ -38,10 +38,21 @@ var dialects = rapid.Custom(func(t *rapid.T) sample.Dialect {
 		}
 		return 0
 	}
-	return sample.Dialect{OtherSBRI: sometimes("SBRI"), NoSkips: sometimes("no skips"), NoBucket: sometimes("no bucket"),
-		NoOccSkip: sometimes("no OccSkip"), NoPadding: sometimes("no padding"),
-		BucketBits: width("bucket", 1, 12), CountK: width("count K", 1, 6), PositionK: width("position K", 3, 12), LengthsLikePositions: sometimes("lengths"),
-		DocCountUnchanged: sometimes("DocIDCount"), IDsUnchanged: sometimes("ids"), CountsLessOne: sometimes("counts"), PositionsUnchanged: sometimes("positions")}
+	return sample.Dialect{
+		OtherSBRI:            sometimes("SBRI"),
+		NoSkips:              sometimes("no skips"),
+		NoBucket:             sometimes("no bucket"),
+		NoOccSkip:            sometimes("no OccSkip"),
+		NoPadding:            sometimes("no padding"),
+		BucketBits:           width("bucket", 1, 12),
+		CountK:               width("count K", 1, 6),
+		PositionK:            width("position K", 3, 12),
+		LengthsLikePositions: sometimes("lengths"),
+		DocCountUnchanged:    sometimes("DocIDCount"),
+		IDsUnchanged:         sometimes("ids"),
+		CountsLessOne:        sometimes("counts"),
+		PositionsUnchanged:   sometimes("positions"),
+	}
 })
 
 // meaning leaves out of records where they lie, which a dialect changes.
@@ -65,7 +76,11 @@ func inferredNames(f *File) (names []string) {
 func TestAnyDeparturesAreReadBack(t *testing.T) {
 	seeded(t, "40")
 	rapid.Check(t, func(r *rapid.T) {
-		o := sample.Options{Seed: rapid.Uint64Range(0, 99).Draw(r, "seed"), Version: rapid.SampledFrom(versions).Draw(r, "version"), Size: 24 << 10}
+		o := sample.Options{
+			Seed:    rapid.Uint64Range(0, 99).Draw(r, "seed"),
+			Version: rapid.SampledFrom(versions).Draw(r, "version"),
+			Size:    24 << 10,
+		}
 		documented, _ := catalog(t, o)
 		o.Dialect = dialects.Draw(r, "dialect")
 		files, _ := catalog(t, o)
@@ -179,7 +194,8 @@ func TestOnlyTheRecordsThatNoGrammarFitsAreLeftUndecoded(t *testing.T) {
 		w.Bits(0, 32)
 	})
 	d := decodetest.Decode(t, Content, files.Input(masterIndex))
-	if len(d.Findings) != 1 || d.Findings[0].Rule != notDecoded || d.Findings[0].Repeats != 19 || len(d.Named("Postings")) != 20 || len(d.Named("DocIDData")) != 880 {
+	if len(d.Findings) != 1 || d.Findings[0].Rule != notDecoded || d.Findings[0].Repeats != 19 ||
+		len(d.Named("Postings")) != 20 || len(d.Named("DocIDData")) != 880 {
 		t.Errorf("%d records are not decoded: %v", len(d.Named("Postings")), d.Findings)
 	}
 }
@@ -187,7 +203,8 @@ func TestOnlyTheRecordsThatNoGrammarFitsAreLeftUndecoded(t *testing.T) {
 func TestAFewLongEntriesOfAnUnknownFormAreNoDamage(t *testing.T) {
 	t.Parallel()
 	files, _ := catalog(t, sample.Options{Size: 20 << 10, Dialect: sample.Dialect{UnknownFrom: 8}})
-	if v := verify(t, files, masterIndex, 1); errorsIn(v.findings) > 0 || !slices.ContainsFunc(v.findings, func(f annotate.Finding) bool { return f.Rule == notDecoded }) {
+	if v := verify(t, files, masterIndex, 1); errorsIn(v.findings) > 0 ||
+		!slices.ContainsFunc(v.findings, func(f annotate.Finding) bool { return f.Rule == notDecoded }) {
 		t.Error(v)
 	}
 }
@@ -210,7 +227,8 @@ func TestWhereNoGrammarFitsEveryKeyIsListed(t *testing.T) {
 		}
 		for _, folder := range []decodetest.Files{files, {masterIndex: files[masterIndex]}} {
 			v := verify(t, folder, masterIndex, 2)
-			if report := decodetest.Fires(t, v.findings, notDecoded.ID, 7).Message(); errorsIn(v.findings) > 0 || !strings.Contains(report, "bug report") {
+			if report := decodetest.Fires(t, v.findings, notDecoded.ID, 7).Message(); errorsIn(v.findings) > 0 ||
+				!strings.Contains(report, "bug report") {
 				t.Errorf("with %d files: %v", len(folder), v)
 			}
 		}
@@ -219,7 +237,11 @@ func TestWhereNoGrammarFitsEveryKeyIsListed(t *testing.T) {
 
 func TestDamageInADialectIsFoundAtItsPlace(t *testing.T) {
 	rng := rand.New(rand.NewPCG(9, 9))
-	for _, d := range []sample.Dialect{{NoBucket: true, PositionK: 5}, {NoSkips: true, NoOccSkip: true, NoPadding: true, IDsUnchanged: true}, {UnknownFrom: 1}} {
+	for _, d := range []sample.Dialect{
+		{NoBucket: true, PositionK: 5},
+		{NoSkips: true, NoOccSkip: true, NoPadding: true, IDsUnchanged: true},
+		{UnknownFrom: 1},
+	} {
 		files, _ := catalog(t, sample.Options{Size: 40 << 10, Dialect: d})
 		truth := recordsOf(t, files, masterIndex)
 		for _, i := range []int{0, 7, rng.IntN(len(truth) - 1)} {
@@ -275,7 +297,8 @@ func TestOutsideDialects(t *testing.T) {
 						t.Fatalf("%s/%s: record %d of %d is not %s", name, file, i, len(got), want)
 					}
 				}
-				if named := inferredNames(d.Decoder.Index.(*File)); errorsIn(d.Findings) > 0 || !slices.Equal(named, departures) || (len(d.Findings) == 1) != (name == "foreign") {
+				if named := inferredNames(d.Decoder.Index.(*File)); errorsIn(d.Findings) > 0 ||
+					!slices.Equal(named, departures) || (len(d.Findings) == 1) != (name == "foreign") {
 					t.Errorf("%s/%s with %d files: %v are named; %v", name, file, len(folder), named, d.Findings)
 				}
 			}

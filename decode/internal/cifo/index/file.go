@@ -60,9 +60,16 @@ func open(in *format.Input, kind record.Layout) *File {
 	s := inferenceOf(in)
 	chosen := s.choose(kind)
 	f := &File{
-		src: s.file.src, dialect: chosen.dialect, directory: s.file.directory, cixName: s.file.cixName,
-		unfinished: s.file.unfinished, validEnd: s.file.validEnd, probed: chosen.result(), decided: chosen.result(),
-		tableVersion: s.tableVersion(), final: kind.Scope || kind.Click || chosen.Decoded != record.Everything || in.Version != 0 && chosen.good < chosen.bad,
+		src:          s.file.src,
+		dialect:      chosen.dialect,
+		directory:    s.file.directory,
+		cixName:      s.file.cixName,
+		unfinished:   s.file.unfinished,
+		validEnd:     s.file.validEnd,
+		probed:       chosen.result(),
+		decided:      chosen.result(),
+		tableVersion: s.tableVersion(),
+		final:        kind.Scope || kind.Click || chosen.Decoded != record.Everything || in.Version != 0 && chosen.good < chosen.bad,
 	}
 	f.describe(s, chosen)
 	return f
@@ -130,7 +137,11 @@ func (f *File) flagState(c *cursor.Cursor) {
 	}
 	if f.unfinished && f.validEnd >= 0 {
 		end := min(f.validEnd, f.data().Len)
-		c.Report(annotate.Finding{Rule: unfinishedRule, Span: annotate.Span{Start: max(end-1, 0), Len: min(end, 1), Layout: bitstream.Stream}, Detail: bitstream.Where(f.validEnd)})
+		c.Report(annotate.Finding{
+			Rule:   unfinishedRule,
+			Span:   annotate.Span{Start: max(end-1, 0), Len: min(end, 1), Layout: bitstream.Stream},
+			Detail: bitstream.Where(f.validEnd),
+		})
 	}
 }
 
@@ -175,7 +186,12 @@ func (f *File) listParameters() []format.Parameter {
 	list, r := append([]format.Parameter(nil), f.parameters...), f.known()
 	now := f.current()
 	if now.Version != f.Version {
-		list[0] = format.Parameter{Name: "version", Value: fmt.Sprintf("0x%X", now.Version), Source: "inferred: the records with skips fit no other", Inferred: true}
+		list[0] = format.Parameter{
+			Name:     "version",
+			Value:    fmt.Sprintf("0x%X", now.Version),
+			Source:   "inferred: the records with skips fit no other",
+			Inferred: true,
+		}
 	}
 	list = append(list, now.parameters()...)
 	width := r.Widths.Narrowest()

@@ -68,7 +68,8 @@ func readEveryWay(t *testing.T, kind *format.Format, in *format.Input) {
 
 func FuzzContentIndex(f *testing.F) {
 	fuzz(f, Content, sample.Shadow+".ci", sample.Shadow+".dir",
-		sample.Options{Size: 16 << 10}, sample.Options{Size: 16 << 10, Version: record.Version52}, sample.Options{Size: 16 << 10, Version: record.Version54},
+		sample.Options{Size: 16 << 10}, sample.Options{Size: 16 << 10, Version: record.Version52},
+		sample.Options{Size: 16 << 10, Version: record.Version54},
 		sample.Options{Size: 16 << 10, Dialect: sample.Dialect{NoBucket: true, IDsUnchanged: true}})
 }
 

@@ -195,7 +195,8 @@ func (n *numbering) identify(runs []bitstream.Run) (known []bitstream.Run) {
 // one. An entry may fit by chance, so a number that is not expected takes two.
 func (n *numbering) search(c *cursor.Cursor, i int64, from int, guess int64, expected bool) (page int64, found bool) {
 	fits := func(at int) bool {
-		return at >= 0 && at < len(n.entries) && n.entries[at].pos >= (page-i)*n.paging.Bits && n.entries[at].standsAt(c, n.entries[at].pos+(i-page)*n.paging.Bits)
+		return at >= 0 && at < len(n.entries) && n.entries[at].pos >= (page-i)*n.paging.Bits &&
+			n.entries[at].standsAt(c, n.entries[at].pos+(i-page)*n.paging.Bits)
 	}
 	for step := 0; step == 0 || int64(step) < 2*n.reach() && n.budget > 0; step++ {
 		at := from + step/2
@@ -312,7 +313,12 @@ func renumber(runs, known []bitstream.Run) (result []bitstream.Run) {
 			next = result[n-1].Page + result[n-1].Pages
 		}
 		if over := max(next-r.Page, 0); over < max(r.Pages, 1) {
-			result = append(result, bitstream.Run{Offset: r.Offset + over*bitstream.PageBytes, Page: r.Page + over, Pages: r.Pages - over, Listed: r.Listed})
+			result = append(result, bitstream.Run{
+				Offset: r.Offset + over*bitstream.PageBytes,
+				Page:   r.Page + over,
+				Pages:  r.Pages - over,
+				Listed: r.Listed,
+			})
 		}
 	}
 	ahead := int64(0)

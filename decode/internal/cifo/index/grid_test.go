@@ -36,7 +36,8 @@ var shifts = []struct {
 	{"two pages more", insert(9000, 8192), [][2]int{pagesAt(2, 1)}, "8192 bytes inserted"},
 	{"two pages less", remove(9000, 8192), [][2]int{pagesAt(2, 3)}, "8192 bytes removed"},
 	{"no head", remove(0, 5001), [][2]int{pagesAt(0, 2)}, "5001 bytes removed at the head"},
-	{"two shifts", func(d []byte) []byte { return remove(5000, 1)(insert(21000, 3)(d)) }, [][2]int{pagesAt(1, 1), pagesAt(5, 1)}, "1 byte removed"},
+	{"two shifts", func(d []byte) []byte { return remove(5000, 1)(insert(21000, 3)(d)) },
+		[][2]int{pagesAt(1, 1), pagesAt(5, 1)}, "1 byte removed"},
 	{"line ends", func(d []byte) []byte { return bytes.ReplaceAll(d, []byte("\n"), []byte("\r\n")) }, nil, "each LF has become CR LF"},
 }
 
@@ -52,14 +53,16 @@ func TestShiftedPagesAreFoundAndRead(t *testing.T) {
 				if lost, marked := hold(t, truth, recordsOf(t, shifted, masterIndex), bitstream.Signed, test.damaged...); lost+marked > 0 {
 					t.Errorf("%s: %d intact records are lost, and %d marked", test.name, lost, marked)
 				}
-				if lost, _ := hold(t, truth, recordsOf(t, alone, "x"), bitstream.Signed, test.damaged...); lost > 0 || Content.Sniff(alone.Input("x")).Strength != format.Strong {
+				if lost, _ := hold(t, truth, recordsOf(t, alone, "x"), bitstream.Signed,
+					test.damaged...); lost > 0 || Content.Sniff(alone.Input("x")).Strength != format.Strong {
 					t.Errorf("%s, alone: %d intact records are lost, or it is not recognised", test.name, lost)
 				}
 				_, d := openFile(t, shifted, masterIndex)
 				src := shifted.Input(masterIndex).Source
 				quick := cursor.New(t.Context(), src, src.Whole())
 				d.Quick(quick)
-				if found := (verified{findings: quick.Log().Findings}); quick.Log().Errors != max(strings.Count(found.String(), "page.shifted"), 1) || !strings.Contains(found.String(), test.words) {
+				if found := (verified{findings: quick.Log().Findings}); quick.Log().Errors != max(strings.Count(found.String(), "page.shifted"),
+					1) || !strings.Contains(found.String(), test.words) {
 					t.Errorf("%s: a quick check finds %v", test.name, found)
 				}
 				if i%len(versions) == v {
@@ -93,7 +96,8 @@ func TestASectorRemovedFromTheSecondWritersIndex(t *testing.T) {
 	files := decodetest.Load(t, shared.Path(t, "written/v53/catalog"))
 	shifted := files.With(masterIndex, remove(20480, 512))
 	lost, marked := hold(t, recordsOf(t, files, masterIndex), recordsOf(t, shifted, masterIndex), bitstream.Signed, pagesAt(5, 1))
-	if v := verify(t, shifted, masterIndex, 2); lost+marked > 0 || errorsIn(v.findings) != 1 || !strings.Contains(v.String(), "512 bytes removed") {
+	if v := verify(t, shifted, masterIndex, 2); lost+marked > 0 ||
+		errorsIn(v.findings) != 1 || !strings.Contains(v.String(), "512 bytes removed") {
 		t.Errorf("%d lost, %d marked: %v", lost, marked, v)
 	}
 }

@@ -53,7 +53,15 @@ func recordsOf(t testing.TB, files decodetest.Files, name string) []row {
 		if err != nil {
 			t.Fatal(err)
 		}
-		got := row{key: r.Key.Hex(), text: r.Key.Text(), pid: r.Key.Pid, count: r.DocCount, start: r.Span.Start, bits: r.Span.Len, partial: r.Partial}
+		got := row{
+			key:     r.Key.Hex(),
+			text:    r.Key.Text(),
+			pid:     r.Key.Pid,
+			count:   r.DocCount,
+			start:   r.Span.Start,
+			bits:    r.Span.Len,
+			partial: r.Partial,
+		}
 		if r.Postings == nil {
 			rows = append(rows, got)
 			continue

@@ -35,7 +35,12 @@ var versions = []uint16{record.Version53, record.Version54, record.Version52}
 
 func inferenceOf(in *format.Input) *inference {
 	return format.Memo(in, func() *inference {
-		s := &inference{in: in, file: &File{src: in.Source, cixName: in.Stem() + ".cix", directory: directoryOf(in)}, probes: map[record.Layout]*probe{}, choices: map[record.Layout]choice{}}
+		s := &inference{
+			in:      in,
+			file:    &File{src: in.Source, cixName: in.Stem() + ".cix", directory: directoryOf(in)},
+			probes:  map[record.Layout]*probe{},
+			choices: map[record.Layout]choice{},
+		}
 		s.file.src = restore(in.Source, s.file.directory, bitstream.Signed)
 		s.component, s.listed = storage.FindComponent(in.Folder, in.Name)
 		if s.listed && s.component.Unfinished {
@@ -220,7 +225,8 @@ func (s *inference) chooseDocumented(kind record.Layout) choice {
 	for ; given != best && given.tried < len(s.found); given.tried++ {
 		given.run(s.found[given.tried], unknownPreceding(given.readings))
 	}
-	otherWidth := best.Skips == record.InlineSkips && best.sureOfWidth() && best.widths() != given.readings.Widths && given.bad > 0 && slices.Max(given.votes[:]) == 0
+	otherWidth := best.Skips == record.InlineSkips && best.sureOfWidth() &&
+		best.widths() != given.readings.Widths && given.bad > 0 && slices.Max(given.votes[:]) == 0
 	if otherWidth || best.good >= given.good+2 && (given.good == 0 || given.bad >= 2 && 2*best.bad < given.bad) {
 		return choice{probe: best, inferred: true, tied: tied, against: given}
 	}
@@ -263,14 +269,21 @@ func (s *inference) match(kind record.Layout) format.Match {
 	case p.Decoded == record.OnlyKeys && p.good >= 3:
 		// Away from the start, the keys of one kind of index pass for those of another.
 		strength := map[bool]format.Strength{true: format.Strong, false: format.Family}[p.w.headAt(0, &record.Preceding{})]
-		return format.Match{Strength: strength, Evidence: append(evidence, "the Links chain and the keys rise, though no grammar fits the postings")}
+		return format.Match{
+			Strength: strength,
+			Evidence: append(evidence, "the Links chain and the keys rise, though no grammar fits the postings"),
+		}
 	case p.bare: // only a scope index may hold nothing else, but both are read alike
 		return format.Match{Strength: map[bool]format.Strength{true: format.Family, false: format.Weak}[kind.Scope],
 			Evidence: append(evidence, "it holds only the max key")}
-	case p.skipping && p.bad == 0 || p.good >= 3 && p.good > p.bad || p.good >= 1 && p.bad == 0 && p.score() > 4 || p.good >= 1 && p.bad == 0 && !p.ended:
+	case p.skipping && p.bad == 0 || p.good >= 3 && p.good > p.bad ||
+		p.good >= 1 && p.bad == 0 && p.score() > 4 || p.good >= 1 && p.bad == 0 && !p.ended:
 		return format.Match{Strength: format.Strong, Evidence: append(evidence, p.agreement())}
 	case p.long && p.bad == 0:
-		return format.Match{Strength: format.Family, Evidence: append(evidence, "it starts with a well-formed record that is too long for a Link")}
+		return format.Match{
+			Strength: format.Family,
+			Evidence: append(evidence, "it starts with a well-formed record that is too long for a Link"),
+		}
 	}
 	return format.Match{}
 }
@@ -297,7 +310,8 @@ func (s *inference) fitsOtherName(kind record.Layout) bool {
 
 // isClickDistance looks for the two keys that such a file starts with.
 func (s *inference) isClickDistance() bool {
-	w := s.file.trial(context.Background(), record.Layout{Click: true, Version: record.Version52}.Documented(), record.Readings{Widths: record.AnyWidth})
+	w := s.file.trial(context.Background(), record.Layout{Click: true, Version: record.Version52}.Documented(),
+		record.Readings{Widths: record.AnyWidth})
 	if !w.headAt(0, &record.Preceding{}) || w.Kind != keys.BOF || w.Key.Pid != keys.PidClickDistance {
 		return false
 	}

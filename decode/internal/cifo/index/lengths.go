@@ -25,24 +25,52 @@ import (
 var mostCells int64 = 12 << 20
 
 var (
-	wrongBucket = record.Content.Rule(annotate.Rule{ID: "record.bucket-mismatch", Severity: annotate.Error, Section: "MS-CIFO 2.3.1",
-		Meaning: "A posting's bucket must be that of its document's length. If not, the bucket is damaged, or a gap before it or the pid, so that the document is another. Only a record's first such posting is reported.",
-		Message: "{detail}"})
-	beyondLength = record.Content.Rule(annotate.Rule{ID: "record.position-beyond-length", Severity: annotate.Error, Section: "MS-CIFO 2.3.1",
-		Meaning: "No position lies past its document's length. If one does, a position is damaged, or a gap before it. Two tokens may share a position.",
-		Message: "{detail}"})
-	withoutLength = record.Content.Rule(annotate.Rule{ID: "record.document-without-length", Severity: annotate.Error, Section: "MS-CIFO 2.2.3.4",
-		Meaning: "A document that has a token in a property has a length in it. If not, this gap or one before it is damaged, or the pid.",
-		Message: "{detail}"})
-	lengthsDiffer = record.Content.Rule(annotate.Rule{ID: "index.lengths-differ", Severity: annotate.Error, Section: "MS-CIFO 2.3.1",
-		Meaning: "The BOF and the EOF record of a pid hold the same lengths, and those of pid 0x7FFEFFFF their sums. If not, a length or a gap is damaged. Postings are not held against lengths that are in doubt.",
-		Message: "{detail}"})
-	otherLengths = record.Content.Rule(annotate.Rule{ID: "index.lengths-dialect", Severity: annotate.Note, Section: "MS-CIFO 2.3.1",
-		Meaning: "The rules about documents' lengths rest on the specification's prose alone. A file that breaks one throughout has another dialect. That is no damage, but the rule then finds none either.",
-		Message: "another dialect, not damage: {detail}"})
-	tooManyLengths = record.Content.Rule(annotate.Rule{ID: "index.lengths-limit", Severity: annotate.Note,
-		Meaning: "A check keeps 24 MiB of documents' lengths, for up to 4096 pids. Postings of the other documents get every check but that against their lengths.",
-		Message: "not all postings are held against their documents' lengths: {detail}"})
+	wrongBucket = record.Content.Rule(annotate.Rule{
+		ID:       "record.bucket-mismatch",
+		Severity: annotate.Error,
+		Section:  "MS-CIFO 2.3.1",
+		Meaning: "A posting's bucket must be that of its document's length. If not, the bucket is damaged, or a gap before " +
+			"it or the pid, so that the document is another. Only a record's first such posting is reported.",
+		Message: "{detail}",
+	})
+	beyondLength = record.Content.Rule(annotate.Rule{
+		ID:       "record.position-beyond-length",
+		Severity: annotate.Error,
+		Section:  "MS-CIFO 2.3.1",
+		Meaning: "No position lies past its document's length. If one does, a position is damaged, or a gap before it. " +
+			"Two tokens may share a position.",
+		Message: "{detail}",
+	})
+	withoutLength = record.Content.Rule(annotate.Rule{
+		ID:       "record.document-without-length",
+		Severity: annotate.Error,
+		Section:  "MS-CIFO 2.2.3.4",
+		Meaning:  "A document that has a token in a property has a length in it. If not, this gap or one before it is damaged, or the pid.",
+		Message:  "{detail}",
+	})
+	lengthsDiffer = record.Content.Rule(annotate.Rule{
+		ID:       "index.lengths-differ",
+		Severity: annotate.Error,
+		Section:  "MS-CIFO 2.3.1",
+		Meaning: "The BOF and the EOF record of a pid hold the same lengths, and those of pid 0x7FFEFFFF their sums. If not, " +
+			"a length or a gap is damaged. Postings are not held against lengths that are in doubt.",
+		Message: "{detail}",
+	})
+	otherLengths = record.Content.Rule(annotate.Rule{
+		ID:       "index.lengths-dialect",
+		Severity: annotate.Note,
+		Section:  "MS-CIFO 2.3.1",
+		Meaning: "The rules about documents' lengths rest on the specification's prose alone. A file that breaks one " +
+			"throughout has another dialect. That is no damage, but the rule then finds none either.",
+		Message: "another dialect, not damage: {detail}",
+	})
+	tooManyLengths = record.Content.Rule(annotate.Rule{
+		ID:       "index.lengths-limit",
+		Severity: annotate.Note,
+		Meaning: "A check keeps 24 MiB of documents' lengths, for up to 4096 pids. Postings of the other documents get every " +
+			"check but that against their lengths.",
+		Message: "not all postings are held against their documents' lengths: {detail}",
+	})
 )
 
 // lengths is what a check knows of the documents' lengths. Workers share it.
@@ -91,7 +119,11 @@ func (f *File) readLengths(ctx context.Context, workers int) *lengths {
 		l.findings = append(l.findings, annotate.Finding{Rule: tooManyLengths, Span: crowded.span,
 			Detail: fmt.Sprintf("%s of them are kept, which ends within those of pid %s", words.Size(2*mostCells), keys.Pid(crowded.key.Pid))})
 	} else if n := len(l.eof.records); n == mostPids && !l.eof.complete {
-		l.findings = append(l.findings, annotate.Finding{Rule: tooManyLengths, Span: l.eof.records[n-1].span, Detail: "there are more than " + words.Count(n-1, "pid")})
+		l.findings = append(l.findings, annotate.Finding{
+			Rule:   tooManyLengths,
+			Span:   l.eof.records[n-1].span,
+			Detail: "there are more than " + words.Count(n-1, "pid"),
+		})
 	}
 	return l
 }
@@ -189,9 +221,11 @@ func (l *lengths) compare(w *walker, a *attempt) bool {
 	case b.Doc != 0 && !d.buckets:
 		length, expected := words.Number(b.Length), keys.BucketOf(b.Length)
 		if b.Length == record.LongDocument {
-			return found(wrongBucket, b, expected, fmt.Sprintf("bucket %d for document %d, whose length of %s or more calls for at least %d", b.Stored, b.Doc, length, expected))
+			return found(wrongBucket, b, expected,
+				fmt.Sprintf("bucket %d for document %d, whose length of %s or more calls for at least %d", b.Stored, b.Doc, length, expected))
 		}
-		return found(wrongBucket, b, expected, fmt.Sprintf("bucket %d for document %d, whose length of %s calls for %d", b.Stored, b.Doc, length, expected))
+		return found(wrongBucket, b, expected,
+			fmt.Sprintf("bucket %d for document %d, whose length of %s calls for %d", b.Stored, b.Doc, length, expected))
 	case p.Doc == 0 || d.places:
 		return false
 	case p.Length == 0:

@@ -85,7 +85,8 @@ func (l *lengths) disputeSums(c *cursor.Cursor, records, agreed []*lengthRecord)
 	var f annotate.Finding
 	if pid, ok := l.measureFit(tables).contradicted(); ok {
 		suspects = []*lengthRecord{(&lengthSet{records: parts}).find(pid)}
-		f = suspects[0].finding(c, d.doc, fmt.Sprintf("which postings contradict: the document's lengths add up to %d, but their sum is stored as %d", d.left, d.right))
+		f = suspects[0].finding(c, d.doc,
+			fmt.Sprintf("which postings contradict: the document's lengths add up to %d, but their sum is stored as %d", d.left, d.right))
 	} else {
 		f = sums.finding(c, d.doc, fmt.Sprintf("but its lengths in the other pids add up to %d; any of these may be the damaged one", d.left))
 	}

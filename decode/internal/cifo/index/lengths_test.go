@@ -213,7 +213,8 @@ func TestAMissingLengthRecordIsNotAWrongSumToo(t *testing.T) {
 	t.Parallel()
 	for _, later := range [][]uint32{nil, {2, 3, 4}} {
 		data, _ := craft(crafted{token: "a", pid: 1}, crafted{token: "a", pid: 2},
-			crafted{key: eofKey, pid: 1, later: later, position: 1}, crafted{key: eofKey, pid: keys.PidEOFile, later: later, position: 2}, crafted{key: maxKey, pid: 1})
+			crafted{key: eofKey, pid: 1, later: later, position: 1},
+			crafted{key: eofKey, pid: keys.PidEOFile, later: later, position: 2}, crafted{key: maxKey, pid: 1})
 		if found, _ := checked(t, decodetest.Files{masterIndex: data}); !slices.Equal(rulesOf(found), []*annotate.Rule{missingBound}) {
 			t.Error(verified{findings: found})
 		}

@@ -189,7 +189,8 @@ func (w *walker) followAhead(s *state, end int64, confirmed, contradicted bool) 
 		at = scout.Next()
 		if !a.clean() && !a.endless {
 			broken := scout.Reader
-			if _, bad := scout.suspects.First(pos, max(a.end, pos+1)); bad || a.cut || broken.Link == 0 && broken.EntriesAt != 0 { // no Link leads on from a huge record
+			// no Link leads on from a huge record
+			if _, bad := scout.suspects.First(pos, max(a.end, pos+1)); bad || a.cut || broken.Link == 0 && broken.EntriesAt != 0 {
 				break
 			}
 			next, at = scout.pastFault(&broken), unknownPreceding(s.Readings)

@@ -89,7 +89,9 @@ func TestBytesOfAnOlderFileYieldNothingUnmarked(t *testing.T) {
 			files, _ := catalog(t, sample.Options{Seed: 3, Version: version, Size: 40 << 10})
 			older, _ := catalog(t, sample.Options{Seed: 4, Version: version, Size: 48 << 10})
 			truth := recordsOf(t, files, masterIndex)
-			for _, stale := range [][2]int{pagesAt(3, 1), pagesAt(4, 3), pagesAt(5, len(files[masterIndex])/pageBytes-5), {8192, 8704}, {13312, 13824}, {19968, 20480}} {
+			for _, stale := range [][2]int{
+				pagesAt(3, 1), pagesAt(4, 3), pagesAt(5, len(files[masterIndex])/pageBytes-5), {8192, 8704}, {13312, 13824}, {19968, 20480},
+			} {
 				damaged := files.With(masterIndex, func(data []byte) []byte {
 					copy(data[stale[0]:stale[1]], older[masterIndex][stale[0]:])
 					return data
@@ -113,7 +115,8 @@ func TestAPageThatFitsByChanceIsInDoubt(t *testing.T) {
 		first := slices.IndexFunc(truth, func(r row) bool { return r.start >= page*bitstream.PageBits })
 		// It is made of the bits from another record on, which keeps more of the key before.
 		donor := first + 150
-		for donor < len(truth)-200 && (truth[donor].key[:12] != truth[donor-1].key[:12] || truth[donor].key[12:] < truth[first-1].key[min(12, len(truth[first-1].key)):]) {
+		for donor < len(truth)-200 &&
+			(truth[donor].key[:12] != truth[donor-1].key[:12] || truth[donor].key[12:] < truth[first-1].key[min(12, len(truth[first-1].key)):]) {
 			donor++
 		}
 		if donor >= len(truth)-200 || truth[first].start > page*bitstream.PageBits+2000 {
@@ -217,7 +220,8 @@ func TestAShareIsGivenOnlyWithSupport(t *testing.T) {
 	} {
 		s := verify(t, test.folder, masterIndex, 1).survival
 		share, told := s.Share()
-		if truth := float64(s.Records+s.Partial) / float64(all); told != test.told || told && math.Abs(share-truth) > truth/10 || !s.LosesRecords() {
+		if truth := float64(s.Records+s.Partial) / float64(all); told != test.told ||
+			told && math.Abs(share-truth) > truth/10 || !s.LosesRecords() {
 			t.Errorf("%s: share %.3f, told %v; the truth is %.3f", name, share, told, truth)
 		}
 	}

@@ -71,7 +71,8 @@ func TestMicrosoftsIndexes(t *testing.T) {
 					if g.start != w.BitOffset || g.key != w.KeyHex || g.pid != w.Pid || g.text != w.KeyText || g.partial != w.Truncated {
 						t.Errorf("record %d is %+v, want %+v", i, g, w)
 					}
-					if !w.Truncated && (g.bits != w.BitLength || !slices.Equal(g.docs, w.DocIDs) || w.MaxOccurrences != nil && !slices.Equal(g.values, w.MaxOccurrences)) {
+					if !w.Truncated &&
+						(g.bits != w.BitLength || !slices.Equal(g.docs, w.DocIDs) || w.MaxOccurrences != nil && !slices.Equal(g.values, w.MaxOccurrences)) {
 						t.Errorf("record %d holds %+v, want %+v", i, g, w)
 					}
 					links = append(links, w.Link)
@@ -140,7 +141,8 @@ func TestSecondWritersIndexes(t *testing.T) {
 						}
 					}
 					if i := firstDifference(got, rows[name]); i >= 0 {
-						t.Fatalf("with %d files, record %d of %d differs from the %d wanted: %v", len(folder), i, len(got), len(rows[name]), got[i:min(i+1, len(got))])
+						t.Fatalf("with %d files, record %d of %d differs from the %d wanted: %v",
+							len(folder), i, len(got), len(rows[name]), got[i:min(i+1, len(got))])
 					}
 					if v := verify(t, folder, name, 2); errorsIn(v.findings) > 0 || v.warnings > 0 || v.survival.Records != int64(len(got)) {
 						t.Errorf("with %d files: %+v", len(folder), v)

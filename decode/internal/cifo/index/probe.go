@@ -38,7 +38,15 @@ const (
 
 // trial returns a walker that reads the file with a layout.
 func (f *File) trial(ctx context.Context, l record.Layout, r record.Readings) *walker {
-	trial := &File{src: f.src, dialect: dialect{Layout: l}, final: true, directory: f.directory, unfinished: f.unfinished, validEnd: f.validEnd, decided: r}
+	trial := &File{
+		src:        f.src,
+		dialect:    dialect{Layout: l},
+		final:      true,
+		directory:  f.directory,
+		unfinished: f.unfinished,
+		validEnd:   f.validEnd,
+		decided:    r,
+	}
 	return trial.walker(cursor.New(annotate.WithProgress(ctx, nil), f.src, trial.data()))
 }
 
@@ -61,7 +69,8 @@ func newProbe(f *File, l record.Layout) *probe {
 
 // satisfied reports whether more evidence would change nothing.
 func (p *probe) satisfied() bool {
-	return (p.ended || p.skipping) && p.bad == 0 || p.good >= convincing && (p.Skips != record.InlineSkips || p.DocIDMax != 0 && p.bad == 0 || p.sureOfWidth())
+	return (p.ended || p.skipping) && p.bad == 0 ||
+		p.good >= convincing && (p.Skips != record.InlineSkips || p.DocIDMax != 0 && p.bad == 0 || p.sureOfWidth())
 }
 
 // sureOfWidth reports whether several records fit one width of DocIDMax best.

@@ -73,7 +73,8 @@ func byPostings(t *testing.T, files decodetest.Files, name string, k record.Coll
 		}
 		all = append(all, h)
 	}
-	f.NewCheck(Hooks{showsKeys: true, Observer: func(func(annotate.Finding)) func(*Seen) { return observe }}).Verify(cursor.New(t.Context(), f.src, f.src.Whole()), 1)
+	f.NewCheck(Hooks{showsKeys: true, Observer: func(func(annotate.Finding)) func(*Seen) { return observe }}).
+		Verify(cursor.New(t.Context(), f.src, f.src.Whole()), 1)
 	return all
 }
 
@@ -96,10 +97,14 @@ func TestStretchesSeeWhatOneWalkDoes(t *testing.T) {
 			c := cursor.New(t.Context(), f.src, f.src.Whole())
 			survival := check.Verify(c, 1+i%4)
 			name := fmt.Sprintf("0x%X, case %d", version, i)
-			if want := byPostings(t, damaged, masterIndex, k); !slices.Equal(got, want) || !slices.ContainsFunc(got, func(h visitedRecord) bool { return h.count > 0 }) {
+			if want := byPostings(t, damaged, masterIndex, k); !slices.Equal(got, want) ||
+				!slices.ContainsFunc(got, func(h visitedRecord) bool { return h.count > 0 }) {
 				t.Fatalf("%s: the %d records reported differ from the %d of one walk", name, len(got), len(want))
 			}
-			if found, want := (verified{findings: c.Log().Findings, survival: survival}).String(), verify(t, damaged, masterIndex, 1).String(); found != want {
+			if found, want := (verified{
+				findings: c.Log().Findings,
+				survival: survival,
+			}).String(), verify(t, damaged, masterIndex, 1).String(); found != want {
 				t.Fatalf("%s: reading finds\n%s\na check finds\n%s", name, found, want)
 			}
 		}

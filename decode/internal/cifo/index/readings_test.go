@@ -21,16 +21,29 @@ func TestEachReadingIsAcceptedAndShown(t *testing.T) {
 		file    string
 		want    map[record.Ambiguity]bool
 	}{
-		"0x52":             {sample.Options{Version: record.Version52}, masterIndex, map[record.Ambiguity]bool{record.AmbiguousOccSkip: false}},
-		"wide OccSkip":     {with(sample.Options{}, sample.Readings{WideOccSkip: true}), masterIndex, map[record.Ambiguity]bool{record.AmbiguousOccSkip: true}},
-		"0x54":             {v54, masterIndex, map[record.Ambiguity]bool{record.AmbiguousSkipDoc: false, record.AmbiguousSkipsPointer: false, record.AmbiguousBitmapBase: false}},
-		"0x54, other ways": {with(v54, sample.Readings{SkipHoldsPrevious: true, SkipsPastCount: true, AllItemsFromZero: true, AllItemsUncounted: true, RankBoundaries: true, WideOccSkip: true}), masterIndex, map[record.Ambiguity]bool{record.AmbiguousSkipDoc: true, record.AmbiguousSkipsPointer: true, record.AmbiguousBitmapBase: true}},
-		"SBRI":             {longRecords, masterIndex, map[record.Ambiguity]bool{record.AmbiguousSBRIGaps: false, record.AmbiguousSBRIOffset: true}},
-		"SBRI, other ways": {with(longRecords, sample.Readings{SBRISevenBits: true, SBRIOffsetRoundedUp: true}), masterIndex, map[record.Ambiguity]bool{record.AmbiguousSBRIGaps: true, record.AmbiguousSBRIOffset: false}},
-		"clicks":           {sample.Options{Anchor: true}, sample.ClickDistance, map[record.Ambiguity]bool{record.AmbiguousClickTotals: false}},
-		"clicks, buckets":  {with(sample.Options{Anchor: true}, sample.Readings{ClickDistanceBucket: true}), sample.ClickDistance, map[record.Ambiguity]bool{record.AmbiguousClickTotals: true}},
-		"diacritics":       {sample.Options{Diacritics: true}, sample.Master + ".bsi", nil},
-		"merge":            {sample.Options{Merge: sample.ExtendedMasterMerge}, sample.MergeTarget + ".ci", nil},
+		"0x52": {sample.Options{Version: record.Version52}, masterIndex, map[record.Ambiguity]bool{record.AmbiguousOccSkip: false}},
+		"wide OccSkip": {with(sample.Options{}, sample.Readings{WideOccSkip: true}),
+			masterIndex, map[record.Ambiguity]bool{record.AmbiguousOccSkip: true}},
+		"0x54": {v54, masterIndex,
+			map[record.Ambiguity]bool{record.AmbiguousSkipDoc: false, record.AmbiguousSkipsPointer: false, record.AmbiguousBitmapBase: false}},
+		"0x54, other ways": {with(v54, sample.Readings{
+			SkipHoldsPrevious: true,
+			SkipsPastCount:    true,
+			AllItemsFromZero:  true,
+			AllItemsUncounted: true,
+			RankBoundaries:    true,
+			WideOccSkip:       true,
+		}), masterIndex,
+			map[record.Ambiguity]bool{record.AmbiguousSkipDoc: true, record.AmbiguousSkipsPointer: true, record.AmbiguousBitmapBase: true}},
+		"SBRI": {longRecords, masterIndex,
+			map[record.Ambiguity]bool{record.AmbiguousSBRIGaps: false, record.AmbiguousSBRIOffset: true}},
+		"SBRI, other ways": {with(longRecords, sample.Readings{SBRISevenBits: true, SBRIOffsetRoundedUp: true}), masterIndex,
+			map[record.Ambiguity]bool{record.AmbiguousSBRIGaps: true, record.AmbiguousSBRIOffset: false}},
+		"clicks": {sample.Options{Anchor: true}, sample.ClickDistance, map[record.Ambiguity]bool{record.AmbiguousClickTotals: false}},
+		"clicks, buckets": {with(sample.Options{Anchor: true}, sample.Readings{ClickDistanceBucket: true}),
+			sample.ClickDistance, map[record.Ambiguity]bool{record.AmbiguousClickTotals: true}},
+		"diacritics": {sample.Options{Diacritics: true}, sample.Master + ".bsi", nil},
+		"merge":      {sample.Options{Merge: sample.ExtendedMasterMerge}, sample.MergeTarget + ".ci", nil},
 	} {
 		t.Run(name, func(t *testing.T) {
 			files, truth := catalog(t, test.options)
@@ -93,7 +106,8 @@ func TestALongFirstRecordTellsTheLayout(t *testing.T) {
 		listed, _ := openFile(t, files, masterIndex)
 		in := decodetest.Files{masterIndex: files[masterIndex]}.Input(masterIndex)
 		chosen := inferenceOf(in).choose(record.Layout{})
-		if !chosen.skipping || len(inferenceOf(in).found) > 0 || chosen.Version != version || version < record.Version54 && chosen.widths() != listed.probed.Widths {
+		if !chosen.skipping || len(inferenceOf(in).found) > 0 || chosen.Version != version ||
+			version < record.Version54 && chosen.widths() != listed.probed.Widths {
 			t.Errorf("0x%X is taken for 0x%X and widths %b: %s", version, chosen.Version, chosen.widths(), chosen.agreement())
 		}
 	}
@@ -120,7 +134,8 @@ func TestOverridesAreObeyed(t *testing.T) {
 	in := files.Input(masterIndex)
 	in.Version, in.DocIDMax = record.Version52, 77777
 	d := decodetest.Decode(t, Content, in)
-	if p := parameter(d.Decoder, "version"); p.Value != "0x52" || p.Source != "as you asked" || parameter(d.Decoder, "DocIDMax").Value != "77777" || errorsIn(d.Findings) == 0 {
+	if p := parameter(d.Decoder, "version"); p.Value != "0x52" || p.Source != "as you asked" ||
+		parameter(d.Decoder, "DocIDMax").Value != "77777" || errorsIn(d.Findings) == 0 {
 		t.Errorf("%v with %d errors", d.Decoder.Parameters(), errorsIn(d.Findings))
 	}
 }

@@ -189,7 +189,8 @@ func TestDamageIsNamedOnceAndShownAsOneNode(t *testing.T) {
 			d := decodetest.Decode(t, Content, folder.With(masterIndex, test.edit).Input(masterIndex))
 			found := decodetest.Fires(t, d.Findings, test.rule, test.offset)
 			lost := d.Named(record.LostField.Name)
-			if !strings.Contains(found.Message(), test.words) || errorsIn(d.Findings) != 1 || test.rule != "file.truncated" && len(lost) != test.gaps {
+			if !strings.Contains(found.Message(), test.words) ||
+				errorsIn(d.Findings) != 1 || test.rule != "file.truncated" && len(lost) != test.gaps {
 				t.Errorf("%s: %d gaps: %v", test.words, len(lost), verified{findings: d.Findings})
 			}
 			if test.gaps > 0 && !strings.HasPrefix(lost[0].Summary(), `between "`) {

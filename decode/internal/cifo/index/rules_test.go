@@ -208,7 +208,8 @@ func TestRulesOfWholeFiles(t *testing.T) {
 	t.Run(staleText.ID, func(t *testing.T) {
 		files, _ := catalog(t, sample.Options{Size: 20 << 10, Damage: "stale-slack"})
 		d := decodetest.Decode(t, Content, files.Input(masterIndex))
-		if found := decodetest.Fires(t, d.Findings, staleText.ID, int64(len(files[masterIndex])-8)); !strings.Contains(found.Detail, "harbour lease") {
+		if found := decodetest.Fires(t, d.Findings, staleText.ID,
+			int64(len(files[masterIndex])-8)); !strings.Contains(found.Detail, "harbour lease") {
 			t.Error(found.Detail)
 		}
 	})
@@ -237,9 +238,11 @@ func TestRulesOfWholeFiles(t *testing.T) {
 		files, truth := catalog(t, longRecords)
 		records := recordsOf(t, files, masterIndex)
 		huge := records[slices.IndexFunc(records, func(r row) bool { return r.bits >= record.Longest })]
-		gap := target{record.IDLessOne, func(n *annotate.Node) bool { return n.Span.Start > huge.start && n.Value%2 == 1 && n.Span.Len == 2 }}.in(t, files, masterIndex)
+		gap := target{record.IDLessOne,
+			func(n *annotate.Node) bool { return n.Span.Start > huge.start && n.Value%2 == 1 && n.Span.Len == 2 }}.in(t, files, masterIndex)
 		v := verify(t, files.With(masterIndex, flip(gap.Start)), masterIndex, 1)
-		if v.survival.Gaps > 0 || v.survival.Records != int64(len(truth[masterIndex])-1) || len(v.findings) != 1 || v.findings[0].Rule != record.SkipTarget {
+		if v.survival.Gaps > 0 || v.survival.Records != int64(len(truth[masterIndex])-1) ||
+			len(v.findings) != 1 || v.findings[0].Rule != record.SkipTarget {
 			t.Error(v)
 		}
 	})

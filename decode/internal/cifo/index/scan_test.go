@@ -39,7 +39,9 @@ func BenchmarkScan(b *testing.B) {
 	files, _ := catalog(b, sample.Options{Size: 8 << 20, Documents: 120000})
 	records := recordsOf(b, files, masterIndex)
 	inside := func(positions bool) []byte {
-		r := records[slices.IndexFunc(records, func(r row) bool { return r.bits > (pages+2)*bitstream.PageBits && r.positions != 0 == positions })]
+		r := records[slices.IndexFunc(records, func(r row) bool {
+			return r.bits > (pages+2)*bitstream.PageBits && r.positions != 0 == positions
+		})]
 		return files[masterIndex][(r.start/bitstream.PageBits+1)*pageBytes:][:pages*pageBytes]
 	}
 	noise := make([]byte, pages*pageBytes)
@@ -51,7 +53,11 @@ func BenchmarkScan(b *testing.B) {
 	for name, data := range map[string][]byte{"lengths": inside(false), "positions": inside(true), "noise": noise} {
 		for width, widths := range map[string]record.WidthSet{"known": record.OnlyWidth(17), "unknown": record.AnyWidth} {
 			b.Run(name+"/width-"+width, func(b *testing.B) {
-				f := &File{src: decodetest.Files{"x": data}.Input("x").Source, dialect: dialect{Layout: record.Layout{Version: record.Version53}.Documented()}, final: true}
+				f := &File{
+					src:     decodetest.Files{"x": data}.Input("x").Source,
+					dialect: dialect{Layout: record.Layout{Version: record.Version53}.Documented()},
+					final:   true,
+				}
 				b.SetBytes(int64(len(data)))
 				for b.Loop() {
 					w := f.walker(cursor.New(b.Context(), f.src, bitstream.Data(f.src.Size)))

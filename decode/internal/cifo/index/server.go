@@ -120,7 +120,8 @@ func (s *serverInference) match() format.Match {
 	}
 	switch isNamed := s.in.Ext() == ".ci"; {
 	case s.Decoded == record.Everything && (s.fit >= few || s.fit > 0 && s.chained > 0 && (isNamed || s.ended)):
-		return strong(fmt.Sprintf("%d of %s tried agree with their Links in the layout of Index Server", s.fit, words.Count(len(s.records), "record")))
+		return strong(fmt.Sprintf("%d of %s tried agree with their Links in the layout of Index Server",
+			s.fit, words.Count(len(s.records), "record")))
 	case s.ended:
 		return strong("the Links chain from bit 0 to a max key of 129 bytes of 0xFF")
 	case s.chained >= long && s.tokens > 0 || s.tokens >= few && s.tokens == s.chained-1:
@@ -144,7 +145,11 @@ func (s *serverInference) catalogVersion() uint16 {
 func (s *serverInference) open(ctx context.Context) *File {
 	f := &File{src: s.file.src, directory: s.file.directory, dialect: s.dialect, final: true, probed: record.Readings{Widths: record.AnyWidth}}
 	f.decided = f.probed
-	version := format.Parameter{Name: "version", Inferred: true, Source: "inferred: the records fit its layout, and the pages have no signatures"}
+	version := format.Parameter{
+		Name:     "version",
+		Inferred: true,
+		Source:   "inferred: the records fit its layout, and the pages have no signatures",
+	}
 	stated := s.catalogVersion()
 	if stated != 0 && (f.Decoded != record.Everything || s.fit == 0 || stated != record.Version20) {
 		f.Version, version.Source, version.Inferred = stated, "from the index table", false

@@ -68,7 +68,8 @@ func TestIndexServerSamplesAreReadWhole(t *testing.T) {
 			got := recordsOf(t, folder, olderIndex)
 			for i, want := range truth[:len(truth)-1] {
 				// The writer reports Count, which may be only a bound.
-				if line := got[min(i, len(got)-1)].line(); line[:strings.LastIndex(line, "\t")] != want[:strings.LastIndex(want, "\t")] || int(got[i].count) != len(got[i].docs) {
+				if line := got[min(i, len(got)-1)].line(); line[:strings.LastIndex(line, "\t")] != want[:strings.LastIndex(want, "\t")] ||
+					int(got[i].count) != len(got[i].docs) {
 					t.Fatalf("record %d is %s, want %s", i, line, want)
 				}
 			}

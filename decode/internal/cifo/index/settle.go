@@ -113,7 +113,8 @@ func (w *walker) fillByOrder(p *record.Preceding, pos int64, sound *keys.Key) (i
 				break
 			}
 			inference = fmt.Sprintf("the keys from here on are taken to have 0x%02X for the high byte of their first character: "+
-				"of the values that their order allows, only that makes their first %s characters that the words also have inside", value, words.Count(q.initialsCount, "initial"))
+				"of the values that their order allows, only that makes their first %s characters that the words also have inside",
+				value, words.Count(q.initialsCount, "initial"))
 		}
 		key.SetGap(uint8(i+1), key.GapTo)
 		key.Buf[i] = byte(value)

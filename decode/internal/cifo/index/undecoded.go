@@ -20,12 +20,22 @@ var (
 			"That is the mark of another writer, not of damage. Every key is listed; the postings are neither shown nor checked. " +
 			"The message holds the bits that follow a few keys, and so document numbers and positions, but no key and no text.",
 		Message: "postings are not decoded, and so not checked: {detail}"})
-	linkTooLong = record.Departures.Rule(annotate.Rule{ID: "record.link-astray", Severity: annotate.Error, Section: "MS-CIFO 2.3.1",
-		Meaning: "Where postings are not decoded, a Link can be judged only by where it leads. If that is to no record, and past others, it or the Link before is damaged.",
-		Message: "the Link says {stored} bits, which leads past other records and to none"})
-	brokenChain = record.Departures.Rule(annotate.Rule{ID: "legacy.chain-broken", Severity: annotate.Warning, Section: "MS-CIFO 2.3.1",
-		Meaning: "In an index of an older product whose records are not understood, a Link does not lead to a greater key. The file is damaged, or uses a layout that is not known.",
-		Message: "the list of keys breaks off: {detail}"})
+	linkTooLong = record.Departures.Rule(annotate.Rule{
+		ID:       "record.link-astray",
+		Severity: annotate.Error,
+		Section:  "MS-CIFO 2.3.1",
+		Meaning: "Where postings are not decoded, a Link can be judged only by where it leads. If that is to no record, and " +
+			"past others, it or the Link before is damaged.",
+		Message: "the Link says {stored} bits, which leads past other records and to none",
+	})
+	brokenChain = record.Departures.Rule(annotate.Rule{
+		ID:       "legacy.chain-broken",
+		Severity: annotate.Warning,
+		Section:  "MS-CIFO 2.3.1",
+		Meaning: "In an index of an older product whose records are not understood, a Link does not lead to a greater key. " +
+			"The file is damaged, or uses a layout that is not known.",
+		Message: "the list of keys breaks off: {detail}",
+	})
 )
 
 // judgeLink fails the record that has just been passed if its Link leads nowhere,
@@ -68,9 +78,11 @@ func (f *fitter) whyUndecoded(s *score) string {
 	var text strings.Builder
 	slices.SortStableFunc(misfits, func(a, b linked) int { return cmp.Compare(a.end-a.keyEnd, b.end-b.keyEnd) })
 	misfits = slices.CompactFunc(misfits, func(a, b linked) bool { return a.end-a.keyEnd == b.end-b.keyEnd })
-	fmt.Fprintf(&text, "the Links chain and the keys rise, but %d of %d records tried end elsewhere in the grammar that fits best. ", len(s.misfits), s.records)
+	fmt.Fprintf(&text, "the Links chain and the keys rise, but %d of %d records tried end elsewhere in the grammar that fits best. ",
+		len(s.misfits), s.records)
 	text.WriteString("For a bug report, send this message, which holds no text of the documents, and the name of the product. ")
-	fmt.Fprintf(&text, "Version 0x%X; DocIDMax %s; after the keys", l.Version, map[bool]string{true: "unknown", false: fmt.Sprint(l.DocIDMax)}[l.DocIDMax == 0])
+	fmt.Fprintf(&text, "Version 0x%X; DocIDMax %s; after the keys",
+		l.Version, map[bool]string{true: "unknown", false: fmt.Sprint(l.DocIDMax)}[l.DocIDMax == 0])
 	for _, m := range misfits[:min(len(misfits), records)] {
 		kind := ""
 		if m.kind != keys.Content {

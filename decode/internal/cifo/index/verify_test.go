@@ -39,7 +39,11 @@ func TestAnyNumberOfWorkersFindsTheSame(t *testing.T) {
 	smallParts(t)
 	rng := rand.New(rand.NewPCG(10, 10))
 	for _, version := range versions {
-		files, _ := catalog(t, sample.Options{Version: version, Size: 120 << 10, Readings: sample.Readings{WideOccSkip: version == record.Version52}})
+		files, _ := catalog(t, sample.Options{
+			Version:  version,
+			Size:     120 << 10,
+			Readings: sample.Readings{WideOccSkip: version == record.Version52},
+		})
 		for i := range cases(40) {
 			damaged := files.With(masterIndex, harm(rng, i/4))
 			switch i % 4 {

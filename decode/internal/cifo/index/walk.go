@@ -208,7 +208,8 @@ func (w *walker) keep(s *state, a *attempt) {
 	case c.Left() == 0 && a.end < w.end || c.Left() == 0 && !w.file.unfinished:
 		w.Paging().FlagEnd(c, "it ends before the max key")
 		if w.tally != nil {
-			w.tally.lose(format.Loss{Span: c.Span(a.end, 0), After: w.Key.String(), Cause: "the file is cut short"}, w.tollBetween(a.end, a.end, true), false)
+			w.tally.lose(format.Loss{Span: c.Span(a.end, 0), After: w.Key.String(), Cause: "the file is cut short"},
+				w.tollBetween(a.end, a.end, true), false)
 		}
 	}
 }

@@ -70,7 +70,18 @@ func TestUnknownBytesAreShownAsSuch(t *testing.T) {
 }
 
 func TestBucketsAreThoseOfTheSpecification(t *testing.T) {
-	for bucket, bound := range map[uint32]uint32{0: 1, 19: 20, 20: 22, 25: 33, 38: 103, 63: 1069, 87: 10488, 111: 103258, 126: 431318, 127: 474449} {
+	for bucket, bound := range map[uint32]uint32{
+		0:   1,
+		19:  20,
+		20:  22,
+		25:  33,
+		38:  103,
+		63:  1069,
+		87:  10488,
+		111: 103258,
+		126: 431318,
+		127: 474449,
+	} {
 		if BucketBound(bucket) != bound {
 			t.Errorf("bucket %d has the bound %d, want %d", bucket, BucketBound(bucket), bound)
 		}
@@ -82,7 +93,8 @@ func TestNormalize(t *testing.T) {
 		t.Errorf("got % x", got)
 	}
 	// The weights stop at the last diacritic.
-	if got, plain := Normalize("CAFÉs", true), append(AsTyped("cafes"), 0, 0, 2, 2, 2); len(got) != len(plain)+1 || !bytes.HasPrefix(got, plain) {
+	if got, plain := Normalize("CAFÉs", true), append(AsTyped("cafes"), 0, 0, 2, 2, 2); len(got) != len(plain)+1 ||
+		!bytes.HasPrefix(got, plain) {
 		t.Errorf("got % x", got)
 	}
 	if got := Normalize(strings.Repeat("x", 1000), true); len(got) != 128 {

@@ -8,7 +8,10 @@ import (
 
 func TestHashedScopesAreToldFromText(t *testing.T) {
 	t.Parallel()
-	for _, text := range []string{"http://intranet/договоры", "http://intranet/営業部のファイル", "http://intranet/board/ab", "http://intranet/영업부/2013", "http://отдел/αβγ/отдел/α"} {
+	for _, text := range []string{
+		"http://intranet/договоры", "http://intranet/営業部のファイル",
+		"http://intranet/board/ab", "http://intranet/영업부/2013", "http://отдел/αβγ/отдел/α",
+	} {
 		k := New(append([]byte{PidSiteScope}, AsTyped(text)...), PidScope)
 		if s := k.Scope(); k.Len != 1+hashedLen || s != (Scope{Pid: PidSiteScope, Text: text}) {
 			t.Errorf("%s, of %d bytes, is read as %+v", text, k.Len, s)

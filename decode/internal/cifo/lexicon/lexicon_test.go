@@ -68,7 +68,11 @@ func TestOtherEncodingsAreReadAndReported(t *testing.T) {
 }
 
 func TestRules(t *testing.T) {
-	for text, rule := range map[string]string{"a b": "lexicon.token", strings.Repeat("x", 65): "lexicon.token", "a\x00\x00\x00": "lexicon.not-text"} {
+	for text, rule := range map[string]string{
+		"a b":                   "lexicon.token",
+		strings.Repeat("x", 65): "lexicon.token",
+		"a\x00\x00\x00":         "lexicon.not-text",
+	} {
 		decodetest.Fires(t, decodetest.Decode(t, Format, input(encode(t, utf16LE, "\uFEFFok\r\n"+text))).Findings, rule, 10)
 	}
 	decodetest.Fires(t, decodetest.Decode(t, Format, input([]byte("\xFF\xFEa\x00b"))).Findings, "file.truncated", 4)

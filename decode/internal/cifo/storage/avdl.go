@@ -59,9 +59,14 @@ var (
 	duplicatePid = avdlItems.Rule(annotate.Rule{ID: "avdl.duplicate-pid", Severity: annotate.Error, Section: "MS-CIFO 2.8",
 		Meaning: "Each property has one item.",
 		Message: "pid {detail} has a second item"})
-	badStatistics = avdlItems.Rule(annotate.Rule{ID: "avdl.statistics", Severity: annotate.Warning, Section: avdlSection,
-		Meaning: "The mean length follows from the total and the count, and lies between the least and the greatest. Only ranking suffers if it does not.",
-		Message: "cAvgOcc is {stored}, but {detail}"})
+	badStatistics = avdlItems.Rule(annotate.Rule{
+		ID:       "avdl.statistics",
+		Severity: annotate.Warning,
+		Section:  avdlSection,
+		Meaning: "The mean length follows from the total and the count, and lies between the least and the greatest. Only " +
+			"ranking suffers if it does not.",
+		Message: "cAvgOcc is {stored}, but {detail}",
+	})
 )
 
 // Lengths is a CAVDLItem whose checksum holds.
@@ -140,7 +145,8 @@ func avdlRecord(j judge) string {
 	switch {
 	case l.Docs == 0:
 	case uint64(l.Average) != mean:
-		j.flagAt(badStatistics, c.Last(), uint64(l.Average), mean, fmt.Sprintf("the mean of %s in %s is %d", words.Count(l.Total, "token"), words.Count(l.Docs, "document"), mean))
+		j.flagAt(badStatistics, c.Last(), uint64(l.Average), mean,
+			fmt.Sprintf("the mean of %s in %s is %d", words.Count(l.Total, "token"), words.Count(l.Docs, "document"), mean))
 	case l.Average < l.Min || l.Average > l.Max:
 		j.flagAt(badStatistics, c.Last(), uint64(l.Average), mean, fmt.Sprintf("lengths run from %d to %d", l.Min, l.Max))
 	}

@@ -112,7 +112,9 @@ func (c *Component) readLog(t Table) {
 		return !slices.ContainsFunc(t.Records, func(r IndexRecord) bool { return r.IndexID == id && r.Type <= Shadow })
 	}
 	m := copies[0]
-	fitting := slices.DeleteFunc(slices.Clone(copies), func(m *Merge) bool { return m.Target != c.ID || slices.ContainsFunc(m.Sources, unlisted) })
+	fitting := slices.DeleteFunc(slices.Clone(copies), func(m *Merge) bool {
+		return m.Target != c.ID || slices.ContainsFunc(m.Sources, unlisted)
+	})
 	if len(fitting) == 1 {
 		m, fitting[0].Chosen = fitting[0], len(copies) > 1
 	}

@@ -29,7 +29,8 @@ func TestFindComponent(t *testing.T) {
 		{headless, "00010006.ci", 0x53, 599, "INDEX.001", -1, false},
 	} {
 		c, ok := FindComponent(tc.files.Folder(), tc.name)
-		if !ok || c.Version != tc.version || c.DocIDMax != tc.docIDMax || c.Source != tc.source || c.IndexEnd != tc.indexEnd || c.Unfinished != tc.unfinished {
+		if !ok || c.Version != tc.version || c.DocIDMax != tc.docIDMax ||
+			c.Source != tc.source || c.IndexEnd != tc.indexEnd || c.Unfinished != tc.unfinished {
 			t.Errorf("%s: got %+v, %v", tc.name, c, ok)
 		}
 	}

@@ -17,27 +17,61 @@ var dataFiles = &cursor.Declarations{Title: "Storage data file"}
 var (
 	unusedSpace = dataFiles.Field(annotate.Field{Name: "Unused space", Section: dataSection, Role: annotate.Slack,
 		Meaning: "Bytes before the first record. Records that once stood here may still be readable."})
-	dataPadding = dataFiles.Field(annotate.Field{Name: "Padding", Section: dataSection, Role: annotate.Slack,
-		Meaning: "Bytes after the last record, which fill the file up to a multiple of 64 KiB. Writers do not clear them, so older records may still be readable."})
+	dataPadding = dataFiles.Field(annotate.Field{
+		Name:    "Padding",
+		Section: dataSection,
+		Role:    annotate.Slack,
+		Meaning: "Bytes after the last record, which fill the file up to a multiple of 64 KiB. Writers do not clear them, so " +
+			"older records may still be readable.",
+	})
 
-	headerLost = dataFiles.Rule(annotate.Rule{ID: "storage.no-header", Severity: annotate.Note, Section: "MS-CIFO 2.2.4", Quick: true,
-		Meaning: "Only the .000 file says where the valid records lie, and which copy counts. Without it the file is read as far as its checksums or signatures carry, which may take in stale records or leave out damaged ones at the end.",
-		Message: "{detail}, so the records were found by their own bytes, and the last of them may be stale"})
+	headerLost = dataFiles.Rule(annotate.Rule{
+		ID:       "storage.no-header",
+		Severity: annotate.Note,
+		Section:  "MS-CIFO 2.2.4",
+		Quick:    true,
+		Meaning: "Only the .000 file says where the valid records lie, and which copy counts. Without it the file is read as " +
+			"far as its checksums or signatures carry, which may take in stale records or leave out damaged ones at the end.",
+		Message: "{detail}, so the records were found by their own bytes, and the last of them may be stale",
+	})
 	copyIgnored = dataFiles.Rule(annotate.Rule{ID: "storage.copy-ignored", Severity: annotate.Note, Section: headerSection, Quick: true,
 		Meaning: "While an operation is in progress the secondary copy may hold anything. It is shown, but not judged.",
 		Message: "a storage operation was interrupted, so this secondary copy is not judged: {detail} is the valid one"})
-	headerMismatch = dataFiles.Rule(annotate.Rule{ID: "storage.header-mismatch", Severity: annotate.Error, Section: headerSection,
-		Meaning: "The header's counts must describe the records that the data file holds. If not, one of the two is damaged, or they come from different times.",
-		Message: "{detail}"})
-	noRecords = dataFiles.Rule(annotate.Rule{ID: "storage.no-records", Severity: annotate.Error, Section: "MS-CIFO 2.2.4", Quick: true,
-		Meaning: "An index table or a merge log that is in use holds records. In this file none can be found, and no header says that it is empty.",
-		Message: "no record can be found: {detail}"})
-	maybeEmpty = dataFiles.Rule(annotate.Rule{ID: "storage.unreadable", Severity: annotate.Warning, Section: "MS-CIFO 2.2.4", Quick: true,
-		Meaning: "The file holds data but no sound record. Without the header that may be damage, the padding of an empty file, or another product's format.",
-		Message: "no sound record can be found, and no header says whether there should be one"})
-	oddSize = dataFiles.Rule(annotate.Rule{ID: "storage.data-size", Severity: annotate.Warning, Section: dataSection, Quick: true,
-		Meaning: "Writers pad a data file to a multiple of 65,536 bytes. Another size suggests that it was cut short, though behind its last record.",
-		Message: "the file has {stored} bytes, which is no multiple of {expected}: its padding is cut short"})
+	headerMismatch = dataFiles.Rule(annotate.Rule{
+		ID:       "storage.header-mismatch",
+		Severity: annotate.Error,
+		Section:  headerSection,
+		Meaning: "The header's counts must describe the records that the data file holds. If not, one of the two is damaged, " +
+			"or they come from different times.",
+		Message: "{detail}",
+	})
+	noRecords = dataFiles.Rule(annotate.Rule{
+		ID:       "storage.no-records",
+		Severity: annotate.Error,
+		Section:  "MS-CIFO 2.2.4",
+		Quick:    true,
+		Meaning: "An index table or a merge log that is in use holds records. In this file none can be found, and no " +
+			"header says that it is empty.",
+		Message: "no record can be found: {detail}",
+	})
+	maybeEmpty = dataFiles.Rule(annotate.Rule{
+		ID:       "storage.unreadable",
+		Severity: annotate.Warning,
+		Section:  "MS-CIFO 2.2.4",
+		Quick:    true,
+		Meaning: "The file holds data but no sound record. Without the header that may be damage, the padding of an empty " +
+			"file, or another product's format.",
+		Message: "no sound record can be found, and no header says whether there should be one",
+	})
+	oddSize = dataFiles.Rule(annotate.Rule{
+		ID:       "storage.data-size",
+		Severity: annotate.Warning,
+		Section:  dataSection,
+		Quick:    true,
+		Meaning: "Writers pad a data file to a multiple of 65,536 bytes. Another size suggests that it was cut short, " +
+			"though behind its last record.",
+		Message: "the file has {stored} bytes, which is no multiple of {expected}: its padding is cut short",
+	})
 )
 
 // A judge raises findings about fields that deserve it. Those of a record with
@@ -154,8 +188,13 @@ func (d *data) locate(ctx context.Context, l layout) {
 	case !h.consistent():
 		d.remark = annotate.Finding{Rule: headerLost, Detail: header + " contradicts itself"}
 	case l.size > 0 && int64(e.Valid) != int64(e.Records)*l.size:
-		d.remark = annotate.Finding{Rule: headerMismatch, Stored: uint64(e.Valid), Expected: uint64(e.Records) * uint64(l.size),
-			Detail: fmt.Sprintf("%s counts %s in %s, but a record has %d", header, words.Count(e.Records, "record"), words.Count(e.Valid, "byte"), l.size)}
+		d.remark = annotate.Finding{
+			Rule:     headerMismatch,
+			Stored:   uint64(e.Valid),
+			Expected: uint64(e.Records) * uint64(l.size),
+			Detail: fmt.Sprintf("%s counts %s in %s, but a record has %d",
+				header, words.Count(e.Records, "record"), words.Count(e.Valid, "byte"), l.size),
+		}
 	case e.Unused != h.Copies[1-d.number].Unused && e.Valid > 0 && d.startsElsewhere(ctx):
 		d.remark = annotate.Finding{Rule: headerMismatch, Stored: e.Unused, Expected: h.Copies[1-d.number].Unused,
 			Detail: fmt.Sprintf("%s says that the records start at byte %d, but they start where the other copy's do", header, e.Unused)}
@@ -174,7 +213,12 @@ func (d *data) startsElsewhere(ctx context.Context) bool {
 }
 
 func (d *data) decoder(ctx context.Context, more ...format.Parameter) (*format.Decoder, error) {
-	records := format.Parameter{Name: "records", Value: words.Count(d.end-d.start, "byte"), Source: "inferred from their own bytes", Inferred: true}
+	records := format.Parameter{
+		Name:     "records",
+		Value:    words.Count(d.end-d.start, "byte"),
+		Source:   "inferred from their own bytes",
+		Inferred: true,
+	}
 	if d.stated != nil {
 		records.Source, records.Inferred = "from "+d.sibling(".000"), false
 	}

@@ -35,12 +35,21 @@ var (
 		Meaning: "Says where the current copy of one document is (inferred). Its copies in other indexes are outdated."})
 	freshDoc = freshLogRecords.Field(annotate.Field{Name: "Document id",
 		Meaning: "The document, by the id that the content indexes have for it."})
-	freshIndex = freshLogRecords.Field(annotate.Field{Name: "IndexID", Show: cursor.Hex,
-		Meaning: "The eight digits in the name of the index that holds the current copy. 0xFFFF00FE and 0xFFFF00FF say that the document is deleted (inferred)."})
+	freshIndex = freshLogRecords.Field(annotate.Field{
+		Name: "IndexID",
+		Show: cursor.Hex,
+		Meaning: "The eight digits in the name of the index that holds the current copy. 0xFFFF00FE and 0xFFFF00FF say that " +
+			"the document is deleted (inferred).",
+	})
 
-	oddFreshRecord = freshLogRecords.Rule(annotate.Rule{ID: "fresh-log.record", Severity: annotate.Warning, Once: true,
-		Meaning: "A record names a document, and an index or a deletion. One that does not is damaged, or of a kind that is not known, or the header is from another time. It settles no document's state.",
-		Message: "a record is not understood: document {detail}, IndexID {stored:x}"})
+	oddFreshRecord = freshLogRecords.Rule(annotate.Rule{
+		ID:       "fresh-log.record",
+		Severity: annotate.Warning,
+		Once:     true,
+		Meaning: "A record names a document, and an index or a deletion. One that does not is damaged, or of a kind that is " +
+			"not known, or the header is from another time. It settles no document's state.",
+		Message: "a record is not understood: document {detail}, IndexID {stored:x}",
+	})
 )
 
 // A FreshRecord is a record of the fresh log.
@@ -101,7 +110,8 @@ var freshLogLayout = layout{
 		return 0, end
 	},
 	records: func(c *cursor.Cursor, d *data) {
-		cursor.Array(c, "records", c.Left()>>3/freshRecordSize, freshRecordSize<<3, func(c *cursor.Cursor, _ int64) { decodeFreshRecord(d.judge(c)) })
+		cursor.Array(c, "records", c.Left()>>3/freshRecordSize,
+			freshRecordSize<<3, func(c *cursor.Cursor, _ int64) { decodeFreshRecord(d.judge(c)) })
 	},
 }
 

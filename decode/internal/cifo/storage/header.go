@@ -14,8 +14,12 @@ import (
 
 // HeaderFormat is the header file of any recoverable storage.
 var HeaderFormat = format.Padded(format.FixedSize(headerSize), &format.Format{
-	ID: "storage-header", Title: "storage header", Section: "MS-CIFO 2.2.4.1", Names: "INDEX.000, Ci*.000",
-	About: "The 240 bytes that say which of two data files is the valid one, and where its records lie. A writer changes one copy at a time and " +
+	ID:      "storage-header",
+	Title:   "storage header",
+	Section: "MS-CIFO 2.2.4.1",
+	Names:   "INDEX.000, Ci*.000",
+	About: "The 240 bytes that say which of two data files is the valid one, and where its records lie. A writer " +
+		"changes one copy at a time and " +
 		"records that here, so a crash always leaves one copy whole. The header has no checksum.",
 	Declares: []*cursor.Declarations{headerFile, tableUser, logUser, versions},
 	Named:    func(name string) bool { return storageName.MatchString(name) && strings.HasSuffix(name, ".000") },
@@ -64,7 +68,8 @@ func openHeader(_ context.Context, in *format.Input) (*format.Decoder, error) {
 	}
 	var parameters []format.Parameter
 	if h.parsed != nil {
-		h.server = h.parsed.Version == IndexServer && (contentOf(in.Name) == tableContent || isFreshLogName(in.Name) && h.parsed.Copies[h.parsed.Primary].holdsFreshRecords())
+		h.server = h.parsed.Version == IndexServer &&
+			(contentOf(in.Name) == tableContent || isFreshLogName(in.Name) && h.parsed.Copies[h.parsed.Primary].holdsFreshRecords())
 		parameters = append(parameters, format.Parameter{Name: "version", Value: versionName(h.parsed.Version), Source: "from the file"})
 	}
 	if p, ok := h.chooseUser(in); ok {
@@ -152,7 +157,8 @@ func (h *headerDecoder) operation(j judge, primary uint32) bool {
 	case number > lastOperation:
 		j.flag(badOperation, number, lastOperation)
 	default:
-		j.flagAt(Interrupted, j.c.Last(), number, 0, fmt.Sprintf("%s is the valid copy, and %s is to be ignored", h.name(int(primary&1)), h.name(int(^primary&1))))
+		j.flagAt(Interrupted, j.c.Last(), number, 0,
+			fmt.Sprintf("%s is the valid copy, and %s is to be ignored", h.name(int(primary&1)), h.name(int(^primary&1))))
 	}
 	return true
 }

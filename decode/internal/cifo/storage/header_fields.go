@@ -55,15 +55,31 @@ var (
 		Meaning: "Operations are numbered up to 5.",
 		Message: "operation number {stored}, expected at most {expected}"})
 	// Interrupted is the rule that names a storage operation that never ended.
-	Interrupted = headerFile.Rule(annotate.Rule{ID: "storage.interrupted", Severity: annotate.Warning, Section: headerSection, Quick: true,
-		Meaning: "The writer stopped, or the files were copied, in the middle of a change. The format is made to survive that: the primary copy is valid, and the other is ignored.",
-		Message: "a storage operation (number {stored}) was interrupted: {detail}"})
-	countsDiffer = headerFile.Rule(annotate.Rule{ID: "storage.counts-differ", Severity: annotate.Error, Section: "MS-CIFO 2.2.4",
-		Meaning: "With no operation in progress the two copies are equal, so the header must count the same in both. If it does not, the data files are read by their checksums instead.",
-		Message: "the header counts {stored} {detail} in the second copy but {expected} in the first, with no operation in progress"})
-	userHeadersDiffer = headerFile.Rule(annotate.Rule{ID: "storage.user-headers-differ", Severity: annotate.Warning, Section: "MS-CIFO 2.2.4",
-		Meaning: "With no operation in progress the two user headers should say the same. No checksum tells which is right; the primary copy's is used.",
-		Message: "the second user header has {stored:x} where the first has {expected:x}, with no operation in progress"})
+	Interrupted = headerFile.Rule(annotate.Rule{
+		ID:       "storage.interrupted",
+		Severity: annotate.Warning,
+		Section:  headerSection,
+		Quick:    true,
+		Meaning: "The writer stopped, or the files were copied, in the middle of a change. The format is made to survive " +
+			"that: the primary copy is valid, and the other is ignored.",
+		Message: "a storage operation (number {stored}) was interrupted: {detail}",
+	})
+	countsDiffer = headerFile.Rule(annotate.Rule{
+		ID:       "storage.counts-differ",
+		Severity: annotate.Error,
+		Section:  "MS-CIFO 2.2.4",
+		Meaning: "With no operation in progress the two copies are equal, so the header must count the same in both. If it " +
+			"does not, the data files are read by their checksums instead.",
+		Message: "the header counts {stored} {detail} in the second copy but {expected} in the first, with no operation in progress",
+	})
+	userHeadersDiffer = headerFile.Rule(annotate.Rule{
+		ID:       "storage.user-headers-differ",
+		Severity: annotate.Warning,
+		Section:  "MS-CIFO 2.2.4",
+		Meaning: "With no operation in progress the two user headers should say the same. No checksum tells which is " +
+			"right; the primary copy's is used.",
+		Message: "the second user header has {stored:x} where the first has {expected:x}, with no operation in progress",
+	})
 	headerTooLong = headerFile.Rule(annotate.Rule{ID: "storage.header-size", Severity: annotate.Warning, Section: headerSection,
 		Meaning: "A header file has 240 bytes. A longer one may have been recovered with the rest of its disk cluster.",
 		Message: "the header file has {stored} bytes, expected {expected}"})

@@ -56,7 +56,8 @@ func logFields(c *cursor.Cursor, d *data) {
 	seen := map[uint32]bool{}
 	target := logID(j, targetIndex, seen)
 	if validID(target) && component != target {
-		j.flagAt(badLogID, annotate.Bytes(d.start+8, 4), uint64(component), uint64(target), fmt.Sprintf("is the target's ComponentID, but its IndexID is 0x%X", target))
+		j.flagAt(badLogID, annotate.Bytes(d.start+8, 4), uint64(component), uint64(target),
+			fmt.Sprintf("is the target's ComponentID, but its IndexID is 0x%X", target))
 	}
 	for range p.sources {
 		logID(j, sourceIndex, seen)
@@ -122,7 +123,8 @@ func splitKeyFields(j judge, f *annotate.Field, target uint32, size int64, inFor
 	j.on = j.on && inForce
 	length := int64(c.U32(splitLength))
 	if length > keys.MaxLen {
-		j.flagAt(badSplitKey, c.Last(), uint64(length), keys.MaxLen, fmt.Sprintf("the split key has %d bytes, expected at most %d", length, keys.MaxLen))
+		j.flagAt(badSplitKey, c.Last(), uint64(length), keys.MaxLen,
+			fmt.Sprintf("the split key has %d bytes, expected at most %d", length, keys.MaxLen))
 		length = keys.MaxLen
 	}
 	key := keys.New(c.Bytes(splitBytes, length), 0)
@@ -141,14 +143,16 @@ func splitKeyFields(j judge, f *annotate.Field, target uint32, size int64, inFor
 			c.Point(file, bitstream.FileBit(pos))
 		}
 		if offset > bitstream.PageBits {
-			j.flagAt(badSplitKey, c.Last(), uint64(offset), bitstream.PageBits, fmt.Sprintf("offset %d lies outside its page of %d bits", offset, bitstream.PageBits))
+			j.flagAt(badSplitKey, c.Last(), uint64(offset), bitstream.PageBits,
+				fmt.Sprintf("offset %d lies outside its page of %d bits", offset, bitstream.PageBits))
 			j.on = false
 		}
 		return pos
 	}
 	start := position(startFields, indexName(target))
 	if end := position(endFields, indexName(target)); end < start {
-		j.flagAt(badSplitKey, c.Last(), uint64(end), uint64(start), fmt.Sprintf("the split key's record ends at %s, before its start at %s", bitstream.Where(end), bitstream.Where(start)))
+		j.flagAt(badSplitKey, c.Last(), uint64(end), uint64(start),
+			fmt.Sprintf("the split key's record ends at %s, before its start at %s", bitstream.Where(end), bitstream.Where(start)))
 	}
 	if size == longSplitKey {
 		position(extensionFields, indexName(target)+"x")

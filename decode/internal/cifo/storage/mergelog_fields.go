@@ -39,8 +39,12 @@ var (
 		Meaning: "The component that is being written."})
 	sourceIndex = logRecords.Field(annotate.Field{Name: "Source index", Section: logSection, Show: cursor.Hex,
 		Meaning: "A component that is being merged. It stays in use until the merge ends."})
-	splitKey = logRecords.Field(annotate.Field{Name: "Split key descriptor", Section: splitSection,
-		Meaning: "The last key that the merge has written whole, and where its record lies in the target. What the target holds past it is not valid."})
+	splitKey = logRecords.Field(annotate.Field{
+		Name:    "Split key descriptor",
+		Section: splitSection,
+		Meaning: "The last key that the merge has written whole, and where its record lies in the target. What the " +
+			"target holds past it is not valid.",
+	})
 	unusedSplitKey = logRecords.Field(annotate.Field{Name: "Unused split key", Section: logSection, Role: annotate.Padding,
 		Meaning: "A second descriptor, which only master merges have. Readers ignore it."})
 	splitSignature = logRecords.Field(annotate.Field{Name: "Signature", Section: splitSection, Show: showSignature,
@@ -66,9 +70,14 @@ var (
 	badMergeType = logRecords.Rule(annotate.Rule{ID: "merge.type", Severity: annotate.Error, Section: logSection,
 		Meaning: "The merge type is the one that the signature stands for.",
 		Message: "merge type {stored}, expected {expected} by the signature"})
-	badLogID = logRecords.Rule(annotate.Rule{ID: "merge.component-id", Severity: annotate.Error, Section: logSection,
-		Meaning: "The target and the sources are different components, with identifiers from 0x10001 to 0x100FF. The target's two fields are equal.",
-		Message: "{stored:x} {detail}"})
+	badLogID = logRecords.Rule(annotate.Rule{
+		ID:       "merge.component-id",
+		Severity: annotate.Error,
+		Section:  logSection,
+		Meaning: "The target and the sources are different components, with identifiers from 0x10001 to 0x100FF. The " +
+			"target's two fields are equal.",
+		Message: "{stored:x} {detail}",
+	})
 	badSplitKey = logRecords.Rule(annotate.Rule{ID: "merge.split-key", Severity: annotate.Error, Section: splitSection,
 		Meaning: "A key has at most 129 bytes, an offset lies within its page, and a record does not end before it starts.",
 		Message: "{detail}"})

@@ -13,9 +13,15 @@ import (
 
 // DataFormat is a data file whose records are not understood.
 var DataFormat = format.Padded(dataEnd, &format.Format{
-	ID: "storage-data", Title: "storage data", Section: dataSection, Names: "Ci*.001, Ci*.002", MayBeEmpty: true,
-	About: "A data file of recoverable storage whose contents MS-CIFO does not describe, as Index Server, Indexing Service and Windows Search " +
-		"wrote them. Its records are told apart and their checksums verified, where they have one size and checksums. What they hold is not decoded.",
+	ID:         "storage-data",
+	Title:      "storage data",
+	Section:    dataSection,
+	Names:      "Ci*.001, Ci*.002",
+	MayBeEmpty: true,
+	About: "A data file of recoverable storage whose contents MS-CIFO does not describe, as Index Server, " +
+		"Indexing Service and Windows Search " +
+		"wrote them. Its records are told apart and their checksums verified, where they have one size and checksums. " +
+		"What they hold is not decoded.",
 	Declares: []*cursor.Declarations{opaqueRecords, checksummed, dataFiles, versions},
 	Named:    func(name string) bool { return storageName.MatchString(name) && !strings.HasSuffix(name, ".000") },
 	Sniff:    sniffData,
@@ -34,8 +40,13 @@ const (
 var opaqueRecords = &cursor.Declarations{Title: "Records of unknown contents"}
 
 var (
-	opaqueRecord = opaqueRecords.Field(annotate.Field{Name: "Record", Section: dataSection, Role: annotate.Record,
-		Meaning: "A record that MS-CIFO does not describe. Its size is the header's valid bytes divided by its record count, or else the one at which checksums hold."})
+	opaqueRecord = opaqueRecords.Field(annotate.Field{
+		Name:    "Record",
+		Section: dataSection,
+		Role:    annotate.Record,
+		Meaning: "A record that MS-CIFO does not describe. Its size is the header's valid bytes divided by its record count, " +
+			"or else the one at which checksums hold.",
+	})
 	olderRecordVersion = opaqueRecords.Field(annotate.Field{Name: "Version", Section: tableSection, Show: showVersion,
 		Meaning: "The format version, which the index records of every known product have at byte 10."})
 )
@@ -59,12 +70,18 @@ func sniffData(in *format.Input) format.Match {
 	case named == tableContent || named != noContent && !other || freshLogEvidence(d) != "":
 		return format.Match{}
 	case other:
-		return format.Match{Strength: format.Strong, Evidence: []string{fmt.Sprintf("its header, %s, has version %s", d.sibling(".000"), versionName(version))}}
+		return format.Match{
+			Strength: format.Strong,
+			Evidence: []string{fmt.Sprintf("its header, %s, has version %s", d.sibling(".000"), versionName(version))},
+		}
 	case d.set.Header != nil:
 		return format.Match{Strength: format.Family, Evidence: []string{d.sibling(".000") + " is a storage header"}}
 	}
 	if size := guessSize(d.head(3 * longestOpaque)); size > 0 {
-		return format.Match{Strength: format.Family, Evidence: []string{fmt.Sprintf("starts with records of %d bytes that have good checksums", size)}}
+		return format.Match{
+			Strength: format.Family,
+			Evidence: []string{fmt.Sprintf("starts with records of %d bytes that have good checksums", size)},
+		}
 	}
 	return format.Match{}
 }

@@ -63,7 +63,8 @@ func TestMicrosoftExamples(t *testing.T) {
 			}
 			for _, block := range e.Blocks {
 				for i, text := range summaries(d.Named("Rank")) {
-					if first := strings.FieldsFunc(text, func(r rune) bool { return r == ' ' || r == '–' })[1]; first != fmt.Sprint(block.Runs[i]["first_doc_id"]) {
+					if first := strings.FieldsFunc(text,
+						func(r rune) bool { return r == ' ' || r == '–' })[1]; first != fmt.Sprint(block.Runs[i]["first_doc_id"]) {
 						t.Errorf("%s: run %d is %q, want %v", name, i, text, block.Runs[i])
 					}
 				}
@@ -89,7 +90,8 @@ func (e expectation) values() map[string][]uint64 {
 	}
 	if e.MaxDocID != nil {
 		values["Maximum DocID"] = []uint64{*e.MaxDocID}
-		values["DefaultValue"], values["Denominator"] = []uint64{uint64(math.Float32bits(e.Default))}, []uint64{uint64(math.Float32bits(e.Denominator))}
+		values["DefaultValue"] = []uint64{uint64(math.Float32bits(e.Default))}
+		values["Denominator"] = []uint64{uint64(math.Float32bits(e.Denominator))}
 	}
 	return values
 }

@@ -15,13 +15,26 @@ const recordSection = "MS-CIFO 2.2.5.1"
 var checksummed = &cursor.Declarations{Title: "Checksummed records"}
 
 var (
-	checksumField = checksummed.Field(annotate.Field{Name: "CheckSum", Section: recordSection, Show: showChecksum, Work: workChecksum,
-		Meaning: "The sum of the record's data, taken as little-endian DWORDs, without the carry. A sum of 0 is stored as 1, so zeroed bytes never pass; in turn, sums 0 and 1 cannot be told apart. Nor can DWORDs that have changed places."})
+	checksumField = checksummed.Field(annotate.Field{
+		Name:    "CheckSum",
+		Section: recordSection,
+		Show:    showChecksum,
+		Work:    workChecksum,
+		Meaning: "The sum of the record's data, taken as little-endian DWORDs, without the carry. A sum of 0 is stored as 1, " +
+			"so zeroed bytes never pass; in turn, sums 0 and 1 cannot be told apart. Nor can DWORDs that have changed places.",
+	})
 
 	// BadChecksum is the rule of every checksummed record.
-	BadChecksum = checksummed.Rule(annotate.Rule{ID: "storage.checksum", Severity: annotate.Error, Section: recordSection, Quick: true,
-		Meaning: "A record must add up to its checksum. The finding says whether the other copy has the record sound, and which bits differ; bit 0 is a byte's top bit. A run of bad records is one finding. The fields of such a record are shown, but neither judged nor used.",
-		Message: "checksum {stored:x}, expected {expected:x}"})
+	BadChecksum = checksummed.Rule(annotate.Rule{
+		ID:       "storage.checksum",
+		Severity: annotate.Error,
+		Section:  recordSection,
+		Quick:    true,
+		Meaning: "A record must add up to its checksum. The finding says whether the other copy has the record sound, and " +
+			"which bits differ; bit 0 is a byte's top bit. A run of bad records is one finding. The fields of such a record are " +
+			"shown, but neither judged nor used.",
+		Message: "checksum {stored:x}, expected {expected:x}",
+	})
 )
 
 // A body decodes the Data field of a record, and words it.

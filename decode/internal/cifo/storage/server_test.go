@@ -14,7 +14,8 @@ func serverTableSet() decodetest.Files {
 	row := func(component, index, kind, maxDocID uint32) []byte {
 		return dwords(component, index, IndexServer<<16|kind, maxDocID, 0, 7, 7, 0)
 	}
-	return newSet("INDEX", IndexServer, nil, row(0, 0x10000, 4, 0), row(0x10003, 0x10003, 1, 90), row(0x10002, 0xFFFF0000, 2, 50), row(0xFFFFFFFF, 0xFFFE0000, 11, 0))
+	return newSet("INDEX", IndexServer, nil, row(0, 0x10000, 4, 0), row(0x10003, 0x10003, 1, 90),
+		row(0x10002, 0xFFFF0000, 2, 50), row(0xFFFFFFFF, 0xFFFE0000, 11, 0))
 }
 
 func freshLogSet(stem string) decodetest.Files {
@@ -32,13 +33,16 @@ func TestRealServerTableAndFreshLog(t *testing.T) {
 		t.Error("00010004 is found in a table that does not list it")
 	}
 	log := decodetest.Decode(t, FreshLogFormat, files.Input("CiFLfffd.002"))
-	if got := summaries(log.Named(freshRecordField.Name)); len(log.Findings) > 0 || len(got) != 18 || got[0] != "document 17568 · current in 00010005" || got[6] != "document 59 · deleted" {
+	if got := summaries(log.Named(freshRecordField.Name)); len(log.Findings) > 0 || len(got) != 18 ||
+		got[0] != "document 17568 · current in 00010005" || got[6] != "document 59 · deleted" {
 		t.Errorf("the log has %q, and findings %v", got, log.Findings)
 	}
 }
 
 func TestServerTableGivesHints(t *testing.T) {
-	for _, files := range []decodetest.Files{serverTableSet(), without(serverTableSet(), "INDEX.000"), serverTableSet().With("INDEX.001", put(0, make([]byte, 512)))} {
+	for _, files := range []decodetest.Files{
+		serverTableSet(), without(serverTableSet(), "INDEX.000"), serverTableSet().With("INDEX.001", put(0, make([]byte, 512))),
+	} {
 		folder := files.Folder()
 		if c, ok := FindComponent(folder, "00010003.CI"); !ok || !c.Hint || c.Version != IndexServer || c.DocIDMax != 90 {
 			t.Errorf("the component is %+v", c)
@@ -97,7 +101,8 @@ func TestReadFreshLog(t *testing.T) {
 		"two logs":        {two, []FreshRecord{{7, 0x10001}, {7, 0x10005}}},
 	} {
 		log, err := ReadFreshLog(t.Context(), c.files.Folder())
-		if err != nil || !slices.EqualFunc(log.Of(7), c.want, func(a LoggedRecord, b FreshRecord) bool { return a.FreshRecord == b }) || len(log.Of(8)) > 0 {
+		if err != nil ||
+			!slices.EqualFunc(log.Of(7), c.want, func(a LoggedRecord, b FreshRecord) bool { return a.FreshRecord == b }) || len(log.Of(8)) > 0 {
 			t.Errorf("%s: document 7 has %v (%v)", name, log.Of(7), err)
 		}
 	}

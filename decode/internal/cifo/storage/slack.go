@@ -11,8 +11,12 @@ import (
 const staleReach = 1 << 20
 
 var (
-	staleRecord = dataFiles.Field(annotate.Field{Name: "Stale record", Role: annotate.Slack,
-		Meaning: "A whole record with a good checksum that lies outside the valid bytes. It is left from an earlier state of the file, and is no part of the present one."})
+	staleRecord = dataFiles.Field(annotate.Field{
+		Name: "Stale record",
+		Role: annotate.Slack,
+		Meaning: "A whole record with a good checksum that lies outside the valid bytes. It is left from an earlier state of " +
+			"the file, and is no part of the present one.",
+	})
 	leftover = dataFiles.Field(annotate.Field{Name: "Slack", Role: annotate.Slack,
 		Meaning: "Bytes beside stale records, in which no whole record was found."})
 

@@ -14,8 +14,13 @@ import (
 
 // SparseFormat is a data file of a sparse array.
 var SparseFormat = format.Padded(dataEnd, &format.Format{
-	ID: "sparse-array", Title: "sparse array", Section: arraySection, Names: "CiQR*.001, CiDL*.001, and .002", MayBeEmpty: true,
-	About: "A number for every document: its query-independent rank (CiQR) or its detected language (CiDL). Documents come in blocks of 256, " +
+	ID:         "sparse-array",
+	Title:      "sparse array",
+	Section:    arraySection,
+	Names:      "CiQR*.001, CiDL*.001, and .002",
+	MayBeEmpty: true,
+	About: "A number for every document: its query-independent rank (CiQR) or its detected language (CiDL). " +
+		"Documents come in blocks of 256, " +
 		"and a run of equal values is stored once.",
 	Declares: []*cursor.Declarations{sparseArray, checksummed, dataFiles, opaqueRecords, versions},
 	Named:    sparseContent.named,

@@ -63,7 +63,10 @@ func sniffSparse(in *format.Input) format.Match {
 	if _, other := d.otherVersion(); other || count < 2 {
 		return format.Match{}
 	}
-	return format.Match{Strength: format.Strong, Evidence: []string{fmt.Sprintf("starts with a DWORD and two floats, and %d of their 3 checksums hold", count)}}
+	return format.Match{
+		Strength: format.Strong,
+		Evidence: []string{fmt.Sprintf("starts with a DWORD and two floats, and %d of their 3 checksums hold", count)},
+	}
 }
 
 func measureSparse(ctx context.Context, src cursor.Source) (start, end int64) {

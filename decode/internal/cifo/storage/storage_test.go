@@ -39,11 +39,15 @@ func TestFourKindsOfMergeLog(t *testing.T) {
 			d := decode(t, files, "CiMG0003.001")
 			d.Clean(t)
 			key := d.Named("Split key descriptor")[0]
-			if want := (annotate.Target{File: "00010003.ci", Bit: bitstream.FileBit(bitstream.Position(2, 100))}); *key.Target != want || key.Summary() != `"ox" · pid 1 · at 2:100` {
+			if want := (annotate.Target{
+				File: "00010003.ci",
+				Bit:  bitstream.FileBit(bitstream.Position(2, 100)),
+			}); *key.Target != want || key.Summary() != `"ox" · pid 1 · at 2:100` {
 				t.Errorf("%x: split key %s points to %+v", tc.signature, key.Summary(), key.Target)
 			}
 			m, ok := ReadMerge(files.Folder(), "cimg0003")
-			if !ok || m.ExtensionEnd != tc.extensionEnd || m.End != bitstream.Position(2, 300) || len(m.Sources) != 2 || m.Stated && uint32(m.Version) != tc.version {
+			if !ok || m.ExtensionEnd != tc.extensionEnd || m.End != bitstream.Position(2, 300) ||
+				len(m.Sources) != 2 || m.Stated && uint32(m.Version) != tc.version {
 				t.Errorf("%x: got %+v", tc.signature, m)
 			}
 		}
@@ -125,7 +129,8 @@ func TestSlack(t *testing.T) {
 		With("INDEX.000", put(0x18, dwords(uint32(len(stale)))))
 	d := decode(t, files, "INDEX.001")
 	d.Clean(t)
-	if got := summaries(d.Named("Stale record")); len(got) != 1 || !strings.HasPrefix(got[0], "shadow 00010009") || len(d.Named("CIndexRecord")) != 6 {
+	if got := summaries(d.Named("Stale record")); len(got) != 1 ||
+		!strings.HasPrefix(got[0], "shadow 00010009") || len(d.Named("CIndexRecord")) != 6 {
 		t.Errorf("stale records: %q", got)
 	}
 	if got := d.Named("Slack")[0].Summary(); !strings.Contains(got, "left in memory") {
@@ -169,7 +174,9 @@ func TestOlderVersions(t *testing.T) {
 func TestSniffClaimsNoNoise(t *testing.T) {
 	noise := make([]byte, allotment)
 	_, _ = rand.NewChaCha8([32]byte{}).Read(noise)
-	for _, data := range [][]byte{noise, make([]byte, allotment), bytes.Repeat([]byte{0xFF}, 4096), bytes.Repeat(dwords(4), 1024), bytes.Repeat(dwords(1), 1024)} {
+	for _, data := range [][]byte{
+		noise, make([]byte, allotment), bytes.Repeat([]byte{0xFF}, 4096), bytes.Repeat(dwords(4), 1024), bytes.Repeat(dwords(1), 1024),
+	} {
 		if ids := strongest(data); ids != nil {
 			t.Errorf("% x… is claimed by %v", data[:8], ids)
 		}

@@ -59,7 +59,13 @@ func (r IndexRecord) IsComponent() bool {
 	return r.Type <= Zombie || r.Type == NewMaster || r.Type == ShadowMergeLog
 }
 
-var stemPrefixes = map[IndexType]string{AVDLLog: "CiAD", AVDLBackup1: "CiAB", AVDLBackup2: "CiAB", ShadowMergeLog: "CiMG", MasterMergeLog: "CiMG"}
+var stemPrefixes = map[IndexType]string{
+	AVDLLog:        "CiAD",
+	AVDLBackup1:    "CiAB",
+	AVDLBackup2:    "CiAB",
+	ShadowMergeLog: "CiMG",
+	MasterMergeLog: "CiMG",
+}
 
 // Stem returns the stem of the recoverable storage that the record names, if any.
 func (r IndexRecord) Stem() string {

@@ -17,17 +17,26 @@ var tableRecords = &cursor.Declarations{Title: "Index table"}
 var (
 	indexRecord = tableRecords.Field(annotate.Field{Name: "CIndexRecord", Section: tableSection, Role: annotate.Record,
 		Meaning: "One component, or one other group of the catalog's files. Its Type decides what the other fields mean."})
-	componentID = tableRecords.Field(annotate.Field{Name: "ComponentID", Section: tableSection, Show: cursor.Hex,
-		Meaning: "For a component, its index identifier again. For an AVDL file or a merge log, the upper two bytes are the four digits in its file name."})
+	componentID = tableRecords.Field(annotate.Field{
+		Name:    "ComponentID",
+		Section: tableSection,
+		Show:    cursor.Hex,
+		Meaning: "For a component, its index identifier again. For an AVDL file or a merge log, the upper two bytes are the " +
+			"four digits in its file name.",
+	})
 	indexID = tableRecords.Field(annotate.Field{Name: "IndexID", Section: tableSection, Show: cursor.Hex,
 		Meaning: "For a component, the eight digits that its file names start with. Other types have a fixed number here."})
 	typeField = tableRecords.Field(annotate.Field{Name: "Type", Section: typeSection, Show: showType,
 		Meaning: "What the record stands for. The master holds most documents; shadows hold those indexed since; a zombie has been merged away."})
 	recordVersion = tableRecords.Field(annotate.Field{Name: "Version", Section: tableSection, Show: showVersion,
 		Meaning: "The format version of the files that the record stands for. The indexes do not state it themselves."})
-	maxDocID = tableRecords.Field(annotate.Field{Name: "MaxDocID", Section: tableSection,
-		Meaning: "For a component, DocIDMax: no document id in it is greater, and the bits that it takes set the width of skip fields. In the itKeyList record, the number of keys in the master.",
-		Erratum: "Which keys itKeyList counts is open. Microsoft's example seems to count BOF and EOF keys, and not the max key."})
+	maxDocID = tableRecords.Field(annotate.Field{
+		Name:    "MaxDocID",
+		Section: tableSection,
+		Meaning: "For a component, DocIDMax: no document id in it is greater, and the bits that it takes set the width of " +
+			"skip fields. In the itKeyList record, the number of keys in the master.",
+		Erratum: "Which keys itKeyList counts is open. Microsoft's example seems to count BOF and EOF keys, and not the max key.",
+	})
 	reserved = tableRecords.Field(annotate.Field{Name: "Reserved", Section: tableSection, Role: annotate.Padding,
 		Meaning: "Bytes with no meaning, though the checksum covers them. They may hold leftover memory of the writer."})
 	propagationFlag = tableRecords.Field(annotate.Field{Name: "PropagationFlag", Section: tableSection, Show: cursor.Hex,
@@ -49,9 +58,14 @@ var (
 	duplicateID = tableRecords.Rule(annotate.Rule{ID: "table.duplicate-id", Severity: annotate.Error, Section: tableSection,
 		Meaning: "No two components have the same index identifier, since it names their files.",
 		Message: "component {detail} is listed twice"})
-	typeCount = tableRecords.Rule(annotate.Rule{ID: "table.record-count", Severity: annotate.Error, Section: typeSection,
-		Meaning: "A table has one record each of itPartition, itAvdlLog and the two AVDL backups; at most one master and one new master; an itKeyList record just if there is a master; and a master merge log if there is a new master.",
-		Message: "the table has {stored} records of type {detail}, expected {expected}"})
+	typeCount = tableRecords.Rule(annotate.Rule{
+		ID:       "table.record-count",
+		Severity: annotate.Error,
+		Section:  typeSection,
+		Meaning: "A table has one record each of itPartition, itAvdlLog and the two AVDL backups; at most one master and one " +
+			"new master; an itKeyList record just if there is a master; and a master merge log if there is a new master.",
+		Message: "the table has {stored} records of type {detail}, expected {expected}",
+	})
 )
 
 // types gives each type its name and the values that it fixes.

@@ -18,22 +18,33 @@ const (
 var serverTable = &cursor.Declarations{Title: "Index Server table"}
 
 var (
-	serverRecord = serverTable.Field(annotate.Field{Name: "Index Server table record", Role: annotate.Record,
-		Meaning: "32 bytes that start as a CIndexRecord does, and have no checksum. The table may be from another time than the files beside it."})
+	serverRecord = serverTable.Field(annotate.Field{
+		Name:    "Index Server table record",
+		Role:    annotate.Record,
+		Meaning: "32 bytes that start as a CIndexRecord does, and have no checksum. The table may be from another time than the files beside it.",
+	})
 	serverComponentID = serverTable.Field(annotate.Field{Name: "ComponentID", Show: cursor.Hex,
 		Meaning: "For a component, its index identifier again. What it means in other records is not known."})
 	serverIndexID = serverTable.Field(annotate.Field{Name: "IndexID", Show: cursor.Hex,
 		Meaning: "For a component, the eight digits that its file names start with."})
-	serverType = serverTable.Field(annotate.Field{Name: "Type",
-		Meaning: "What the record stands for. The meanings of this version's types are not known, and need not be those of MS-CIFO. That 11 marks a free record is inferred."})
+	serverType = serverTable.Field(annotate.Field{
+		Name: "Type",
+		Meaning: "What the record stands for. The meanings of this version's types are not known, and need not be those of " +
+			"MS-CIFO. That 11 marks a free record is inferred.",
+	})
 	serverVersion = serverTable.Field(annotate.Field{Name: "Version", Show: showVersion,
 		Meaning: "The format version, by which a table with no header is known."})
 	serverMaxDocID = serverTable.Field(annotate.Field{Name: "MaxDocID",
 		Meaning: "For a component, its highest document id when the table was saved. It is only a hint for reading the index."})
 
-	serverOddRecord = serverTable.Rule(annotate.Rule{ID: "legacy-table.version", Severity: annotate.Warning, Once: true,
-		Meaning: "Every record that the header counts has version 0x20. If one has not, the file is damaged or its header is from another time. With no checksums, that cannot be told.",
-		Message: "a record has version {stored:x}, not 0x20: it is damaged, or the header is from another time"})
+	serverOddRecord = serverTable.Rule(annotate.Rule{
+		ID:       "legacy-table.version",
+		Severity: annotate.Warning,
+		Once:     true,
+		Meaning: "Every record that the header counts has version 0x20. If one has not, the file is damaged or its header is " +
+			"from another time. With no checksums, that cannot be told.",
+		Message: "a record has version {stored:x}, not 0x20: it is damaged, or the header is from another time",
+	})
 )
 
 // serverRecords counts the index records of Index Server that b starts with.
@@ -60,7 +71,8 @@ var serverTableLayout = layout{
 		return 0, end
 	},
 	records: func(c *cursor.Cursor, d *data) {
-		cursor.Array(c, "records", c.Left()>>3/serverRecordSize, serverRecordSize<<3, func(c *cursor.Cursor, _ int64) { decodeServerRecord(d.judge(c)) })
+		cursor.Array(c, "records", c.Left()>>3/serverRecordSize,
+			serverRecordSize<<3, func(c *cursor.Cursor, _ int64) { decodeServerRecord(d.judge(c)) })
 	},
 }
 
@@ -76,7 +88,12 @@ func openServerTable(ctx context.Context, d *data) (*format.Decoder, error) {
 func decodeServerRecord(j judge) {
 	c := j.c
 	c.Open(serverRecord)
-	r := IndexRecord{ComponentID: c.U32(serverComponentID), IndexID: c.U32(serverIndexID), Type: IndexType(c.LE(serverType, 2)), Version: uint16(c.LE(serverVersion, 2))}
+	r := IndexRecord{
+		ComponentID: c.U32(serverComponentID),
+		IndexID:     c.U32(serverIndexID),
+		Type:        IndexType(c.LE(serverType, 2)),
+		Version:     uint16(c.LE(serverVersion, 2)),
+	}
 	j.expect(serverOddRecord, uint64(r.Version), IndexServer)
 	r.MaxDocID = c.U32(serverMaxDocID)
 	c.Slack(cursor.NotDecoded, (serverRecordSize-16)<<3)

@@ -25,7 +25,8 @@ var TableFormat = format.Padded(dataEnd, &format.Format{
 func tableVersion(d *data) (version uint16, evidence string) {
 	if first, count := sniffFixed(d, tablePattern); count > 0 {
 		version = parseIndexRecord(first).Version
-		return version, fmt.Sprintf("starts with %s of 36 bytes, with good checksums and version %s", words.Count(count, "index record"), versionName(version))
+		return version, fmt.Sprintf("starts with %s of 36 bytes, with good checksums and version %s",
+			words.Count(count, "index record"), versionName(version))
 	}
 	if serverRecords(d.head(2*serverRecordSize)) == 2 {
 		return IndexServer, "starts with index records of 32 bytes, with version " + versionName(IndexServer)

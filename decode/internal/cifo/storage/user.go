@@ -45,7 +45,11 @@ var tableUserFormat = userFormat{compared: []int64{4, 8, 16}, decode: func(j jud
 
 var logUser = &cursor.Declarations{Title: "User header of a merge log"}
 
-var stages = map[uint64]string{0: "merging the document sets", 1: "the document sets are merged", MergingIndex: "merging the content indexes"}
+var stages = map[uint64]string{
+	0:            "merging the document sets",
+	1:            "the document sets are merged",
+	MergingIndex: "merging the content indexes",
+}
 
 var (
 	logUserSignature = logUser.Field(annotate.Field{Name: "Signature", Section: logUserSection, Show: showSignature,

@@ -23,7 +23,8 @@ var (
 	language = sparseArray.Field(annotate.Field{Name: "Language", Section: "MS-CIFO 2.12",
 		Meaning: "The language that the indexer has detected in a run of documents, as a Windows language code identifier (LCID).",
 		Work: func(n *annotate.Node) []string {
-			return []string{fmt.Sprintf("the low 10 bits, 0x%X, are the language; the next 6, 0x%X, its variant: %s", n.Value&0x3FF, n.Value>>10&0x3F, LanguageName(uint32(n.Value)))}
+			return []string{fmt.Sprintf("the low 10 bits, 0x%X, are the language; the next 6, 0x%X, its variant: %s",
+				n.Value&0x3FF, n.Value>>10&0x3F, LanguageName(uint32(n.Value)))}
 		}})
 )
 
@@ -112,5 +113,6 @@ func floatText(f float32) string { return strconv.FormatFloat(float64(f), 'g', -
 func showFloat(n *annotate.Node) string { return floatText(math.Float32frombits(uint32(n.Value))) }
 
 func workFloat(n *annotate.Node) []string {
-	return []string{fmt.Sprintf("as a float: sign %d, exponent %d − 127, fraction 0x%06X  = %s", n.Value>>31, n.Value>>23&0xFF, n.Value&0x7FFFFF, showFloat(n))}
+	return []string{fmt.Sprintf("as a float: sign %d, exponent %d − 127, fraction 0x%06X  = %s",
+		n.Value>>31, n.Value>>23&0xFF, n.Value&0x7FFFFF, showFloat(n))}
 }

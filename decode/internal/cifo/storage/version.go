@@ -12,12 +12,23 @@ import (
 var versions = &cursor.Declarations{Title: "Other storage versions"}
 
 var (
-	olderVersion = versions.Rule(annotate.Rule{ID: "storage.older-version", Severity: annotate.Note, Quick: true,
-		Meaning: "Index Server, Indexing Service and Windows Search wrote files with the same names and the same header, but other records. That is no damage. Checksums are verified where the records have them.",
-		Message: "version {detail} is older than MS-CIFO: what the records hold is not decoded"})
-	unknownVersion = versions.Rule(annotate.Rule{ID: "storage.unknown-version", Severity: annotate.Warning, Section: headerSection, Quick: true,
-		Meaning: "The version is neither one of MS-CIFO (0x52 to 0x54) nor that of a known older product. Another product wrote the file, or the number is damaged.",
-		Message: "version {stored:x} is not a known one: what the records hold is not decoded"})
+	olderVersion = versions.Rule(annotate.Rule{
+		ID:       "storage.older-version",
+		Severity: annotate.Note,
+		Quick:    true,
+		Meaning: "Index Server, Indexing Service and Windows Search wrote files with the same names and the same header, but " +
+			"other records. That is no damage. Checksums are verified where the records have them.",
+		Message: "version {detail} is older than MS-CIFO: what the records hold is not decoded",
+	})
+	unknownVersion = versions.Rule(annotate.Rule{
+		ID:       "storage.unknown-version",
+		Severity: annotate.Warning,
+		Section:  headerSection,
+		Quick:    true,
+		Meaning: "The version is neither one of MS-CIFO (0x52 to 0x54) nor that of a known older product. Another product " +
+			"wrote the file, or the number is damaged.",
+		Message: "version {stored:x} is not a known one: what the records hold is not decoded",
+	})
 )
 
 // IndexServer is the format version of Index Server.

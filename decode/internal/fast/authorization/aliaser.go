@@ -12,8 +12,12 @@ import (
 
 // Aliaser is the XML principal aliaser mapping file.
 var Aliaser = &format.Format{
-	ID: "aliaser-map", Title: "aliaser map", Section: "MS-FSSADFF 2.3", Names: "*aliaser*.xml, *ssomap*.xml",
-	About: "Says who the users and groups of one user store are in others, so that a search finds what they may see under any of their identities. " +
+	ID:      "aliaser-map",
+	Title:   "aliaser map",
+	Section: "MS-FSSADFF 2.3",
+	Names:   "*aliaser*.xml, *ssomap*.xml",
+	About: "Says who the users and groups of one user store are in others, so that a search finds what they may see " +
+		"under any of their identities. " +
 		"Rules that need the aliaser's configuration are not checked. " + xmltext.About,
 	Declares:   xmltext.Declares(aliaser),
 	MayBeEmpty: true,

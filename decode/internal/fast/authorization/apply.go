@@ -13,15 +13,25 @@ import (
 )
 
 var (
-	ignoredChange = upload.Rule(annotate.Rule{ID: "upload.change-ignored", Severity: annotate.Note, Section: "MS-FSSADFF 2.1.2.2, 2.1.2.3",
-		Meaning: "A change that names an entity or membership which does not exist by then is ignored. That is harmless if the store had it already, and a lost membership if its group comes later in the file.",
-		Message: "in an empty store this does nothing: {detail}"})
+	ignoredChange = upload.Rule(annotate.Rule{
+		ID:       "upload.change-ignored",
+		Severity: annotate.Note,
+		Section:  "MS-FSSADFF 2.1.2.2, 2.1.2.3",
+		Meaning: "A change that names an entity or membership which does not exist by then is ignored. That is harmless if " +
+			"the store had it already, and a lost membership if its group comes later in the file.",
+		Message: "in an empty store this does nothing: {detail}",
+	})
 	memberOfUser = upload.Rule(annotate.Rule{ID: "upload.member-of-user", Severity: annotate.Warning, Section: "MS-FSSADFF 2.1.2.2",
 		Meaning: "A memberof names a group. One that names a user may give the member that user's access. The membership is shown in the result.",
 		Message: "a user is joined as a group: {detail}"})
-	partialResult = upload.Rule(annotate.Rule{ID: "upload.result-limit", Severity: annotate.Note, Section: "MS-FSSADFF 2.1",
-		Meaning: "The result is worked out in memory, for up to 100,000 users and groups, 300,000 memberships and 6 MiB of ids and names, removed ones included. The file itself is still shown and checked in full.",
-		Message: "the result passes its limit here: the changes from this one on are checked, but not applied"})
+	partialResult = upload.Rule(annotate.Rule{
+		ID:       "upload.result-limit",
+		Severity: annotate.Note,
+		Section:  "MS-FSSADFF 2.1",
+		Meaning: "The result is worked out in memory, for up to 100,000 users and groups, 300,000 memberships and 6 MiB of " +
+			"ids and names, removed ones included. The file itself is still shown and checked in full.",
+		Message: "the result passes its limit here: the changes from this one on are checked, but not applied",
+	})
 )
 
 type limits struct{ principals, memberships, text int }
@@ -154,7 +164,8 @@ func (s *store) relate(c *cursor.Cursor, member int32, e *xmltext.Element) {
 		s.members[key] = e.Span().Start >> 3
 		s.principals[group].members++
 		if s.principals[group].kind == "user" {
-			e.Flag(c, memberOfUser, fmt.Sprintf("%s is made a member of %s, whose type is user", xmltext.Quote(s.principals[member].id), xmltext.Quote(e.Attr("id"))))
+			e.Flag(c, memberOfUser,
+				fmt.Sprintf("%s is made a member of %s, whose type is user", xmltext.Quote(s.principals[member].id), xmltext.Quote(e.Attr("id"))))
 		}
 	}
 }

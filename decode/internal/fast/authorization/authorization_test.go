@@ -93,7 +93,12 @@ func TestRules(t *testing.T) {
 		{Rule: "schema.invalid-value", Old: `version="1.0"`, New: `^version="2.0"`},
 		{Rule: "schema.invalid-value", Old: `type="user"`, New: `^type="robot"`},
 		{Rule: "schema.missing-attribute", Old: `<removeentity id="interns"`, New: "^<removeentity"},
-		{Rule: "upload.mixed-memberships", Old: "<removememberof", New: `<memberof id="sales"/><removememberof`, At: `<entity id="u1" name="Renamed"`},
+		{
+			Rule: "upload.mixed-memberships",
+			Old:  "<removememberof",
+			New:  `<memberof id="sales"/><removememberof`,
+			At:   `<entity id="u1" name="Renamed"`,
+		},
 		{Rule: "upload.change-ignored", Old: `<memberof id="sales"`, New: `^<memberof id="Sales"`},
 		{Rule: "upload.change-ignored", Old: `<removememberof id="audit"`, New: `^<removememberof id="u1"`},
 		{Rule: "upload.change-ignored", Old: `<removeentity id="interns"`, New: `^<removeentity id="nobody"`},

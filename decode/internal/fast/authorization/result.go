@@ -12,9 +12,14 @@ import (
 )
 
 var (
-	resultField = upload.Field(annotate.Field{Name: "Result", Section: "MS-FSSADFF 2.1",
-		Meaning: "The users and groups of an empty, case-sensitive store after this file is applied to it. It is worked out, not stored: each entry points at the element that made it.",
-		Erratum: "The specification does not say what an entity that is given again keeps. Here it keeps its memberships, and any name or type that is left out."})
+	resultField = upload.Field(annotate.Field{
+		Name:    "Result",
+		Section: "MS-FSSADFF 2.1",
+		Meaning: "The users and groups of an empty, case-sensitive store after this file is applied to it. It is worked out, " +
+			"not stored: each entry points at the element that made it.",
+		Erratum: "The specification does not say what an entity that is given again keeps. Here it keeps its memberships, and " +
+			"any name or type that is left out.",
+	})
 	totalsField = upload.Field(annotate.Field{Name: "Totals", Section: "MS-FSSADFF 2.1",
 		Meaning: "How much the store holds in the end, and whether the whole file could be applied."})
 	principalField = upload.Field(annotate.Field{Name: "Principal", Section: "MS-FSSADFF 2.1.2.2", Role: annotate.Item,

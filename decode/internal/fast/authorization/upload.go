@@ -17,7 +17,8 @@ import (
 var Upload = &format.Format{
 	ID: "user-upload", Title: "user upload file", Section: "MS-FSSADFF 2.1", Names: "upload.xml, *user*upload*.xml",
 	About: "A list of changes to a user store: users and groups to add, change or remove, and their memberships. They apply in order. " +
-		"The tree ends in the result of applying them to an empty store, worked out for up to 100,000 users and groups, 300,000 memberships and 6 MiB of ids and names. " + xmltext.About,
+		"The tree ends in the result of applying them to an empty store, worked out for up to 100,000 users and groups, " +
+		"300,000 memberships and 6 MiB of ids and names. " + xmltext.About,
 	Declares:   xmltext.Declares(upload),
 	MayBeEmpty: true,
 	Named: func(name string) bool {
@@ -48,9 +49,22 @@ var entity = &xmltext.Type{
 		Meaning: "Adds a user or a group, or changes the one that has this id."}),
 	Attrs: []xmltext.Attr{
 		id,
-		{Field: upload.Field(annotate.Field{Name: "name", Section: "MS-FSSADFF 2.1.2.2", Meaning: "The name that people know the user or group by."})},
-		{Valid: xmltext.OneOf(kinds...), Want: "user, group or unknown",
-			Field: upload.Field(annotate.Field{Name: "type", Section: "MS-FSSADFF 2.1.3.1", Meaning: "One of user, group and unknown, which is the default."})},
+		{
+			Field: upload.Field(annotate.Field{
+				Name:    "name",
+				Section: "MS-FSSADFF 2.1.2.2",
+				Meaning: "The name that people know the user or group by.",
+			}),
+		},
+		{
+			Valid: xmltext.OneOf(kinds...),
+			Want:  "user, group or unknown",
+			Field: upload.Field(annotate.Field{
+				Name:    "type",
+				Section: "MS-FSSADFF 2.1.3.1",
+				Meaning: "One of user, group and unknown, which is the default.",
+			}),
+		},
 	},
 	Children: []xmltext.Child{{Type: removeMemberOf}, {Type: memberOf}},
 	End: func(c *cursor.Cursor, e *xmltext.Element) {

@@ -81,7 +81,13 @@ var context = &xmltext.Type{
 	Summary:  describeContext,
 }
 
-var stems = &xmltext.Type{Field: stemsField, Lax: true, Text: stemText, Words: func(*xmltext.Element) bool { return true }, Summary: describeStems}
+var stems = &xmltext.Type{
+	Field:   stemsField,
+	Lax:     true,
+	Text:    stemText,
+	Words:   func(*xmltext.Element) bool { return true },
+	Summary: describeStems,
+}
 
 var sep = &xmltext.Type{
 	Field:   sepField,

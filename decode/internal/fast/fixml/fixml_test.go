@@ -124,7 +124,14 @@ func TestDetection(t *testing.T) {
 			t.Errorf("%.40q: strength %d, want %d", data, got, want)
 		}
 	}
-	for name, want := range map[string]bool{"elem_c7.xml": true, "a.fixml": true, "a.fixml.xml": true, "a.xml": false, "fixml.xsd": false, "elements.xml": false} {
+	for name, want := range map[string]bool{
+		"elem_c7.xml":  true,
+		"a.fixml":      true,
+		"a.fixml.xml":  true,
+		"a.xml":        false,
+		"fixml.xsd":    false,
+		"elements.xml": false,
+	} {
 		if Format.Named(name) != want {
 			t.Errorf("%s: named is not %v", name, want)
 		}
@@ -152,7 +159,8 @@ func TestStrayByteKeepsTheWordsAroundIt(t *testing.T) {
 // A tree skims what a check decodes; both must end every element alike.
 func TestTreeAndCheckAgreeOnDamage(t *testing.T) {
 	r := rand.New(rand.NewPCG(1, 2))
-	pieces := []string{"", "<", ">", "</a>", "<a>", "</context>", "<![CDATA[", "]]>", "<!--", "<?", "\x00", "&", "\"", "\xE9", "</document>", "<document>", "<catalog>"}
+	pieces := []string{"", "<", ">", "</a>", "<a>", "</context>", "<![CDATA[",
+		"]]>", "<!--", "<?", "\x00", "&", "\"", "\xE9", "</document>", "<document>", "<catalog>"}
 	for i := range 200 {
 		data := []string{grown(130), collect(sound + grown(60)), sound + grown(60)}[i%3]
 		for range 1 + r.IntN(3) {
@@ -238,7 +246,10 @@ func TestDamageIsNotReadOverAndOver(t *testing.T) {
 
 func BenchmarkLargeFiles(b *testing.B) {
 	for _, mb := range []int{20, 200} {
-		for shape, data := range map[string]string{"collection": collect(strings.Repeat(sound, mb*1e6/len(sound))), "one document": grown(mb * 1e6 / 39)} {
+		for shape, data := range map[string]string{
+			"collection":   collect(strings.Repeat(sound, mb*1e6/len(sound))),
+			"one document": grown(mb * 1e6 / 39),
+		} {
 			in := xmltest.Input(data)
 			run := func(name string, do func(b *testing.B)) {
 				b.Run(fmt.Sprintf("%s/%d MB/%s", shape, mb, name), func(b *testing.B) {

@@ -44,8 +44,14 @@ func TestWordsSplitAnywhere(t *testing.T) {
 
 func TestSurrogateReferences(t *testing.T) {
 	for references, want := range map[string]string{
-		"&#xD83D;&#xDE00;": "😀", "&#55357;&#56832;": "😀", "&#xd83d;&#056832;": "😀",
-		"&#xD83D;": "\uFFFD", "&#56832;": "\uFFFD", "&#xDE00;&#xD83D;": "\uFFFD\uFFFD", "&#xD83D;&#xD83D;&#xDE00;": "\uFFFD😀", "&#xD83D;&#65;": "\uFFFDA",
+		"&#xD83D;&#xDE00;":         "😀",
+		"&#55357;&#56832;":         "😀",
+		"&#xd83d;&#056832;":        "😀",
+		"&#xD83D;":                 "\uFFFD",
+		"&#56832;":                 "\uFFFD",
+		"&#xDE00;&#xD83D;":         "\uFFFD\uFFFD",
+		"&#xD83D;&#xD83D;&#xDE00;": "\uFFFD😀",
+		"&#xD83D;&#65;":            "\uFFFDA",
 	} {
 		xmltest.Want(t, edited(t, "xml.surrogate-reference", "feesT", references+"T"), "Original", `"`+want+`"`)
 		xmltest.Want(t, edited(t, "xml.surrogate-reference", `<document lang="en"`, `<document lang="`+references+`"`), "lang", `"`+want+`"`)
@@ -60,7 +66,10 @@ func TestSurrogateReferences(t *testing.T) {
 
 func TestRepeatedIdentity(t *testing.T) {
 	title := xmltest.Summaries(xmltest.Decode(t, Format, sound), "document")
-	for _, more := range []string{`<context name="contentid">b`, `<context name="collection">b`, `</catalog><catalog name="meta"><context name="contentid">b</context><context name="collection">b`} {
+	for _, more := range []string{
+		`<context name="contentid">b`, `<context name="collection">b`,
+		`</catalog><catalog name="meta"><context name="contentid">b</context><context name="collection">b`,
+	} {
 		meta := strings.Index(sound, `<catalog name="meta"`)
 		tail := sound[meta : meta+strings.Index(sound[meta:], "</catalog>")]
 		xmltest.Want(t, edited(t, "fixml.identity-repeated", tail, tail+more+"</context>"), "document", title...)
@@ -95,13 +104,15 @@ func TestDoubleEncoding(t *testing.T) {
 }
 
 func TestOtherDialect(t *testing.T) {
-	const own = `<document><catalog name="c"><context name="t" xml:lang="en"><a>word</a></context></catalog><catalog name="meta"/>%<summary class="s"/></document>`
+	const own = `<document><catalog name="c"><context name="t" xml:lang="en"><a>word</a></context></catalog><catalog ` +
+		`name="meta"/>%<summary class="s"/></document>`
 	for _, rank := range []string{`<rank class="r"><rField name="score">5</rField></rank>`, `<rank class="r"/>`, ""} {
 		document := strings.Replace(own, "%", rank, 1)
 		if got := xmltest.Rules(xmltest.Decode(t, Format, collect(sound+document+document)).Findings); got != "fixml.other-dialect" {
 			t.Errorf("%q: %s", rank, got)
 		}
-		if got := xmltest.Rules(xmltest.Decode(t, Format, strings.Replace(document, "word", "R&D", 1)).Findings); got != "fixml.other-dialect xml.malformed" {
+		if got := xmltest.Rules(xmltest.Decode(t, Format,
+			strings.Replace(document, "word", "R&D", 1)).Findings); got != "fixml.other-dialect xml.malformed" {
 			t.Errorf("%q, damaged: %s", rank, got)
 		}
 	}
@@ -123,7 +134,8 @@ func TestJoinedDocumentsStayApart(t *testing.T) {
 // Recovery looks ahead, and must come to the same in a folded tree as in a check.
 func TestTreeAndCheckAgreeOnRecovery(t *testing.T) {
 	r := rand.New(rand.NewPCG(3, 4))
-	pieces := []string{"", "<![CDATA[", "]]>", "]}>", "<!--", "-->", "<?", "<!DOCTYPE ", "<", "<document>", "<document ", "</document>", "</context>", "<rField/>", "&#xD83D;", "<fixmlDocumentCollection>"}
+	pieces := []string{"", "<![CDATA[", "]]>", "]}>", "<!--", "-->", "<?", "<!DOCTYPE ", "<", "<document>", "<document ",
+		"</document>", "</context>", "<rField/>", "&#xD83D;", "<fixmlDocumentCollection>"}
 	for i := range 150 {
 		data := []string{collect(sound + grown(60) + sound), grown(60) + sound, collect(sound) + collect(grown(60))}[i%3]
 		for range 1 + r.IntN(4) {

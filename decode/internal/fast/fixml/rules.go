@@ -140,7 +140,8 @@ func checkContext(c *cursor.Cursor, e *xmltext.Element) {
 		xmltext.Flag(c, tokenization, e.AttrSpan("xml:lang"), xmltext.Quote(mode))
 	}
 	if !belongs(name, in) {
-		xmltext.Flag(c, contextName, e.AttrSpan("name"), fmt.Sprintf("the context %s does not belong in the catalog %s", xmltext.Quote(name), xmltext.Quote(in)))
+		xmltext.Flag(c, contextName, e.AttrSpan("name"),
+			fmt.Sprintf("the context %s does not belong in the catalog %s", xmltext.Quote(name), xmltext.Quote(in)))
 	}
 	if !checkProperty(c, e, name) && in == "bi1" {
 		checkNumeric(c, e)

@@ -40,21 +40,46 @@ var ErrTooLarge = errors.New("refused: the gzip stream inflates past the limit")
 var Declarations = &cursor.Declarations{Title: "Gzip stream"}
 
 var (
-	badHeader = Declarations.Rule(annotate.Rule{ID: "gzip.header-damaged", Severity: annotate.Error, Quick: true, Section: "RFC 1952 2.3",
-		Meaning: "A gzip member starts with 1F 8B 08 and with flags that say where its compressed blocks begin. If it does not, the blocks are looked for in the next 66 KiB, and the checksum after them shows whether they are whole.",
-		Message: "the gzip header at stored byte {stored} is damaged or missing; the compressed data was found at stored byte {expected}"})
+	badHeader = Declarations.Rule(annotate.Rule{
+		ID:       "gzip.header-damaged",
+		Severity: annotate.Error,
+		Quick:    true,
+		Section:  "RFC 1952 2.3",
+		Meaning: "A gzip member starts with 1F 8B 08 and with flags that say where its compressed blocks begin. If it does " +
+			"not, the blocks are looked for in the next 66 KiB, and the checksum after them shows whether they are whole.",
+		Message: "the gzip header at stored byte {stored} is damaged or missing; the compressed data was found at stored byte {expected}",
+	})
 	cut = Declarations.Rule(annotate.Rule{ID: "gzip.truncated", Severity: annotate.Error, Quick: true, Section: "RFC 1952 2.2",
 		Meaning: "A gzip stream ends in a last block, a checksum and a length. One that stops before them was cut short. What inflates is shown.",
 		Message: "the gzip stream is cut short after {stored} stored bytes; {expected} bytes inflate"})
-	corrupt = Declarations.Rule(annotate.Rule{ID: "gzip.corrupt", Severity: annotate.Error, Quick: true, Section: "RFC 1952 2.3",
-		Meaning: "The header and the compressed blocks must be well-formed. What inflates before the fault is shown; the damage may lie earlier and have changed its last part. Reading goes on at the next member.",
-		Message: "the gzip stream is corrupt {detail}"})
-	checksum = Declarations.Rule(annotate.Rule{ID: "gzip.checksum-mismatch", Severity: annotate.Error, Quick: true, Section: "RFC 1952 2.3.1",
-		Meaning: "The CRC-32 and the length at the end of a gzip member must be those of the inflated bytes. If not, any of those bytes may be wrong.",
-		Message: "the gzip checksum or length before stored byte {stored} does not match the {expected} bytes that its member inflates to, so any of them may be wrong"})
-	trailing = Declarations.Rule(annotate.Rule{ID: "gzip.trailing-data", Severity: annotate.Warning, Quick: true, Section: "RFC 1952 2.2",
-		Meaning: "Only another gzip member may follow a member. Other bytes are padding, the remains of an older file, or a member whose header is damaged. Open the file as the format unknown to see them.",
-		Message: "{expected} stored bytes follow the gzip stream from offset {stored}, and cannot be shown"})
+	corrupt = Declarations.Rule(annotate.Rule{
+		ID:       "gzip.corrupt",
+		Severity: annotate.Error,
+		Quick:    true,
+		Section:  "RFC 1952 2.3",
+		Meaning: "The header and the compressed blocks must be well-formed. What inflates before the fault is shown; the " +
+			"damage may lie earlier and have changed its last part. Reading goes on at the next member.",
+		Message: "the gzip stream is corrupt {detail}",
+	})
+	checksum = Declarations.Rule(annotate.Rule{
+		ID:       "gzip.checksum-mismatch",
+		Severity: annotate.Error,
+		Quick:    true,
+		Section:  "RFC 1952 2.3.1",
+		Meaning: "The CRC-32 and the length at the end of a gzip member must be those of the inflated bytes. If not, " +
+			"any of those bytes may be wrong.",
+		Message: "the gzip checksum or length before stored byte {stored} does not match the {expected} bytes that its " +
+			"member inflates to, so any of them may be wrong",
+	})
+	trailing = Declarations.Rule(annotate.Rule{
+		ID:       "gzip.trailing-data",
+		Severity: annotate.Warning,
+		Quick:    true,
+		Section:  "RFC 1952 2.2",
+		Meaning: "Only another gzip member may follow a member. Other bytes are padding, the remains of an older file, or a " +
+			"member whose header is damaged. Open the file as the format unknown to see them.",
+		Message: "{expected} stored bytes follow the gzip stream from offset {stored}, and cannot be shown",
+	})
 )
 
 // ErrNotGzip says that a file has no gzip header, and nothing that inflates.
@@ -159,7 +184,12 @@ func (s *stream) skip(at int64) int64 {
 func (s *stream) member(at int64, m start) (int64, error) {
 	first, size := s.out.Size(), s.in.src.Size
 	if m.damaged {
-		s.faults = append(s.faults, annotate.Finding{Rule: badHeader, Span: annotate.Bytes(first, 1), Stored: uint64(at), Expected: uint64(m.body)})
+		s.faults = append(s.faults, annotate.Finding{
+			Rule:     badHeader,
+			Span:     annotate.Bytes(first, 1),
+			Stored:   uint64(at),
+			Expected: uint64(m.body),
+		})
 	}
 	var refused error
 	err := s.inflate(m.body, func(p []byte) bool {
@@ -180,12 +210,15 @@ func (s *stream) member(at int64, m start) (int64, error) {
 	case errors.Is(err, io.ErrUnexpectedEOF) && next == size:
 		s.flag(cut, size, s.out.Size(), "")
 	case next == size:
-		s.flag(corrupt, end, inflated, fmt.Sprintf("before stored byte %d; its member inflates to %s, of which the last may be wrong", end, words.Count(inflated, "byte")))
+		s.flag(corrupt, end, inflated,
+			fmt.Sprintf("before stored byte %d; its member inflates to %s, of which the last may be wrong", end, words.Count(inflated, "byte")))
 	default:
 		// Whole code units keep the text of the next member readable in UTF-16 and UTF-32.
 		s.out.Truncate(max(s.out.Size()&^3, first))
-		s.flag(corrupt, min(end, next), s.out.Size()-first, fmt.Sprintf("before stored byte %d; its member inflates to %s, of which the last may be wrong; the next member, at stored byte %d, is read",
-			min(end, next), words.Count(s.out.Size()-first, "byte"), next))
+		s.flag(corrupt, min(end, next), s.out.Size()-first,
+			fmt.Sprintf("before stored byte %d; its member inflates to %s, of which the last may be wrong; the next "+
+				"member, at stored byte %d, is read",
+				min(end, next), words.Count(s.out.Size()-first, "byte"), next))
 		s.gap()
 	}
 	return next, nil

@@ -14,7 +14,8 @@ const (
 	recordSection = "MS-FSSADFF 2.2.2.2"
 	parentSection = "MS-FSSADFF 2.2.2.3"
 
-	hashErratum = "The records of Microsoft's own example are not where the specified hash puts them, and lower-casing depends on the server's culture. Records are therefore found by scanning, never by the hash."
+	hashErratum = "The records of Microsoft's own example are not where the specified hash puts them, and lower-casing " +
+		"depends on the server's culture. Records are therefore found by scanning, never by the hash."
 )
 
 var (
@@ -93,9 +94,15 @@ var (
 	badVersion = declared.Rule(annotate.Rule{ID: "userstore.version", Severity: annotate.Error, Quick: true, Section: headerSection,
 		Meaning: "Version is 3. The file is read as that version whatever it says.",
 		Message: "Version is {stored}, not {expected}"})
-	badNextID = declared.Rule(annotate.Rule{ID: "userstore.next-record-id", Severity: annotate.Error, Once: true, Section: headerSection,
-		Meaning: "NextRecordID is not zero, and is above every RecordID. Otherwise a number will be given out twice, and a stale membership may come alive.",
-		Message: "NextRecordID is {stored}, but must be at least {expected}"})
+	badNextID = declared.Rule(annotate.Rule{
+		ID:       "userstore.next-record-id",
+		Severity: annotate.Error,
+		Once:     true,
+		Section:  headerSection,
+		Meaning: "NextRecordID is not zero, and is above every RecordID. Otherwise a number will be given out twice, and a " +
+			"stale membership may come alive.",
+		Message: "NextRecordID is {stored}, but must be at least {expected}",
+	})
 	belowMinimum = declared.Rule(annotate.Rule{ID: "userstore.below-minimum", Severity: annotate.Warning, Section: headerSection,
 		Meaning: "A store has at least 5 buckets, 5 parent slots and 10 bytes for an identifier.",
 		Message: "{detail} is {stored}, below the minimum of {expected}"})
@@ -108,21 +115,39 @@ var (
 	notUTF8 = declared.Rule(annotate.Rule{ID: "userstore.invalid-utf8", Severity: annotate.Error, Section: "MS-FSSADFF 2.2.2",
 		Meaning: "Identifiers and names are UTF-8.",
 		Message: "{detail} is not valid UTF-8"})
-	dirtyPadding = declared.Rule(annotate.Rule{ID: "userstore.padding-not-zero", Severity: annotate.Warning, Once: true, Section: recordSection,
-		Meaning: "The room after a string is zeros. Readers ignore it, but it may hold part of an earlier value, or show that the length is too small.",
-		Message: "the room after a string is not all zeros"})
+	dirtyPadding = declared.Rule(annotate.Rule{
+		ID:       "userstore.padding-not-zero",
+		Severity: annotate.Warning,
+		Once:     true,
+		Section:  recordSection,
+		Meaning: "The room after a string is zeros. Readers ignore it, but it may hold part of an earlier value, or show " +
+			"that the length is too small.",
+		Message: "the room after a string is not all zeros",
+	})
 	wildOffset = declared.Rule(annotate.Rule{ID: "userstore.wild-offset", Severity: annotate.Error, Section: recordSection,
 		Meaning: "A ParentOffset is the start of a record, and a CollisionOffset that of a collision record.",
 		Message: "{detail} {stored:x} is not the start of a record that it may name"})
-	pastEnd = declared.Rule(annotate.Rule{ID: "userstore.offset-past-end", Severity: annotate.Error, Once: true, Section: recordSection,
-		Meaning: "An offset names a record that the file holds. One that falls where a further record would start suggests that the end of the file is lost.",
-		Message: "{detail} {stored:x} names a record past the end of the file"})
+	pastEnd = declared.Rule(annotate.Rule{
+		ID:       "userstore.offset-past-end",
+		Severity: annotate.Error,
+		Once:     true,
+		Section:  recordSection,
+		Meaning: "An offset names a record that the file holds. One that falls where a further record would start suggests " +
+			"that the end of the file is lost.",
+		Message: "{detail} {stored:x} names a record past the end of the file",
+	})
 	halfParent = declared.Rule(annotate.Rule{ID: "userstore.parent-half-empty", Severity: annotate.Error, Section: parentSection,
 		Meaning: "A parent slot has both an offset and a RecordID, or neither.",
 		Message: "a parent slot has the offset {stored:x} and the RecordID {expected}: only one of them is zero"})
-	staleParent = declared.Rule(annotate.Rule{ID: "userstore.parent-stale", Severity: annotate.Note, Once: true, Section: parentSection,
-		Meaning: "The group of a membership has been deleted since, and its place may have gone to another record. The server ignores such a membership. A store in use has many; the tree marks each.",
-		Message: "a membership in the group with RecordID {stored} is stale: {detail}"})
+	staleParent = declared.Rule(annotate.Rule{
+		ID:       "userstore.parent-stale",
+		Severity: annotate.Note,
+		Once:     true,
+		Section:  parentSection,
+		Meaning: "The group of a membership has been deleted since, and its place may have gone to another record. The " +
+			"server ignores such a membership. A store in use has many; the tree marks each.",
+		Message: "a membership in the group with RecordID {stored} is stale: {detail}",
+	})
 	parentIsUser = declared.Rule(annotate.Rule{ID: "userstore.parent-not-group", Severity: annotate.Warning, Section: parentSection,
 		Meaning: "A parent is a group, or at least of unknown type.",
 		Message: "the parent with RecordID {stored} is a user"})
@@ -132,16 +157,33 @@ var (
 	chainsMerge = declared.Rule(annotate.Rule{ID: "userstore.chains-merge", Severity: annotate.Error, Section: recordSection,
 		Meaning: "A collision record has one hash value, and so belongs to one chain.",
 		Message: "CollisionOffset {stored:x} leads into the chain of another bucket"})
-	unreachable = declared.Rule(annotate.Rule{ID: "userstore.record-unreachable", Severity: annotate.Error, Once: true, Section: recordSection,
-		Meaning: "Every collision record in use is on a chain. No look-up finds one that is not. It is not reported beside a broken chain, which explains it.",
-		Message: "no chain leads to the record with RecordID {stored}"})
+	unreachable = declared.Rule(annotate.Rule{
+		ID:       "userstore.record-unreachable",
+		Severity: annotate.Error,
+		Once:     true,
+		Section:  recordSection,
+		Meaning: "Every collision record in use is on a chain. No look-up finds one that is not. It is not reported beside a " +
+			"broken chain, which explains it.",
+		Message: "no chain leads to the record with RecordID {stored}",
+	})
 	duplicateID = declared.Rule(annotate.Rule{ID: "userstore.record-id-duplicate", Severity: annotate.Warning, Section: recordSection,
 		Meaning: "No two records have the same RecordID.",
 		Message: "two records have the RecordID {stored}: {detail}"})
-	duplicateEntity = declared.Rule(annotate.Rule{ID: "userstore.entity-id-duplicate", Severity: annotate.Warning, Section: recordSection,
-		Meaning: "No two live records have the same EntityID, in any letter case if the store ignores that. A look-up finds only one of them, so the groups of the other do not count.",
-		Message: "two records have the same EntityID: {detail}"})
-	misplaced = declared.Rule(annotate.Rule{ID: "userstore.misplaced", Severity: annotate.Warning, Once: true, Section: recordSection, Erratum: hashErratum,
-		Meaning: "A record lies in the bucket that the hash of its identifier picks, or on that bucket's chain.",
-		Message: "{detail} is in bucket {stored}, but the specified hash gives {expected}"})
+	duplicateEntity = declared.Rule(annotate.Rule{
+		ID:       "userstore.entity-id-duplicate",
+		Severity: annotate.Warning,
+		Section:  recordSection,
+		Meaning: "No two live records have the same EntityID, in any letter case if the store ignores that. A look-up finds " +
+			"only one of them, so the groups of the other do not count.",
+		Message: "two records have the same EntityID: {detail}",
+	})
+	misplaced = declared.Rule(annotate.Rule{
+		ID:       "userstore.misplaced",
+		Severity: annotate.Warning,
+		Once:     true,
+		Section:  recordSection,
+		Erratum:  hashErratum,
+		Meaning:  "A record lies in the bucket that the hash of its identifier picks, or on that bucket's chain.",
+		Message:  "{detail} is in bucket {stored}, but the specified hash gives {expected}",
+	})
 )

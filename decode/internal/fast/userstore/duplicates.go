@@ -74,8 +74,13 @@ func (v *tableCheck) sift(s *sieve) {
 
 func (v *tableCheck) compareRecordIDs(i int64, e entry, earlier int64) {
 	if v.givenOut(e.id) {
-		v.c.Report(annotate.Finding{Rule: duplicateID, Span: annotate.Bytes(v.offset(i)+recordIDAt, 4), Stored: e.id,
-			Detail: fmt.Sprintf("%s at 0x%X and %s at 0x%X", v.lookUp(v.c, earlier).title(), v.offset(earlier), v.lookUp(v.c, i).title(), v.offset(i))})
+		v.c.Report(annotate.Finding{
+			Rule:   duplicateID,
+			Span:   annotate.Bytes(v.offset(i)+recordIDAt, 4),
+			Stored: e.id,
+			Detail: fmt.Sprintf("%s at 0x%X and %s at 0x%X",
+				v.lookUp(v.c, earlier).title(), v.offset(earlier), v.lookUp(v.c, i).title(), v.offset(i)),
+		})
 	}
 }
 

@@ -28,7 +28,8 @@ func TestDuplicateEntityIDs(t *testing.T) {
 				got += f.Message()
 			}
 		}
-		both := strings.Contains(got, fmt.Sprintf("RecordID 2 at 0x%X", at[1])) && strings.Contains(got, fmt.Sprintf("RecordID 10 at 0x%X", at[9]))
+		both := strings.Contains(got, fmt.Sprintf("RecordID 2 at 0x%X", at[1])) &&
+			strings.Contains(got, fmt.Sprintf("RecordID 10 at 0x%X", at[9]))
 		if both != c.want || !c.want && got != "" {
 			t.Errorf("%+v: %q", c, got)
 		}

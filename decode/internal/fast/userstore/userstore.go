@@ -160,7 +160,8 @@ func decode(c *cursor.Cursor) {
 	c.Slack(reservedField, headerSize<<3-c.Pos())
 	c.Close()
 	c.Describe(func() string {
-		return fmt.Sprintf("%s · records of 17 + %d + %d + 12 × %d = %s", words.Count(s.buckets, "bucket"), s.idRoom, s.nameRoom, s.parents, words.Count(s.recordSize, "byte"))
+		return fmt.Sprintf("%s · records of 17 + %d + %d + 12 × %d = %s",
+			words.Count(s.buckets, "bucket"), s.idRoom, s.nameRoom, s.parents, words.Count(s.recordSize, "byte"))
 	})
 	s.flagCut(c)
 	if s.size <= headerSize {

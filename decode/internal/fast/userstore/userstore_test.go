@@ -80,7 +80,8 @@ func TestMicrosoftsExample(t *testing.T) {
 	if got := d.Values("RecordID"); !slices.Equal(got, []uint64{1, 3, 0, 0, 0, 2}) {
 		t.Errorf("RecordIDs: %v", got)
 	}
-	if next, parent := d.Named("CollisionOffset")[0].Target, d.Named("ParentOffset")[0].Target; next.Bit != 0x5E6<<3 || parent.Bit != 0x44E<<3 {
+	if next, parent := d.Named("CollisionOffset")[0].Target, d.Named("ParentOffset")[0].Target; next.Bit != 0x5E6<<3 ||
+		parent.Bit != 0x44E<<3 {
 		t.Errorf("pointers: %+v, %+v", next, parent)
 	}
 	for i, h := range []string{"7B1B67F496F6DB23", "9C40A81A7CB81A77", "BECF0300315CA2EB"} {
@@ -157,7 +158,9 @@ func TestDeletedGroup(t *testing.T) {
 	d := decodetest.Decode(t, Format, input(data))
 	d.Clean(t)
 	all := strings.Join(slices.Concat(summaries(d, "Entity record"), summaries(d, "ParentObject"), summaries(d, "Entities")), "\n")
-	for _, want := range []string{`"staff" (deleted) · "Café"`, `user "User1" · "Café" · in no group · 1 stale`, `stale: "staff" (deleted)`, "1 user, 0 groups, 1 deleted"} {
+	for _, want := range []string{
+		`"staff" (deleted) · "Café"`, `user "User1" · "Café" · in no group · 1 stale`, `stale: "staff" (deleted)`, "1 user, 0 groups, 1 deleted",
+	} {
 		if !strings.Contains(all, want) {
 			t.Errorf("no %q in\n%s", want, all)
 		}

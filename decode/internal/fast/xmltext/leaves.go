@@ -93,7 +93,8 @@ func (e *Element) text(c *cursor.Cursor, t *token) {
 	e.file.flagFlaw(c, t.at, w)
 	if t.doubtful && e.doubted != e.cdata {
 		e.doubted = e.cdata
-		e.file.flagAt(c, doubtfulCDATA, e.file.opener(e.cdata), "the CDATA section that begins here holds </"+shorten(e.tag.name)+"> and the start of another section")
+		e.file.flagAt(c, doubtfulCDATA, e.file.opener(e.cdata),
+			"the CDATA section that begins here holds </"+shorten(e.tag.name)+"> and the start of another section")
 	}
 	if e.Type.Words != nil && e.Type.Words(e) {
 		e.joinWords(c, t, &text)

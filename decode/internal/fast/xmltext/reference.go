@@ -93,7 +93,8 @@ func (w *flaw) noteSurrogates(at int, references []byte, r rune) {
 		if r == utf8.RuneError {
 			return fmt.Sprintf("%s refers to half of a surrogate pair, which is no character; it is shown as U+FFFD", references)
 		}
-		return fmt.Sprintf("%s refers to the halves of a surrogate pair, which XML does not allow; they are shown as the one character %U", references, r)
+		return fmt.Sprintf("%s refers to the halves of a surrogate pair, which XML does not allow; they are shown as the one character %U",
+			references, r)
 	})
 }
 

@@ -79,7 +79,8 @@ func (f *File) decode(raw []byte, at int64, references bool) (Text, flaw) {
 			}
 		case r == '&' && references:
 			r, size = f.reference(raw, i, &w)
-		case r == '>' && references && bytes.HasSuffix(f.narrow(raw[max(i-2*f.width, 0):i]), []byte("]]")) && bytes.HasSuffix(value, []byte("]]")):
+		case r == '>' && references && bytes.HasSuffix(f.narrow(raw[max(i-2*f.width, 0):i]), []byte("]]")) &&
+			bytes.HasSuffix(value, []byte("]]")):
 			w.note(malformed, i, func() string { return "]]> stands outside a CDATA section" })
 		}
 		for value = utf8.AppendRune(value, r); len(t.offsets) < len(value); {

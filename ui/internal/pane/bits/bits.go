@@ -209,7 +209,8 @@ func (s Scene) remark(more bool) canvas.Line {
 	case !label.InStream(s.Span):
 		return nil
 	case first/label.PageBits(s.Span) != last/label.PageBits(s.Span):
-		return canvas.Styled(fmt.Sprintf("crosses from page %d to %d", first/label.PageBits(s.Span), last/label.PageBits(s.Span)), theme.Flag.Plain())
+		return canvas.Styled(fmt.Sprintf("crosses from page %d to %d", first/label.PageBits(s.Span), last/label.PageBits(s.Span)),
+			theme.Flag.Plain())
 	case first/32 != last/32:
 		return canvas.Styled("crosses a DWORD", theme.Muted.Plain())
 	}

@@ -81,7 +81,8 @@ func groups(a canvas.Area) (all [][]canvas.Line) {
 	for _, group := range keys.Table {
 		lines := []canvas.Line{canvas.Styled(group.Title, theme.Text.Bold())}
 		for _, e := range group.Entries {
-			lines = append(lines, canvas.Styled(fmt.Sprintf("%-*s", keyWidth, e.Help().Key), theme.Accent.Plain()).Add(e.Help().Desc, theme.Muted.Plain()))
+			lines = append(lines,
+				canvas.Styled(fmt.Sprintf("%-*s", keyWidth, e.Help().Key), theme.Accent.Plain()).Add(e.Help().Desc, theme.Muted.Plain()))
 		}
 		all = append(all, lines)
 	}

@@ -70,13 +70,15 @@ func facts(a canvas.Area, pairs ...[2]string) (lines []canvas.Line) {
 }
 
 var aboutGroups = map[string]string{
-	otherFiles:     "The files that belong to no component, such as the index table.",
-	catalogsGroup:  "The folders, at any depth, whose files are named as indexes are.",
-	deletedGroup:   "Deleted files whose records are still in the volume, at the paths that they had. Their clusters may have been used again.",
+	otherFiles:    "The files that belong to no component, such as the index table.",
+	catalogsGroup: "The folders, at any depth, whose files are named as indexes are.",
+	deletedGroup: "Deleted files whose records are still in the volume, at the paths that they had. Their " +
+		"clusters may have been used again.",
 	knownGroup:     "The folders of a container that hold no index, but may hold other files of known formats.",
 	imagesGroup:    "An image is carved when it is opened. Its catalogs are listed here too.",
 	remainingGroup: "All that lies directly in this folder.",
-	carvedGroup:    "Content indexes, scope indexes and storage headers that start at a multiple of 512 bytes. 'cifoscope carve -o DIR' writes them out.",
+	carvedGroup: "Content indexes, scope indexes and storage headers that start at a multiple of 512 bytes. 'cifoscope " +
+		"carve -o DIR' writes them out.",
 }
 
 func groupDetails(a canvas.Area, g *group) []canvas.Line {
@@ -91,7 +93,8 @@ func groupDetails(a canvas.Area, g *group) []canvas.Line {
 	if c.DocIDMax != 0 {
 		limit = "up to " + words.Number(c.DocIDMax)
 	}
-	return facts(a, [2]string{"role", c.Role}, [2]string{"version", version}, [2]string{"documents", cmp.Or(documentCount(c), "not known")}, [2]string{"ids", limit})
+	return facts(a, [2]string{"role", c.Role}, [2]string{"version", version},
+		[2]string{"documents", cmp.Or(documentCount(c), "not known")}, [2]string{"ids", limit})
 }
 
 func (s *Screen) folderDetails(a canvas.Area, name string) []canvas.Line {
@@ -129,5 +132,6 @@ func (s *Screen) findDetails(a canvas.Area, c decode.Carved) []canvas.Line {
 	if c.Undecoded {
 		doubts = append(doubts, "its postings are not decoded")
 	}
-	return a.Sections(facts(a, [2]string{"place", place}, [2]string{"in doubt", strings.Join(doubts, "; ")}), a.Wrap(formatOf(c.Format).About, theme.Muted.Plain()))
+	return a.Sections(facts(a, [2]string{"place", place}, [2]string{"in doubt", strings.Join(doubts, "; ")}),
+		a.Wrap(formatOf(c.Format).About, theme.Muted.Plain()))
 }

@@ -187,7 +187,8 @@ func drawFind(a canvas.Area, c decode.Carved) {
 		state, ink = state+", in doubt", theme.Warn
 	}
 	a = a.PutRight(0, canvas.Styled(" "+state, ink.Plain()).Add(fmt.Sprintf("%11s", words.Size(c.Length)), theme.Muted.Plain()))
-	a.PutLine(0, 0, canvas.Styled(fmt.Sprintf("· at 0x%-10X ", c.Offset), theme.Text.Plain()).Add(formatOf(c.Format).Title, theme.Muted.Plain()))
+	a.PutLine(0, 0,
+		canvas.Styled(fmt.Sprintf("· at 0x%-10X ", c.Offset), theme.Text.Plain()).Add(formatOf(c.Format).Title, theme.Muted.Plain()))
 }
 
 func formatOf(id string) (format decode.Format) {

@@ -35,7 +35,8 @@ func (s *Screen) statements(whole bool) (list []statement) {
 	case s.check.Running():
 		list = append(list, statement{"…", theme.Info, "Checking: " + label.Percent(s.check.Share()) + ". Files can be opened meanwhile.", false})
 	case s.report == nil:
-		list = append(list, statement{"!", theme.Warn, "There is no verdict: the check was stopped. " + keys.Reload.Label() + " starts it again.", true})
+		list = append(list,
+			statement{"!", theme.Warn, "There is no verdict: the check was stopped. " + keys.Reload.Label() + " starts it again.", true})
 	case len(s.report.Brief) > 0 && !whole:
 		list = append(list, s.headline())
 		for _, line := range s.report.Brief[:min(len(s.report.Brief), mostBrief)] {
@@ -100,7 +101,8 @@ func (s *Screen) onWhatIsBelow(whole bool) (list []statement) {
 			list = append(list, statement{"!", theme.Warn, "Carving failed: " + c.err.Error(), false})
 		}
 		if c.fault != nil {
-			list = append(list, statement{"!", theme.Warn, "Carving met " + words.Count(c.faults, "fault") + " of the image; the first: " + c.fault.Error(), false})
+			list = append(list,
+				statement{"!", theme.Warn, "Carving met " + words.Count(c.faults, "fault") + " of the image; the first: " + c.fault.Error(), false})
 		}
 		list = append(list, statement{"·", theme.Muted, "Carving goes by the bytes alone, so it also finds live files.", false})
 	}

@@ -55,7 +55,8 @@ func (s *Screen) Draw(header, body canvas.Area) {
 		facts = canvas.Styled("text from the "+kind.String(), theme.Text.Plain())
 	}
 	if s.listing.query != nil {
-		facts = canvas.Styled("search ", theme.Muted.Plain()).Add(label.Shortened(s.listing.words, header.Within(header.Width()/3)), theme.Value.Bold())
+		facts = canvas.Styled("search ", theme.Muted.Plain()).
+			Add(label.Shortened(s.listing.words, header.Within(header.Width()/3)), theme.Value.Bold())
 	}
 	if s.unfinished {
 		facts = facts.Add(" · with merge targets", theme.Warn.Plain())
@@ -213,7 +214,10 @@ func (s *Screen) notices() (all []notice) {
 		all = append(all, notice{text: "The list is not complete, as the work was stopped; " + keys.Reload.Label() + " starts it again."})
 	}
 	if unknown := filterOf(decode.StateUnknown); s.filter != everyState && s.filter != unknown && s.view.counts[unknown] > 0 {
-		all = append(all, notice{text: fmt.Sprintf("Left out, but maybe %s too: %s of unknown state.", filters[s.filter].state, words.Count(s.view.counts[unknown], "document"))})
+		all = append(all, notice{
+			text: fmt.Sprintf("Left out, but maybe %s too: %s of unknown state.",
+				filters[s.filter].state, words.Count(s.view.counts[unknown], "document")),
+		})
 	}
 	return append(all, s.listing.noticed()...)
 }

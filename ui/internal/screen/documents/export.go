@@ -36,11 +36,17 @@ func (s *Screen) askExport() {
 // of a file.
 func (s *Screen) askTarget(offer, warning string, replace bool) {
 	label := "Export " + words.Count(s.view.len(), "row") + " to"
-	s.sh.Ask(shell.Prompt{Label: label, Hint: "a CSV file outside the evidence", Initial: offer, Warning: warning, Done: func(target string, _ int) {
-		if target != "" {
-			s.export(target, replace && target == offer)
-		}
-	}})
+	s.sh.Ask(shell.Prompt{
+		Label:   label,
+		Hint:    "a CSV file outside the evidence",
+		Initial: offer,
+		Warning: warning,
+		Done: func(target string, _ int) {
+			if target != "" {
+				s.export(target, replace && target == offer)
+			}
+		},
+	})
 }
 
 func (s *Screen) export(target string, replace bool) {

@@ -82,7 +82,14 @@ func (l *differenceList) fill(ctx context.Context, f *decode.File, o decode.Opti
 		if err != nil || l.more {
 			return err
 		}
-		entry := difference{name: d.Name, here: sideText(d.A), there: sideText(d.B), bit: d.A.Bit, otherBit: d.B.Bit, route: tree.ToStart(d.A.Bit)}
+		entry := difference{
+			name:     d.Name,
+			here:     sideText(d.A),
+			there:    sideText(d.B),
+			bit:      d.A.Bit,
+			otherBit: d.B.Bit,
+			route:    tree.ToStart(d.A.Bit),
+		}
 		if d.Kind == compare.Changed {
 			entry.route = tree.ToBit(d.A.Bit)
 		}

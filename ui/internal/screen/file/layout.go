@@ -48,7 +48,8 @@ func (s *Screen) arrange(body canvas.Area) (l layout) {
 	}
 	if roomy {
 		body, l.explain = body.CutBottom(lower)
-		if aboutFile := s.tree.Cursor.Parent == nil && s.marked.Len == 0 && !s.locating.Busy(); !aboutFile && width >= leastExplain+bits.MinWidth {
+		if aboutFile := s.tree.Cursor.Parent == nil && s.marked.Len == 0 &&
+			!s.locating.Busy(); !aboutFile && width >= leastExplain+bits.MinWidth {
 			l.explain, l.bits = l.explain.CutRight(s.bitsWidth(width))
 		}
 	}

@@ -184,7 +184,8 @@ func (s *Screen) follow(t annotate.Target) {
 func (s *Screen) askAddress() {
 	s.sh.Ask(shell.Prompt{Label: "Go to", Hint: search.AddressForms, Done: func(text string, _ int) {
 		if text != "" {
-			s.look("counting records", func(ctx context.Context, f *decode.File) (search.Place, error) { return search.Address(ctx, f, text) }, s.jump)
+			s.look("counting records",
+				func(ctx context.Context, f *decode.File) (search.Place, error) { return search.Address(ctx, f, text) }, s.jump)
 		}
 	}})
 }

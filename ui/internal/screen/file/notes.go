@@ -152,7 +152,8 @@ func (s *Screen) askText(p shell.Prompt, span annotate.Span, field string, save 
 	}
 	p.Done = func(text string, _ int) {
 		s.anchor = nil
-		s.changeNotes("Saved in", shell.Draft{Place: place, Text: text}, func(store *casefile.Store, f *casefile.File) error { return save(store, f, text) })
+		s.changeNotes("Saved in", shell.Draft{Place: place, Text: text},
+			func(store *casefile.Store, f *casefile.File) error { return save(store, f, text) })
 	}
 	s.sh.Ask(p)
 	prompt, store, file := s.sh.Prompt, s.notes.store, s.notes.file

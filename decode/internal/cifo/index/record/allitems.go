@@ -65,7 +65,8 @@ func (r *Reader) allItems() {
 	c.Close()
 	c.Describe(func() string { return words.Count(s.documents, "document") })
 
-	if used := bits.OnesCount64(s.used[0]) + bits.OnesCount64(s.used[1]) + bits.OnesCount64(s.used[2]) + bits.OnesCount64(s.used[3]); used != len(s.lows) {
+	if used := bits.OnesCount64(s.used[0]) + bits.OnesCount64(s.used[1]) +
+		bits.OnesCount64(s.used[2]) + bits.OnesCount64(s.used[3]); used != len(s.lows) {
 		malformed(mask, "its mask has a low byte that no document has")
 	}
 	if s.last > r.docLimit() {

@@ -69,7 +69,8 @@ func (r *Reader) markRecords(marks *[sieveBytes]byte, from, limit int64) {
 		two := func(i int) uint64 {
 			return choose(7, binary.BigEndian.Uint64(places[i+1:]), binary.BigEndian.Uint64(places[i:]))
 		}
-		many := choose(4, choose(5, choose(6, two(14), two(12)), choose(6, two(10), two(8))), choose(5, choose(6, two(6), two(4)), choose(6, two(2), two(0))))
+		many := choose(4, choose(5, choose(6, two(14), two(12)), choose(6, two(10), two(8))),
+			choose(5, choose(6, two(6), two(4)), choose(6, two(2), two(0))))
 		binary.BigEndian.PutUint64(marks[(pos-from)/8:], (large|small&(short|many))&^tooShort&^(1<<(64-sieveStep)-1))
 	}
 }

@@ -20,8 +20,11 @@ var (
 )
 
 var (
-	Link = Common.Field(annotate.Field{Name: "Link", Section: "MS-CIFO 2.3.1",
-		Meaning: "The size of this record in bits, and so the way to the next one. It is zero for the max key and for a record of 2^20 bits or more.",
+	Link = Common.Field(annotate.Field{
+		Name:    "Link",
+		Section: "MS-CIFO 2.3.1",
+		Meaning: "The size of this record in bits, and so the way to the next one. It is zero for the max key and for " +
+			"a record of 2^20 bits or more.",
 		Erratum: "The Links in the figures of 3.1.6.1 and 3.1.6.2 are wrong.",
 		Show: func(n *annotate.Node) string {
 			if n.Value == 0 {
@@ -34,17 +37,32 @@ var (
 				return nil
 			}
 			pages := bitstream.PagingOf(n.Span)
-			return []string{fmt.Sprintf("%s + %s = the next record at page:bit %s", pages.Where(n.Span.Start), words.Count(n.Value, "bit"), pages.Where(n.Span.Start+int64(n.Value)))}
-		}})
-	keyField = Common.Field(annotate.Field{Name: "Key", Section: "MS-CIFO 2.2.3",
-		Meaning: "The key string, stored as a change to the one before: so many bytes are kept, and new ones follow. A token is a zero byte and then UTF-16.",
-		Erratum: "Tokens and scope values are big-endian UTF-16."})
-	PrefixLength = Common.Field(annotate.Field{Name: "PrefixLength", Section: "MS-CIFO 2.2.2.4", Show: cursor.Unit("byte"),
-		Meaning: "How many bytes are kept from the start of the previous key. Sorted keys share much, so this saves much; but damage to one key also costs bytes of those after it."})
+			return []string{fmt.Sprintf("%s + %s = the next record at page:bit %s",
+				pages.Where(n.Span.Start), words.Count(n.Value, "bit"), pages.Where(n.Span.Start+int64(n.Value)))}
+		},
+	})
+	keyField = Common.Field(annotate.Field{
+		Name:    "Key",
+		Section: "MS-CIFO 2.2.3",
+		Meaning: "The key string, stored as a change to the one before: so many bytes are kept, and new ones follow. A token " +
+			"is a zero byte and then UTF-16.",
+		Erratum: "Tokens and scope values are big-endian UTF-16.",
+	})
+	PrefixLength = Common.Field(annotate.Field{
+		Name:    "PrefixLength",
+		Section: "MS-CIFO 2.2.2.4",
+		Show:    cursor.Unit("byte"),
+		Meaning: "How many bytes are kept from the start of the previous key. Sorted keys share much, so this saves much; but " +
+			"damage to one key also costs bytes of those after it.",
+	})
 	suffixLength = Common.Field(annotate.Field{Name: "SuffixLength", Section: "MS-CIFO 2.2.2.4", Show: cursor.Unit("byte"),
 		Meaning: "How many new bytes follow the kept ones. Zero repeats the previous key string, with another pid."})
-	suffixValue = Common.Field(annotate.Field{Name: "SuffixValue", Section: "MS-CIFO 2.3.1",
-		Meaning: "The new bytes of the key. Each is 8 bits of the stream, so they rarely line up with the bytes of the file, and no text shows in a hex dump."})
+	suffixValue = Common.Field(annotate.Field{
+		Name:    "SuffixValue",
+		Section: "MS-CIFO 2.3.1",
+		Meaning: "The new bytes of the key. Each is 8 bits of the stream, so they rarely line up with the bytes of the file, " +
+			"and no text shows in a hex dump.",
+	})
 	PidField = Common.Field(annotate.Field{Name: "Pid", Section: "MS-CIFO 2.2.2.2",
 		Show:    func(n *annotate.Node) string { return keys.Pid(uint32(n.Value)) },
 		Meaning: "The property that the key belongs to. Pid 1 takes a single bit.",
@@ -75,26 +93,39 @@ var (
 
 	entryField = Common.Field(annotate.Field{Name: "DocIDData", Section: "MS-CIFO 2.3.1", Role: annotate.Item, Show: showEntry,
 		Meaning: "One document of the record and, for a token, the positions at which it stands there."})
-	SkipBits = Common.Field(annotate.Field{Name: "DocIDSkipbits", Section: "MS-CIFO 2.3.1",
+	SkipBits = Common.Field(annotate.Field{
+		Name:    "DocIDSkipbits",
+		Section: "MS-CIFO 2.3.1",
 		Meaning: "How far it is to the document that this skip leads to, so that a search can jump there. Zero in the last skip.",
-		Erratum: "It counts from its own first bit, and the first document has one too; section 3.1.5 forgets it. Where the distance does not fit the field, any value is accepted.",
+		Erratum: "It counts from its own first bit, and the first document has one too; section 3.1.5 forgets it. Where the " +
+			"distance does not fit the field, any value is accepted.",
 		Show: func(n *annotate.Node) string {
 			if n.Value == 0 {
 				return "0 · last skip"
 			}
 			return words.Count(n.Value, "bit") + " ahead"
-		}})
+		},
+	})
 	SkipDoc = Common.Field(annotate.Field{Name: "DocIDSkip", Section: "MS-CIFO 2.3.1",
 		Meaning: "The id of the document that this skip leads to, in full. It is as wide as DocIDMax, which the file does not store.",
 		Erratum: "log2 means the length in bits, so DocIDMax 153 gives 8."})
 	OccCountUnchanged = Common.Field(annotate.Field{Name: "OccCount", Section: "MS-CIFO 2.3.1", Show: cursor.Unit("occurrence"),
 		Meaning: "How often the token occurs in this property of the document."})
-	IDLessOne = Common.Field(annotate.Field{Name: "DocIDDelta", Section: "MS-CIFO 2.3.1", Show: showGap("document ", 1), Work: workGap("document ", 1),
+	IDLessOne = Common.Field(annotate.Field{
+		Name:    "DocIDDelta",
+		Section: "MS-CIFO 2.3.1",
+		Show:    showGap("document ", 1),
+		Work:    workGap("document ", 1),
 		Meaning: "The gap to the previous document id, less one.",
-		Erratum: "The first id of a list is stored less one too."})
+		Erratum: "The first id of a list is stored less one too.",
+	})
 
-	LostField = Common.Field(annotate.Field{Name: "Lost stretch", Role: annotate.Lost,
-		Meaning: "Bits in which no record can be read. Keys are sorted, so whatever was here lay between the two keys named. Reading goes on at the next sound record or, inside a long record, at the next skip."})
+	LostField = Common.Field(annotate.Field{
+		Name: "Lost stretch",
+		Role: annotate.Lost,
+		Meaning: "Bits in which no record can be read. Keys are sorted, so whatever was here lay between the two keys named. " +
+			"Reading goes on at the next sound record or, inside a long record, at the next skip.",
+	})
 )
 
 var (
@@ -121,32 +152,66 @@ var (
 	CIXOffset = Content.Field(annotate.Field{Name: "CIXOffset", Section: "MS-CIFO 2.3.1",
 		Meaning: "The bit of that page at which the data starts. The data is aligned to pages, so this is zero."})
 
-	occBucket = Content.Field(annotate.Field{Name: "MaxDocIDOccBucket", Section: "MS-CIFO 2.1.2", Show: showBucket,
-		Meaning: "The length of this property of the document, rounded up to one of 128 steps. Ranking uses it to weigh a match against the length.",
+	occBucket = Content.Field(annotate.Field{
+		Name:    "MaxDocIDOccBucket",
+		Section: "MS-CIFO 2.1.2",
+		Show:    showBucket,
+		Meaning: "The length of this property of the document, rounded up to one of 128 steps. Ranking uses it to " +
+			"weigh a match against the length.",
 		Work: func(n *annotate.Node) []string {
 			if n.Span.Len != bucketBits {
 				return nil
 			}
 			return []string{fmt.Sprintf("bucket %d stands for lengths up to %d", n.Value, keys.BucketBound(uint32(n.Value)))}
-		}})
+		},
+	})
 	allPropertyRank = Content.Field(annotate.Field{Name: "AllPropertyRank", Section: "MS-CIFO 2.3.1",
 		Meaning: "How well the document matches the token over all its properties, worked out beforehand."})
-	OccSkip = Content.Field(annotate.Field{Name: "OccSkip", Section: "MS-CIFO 2.3.1", Show: cursor.Unit("bit"),
-		Meaning: "The size of the padding and the positions that follow, so that a search that needs no positions can jump them. It is there from 8 occurrences on.",
-		Erratum: "Whether it has 9 or 10 bits for 8 to 15 occurrences is left open; the file decides."})
-	alignment = Content.Field(annotate.Field{Name: "Padding_dword_align", Section: "MS-CIFO 2.3.1", Role: annotate.Padding, Show: cursor.Length,
-		Meaning: "Fills the DWORD, so that what follows starts on a whole one. Its bits may be anything."})
-	positionLessOne = Content.Field(annotate.Field{Name: "OccsDelta", Section: "MS-CIFO 2.3.1", Show: showGap("position ", 1), Work: workGap("position ", 1),
-		Meaning: "The gap to the token's previous position in the document, less one. Positions count tokens from 1; they are what lets the text be rebuilt."})
-	maxOccurrence = Content.Field(annotate.Field{Name: "MaxOccurrence", Section: "MS-CIFO 2.3.1",
-		Meaning: "The one OccsDelta of a BOF or EOF record: the document's last position in this property, or for pid 0x7FFEFFFF the sum over all of them.",
-		Erratum: "Unlike other OccsDelta values it is stored unchanged."})
-	ClickDistance = Content.Field(annotate.Field{Name: "ClickDistance", Section: "MS-CIFO 2.14", Show: cursor.Unit("click"),
-		Meaning: "How many links lead from an authority page to the document. In the first record, the greatest such distance and then the average."})
+	OccSkip = Content.Field(annotate.Field{
+		Name:    "OccSkip",
+		Section: "MS-CIFO 2.3.1",
+		Show:    cursor.Unit("bit"),
+		Meaning: "The size of the padding and the positions that follow, so that a search that needs no positions can jump " +
+			"them. It is there from 8 occurrences on.",
+		Erratum: "Whether it has 9 or 10 bits for 8 to 15 occurrences is left open; the file decides.",
+	})
+	alignment = Content.Field(annotate.Field{
+		Name:    "Padding_dword_align",
+		Section: "MS-CIFO 2.3.1",
+		Role:    annotate.Padding,
+		Show:    cursor.Length,
+		Meaning: "Fills the DWORD, so that what follows starts on a whole one. Its bits may be anything.",
+	})
+	positionLessOne = Content.Field(annotate.Field{
+		Name:    "OccsDelta",
+		Section: "MS-CIFO 2.3.1",
+		Show:    showGap("position ", 1),
+		Work:    workGap("position ", 1),
+		Meaning: "The gap to the token's previous position in the document, less one. Positions count tokens from 1; they are " +
+			"what lets the text be rebuilt.",
+	})
+	maxOccurrence = Content.Field(annotate.Field{
+		Name:    "MaxOccurrence",
+		Section: "MS-CIFO 2.3.1",
+		Meaning: "The one OccsDelta of a BOF or EOF record: the document's last position in this property, or for pid " +
+			"0x7FFEFFFF the sum over all of them.",
+		Erratum: "Unlike other OccsDelta values it is stored unchanged.",
+	})
+	ClickDistance = Content.Field(annotate.Field{
+		Name:    "ClickDistance",
+		Section: "MS-CIFO 2.14",
+		Show:    cursor.Unit("click"),
+		Meaning: "How many links lead from an authority page to the document. In the first record, the greatest such " +
+			"distance and then the average.",
+	})
 
-	SBRIField = Content.Field(annotate.Field{Name: "SBRIData", Section: "MS-CIFO 2.3.1",
+	SBRIField = Content.Field(annotate.Field{
+		Name:    "SBRIData",
+		Section: "MS-CIFO 2.3.1",
 		Meaning: "The best-ranked documents of a very common key: 1024 for each bit of DocIDCount. A query can be answered from them alone.",
-		Erratum: "Their gaps are BitCompress(7) by the text and follow a formula by the table; the file decides. Ranks and the choice of documents depend on statistics of the time, and are not checked."})
+		Erratum: "Their gaps are BitCompress(7) by the text and follow a formula by the table; the file decides. Ranks and " +
+			"the choice of documents depend on statistics of the time, and are not checked.",
+	})
 	sbriEntry = Content.Field(annotate.Field{Name: "SBRI entry", Section: "MS-CIFO 2.3.1", Role: annotate.Item, Show: showEntry,
 		Meaning: "One of the best-ranked documents. It must be among the record's postings."})
 	sbriRank = Content.Field(annotate.Field{Name: "Rank", Section: "MS-CIFO 2.3.1",

@@ -70,13 +70,18 @@ type Entries struct {
 	bridges []Bridge // those ahead
 }
 
-var EntryList = &cursor.Sequence[Entries]{Noun: "entries", Step: StepEntry, Pass: PassEntries, Name: func(c *cursor.Cursor, s Entries) string {
-	StepEntry(c, &s)
-	if !c.OK() {
-		return ""
-	}
-	return "document " + strconv.FormatUint(s.Doc, 10)
-}}
+var EntryList = &cursor.Sequence[Entries]{
+	Noun: "entries",
+	Step: StepEntry,
+	Pass: PassEntries,
+	Name: func(c *cursor.Cursor, s Entries) string {
+		StepEntry(c, &s)
+		if !c.OK() {
+			return ""
+		}
+		return "document " + strconv.FormatUint(s.Doc, 10)
+	},
+}
 
 // postings decodes the ContentDocIDsData or ScopeDocIDsData of a record.
 func (r *Reader) postings(exact, hasSBRI bool) {

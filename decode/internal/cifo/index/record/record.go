@@ -187,9 +187,21 @@ func (r *Reader) keyString() (suffix int) {
 	r.Prefix, suffix = c.Lengths(PrefixLength, suffixLength)
 	switch length := r.Prefix + suffix; {
 	case r.Prefix > int(key.Len):
-		r.fatal(annotate.Finding{Rule: BadLengths, Span: c.Since(start), Stored: uint64(r.Prefix), Expected: uint64(key.Len), Detail: "keep more bytes than the one before has"})
+		r.fatal(annotate.Finding{
+			Rule:     BadLengths,
+			Span:     c.Since(start),
+			Stored:   uint64(r.Prefix),
+			Expected: uint64(key.Len),
+			Detail:   "keep more bytes than the one before has",
+		})
 	case length == 0 || length > keys.MaxLen:
-		r.fatal(annotate.Finding{Rule: BadLengths, Span: c.Since(start), Stored: uint64(length), Expected: keys.MaxLen, Detail: "be empty or that long"})
+		r.fatal(annotate.Finding{
+			Rule:     BadLengths,
+			Span:     c.Since(start),
+			Stored:   uint64(length),
+			Expected: keys.MaxLen,
+			Detail:   "be empty or that long",
+		})
 	default:
 		c.Fill(suffixValue, key.Buf[r.Prefix:length])
 		key.Len = uint8(length)
@@ -219,7 +231,13 @@ func (r *Reader) narrowGap() {
 func (r *Reader) checkKey() {
 	c, prev := r.Cursor, &r.Prev.Key
 	flag := func(rule *annotate.Rule, detail string) {
-		r.fault(annotate.Finding{Rule: rule, Span: c.Since(r.Start + LinkBits), Stored: uint64(r.Key.Buf[0]), Expected: uint64(r.Key.Pid), Detail: detail})
+		r.fault(annotate.Finding{
+			Rule:     rule,
+			Span:     c.Since(r.Start + LinkBits),
+			Stored:   uint64(r.Key.Buf[0]),
+			Expected: uint64(r.Key.Pid),
+			Detail:   detail,
+		})
 	}
 	if !r.KindFits() && r.Key.Known(0) {
 		flag(KeyKind, "")

@@ -129,7 +129,13 @@ func (r *Reader) tailSkips() {
 		}
 	}
 	if at := c.Span(pointer.At, 64); c.OK() && !r.choose(AmbiguousSkipsPointer, pointer.To == start, pointer.To == c.Pos(), at) {
-		r.fault(annotate.Finding{Rule: PointerRule, Span: at, Stored: uint64(pointer.To), Expected: uint64(start), Detail: "the stream bit of the skips"})
+		r.fault(annotate.Finding{
+			Rule:     PointerRule,
+			Span:     at,
+			Stored:   uint64(pointer.To),
+			Expected: uint64(start),
+			Detail:   "the stream bit of the skips",
+		})
 	}
 	if count > r.Count {
 		r.fatal(annotate.Finding{Rule: SkipBeyond, Span: c.Last(), Stored: uint64(count), Expected: uint64(r.Count)})
