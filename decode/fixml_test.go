@@ -14,7 +14,8 @@ import (
 )
 
 func fixmlItem(id, access string) string {
-	return fmt.Sprintf(`<document><catalog name="bcatcontent"><context name="bconf1"> ǂ <a>feesT feeL</a> of <![CDATA[AT&]]>T ǂ due ǂ <sep/></context></catalog>
+	return fmt.Sprintf(`<document><catalog name="bcatcontent"><context name="bconf1"> ǂ <a>feesT feeL</a> of <![CDATA[AT&]]>T ǂ due ǂ `+
+		`<sep/></context></catalog>
 <catalog name="bt1"><context name="bcondocacl"> ǂ %s ǂ </context></catalog>
 <catalog name="meta"><context name="contentid"> ǂ %s ǂ </context></catalog><rank class="dummy"/><summary class="content"/></document>`,
 		access, id)
@@ -100,7 +101,10 @@ func TestFIXMLDamageStaysWithItsDocument(t *testing.T) {
 			for _, p := range d.Allow {
 				got += p.ID
 			}
-			got += map[bool]string{true: "? ", false: " "}[d.Partial]
+			if d.Partial {
+				got += "?"
+			}
+			got += " "
 		}
 		if got != c.want || errors > 0 != strings.Contains(got, "?") {
 			t.Errorf("%q for %q: %s with %d errors, want %s", c.new, c.old, got, errors, c.want)

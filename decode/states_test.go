@@ -256,7 +256,11 @@ func TestProofsAreTheBitsThatCount(t *testing.T) {
 		docs, _ := rebuilt(t, dir, DocumentFilter{})
 		for _, state := range []DocumentState{StateFresh, StateReplaced, StateDeleted} {
 			d := docs[slices.IndexFunc(docs, func(d Document) bool { return d.State == state })]
-			if want := map[bool]int{false: 1, true: 2}[state == StateReplaced && o.Version == 0]; len(d.Proofs) != want {
+			want := 1
+			if state == StateReplaced && o.Version == 0 {
+				want = 2
+			}
+			if len(d.Proofs) != want {
 				t.Fatalf("%+v: %s has the proofs %v", o, state, d.Proofs)
 			}
 			p := d.Proofs[0]

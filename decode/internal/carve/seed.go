@@ -84,7 +84,12 @@ func (s *scanner) mayStartTwo(f index.Follower, l *record.Layout, pos int) bool 
 		if bits.isMax(&h) {
 			break
 		}
-		if l.Scope != s.links.scopeAt(pos) && h.length != eofLength || !f.MayStart(l, int64(pos)) && (l.Version != record.Version54 || !bits.pointsIntoItself(&h)) {
+		ofOtherKind := l.Scope != s.links.scopeAt(pos) && h.length != eofLength
+		if ofOtherKind {
+			return false
+		}
+		mayBeRecord := f.MayStart(l, int64(pos)) || l.Version == record.Version54 && bits.pointsIntoItself(&h)
+		if !mayBeRecord {
 			return false
 		}
 		pos += h.link

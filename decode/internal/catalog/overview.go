@@ -125,7 +125,9 @@ func (c *Catalog) Indexes(ctx context.Context, only string) []*Component {
 			continue // it would not be in use, and detecting it takes longer than a search
 		}
 		d, _, _ := detect.In(ctx, c.Folder, name) // the folder keeps the error
-		if f := d.Format; name == only || f == index.Content || f == index.Older || HasExt(name, ".ci") && f != index.ClickDistance && !d.Companion {
+		isIndex := d.Format == index.Content || d.Format == index.Older
+		isNamedAsOne := HasExt(name, ".ci") && d.Format != index.ClickDistance && !d.Companion
+		if name == only || isIndex || isNamedAsOne {
 			stem := strings.TrimSuffix(name, filepath.Ext(name))
 			stray := c.Folder.IsBeside(name) || name != only && isOverwritten(name)
 			list = append(list, &Component{Role: Unlisted, InUse: !c.listsAll && !stray, name: stem, index: name})

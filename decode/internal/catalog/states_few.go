@@ -74,7 +74,8 @@ func (s *States) sample(ctx context.Context, c *componentSet) (agrees bool) {
 		}
 		return !isListOfAll(r)
 	})
-	if err != nil || !agrees || len(held) != len(docs) || slices.ContainsFunc(docs, func(doc uint32) bool { return c.lacks(doc, c.set.State(doc)) }) {
+	isLacking := func(doc uint32) bool { return c.lacks(doc, c.set.State(doc)) }
+	if err != nil || !agrees || len(held) != len(docs) || slices.ContainsFunc(docs, isLacking) {
 		return false
 	}
 	c.held, c.listed, c.sampled = held, true, true

@@ -28,7 +28,12 @@ func expectClean(t *testing.T, f files, kind string) {
 	}
 }
 
-func kindOf(anchor bool) string { return map[bool]string{false: "main", true: "anchor"}[anchor] }
+func kindOf(anchor bool) string {
+	if anchor {
+		return "anchor"
+	}
+	return "main"
+}
 
 func TestWrittenCatalogsAreCleanInAnyLetterCase(t *testing.T) {
 	for _, name := range []string{"v52", "v53", "v54", "anchor", "merging", "large"} {

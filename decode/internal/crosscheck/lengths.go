@@ -44,7 +44,9 @@ func (k *Check) masterLengths() map[uint32]storage.Lengths {
 // judgeLengths compares an AVDL item with the lengths in a BOF or EOF record.
 func (w *watch) judgeLengths(seen *index.Seen) *annotate.Finding {
 	item, listed := w.lengths[seen.Key.Pid]
-	if !listed || seen.DocCount == 0 || seen.Postings == nil || seen.Lengths.First == 0 || (seen.Kind == keys.BOF) != (w.component.Version > 0x52) {
+	hasLengths := seen.DocCount != 0 && seen.Postings != nil && seen.Lengths.First != 0
+	isKindOfVersion := (seen.Kind == keys.BOF) == (w.component.Version > 0x52)
+	if !listed || !hasLengths || !isKindOfVersion {
 		return nil
 	}
 	least, greatest, total := uint64(seen.Lengths.Least), uint64(seen.Lengths.Greatest), seen.Lengths.Sum

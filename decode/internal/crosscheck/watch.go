@@ -204,7 +204,9 @@ func (w *watch) checkTotals(s *index.Summary) {
 	if r, ok := w.k.Listed(storage.KeyList); ok {
 		w.checkKeyCount(catalog.LocationOf(r), r.MaxDocID, s)
 	}
-	if ranks := s.Pids[keys.PidRank]; ranks != nil && ranks.Terms > 0 && w.k.Kind() != catalog.Anchor && !slices.ContainsFunc(catalog.StorageNames(catalog.StaticRankStem), w.k.Has) {
+	ranks := s.Pids[keys.PidRank]
+	needsRankFile := ranks != nil && ranks.Terms > 0 && w.k.Kind() != catalog.Anchor
+	if needsRankFile && !slices.ContainsFunc(catalog.StorageNames(catalog.StaticRankStem), w.k.Has) {
 		names := catalog.StorageNames(catalog.StaticRankStem)
 		w.k.Miss(catalog.MissingFile, w.name,
 			strings.Join(names, ", ")+" are missing, and with them the static ranks that a master with rank records needs", names...)

@@ -13,7 +13,9 @@ import (
 // stands for, if its bytes do not confirm that format and its folder is the work
 // of an older product. Those used the names of MS-CIFO for other layouts.
 func undecodedRelative(in *format.Input, named *format.Format, match format.Match) string {
-	if _, stored := storage.StemOf(in.Name); named == nil || match.Strength == format.Strong || stored || !strings.HasPrefix(named.Section, "MS-CIFO") {
+	_, stored := storage.StemOf(in.Name)
+	hasSpecifiedName := named != nil && strings.HasPrefix(named.Section, "MS-CIFO")
+	if !hasSpecifiedName || match.Strength == format.Strong || stored {
 		return "" // recoverable storage states its own version
 	}
 	version := storage.CatalogVersion(in.Folder)

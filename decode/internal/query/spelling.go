@@ -120,7 +120,9 @@ func (s *spellings) matchKey(terms []int, key *keys.Key, otherAccents func(term 
 	}
 	for i := range s.list {
 		p := &s.list[i]
-		if len(token) < len(p.letters) || !p.prefix && len(token) > len(p.letters) && (len(p.weights) == 0 || len(token) != len(p.letters)+2+len(p.weights)) {
+		hasItsWeights := len(p.weights) > 0 && len(token) == len(p.letters)+2+len(p.weights)
+		isTooLong := !p.prefix && len(token) > len(p.letters) && !hasItsWeights
+		if len(token) < len(p.letters) || isTooLong {
 			continue
 		}
 		agree, known := true, 0

@@ -41,7 +41,11 @@ func randomTexts(n uint32) (texts []sample.Text) {
 	zipf := rand.NewZipf(r, 1.2, 1, 3000)
 	add := func(component string, doc uint32, state sample.State) {
 		for _, pid := range []uint32{sample.PidBody, sample.PidTitle, sample.PidName} {
-			words := make([]string, 1+r.IntN(map[bool]int{true: 30, false: 3}[pid == sample.PidBody]))
+			most := 3
+			if pid == sample.PidBody {
+				most = 30
+			}
+			words := make([]string, 1+r.IntN(most))
 			for i := range words {
 				words[i] = strconv.FormatUint(zipf.Uint64()*7919%46649, 36)
 			}

@@ -167,7 +167,8 @@ func (v *verdict) sayRest() {
 		for _, m := range v.inventory.Components {
 			part := m.String()
 			unread := slices.ContainsFunc(v.unreadable, func(name string) bool { return strings.HasPrefix(strings.ToUpper(name), m.Name()) })
-			if (m.Role == catalog.Master || m.Role == catalog.Shadow) && !unread && !slices.ContainsFunc(v.damaged, func(d damagedFile) bool { return d.part == part }) {
+			damaged := slices.ContainsFunc(v.damaged, func(d damagedFile) bool { return d.part == part })
+			if (m.Role == catalog.Master || m.Role == catalog.Shadow) && !unread && !damaged {
 				spared = append(spared, part)
 			}
 		}

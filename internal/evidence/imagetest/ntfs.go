@@ -121,7 +121,10 @@ func (v *ntfs) write(runs []run, data []byte, f File) []run {
 }
 
 func appendRun(runs []run, r run) []run {
-	if n := len(runs) - 1; n >= 0 && (r.cluster < 0 && runs[n].cluster < 0 || runs[n].cluster >= 0 && r.cluster == runs[n].cluster+runs[n].count) {
+	follows := func(last run) bool {
+		return r.cluster < 0 && last.cluster < 0 || last.cluster >= 0 && r.cluster == last.cluster+last.count
+	}
+	if n := len(runs) - 1; n >= 0 && follows(runs[n]) {
 		runs[n].count += r.count
 	} else if r.count > 0 {
 		runs = append(runs, r)

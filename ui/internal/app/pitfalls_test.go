@@ -289,7 +289,11 @@ func TestZeroWidthField(t *testing.T) {
 func TestNothingToShow(t *testing.T) {
 	everyKey := "j k l h G g pgdn tab j l b v l y x u z z tab tab enter space ] [ f esc ' esc n i c d r : 0 enter / a enter"
 	for _, size := range []int{0, 1, 4095, 4097} {
-		u := open(t, writeFile(t, "00010001.ci", make([]byte, size))).sees(map[bool]string{true: "The file is empty.", false: "00"}[size == 0])
+		want := "00"
+		if size == 0 {
+			want = "The file is empty."
+		}
+		u := open(t, writeFile(t, "00010001.ci", make([]byte, size))).sees(want)
 		u.press("%s", everyKey).isPlain().sees("00010001.ci")
 	}
 	open(t, t.TempDir()).sees("This folder is empty.").press("%s", everyKey).isPlain().sees("There is no file to check")

@@ -116,7 +116,10 @@ func describeShift(src cursor.Source, before, after Run) annotate.Finding {
 
 // Renumbered words the finding that a pointer names a page so many after the one it means.
 func Renumbered(pointer annotate.Span, pages int64) annotate.Finding {
-	verb := map[bool]string{true: "removed", false: "inserted"}[pages > 0]
+	verb := "inserted"
+	if pages > 0 {
+		verb = "removed"
+	}
 	return annotate.Finding{
 		Rule: shifted,
 		Span: pointer,

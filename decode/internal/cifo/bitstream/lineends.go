@@ -17,7 +17,12 @@ var crlf = []byte("\r\n")
 // UndoLineEnds returns the grid of a file that was copied as text, so that each
 // LF has become CR LF, or nil. Its signatures bear each restored page out.
 func UndoLineEnds(src cursor.Source) *Grid {
-	if head := src.Head(0, 5); len(head) < 5 || isSoundAt(src, 0) && src.Size%PageBytes == 0 || !isSignature(bytes.TrimPrefix(head, crlf[:1])[:4]) && !isSignature(head[:4]) {
+	head := src.Head(0, 5)
+	if len(head) < 5 || isSoundAt(src, 0) && src.Size%PageBytes == 0 {
+		return nil
+	}
+	startsSigned := isSignature(bytes.TrimPrefix(head, crlf[:1])[:4]) || isSignature(head[:4])
+	if !startsSigned {
 		return nil
 	}
 	g := &Grid{View: cursor.View{File: src, Between: shiftedField}}

@@ -63,7 +63,9 @@ func (f *finder) search(from, limit, grid int64) (int64, bool) {
 				continue
 			}
 			// The next page may have lost bytes too, so its start is enough.
-			if next := f.bytes(at+PageBytes, 4); len(next) == 0 || binary.LittleEndian.Uint32(append(next[:len(next):len(next)], 0, 0, 0)) == s && !repeats(b[i:]) {
+			next := f.bytes(at+PageBytes, 4)
+			startsAlike := binary.LittleEndian.Uint32(append(next[:len(next):len(next)], 0, 0, 0, 0)) == s
+			if len(next) == 0 || startsAlike && !repeats(b[i:]) {
 				return at, true
 			}
 		}

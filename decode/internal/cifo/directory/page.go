@@ -105,7 +105,10 @@ func (s *pages) decodePage(c *cursor.Cursor, number int64) int64 {
 	}
 	if count == 0 || count > mostRecords {
 		if !s.unreadable {
-			state := map[bool]string{true: "zeroed", false: "overwritten"}[count == 0 && base == 0 && before == 0]
+			state := "overwritten"
+			if count == 0 && base == 0 && before == 0 {
+				state = "zeroed"
+			}
 			c.Report(annotate.Finding{Rule: badPage, Span: countSpan, Stored: uint64(count), Detail: state})
 		}
 		s.unreadable, s.damaged, s.hasLast = true, true, false

@@ -134,7 +134,9 @@ func (s *serverList) decodeCounts(c *cursor.Cursor) {
 		return
 	}
 	order := [2]int{0, 1}
-	if b := c.Peek(countsBytes); len(b) == countsBytes && int64(le.Uint32(b)) == s.counts[1] && int64(le.Uint32(b[4:])) == s.counts[0] && s.counts[0] > s.counts[1] {
+	b := c.Peek(countsBytes)
+	areSwapped := len(b) == countsBytes && int64(le.Uint32(b)) == s.counts[1] && int64(le.Uint32(b[4:])) == s.counts[0]
+	if areSwapped && s.counts[0] > s.counts[1] {
 		order = [2]int{1, 0}
 	}
 	for _, level := range order {

@@ -220,7 +220,9 @@ func (b *bitAudit) weigh() {
 	if b.Scheme.Value == Bitmap && b.strays > 0 && b.strays == excess {
 		b.doubtAll("its bits do not lie in its range of ids, so it is not known which id each stands for")
 	}
-	if off := (b.bits.Size+dataStart)%fileStep - dataStart; excess != 0 && b.whole() && off != 0 && off <= dataStart && b.bits.Size > fileStep/2 {
+	off := (b.bits.Size+dataStart)%fileStep - dataStart
+	hasOddSize := off != 0 && off <= dataStart && b.bits.Size > fileStep/2
+	if excess != 0 && b.whole() && hasOddSize {
 		b.doubtAll(fmt.Sprintf("its counts do not fit, and the size of %s suggests that bytes are removed or inserted", b.DataFile()))
 	}
 	if !b.whole() {

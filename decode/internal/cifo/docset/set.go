@@ -81,7 +81,9 @@ func newSet(wid *format.Input) (*Set, error) {
 		}
 	}
 	// What a file starts with that has lost its first bytes may look like a scheme.
-	if start := startOfShortened(wid.Size); err == nil && wid.Size > start && (!s.known() || start < dataStart && s.Count.Value > 0 && s.fits(wid.Source) == "") {
+	start := startOfShortened(wid.Size)
+	looksShortened := func() bool { return start < dataStart && s.Count.Value > 0 && s.fits(wid.Source) == "" }
+	if err == nil && wid.Size > start && (!s.known() || looksShortened()) {
 		err = s.recoverBody()
 	}
 	ShareMemory([]*Set{s})

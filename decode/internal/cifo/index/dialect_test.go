@@ -265,7 +265,11 @@ func TestASkipDistanceThatCannotFitIsAcceptedOnlyThere(t *testing.T) {
 	skips, fitting, overflowing := d.Named("DocIDSkipbits"), false, false
 	for i, skip := range skips[:len(skips)-1] {
 		fits := skips[i+1].Span.Start-skip.Span.Start < 1<<skip.Span.Len
-		if seen := map[bool]*bool{true: &fitting, false: &overflowing}[fits]; skip.Value != 0 && !*seen {
+		seen := &overflowing
+		if fits {
+			seen = &fitting
+		}
+		if skip.Value != 0 && !*seen {
 			*seen = true
 			if v := verify(t, files.With(masterIndex, flip(skip.Span.End()-1)), masterIndex, 1); (errorsIn(v.findings) == 1) != fits {
 				t.Errorf("a flip in a distance that fits (%v): %v", fits, v)

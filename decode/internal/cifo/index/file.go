@@ -201,7 +201,10 @@ func (f *File) listParameters() []format.Parameter {
 	}
 	for p, names := range record.AmbiguityNames {
 		if p := record.Ambiguity(p); r.Decided.Has(p) && names.Name != "" {
-			value := map[bool]string{false: names.First, true: names.Second}[r.Second.Has(p)]
+			value := names.First
+			if r.Second.Has(p) {
+				value = names.Second
+			}
 			list = append(list, format.Parameter{Name: names.Name, Value: value, Source: "the reading that the Links and offsets fit"})
 		}
 	}

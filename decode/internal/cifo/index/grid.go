@@ -210,7 +210,9 @@ func (n *numbering) search(c *cursor.Cursor, i int64, from int, guess int64, exp
 			continue
 		}
 		page = n.entries[at].pos / n.paging.Bits
-		if fits(at) && (page == guess && expected || n.entries[at].pos == 0 || at == len(n.entries)-1 && (i+2)*n.paging.Bits >= c.End() || len(n.entries[at].key) == keys.MaxLen || fits(at+1) || fits(at-1)) {
+		isForeseen := page == guess && expected || n.entries[at].pos == 0
+		isAtEnd := at == len(n.entries)-1 && (i+2)*n.paging.Bits >= c.End() || len(n.entries[at].key) == keys.MaxLen
+		if fits(at) && (isForeseen || isAtEnd || fits(at+1) || fits(at-1)) {
 			return page, true
 		}
 	}

@@ -268,14 +268,20 @@ func (s *inference) match(kind record.Layout) format.Match {
 	case s.fitsOtherName(kind): // the name decides
 	case p.Decoded == record.OnlyKeys && p.good >= 3:
 		// Away from the start, the keys of one kind of index pass for those of another.
-		strength := map[bool]format.Strength{true: format.Strong, false: format.Family}[p.w.headAt(0, &record.Preceding{})]
+		strength := format.Family
+		if p.w.headAt(0, &record.Preceding{}) {
+			strength = format.Strong
+		}
 		return format.Match{
 			Strength: strength,
 			Evidence: append(evidence, "the Links chain and the keys rise, though no grammar fits the postings"),
 		}
 	case p.bare: // only a scope index may hold nothing else, but both are read alike
-		return format.Match{Strength: map[bool]format.Strength{true: format.Family, false: format.Weak}[kind.Scope],
-			Evidence: append(evidence, "it holds only the max key")}
+		strength := format.Weak
+		if kind.Scope {
+			strength = format.Family
+		}
+		return format.Match{Strength: strength, Evidence: append(evidence, "it holds only the max key")}
 	case p.skipping && p.bad == 0 || p.good >= 3 && p.good > p.bad ||
 		p.good >= 1 && p.bad == 0 && p.score() > 4 || p.good >= 1 && p.bad == 0 && !p.ended:
 		return format.Match{Strength: format.Strong, Evidence: append(evidence, p.agreement())}

@@ -92,7 +92,8 @@ func (w *walker) lookAhead(s *state, end int64) {
 	}
 	confirmed := own.Pos >= 0 && !contradicted
 	s.maybeForeign = s.maybeForeign && (!confirmed || own.Pos != end)
-	if s.maybeForeign || next.Pos < 0 && !contradicted && scout.leadsOn(landing, s.Widths) {
+	onlyLinksCanTell := next.Pos < 0 && !contradicted
+	if s.maybeForeign || onlyLinksCanTell && scout.leadsOn(landing, s.Widths) {
 		return
 	}
 	w.followAhead(s, end, confirmed, contradicted && w.file.directoryFits())

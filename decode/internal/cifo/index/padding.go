@@ -30,7 +30,9 @@ func dataEnd(p *bitstream.Paging, maxKeyStart byte) format.End {
 				return max(end, format.RoundUp(past+1, p.Bits)/p.Bits*bitstream.PageBytes) // a pid follows
 			}
 		}
-		if m, _ := storage.FindComponent(in.Folder, in.Name); m.Unfinished && p == bitstream.Signed && (in.Ext() != ".ci" || m.IndexEnd <= p.Data(end).Len) {
+		m, _ := storage.FindComponent(in.Folder, in.Name)
+		isMergeTarget := m.Unfinished && p == bitstream.Signed
+		if isMergeTarget && (in.Ext() != ".ci" || m.IndexEnd <= p.Data(end).Len) {
 			return end
 		}
 		return in.Size

@@ -65,7 +65,11 @@ func TestEachReadingIsAcceptedAndShown(t *testing.T) {
 			verifyFile(t, f, 1)
 			for p, second := range test.want {
 				names := record.AmbiguityNames[p]
-				if got, want := parameter(d, names.Name).Value, map[bool]string{false: names.First, true: names.Second}[second]; got != want {
+				want := names.First
+				if second {
+					want = names.Second
+				}
+				if got := parameter(d, names.Name).Value; got != want {
 					t.Errorf("%s is shown as %q, want %q", names.Name, got, want)
 				}
 			}

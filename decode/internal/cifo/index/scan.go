@@ -130,7 +130,9 @@ func (w *walker) follow(start int64, want *chain) (proved bool, records int, end
 			after := w.Paging().Next(end - 1)
 			return want.stale || after >= w.end || w.suspects.Holds(after) || w.Older && w.noRecordsAt(after, want), records, end
 		}
-		if end == want.goal || records >= 2 && (want.stale || w.file.unfinished && end == w.end) || records >= 3 && !want.toGoal && w.Start >= w.Paging().Next(start) {
+		twoSuffice := want.stale || w.file.unfinished && end == w.end
+		threeSuffice := !want.toGoal && w.Start >= w.Paging().Next(start)
+		if end == want.goal || records >= 2 && twoSuffice || records >= 3 && threeSuffice {
 			return true, records, end
 		}
 	}

@@ -166,7 +166,12 @@ func otherRelative(n int, link func(record int) uint32) decodetest.Files {
 
 func TestAnotherRelativeIsNotDecodedAndNeverDamaged(t *testing.T) {
 	for rule, third := range map[*annotate.Rule]uint32{notDecoded: 256, record.NoLink: 0, brokenChain: 256 - 64} {
-		files := otherRelative(40, func(i int) uint32 { return map[bool]uint32{true: third, false: 256}[i == 30] })
+		files := otherRelative(40, func(i int) uint32 {
+			if i == 30 {
+				return third
+			}
+			return 256
+		})
 		d := decodetest.Decode(t, Older, files.Input(olderIndex))
 		found := slices.ContainsFunc(d.Findings, func(f annotate.Finding) bool { return f.Rule == rule })
 		if !found || errorsIn(d.Findings) > 0 || len(d.Named("Postings")) < 30 || Older.Sniff(files.Input(olderIndex)).Strength != format.Strong {

@@ -81,8 +81,11 @@ func (f *fitter) whyUndecoded(s *score) string {
 	fmt.Fprintf(&text, "the Links chain and the keys rise, but %d of %d records tried end elsewhere in the grammar that fits best. ",
 		len(s.misfits), s.records)
 	text.WriteString("For a bug report, send this message, which holds no text of the documents, and the name of the product. ")
-	fmt.Fprintf(&text, "Version 0x%X; DocIDMax %s; after the keys",
-		l.Version, map[bool]string{true: "unknown", false: fmt.Sprint(l.DocIDMax)}[l.DocIDMax == 0])
+	greatest := "unknown"
+	if l.DocIDMax != 0 {
+		greatest = fmt.Sprint(l.DocIDMax)
+	}
+	fmt.Fprintf(&text, "Version 0x%X; DocIDMax %s; after the keys", l.Version, greatest)
 	for _, m := range misfits[:min(len(misfits), records)] {
 		kind := ""
 		if m.kind != keys.Content {

@@ -234,7 +234,9 @@ func (w *walker) meets(at mark, p *part) bool {
 	if p.err != nil || at.Pos == 0 {
 		return true
 	}
-	if truth.phase != inRecords || truth.debt != 0 || max(truth.doubtTo, truth.keysTo) > at.Pos || truth.doubted || truth.maybeForeign || truth.pagesOff != 0 || truth.disputedAt != 0 || !w.headAt(at.Pos, &guess.Preceding) {
+	isInDoubt := max(truth.doubtTo, truth.keysTo) > at.Pos || truth.doubted || truth.maybeForeign || truth.disputedAt != 0
+	isInStep := truth.phase == inRecords && truth.debt == 0 && truth.pagesOff == 0
+	if isInDoubt || !isInStep || !w.headAt(at.Pos, &guess.Preceding) {
 		return false
 	}
 	guessed := w.Key

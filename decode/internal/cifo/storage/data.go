@@ -223,7 +223,10 @@ func (d *data) decoder(ctx context.Context, more ...format.Parameter) (*format.D
 		records.Source, records.Inferred = "from "+d.sibling(".000"), false
 	}
 	if h := d.set.Header; h != nil {
-		role := map[bool]string{true: "primary", false: "secondary"}[h.Primary == d.number]
+		role := "secondary"
+		if h.Primary == d.number {
+			role = "primary"
+		}
 		if d.ignored {
 			role = "secondary, to be ignored"
 		}

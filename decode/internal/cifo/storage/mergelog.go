@@ -50,7 +50,11 @@ func logFields(c *cursor.Cursor, d *data) {
 	}
 	kind := c.U32(mergeType)
 	if known {
-		j.expect(badMergeType, uint64(kind), map[bool]uint64{false: shadowMerge, true: masterMerge}[master])
+		want := uint64(shadowMerge)
+		if master {
+			want = masterMerge
+		}
+		j.expect(badMergeType, uint64(kind), want)
 	}
 	component := c.U32(targetComponent)
 	seen := map[uint32]bool{}

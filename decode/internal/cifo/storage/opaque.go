@@ -127,7 +127,10 @@ func openOpaque(ctx context.Context, d *data, version uint16, table bool) (*form
 		parameters = append(parameters, format.Parameter{Name: "version", Value: versionName(version), Source: source})
 	}
 	if o.size > 0 {
-		source := map[bool]string{true: "inferred: checksums hold at this size", false: "inferred; there are no checksums"}[o.summed]
+		source := "inferred; there are no checksums"
+		if o.summed {
+			source = "inferred: checksums hold at this size"
+		}
 		parameters = append(parameters, format.Parameter{Name: "record size", Value: words.Count(o.size, "byte"), Source: source, Inferred: true})
 	}
 	decoder, err := d.decoder(ctx, parameters...)

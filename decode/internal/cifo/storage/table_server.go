@@ -50,7 +50,10 @@ var (
 // serverRecords counts the index records of Index Server that b starts with.
 func serverRecords(b []byte) (n int64) {
 	for ; len(b) >= serverRecordSize; b = b[serverRecordSize:] {
-		if r := parseIndexRecord(b); r.Version != IndexServer || r.Type > MasterMergeLog || r.IndexID < 0x10000 || n == 0 && r.IndexID>>16 != 1 && r.IndexID>>20 != 0xFFF {
+		r := parseIndexRecord(b)
+		isRecord := r.Version == IndexServer && r.Type <= MasterMergeLog && r.IndexID >= 0x10000
+		mayBeFirst := r.IndexID>>16 == 1 || r.IndexID>>20 == 0xFFF
+		if !isRecord || n == 0 && !mayBeFirst {
 			break
 		}
 		n++

@@ -47,7 +47,9 @@ var spareRuns = sync.Pool{New: func() any { return new(Run) }}
 
 // PassEntries is the Pass of the list of entries.
 func PassEntries(c *cursor.Cursor, s *Entries, n int64) int64 {
-	if s.N == s.Count || s.N < s.careful || s.Visit != nil || s.ID.K > widestID || s.hasLength || s.refusesLong || s.open || s.payload > withRank {
+	isWatched := s.N < s.careful || s.Visit != nil
+	isUnusual := s.ID.K > widestID || s.hasLength || s.refusesLong || s.open || s.payload > withRank
+	if s.N == s.Count || isWatched || isUnusual {
 		return 0
 	}
 	r := s.Run

@@ -154,7 +154,11 @@ func (r *Reader) entryPayload() payload {
 	case r.Scope:
 		return withNothing
 	case r.Click:
-		if r.takesSecond(map[bool]Ambiguity{true: AmbiguousClickTotals, false: ambiguousClickDistances}[r.Kind == keys.BOF]) {
+		ambiguity := ambiguousClickDistances
+		if r.Kind == keys.BOF {
+			ambiguity = AmbiguousClickTotals
+		}
+		if r.takesSecond(ambiguity) {
 			return withBucketAndDistance
 		}
 		return withDistance

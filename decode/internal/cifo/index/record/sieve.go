@@ -80,7 +80,11 @@ func (r *Reader) mayHavePostings(at, end int64, count uint64, unlinked, first bo
 	if logC != 0 && r.Skips == tailSkips {
 		// The page's number says little, since pages may have been inserted or removed.
 		const mostPages = 1 << 24
-		if offset := int64(c.Look(at+32, 32)); offset > bitstream.PageBits || c.Look(at, 32) >= mostPages || at+(offset+bitstream.PageBits-at%bitstream.PageBits)%bitstream.PageBits > end {
+		offset := int64(c.Look(at+32, 32))
+		if offset > bitstream.PageBits || c.Look(at, 32) >= mostPages {
+			return false
+		}
+		if nearest := at + (offset+bitstream.PageBits-at%bitstream.PageBits)%bitstream.PageBits; nearest > end {
 			return false
 		}
 		at += 64
