@@ -11,6 +11,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"strings"
+	"sync"
 	"syscall"
 	"testing"
 	"time"
@@ -181,5 +182,62 @@ func TestNamedPipeIsRefusedWithoutWaiting(t *testing.T) {
 		if p.ProcessState.ExitCode() != 2 || !strings.Contains(p.stderr.String(), "a.ci is ") {
 			t.Errorf("%v: %v, %s", args, p.ProcessState, &p.stderr)
 		}
+	}
+}
+
+func TestTheScreenExportsWhatTheCommandPrints(t *testing.T) {
+	dir := catalog(t)
+	for keys, args := range map[string][]string{
+		"d":          {"docs", "--list", "--csv", dir},
+		"/harbour\r": {"find", "--csv", "harbour", dir},
+	} {
+		want := must(program(t, args...).Output())
+		p := program(t, dir)
+		terminal := p.onTerminal(t)
+		shown := bufio.NewReader(terminal)
+		awaitText(t, shown, sample.Master)
+		must(terminal.WriteString(keys))
+		awaitText(t, shown, "pid 1")
+		stop := keepPressing(terminal, "e") // it is refused until the list is whole
+		awaitText(t, shown, "Export ")
+		stop()
+		must(terminal.WriteString("\x15list.csv\r")) // Ctrl-U first
+		awaitText(t, shown, "Wrote")
+		must(terminal.WriteString("q"))
+		_, _ = io.Copy(io.Discard, shown) // ends in an error when the process does
+		p.wantEnd(t, "exit status 0")
+		if got := must(os.ReadFile(filepath.Join(p.Dir, "list.csv"))); !bytes.Equal(got, want) {
+			t.Errorf("%v prints\n%s\nand the screen exports\n%s", args, want, got)
+		}
+	}
+}
+
+func awaitText(t *testing.T, shown *bufio.Reader, text string) {
+	t.Helper()
+	for seen := []byte{}; !bytes.HasSuffix(seen, []byte(text)); {
+		b, err := shown.ReadByte()
+		if err != nil {
+			t.Fatalf("the screen has not shown %q: %v", text, err)
+		}
+		seen = append(seen, b)
+	}
+}
+
+func keepPressing(terminal *os.File, key string) (stop func()) {
+	stopped := make(chan struct{})
+	var pressing sync.WaitGroup
+	pressing.Go(func() {
+		for {
+			select {
+			case <-stopped:
+				return
+			case <-time.After(50 * time.Millisecond):
+				_, _ = terminal.WriteString(key) // the reader meets the error too
+			}
+		}
+	})
+	return func() {
+		close(stopped)
+		pressing.Wait()
 	}
 }

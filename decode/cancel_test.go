@@ -148,6 +148,8 @@ func works(t *testing.T, dir string) map[string]func() work {
 }
 
 // Work that is stopped fails to read sound files. It must not blame them, then or later.
+//
+//ci:race
 func TestCancelledWorkSaysNothingOfItsOwn(t *testing.T) {
 	demo := t.TempDir()
 	if err := sample.Demo(demo); err != nil {

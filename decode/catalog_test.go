@@ -136,6 +136,7 @@ func TestAnOlderCatalogIsNotCorrupt(t *testing.T) {
 	}
 }
 
+//ci:race
 func TestAFolderHasOneProgressAndStreamsItsFindings(t *testing.T) {
 	dir := sampleCatalog(t, sample.Options{Damage: "zero-page"})
 	removeFiles(t, dir, "SETTINGS.DIA")
@@ -170,6 +171,7 @@ func TestAFolderHasOneProgressAndStreamsItsFindings(t *testing.T) {
 	}
 }
 
+//ci:race
 func TestACancelledFolderHasNoVerdict(t *testing.T) {
 	c := openFolder(t, soundDemo(t))
 	ctx, cancel := context.WithCancel(t.Context())

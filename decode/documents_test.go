@@ -345,6 +345,7 @@ func TestDocumentsOfDamagedCatalogs(t *testing.T) {
 	}
 }
 
+//ci:race
 func TestDocumentsReportProgressAndStop(t *testing.T) {
 	dir := documentsCatalog(t, sample.Options{})
 	var done, total int64

@@ -120,6 +120,7 @@ func TestAReadErrorIsNotCorruption(t *testing.T) {
 	}
 }
 
+//ci:race
 func TestACancelledCheckSaysSo(t *testing.T) {
 	f := openPath(t, filepath.Join(soundDemo(t), sample.DemoIndex))
 	ctx, cancel := context.WithCancel(t.Context())

@@ -470,6 +470,8 @@ func TestLocalTimeZoneIsLeftAlone(t *testing.T) {
 }
 
 // The workers of a check read one file side by side, through the caches of its containers.
+//
+//ci:race
 func TestConcurrentReads(t *testing.T) {
 	t.Parallel()
 	files := someFiles()[:3]

@@ -59,7 +59,7 @@ func recognise(d container.Data) (*container.Kind, error) {
 	kind := kindByHead(head)
 	if kind != nil && kind.Peek != nil {
 		held := kindByHead(kind.Peek(d, container.HeadSize))
-		if held == nil || held.Refusal() != nil {
+		if held == nil || held.Advice != "" {
 			return held, nil
 		}
 	}

@@ -14,6 +14,8 @@ import (
 )
 
 // The JSON alone must be enough to find every bit, and to read each value again.
+//
+//ci:race
 func TestDumpAccountsForEveryBit(t *testing.T) {
 	for _, name := range []string{sample.DemoTornFile, sample.Master + ".dir", sample.DemoFlippedFile, "INDEX.000"} {
 		file := filepath.Join(writeDemo(t), name)

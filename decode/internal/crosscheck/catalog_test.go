@@ -156,6 +156,7 @@ func TestUserHeadersThatDifferAreStillReported(t *testing.T) {
 	decodetest.Fires(t, found, "storage.user-headers-differ", mergeCountAt)
 }
 
+//ci:race
 func TestFindingsDoNotDependOnTheWorkers(t *testing.T) {
 	o := sample.Options{Size: 3300 << 10, Documents: 600, Scheme: sample.List}
 	base, wid := written(t, o), master+".wid"

@@ -166,6 +166,7 @@ func ids(n, step uint32) (list []uint32) {
 	return list
 }
 
+//ci:race
 func TestSpillingChangesNothing(t *testing.T) {
 	for name, c := range map[string]struct {
 		docs, pids []uint32

@@ -55,6 +55,7 @@ func (u *busyUser) finish() {
 	}
 }
 
+//ci:race
 func TestConcurrentWorkGivesTheSameScreens(t *testing.T) {
 	t.Parallel()
 	index := imagetest.File{Path: "pagefile.sys", Data: must(os.ReadFile(inDemo(sample.DemoIndex)))}
@@ -77,6 +78,7 @@ func TestConcurrentWorkGivesTheSameScreens(t *testing.T) {
 	}
 }
 
+//ci:race
 func TestConcurrentWorkIsOvertakenByKeys(t *testing.T) {
 	t.Parallel()
 	keys := strings.Fields("d D s r f n ] esc esc enter enter down G tab /|budget|enter")

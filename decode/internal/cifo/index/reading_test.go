@@ -78,6 +78,7 @@ func byPostings(t *testing.T, files decodetest.Files, name string, k record.Coll
 	return all
 }
 
+//ci:race
 func TestStretchesSeeWhatOneWalkDoes(t *testing.T) {
 	smallParts(t)
 	rng := rand.New(rand.NewPCG(12, 12))

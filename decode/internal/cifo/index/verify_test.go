@@ -35,6 +35,7 @@ func harm(rng *rand.Rand, times int) func([]byte) []byte {
 	}
 }
 
+//ci:race
 func TestAnyNumberOfWorkersFindsTheSame(t *testing.T) {
 	smallParts(t)
 	rng := rand.New(rand.NewPCG(10, 10))
@@ -65,6 +66,7 @@ func TestAnyNumberOfWorkersFindsTheSame(t *testing.T) {
 	}
 }
 
+//ci:race
 func TestASoundFileIsReadOnceInParts(t *testing.T) {
 	smallParts(t)
 	files, truth := catalog(t, sample.Options{Size: 200 << 10})
