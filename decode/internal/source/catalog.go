@@ -1,6 +1,7 @@
 package source
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -115,16 +116,18 @@ func (r *catalogRun) component(ctx context.Context, m *catalog.Component) error 
 	defer c.Close()
 	merged := r.merge(ctx, c)
 	defer merged.stop() // even if yield panics
-	for !r.stopped && !r.isFull() && ctx.Err() == nil {
-		d := merged.next(ctx)
-		if d == nil {
-			break
-		}
+	take := func(d *document.Doc) bool {
 		r.request.join(d)
 		if r.selects(d) {
 			r.documents++
 			r.stopped = !r.yield(d, nil)
 		}
+		return !r.stopped && !r.isFull() && ctx.Err() == nil
+	}
+	if r.Searching {
+		err = merged.search(ctx, r.request.Query, take)
+	} else {
+		err = merged.list(ctx, take)
 	}
 	merged.stop()
 	if merged.wasRead {
@@ -133,7 +136,7 @@ func (r *catalogRun) component(ctx context.Context, m *catalog.Component) error 
 	if undecided := c.Undecided(); r.Select.DeletedOnly && undecided != "" && !r.stopped {
 		r.Tell(document.NotSearched, "", undecided)
 	}
-	return merged.err()
+	return cmp.Or(err, merged.err())
 }
 
 // selects applies what the streams of a component have not applied themselves.

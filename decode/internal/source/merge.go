@@ -6,9 +6,11 @@ import (
 	"iter"
 	"slices"
 
+	"cifoscope/decode/internal/catalog"
 	"cifoscope/decode/internal/component"
 	"cifoscope/decode/internal/document"
 	"cifoscope/decode/internal/facts"
+	"cifoscope/decode/internal/query"
 	"cifoscope/decode/internal/rebuild"
 )
 
@@ -70,36 +72,30 @@ func (s *stream[T]) close() error {
 	return s.err
 }
 
-// A merger makes documents of the matches, texts and facts of one component. Each of
-// those is nil if it is not wanted, or cannot be had.
+// A merger makes documents of the matches, texts and facts of one component. A stream
+// is nil if it is not wanted, or cannot be had.
 type merger struct {
 	*component.Opened
-	matches *stream[document.Match]
 	texts   *stream[document.Text]
 	facts   *stream[facts.Listed]
 	rebuilt *rebuild.Texts
 
-	doc       document.Doc
-	ownTexts  iter.Seq[document.Text]
-	begun     bool // doc has been returned
-	wasRead   bool // there is something to read from
-	hasText   bool // some document has had a text
-	statesErr error
+	ref      document.Ref // of them all, but for the id
+	doc      document.Doc
+	ownTexts iter.Seq[document.Text]
+	wasRead  bool // there is something to read from
+	hasText  bool // some document has had a text
 }
 
 func (r *catalogRun) merge(ctx context.Context, c *component.Opened) *merger {
 	m := &merger{Opened: c, wasRead: c.Content != nil}
 	m.ownTexts = m.yieldTexts
+	m.ref = document.Ref{Kind: document.FromIndex, Source: c.Path, DeletedFile: c.Folder.IsDeleted(), Component: c.Component.Name()}
+	if c.Content != nil {
+		m.ref.File = c.Content.Path
+	}
 	if c.Searching && c.Content == nil {
 		return m
-	}
-	if c.Searching {
-		m.matches = newStream(func(yield func(uint32, *document.Match) bool) error {
-			return r.request.Query.Search(ctx, c, func(id uint32, match *document.Match) bool {
-				isWanted := c.Select.IDs == nil || slices.Contains(c.Select.IDs, id)
-				return !isWanted || yield(id, match)
-			})
-		})
 	}
 	if c.Want.Has(document.WithText) && c.Content != nil {
 		m.rebuilt = &rebuild.Texts{Opened: c, Limit: max(c.Page.Limit-r.documents, 0)}
@@ -116,14 +112,48 @@ func (r *catalogRun) merge(ctx context.Context, c *component.Opened) *merger {
 	return m
 }
 
-// nextID returns the least id that is left. With a query only matches count, and
-// with pids only texts.
+// search yields the documents that match a query.
+func (m *merger) search(ctx context.Context, q *query.Query, yield func(*document.Doc) bool) error {
+	if m.Content == nil {
+		return nil
+	}
+	var failure error
+	err := q.Search(ctx, m.Opened, func(id uint32, match *document.Match) bool {
+		if m.Select.IDs != nil && !slices.Contains(m.Select.IDs, id) {
+			return true
+		}
+		states, err := m.States(ctx) // only now, since the search says which are needed
+		if err != nil {
+			failure = err
+			return false
+		}
+		d := m.document(states, id)
+		d.Match = *match
+		return yield(d)
+	})
+	return cmp.Or(err, failure)
+}
+
+// list yields the documents that have a text or facts.
+func (m *merger) list(ctx context.Context, yield func(*document.Doc) bool) error {
+	if m.Content != nil { // what limits the states is told even if no document follows
+		if _, err := m.States(ctx); err != nil {
+			return err
+		}
+	}
+	for id, ok := m.nextID(); ok; id, ok = m.nextID() {
+		states, err := m.States(ctx)
+		if err != nil || !yield(m.document(states, id)) {
+			return err
+		}
+		for m.texts.take(id) != nil { // those that the caller has left
+		}
+	}
+	return nil
+}
+
+// nextID returns the least id that is left. With pids, only texts count.
 func (m *merger) nextID() (id uint32, ok bool) {
-	if m.Searching {
-		return m.matches.peek()
-	}
-	for m.begun && m.texts.take(m.doc.ID) != nil { // those that the caller has left
-	}
 	id, ok = m.texts.peek()
 	if m.Select.Pids != nil && m.Want.Has(document.WithText) {
 		return id, ok
@@ -134,32 +164,17 @@ func (m *merger) nextID() (id uint32, ok bool) {
 	return id, ok
 }
 
-// next returns the next document, or nil.
-func (m *merger) next(ctx context.Context) *document.Doc {
-	if !m.Searching && !m.begun && m.Content != nil {
-		_, m.statesErr = m.States(ctx) // what limits them is told even if no document follows
-	}
-	id, ok := m.nextID()
-	if !ok || m.statesErr != nil {
-		return nil
-	}
-	states, err := m.States(ctx)
-	if err != nil {
-		m.statesErr = err
-		return nil
-	}
-	m.begun = true
-	m.doc = document.Doc{Has: m.Want, State: states.State(id).Name(), Reason: states.Reason(id)}
+// document puts one together. It holds only until the next.
+func (m *merger) document(states *catalog.ComponentStates, id uint32) *document.Doc {
 	d := &m.doc
-	d.Ref = document.Ref{Kind: document.FromIndex, Source: m.Path, DeletedFile: m.Folder.IsDeleted(), Component: m.Component.Name(), ID: id}
-	if m.Content != nil {
-		d.File = m.Content.Path
-	}
+	*d = document.Doc{}
+	d.Ref = m.ref
+	d.ID = id
+	d.Has = m.Want
+	d.State = states.State(id).Name()
+	d.Reason = states.Reason(id)
 	if m.Want.Has(document.WithWords) {
 		d.Proofs = states.Proofs(id)
-	}
-	if match := m.matches.take(id); match != nil {
-		d.Match = *match
 	}
 	hasText := m.texts.seek(id)
 	m.hasText = m.hasText || hasText
@@ -197,7 +212,7 @@ func (m *merger) stop() { _ = m.err() }
 
 // err ends the streams, and returns why one has ended early.
 func (m *merger) err() error {
-	err := cmp.Or(m.matches.close(), m.texts.close(), m.facts.close(), m.statesErr)
+	err := cmp.Or(m.texts.close(), m.facts.close())
 	if err == nil && !m.hasText && m.rebuilt != nil && m.rebuilt.Undecoded > 0 {
 		return component.ErrUndecoded
 	}

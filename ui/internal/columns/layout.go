@@ -16,6 +16,7 @@ type Layout struct {
 	People []*Column
 
 	json, csv []*Column
+	bareJSON  []*Column // those that apply to a numbered document whose facts are not read
 	// unnumberedCSV, if set, is for documents that have content ids in the place of numbers.
 	unnumberedCSV []*Column
 }
@@ -32,35 +33,41 @@ var (
 	peopleText = slices.Concat(set{reason, Name, Folder, Dates, Scopes, Rank, Language, collection}, access)
 )
 
+func layout(l Layout) *Layout {
+	others := slices.Concat(catalogFacts, access, set{ContentID, collection, offset, catalogName, contextName, factsPartial})
+	l.bareJSON = slices.DeleteFunc(slices.Clone(l.json), func(c *Column) bool { return slices.Contains(others, c) })
+	return &l
+}
+
 // Brief is the facts that tell one document from another.
 var Brief = slices.Concat(set{Name, Folder, Dates, collection}, access)
 
 // List has a row for each document.
-var List = &Layout{
+var List = layout(Layout{
 	People:        slices.Concat(peopleText, set{Lengths}),
 	json:          slices.Concat(place, catalogFacts, set{Name, listPartial, deletedFile}, access),
 	csv:           slices.Concat(catalogCSV, set{within, Lengths, listPartial, reason}),
 	unnumberedCSV: slices.Concat(fixmlCSV, set{component, doc, state, Name, Folder, Dates, reason}),
-}
+})
 
 // Texts has a row for each text, and one for a document that has none.
-var Texts = &Layout{
+var Texts = layout(Layout{
 	People:        peopleText,
 	json:          slices.Concat(place, access, set{pid, catalogName, contextName, body, Name, deletedFile, textPartial, continues}),
 	csv:           slices.Concat(catalogCSV, set{pid, body, textPartial, continues}),
 	unnumberedCSV: slices.Concat(fixmlCSV, set{catalogName, contextName, body, continues}),
-}
+})
 
 // TextsWithFacts is Texts with the facts in JSON too.
-var TextsWithFacts = &Layout{
+var TextsWithFacts = layout(Layout{
 	People:        Texts.People,
 	json:          slices.Concat(Texts.json, catalogFacts, set{factsPartial}),
 	csv:           Texts.csv,
 	unnumberedCSV: Texts.unnumberedCSV,
-}
+})
 
 // Matches has a row for each document that matches a query.
-var Matches = &Layout{
+var Matches = layout(Layout{
 	People: slices.Concat(set{reason}, Brief),
 	json:   slices.Concat(place, catalogFacts, set{Name, factsPartial, deletedFile}, access, set{hits, moreHits, inDoubt}),
 	csv: slices.Concat(
@@ -69,12 +76,15 @@ var Matches = &Layout{
 		access,
 		set{query, FirstHit},
 	),
-}
+})
 
 // AppendJSON appends a row as an object, and no line end.
 func (l *Layout) AppendJSON(b []byte, r *Row) []byte {
-	start := len(b)
-	for _, c := range l.json {
+	start, columns := len(b), l.json
+	if r.Numbered() && !r.Has.Has(decode.WithFacts) { // such rows come by the million
+		columns = l.bareJSON
+	}
+	for _, c := range columns {
 		b = c.json(b, c.jsonKey, r)
 	}
 	b[start] = '{' // every row has some key, and this was its comma
