@@ -115,8 +115,7 @@ func Find(ctx context.Context, path string, q *Query, open Options, o FindOption
 }
 
 // FIXMLDocuments is Read for a FIXML file, plain or gzipped, or for all those in and
-// below a folder. There it opens the files whose names hold xml or .gz, or start with
-// Elem_. An error says that something could not be read; the rest still follows.
+// below a folder. An error says that something could not be read; the rest still follows.
 func FIXMLDocuments(ctx context.Context, path string, open Options, o FIXMLOptions) iter.Seq2[FIXMLDocument, error] {
 	r := withChecks(Request{Open: open}, o.Checked)
 	if !o.NoText {
@@ -124,7 +123,7 @@ func FIXMLDocuments(ctx context.Context, path string, open Options, o FIXMLOptio
 	}
 	return func(yield func(FIXMLDocument, error) bool) {
 		ctx := evidence.Protect(ctx, path)
-		fixml, errs := source.FindFIXML(ctx, path)
+		fixml, errs := source.FindFIXML(ctx, path, orIgnore(nil))
 		if slices.ContainsFunc(errs, func(err error) bool { return !yield(FIXMLDocument{}, err) }) {
 			return
 		}

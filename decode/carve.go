@@ -3,18 +3,21 @@ package decode
 import (
 	"context"
 	"errors"
-	"fmt"
 	"io"
 	"iter"
 
+	"cifoscope/annotate"
 	"cifoscope/decode/internal/carve"
 	"cifoscope/internal/evidence"
 	"cifoscope/internal/evidence/container"
 )
 
+func init() { evidence.Carving = carve.Kind }
+
 // A Blob is bytes in which files are searched for without a file system, such as
 // unallocated space, a memory dump or a disk image. It is safe for concurrent use.
 type Blob struct {
+	path    string
 	file    evidence.File
 	data    container.Data
 	decoded bool
@@ -24,7 +27,8 @@ type Blob struct {
 type Carved struct {
 	Offset, Length int64
 	Format         string // the id of a format
-	// Name is made of the offset and, for a fragment, the part.
+	// Name is made of the offset and, for a fragment, the part. Every function that takes
+	// a path finds it under that name in the folder @carved, below the path of the blob.
 	Name string
 	// Whole says of an index that its records run soundly from the first bit to the max key.
 	Whole bool
@@ -57,7 +61,7 @@ func OpenBlob(ctx context.Context, path string) (*Blob, error) {
 	if err != nil {
 		return nil, err
 	}
-	b := &Blob{file: file}
+	b := &Blob{path: path, file: file}
 	b.data, b.decoded = file.(container.Data)
 	if !b.decoded {
 		b.data = container.Plain(file, file.Info().Size)
@@ -78,7 +82,7 @@ func (b *Blob) Decoded() bool { return b.decoded }
 // overlap. It goes on after a [*BlobFault]; any other error is the last.
 func (b *Blob) Carve(ctx context.Context) iter.Seq2[Carved, error] {
 	return func(yield func(Carved, error) bool) {
-		for f, err := range carve.Scan(ctx, b.data) {
+		for f, err := range carve.ScanOnce(ctx, b.data, evidence.Identity(b.path, b.file)) {
 			var c Carved
 			fault, isFault := errors.AsType[*carve.Fault](err)
 			if isFault {
@@ -97,14 +101,18 @@ func (b *Blob) Carve(ctx context.Context) iter.Seq2[Carved, error] {
 }
 
 func carved(f *carve.Find) Carved {
-	c := Carved{Offset: f.Offset, Length: f.Length, Format: f.Format.ID, Name: fmt.Sprintf("%012d", f.Offset),
+	c := Carved{Offset: f.Offset, Length: f.Length, Format: f.Format.ID, Name: f.Name(),
 		Whole: f.Part == carve.Whole, Unlinked: f.Unlinked, Undecoded: f.Undecoded, Doubt: f.Doubt}
 	if !c.Whole {
 		c.Part = string(f.Part)
-		c.Name += "-" + c.Part
 	}
-	c.Name += f.Ext
 	return c
+}
+
+// Owner returns the path of the live or deleted file that has all of a find's clusters,
+// or "" if no file is known to.
+func (b *Blob) Owner(ctx context.Context, c Carved) string {
+	return evidence.Owner(annotate.WithProgress(ctx, nil), b.path, c.Offset, c.Length)
 }
 
 // Bytes returns the bytes of a find.

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"iter"
 	"maps"
+	"path/filepath"
 	"slices"
 
 	"cifoscope/annotate"
@@ -12,7 +13,6 @@ import (
 	"cifoscope/decode/internal/crosscheck"
 	"cifoscope/decode/internal/discover"
 	"cifoscope/decode/internal/file"
-	"cifoscope/decode/internal/format"
 	"cifoscope/decode/internal/verdict"
 	"cifoscope/internal/evidence"
 )
@@ -28,7 +28,8 @@ type Report struct {
 	// Container is set if the report is on a container's own structures. It comes
 	// before those on what the container holds, has one result, and no verdict.
 	Container *Container
-	// Deleted says that the file, or those of the folder, are deleted ones of an NTFS volume.
+	// Deleted says that the file, or those of the folder, are deleted ones of an NTFS
+	// volume, or carved finds.
 	Deleted bool
 	// Files has a result for each file that is there, and for each missing file
 	// that has a finding. The rules between files are in the result of the file
@@ -58,16 +59,21 @@ func Check(ctx context.Context, path string, open Options, o CheckOptions) iter.
 				return
 			}
 		}
-		for step := range discover.Walk(ctx, path) {
+		for step := range discover.Walk(ctx, path, discover.Options{Carve: o.Carve}, orIgnore(o.Notice)) {
 			more := true
 			switch isLink := errors.Is(step.Err, ErrLink); {
 			case isLink && o.Skipped != nil:
 				o.Skipped(step.Path, step.Err)
-			case isLink:
+			case isLink, step.Again:
 			case step.Err != nil:
 				more = yield(Report{Path: step.Path}, step.Err)
 			case step.Container != nil:
 				more = yield(containerReport(ctx, step.Container, o), nil)
+			case step.Only != nil:
+				more = !slices.ContainsFunc(step.Only, func(name string) bool {
+					step.Name = name
+					return !checkAt(ctx, step.Location, filepath.Join(step.Path, name), open, o, yield)
+				})
 			default:
 				more = checkAt(ctx, step.Location, path, open, o, yield)
 			}
@@ -78,10 +84,17 @@ func Check(ctx context.Context, path string, open Options, o CheckOptions) iter.
 	}
 }
 
+func orIgnore(notice func(Notice)) func(Notice) {
+	if notice == nil {
+		return func(Notice) {}
+	}
+	return notice
+}
+
 // checkAt holds the folder while its report is in use, so that OpenFiles finds
 // the files open.
 func checkAt(ctx context.Context, at evidence.Location, path string, open Options, o CheckOptions, yield func(Report, error) bool) bool {
-	folder := format.NewFolder(ctx, at)
+	folder := catalog.NewFolder(ctx, at)
 	defer folder.Hold()()
 	if at.Name == "" {
 		c, err := newCatalog(ctx, folder, open)
@@ -124,7 +137,7 @@ func (c *Catalog) Check(ctx context.Context, o CheckOptions) (Report, error) {
 // A Folder is one that holds files, or a container.
 type Folder struct {
 	Path string
-	// Indexed says that its files' names are those of indexes or of a catalog.
+	// Indexed says that it holds indexes, by their bytes or their names.
 	Indexed bool
 	// Container is set if this stands for the container at Path, and not for files.
 	Container *Container
@@ -132,15 +145,16 @@ type Folder struct {
 
 // Folders yields a folder and those below it, in the order of Check, and checks
 // no file. An error says that one could not be listed, or is a link; the others still follow.
-func Folders(ctx context.Context, path string) iter.Seq2[Folder, error] {
+func Folders(ctx context.Context, path string) iter.Seq2[Folder, error] { return Walk(ctx, path, nil) }
+
+// Walk is Folders, and tells of what it leaves out that might hold an index or FIXML.
+func Walk(ctx context.Context, path string, notice func(Notice)) iter.Seq2[Folder, error] {
 	return func(yield func(Folder, error) bool) {
 		ctx := evidence.Protect(ctx, path)
-		for step := range discover.Walk(ctx, path) {
-			folder := Folder{Path: step.Path}
+		for step := range discover.Walk(ctx, path, discover.Options{}, orIgnore(notice)) {
+			folder := Folder{Path: step.Path, Indexed: step.Indexed}
 			if step.Container != nil {
 				folder.Container, _ = newContainer(ctx, step.Container, false)
-			} else if step.Err == nil {
-				folder.Indexed = catalog.IsIndexed(format.NewFolder(ctx, step.Location))
 			}
 			if !yield(folder, step.Err) {
 				return

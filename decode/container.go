@@ -9,7 +9,6 @@ import (
 	"cifoscope/decode/internal/discover"
 	"cifoscope/decode/internal/file"
 	"cifoscope/internal/evidence"
-	"cifoscope/internal/words"
 )
 
 // ErrDeleted says that a deleted file of an NTFS volume cannot be read. That is no damage.
@@ -26,7 +25,7 @@ type Container struct {
 	Notes []string
 	// UnreadRecords counts the file records of a volume that could not be read.
 	UnreadRecords int64
-	// PassedOver counts the files in folders with no name of a known format.
+	// PassedOver counts the files in folders with none of a known format.
 	PassedOver int
 }
 
@@ -49,10 +48,6 @@ func newContainer(ctx context.Context, c *discover.Container, whole bool) (*Cont
 	public := &Container{Path: c.Path, Title: c.Title, Findings: result.Findings, Notes: notes, PassedOver: c.PassedOver}
 	for _, p := range problems {
 		public.UnreadRecords += p.Count
-	}
-	if c.PassedOver > 0 {
-		public.Notes = append(public.Notes, fmt.Sprintf("%s %s passed over, in folders with no name of a known format",
-			words.Count(c.PassedOver, "file"), words.IsOrAre(c.PassedOver)))
 	}
 	switch {
 	case c.HasHash() && !whole:

@@ -53,6 +53,9 @@ const (
 	StateUnknown  = document.Unknown  // no sound document set or fresh log tells; Reason says why
 )
 
+// ToTheSecond is the precision of a date that is not from a scope index.
+const ToTheSecond = document.Second
+
 // The parts of a document.
 const (
 	WithFacts   = document.WithFacts   // Props

@@ -27,6 +27,11 @@ type Request struct {
 
 	// Names, if set, returns the name of a document of a catalog, or "".
 	Names func(id uint32) string
+	// Dates, if set with it, returns the dates that the same table has.
+	Dates func(id uint32) []Moment
+	// NamesFor is the paths that the user has named, if they are not those that are read. A
+	// deleted or carved index gets names only if it is one of them.
+	NamesFor []string
 	// Catalogs, if set, is told before the first document which catalogs and lone
 	// indexes are going to be tried.
 	Catalogs func(paths []string)
@@ -52,14 +57,15 @@ func Read(ctx context.Context, paths []string, r Request) iter.Seq2[Doc, error] 
 // check has read while its Report is in use.
 func (c *Catalog) Read(ctx context.Context, r Request) iter.Seq2[Doc, error] {
 	r.Open = c.options
-	found := source.Found{Source: c.source(), Path: c.Path, Kind: document.FromIndex}
+	found := source.Found{Source: c.source(), Path: c.Path, Kind: document.FromIndex, Deleted: c.Deleted}
 	return byValue(source.ReadFound(evidence.Protect(ctx, c.Path), []source.Found{found}, r.internal()))
 }
 
 func (c *Catalog) source() source.Source { return &source.Catalog{Path: c.Path, Folder: c.folder} }
 
 func (r Request) internal() source.Request {
-	in := source.Request{Shallow: r.Shallow, Names: r.Names, Catalogs: r.Catalogs}
+	in := source.Request{Shallow: r.Shallow, Catalogs: r.Catalogs}
+	in.Names = source.Names{Of: r.Names, Dates: r.Dates, For: r.NamesFor}
 	in.Options = file.Options(r.Open)
 	in.Select = r.Select
 	in.Want = r.Want

@@ -24,6 +24,10 @@ type CheckOptions struct {
 	Found func(annotate.Finding)
 	// Skipped, if set, is told each link to a folder that Check does not follow.
 	Skipped func(path string, why error)
+	// Carve makes Check report on the content indexes that no file owns, too.
+	Carve bool
+	// Notice, if set, is told what Check leaves out that might hold an index or FIXML.
+	Notice func(Notice)
 }
 
 // A Result is what a check of one file has found.

@@ -13,6 +13,7 @@ import (
 
 	"cifoscope/decode"
 	"cifoscope/ui/internal/app"
+	"cifoscope/ui/internal/names"
 	"cifoscope/ui/internal/shell"
 )
 
@@ -41,6 +42,9 @@ func Run(ctx context.Context, o Options) error {
 	config := shell.Config{Path: filepath.Clean(o.Path), Name: o.Name, Open: o.Open, CaseFile: o.CaseFile, NamesFile: o.NamesFile}
 	if o.Names != nil {
 		config.Names = o.Names.Of
+	}
+	if table, ok := o.Names.(*names.Table); ok {
+		config.Dates = table.DatesOf
 	}
 	model := app.New(work, app.Options{
 		Config: config, Demo: o.Demo, Console: runtime.GOOS == "windows", Getenv: os.Getenv, Terminal: os.Stdout, After: tea.Tick,

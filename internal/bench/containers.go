@@ -1,12 +1,15 @@
 package main
 
 import (
+	"bytes"
 	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 
 	"cifoscope/internal/evidence/imagetest"
+	"cifoscope/internal/sample"
 )
 
 // containers compares a check through a container with one of the plain folder. It
@@ -36,4 +39,25 @@ func (b *bench) containers() {
 		b.row("`check` through "+name+", its time against the plain folder's",
 			columns, func(string) string { return ratio(costs[i+1].wall, costs[0].wall) })
 	}
+	b.carveImage(files, columns)
+}
+
+// carveImage compares carving an E01 image with reading it by Sleuth Kit. Beside the
+// catalog, the disk holds 512 MiB of text and as much of zeros.
+func (b *bench) carveImage(files []imagetest.File, columns []string) {
+	const rounds, chunksPerSegment, filler = 3, 1 << 16, 512 << 20
+	const name = "`carve` of an E01 image, its time against that of `img_cat`"
+	if _, err := exec.LookPath("img_cat"); err != nil {
+		b.row(name, columns, func(string) string { return "not measured: Sleuth Kit is not installed" })
+		return
+	}
+	var text bytes.Buffer
+	b.fail(sample.FIXML(&text, 2000, 0))
+	disk := slices.Concat(imagetest.GPT(imagetest.NTFS(files...)), bytes.Repeat(text.Bytes(), filler/text.Len()), make([]byte, filler))
+	image := filepath.Join(b.dir, "disk.E01")
+	b.fail(os.WriteFile(image, imagetest.E01(disk, chunksPerSegment)[0], 0o600))
+	costs := b.fastest(rounds,
+		func() *exec.Cmd { return b.cifoscope("carve", image) },
+		func() *exec.Cmd { return exec.CommandContext(b.ctx, "img_cat", image) })
+	b.row(name, columns, func(string) string { return ratio(costs[0].wall, costs[1].wall) })
 }

@@ -17,6 +17,7 @@ type outermost struct {
 	attempt
 	file   os.FileInfo
 	name   string // which decides what its further segments are
+	way    way
 	budget *container.Budget
 }
 
@@ -29,12 +30,12 @@ var recent struct {
 const mostRecent = 8
 
 // openOnHost opens a file of the host as a container, or finds it open.
-func openOnHost(ctx context.Context, dir hostDir, name string) (*outermost, error) {
+func openOnHost(ctx context.Context, dir hostDir, name string, w way) (*outermost, error) {
 	info, err := os.Stat(dir.path(name))
 	if err != nil {
 		return nil, err
 	}
-	outer, fresh := remember(info, name), false
+	outer, fresh := remember(info, name, w), false
 	_, err = outer.get(ctx, func() (*opened, error) {
 		file, err := dir.Open(ctx, name)
 		fresh = true
@@ -42,7 +43,7 @@ func openOnHost(ctx context.Context, dir hostDir, name string) (*outermost, erro
 			return nil, err
 		}
 		budget := newBudget(ctx, dir.path(name))
-		o, err := openContainer(ctx, newMedium(budget, dir, file), name, 1)
+		o, err := w.open(ctx, newMedium(budget, dir, file), dir.path(name), 1)
 		if err != nil {
 			return nil, errors.Join(err, budget.Close())
 		}
@@ -55,18 +56,19 @@ func openOnHost(ctx context.Context, dir hostDir, name string) (*outermost, erro
 	if err != nil || !fresh && outer.opened.medium.Changed() != nil {
 		forget(outer)
 		if err == nil { // a further segment has changed
-			return openOnHost(ctx, dir, name)
+			return openOnHost(ctx, dir, name, w)
 		}
 	}
 	return outer, err
 }
 
-func remember(info os.FileInfo, name string) *outermost {
+func remember(info os.FileInfo, name string, w way) *outermost {
 	recent.Lock()
 	defer recent.Unlock()
-	outer := &outermost{file: info, name: name}
+	outer := &outermost{file: info, name: name, way: w}
 	if i := slices.IndexFunc(recent.list, func(o *outermost) bool {
-		return o.name == name && os.SameFile(o.file, info) && o.file.Size() == info.Size() && o.file.ModTime().Equal(info.ModTime())
+		isUnchanged := o.file.Size() == info.Size() && o.file.ModTime().Equal(info.ModTime())
+		return o.name == name && o.way == w && os.SameFile(o.file, info) && isUnchanged
 	}); i >= 0 {
 		outer = recent.list[i]
 		recent.list = slices.Delete(recent.list, i, i+1)

@@ -28,7 +28,7 @@ func (d *containedDir) List() ([]Entry, error) {
 	var entries []Entry
 	for _, name := range d.node.Names() {
 		n := d.node.Child(name)
-		entries = append(entries, Entry{Name: name, IsDir: n.Opener == nil || n.Volume})
+		entries = append(entries, Entry{Name: name, IsDir: n.Opener == nil || n.Volume, Size: n.Size, Offset: n.Offset})
 	}
 	return entries, nil
 }
@@ -42,6 +42,14 @@ func (d *containedDir) child(name string) (*container.Node, string, error) {
 }
 
 func (d *containedDir) Open(ctx context.Context, name string) (File, error) {
+	file, err := d.openStored(ctx, name)
+	if err != nil || d.node.Child(name+mapSuffix) == nil {
+		return file, err
+	}
+	return withHoles(ctx, d, name, file), nil
+}
+
+func (d *containedDir) openStored(ctx context.Context, name string) (File, error) {
 	n, path, err := d.child(name)
 	if err != nil {
 		return nil, err
@@ -55,11 +63,15 @@ func (d *containedDir) Open(ctx context.Context, name string) (File, error) {
 	} else if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
-	return &containedFile{data, d.outer, Info{data.Size(), n.Modified}}, nil
+	return &containedFile{data, d.outer, Info{data.Size(), n.Created, n.Modified}}, nil
 }
 
 // Enter enters a folder, or a file that is a container.
 func (d *containedDir) Enter(ctx context.Context, name string) (Dir, error) {
+	return d.enter(ctx, name, way{})
+}
+
+func (d *containedDir) enter(ctx context.Context, name string, w way) (Dir, error) {
 	n, path, err := d.child(name)
 	if err != nil {
 		return nil, err
@@ -75,12 +87,13 @@ func (d *containedDir) Enter(ctx context.Context, name string) (Dir, error) {
 	if err != nil {
 		return nil, err
 	}
-	inner, err := d.in.attemptAt(n).get(ctx, func() (*opened, error) {
-		return openContainer(ctx, newMedium(d.in.medium.budget, d, file), name, depth)
+	inner, err := d.in.attemptAt(innerKey{n, w}).get(ctx, func() (*opened, error) {
+		return w.open(ctx, newMedium(d.in.medium.budget, d, file), path, depth)
 	})
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
+	path = w.top(path)
 	return &containedDir{d.outer, inner, inner.Root, path, path, d}, nil
 }
 

@@ -85,15 +85,19 @@ func forms(files []imagetest.File) map[string]form {
 		packed = append(packed, imagetest.File{Path: name, Data: data})
 	}
 	return map[string]form{
-		"zip":        single("no-extension", imagetest.Zip(files...), ""),
-		"tar":        single("case.tar", imagetest.Tar(files...), ""),
-		"tar.gz":     single("case.tgz", imagetest.Gzip(imagetest.Tar(files...)), ""),
-		"volume":     single("volume.ci", volume, ""),
-		"logical":    single("disk.raw", imagetest.MBR(make([]byte, 512), make([]byte, 512), volume), "p6"),
-		"raw.gz":     single("disk.raw.gz", imagetest.Gzip(disk), "p2"),
-		"split":      numbered("disk.%03d", slices.Collect(slices.Chunk(disk, 70_000)), "p2"),
-		"E01":        segments,
-		"E01 in zip": single("case.zip", imagetest.Zip(packed...), "disk.E01/p2"),
+		"zip":           single("no-extension", imagetest.Zip(files...), ""),
+		"tar":           single("case.tar", imagetest.Tar(files...), ""),
+		"tar.gz":        single("case.tgz", imagetest.Gzip(imagetest.Tar(files...)), ""),
+		"volume":        single("volume.ci", volume, ""),
+		"logical":       single("disk.raw", imagetest.MBR(make([]byte, 512), make([]byte, 512), volume), "p6"),
+		"raw.gz":        single("disk.raw.gz", imagetest.Gzip(disk), "p2"),
+		"split":         numbered("disk.%03d", slices.Collect(slices.Chunk(disk, 70_000)), "p2"),
+		"VHDX":          single("disk", imagetest.VHDX(disk), "p2"),
+		"VHD in zip":    single("a.zip", imagetest.Zip(imagetest.File{Path: "disk", Data: imagetest.VHD(disk)}), "disk/p2"),
+		"lettered":      {map[string][]byte{"disk.aa": disk[:50_000], "disk.ab": disk[50_000:], "disk.md": text(9)}, "disk.aa", "p2"},
+		"second volume": single("disk.raw", imagetest.MBR(slices.Concat(imagetest.NTFS(), volume)), "p1/@next"),
+		"E01":           segments,
+		"E01 in zip":    single("case.zip", imagetest.Zip(packed...), "disk.E01/p2"),
 	}
 }
 
@@ -349,6 +353,12 @@ func TestNamesLeadNowhereElse(t *testing.T) {
 	}
 }
 
+func changed(data []byte, at int, to ...byte) []byte {
+	data = bytes.Clone(data)
+	copy(data[at:], to)
+	return data
+}
+
 func TestRefusals(t *testing.T) {
 	t.Parallel()
 	patched := func(offset int, value byte) []byte { // in the central directory
@@ -366,19 +376,26 @@ func TestRefusals(t *testing.T) {
 	}
 	start := func(s string) []byte { return append([]byte(s), make([]byte, 1000)...) }
 	for want, f := range map[string]form{
-		"-f vpc":           single("a", start("conectix"), ""),
-		"a VHD image":      single("a", append(text(1024), start("conectix")[:512]...), ""),
-		"-f vhdx":          single("a", start("vhdxfile"), ""),
-		"-f vmdk":          single("a", imagetest.Gzip(start("KDMV")), ""),
-		"7z x":             single("a", start("7z\xbc\xaf\x27\x1c"), "f"),
-		"BitLocker":        single("a", imagetest.MBR(start("\xeb\x58\x90-FVE-FS-")), "p1/f"),
-		"Deflate64":        single("a", patched(10, 9), "f"),
-		"encrypted zip":    single("a", patched(8, 1), ""),
-		"cannot hold":      single("a", patched(27, 0x70), "f"),
-		"name the first":   single("a", imagetest.E01(text(40_000), 1)[1], ""),
-		"carve can":        single("a", imagetest.E01(text(4000), 1)[0], ""),
-		"limit of 4":       single("a", nested, "z/z/z/z/f"),
-		"limit of 256.0 G": single("a", imagetest.Gzip(bomb.Bytes()), ""),
+		"footer and its copy": single("a", start("conectix"), ""),
+		"both copies":         single("a", start("vhdxfile"), ""),
+		"differencing VHDX":   single("a", changed(imagetest.VHDX(text(9)), 1<<20+1<<16+4, 2), ""),
+		"a VDI image":         single("a", start(strings.Repeat("<", 64)+"\x7f\x10\xda\xbe"), ""),
+		"encrypted E01":       single("a", start("ADCRYPT\x00"), ""),
+		"a bzip2 file":        single("a", start("BZh91AY&SY"), ""),
+		"a zstd file":         single("a", start("\x28\xb5\x2f\xfd"), ""),
+		"an exFAT volume":     single("a", start("\xeb\x76\x90EXFAT   "), ""),
+		"a FAT volume":        single("a", imagetest.MBR(changed(start(strings.Repeat(" ", 54)+"FAT16   "), 510, 0x55, 0xAA)), "p1/f"),
+		"part of a spanned":   single("a", changed(imagetest.Zip(), 4, 2, 0, 2), ""),
+		"-f vmdk":             single("a", imagetest.Gzip(start("KDMV")), ""),
+		"7z x":                single("a", start("7z\xbc\xaf\x27\x1c"), "f"),
+		"BitLocker":           single("a", imagetest.MBR(start("\xeb\x58\x90-FVE-FS-")), "p1/f"),
+		"Deflate64":           single("a", patched(10, 9), "f"),
+		"encrypted zip":       single("a", patched(8, 1), ""),
+		"cannot hold":         single("a", patched(27, 0x70), "f"),
+		"name the first":      single("a", imagetest.E01(text(40_000), 1)[1], ""),
+		"carve can":           single("a", imagetest.E01(text(4000), 1)[0], ""),
+		"limit of 4":          single("a", nested, "z/z/z/z/f"),
+		"limit of 256.0 G":    single("a", imagetest.Gzip(bomb.Bytes()), ""),
 	} {
 		at, err := Locate(t.Context(), filepath.Join(f.write(t), f.within))
 		if err == nil {

@@ -26,8 +26,13 @@ type Entry struct {
 	Name   string
 	IsDir  bool // or a link to one
 	IsLink bool
+	// Size is known in a file system, and Offset too of a carved find.
+	Size, Offset int64
 
-	isContainer bool // see List
+	// List sets these.
+	IsContainer bool  // and so a folder
+	Refusal     error // it is a container of a kind that is not read
+	HasHoles    bool  // it is stored without them, and its map is not listed
 }
 
 // A File is an opened file, for reading only. It is safe for concurrent use.
@@ -40,10 +45,10 @@ type File interface {
 	Changed() error
 }
 
-// Info is the size and the modification time of a file.
+// Info is the size and the times of a file. Only a file system says when it was created.
 type Info struct {
-	Size     int64
-	Modified time.Time
+	Size              int64
+	Created, Modified time.Time
 }
 
 // ErrChanged says that a file is no longer as it was when it was opened.
@@ -54,6 +59,8 @@ type Location struct {
 	Dir  Dir
 	Path string // of the folder
 	Name string // of the file; empty if the path names the folder itself
+
+	entries []Entry // of the folder, if a walk has listed it
 }
 
 // Open opens the file at a path.

@@ -2,6 +2,7 @@ package evidence
 
 import (
 	"bytes"
+	"strings"
 	"testing"
 
 	"cifoscope/internal/evidence/container"
@@ -68,4 +69,29 @@ func FuzzPartitions(f *testing.F) {
 
 func FuzzE01(f *testing.F) {
 	fuzzContainer(f, imagetest.E01(imagetest.MBR(bytes.Repeat([]byte{1}, 40_000)), 2)[0])
+}
+
+// FuzzVHDX puts the input over the metadata and the BAT, since a whole image has megabytes.
+func FuzzVHDX(f *testing.F) {
+	const metadata, items, bat = 1 << 20, 1<<20 + 1<<16, 2 << 20
+	image := imagetest.VHDX(imagetest.NTFS(fewFiles...))
+	f.Add(image[metadata:][:128], image[items:][:24], image[bat:][:16])
+	f.Fuzz(func(t *testing.T, table, values, blocks []byte) {
+		data := changed(changed(changed(image, metadata, table...), items, values...), bat, blocks...)
+		if dir, err := openBytes(t, data, container.Limits{Nesting: 2, Entries: 100, Records: 100, Inflated: 1 << 20}); err == nil {
+			probe(t, dir)
+		}
+	})
+}
+
+func FuzzVHD(f *testing.F) { fuzzContainer(f, imagetest.VHD(imagetest.NTFS(fewFiles...))) }
+
+func FuzzMapOfHoles(f *testing.F) {
+	f.Add([]byte(`{"ranges":[{"file_length":4,"length":4},{"original_offset":4,"file_offset":4,"length":9}]}`))
+	f.Fuzz(func(t *testing.T, text []byte) {
+		whole := expand(container.Plain(strings.NewReader("data"), 4), parseMap(text))
+		if whole != nil && (whole.Size() <= 4 || whole.Size() > 4+largestHoles) {
+			t.Fatalf("it has %d bytes", whole.Size())
+		}
+	})
 }

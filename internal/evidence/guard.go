@@ -134,7 +134,7 @@ func holds(dir, path string) bool {
 	if err != nil {
 		return false
 	}
-	asTheyAre := func(_ context.Context, d Dir) ([]Entry, error) { return d.List() } // containers are files
+	asTheyAre := func(at Location, _ context.Context) ([]Entry, error) { return at.Dir.List() } // containers are files
 	for at, err := range func(yield func(Location, error) bool) {
 		walk(context.Background(), Location{Dir: hostDir(dir), Path: dir}, asTheyAre, yield)
 	} {
@@ -216,4 +216,26 @@ func Resolve(path string) (string, error) {
 		return Resolve(link)
 	}
 	return Resolve(filepath.Join(dir, link))
+}
+
+// PathNear returns a path of an open file, such as standard input, if the system tells
+// one or the file lies in a folder that holds a target. Otherwise it is empty.
+func PathNear(file *os.File, target string) string {
+	info, err := file.Stat()
+	if err != nil || !info.Mode().IsRegular() {
+		return ""
+	}
+	if path, _ := filepath.EvalSymlinks(file.Name()); isFile(path, info) && !strings.HasPrefix(path, "/dev/") {
+		return path
+	}
+	resolved, _ := Resolve(target)
+	for dir := resolved; dir != filepath.Dir(dir); dir = filepath.Dir(dir) {
+		entries, _ := hostDir(filepath.Dir(dir)).List() // it may not be there yet
+		for _, e := range entries {
+			if path := filepath.Join(filepath.Dir(dir), e.Name); !e.IsDir && isFile(path, info) {
+				return path
+			}
+		}
+	}
+	return ""
 }

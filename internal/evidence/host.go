@@ -63,7 +63,7 @@ func (d hostDir) List() ([]Entry, error) {
 
 // Open refuses all but a regular file, since opening a pipe or a device may block
 // or have effects.
-func (d hostDir) Open(_ context.Context, name string) (File, error) {
+func (d hostDir) Open(ctx context.Context, name string) (File, error) {
 	path := d.path(name)
 	info, err := os.Stat(path)
 	switch {
@@ -73,14 +73,19 @@ func (d hostDir) Open(_ context.Context, name string) (File, error) {
 		return nil, errIsFolder(path)
 	case info.Mode()&fs.ModeNamedPipe != 0:
 		return nil, fmt.Errorf("%s is a pipe, not a file; send it to standard input and name -", path)
+	case info.Mode()&fs.ModeDevice != 0 && info.Mode()&fs.ModeCharDevice == 0:
+		return nil, fmt.Errorf("%s is a block device; image it first (ewfacquire, dd) and name the image", path)
 	case !info.Mode().IsRegular():
 		return nil, fmt.Errorf("%s is not a regular file", path)
 	}
-	file, err := openUntouched(path)
+	file, err := openHostFile(path, info)
 	if err != nil {
 		return nil, err
 	}
-	return &hostFile{file, Info{info.Size(), info.ModTime()}}, nil
+	if beside, _ := os.Stat(path + mapSuffix); beside != nil {
+		return withHoles(ctx, d, name, file), nil
+	}
+	return file, nil
 }
 
 func (d hostDir) Enter(_ context.Context, name string) (Dir, error) {
@@ -100,19 +105,4 @@ func (d hostDir) Same(other Dir) bool {
 func isFile(path string, info fs.FileInfo) bool {
 	other, err := os.Stat(path)
 	return err == nil && os.SameFile(info, other)
-}
-
-type hostFile struct {
-	*os.File
-	info Info
-}
-
-func (f *hostFile) Info() Info { return f.info }
-
-func (f *hostFile) Changed() error {
-	now, err := f.Stat()
-	if err == nil && (now.Size() != f.info.Size || !now.ModTime().Equal(f.info.Modified)) {
-		return ErrChanged
-	}
-	return err
 }

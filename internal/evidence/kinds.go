@@ -11,6 +11,8 @@ import (
 	"cifoscope/internal/evidence/ntfs"
 	"cifoscope/internal/evidence/partition"
 	"cifoscope/internal/evidence/split"
+	"cifoscope/internal/evidence/vhd"
+	"cifoscope/internal/evidence/vhdx"
 )
 
 // kinds is the one table of containers. The first that fits is taken.
@@ -18,24 +20,35 @@ var kinds = []*container.Kind{
 	e01.Kind,
 	split.Kind,
 	archive.Gzip,
+	vhdx.Kind,
+	vhd.Kind,
 	archive.Zip,
 	archive.Tar,
+	partition.OverVolume,
 	ntfs.Kind,
 
-	{Title: "a VHD image", Sniff: isVHD, SniffEnd: container.LastSector(isVHD), Advice: toRaw("vpc")},
-	{Title: "a VHDX image", Sniff: container.Magic(0, "vhdxfile"), Advice: toRaw("vhdx")},
-	{Title: "a VMDK image", Sniff: container.Magic(0, "KDMV", "COWD", "# Disk DescriptorFile"), Advice: toRaw("vmdk")},
-	{Title: "a QCOW image", Sniff: container.Magic(0, "QFI\xfb"), Advice: toRaw("qcow2")},
-	{Title: "a 7z archive", Sniff: container.Magic(0, "7z\xbc\xaf\x27\x1c"), Advice: container.Unpack},
-	{Title: "a RAR archive", Sniff: container.Magic(0, "Rar!\x1a\x07"), Advice: container.Unpack},
-	{Title: "an xz file", Sniff: container.Magic(0, "\xfd7zXZ\x00"), Advice: container.Unpack},
-	{Title: "a spanned zip archive", Sniff: container.Magic(0, "PK\x07\x08PK\x03\x04"), Advice: container.Unpack},
-	{Title: "an Ex01 image", Sniff: container.Magic(0, "EVF2\r\n\x81"), Advice: "convert it with ewfexport -f raw"},
-	{Title: "an L01 file", Sniff: container.Magic(0, "LVF\t\r\n\xff"), Advice: "unpack it with ewfexport -f files"},
-	{Title: "a BitLocker volume", Sniff: container.Magic(3, "-FVE-FS-"), Advice: decrypt},
-	{Title: "a BitLocker To Go volume", Sniff: container.Magic(424, bitLockerGUID), Advice: decrypt},
+	refused("a VMDK image", container.Magic(0, "KDMV", "COWD", "# Disk DescriptorFile"), toRaw("vmdk"), ".vmdk"),
+	refused("a QCOW image", container.Magic(0, "QFI\xfb"), toRaw("qcow2"), ".qcow", ".qcow2"),
+	refused("a VDI image", container.Magic(64, "\x7f\x10\xda\xbe"), toRaw("vdi"), ".vdi"),
+	refused("a 7z archive", container.Magic(0, "7z\xbc\xaf\x27\x1c"), container.Unpack, ".7z"),
+	refused("a RAR archive", container.Magic(0, "Rar!\x1a\x07"), container.Unpack, ".rar"),
+	refused("an xz file", container.Magic(0, "\xfd7zXZ\x00"), container.Unpack, ".xz", ".txz"),
+	refused("a bzip2 file", isBzip2, container.Unpack, ".bz2", ".tbz2"),
+	refused("a zstd file", container.Magic(0, "\x28\xb5\x2f\xfd"), "unpack it with zstd -d and name the result", ".zst"),
+	refused("a spanned zip archive", container.Magic(0, "PK\x07\x08PK\x03\x04"), container.Unpack, ".z01"),
+	refused("an encrypted E01 image", container.Magic(0, "ADCRYPT\x00"), "decrypt it with FTK Imager and name the result"),
+	refused("an Ex01 image", container.Magic(0, "EVF2\r\n\x81"), "convert it with ewfexport -f raw", ".ex01"),
+	refused("an L01 file", container.Magic(0, "LVF\t\r\n\xff"), "unpack it with ewfexport -f files", ".l01"),
+	refused("an AD1 file", container.Magic(0, "ADSEGMENTEDFILE"), "export its files with FTK Imager", ".ad1"),
+	refused("a BitLocker volume", container.Magic(3, "-FVE-FS-"), decrypt),
+	refused("a BitLocker To Go volume", container.Magic(424, bitLockerGUID), decrypt),
 
-	partition.Kind, // last, since a boot sector may look like a partition table
+	partition.Kind, // after the others, since a boot sector may look like a partition table
+
+	otherFileSystem("an exFAT volume", container.Magic(3, "EXFAT   ")),
+	otherFileSystem("a FAT volume", isFAT),
+	otherFileSystem("a ReFS volume", container.Magic(3, "ReFS\x00\x00\x00\x00")),
+	otherFileSystem("an ext volume", isExt),
 }
 
 const (
@@ -43,30 +56,59 @@ const (
 	decrypt       = "decrypt it with dislocker-file or bdemount, and name the result"
 )
 
-var isVHD = container.Magic(0, "conectix")
+func refused(title string, sniff func([]byte) bool, advice string, extensions ...string) *container.Kind {
+	return &container.Kind{Title: title, Sniff: sniff, Advice: advice, Extensions: extensions}
+}
+
+// otherFileSystem is a row for a volume whose files are not listed, though its bytes can be carved.
+func otherFileSystem(title string, sniff func([]byte) bool) *container.Kind {
+	advice := "mount it read-only and name the folder, or carve it"
+	return &container.Kind{Title: title, Sniff: sniff, Advice: advice, Lists: container.FileSystem}
+}
 
 func toRaw(format string) string {
 	return "convert it with qemu-img convert -f " + format + " -O raw IMAGE disk.raw"
 }
 
+func isBzip2(head []byte) bool {
+	return container.Magic(0, "BZh")(head) && container.Magic(4, "1AY&SY")(head)
+}
+
+func isFAT(head []byte) bool {
+	isNamed := container.Magic(54, "FAT12   ", "FAT16   ", "FAT     ")(head) || container.Magic(82, "FAT32   ")(head)
+	return isNamed && container.Magic(510, "\x55\xaa")(head)
+}
+
+// isExt asks for more than the two bytes of the signature: a state, and a revision.
+func isExt(head []byte) bool {
+	return container.Magic(1080, "\x53\xef\x00\x00", "\x53\xef\x01\x00")(head) && container.Magic(1100, "\x01\x00\x00\x00")(head)
+}
+
 // recognise tells a container by its bytes: by its start or, if that is damaged or
 // says nothing, by its end. The kind is nil if it is none.
 func recognise(d container.Data) (*container.Kind, error) {
+	kind, err := recogniseStart(d)
+	if kind != nil || err != nil {
+		return kind, err
+	}
+	return firstKind(func(k *container.Kind) bool { return k.SniffEnd != nil && k.SniffEnd(d) }), nil
+}
+
+func recogniseStart(d container.Data) (*container.Kind, error) {
 	head, err := container.Read(d, 0, container.HeadSize)
 	if err != nil {
 		return nil, err
 	}
-	kind := kindByHead(head)
+	kind := firstKind(func(k *container.Kind) bool {
+		return k.Sniff != nil && k.Sniff(head) && (k.Confirm == nil || k.Confirm(d))
+	})
 	if kind != nil && kind.Peek != nil {
 		held := kindByHead(kind.Peek(d, container.HeadSize))
 		if held == nil || held.Advice != "" {
 			return held, nil
 		}
 	}
-	if kind != nil {
-		return kind, nil
-	}
-	return firstKind(func(k *container.Kind) bool { return k.SniffEnd != nil && k.SniffEnd(d) }), nil
+	return kind, nil
 }
 
 func kindByHead(head []byte) *container.Kind {
@@ -80,9 +122,8 @@ func firstKind(fits func(*container.Kind) bool) *container.Kind {
 	return nil
 }
 
-// namedAsContainer says which files of a folder are worth a look. A file that is
-// named on its own is always told by its bytes.
-func namedAsContainer(name string) bool {
+// NamedAsContainer reports whether a name ends as those of archives and images do.
+func NamedAsContainer(name string) bool {
 	name = strings.ToLower(name)
 	for strings.HasSuffix(name, ".gz") {
 		name = strings.TrimSuffix(name, ".gz")

@@ -7,6 +7,8 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+
+	"cifoscope/internal/evidence/container"
 )
 
 // Locate finds what a path names, through containers. One that the path ends at is a folder.
@@ -20,7 +22,7 @@ func Locate(ctx context.Context, path string) (Location, error) {
 	} else if !is {
 		return at, nil
 	}
-	dir, err := enter(ctx, at.Dir, at.Name)
+	dir, err := enter(ctx, at.Dir, at.Name, way{})
 	return Location{Dir: dir, Path: path}, err
 }
 
@@ -32,15 +34,21 @@ func LocateFile(ctx context.Context, path string) (Location, error) {
 		return at, err
 	}
 	elements := strings.FieldsFunc(filepath.Clean("./"+within), func(r rune) bool { return r < 0x80 && os.IsPathSeparator(uint8(r)) })
-	for _, name := range elements {
+	for i, name := range elements {
 		if name == "." {
+			continue
+		}
+		if name == CarvedFolder && at.Name != "" && !at.holds(ctx, name) {
+			if at, err = at.below(ctx, way{carved: true, only: strings.Join(elements[i+1:], "/")}); err != nil {
+				return Location{}, err
+			}
 			continue
 		}
 		if at.Name != "" {
 			if is, err := isContainer(ctx, at.Dir, at.Name); !is && err == nil {
 				return Location{}, &fs.PathError{Op: "open", Path: path, Err: fs.ErrNotExist}
 			}
-			if at, err = at.below(ctx); err != nil {
+			if at, err = at.below(ctx, way{}); err != nil {
 				return Location{}, err
 			}
 		}
@@ -54,7 +62,7 @@ func LocateFile(ctx context.Context, path string) (Location, error) {
 		}
 		at.Name = name
 		if n.Opener == nil {
-			if at, err = at.below(ctx); err != nil {
+			if at, err = at.below(ctx, way{}); err != nil {
 				return Location{}, err
 			}
 		}
@@ -63,36 +71,50 @@ func LocateFile(ctx context.Context, path string) (Location, error) {
 }
 
 // below enters what a location names.
-func (at Location) below(ctx context.Context) (Location, error) {
-	dir, err := enter(ctx, at.Dir, at.Name)
-	return Location{Dir: dir, Path: filepath.Join(at.Path, at.Name)}, err
+func (at Location) below(ctx context.Context, w way) (Location, error) {
+	dir, err := enter(ctx, at.Dir, at.Name, w)
+	return Location{Dir: dir, Path: w.top(filepath.Join(at.Path, at.Name))}, err
+}
+
+// holds reports whether a location names an archive with a member of some name.
+func (at Location) holds(ctx context.Context, name string) bool {
+	if kind, _ := kindOf(ctx, at.Dir, at.Name, recognise); kind == nil || kind.Lists != container.Members {
+		return false
+	}
+	dir, err := enter(ctx, at.Dir, at.Name, way{})
+	return err == nil && dir.(*containedDir).node.Child(name) != nil
 }
 
 // enter enters a folder of a container, or a container.
-func enter(ctx context.Context, dir Dir, name string) (Dir, error) {
+func enter(ctx context.Context, dir Dir, name string, w way) (Dir, error) {
 	host, onHost := dir.(hostDir)
 	if !onHost {
-		return dir.Enter(ctx, name)
+		return dir.(*containedDir).enter(ctx, name, w)
 	}
 	path := host.path(name)
-	outer, err := openOnHost(ctx, host, name)
+	outer, err := openOnHost(ctx, host, name, w)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
+	path = w.top(path)
 	return &containedDir{outer: outer, in: outer.opened, node: outer.opened.Root, path: path, top: path}, nil
 }
 
 // isContainer looks at a file's bytes. The error is a refusal: why a file cannot
 // be read is for whoever opens it to say.
 func isContainer(ctx context.Context, dir Dir, name string) (bool, error) {
-	file, err := dir.Open(ctx, name)
-	if err != nil {
-		return false, nil //nolint:nilerr // see above
-	}
-	defer func() { _ = file.Close() }() // only read
-	kind, _ := recognise(dataOf(file))
+	kind, _ := kindOf(ctx, dir, name, recognise)
 	refusal := kind.Refusal()
 	return kind != nil && refusal == nil, refusal
+}
+
+func kindOf(ctx context.Context, dir Dir, name string, how func(container.Data) (*container.Kind, error)) (*container.Kind, error) {
+	file, err := dir.Open(ctx, name)
+	if err != nil {
+		return nil, err
+	}
+	defer func() { _ = file.Close() }() // only read
+	return how(dataOf(file))
 }
 
 // splitAtContainer divides a path that goes on below a file of the host. Of any

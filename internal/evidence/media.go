@@ -1,7 +1,6 @@
 package evidence
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -46,12 +45,7 @@ func OpenMedia(ctx context.Context, path string) (File, error) {
 		return nil, err
 	}
 	m := newMedium(newBudget(ctx, path), at.Dir, file)
-	if err = m.decode(ctx, at.Name); err == nil {
-		var head []byte
-		head, err = container.Read(m, 0, container.HeadSize)
-		err = cmp.Or(err, kindByHead(head).Refusal())
-	}
-	if err != nil {
+	if err := m.decodeToCarve(ctx, at.Name); err != nil {
 		return nil, errors.Join(fmt.Errorf("%s: %w", path, err), m.Close())
 	}
 	if len(m.layers) == 0 {
@@ -91,7 +85,7 @@ func newMedium(b *container.Budget, dir Dir, first File) *medium {
 func (m *medium) keep(f File) container.Data {
 	// A file in a container needs no closing, and the budget must not refer to it:
 	// that would keep the container from being let go.
-	if _, inside := f.(*containedFile); !inside {
+	if _, inside := m.dir.(*containedDir); !inside {
 		m.budget.Own(f)
 	}
 	m.files = append(m.files, f)
@@ -124,16 +118,34 @@ func (m *medium) decode(ctx context.Context, name string) error {
 	}
 }
 
+// decodeToCarve is decode, and refuses what hides its bytes.
+func (m *medium) decodeToCarve(ctx context.Context, name string) error {
+	if err := m.decode(ctx, name); err != nil {
+		return err
+	}
+	head, err := container.Read(m, 0, container.HeadSize)
+	if kind := kindByHead(head); kind != nil && kind.Lists != container.FileSystem {
+		return kind.Refusal()
+	}
+	return err
+}
+
 // encoding returns the next encoding to undo, if any, and its segments.
 func (m *medium) encoding(name string) (*container.Kind, []string, error) {
 	head, err := container.Read(m, 0, container.HeadSize)
 	if err != nil {
 		return nil, nil, err
 	}
+	byHead := kindByHead(head)
+	// An archive may end in an image that it holds, and an imager may have copied one whole.
+	endCounts := len(m.layers) == 0 && (byHead == nil || byHead.Lists != container.Members)
 	siblings := sync.OnceValue(m.Names)
 	var segments []string
 	kind := firstKind(func(k *container.Kind) bool {
-		if k.Unwrap == nil || k.Sniff != nil && !k.Sniff(head) {
+		if k.Unwrap == nil {
+			return false
+		}
+		if k.Sniff != nil && !k.Sniff(head) && (k.SniffEnd == nil || !endCounts || !k.SniffEnd(m)) {
 			return false
 		}
 		segments = nil

@@ -5,6 +5,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"path/filepath"
+	"slices"
 	"strings"
 	"sync"
 
@@ -20,7 +22,34 @@ type opened struct {
 	depth  int
 
 	mu    sync.Mutex
-	inner map[*container.Node]*attempt
+	inner map[innerKey]*attempt
+}
+
+// An innerKey is a file, and a way to open it.
+type innerKey struct {
+	*container.Node
+	way
+}
+
+// A way is how a file is made a folder: as the container that it is, or by carving.
+type way struct {
+	carved bool
+	only   string // the name of the one find that is wanted, if any
+}
+
+// top returns the path of the folder, given that of the file.
+func (w way) top(path string) string {
+	if w.carved {
+		return filepath.Join(path, CarvedFolder)
+	}
+	return path
+}
+
+func (w way) open(ctx context.Context, m *medium, path string, depth int) (*opened, error) {
+	if w.carved {
+		return openCarved(ctx, m, path, w.only, depth)
+	}
+	return openContainer(ctx, m, filepath.Base(path), depth)
 }
 
 // An attempt is a container that is opened at most once, unless that is cancelled.
@@ -63,12 +92,16 @@ func openContainer(ctx context.Context, m *medium, name string, depth int) (*ope
 	if kind == nil || kind.List == nil {
 		return nil, m.whyEmpty(ctx)
 	}
-	tree, err := kind.List(ctx, m.input())
+	return listWith(ctx, kind, m, m.input(), depth)
+}
+
+func listWith(ctx context.Context, kind *container.Kind, m *medium, in container.Input, depth int) (*opened, error) {
+	tree, err := kind.List(ctx, in)
 	if err != nil {
 		return nil, err
 	}
 	o := &opened{Tree: tree, kind: kind, title: cmp.Or(tree.Title, kind.Title), medium: m, depth: depth}
-	o.inner = map[*container.Node]*attempt{}
+	o.inner = map[innerKey]*attempt{}
 	var titles []string
 	var problems container.Problems
 	for _, l := range m.layers {
@@ -87,15 +120,20 @@ func (m *medium) whyEmpty(ctx context.Context) error {
 	if len(m.layers) == 0 {
 		return errNoContainer
 	}
-	what := "it holds no partition table and no NTFS volume"
+	const remedy = "carve can still search it"
 	if faults, _ := m.Faults(ctx, 0, 512); len(faults) > 0 {
-		what = "its first sector cannot be read: " + faults[0].Reason
+		return &container.Refusal{What: "its first sector cannot be read: " + faults[0].Reason, Remedy: remedy}
 	}
-	return &container.Refusal{What: what, Remedy: "carve can still search it"}
+	for _, l := range m.layers {
+		if i := slices.IndexFunc(l.Problems, func(p container.Problem) bool { return p.Kind == container.Damaged }); i >= 0 {
+			return &container.Refusal{What: "no volume is found in it, and " + l.Problems[i].Message, Remedy: remedy}
+		}
+	}
+	return container.Unsupported("it holds no partition table and no NTFS volume", remedy)
 }
 
 // attemptAt returns the attempt to open a file of this container as another.
-func (o *opened) attemptAt(n *container.Node) *attempt {
+func (o *opened) attemptAt(n innerKey) *attempt {
 	o.mu.Lock()
 	defer o.mu.Unlock()
 	if o.inner[n] == nil {

@@ -2,6 +2,7 @@ package evidence
 
 import (
 	"context"
+	"path/filepath"
 	"runtime"
 	"slices"
 
@@ -12,7 +13,7 @@ import (
 type Container struct {
 	Path     string
 	Title    string // such as "GPT disk (E01)"
-	Problems []container.Problem
+	Problems container.Problems
 
 	root *containedDir
 }
@@ -43,6 +44,21 @@ func IsDeleted(dir Dir) bool {
 
 // IsArchive reports whether the container holds files that someone has chosen.
 func (c Container) IsArchive() bool { return c.root.content() == container.Members }
+
+// IsDeleted reports whether the container is itself a deleted file, or lies in one.
+func (c Container) IsDeleted() bool { return IsDeleted(c.root.holder) }
+
+// IsVolume reports whether the container is a file system.
+func (c Container) IsVolume() bool { return c.root.content() == container.FileSystem }
+
+// IsDisk reports whether the container holds partitions.
+func (c Container) IsDisk() bool { return c.root.content() == container.Partitions }
+
+// IsImage reports whether the container is a disk or a volume, and no part of another.
+func (c Container) IsImage() bool {
+	isPart := c.root.holder != nil && c.root.holder.node.Child(filepath.Base(c.Path)).Volume
+	return (c.IsDisk() || c.IsVolume()) && !isPart
+}
 
 // HasHash reports whether the container stores a hash that only Verify verifies.
 func (c Container) HasHash() bool {

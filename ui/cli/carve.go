@@ -2,8 +2,11 @@ package cli
 
 import (
 	"context"
+	"crypto/sha256"
+	"encoding/hex"
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -24,7 +27,9 @@ type carvedRow struct {
 	Unlinked  int64  `json:"unlinked,omitempty"`
 	Undecoded bool   `json:"undecoded,omitempty"`
 	Doubt     string `json:"doubt,omitempty"`
+	Owner     string `json:"owner,omitempty"`
 	Output    string `json:"output,omitempty"`
+	SHA256    string `json:"sha256,omitempty"`
 }
 
 func (a *app) carveCommand() *cobra.Command {
@@ -38,7 +43,9 @@ E01, split or gzipped image, offsets are those of the media.
 
 An index is whole if its records run soundly from the first bit to the max key.
 Anything less is a fragment, and opens as a lone index does. With -o, each find
-is written to a file that is named by its offset. Nothing is overwritten.`,
+is written to a file that is named by its offset. Nothing is overwritten. Every
+command also reads the finds in place, in the folder BLOB/@carved. On NTFS, a find
+is given with the live or deleted file that has its clusters.`,
 		Example: `  cifoscope carve pagefile.sys
   cifoscope carve disk.E01 -o carved
   blkls disk.raw | cifoscope carve --json -`,
@@ -57,7 +64,7 @@ is written to a file that is named by its offset. Nothing is overwritten.`,
 }
 
 func (a *app) carve(ctx context.Context, arg, dir string) error {
-	path, _, err := a.locate(ctx, arg)
+	path, err := a.pathOf(ctx, arg)
 	if err != nil {
 		return err
 	}
@@ -69,7 +76,7 @@ func (a *app) carve(ctx context.Context, arg, dir string) error {
 	}
 	defer release(blob)
 	if dir != "" {
-		if dir, err = makeOutputFolder(dir, path); err != nil {
+		if dir, err = makeOutputFolder(dir, a.inputOf(arg, filepath.Join(dir, "*"))); err != nil {
 			return err
 		}
 	}
@@ -85,9 +92,10 @@ func (a *app) carve(ctx context.Context, arg, dir string) error {
 		} else if err != nil {
 			return fmt.Errorf("%s: %w", path, err)
 		}
-		row := carvedRow{c.Offset, c.Length, c.Format, c.Whole, c.Part, c.Unlinked, c.Undecoded, c.Doubt, ""}
+		row := carvedRow{c.Offset, c.Length, c.Format, c.Whole,
+			c.Part, c.Unlinked, c.Undecoded, c.Doubt, a.scratch.hide(blob.Owner(ctx, c)), "", ""}
 		if dir != "" {
-			if row.Output, err = writeCarved(quietly(ctx), blob, c, dir); err != nil {
+			if row.Output, row.SHA256, err = writeCarved(quietly(ctx), blob, c, dir); err != nil {
 				a.failed(ctx, err)
 			}
 		}
@@ -120,19 +128,20 @@ func makeOutputFolder(dir, input string) (string, error) {
 	return dir, os.MkdirAll(resolved, 0o777) //nolint:gosec // the umask decides
 }
 
-// writeCarved writes a find into a new file, and returns its path.
-func writeCarved(ctx context.Context, blob *decode.Blob, c decode.Carved, dir string) (string, error) {
-	path := filepath.Join(dir, c.Name)
+// writeCarved writes a find into a new file, and returns its path and its hash.
+func writeCarved(ctx context.Context, blob *decode.Blob, c decode.Carved, dir string) (path, sum string, _ error) {
+	path = filepath.Join(dir, c.Name)
 	file, err := os.OpenFile(path, os.O_CREATE|os.O_EXCL|os.O_WRONLY, 0o666) //nolint:gosec // the umask decides
 	if errors.Is(err, fs.ErrExist) {
-		return "", fmt.Errorf("will not overwrite %s; choose another folder", path)
+		return "", "", fmt.Errorf("will not overwrite %s; choose another folder", path)
 	} else if err != nil {
-		return "", err
+		return "", "", err
 	}
-	if err := errors.Join(copyAll(ctx, file, blob.Bytes(c), c.Length), file.Close()); err != nil {
-		return "", errors.Join(err, os.Remove(path)) // a part must not pass for the find
+	hash := sha256.New()
+	if err := errors.Join(copyAll(ctx, io.MultiWriter(file, hash), blob.Bytes(c), c.Length), file.Close()); err != nil {
+		return "", "", errors.Join(err, os.Remove(path)) // a part must not pass for the find
 	}
-	return path, nil
+	return path, hex.EncodeToString(hash.Sum(nil)), nil
 }
 
 func (a *app) printCarved(row carvedRow, first bool) {
@@ -156,6 +165,9 @@ func (a *app) printCarved(row carvedRow, first bool) {
 	}
 	if row.Doubt != "" {
 		state += "; in doubt: " + row.Doubt
+	}
+	if row.Owner != "" {
+		state += "; in " + row.Owner
 	}
 	if row.Output != "" {
 		state += "; written to " + row.Output

@@ -3,6 +3,8 @@ package cli
 import (
 	"bytes"
 	"compress/gzip"
+	"crypto/sha256"
+	"fmt"
 	"os"
 	"path/filepath"
 	"slices"
@@ -29,6 +31,7 @@ func TestCarveWritesFindsOnce(t *testing.T) {
 		Format: "content-index",
 		Whole:  true,
 		Output: filepath.Join(out, "000000001536.ci"),
+		SHA256: fmt.Sprintf("%x", sha256.Sum256(index)),
 	}
 	if len(found) != 2 || found[0] != whole || found[1].Whole || found[1].Part != "middle" || found[1].Length != 3*4096 {
 		t.Fatalf("found %+v", found)

@@ -26,7 +26,9 @@ type checker struct {
 	total    tally
 	problems []string // what could not be read
 
-	containers []*decode.Container // so far
+	containers  []*decode.Container // so far
+	unsearched  []decode.Notice
+	printsNotes bool // of those
 }
 
 // A tally counts what reports hold. It is also the last row of check --json.
@@ -174,6 +176,7 @@ func addCheckFlags(cmd *cobra.Command, o *decode.CheckOptions) {
 
 // check prints the reports on one argument.
 func (c *checker) check(ctx context.Context, arg string) {
+	c.printsNotes = true
 	show := c.printReport
 	if c.json {
 		show = c.printReportRows
@@ -191,7 +194,7 @@ func (c *checker) check(ctx context.Context, arg string) {
 // each checks one argument and hands over the reports. It tells what cannot be
 // checked, and sets the exit code.
 func (c *checker) each(ctx context.Context, arg string, use func(context.Context, decode.Report, tally)) {
-	path, isDir, err := c.locate(ctx, arg)
+	path, err := c.locateToRead(ctx, arg, c.options.Carve)
 	if err != nil {
 		c.unreadable(ctx, arg, err)
 		return
@@ -199,6 +202,7 @@ func (c *checker) each(ctx context.Context, arg string, use func(context.Context
 	ctx, done := c.working(ctx, "checking "+path)
 	defer done()
 	empty, before := true, len(c.containers)
+	c.options.Notice = c.notSearched
 	c.options.Skipped = func(path string, why error) { c.sayProblem(ctx, "skipped", path, why) }
 	for report, err := range decode.Check(ctx, path, c.open, c.options) {
 		if ctx.Err() != nil {
@@ -210,7 +214,8 @@ func (c *checker) each(ctx context.Context, arg string, use func(context.Context
 			continue
 		}
 		empty = false
-		if err == nil && !isDir && report.Files[0].Format == "" {
+		isNamedFile := report.Catalog == nil && report.Path == path
+		if err == nil && isNamedFile && report.Files[0].Format == "" {
 			err = report.Files[0].Err // it did not even open
 		}
 		if err != nil {
@@ -230,11 +235,11 @@ func (c *checker) each(ctx context.Context, arg string, use func(context.Context
 				c.sayProblem(ctx, "unreadable", r.Path, r.Err)
 			}
 		}
-		if !isDir && report.Files[0].Format == unknownFormat {
+		if isNamedFile && report.Files[0].Format == unknownFormat {
 			c.failed(ctx, fmt.Errorf("%s was not checked: its format is unknown (--format names one)", path))
 		}
 	}
-	if empty && len(c.containers) > before {
+	if empty && (len(c.containers) > before || c.incomplete) {
 		c.unreadable(ctx, arg, errNothingKnown(arg))
 	} else if empty {
 		c.unreadable(ctx, arg, fmt.Errorf("%s holds no files", arg))

@@ -1,9 +1,11 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"path/filepath"
+	"slices"
 
 	"cifoscope/decode"
 )
@@ -18,8 +20,25 @@ type containerRow struct {
 }
 
 func errNothingKnown(path string) error {
-	return fmt.Errorf("%s holds no file with the name of a catalog's or of FAST Search's; name a file or folder in "+
-		"it to have its bytes looked at", path)
+	return fmt.Errorf("%s: no file of a catalog or of FAST Search was found in what was searched", path)
+}
+
+// isNoteOf reports whether a notice repeats a note of a container, which may be nil.
+func isNoteOf(c *decode.Container, n decode.Notice) bool {
+	return c != nil && c.Path == n.File && slices.Contains(c.Notes, n.Text)
+}
+
+// notSearched takes in what the walk leaves out. What a container's own lines have said is not said again.
+func (c *checker) notSearched(n decode.Notice) {
+	c.unsearched = append(c.unsearched, n)
+	if c.json {
+		c.out.row(unreadableRow{"not_searched", c.scratch.hide(cmp.Or(n.File, n.Source)), c.scratch.hide(n.Text)})
+	}
+	if last := len(c.containers) - 1; c.printsNotes && last >= 0 && isNoteOf(c.containers[last], n) {
+		c.count(n.Kind)
+	} else {
+		c.tell(n)
+	}
 }
 
 // takeContainer counts what is wrong with a container, which is not one of the files.

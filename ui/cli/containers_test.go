@@ -41,7 +41,7 @@ func writeE01(t *testing.T, files ...imagetest.File) string {
 func rowsBelow(t *testing.T, command, arg, top string) (lines []string, code int) {
 	o := run(t, command, "--json", arg)
 	for line := range strings.Lines(strings.ReplaceAll(o.stdout, strings.ReplaceAll(top, `\`, `\\`), "")) {
-		if !strings.Contains(line, `"container"`) {
+		if !strings.Contains(line, `"container"`) && !strings.Contains(line, `"not_searched"`) {
 			lines = append(lines, line)
 		}
 	}
@@ -103,8 +103,8 @@ func TestEveryCommandTakesAPathInAContainer(t *testing.T) {
 	}
 	run(t, "check", writeFile(t, "a.zip", imagetest.Zip(imagetest.File{Path: "found/1.chk", Data: smallIndex()}))).
 		want(t, exitSound, "content index")
-	run(t, "check", writeE01(t, imagetest.File{Path: "a.txt"})).want(t, exitFailed, "holds no file with the name")
-	run(t, "check", writeFile(t, "a", []byte("vhdxfile"))).want(t, exitFailed, "qemu-img convert")
+	run(t, "check", writeE01(t, imagetest.File{Path: "a.txt"})).want(t, exitFailed, "was found in what was searched")
+	run(t, "check", writeFile(t, "a", []byte("KDMV"))).want(t, exitFailed, "qemu-img convert")
 }
 
 func TestDeletedFilesStandApart(t *testing.T) {

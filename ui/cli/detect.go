@@ -76,9 +76,14 @@ func (a *app) detect(ctx context.Context, arg string) error {
 		return err
 	}
 	empty := true
-	for folder, err := range decode.Folders(ctx, root) {
+	var container *decode.Container // the latest
+	for folder, err := range decode.Walk(ctx, root, func(n decode.Notice) {
+		if n.File != "" && !isNoteOf(container, n) { // a file of no known format has its row
+			a.tell(n)
+		}
+	}) {
 		if folder.Container != nil {
-			empty = false
+			empty, container = false, folder.Container
 			a.showContainer(folder.Container)
 			continue
 		}

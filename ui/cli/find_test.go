@@ -87,7 +87,7 @@ func TestFindSaysWhatLimitsIt(t *testing.T) {
 	run(t, "find", "warehouse", dir).want(t, exitFound, `damage may hide or alter occurrences of "warehouse"`)
 	run(t, "find", "audit NOT warehouse", dir).want(t, exitFound, "NOT may let documents through", "(the match is in doubt)")
 	check(t, os.Remove(filepath.Join(dir, sample.DemoIndex)))
-	run(t, "find", "zzz", dir).want(t, exitFound, "component 00010006 is left out", "no document matches in what could be searched")
+	run(t, "find", "zzz", dir).want(t, exitFound, "component 00010006 is left out", "no document matches in what was searched")
 }
 
 func TestFindInFIXML(t *testing.T) {

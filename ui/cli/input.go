@@ -65,10 +65,8 @@ func (s *scratch) remove() {
 // locate returns the path that an argument stands for, and whether it is a folder.
 // Decoders read at any offset, so standard input is copied to a temporary file.
 func (a *app) locate(ctx context.Context, arg string) (path string, isDir bool, err error) {
-	if arg == "-" {
-		if arg, err = a.spool(ctx); err != nil {
-			return "", false, err
-		}
+	if arg, err = a.pathOf(ctx, arg); err != nil {
+		return "", false, err
 	}
 	locate := evidence.Locate
 	if a.open.Format != "" {
@@ -86,7 +84,28 @@ func (a *app) locate(ctx context.Context, arg string) (path string, isDir bool, 
 	return arg, at.Name == "", nil
 }
 
-func (a *app) spool(ctx context.Context) (string, error) {
+// locateToRead is locate. What is to be carved need not be a container that can be opened.
+func (a *app) locateToRead(ctx context.Context, arg string, carve bool) (string, error) {
+	if carve {
+		return a.pathOf(ctx, arg)
+	}
+	path, _, err := a.locate(ctx, arg)
+	return path, err
+}
+
+// inputOf returns the path that must be spared for an argument, when a target is written.
+func (a *app) inputOf(arg, target string) string {
+	if stdin, ok := a.stdin.(*os.File); ok && arg == "-" {
+		return evidence.PathNear(stdin, target)
+	}
+	return arg
+}
+
+// pathOf returns an argument, or the copy of standard input.
+func (a *app) pathOf(ctx context.Context, arg string) (string, error) {
+	if arg != "-" {
+		return arg, nil
+	}
 	if f, ok := a.stdin.(*os.File); ok && isTerminal(f) {
 		return "", errors.New("- stands for standard input, which is a terminal; pipe a file into it")
 	}

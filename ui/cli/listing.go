@@ -46,7 +46,12 @@ func (l *listing) addSelectionFlags(cmd *cobra.Command) {
 	cmd.Flags().StringVar(&s.Component, "component", "", "only the component of this `ID`, even if it is not in use")
 	cmd.Flags().BoolVar(&s.Unfinished, "unfinished", false, "include the target of an unfinished merge")
 	cmd.Flags().BoolVar(&l.facts, "facts", false, "give folders, dates and the other facts, however large the catalog")
+	addCarveFlag(cmd, &s.Carve)
 	l.addOpenFlags(cmd)
+}
+
+func addCarveFlag(cmd *cobra.Command, carve *bool) {
+	cmd.Flags().BoolVar(carve, "carve", false, "add the indexes in free space and in files of no known format; reads all of them")
 }
 
 // wantFacts asks for the facts: of a large catalog, only if the user does.
@@ -61,7 +66,7 @@ func (l *listing) wantFacts() {
 // read prints the documents in and below some arguments.
 func (l *listing) read(ctx context.Context, label string, args []string) {
 	for _, arg := range args {
-		if path, _, err := l.locate(ctx, arg); err != nil {
+		if path, err := l.locateToRead(ctx, arg, l.request.Select.Carve); err != nil {
 			l.failed(ctx, err)
 		} else {
 			l.paths = append(l.paths, path)
@@ -78,7 +83,7 @@ func (l *listing) read(ctx context.Context, label string, args []string) {
 	r := l.request
 	r.Open = l.open
 	r.Want |= decode.WithCheck
-	r.Names = l.names.lookup()
+	l.names.joinTo(&r)
 	r.Notice = l.tell
 	r.Catalogs = func(paths []string) { l.catalogs = paths }
 	l.sheet = columns.CSV{Layout: l.layout, Out: l.out, Bare: l.console.interactive}
@@ -154,7 +159,7 @@ func (l *listing) finish(ctx context.Context, lastWords ...string) {
 	case l.status == exitFailed:
 		lastWords = nil
 	case l.incomplete:
-		lastWords = []string{"no document matches in what could be searched"}
+		lastWords = []string{"no document matches in what was searched"}
 	default:
 		lastWords = []string{"no document matches"}
 	}

@@ -64,6 +64,9 @@ func (l *listing) heading(d *decode.Doc) string {
 	if d.DeletedFile {
 		heading += ", in a deleted file"
 	}
+	if d.Carved {
+		heading += ", in a carved find"
+	}
 	if d.InDoubt {
 		heading += " (the match is in doubt)"
 	}

@@ -6,6 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"cifoscope/decode"
 	"cifoscope/ui/internal/names"
 )
 
@@ -18,7 +19,8 @@ type namesFile struct {
 
 // addNamesFlags adds --names, whose file is read before the command runs.
 func (a *app) addNamesFlags(cmd *cobra.Command) {
-	cmd.Flags().StringVar(&a.names.path, "names", "", "a CSV `FILE` with names for document ids, exported from the property store")
+	cmd.Flags().StringVar(&a.names.path, "names", "",
+		"a CSV or JSON Lines `FILE` with names for document ids, exported from the property store")
 	cmd.Flags().StringVar(&a.names.columns.ID, "id-column", "", "the `TITLE` of the ids in that file (default: WorkId or DocID)")
 	cmd.Flags().StringVar(&a.names.columns.Name, "name-column", "", "the `TITLE` of the names in that file (default: a path or URL)")
 	cmd.PreRunE = func(*cobra.Command, []string) error { return a.readNames() }
@@ -46,10 +48,9 @@ func (a *app) readNames() error {
 	return nil
 }
 
-// lookup returns the function that names documents, or nil without the flag.
-func (n *namesFile) lookup() func(doc uint32) string {
-	if n.Table == nil {
-		return nil
+// joinTo makes a request name its documents, if there is a table.
+func (n *namesFile) joinTo(r *decode.Request) {
+	if n.Table != nil {
+		r.Names, r.Dates = n.Of, n.DatesOf
 	}
-	return n.Of
 }

@@ -33,6 +33,12 @@ func (a *app) count(kind decode.NoticeKind) {
 // one source are folded.
 func (a *app) tell(n decode.Notice) {
 	a.count(n.Kind)
+	if n.Kind == decode.Unreadable { // a walk and a reader may both meet it
+		if a.failures[n.Text] {
+			return
+		}
+		a.failures[n.Text] = true
+	}
 	if n.Source != "" && !a.verbose {
 		a.folded.add(n)
 	} else {
@@ -42,10 +48,8 @@ func (a *app) tell(n decode.Notice) {
 
 // failed tells, once, that something could not be done. The command may go on.
 func (a *app) failed(ctx context.Context, err error) {
-	n := decode.Failure("", err)
-	if ctx.Err() == nil && !a.failures[n.Text] {
-		a.failures[n.Text] = true
-		a.tell(n)
+	if ctx.Err() == nil {
+		a.tell(decode.Failure("", err))
 	}
 }
 
@@ -114,7 +118,9 @@ func (f *fold) add(n decode.Notice) {
 }
 
 func (l *foldedLine) add(n decode.Notice) {
-	at := slices.IndexFunc(l.gravest, func(old decode.Notice) bool { return n.File != "" && old.File == n.File })
+	at := slices.IndexFunc(l.gravest, func(old decode.Notice) bool {
+		return n.File != "" && old.File == n.File && n.Kind != decode.NotSearched
+	})
 	if at < 0 && len(l.gravest) < mostOnALine {
 		l.gravest = append(l.gravest, n)
 		return
@@ -158,7 +164,7 @@ func (l *foldedLine) word() (line string, shown int) {
 	for _, n := range l.gravest {
 		text := n.Brief()
 		switch {
-		case length < lineLength || n.File == "" && length < 2*lineLength:
+		case length < lineLength || (n.File == "" || n.Kind == decode.NotSearched) && length < 2*lineLength:
 			full = append(full, text)
 			length += len(text)
 		case n.File != "":

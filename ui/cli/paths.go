@@ -64,7 +64,7 @@ func (a *app) sources(ctx context.Context, args []string) (found []source) {
 		}
 		before := len(found)
 		if isDir {
-			for folder, err := range decode.Folders(ctx, path) {
+			for folder, err := range decode.Walk(ctx, path, a.tell) {
 				if err != nil {
 					a.failed(ctx, err)
 				} else if folder.Container != nil {

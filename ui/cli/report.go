@@ -25,6 +25,7 @@ var reportTemplate string
 // A reporter gathers a page.
 type reporter struct {
 	checker
+	named  string // the path that is reported on
 	target string
 	notes  *casefile.Store // nil if there is none to be read
 	page   reportPage
@@ -56,6 +57,7 @@ The exit codes are those of check.`,
 	a.addNamesFlags(cmd)
 	cmd.Flags().BoolVar(&r.deletedText, "deleted-text", false, "add the text of the deleted documents")
 	addCheckFlags(cmd, &r.options)
+	addCarveFlag(cmd, &r.options.Carve)
 	a.addOpenFlags(cmd)
 	return cmd
 }
@@ -70,6 +72,7 @@ func (r *reporter) report(ctx context.Context, arg string) error {
 	if err := r.vetTarget(arg); err != nil {
 		return err
 	}
+	r.named = arg
 	r.each(ctx, arg, r.addSection)
 	r.addLooseNotes(ctx, arg)
 	if ctx.Err() != nil || r.reports == 0 {
@@ -84,6 +87,7 @@ func (r *reporter) report(ctx context.Context, arg string) error {
 	p.Title, p.Version, p.Made = arg, programVersion(), time.Now().UTC().Format("2006-01-02 15:04 UTC")
 	p.Quick, p.State, p.Totals = r.options.Quick, r.total.state(), r.total.String()
 	p.Problems, p.NamesFile, p.NamesShared = append(p.Problems, r.problems...), r.names.path, r.catalogs > 1
+	p.Unsearched = r.unsearched
 	if r.target == "-" {
 		return r.render(r.out)
 	}
@@ -112,18 +116,12 @@ func (r *reporter) vetTarget(arg string) error {
 	if r.target == "-" {
 		return nil
 	}
-	inputs := []string{arg}
+	inputs := []string{r.inputOf(arg, r.target)}
 	if r.notes != nil {
 		inputs = append(inputs, r.notes.Path())
 	}
 	if r.names.path != "" {
 		inputs = append(inputs, r.names.path)
-	}
-	if stdin, ok := r.stdin.(*os.File); ok && arg == "-" {
-		in, _ := stdin.Stat()
-		if out, _ := os.Stat(r.target); os.SameFile(in, out) {
-			inputs[0] = r.target
-		}
 	}
 	if err := output.MayWrite(r.target, inputs...); errors.Is(err, output.ErrNotRegular) {
 		return fmt.Errorf("%w (-o - prints the page)", err)

@@ -26,6 +26,7 @@ type deletedSection struct {
 	Count      int64
 	Documents  []*deletedDocument // the first of them
 	Caveats    []string
+	All        bool // the index is not live, and so all of its documents are listed
 	WithText   bool
 	Incomplete bool // not all could be read
 }
@@ -79,17 +80,19 @@ func (r *reporter) listDeleted(ctx context.Context, report decode.Report) *delet
 	path := report.Path
 	ctx, done := r.working(ctx, "listing the deleted documents of "+path)
 	defer done()
-	s := &deletedSection{WithText: r.deletedText}
+	isWholeCatalog := report.Catalog != nil && report.Catalog.Kind != ""
+	s := &deletedSection{WithText: r.deletedText, All: report.Deleted && !isWholeCatalog}
 	request := decode.Request{
-		Open:   r.open,
-		Select: decode.Selection{DeletedOnly: true},
-		Want:   decode.WithFacts,
-		Names:  r.names.lookup(),
+		Open:     r.open,
+		Select:   decode.Selection{DeletedOnly: !s.All},
+		Want:     decode.WithFacts,
+		NamesFor: []string{r.named},
 		Notice: func(n decode.Notice) {
 			s.note(n.Brief())
 			s.Incomplete = s.Incomplete || n.Kind.Hides()
 		},
 	}
+	r.names.joinTo(&request)
 	if r.deletedText {
 		request.Want |= decode.WithText
 	}
@@ -112,7 +115,9 @@ func (r *reporter) listDeleted(ctx context.Context, report decode.Report) *delet
 			fmt.Sprintf("%s %s left out, since a page lists at most %d; 'cifoscope docs --list --deleted' lists all",
 				words.Count(more, "more deleted document"), words.IsOrAre(more), mostDeleted))
 	}
-	r.catalogs++
+	if !report.Deleted {
+		r.catalogs++
+	}
 	return s
 }
 

@@ -48,8 +48,7 @@ func (r *reporter) addLooseNotes(ctx context.Context, path string) {
 			continue
 		}
 		_, err = evidence.LocateFile(ctx, n.Origin)
-		carved := filepath.Base(filepath.Dir(n.Origin)) == casefile.CarvedFolder
-		if gone := errors.Is(err, fs.ErrNotExist) && !carved; gone || below {
+		if gone := errors.Is(err, fs.ErrNotExist); gone || below {
 			r.page.LooseNotes, r.page.CaseFile = append(r.page.LooseNotes, looseNote{n, label.Place(n.Span), gone}), r.notes.Path()
 		}
 	}

@@ -25,7 +25,8 @@ type reportPage struct {
 	State, Totals        string
 	LooseNotes           []looseNote
 	Problems             []string // what could not be read
-	CaseFile             string   // set if it has given a note
+	Unsearched           []decode.Notice
+	CaseFile             string // set if it has given a note
 	Containers           []*decode.Container
 	NamesFile            string
 	NamesShared          bool // it names the documents of several catalogs
@@ -79,6 +80,13 @@ type reportFinding struct {
 type reportNote struct {
 	casefile.Note
 	Excerpt excerpt
+}
+
+// OtherNotes returns those of a container that are not about what is not searched.
+func (p reportPage) OtherNotes(c *decode.Container) []string {
+	return slices.DeleteFunc(slices.Clone(c.Notes), func(note string) bool {
+		return slices.ContainsFunc(p.Unsearched, func(n decode.Notice) bool { return n.File == c.Path && n.Text == note })
+	})
 }
 
 func (r *reporter) addSection(ctx context.Context, report decode.Report, t tally) {

@@ -129,7 +129,10 @@ func rootArgs(cmd *cobra.Command, args []string) error {
 
 // browse shows a path, or the built-in sample, on the screen.
 func (a *app) browse(ctx context.Context, args []string) (err error) {
-	o := ui.Options{Open: a.open, CaseFile: a.caseFile, Demo: len(args) == 0, Names: a.names.Table, NamesFile: a.names.path}
+	o := ui.Options{Open: a.open, CaseFile: a.caseFile, Demo: len(args) == 0, NamesFile: a.names.path}
+	if a.names.Table != nil {
+		o.Names = a.names.Table
+	}
 	isDir := true
 	if o.Demo {
 		o.Name = demoName

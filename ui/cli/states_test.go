@@ -13,7 +13,7 @@ import (
 
 func TestSoundStatesGiveNoErrorInAnyCommand(t *testing.T) {
 	for name, warnings := range map[string]int{
-		"windows7":        1,
+		"windows7":        0,
 		"merge-begun":     0,
 		"merge-first":     0,
 		"zombie":          0,

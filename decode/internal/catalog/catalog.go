@@ -92,7 +92,7 @@ func Of(folder *format.Folder) *Catalog {
 		c.kind = sync.OnceValue(c.findKind)
 		c.Server, c.Older = c.writer()
 		c.gather()
-		c.Specified = c.Older == "" && !folder.IsDeleted() && c.isCatalog()
+		c.Specified = c.Older == "" && !c.IsLoose() && c.isCatalog()
 		return c
 	})
 }
@@ -118,8 +118,12 @@ func (c *Catalog) Title() string {
 	hasShadows := slices.ContainsFunc(c.Components, func(m *Component) bool { return m.Role == Shadow })
 	container, isContainer := c.Folder.AsContainer()
 	switch {
-	case c.Folder.IsDeleted():
+	case c.Folder.IsCarved():
+		return "carved finds"
+	case c.IsLoose():
 		return "deleted files"
+	case c.Folder.IsDeleted():
+		return "deleted catalog"
 	case c.Older != "":
 		return "catalog of " + c.Older
 	case c.Kind() == "" && isContainer:
@@ -190,6 +194,9 @@ func (c *Catalog) gather() {
 			m.Version = storage.IndexServer
 		}
 		m.InUse = m.ListedInUse() || m.Role == Listed || m.Role == Unlisted && !c.listsAll && !m.Unfinished
+		if c.Folder.IsDeleted() && !m.ListedInUse() { // it is left over, and as good as any
+			m.Role, m.InUse, m.Unfinished = Unlisted, true, false
+		}
 	}
 	order := []string{Master, Shadow, Target, Zombie}
 	rank := func(m *Component) uint { return uint(slices.Index(order, m.Role)) } // the others last

@@ -71,6 +71,9 @@ func (c *Catalog) lexiconOwner() *Component {
 // DeletedFile is why nothing relies on a deleted file of a volume.
 const DeletedFile = "it is a deleted file"
 
+// CarvedFind is the same for a carved find.
+const CarvedFind = "it is a carved find"
+
 // A Reliance tells how much of one file its neighbours vouch for. It is safe
 // for concurrent use.
 type Reliance struct {
@@ -91,7 +94,9 @@ type stretch struct {
 // RelianceOn asks the catalog that a file lies in, if any.
 func RelianceOn(in *format.Input) *Reliance {
 	r := &Reliance{in: in}
-	if in.Folder.IsDeleted() {
+	if in.Folder.IsCarved() {
+		r.Ignored = CarvedFind
+	} else if in.Folder.IsDeleted() {
 		r.Ignored = DeletedFile
 	} else if in.Folder != nil && IsCatalogName(in.Name) {
 		r.Ignored = Of(in.Folder).Ignores(in.Name)

@@ -72,7 +72,7 @@ func (c *Catalog) Inventory() *Inventory {
 	s := &Inventory{Catalog: c, Members: map[string]bool{}}
 	if c.Server {
 		s.requireServer()
-	} else if c.Specified {
+	} else if c.Specified && !c.Folder.IsDeleted() {
 		s.requireFiles()
 	}
 	s.flagFolders()
@@ -277,8 +277,8 @@ func (c *Inventory) requireUnlisted(head string) {
 	}
 }
 
-// flagScopeless makes one finding of all that a catalog without scopes lacks. It
-// lies on the basic scope index of the first component.
+// flagScopeless makes one finding of all that a catalog without scopes lacks. Unless that
+// is just what Windows 7 does not write, it lies on the basic scope index of the first component.
 func (c *Inventory) flagScopeless() {
 	lacks := "no component has scope indexes or a .cix file"
 	var others []string
@@ -294,12 +294,16 @@ func (c *Inventory) flagScopeless() {
 			others = append(others, other.title)
 		}
 	}
+	if len(others) == 3 {
+		c.Found = append(c.Found, c.Start(c.Head()).Finding(scopeless, "", ""))
+		return
+	}
 	if others != nil {
 		lacks += ", and there is no " + strings.Join(others, ", no ")
 	}
 	first := c.Components[0]
 	c.Miss(MissingOptional, first.Record.File,
-		lacks+": either the product writes none, as seems to hold for Windows 7, or they were not copied", first.Name()+".bsi")
+		lacks+": either the product writes none, or they were not copied", first.Name()+".bsi")
 }
 
 // flagUnreferenced reports files that are named like a catalog's and are none

@@ -20,6 +20,15 @@ var (
 		Erratum: "Which files the target of a merge has is left open; only the index and extension that its log vouches for are demanded.",
 		Message: "{detail}",
 	})
+	scopeless = InventoryRules.Rule(annotate.Rule{
+		ID:       "catalog.no-scopes",
+		Severity: annotate.Note,
+		Section:  "MS-CIFO 2.17",
+		Quick:    true,
+		Meaning: "Windows 7 writes no scope index, .cix file, lexicon, rank file or language file. A catalog that lacks " +
+			"just those is complete, and its documents have no folders or dates.",
+		Message: "there are no scope indexes, .cix files, lexicon, ranks or languages, as in a complete catalog of Windows 7",
+	})
 	MissingOptional = InventoryRules.Rule(annotate.Rule{
 		ID:       "catalog.optional-file-missing",
 		Severity: annotate.Warning,

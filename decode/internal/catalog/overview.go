@@ -69,6 +69,10 @@ func (c *Catalog) Notes(ctx context.Context) (notes []string) {
 			fmt.Sprintf("%s %s renamed, and read by the original name: %s as %s.",
 				words.Count(n, "file"), words.IsOrAre(n), c.Folder.Stored(renamed[0]), renamed[0]))
 	}
+	if holey := c.Folder.HasHoles(); holey != nil {
+		notes = append(notes, fmt.Sprintf("%s, such as %s, %s stored without holes, and read by the map in an .idx file.",
+			words.Count(len(holey), "file"), holey[0], words.IsOrAre(len(holey))))
+	}
 	if n := len(companions); n > 0 {
 		notes = append(notes, fmt.Sprintf("%s, such as %s, %s passed over.", words.Count(n, "companion file"), companions[0], words.IsOrAre(n)))
 	}
@@ -130,7 +134,7 @@ func (c *Catalog) Indexes(ctx context.Context, only string) []*Component {
 		if name == only || isIndex || isNamedAsOne {
 			stem := strings.TrimSuffix(name, filepath.Ext(name))
 			stray := c.Folder.IsBeside(name) || name != only && isOverwritten(name)
-			list = append(list, &Component{Role: Unlisted, InUse: !c.listsAll && !stray, name: stem, index: name})
+			list = append(list, &Component{Role: Unlisted, InUse: c.Folder.IsDeleted() || !c.listsAll && !stray, name: stem, index: name})
 		}
 	}
 	slices.SortStableFunc(list, func(a, b *Component) int { return cmp.Compare(a.Name(), b.Name()) })

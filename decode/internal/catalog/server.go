@@ -1,9 +1,12 @@
 package catalog
 
 import (
+	"context"
 	"fmt"
+	"slices"
 
 	"cifoscope/annotate"
+	"cifoscope/decode/internal/cifo/storage"
 )
 
 // Nothing says which files a catalog of Index Server must have.
@@ -12,7 +15,7 @@ var (
 		ID:       "catalog.legacy-file-absent",
 		Severity: annotate.Note,
 		Quick:    true,
-		Meaning: "In a catalog of Index Server, a component that the table or a file tells of lacks its content index or its " +
+		Meaning: "In a catalog of Index Server, a component that the table, the fresh log or a file tells of lacks its content index or its " +
 			"directory. The file is lost, or the others are from another time.",
 		Message: "{detail}",
 	})
@@ -30,6 +33,12 @@ func (c *Inventory) requireServer() {
 		if c.Component(listed.ID) == nil {
 			id := fmt.Sprintf("%08X", listed.ID)
 			absent(Location{listed.Source, annotate.Bytes(listed.Record.Offset, 8)}, id+".ci", "the table lists component "+id)
+		}
+	}
+	log, _ := storage.ReadFreshLog(context.Background(), c.Folder) // its only error is the context's
+	for _, r := range log.Indexes() {
+		if name := fmt.Sprintf("%08X.ci", r.IndexID); c.Component(r.IndexID) == nil && !slices.Contains(c.AbsentIndexes, name) {
+			absent(Location{log.FileOf(r), r.Span()}, name, fmt.Sprintf("the fresh log puts document %d in component %08X", r.Doc, r.IndexID))
 		}
 	}
 	for _, m := range c.Components {

@@ -48,9 +48,13 @@ type States struct {
 // States prepares to tell the states of the documents of some of all components.
 // Notice is told what limits that.
 func (c *Catalog) States(all, chosen []*Component, notice func(document.NoticeKind, string)) *States {
-	if c.Folder.IsDeleted() {
-		notice(document.Note, "the files here are deleted ones, each read on its own: the states of their documents are unknown")
+	switch {
+	case c.IsLoose():
+		notice(document.Note, "the "+c.Title()+" here are no whole catalog: the states of their documents are unknown")
 		notice = func(document.NoticeKind, string) {} // that their neighbours are missing
+	case c.Folder.IsDeleted():
+		notice(document.Inference, "these deleted files are read as one catalog, since their documents and their times "+
+			"agree; the states are those of when it was deleted")
 	}
 	return &States{Catalog: c, all: all, chosen: chosen, notice: notice}
 }

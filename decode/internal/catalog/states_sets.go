@@ -78,6 +78,9 @@ func (s *States) openSets(ctx context.Context) error {
 // testifies reports whether a component's copies bear on the states of others'. One
 // that the table does not list may be newer than the table.
 func (s *States) testifies(m *Component) bool {
+	if s.Folder.IsDeleted() {
+		return m.ListedInUse()
+	}
 	return m.InUse || m.Role == Unlisted && !m.Unfinished && m.index == "" && (s.Has(m.Name()+".wid") || s.Index(m) != "")
 }
 
@@ -102,7 +105,9 @@ func (s *States) open(ctx context.Context, c *componentSet) bool {
 		if errors.Is(err, fs.ErrNotExist) {
 			c.lost = fmt.Sprintf("the document set %s is missing", c.file)
 		}
-		if s.Folder.IsDeleted() {
+		if s.Folder.IsCarved() {
+			c.lost = "its index is carved, so no document set is known to belong to it"
+		} else if s.Folder.IsDeleted() {
 			c.lost = "its index is a deleted file, to which no document set is known to belong"
 		}
 		s.notice(document.Note, c.lost+": the states that depend on it are unknown")

@@ -29,6 +29,8 @@ type Request struct {
 	Want, WantIfSmall document.Parts
 	Searching         bool // only the content indexes can say which documents are wanted
 
+	Finds []string // if set, the only indexes of the folder that are meant
+
 	Notice func(document.Notice)
 	// Checked, if set, is given the checks that would else become notices.
 	Checked func(file.Result)
@@ -92,7 +94,7 @@ func NewPlan(ctx context.Context, folder *format.Folder, only, path string, r Re
 func (p *Plan) isNarrowed() bool { return p.Only != "" || p.Select.Component != "" }
 
 func (p *Plan) couldMean(m *catalog.Component) bool {
-	if p.Only != "" && p.Index(m) != p.Only {
+	if p.Only != "" && p.Index(m) != p.Only || p.Finds != nil && !slices.Contains(p.Finds, p.Index(m)) {
 		return false
 	}
 	return p.Select.Component == "" || strings.EqualFold(m.Name(), p.Select.Component)
@@ -163,6 +165,25 @@ func (p *Plan) Check(ctx context.Context, name string) {
 			return f.Check(ctx, file.CheckOptions{})
 		}))
 	}
+}
+
+// CheckContainer verifies what a container has over the files that have been opened, and not checked.
+func (p *Plan) CheckContainer(ctx context.Context) {
+	if p.Folder.Containers() == nil || !p.Want.Has(document.WithCheck) {
+		return
+	}
+	for _, in := range p.Folder.Opened() {
+		if p.Folder.IsDeleted() && !p.isChosen(in.Name) {
+			continue
+		}
+		if result := file.Faults(ctx, in); result.Findings != nil {
+			p.Report(result)
+		}
+	}
+}
+
+func (p *Plan) isChosen(index string) bool {
+	return slices.ContainsFunc(p.Chosen, func(m *catalog.Component) bool { return p.Index(m) == index })
 }
 
 // checkIsThere tells of a file that should be there and is not. It reports whether

@@ -87,7 +87,7 @@ func (k *Check) watched(name string) *catalog.Component {
 	}
 	isContent := catalog.HasExt(name, ".ci") && k.Format(k.ctx, name) == index.Content
 	isScope := (catalog.HasExt(name, ".bsi") || catalog.HasExt(name, ".csi")) && k.Format(k.ctx, name) == index.Scope
-	if !ok || !isContent && !isScope || !k.Specified || k.Spelled(name) != name || k.Ignores(name) != "" {
+	if !ok || !isContent && !isScope || !k.Specified || k.Folder.IsDeleted() || k.Spelled(name) != name || k.Ignores(name) != "" {
 		return nil
 	}
 	return k.Component(id)
@@ -181,7 +181,7 @@ func (k *Check) Finish() (map[string]*cursor.Log, map[string]error) {
 	for _, f := range k.Found {
 		k.add(f)
 	}
-	if k.Specified && !k.quick {
+	if k.Specified && !k.quick && !k.Folder.IsDeleted() {
 		k.checkSets()
 		k.compareLastDocuments()
 		k.checkMerges()

@@ -181,14 +181,17 @@ func TestAnAnchorCatalogNeedsNoClickDistances(t *testing.T) {
 	expectErrorOn(t, with(anchor, sample.ClickDistance, []byte{}), sample.ClickDistance, decode.CheckOptions{})
 }
 
-func TestACatalogWithoutScopesIsOneWarning(t *testing.T) {
+func TestACatalogWithoutScopesIsOneFinding(t *testing.T) {
 	gone := spoilers["missing"]
 	base := written(t, sample.Options{Size: small.Size, Version: 0x52})
 	scopeless := spoiled(base, gone, ".bs", ".cs")
 	bare := spoiled(scopeless, gone, "NLG", "CiQR", "CiDL")
 	single := func(f files) files { return without(inRow(f, shadowRow, 8, 0x52<<16|2), shadow) }
-	for name, f := range map[string]files{"scopeless": scopeless, "bare": bare, "one bare component": single(bare)} {
-		if found := faults(t, check(t, f)); len(found) != 1 || found[0].Rule.Severity != annotate.Warning {
+	if found := faults(t, check(t, scopeless)); len(found) != 1 || found[0].Rule.Severity != annotate.Warning {
+		t.Errorf("scopeless:%s", listing(found))
+	}
+	for name, f := range map[string]files{"as on Windows 7": bare, "with one component": single(bare)} {
+		if found := faults(t, check(t, f)); len(found) != 0 {
 			t.Errorf("%s:%s", name, listing(found))
 		}
 	}

@@ -53,7 +53,7 @@ func (f Files) Input(name string) *format.Input {
 
 // Folder returns a folder of the files.
 func (f Files) Folder() *format.Folder {
-	return format.NewFolder(context.Background(), evidence.Location{Dir: memoryDir(f)})
+	return format.NewFolder(context.Background(), evidence.Location{Dir: memoryDir(f)}, nil)
 }
 
 // A Decoded is a file as both the tree and the check see it.

@@ -2,17 +2,14 @@
 package detect
 
 import (
-	"bytes"
 	"fmt"
 	"path/filepath"
 	"slices"
 	"strings"
-	"unicode/utf8"
 
 	"cifoscope/annotate"
 	"cifoscope/decode/internal/cursor"
 	"cifoscope/decode/internal/format"
-	"cifoscope/internal/words"
 )
 
 // A Detection names a file's format, and says how that is known.
@@ -154,41 +151,4 @@ func byName(name string) *format.Format {
 		}
 	}
 	return nil
-}
-
-// foreigners are files that turn up where a catalog's are expected.
-var foreigners = []struct {
-	offset      int
-	magic, kind string
-}{
-	{4, "\xEF\xCD\xAB\x89", "an ESE database, such as Windows.edb"},
-	{0, "SQLite format 3\x00", "an SQLite database, such as Windows.db"},
-	{0, "PK\x03\x04", "a ZIP archive"},
-	{0, "\x1F\x8B\x08", "a gzip file"},
-	{0, "\xD0\xCF\x11\xE0", "an OLE compound file"},
-	{0, "MZ\x90\x00", "a Windows program"},
-	{0, "\x7FELF", "an ELF program"},
-	{0, "%PDF-", "a PDF document"},
-	{0, "\x89PNG", "a PNG image"},
-	{0, "\xFF\xD8\xFF", "a JPEG image"},
-	{0, "<?xml", "an XML document"},
-}
-
-// appearance says what can be said of bytes that show no known format.
-func appearance(src cursor.Source) string {
-	head := src.Head(0, 4096)
-	for _, f := range foreigners {
-		if len(head) > f.offset && bytes.HasPrefix(head[f.offset:], []byte(f.magic)) {
-			return "it starts like " + f.kind
-		}
-	}
-	switch {
-	case src.Size == 0:
-		return "the file is empty"
-	case bytes.Count(head, []byte{0}) == len(head):
-		return "it starts with " + words.Count(len(head), "zero byte")
-	case len(head) >= 16 && utf8.Valid(head[:min(len(head), 512)]) && !bytes.ContainsFunc(head, func(r rune) bool { return r < '\t' }):
-		return "it starts like plain text"
-	}
-	return "no known signature or structure"
 }

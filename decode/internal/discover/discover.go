@@ -1,17 +1,17 @@
-// Package discover walks a path for a command. In a container it chooses, from the
-// listing, the folders that hold a catalog's or FAST Search's files.
+// Package discover walks a path for a command. It chooses the folders that hold a
+// catalog's or FAST Search's files, and tells of all that it leaves out.
 package discover
 
 import (
 	"context"
+	"errors"
 	"iter"
 	"path/filepath"
 	"slices"
 	"strings"
 
 	"cifoscope/decode/internal/catalog"
-	"cifoscope/decode/internal/detect"
-	"cifoscope/decode/internal/format"
+	"cifoscope/decode/internal/document"
 	"cifoscope/internal/evidence"
 )
 
@@ -20,116 +20,185 @@ type Step struct {
 	evidence.Location
 	Container *Container // set if the step is about the container at Path, not its files
 	Err       error
+	// Again says that Err is of a file in a folder that has a step too.
+	Again bool
+
+	// Of a folder: whether it holds indexes, and which of its files are FIXML.
+	Indexed bool
+	FIXML   []string
+	// Only, if set, is the files of a folder of carved finds that are meant.
+	Only []string
 }
 
-// A Container is one that the walk leads through.
-type Container struct {
-	evidence.Container
-	PassedOver int // files in the folders that are not chosen
+// Options say how far a walk goes.
+type Options struct {
+	// Carve adds the content indexes that lie in free space, and in files that are not read.
+	Carve bool
 }
 
-// Walk is evidence.Walk, with a step for each container before those in it, and
-// without the folders of a container that hold nothing of interest. The folder that
-// the path names is never left out, unless it is a container's top. A walk that is
-// cancelled ends with the context's error.
-func Walk(ctx context.Context, path string) iter.Seq[Step] {
+// Walk is evidence.Walk, with a step for each container before those in it, and without
+// the folders of a container that hold nothing of interest. The folder that the path
+// names is never left out, unless it is a container's top.
+//
+// Whatever might hold an index or FIXML, and gets neither a step nor an error, is told. A
+// walk that is cancelled ends with the context's error.
+func Walk(ctx context.Context, path string, o Options, tell func(document.Notice)) iter.Seq[Step] {
 	return func(yield func(Step) bool) {
-		var held []Step // those of one outermost container
-		var outermost string
-		flush := func() bool {
-			steps := choose(ctx, held, path)
-			held = nil
-			return !slices.ContainsFunc(steps, func(s Step) bool { return !yield(s) })
-		}
-		for at, err := range evidence.Walk(ctx, path) {
-			step, in := Step{Location: at, Err: err}, evidence.Containers(at.Dir)
-			switch {
-			case err != nil && ctx.Err() != nil: // said once, at the end
-			case err != nil && held != nil:
-				held = append(held, step)
-			case in == nil:
-				if !flush() || !yield(step) {
-					return
-				}
-			default:
-				if in[0].Path != outermost && !flush() {
-					return
-				}
-				held, outermost = append(held, step), in[0].Path
-			}
-		}
-		if flush() && ctx.Err() != nil {
+		w := &walker{Options: o, root: path, tell: tell, yield: yield}
+		w.walk(ctx)
+		if ctx.Err() != nil && !w.stopped {
 			yield(Step{Location: evidence.Location{Path: path}, Err: ctx.Err()})
 		}
 	}
 }
 
-func choose(ctx context.Context, steps []Step, path string) (chosen []Step) {
-	wanted, files := make([]bool, len(steps)), make([]int, len(steps))
-	for i, s := range steps {
-		if s.Err == nil && s.Name == "" && ctx.Err() == nil {
-			folder, in := format.NewFolder(ctx, s.Location), innermost(s)
-			files[i] = len(folder.Names())
-			wanted[i] = files[i] > 0 &&
-				(s.Path == path && filepath.Clean(path) != filepath.Clean(in.Path) || holdsKnownFile(ctx, folder, in.IsArchive()))
-		}
-	}
-	byName := slices.Contains(wanted, true)
-	containers := map[string]*Container{}
-	for i, s := range steps {
-		if s.Err != nil {
-			chosen = append(chosen, s)
-			continue
-		}
-		for _, c := range evidence.Containers(s.Dir) {
-			if containers[c.Path] == nil {
-				containers[c.Path] = &Container{Container: c}
-				chosen = append(chosen, Step{Location: evidence.Location{Path: c.Path}, Container: containers[c.Path]})
-			}
-		}
-		// An archive in which no name tells anything is one of renamed files, or of none of ours.
-		if in := innermost(s); wanted[i] || s.Name != "" || !byName && files[i] > 0 && in.IsArchive() && len(containers) == 1 {
-			chosen = append(chosen, s)
-		} else {
-			containers[in.Path].PassedOver += files[i]
-		}
-	}
-	if ctx.Err() != nil {
-		return nil
-	}
-	return chosen
+type walker struct {
+	Options
+	root    string
+	tell    func(document.Notice)
+	yield   func(Step) bool
+	stopped bool
+
+	onHost  passedOver
+	held    *outermost // nil outside containers
+	indexed []string   // the folders with indexes
 }
 
-func innermost(s Step) evidence.Container {
-	in := evidence.Containers(s.Dir)
-	return in[len(in)-1]
+func (w *walker) emit(ctx context.Context, s Step) {
+	w.stopped = w.stopped || ctx.Err() == nil && !w.yield(s)
 }
 
-// isFASTName looks past what may have been added to a name, as .gz is.
-func isFASTName(lower string) bool {
-	for ; filepath.Ext(lower) != ""; lower = strings.TrimSuffix(lower, filepath.Ext(lower)) {
-		if slices.ContainsFunc(detect.FAST, func(f *format.Format) bool { return f.Named(lower) }) {
-			return true
+func (w *walker) notice(ctx context.Context, n document.Notice) {
+	if !w.stopped && ctx.Err() == nil {
+		w.tell(n)
+	}
+}
+
+func (w *walker) walk(ctx context.Context) {
+	for at, err := range evidence.Walk(ctx, w.root) {
+		if w.held != nil && !isWithin(at.Path, w.held.path) {
+			w.flush(ctx)
+		}
+		if in := evidence.Containers(at.Dir); in != nil && w.held == nil {
+			w.held = &outermost{path: in[0].Path, byPath: map[string]*Container{}}
+		}
+		switch {
+		case err != nil:
+			w.fail(ctx, at.Path, err)
+		case at.Name != "":
+			w.takeFile(ctx, at)
+		default:
+			w.takeFolder(ctx, at)
+		}
+		if w.stopped || ctx.Err() != nil {
+			return
 		}
 	}
-	return false
+	w.flush(ctx)
+	if text := w.onHost.String(); text != "" {
+		w.notice(ctx, document.Notice{Source: w.root, Kind: document.NotSearched, Text: text})
+	}
 }
 
-// holdsKnownFile goes by names. FAST Search's files may have any, so in an archive,
-// where someone has chosen the files, it also looks at those that could be such.
-func holdsKnownFile(ctx context.Context, folder *format.Folder, look bool) bool {
-	return catalog.IsIndexed(folder) || slices.ContainsFunc(folder.Names(), func(name string) bool {
-		lower := strings.ToLower(name)
-		if format.IsAppleDouble(name) {
-			return false
+// isWithin reports whether a path is another, or lies below it.
+func isWithin(path, folder string) bool {
+	relative, err := filepath.Rel(folder, path)
+	return err == nil && filepath.IsLocal(relative)
+}
+
+// source returns what a notice on a path is filed under.
+func (w *walker) source() string {
+	if w.held != nil {
+		return w.held.path
+	}
+	return w.root
+}
+
+// add emits a step, or holds it until its outermost container has been walked.
+func (w *walker) add(ctx context.Context, s Step) {
+	if w.held == nil {
+		w.emit(ctx, s)
+	} else {
+		w.held.steps = append(w.held.steps, s)
+	}
+}
+
+// fail takes in a place that cannot be entered. One that is only of a kind that is not
+// read is no failure, unless it is all that was asked for.
+func (w *walker) fail(ctx context.Context, path string, err error) {
+	carved := w.carveFile(ctx, path)
+	if isExpected(err) && (path != w.root || carved) {
+		w.leaveOut(ctx, path, err)
+	} else {
+		w.add(ctx, Step{Location: evidence.Location{Path: path}, Err: err})
+	}
+}
+
+func isExpected(err error) bool {
+	return errors.Is(err, errors.ErrUnsupported) || errors.Is(err, evidence.ErrDeleted)
+}
+
+func (w *walker) leaveOut(ctx context.Context, path string, why error) {
+	n := document.Failure(w.source(), why)
+	n.Kind, n.File = document.NotSearched, path
+	n.Text = strings.TrimPrefix(n.Text, path+": ")
+	w.notice(ctx, n)
+}
+
+// takeFile takes in the file that the path names.
+func (w *walker) takeFile(ctx context.Context, at evidence.Location) {
+	w.enter(at)
+	w.keep(at)
+	folder := catalog.NewFolder(ctx, at)
+	if w.Carve && look(ctx, folder, folder.NameOf(at.Name), false).isOpaque() && w.carveFile(ctx, w.root) {
+		return
+	}
+	w.add(ctx, Step{Location: at})
+}
+
+func (w *walker) takeFolder(ctx context.Context, at evidence.Location) {
+	in := w.enter(at)
+	c := w.examine(ctx, at, in)
+	isNamed := at.Path == w.root && (in == nil || filepath.Clean(at.Path) != filepath.Clean(in.Path))
+	chosen := c.files > 0 && (in == nil || isNamed || c.known)
+	for _, f := range c.failures {
+		f.Again = chosen
+		w.keep(at)
+		w.add(ctx, f)
+	}
+	step := Step{Location: at, Indexed: c.indexed, FIXML: c.fixml}
+	switch {
+	case chosen:
+		w.keep(at)
+		w.add(ctx, step)
+	case in != nil:
+		in.PassedOver += c.files
+	}
+	if !chosen && c.files > 0 && in != nil && in.IsArchive() && len(w.held.byPath) == 1 {
+		w.held.spare = append(w.held.spare, step)
+	}
+	if c.indexed {
+		w.indexed = append(w.indexed, filepath.Clean(at.Path))
+	}
+}
+
+// enter returns the innermost container of a folder, if any, and gives each that is new its step.
+func (w *walker) enter(at evidence.Location) (in *Container) {
+	for _, c := range evidence.Containers(at.Dir) {
+		if w.held.byPath[c.Path] == nil {
+			c.Problems = slices.Clone(c.Problems)
+			entered := &Container{Container: c, holder: in}
+			w.held.byPath[c.Path] = entered
+			w.held.steps = append(w.held.steps, Step{Location: evidence.Location{Path: c.Path}, Container: entered})
 		}
-		if format.OriginalName(name) != "" || isFASTName(lower) {
-			return true
-		}
-		if !look || !slices.Contains([]string{".xml", ".gz", ".bin"}, filepath.Ext(lower)) {
-			return false
-		}
-		d, _, err := detect.In(ctx, folder, name)
-		return err == nil && d.Format != detect.Unknown
-	})
+		in = w.held.byPath[c.Path]
+	}
+	return in
+}
+
+// keep marks the containers of a folder as holding something of interest.
+func (w *walker) keep(at evidence.Location) {
+	for _, c := range evidence.Containers(at.Dir) {
+		w.held.byPath[c.Path].kept = true
+	}
 }

@@ -41,6 +41,7 @@ type Ref struct {
 	File   string // the content index or, if that is lost, the scope index; or the FIXML file
 	// DeletedFile says that File is a deleted one of an NTFS volume.
 	DeletedFile bool
+	Carved      bool // File is a find in a folder @carved
 
 	// A document is known by a Component and an ID, or else by an Offset and, as a rule, a ContentID.
 	Component string

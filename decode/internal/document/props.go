@@ -60,9 +60,11 @@ type Principal struct {
 
 // A Moment is a date of a document.
 type Moment struct {
-	Pid       uint32
-	Time      time.Time // the start of the year, month, day or hour, in UTC
-	Precision Precision
+	Pid uint32 // zero if it is not from an index
+	// Name is that of its property, and From where it is from, if that is not the source itself.
+	Name, From string
+	Time       time.Time // the start of the year, month, day, hour or second, in UTC
+	Precision  Precision
 }
 
 // A Precision is the finest part of a date that is known.
@@ -70,10 +72,11 @@ type Precision string
 
 // The precisions. A scope index has dates to the hour, unless it is damaged.
 const (
-	Year  Precision = "year"
-	Month Precision = "month"
-	Day   Precision = "day"
-	Hour  Precision = "hour"
+	Year   Precision = "year"
+	Month  Precision = "month"
+	Day    Precision = "day"
+	Hour   Precision = "hour"
+	Second Precision = "second"
 )
 
 // Layout returns the layout, for package time, that has the parts that are known.
@@ -85,6 +88,8 @@ func (p Precision) Layout() string {
 		return "2006-01"
 	case Day:
 		return time.DateOnly
+	case Second:
+		return "2006-01-02T15:04:05"
 	}
 	return "2006-01-02T15"
 }

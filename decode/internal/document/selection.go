@@ -13,6 +13,9 @@ type Selection struct {
 	// Unfinished includes the target of a merge under way. It repeats the
 	// documents of the merge's sources, with only the words merged so far.
 	Unfinished bool
+	// Carve adds the content indexes that no file owns: those in the free space of an
+	// image, and in files of no known format.
+	Carve bool
 	// ContentID keeps the documents whose content id holds this text, in any case.
 	ContentID string
 	// OneKind keeps to the kind of source that is read first, so that all rows have

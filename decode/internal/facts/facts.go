@@ -97,7 +97,8 @@ func (d *Listed) Props(state document.State) document.Props {
 	l := d.by
 	p := document.Props{Partial: l.lengthsLost || l.scopesLost || l.doubtful}
 	l.describe(&p, d.entries)
-	if state != document.Replaced && !d.MayBeMadeUp() { // else they are those of the newer copy
+	isLeftOver := l.Folder.IsDeleted() && !l.Component.ListedInUse()
+	if state != document.Replaced && !isLeftOver && !d.MayBeMadeUp() { // else they are those of another copy
 		l.arrays.fill(&p, d.ID)
 	}
 	return p

@@ -53,6 +53,10 @@ func (c *lister) openScopes(ctx context.Context) {
 		c.Check(ctx, name)
 		return
 	}
+	if c.Content != nil && !c.Folder.Trusts(name) {
+		c.Tell(document.Note, name, "it gives no folders or dates: its documents and times do not show that it belongs to "+c.Content.Input.Name)
+		return
+	}
 	f, err := file.Open(ctx, c.Folder, name, file.Options{DocIDMax: c.Options.DocIDMax})
 	c.scopesLost = err != nil || f.Format != index.Scope // the folder keeps the error
 	switch {

@@ -11,16 +11,19 @@ import (
 	"cifoscope/decode/internal/cifo/index"
 	"cifoscope/decode/internal/cursor"
 	"cifoscope/decode/internal/detect"
+	"cifoscope/decode/internal/document"
 	"cifoscope/decode/internal/format"
 )
 
 // CheckOptions say how to check.
 type CheckOptions struct {
 	Quick   bool
-	Whole   bool // for the caller that walks the containers
+	Whole   bool // this and the last three are for the caller that walks
 	Workers int
 	Found   func(annotate.Finding)
 	Skipped func(path string, why error)
+	Carve   bool
+	Notice  func(document.Notice)
 }
 
 // A Result is what a check of one file has found. See decode.Result.

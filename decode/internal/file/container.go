@@ -7,6 +7,7 @@ import (
 
 	"cifoscope/annotate"
 	"cifoscope/decode/internal/cursor"
+	"cifoscope/decode/internal/detect"
 	"cifoscope/decode/internal/format"
 	"cifoscope/internal/evidence"
 	"cifoscope/internal/evidence/container"
@@ -53,6 +54,13 @@ func (f *File) CheckContainer(ctx context.Context) Result {
 	return result
 }
 
+// Faults is CheckContainer for a file that no decoder has opened.
+func Faults(ctx context.Context, in *format.Input) Result {
+	f := &File{Path: in.Folder.PathOf(in.Name), Input: in, Decoder: &format.Decoder{}}
+	f.Format = detect.Unknown
+	return f.CheckContainer(ctx)
+}
+
 // FlagFaults reports what a file's container does not vouch for.
 func FlagFaults(ctx context.Context, in *format.Input, d *format.Decoder, log *cursor.Log) error {
 	if in.File == nil {
@@ -73,6 +81,8 @@ func FlagFaults(ctx context.Context, in *format.Input, d *format.Decoder, log *c
 			found.Rule, found.Detail = lostBytes, fault.Reason
 		case container.Unverified:
 			found.Rule = unverifiedBytes
+		case container.Mended:
+			found.Rule, found.Detail = damagedContainer, fault.Reason
 		case container.Suspect:
 		}
 		if fault.Kind == container.Reused {

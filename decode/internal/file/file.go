@@ -46,7 +46,7 @@ func Locate(ctx context.Context, path string) (folder *format.Folder, name strin
 	if err != nil {
 		return nil, "", err
 	}
-	folder = format.NewFolder(ctx, at)
+	folder = catalog.NewFolder(ctx, at)
 	return folder, folder.NameOf(at.Name), nil
 }
 
@@ -59,7 +59,7 @@ func LocateFile(ctx context.Context, path string) (*format.Folder, string, error
 	if at.Name == "" {
 		return nil, "", fmt.Errorf("%s is a folder, not a file", path)
 	}
-	folder := format.NewFolder(ctx, at)
+	folder := catalog.NewFolder(ctx, at)
 	return folder, folder.NameOf(at.Name), nil
 }
 

@@ -11,6 +11,7 @@ import (
 	"strings"
 	"sync"
 
+	"cifoscope/annotate"
 	"cifoscope/decode/internal/cursor"
 	"cifoscope/internal/evidence"
 )
@@ -25,6 +26,7 @@ type Folder struct {
 	dir  evidence.Dir
 	ctx  context.Context // for opening neighbours, which nobody waits to cancel
 	list func() *listing
+	kin  func() map[string]bool // see Trusts
 
 	mu       sync.Mutex
 	holds    int
@@ -34,9 +36,24 @@ type Folder struct {
 }
 
 // NewFolder returns the folder of a location. It reads nothing until it is asked.
-func NewFolder(ctx context.Context, at evidence.Location) *Folder {
+//
+// Deleted files may be from different times. Kin is given such a folder, in which all are
+// neighbours, and names those that may be taken for that. Without it none is.
+func NewFolder(ctx context.Context, at evidence.Location, kin func(context.Context, *Folder) map[string]bool) *Folder {
 	ctx = context.WithoutCancel(ctx)
-	return &Folder{Path: at.Path, dir: at.Dir, ctx: ctx, list: sync.OnceValue(func() *listing { return list(ctx, at.Dir) })}
+	f := &Folder{Path: at.Path, dir: at.Dir, ctx: ctx, list: sync.OnceValue(func() *listing { return list(ctx, at) })}
+	if !f.IsDeleted() {
+		return f
+	}
+	f.kin = sync.OnceValue(func() map[string]bool {
+		if kin == nil || f.IsCarved() {
+			return nil
+		}
+		all := &Folder{Path: f.Path, dir: f.dir, ctx: ctx, list: f.list}
+		defer all.Hold()()
+		return kin(annotate.WithProgress(ctx, nil), all)
+	})
+	return f
 }
 
 // Hold keeps the folder's files open until release is called.
@@ -134,9 +151,26 @@ func (f *Folder) has(name string) bool {
 	return there
 }
 
-// IsDeleted reports whether the folder holds the deleted files of a volume. They may
-// be from different times, so none is another's neighbour.
+// IsDeleted reports whether the folder holds the deleted files of a volume, or carved finds.
 func (f *Folder) IsDeleted() bool { return f != nil && evidence.IsDeleted(f.dir) }
+
+// IsCarved reports whether the folder holds carved finds.
+func (f *Folder) IsCarved() bool { return f != nil && evidence.IsCarved(f.dir) }
+
+// Trusts reports whether a file may be read for another's sake. Only among deleted ones may it not.
+func (f *Folder) Trusts(name string) bool {
+	return f == nil || f.kin == nil || f.kin()[strings.ToLower(name)]
+}
+
+// HasHoles returns the files that are stored without their holes.
+func (f *Folder) HasHoles() []string { return f.list().holey }
+
+// Opened returns the files that have been opened since the folder is held, by name.
+func (f *Folder) Opened() []*Input {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	return slices.SortedFunc(maps.Values(f.inputs), func(a, b *Input) int { return strings.Compare(a.Name, b.Name) })
+}
 
 // Containers returns those that hold the folder, the outermost first.
 func (f *Folder) Containers() []evidence.Container { return evidence.Containers(f.dir) }
@@ -148,7 +182,7 @@ func (f *Folder) AsContainer() (evidence.Container, bool) { return evidence.Cont
 // of one that is not there is fs.ErrNotExist.
 func (f *Folder) Open(name string) (*Input, error) {
 	name, ok := f.Find(name)
-	if !ok || f.IsDeleted() {
+	if !ok || !f.Trusts(name) {
 		return nil, fs.ErrNotExist
 	}
 	return f.keep(f.ctx, name)

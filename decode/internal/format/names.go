@@ -40,20 +40,24 @@ type listing struct {
 	beside  map[string]bool   // named after another file, which has the better claim to that name
 	endings map[string]int    // how many of those have each extension
 	folders []string
+	holey   []string
 	err     error
 }
 
-func list(ctx context.Context, dir evidence.Dir) *listing {
-	entries, err := evidence.List(ctx, dir)
+func list(ctx context.Context, at evidence.Location) *listing {
+	entries, err := at.List(ctx)
 	l := &listing{folded: map[string]string{}, stored: map[string]string{}, renamed: map[string]string{}, beside: map[string]bool{}, err: err}
 	for _, e := range entries {
+		if e.HasHoles {
+			l.holey = append(l.holey, e.Name)
+		}
 		if e.IsDir {
 			l.folders = append(l.folders, e.Name)
 		} else {
 			l.names, l.folded[strings.ToLower(e.Name)] = append(l.names, e.Name), e.Name
 		}
 	}
-	l.restoreNames(func(name string) bool { return isShortText(ctx, dir, name) })
+	l.restoreNames(func(name string) bool { return isShortText(ctx, at.Dir, name) })
 	l.endings = map[string]int{}
 	for name := range l.beside {
 		if !IsAppleDouble(name) {

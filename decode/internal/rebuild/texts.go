@@ -36,9 +36,9 @@ type Texts struct {
 func (r *Texts) Read(ctx context.Context, yield func(doc uint32, t *document.Text) bool) error {
 	job := r.job()
 	if r.Select.DeletedOnly && !r.Searching { // a search asks about its matches itself
-		if r.Folder.IsDeleted() {
+		if r.Folder.IsDeleted() && !r.Component.ListedInUse() {
 			r.TellOfIndex(document.NotSearched,
-				"it is a deleted file, and its documents may or may not be deleted; ask for all documents to see them")
+				r.Content.Ignored()+", and its documents may or may not be deleted; ask for all documents to see them")
 			return nil
 		}
 		if err := r.keepDeleted(ctx, &job); err != nil {

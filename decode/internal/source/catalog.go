@@ -23,6 +23,8 @@ type Catalog struct {
 	Path   string
 	Folder *format.Folder // that Path names, if it is at hand
 
+	Finds []string // if set, the only indexes of the folder that are meant
+
 	factsBudget int // for tests
 }
 
@@ -52,6 +54,7 @@ func (s *Catalog) Docs(ctx context.Context, r Request) iter.Seq2[*document.Doc, 
 		defer folder.Hold()()
 		progress := annotate.ProgressOf(ctx)
 		ctx := annotate.WithProgress(ctx, nil)
+		r.Finds = s.Finds
 		plan, err := component.NewPlan(ctx, folder, only, s.Path, r.Request, progress)
 		run := &catalogRun{Plan: plan, request: r, yield: yield, facts: facts.Reader{Budget: s.factsBudget}}
 		errs := []error{err}
@@ -96,6 +99,9 @@ func (r *catalogRun) components(ctx context.Context) (errs []error) {
 			errs = append(errs, err)
 		}
 		r.Meter.Next()
+	}
+	if !r.stopped {
+		r.CheckContainer(ctx)
 	}
 	switch {
 	case r.read > 0 && r.undecoded == r.read:

@@ -9,7 +9,6 @@ import (
 	"cifoscope/decode/internal/discover"
 	"cifoscope/decode/internal/document"
 	"cifoscope/decode/internal/file"
-	"cifoscope/decode/internal/format"
 	"cifoscope/internal/evidence"
 )
 
@@ -33,15 +32,14 @@ func (r *run) findAt(ctx context.Context, path string) (sources []Found) {
 			r.fail(ctx, path, step.Err)
 		case step.Container != nil:
 			r.tellOfContainer(ctx, step.Container)
-		default:
-			folder := format.NewFolder(ctx, step.Location)
-			if step.Name == "" && catalog.IsIndexed(folder) {
-				sources = append(sources, Found{Source: &Catalog{Folder: folder, Path: folder.Path}, Path: folder.Path, Kind: document.FromIndex})
-			}
-			fixml.add(step.Location, folder)
+		case step.Indexed:
+			folder := catalog.NewFolder(ctx, step.Location)
+			source := &Catalog{Folder: folder, Path: folder.Path, Finds: step.Only}
+			sources = append(sources, Found{Source: source, Path: folder.Path, Kind: document.FromIndex, Deleted: folder.IsDeleted()})
 		}
+		fixml.add(step)
 	}
-	if sources == nil && located { // the bytes of its files may show what their names do not
+	if sources == nil && located { // it is a file, or the source says why there is nothing
 		sources = append(sources, Found{Source: &Catalog{Path: path}, Path: path, Kind: document.FromIndex, Guessed: true})
 	}
 	return append(sources, Found{Source: fixml, Path: path, Kind: document.FromFIXML, Guessed: true})
@@ -49,7 +47,7 @@ func (r *run) findAt(ctx context.Context, path string) (sources []Found) {
 
 func (r *run) walk(ctx context.Context, path string) iter.Seq[discover.Step] {
 	if !r.Shallow {
-		return discover.Walk(ctx, path)
+		return discover.Walk(ctx, path, discover.Options{Carve: r.Select.Carve}, r.Notice)
 	}
 	return func(yield func(discover.Step) bool) {
 		if at, err := evidence.Locate(ctx, path); err == nil && at.Name != "" { // else the catalog is all

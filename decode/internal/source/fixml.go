@@ -5,7 +5,6 @@ import (
 	"context"
 	"fmt"
 	"iter"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -18,34 +17,29 @@ import (
 	"cifoscope/decode/internal/fast/fixml"
 	"cifoscope/decode/internal/file"
 	"cifoscope/decode/internal/format"
-	"cifoscope/internal/evidence"
 )
 
 // FIXML is one file of FAST Search, plain or gzipped, or all those in and below a folder.
 type FIXML struct {
 	Path   string
-	places []evidence.Location // the file, or the folders that may hold such
+	places []discover.Step // the file, or the folders that hold such
 }
 
-// worthOpening spares the other files of a whole disk.
-var worthOpening = regexp.MustCompile(`(?i)xml|\.gz|^elem_`)
-
-// add takes in a file or a folder that a walk has come to.
-func (s *FIXML) add(at evidence.Location, folder *format.Folder) {
-	if at.Name != "" || slices.ContainsFunc(folder.Names(), worthOpening.MatchString) {
-		s.places = append(s.places, at)
+// add takes in a step of a walk.
+func (s *FIXML) add(step discover.Step) {
+	if step.Name != "" || step.FIXML != nil {
+		s.places = append(s.places, step)
 	}
 }
 
-// FindFIXML walks a path for FIXML alone. The errors are those of the places that cannot be listed.
-func FindFIXML(ctx context.Context, path string) (s *FIXML, errs []error) {
+// FindFIXML walks a path for FIXML alone. The errors are those of the places that cannot be read.
+func FindFIXML(ctx context.Context, path string, tell func(document.Notice)) (s *FIXML, errs []error) {
 	s = &FIXML{Path: path}
-	for step := range discover.Walk(ctx, path) {
+	for step := range discover.Walk(ctx, path, discover.Options{}, tell) {
 		if step.Err != nil {
 			errs = append(errs, step.Err)
-		} else if step.Container == nil {
-			s.add(step.Location, format.NewFolder(ctx, step.Location))
 		}
+		s.add(step)
 	}
 	return s, errs
 }
@@ -82,13 +76,12 @@ func (s *FIXML) Docs(ctx context.Context, r Request) iter.Seq2[*document.Doc, er
 func (s *FIXML) files(ctx context.Context) iter.Seq2[*format.Folder, string] {
 	return func(yield func(*format.Folder, string) bool) {
 		for _, at := range s.places {
-			folder := format.NewFolder(ctx, at)
-			names := []string{folder.NameOf(at.Name)}
-			if at.Name == "" {
-				names = folder.Names()
+			folder, names := catalog.NewFolder(ctx, at.Location), at.FIXML
+			if at.Name != "" {
+				names = []string{folder.NameOf(at.Name)}
 			}
 			for _, name := range names {
-				if (at.Name != "" || worthOpening.MatchString(name)) && !yield(folder, name) {
+				if !yield(folder, name) {
 					return
 				}
 			}

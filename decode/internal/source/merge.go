@@ -90,7 +90,9 @@ type merger struct {
 func (r *catalogRun) merge(ctx context.Context, c *component.Opened) *merger {
 	m := &merger{Opened: c, wasRead: c.Content != nil}
 	m.ownTexts = m.yieldTexts
-	m.ref = document.Ref{Kind: document.FromIndex, Source: c.Path, DeletedFile: c.Folder.IsDeleted(), Component: c.Component.Name()}
+	m.ref = document.Ref{Kind: document.FromIndex, Source: c.Path, Component: c.Component.Name()}
+	m.ref.Carved = c.Folder.IsCarved()
+	m.ref.DeletedFile = c.Folder.IsDeleted() && !m.ref.Carved
 	if c.Content != nil {
 		m.ref.File = c.Content.Path
 	}

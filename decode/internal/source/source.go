@@ -28,7 +28,7 @@ type Request struct {
 	component.Request
 	Query    *query.Query
 	Shallow  bool
-	Names    func(id uint32) string
+	Names    Names
 	Catalogs func(paths []string)
 
 	// join adds what other files know of a document. A source calls it before it selects.
@@ -42,6 +42,7 @@ type Found struct {
 	Kind document.SourceKind
 	// Guessed says that no name shows it to be there, so that it may well hold nothing.
 	Guessed bool
+	Deleted bool // or carved
 }
 
 // mostRemembered bounds the notices that are kept, so as not to give them again.
@@ -69,11 +70,7 @@ func Docs(ctx context.Context, s Source, r Request) iter.Seq2[*document.Doc, err
 		}
 	}
 	r.Searching = r.Query != nil
-	r.join = func(d *document.Doc) {
-		if r.Names != nil && d.Numbered() {
-			d.Name = r.Names(d.ID)
-		}
-	}
+	r.join = r.Names.joiner(r.Notice)
 	return func(yield func(*document.Doc, error) bool) {
 		for d, err := range s.Docs(ctx, r) {
 			if ctx.Err() != nil {
@@ -109,6 +106,9 @@ const mostFailures = 100
 // Read yields the documents of all sources in and below some paths. See decode.Read.
 func Read(ctx context.Context, paths []string, r Request) iter.Seq2[*document.Doc, error] {
 	return func(yield func(*document.Doc, error) bool) {
+		if r.Names.For == nil {
+			r.Names.For = paths
+		}
 		run := newRun(r, yield)
 		run.readAll(ctx, run.find(ctx, paths))
 	}
@@ -142,15 +142,20 @@ func (r *run) readAll(ctx context.Context, sources []Found) {
 // announce tells the caller which catalogs there are.
 func (r *run) announce(sources []Found) {
 	var catalogs []string
+	named := 0
 	for _, s := range sources {
-		if s.Kind == document.FromIndex {
-			catalogs = append(catalogs, s.Path)
+		if s.Kind != document.FromIndex {
+			continue
+		}
+		catalogs = append(catalogs, s.Path)
+		if !s.Deleted || r.Names.areFor(s.Path) {
+			named++
 		}
 	}
 	if r.Catalogs != nil {
 		r.Catalogs(catalogs)
 	}
-	if r.Names != nil && len(catalogs) > 1 {
+	if r.Names.Of != nil && named > 1 {
 		r.Notice(document.Notice{Kind: document.Doubt,
 			Text: "each catalog numbers its own documents, so the names are right only for the one that they were exported from"})
 	}

@@ -13,8 +13,18 @@ import (
 
 // sayDeleted is the verdict on a folder of deleted files.
 func (v *verdict) sayDeleted() {
-	v.say("Deleted files are read each on its own, and nothing about them counts as damage.")
+	switch {
+	case v.inventory.Folder.IsCarved():
+		v.say("Carved finds are read each on its own, and nothing about them counts as damage.")
+	case v.inventory.IsLoose():
+		v.say("Deleted files are read each on its own, and nothing about them counts as damage.")
+	default:
+		v.say("This is a deleted catalog. Its index table, content indexes and document sets are intact and agree, so it is read as one.")
+	}
 	known := slices.DeleteFunc(slices.Clone(v.files), func(r file.Result) bool { return r.Format == detect.Unknown })
+	if !v.inventory.IsLoose() {
+		known = slices.DeleteFunc(known, func(r file.Result) bool { return r.Findings == nil && r.Err == nil })
+	}
 	for i := range known[:min(len(known), mostDescribed)] {
 		v.say("%s: %s.", known[i].Name, conditionOf(&known[i]))
 	}

@@ -141,6 +141,8 @@ func (v *verdict) headline() string {
 		return "Nothing could be checked."
 	case v.inventory == nil && v.files[0].Ignored == catalog.DeletedFile:
 		return "This is a deleted file: " + conditionOf(&v.files[0]) + "."
+	case v.inventory == nil && v.files[0].Ignored == catalog.CarvedFind:
+		return "This is a carved find: " + conditionOf(&v.files[0]) + "."
 	case v.inventory == nil && len(v.unvouched[v.files[0].Ignored]) > 0 && v.files[0].Ignored != "":
 		return "The file breaks rules of its format, but its catalog does not rely on it."
 	case v.inventory == nil && len(v.undecoded) > 0:

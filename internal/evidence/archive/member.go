@@ -1,6 +1,7 @@
 package archive
 
 import (
+	"compress/flate"
 	"context"
 	"errors"
 	"fmt"
@@ -12,13 +13,12 @@ import (
 	"cifoscope/internal/evidence/spool"
 )
 
-// A member is a file that can only be decoded in order. It is decoded once, and
+// A member is a deflated file, which can only be decoded in order. It is decoded once, and
 // no further than it is read, so a look at the start of a large file costs little.
 type member struct {
 	size   int64
 	stored container.Data
-	decode func(io.Reader) (io.Reader, error)
-	crc    *uint32 // nil if none is known
+	crc    uint32
 	budget *container.Budget
 
 	mu      sync.Mutex
@@ -80,13 +80,11 @@ func (m *member) reach(ctx context.Context, end int64) error {
 	}
 }
 
-func (m *member) advance() (err error) {
+func (m *member) advance() error {
 	if m.decoded == nil {
 		m.stream = container.NewStream(m.stored, 0)
-		if m.decoded, err = m.decode(m.stream); err == nil {
-			_, err = io.CopyN(io.Discard, m.decoded, m.spool.Size())
-		}
-		if err != nil {
+		m.decoded = flate.NewReader(m.stream)
+		if _, err := io.CopyN(io.Discard, m.decoded, m.spool.Size()); err != nil {
 			return err
 		}
 	}
@@ -108,12 +106,12 @@ func (m *member) advance() (err error) {
 		return errors.Join(err, m.stream.Err)
 	}
 	if end != nil {
-		m.finish(end)
+		m.finish()
 	}
 	return nil
 }
 
-func (m *member) finish(end error) {
+func (m *member) finish() {
 	m.decoded, m.ended = nil, true
 	written := m.spool.Size()
 	switch {
@@ -126,12 +124,8 @@ func (m *member) finish(end error) {
 			},
 			{Offset: written, Length: m.size - written, Kind: container.Lost, Reason: "the member's data breaks off before these bytes"},
 		}
-	case m.crc != nil && *m.crc != m.sum:
-		m.faults = []container.Fault{badCRC(m.size, m.sum, *m.crc)}
-	case m.crc == nil && !errors.Is(end, io.EOF):
-		m.faults = []container.Fault{
-			{Length: m.size, Kind: container.Unverified, Reason: "the member is damaged or cut short, and its checksum is missing"},
-		}
+	case m.crc != m.sum:
+		m.faults = []container.Fault{badCRC(m.size, m.sum, m.crc)}
 	}
 }
 
@@ -180,8 +174,11 @@ func verifyMembers(ctx context.Context, folder *container.Node, prefix string, p
 			continue
 		}
 		d, err := n.Open(ctx)
-		if err != nil {
-			problems.Add(container.NotRead, "%s%s: %v", prefix, name, err)
+		if errors.Is(err, errors.ErrUnsupported) {
+			problems.Add(container.NotVerified, "%s%s: %v", prefix, name, err)
+			continue
+		} else if err != nil {
+			problems.Add(container.Damaged, "%s%s: %v", prefix, name, err)
 			continue
 		}
 		faults, err := d.Faults(ctx, 0, d.Size())

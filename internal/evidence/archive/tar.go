@@ -56,12 +56,14 @@ func withinLimits(stream io.Reader, b *container.Budget) error {
 		switch {
 		case h == nil:
 			return nil
-		case h.Size > left:
-			return b.TooLarge()
 		case entries > b.Entries:
 			return b.SpendEntries(entries)
+		case isSparse(h): // its holes are not inflated
+		case h.Size > left:
+			return b.TooLarge()
+		default:
+			left -= max(h.Size, 0)
 		}
-		left -= max(h.Size, 0)
 	}
 }
 
@@ -69,7 +71,7 @@ func withinLimits(stream io.Reader, b *container.Budget) error {
 // next that is sound.
 func listTar(ctx context.Context, in container.Input) (*container.Tree, error) {
 	d := in.Data
-	t := tarReader{builder{container.NewTree(), in.Budget}, d, map[string]*container.Node{}}
+	t := tarReader{builder{Tree: container.NewTree(), budget: in.Budget, laterWins: true}, d, map[string]*container.Node{}}
 	for at := int64(0); ; {
 		stop, ended, err := t.readFrom(ctx, at)
 		if err != nil {
@@ -101,7 +103,7 @@ type tarReader struct {
 func (t tarReader) readFrom(ctx context.Context, start int64) (stop int64, ended bool, err error) {
 	stream := container.NewStream(t.data, start)
 	r := tar.NewReader(stream)
-	from, skip := start, 0 // the member is so many after the header at this offset
+	from := start // of the next member's first header
 	for {
 		h, err := next(r)
 		at, _ := stream.Seek(0, io.SeekCurrent) // which cannot fail
@@ -110,20 +112,19 @@ func (t tarReader) readFrom(ctx context.Context, start int64) (stop int64, ended
 			return wholeBlocks(at), errors.Is(err, io.EOF) && at > from, failure
 		}
 		node := &container.Node{Modified: h.ModTime}
+		stored := int64(0)
 		switch {
 		case isSparse(h):
-			node.Opener = t.sparse(h.Size, from, skip)
+			node.Opener, stored = t.sparse(h, from, at)
 		case h.Typeflag == tar.TypeReg || h.Typeflag == tar.TypeCont:
-			node.Opener = t.plain(at, h.Size)
+			node.Opener, stored = t.plain(at, h.Size), h.Size
 		case h.Typeflag == tar.TypeLink && t.files[h.Linkname] != nil:
 			node.Opener = t.files[h.Linkname].Opener
 		case h.Typeflag == tar.TypeLink || h.Typeflag == tar.TypeSymlink:
-			node.Opener = container.Refused(fmt.Errorf("it is a link to %s, which is not followed in an archive", h.Linkname))
+			node.Opener = container.Refused(container.Unsupported("it is a link to "+h.Linkname+", which is not followed in an archive",
+				"name its target"))
 		}
-		skip++
-		if !isSparse(h) && (h.Typeflag == tar.TypeReg || h.Size == 0) {
-			from, skip = wholeBlocks(at+min(h.Size, t.data.Size())), 0
-		}
+		from = wholeBlocks(at + min(stored, t.data.Size()))
 		if h.Typeflag == tar.TypeDir {
 			err = t.add(h.Name, nil)
 		} else if node.Opener != nil {
@@ -150,33 +151,4 @@ func (t tarReader) plain(at, size int64) container.Opener {
 			Reason: fmt.Sprintf("the archive ends here, after %d of this member's %d bytes", held, size)})
 	}
 	return container.Opened(d)
-}
-
-func isSparse(h *tar.Header) bool {
-	return h.Typeflag == tar.TypeGNUSparse || h.PAXRecords["GNU.sparse.major"] != "" || h.PAXRecords["GNU.sparse.map"] != ""
-}
-
-// sparse returns a member with holes, whose map archive/tar keeps to itself.
-func (t tarReader) sparse(size, from int64, skip int) container.Opener {
-	stored := container.Slice(t.data, from, t.data.Size()-from)
-	m := &member{size: size, stored: stored, budget: t.budget, decode: func(stream io.Reader) (io.Reader, error) {
-		r := tar.NewReader(stream)
-		for range skip + 1 {
-			if _, err := next(r); err != nil {
-				return nil, err
-			}
-		}
-		return r, nil
-	}}
-	return container.OpenFunc(func(ctx context.Context) (container.Data, error) {
-		faults, err := stored.Faults(ctx, 0, min(size, stored.Size()))
-		if err != nil {
-			return nil, err
-		}
-		for i, f := range faults { // their place in the member is unknown
-			faults[i] = container.Fault{Length: size, Kind: container.Suspect, Reason: f.Reason}
-		}
-		d, err := m.Open(ctx)
-		return container.WithFaults(d, faults...), err
-	})
 }

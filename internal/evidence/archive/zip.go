@@ -3,7 +3,6 @@ package archive
 import (
 	"archive/zip"
 	"bytes"
-	"compress/flate"
 	"context"
 	"errors"
 	"fmt"
@@ -13,6 +12,7 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"sync/atomic"
 
 	"cifoscope/internal/evidence/container"
 	"cifoscope/internal/words"
@@ -41,17 +41,33 @@ func endsAsZip(d container.Data) bool {
 	return bytes.HasPrefix(tail, []byte(endSignature)) && bytes.HasSuffix(tail, []byte{0, 0})
 }
 
+// isSpanned reports whether the end record gives this file a number (APPNOTE 4.3.16).
+func isSpanned(d container.Data) bool {
+	const endSize, inZip64 = 22, 0xFFFF
+	tail, _ := container.Read(d, max(d.Size()-endSize-math.MaxUint16, 0), endSize+math.MaxUint16) // the directory meets an error again
+	at := bytes.LastIndex(tail, []byte(endSignature))
+	if at < 0 || at+endSize > len(tail) || at+endSize+int(le.Uint16(tail[at+20:])) != len(tail) {
+		return false
+	}
+	disk, directoryDisk := le.Uint16(tail[at+4:]), le.Uint16(tail[at+6:])
+	return disk != 0 && disk != inZip64 && directoryDisk != 0 && directoryDisk <= disk
+}
+
 // A zipEntry is a header, and the way to its data.
 type zipEntry struct {
 	*zip.FileHeader
 	offset func() (int64, error)
+	header func() int64 // where its own header should be; nil if that is how it was found
 }
 
 // listZip reads the directory of a zip archive or, if that is lost, the headers
 // before its members.
 func listZip(ctx context.Context, in container.Input) (*container.Tree, error) {
 	d, b := in.Data, in.Budget
-	t := builder{container.NewTree(), b}
+	if isSpanned(d) {
+		return nil, container.Unsupported("it is the last part of a spanned zip archive, which is not read", container.Unpack)
+	}
+	t := builder{Tree: container.NewTree(), budget: b}
 	entries, err := centralDirectory(ctx, d, b)
 	if errors.Is(err, zip.ErrFormat) {
 		t.Problems.Add(container.Damaged,
@@ -83,7 +99,7 @@ func listZip(ctx context.Context, in container.Input) (*container.Tree, error) {
 	case stored/3 > d.Size(): // more than one damaged size explains
 		return nil, &container.Refusal{What: "its members share their bytes, as those of a zip bomb do", Remedy: "it is not read"}
 	case files > 0 && encrypted == files:
-		return nil, &container.Refusal{What: "it is an encrypted zip archive", Remedy: container.Unpack}
+		return nil, container.Unsupported("it is an encrypted zip archive", container.Unpack)
 	}
 	t.Verify = func(ctx context.Context) (problems container.Problems, err error) {
 		err = verifyMembers(ctx, t.Root, "", &problems)
@@ -99,12 +115,14 @@ type directoryReader struct {
 	ctx    context.Context // nil once the directory is read
 	budget *container.Budget
 	seen   int64
+	last   atomic.Int64 // the offset of the latest read after that
 	err    error
 }
 
 func (r *directoryReader) ReadAt(p []byte, offset int64) (int, error) {
 	n, err := r.Data.ReadAt(p, offset)
 	if r.ctx == nil {
+		r.last.Store(offset)
 		return n, err
 	}
 	const readTwice = 4096 // at most, in search of the directory
@@ -134,8 +152,20 @@ func centralDirectory(ctx context.Context, d container.Data, b *container.Budget
 		return nil, zip.ErrFormat
 	}
 	entries := make([]zipEntry, len(r.File))
+	var one sync.Mutex
 	for i, f := range r.File {
-		entries[i] = zipEntry{&f.FileHeader, f.DataOffset}
+		offset := func() (int64, error) {
+			one.Lock()
+			defer one.Unlock()
+			return f.DataOffset()
+		}
+		header := func() int64 { // which archive/zip keeps to itself, but reads
+			one.Lock()
+			defer one.Unlock()
+			_, _ = f.DataOffset()
+			return source.last.Load()
+		}
+		entries[i] = zipEntry{&f.FileHeader, offset, header}
 	}
 	// A cut archive may end in the directory of another that it holds.
 	first, start, err := localHeader(d, 0)
@@ -189,21 +219,21 @@ func (m *zipMember) prepare() (container.Opener, error) {
 	e := m.entry
 	switch {
 	case e.isEncrypted():
-		return nil, &container.Refusal{What: "it is encrypted in the zip archive", Remedy: container.Unpack}
+		return nil, container.Unsupported("it is encrypted in the zip archive", container.Unpack)
 	case e.Method != zip.Store && e.Method != zip.Deflate:
 		method, known := otherMethods[e.Method]
 		if !known {
 			method = fmt.Sprint("method ", e.Method)
 		}
-		return nil, &container.Refusal{What: "it is compressed with " + method + ", which is not read", Remedy: container.Unpack}
+		return nil, container.Unsupported("it is compressed with "+method+", which is not read", container.Unpack)
 	case e.Mode()&fs.ModeSymlink != 0:
-		return nil, errors.New("it is a link, which is not followed in an archive")
+		return nil, container.Unsupported("it is a link, which is not followed in an archive", "name its target")
 	case e.UncompressedSize64 > uint64(m.budget.Inflated) && e.Method != zip.Store:
 		return nil, m.budget.TooLarge()
 	}
 	at, err := e.offset()
 	if err != nil {
-		return nil, fmt.Errorf("its header in the zip archive is damaged: %w", err)
+		return m.withoutHeader(), nil //nolint:nilerr // that is a fault of its bytes
 	}
 	if !m.namedBefore(at) {
 		m.faults = []container.Fault{
@@ -214,6 +244,44 @@ func (m *zipMember) prepare() (container.Opener, error) {
 			},
 		}
 	}
+	return m.dataAt(at)
+}
+
+// withoutHeader looks for a member's data where headers of the usual lengths would end, and
+// takes them if they have their CRC-32.
+func (m *zipMember) withoutHeader() container.Opener {
+	e := m.entry
+	size := int64(min(e.UncompressedSize64, uint64(m.archive.Size())*maxDeflateRatio))
+	if e.header != nil {
+		start := e.header() + localSize + int64(len(e.Name))
+		const infoZipMore, zip64Extra = 4, 20
+		for _, extra := range slices.Compact([]int{len(e.Extra), 0, len(e.Extra) + infoZipMore, zip64Extra}) {
+			if opener, _ := m.dataAt(start + int64(extra)); opener != nil && isSound(opener) {
+				reason := "its header in the zip archive is destroyed; its bytes were found without, and have their CRC-32"
+				m.faults = []container.Fault{{Length: size, Kind: container.Mended, Reason: reason}}
+				return opener
+			}
+		}
+	}
+	var lost container.Joined
+	lost.AddFault(size, container.Lost, "its header in the zip archive is destroyed or cut off")
+	if e.header == nil {
+		lost.AddFault(1, container.Cut, "the zip archive is cut short in this member, whose size and bytes are lost")
+	}
+	return container.Opened(&lost)
+}
+
+func isSound(opener container.Opener) bool {
+	d, err := opener.Open(context.Background())
+	if err != nil {
+		return false
+	}
+	faults, err := d.Faults(context.Background(), 0, d.Size())
+	return err == nil && len(faults) == 0
+}
+
+func (m *zipMember) dataAt(at int64) (container.Opener, error) {
+	e := m.entry
 	length := int64(min(e.CompressedSize64, uint64(max(m.archive.Size()-at, 0))))
 	stored := container.Slice(m.archive, at, length)
 	if e.Method == zip.Store {
@@ -223,6 +291,5 @@ func (m *zipMember) prepare() (container.Opener, error) {
 		return nil, fmt.Errorf("its entry in the zip archive claims %s, which %s cannot hold",
 			words.Size(int64(e.UncompressedSize64)), words.Count(length, "compressed byte"))
 	}
-	return &member{size: int64(e.UncompressedSize64), stored: stored, crc: &e.CRC32, budget: m.budget,
-		decode: func(r io.Reader) (io.Reader, error) { return flate.NewReader(r), nil }}, nil
+	return &member{size: int64(e.UncompressedSize64), stored: stored, crc: e.CRC32, budget: m.budget}, nil
 }

@@ -43,7 +43,7 @@ func localHeaders(ctx context.Context, d container.Data, most int64) (entries []
 				searches--
 			}
 		}
-		entries = append(entries, zipEntry{h, func() (int64, error) {
+		entries = append(entries, zipEntry{FileHeader: h, offset: func() (int64, error) {
 			if !found {
 				return 0, errors.New("the size that should follow its data is lost")
 			}

@@ -57,6 +57,12 @@ func (b *blocks) isSound(number int64) bool {
 func (b *blocks) ReadAt(p []byte, offset int64) (int, error) {
 	return readAt(p, offset, b.size, func(p []byte, offset int64) (int, error) {
 		number, within := offset/b.blockSize, offset%b.blockSize
+		if within == 0 && int64(len(p)) >= b.blockSize && b.length(number) == b.blockSize {
+			if _, err := b.fill(number, p[:b.blockSize]); err != nil { // straight into p, and on any number of cores
+				return 0, err
+			}
+			return int(b.blockSize), nil
+		}
 		s := &b.slots[number%int64(len(b.slots))]
 		s.Lock()
 		defer s.Unlock()

@@ -41,6 +41,7 @@ const (
 	Unverified                  // what would vouch for them is missing
 	Reused                      // of a deleted file, and now another file's; they read as zeros
 	Cut                         // the last byte that is left of a longer file
+	Mended                      // they have their checksum, but what leads to them is damaged
 )
 
 // Zeroed reports whether zeros stand in for such bytes.
@@ -77,6 +78,12 @@ func appendFault(faults []Fault, f Fault) []Fault {
 
 // Plain returns bytes that no checksum covers.
 func Plain(r io.ReaderAt, size int64) Data { return plain{io.NewSectionReader(r, 0, size)} }
+
+// IsPlain reports whether reading some data is no more than reading a file.
+func IsPlain(d Data) bool {
+	_, is := d.(plain)
+	return is
+}
 
 type plain struct{ *io.SectionReader }
 

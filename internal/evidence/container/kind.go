@@ -12,13 +12,16 @@ const HeadSize = 8192
 // only recognised, Advice.
 type Kind struct {
 	Title string
-	// Extensions are the endings, in lower case, of the names that are worth a look in a tree.
+	// Extensions are the endings, in lower case, of the names that are worth a look in a file
+	// system, and in which a container that holds nothing of interest is worth a word.
 	Extensions []string
 
 	// Sniff knows the kind by its first bytes. If no kind does, SniffEnd is asked.
 	// A kind with neither is known by its Segments alone.
 	Sniff    func(head []byte) bool
 	SniffEnd func(Data) bool
+	// Confirm, if set, must agree with Sniff.
+	Confirm func(Data) bool
 	// Segments names, given the first, the files that are read as one. A missing
 	// segment has the empty name.
 	Segments func(first string, names []string) []string
@@ -40,6 +43,7 @@ const (
 	Members    Content = iota + 1 // files that someone has chosen
 	Partitions                    // these do not count as a level of nesting
 	FileSystem                    // every file of a machine
+	Finds                         // what has been carved
 )
 
 // Refusal says why a kind that is only recognised is not read. It is nil for any other.
@@ -47,7 +51,7 @@ func (k *Kind) Refusal() error {
 	if k == nil || k.Advice == "" {
 		return nil
 	}
-	return &Refusal{What: "it is " + k.Title + ", which is not read", Remedy: k.Advice}
+	return Unsupported("it is "+k.Title+", which is not read", k.Advice)
 }
 
 // An Input is the bytes of a container, with what its reader may need beside them.
@@ -59,6 +63,9 @@ type Input struct {
 	Siblings Siblings
 	// Recognise looks some of the bytes up in the table. The kind is nil if they are no container.
 	Recognise func(Data) (*Kind, error)
+
+	// For carving: what tells these bytes from any others, and the one name that is wanted, if any.
+	Identity, Only string
 }
 
 // A Layer is the bytes that an encoding stands for.
@@ -83,10 +90,11 @@ func Magic(offset int, signatures ...string) func(head []byte) bool {
 	}
 }
 
-// LastSector returns a SniffEnd function that gives the last 512 bytes to a Sniff function.
+// LastSector returns a SniffEnd function that gives the last sector, of 512 or 4,096 bytes,
+// to a Sniff function.
 func LastSector(sniff func([]byte) bool) func(Data) bool {
 	return func(d Data) bool {
-		tail, _ := Read(d, d.Size()-512, 512) // what cannot be read is not recognised
-		return sniff(tail)
+		tail, _ := Read(d, max(d.Size()-4096, 0), 4096) // what cannot be read is not recognised
+		return len(tail) >= 512 && sniff(tail[len(tail)-512:]) || len(tail) == 4096 && sniff(tail)
 	}
 }

@@ -29,6 +29,14 @@ type Refusal struct{ What, Remedy string }
 
 func (r *Refusal) Error() string { return r.What + "; " + r.Remedy }
 
+// Unsupported is the Refusal of something that may well be sound, but is of a kind that
+// is not read. It is an errors.ErrUnsupported.
+func Unsupported(what, remedy string) error { return unsupported{&Refusal{what, remedy}} }
+
+type unsupported struct{ *Refusal }
+
+func (u unsupported) Unwrap() []error { return []error{u.Refusal, errors.ErrUnsupported} }
+
 // Unpack is the remedy for an archive that is not read.
 const Unpack = "unpack it with 7-Zip (7z x) and name the folder"
 

@@ -47,6 +47,9 @@ type Tree struct {
 	Problems Problems
 	// Verify, if set, reads every file to verify its checksum.
 	Verify func(context.Context) (Problems, error)
+	// Owner, if set, returns the path of the file that has or had all of a stretch of the
+	// container's bytes, or nil.
+	Owner func(offset, length int64) []string
 }
 
 // NewTree returns an empty tree.
@@ -75,10 +78,12 @@ func Refused(err error) Opener {
 
 // A Node is a file or a folder. It does not change once its tree is built.
 type Node struct {
-	Opener   // nil for a folder
-	Modified time.Time
-	Deleted  bool
-	Volume   bool // a partition that is to be shown as a folder
+	Opener                  // nil for a folder
+	Size              int64 // as a file system lists it
+	Created, Modified time.Time
+	Deleted           bool
+	Volume            bool  // a partition that is to be shown as a folder
+	Offset            int64 // of a Volume or a carved find
 
 	children map[string]*Node
 	copies   map[string]int // how many files wanted a name that was taken
@@ -93,7 +98,7 @@ func (n *Node) Names() []string { return slices.Sorted(maps.Keys(n.children)) }
 // Folder returns a subfolder, and makes it if it is new. A file that has its
 // name gives way.
 func (n *Node) Folder(name string) *Node {
-	name = pathElement(name)
+	name = PathElement(name)
 	old := n.children[name]
 	if old != nil && old.Opener == nil {
 		return old
@@ -107,21 +112,31 @@ func (n *Node) Folder(name string) *Node {
 }
 
 // Add puts a file in a folder. If its name is taken it keeps it all the same, in
-// a subfolder @copy2, @copy3 and so on.
-func (n *Node) Add(name string, file *Node) {
-	if name = pathElement(name); n.children[name] == nil {
+// a subfolder @copy2, @copy3 and so on. It returns the path from this folder.
+func (n *Node) Add(name string, file *Node) []string {
+	if name = PathElement(name); n.children[name] == nil {
 		n.children[name] = file
-		return
+		return []string{name}
 	}
 	if n.copies == nil {
 		n.copies = map[string]int{}
 	}
 	n.copies[name]++
-	n.Folder(fmt.Sprintf("@copy%d", n.copies[name]+1)).Add(name, file)
+	folder := fmt.Sprintf("@copy%d", n.copies[name]+1)
+	return append([]string{folder}, n.Folder(folder).Add(name, file)...)
 }
 
-// pathElement makes a name one that a path can hold, and that leads nowhere else.
-func pathElement(name string) string {
+// Replace is Add, but a file that has the name gives way.
+func (n *Node) Replace(name string, file *Node) {
+	if old := n.children[PathElement(name)]; old != nil && old.Opener != nil {
+		n.children[PathElement(name)] = file
+		file = old
+	}
+	n.Add(name, file)
+}
+
+// PathElement makes a name one that a path can hold, and that leads nowhere else.
+func PathElement(name string) string {
 	switch name {
 	case "", ".":
 		return "@unnamed"

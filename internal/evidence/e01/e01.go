@@ -132,9 +132,13 @@ func open(ctx context.Context, first container.Data, segments []string, beside c
 		r.lose("segment %d and any after it are missing", len(segments)+1)
 	}
 	if r.volume == nil {
-		return nil, errors.New("the E01 image has no sound volume section, so the size of its chunks is unknown")
+		return nil, errors.New("the E01 image has no sound volume section, or its chunks have more than 32 MiB")
+	}
+	if r.volume.size == 0 {
+		return nil, errors.New("no volume or data section of the E01 image gives the size of its medium")
 	}
 	c := &chunks{volume: *r.volume, tables: r.place()}
+	c.size += c.oddBytes()
 	data := container.Blocks(c.size, c.chunkSize, c.decode)
 	var joined container.Joined // so that nothing loops over chunks that no table holds
 	for _, t := range c.tables {

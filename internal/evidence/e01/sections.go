@@ -2,6 +2,7 @@ package e01
 
 import (
 	"bytes"
+	"cmp"
 	"compress/zlib"
 	"context"
 	"hash/adler32"
@@ -15,7 +16,7 @@ import (
 const (
 	descriptorSize  = 76
 	tableHeaderSize = 24
-	maxChunkSize    = 16 << 20 // 32,768 sectors
+	maxChunkSize    = 32 << 20
 	maxTableEntries = 1 << 22
 	maxBody         = 1 << 20 // of the sections that are read whole
 )
@@ -33,6 +34,13 @@ type sections struct {
 type volume struct {
 	size, sectorSize, chunkSize int64
 	set                         [16]byte // the same in all segments of an image
+}
+
+// fits reports whether a later section may be of the same image. Not every writer fills
+// in the set, and one that streams does not know the size at first.
+func (v volume) fits(later volume) bool {
+	v.set, v.size = cmp.Or(v.set, later.set), cmp.Or(v.size, later.size)
+	return v == later
 }
 
 func (v volume) chunkCount() int64 { return (v.size + v.chunkSize - 1) / v.chunkSize }
@@ -101,7 +109,7 @@ func (r *sections) readSegment(ctx context.Context, s segment, want int) error {
 			if next-body <= maxBody && !r.readBody(kind, p) {
 				r.problems.Add(container.Damaged, "the %s section %s fails its checksum or makes no sense", kind, s.place(at))
 			}
-			if known != nil && *known != *r.volume {
+			if known != nil && !known.fits(*r.volume) {
 				r.volume, r.tables = known, r.tables[:before]
 				r.lose("%s belongs to another image, and is not read", s.name)
 				return nil
@@ -165,8 +173,8 @@ func (r *sections) readVolume(p []byte) bool {
 		return false
 	}
 	v.size, v.chunkSize = int64(sectors)*v.sectorSize, perChunk*v.sectorSize
-	if r.volume != nil && (v.set == [16]byte{} || r.volume.set == [16]byte{}) {
-		v.set = r.volume.set // not every writer fills it in
+	if r.volume != nil {
+		v.set, v.size = cmp.Or(v.set, r.volume.set), cmp.Or(v.size, r.volume.size)
 	}
 	r.volume = &v
 	return true
@@ -215,6 +223,9 @@ func (r *sections) place() []*table {
 	present := slices.DeleteFunc(slices.Clone(r.tables), func(t *table) bool { return t == nil })
 	for _, t := range present {
 		held += t.count
+	}
+	if held == total+1 && r.volume.size%r.volume.chunkSize == 0 && len(present) == len(r.tables) {
+		total++ // for less than a sector
 	}
 	if held == total {
 		r.tables = present

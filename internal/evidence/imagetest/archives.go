@@ -12,6 +12,7 @@ import (
 	"io/fs"
 	"os"
 	"path"
+	"time"
 )
 
 var le = binary.LittleEndian
@@ -28,6 +29,7 @@ type File struct {
 	Fragmented bool // a gap after every cluster
 	Sparse     bool // clusters of zeros are holes
 	Deleted    bool
+	Written    time.Time // when it was created and modified
 	// Over names an earlier file: this one is written from that one's second cluster on.
 	Over string
 }

@@ -61,6 +61,13 @@ func (v *ntfs) folder(name string) int {
 
 func (v *ntfs) add(f File) {
 	name, flags := fileName(v.folder(path.Dir(f.Path)), path.Base(f.Path)), uint16(1)
+	times := make([]byte, 48)
+	if !f.Written.IsZero() {
+		const secondsBefore1970 = 11_644_473_600
+		le.PutUint64(times, uint64(f.Written.Unix()+secondsBefore1970)*1e7)
+		copy(times[8:], times[:8])
+		name = append(resident(0x10, times), name...)
+	}
 	if f.Deleted {
 		flags = 0
 	}

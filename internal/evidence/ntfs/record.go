@@ -26,14 +26,14 @@ func (r reference) number() int64    { return int64(r & (1<<48 - 1)) }
 func (r reference) sequence() uint16 { return uint16(r >> 48) }
 
 type record struct {
-	inUse, isDir bool
-	sequence     uint16
-	base         reference // zero unless this record extends another
-	modified     time.Time
-	names        []name
-	reparseTag   uint32
-	attributes   []attribute // $DATA and $BITMAP
-	otherRuns    []run       // of the other attributes, such as a folder's index
+	inUse, isDir      bool
+	sequence          uint16
+	base              reference // zero unless this record extends another
+	created, modified time.Time
+	names             []name
+	reparseTag        uint32
+	attributes        []attribute // $DATA and $BITMAP
+	otherRuns         []run       // of the other attributes, such as a folder's index
 }
 
 type name struct {
@@ -115,7 +115,8 @@ func (r *record) take(a *parser.NTFS_ATTRIBUTE, kind uint64, length int64) bool 
 	body := io.NewSectionReader(a.Reader, a.Offset+start, size)
 	switch {
 	case kind == parser.ATTR_TYPE_STANDARD_INFORMATION && resident:
-		r.modified = profile.STANDARD_INFORMATION(body, 0).File_altered_time().Time
+		times := profile.STANDARD_INFORMATION(body, 0)
+		r.created, r.modified = times.Create_time().Time, times.File_altered_time().Time
 	case kind == parser.ATTR_TYPE_FILE_NAME:
 		n := profile.FILE_NAME(body, 0)
 		r.names = append(r.names, name{reference(n.MftReference() | uint64(n.Seq_num())<<48), n.Name(), n.NameType().Value == dosName})

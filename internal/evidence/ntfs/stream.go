@@ -7,7 +7,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"sort"
 
 	"cifoscope/internal/evidence/container"
 	"cifoscope/internal/words"
@@ -23,6 +22,7 @@ var elsewhere = map[uint32]string{0x80000013: "data deduplication", 0x80000017: 
 func (f *file) open(stream string) (container.Data, error) {
 	v := f.volume
 	var parts []attribute
+	var placeholder string
 	for _, n := range append([]int64{f.number}, f.extensions...) {
 		p, err := container.Read(v.mft, n*v.recordSize, int(v.recordSize))
 		r, sound := readRecord(p)
@@ -30,8 +30,9 @@ func (f *file) open(stream string) (container.Data, error) {
 			return nil, cmp.Or(err, fmt.Errorf("its file record, number %d, is damaged", n))
 		}
 		if filter := elsewhere[r.reparseTag]; filter != "" && stream == "" {
-			return nil, &container.Refusal{What: "it is stored with " + filter + ", which is not read", Remedy: "copy it out with Windows"}
+			return nil, container.Unsupported("it is stored with "+filter+", which is not read", "copy it out with Windows")
 		}
+		placeholder = cmp.Or(placeholder, placeholderOf(r.reparseTag))
 		parts = append(parts, r.stream(stream)...)
 	}
 	first := slices.IndexFunc(parts, func(a attribute) bool { return a.firstCluster == 0 })
@@ -40,10 +41,7 @@ func (f *file) open(stream string) (container.Data, error) {
 	}
 	head := parts[first]
 	if head.flags&flagEncrypted != 0 {
-		return nil, &container.Refusal{
-			What:   "it is encrypted with EFS",
-			Remedy: "decrypt it with its owner's key (ntfsdecrypt) and name the result",
-		}
+		return nil, container.Unsupported("it is encrypted with EFS", "decrypt it with its owner's key (ntfsdecrypt) and name the result")
 	}
 	if head.resident {
 		return resident{container.Plain(bytes.NewReader(head.content), int64(len(head.content))), f}, nil
@@ -52,7 +50,28 @@ func (f *file) open(stream string) (container.Data, error) {
 	if !f.inUse {
 		deleted = f
 	}
-	return v.sized(head, v.join(parts, deleted))
+	c := v.join(parts, deleted)
+	if placeholder != "" && stream == "" && head.flags&flagCompressed == 0 && c.Stored(0, head.size) < head.size {
+		what := "its data is not on this disk"
+		if c.Stored(0, head.size) > 0 {
+			what = "a part of " + what
+		}
+		return nil, container.Unsupported(what+": it is "+placeholder, "collect it from where it is kept")
+	}
+	return v.sized(head, c)
+}
+
+// placeholderOf names, by its reparse tag, a file whose holes are bytes that are kept elsewhere.
+func placeholderOf(tag uint32) string {
+	switch {
+	case tag&^0xF000 == 0x9000001A, tag == 0x80000015, tag == 0x80000021:
+		return "a cloud placeholder"
+	case tag == 0x80000007:
+		return "a link to the Single Instance Store"
+	case tag == 0xC0000004, tag == 0x80000006:
+		return "a stub of hierarchical storage"
+	}
+	return ""
 }
 
 // resident is bytes that lie in their file's record, and share its faults.
@@ -121,12 +140,8 @@ func (v *volume) join(parts []attribute, deleted *file) *clusters {
 // files have taken since.
 func (v *volume) addDeleted(c *clusters, r run, f *file) {
 	at, end, origin := r.cluster, r.cluster+r.count, c.Size()-r.cluster*v.clusterSize
-	first := sort.Search(len(v.claims), func(i int) bool { return v.claims[i].reach > r.cluster })
 	const mostShared = 4096
-	for _, other := range v.claims[first:] {
-		if other.cluster >= end {
-			break
-		}
+	for other := range v.claimsOn(at, end) {
 		from, to := max(other.cluster, at), min(other.cluster+other.count, end)
 		switch {
 		case from >= to || other.file == f:
@@ -167,7 +182,9 @@ func (v *volume) sized(head attribute, c *clusters) (container.Data, error) {
 	}
 	var d container.Data = c
 	written := min(max(head.initialized, 0), size)
-	if head.flags&flagCompressed != 0 && head.unitShift != 0 {
+	if head.flags&flagCompressed != 0 {
+		const usualShift = 4 // which zero stands for
+		head.unitShift = cmp.Or(head.unitShift, usualShift)
 		if head.unitShift > 8 || v.clusterSize<<head.unitShift > 1<<20 || v.clusterSize<<head.unitShift < chunkSize {
 			return nil, errors.New("its file record gives an impossible unit of compression")
 		}

@@ -4,7 +4,9 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"iter"
 	"slices"
+	"sort"
 	"time"
 
 	"www.velocidex.com/golang/go-ntfs/parser"
@@ -15,14 +17,16 @@ import (
 
 // A file is what is kept of its records. They are read again when it is opened.
 type file struct {
-	volume       *volume
-	number       int64
-	inUse, isDir bool
-	sequence     uint16
-	modified     time.Time
-	names        []name
-	streams      []string // the named ones
-	extensions   []int64
+	volume            *volume
+	number            int64
+	inUse, isDir      bool
+	sequence          uint16
+	created, modified time.Time
+	size              int64    // of its unnamed stream
+	folder, inFolder  []string // its path in the tree
+	names             []name
+	streams           []string // the named ones
+	extensions        []int64
 }
 
 // is reports whether a reference means this file. Deleting a file advances its
@@ -95,7 +99,7 @@ func (v *volume) scan(ctx context.Context, first *record, b *container.Budget, p
 					unread++
 				}
 			case r.base == 0:
-				v.files[n] = &file{volume: v, number: n, inUse: r.inUse, isDir: r.isDir, sequence: r.sequence, modified: r.modified}
+				v.files[n] = &file{volume: v, number: n, inUse: r.inUse, isDir: r.isDir, sequence: r.sequence, created: r.created, modified: r.modified}
 				v.take(v.files[n], r)
 			default:
 				extensions[n] = r
@@ -148,6 +152,9 @@ func (v *volume) take(f *file, r *record) {
 		if a.kind == parser.ATTR_TYPE_DATA && a.name != "" && a.firstCluster == 0 {
 			f.streams = append(f.streams, a.name)
 		}
+		if a.kind == parser.ATTR_TYPE_DATA && a.name == "" && a.firstCluster == 0 {
+			f.size = a.size + int64(len(a.content))
+		}
 		v.claim(f, a.runs)
 	}
 	v.claim(f, r.otherRuns)
@@ -168,4 +175,38 @@ func (v *volume) sortClaims() {
 		reach = max(reach, c.cluster+c.count)
 		v.claims[i].reach = reach
 	}
+}
+
+// claimsOn yields the claims that overlap some clusters, in order.
+func (v *volume) claimsOn(from, to int64) iter.Seq[claim] {
+	return func(yield func(claim) bool) {
+		first := sort.Search(len(v.claims), func(i int) bool { return v.claims[i].reach > from })
+		for _, c := range v.claims[first:] {
+			if c.cluster >= to || c.cluster+c.count > from && !yield(c) {
+				return
+			}
+		}
+	}
+}
+
+// owner implements container.Tree.Owner. Clusters that a live file has are no deleted one's.
+func (v *volume) owner(offset, length int64) []string {
+	from, to := offset/v.clusterSize, (offset+length+v.clusterSize-1)/v.clusterSize
+	held, isTaken := map[*file]int64{}, false
+	var deleted []string
+	for c := range v.claimsOn(from, to) {
+		held[c.file] += min(c.cluster+c.count, to) - max(c.cluster, from)
+		isTaken = isTaken || c.file.inUse
+		switch {
+		case held[c.file] < to-from:
+		case c.file.inUse:
+			return slices.Concat(c.file.folder, c.file.inFolder)
+		case deleted == nil:
+			deleted = slices.Concat(c.file.folder, c.file.inFolder)
+		}
+	}
+	if isTaken {
+		return nil
+	}
+	return deleted
 }

@@ -13,13 +13,17 @@ import (
 const (
 	rootRecord = 5
 
-	// systemFolder holds NTFS's own files, which have the first records.
-	systemFolder  = "@system"
+	// SystemFolder holds NTFS's own files, which have the first records.
+	SystemFolder  = "@system"
 	systemRecords = 16
 	// DeletedFolder holds the deleted files, each at the path that it had.
 	DeletedFolder = "@deleted"
 	// orphanFolder holds the files whose folder is gone, by that folder's record number.
 	orphanFolder = "@orphans"
+	// NamelessFolder holds the files whose names are gone, by their own record numbers.
+	NamelessFolder = "@nameless"
+	// restName is a volume that follows this one in its partition.
+	restName = "@next"
 )
 
 // longNames returns a file's names without the 8.3 ones, unless it has no other.
@@ -47,7 +51,7 @@ func (v *volume) path(folder reference) (path []string) {
 		if folder.number() == rootRecord {
 			path[len(path)-1] = rootName(n.text)
 			if f.number < systemRecords {
-				path = append(path, systemFolder)
+				path = append(path, SystemFolder)
 			}
 		}
 	}
@@ -57,7 +61,8 @@ func (v *volume) path(folder reference) (path []string) {
 
 // rootName keeps what really has the name of one of our folders out of it.
 func rootName(text string) string {
-	if strings.EqualFold(text, DeletedFolder) || strings.EqualFold(text, orphanFolder) || strings.EqualFold(text, systemFolder) {
+	ours := []string{DeletedFolder, orphanFolder, SystemFolder, NamelessFolder, restName, "@carved"}
+	if slices.Contains(ours, strings.ToLower(text)) {
 		return "%40" + text[1:]
 	}
 	return text
@@ -78,18 +83,18 @@ func (v *volume) arrange(root *container.Node) {
 		folder reference
 		inUse  bool
 	}
-	folders := map[place]*container.Node{}
-	folderAt := func(p place) *container.Node {
-		if folders[p] == nil {
-			node := root
+	folders := map[place]folder{}
+	folderAt := func(p place) folder {
+		if folders[p].Node == nil {
+			at := folder{Node: root}
 			if !p.inUse {
-				node = root.Folder(DeletedFolder)
-				node.Deleted = true
+				at = at.below(DeletedFolder)
+				at.Deleted = true
 			}
 			for _, text := range v.path(p.folder) {
-				node = node.Folder(text)
+				at = at.below(text)
 			}
-			folders[p] = node
+			folders[p] = at
 		}
 		return folders[p]
 	}
@@ -97,23 +102,45 @@ func (v *volume) arrange(root *container.Node) {
 		if f == nil || f.number == rootRecord {
 			continue
 		}
+		if len(f.names) == 0 && f.size > 0 { // they lay in a record that has been used again
+			folderAt(place{rootRecord, f.inUse}).below(NamelessFolder).add(strconv.FormatInt(f.number, 10), f)
+		}
 		for _, n := range f.longNames() {
-			folder := folderAt(place{n.parent, f.inUse})
+			at := folderAt(place{n.parent, f.inUse})
 			if n.parent.number() == rootRecord {
 				n.text = rootName(n.text)
 				if f.number < systemRecords {
-					folder = folder.Folder(systemFolder)
+					at = at.below(SystemFolder)
 				}
 			}
-			if f.isDir {
-				folder.Folder(n.text)
-			} else {
-				folder.Add(n.text, &container.Node{Opener: f, Modified: f.modified, Deleted: !f.inUse})
-			}
-			for _, stream := range f.streams {
-				open := container.OpenFunc(func(context.Context) (container.Data, error) { return f.open(stream) })
-				folder.Add(n.text+":"+stream, &container.Node{Opener: open, Modified: f.modified, Deleted: !f.inUse})
-			}
+			at.add(n.text, f)
 		}
+	}
+}
+
+// A folder is a node of the tree, with its path.
+type folder struct {
+	*container.Node
+	path []string
+}
+
+func (at folder) below(name string) folder {
+	return folder{at.Folder(name), append(slices.Clip(at.path), container.PathElement(name))}
+}
+
+// add puts in a file and its named streams.
+func (at folder) add(name string, f *file) {
+	node := func(opener container.Opener, size int64) *container.Node {
+		return &container.Node{Opener: opener, Size: size, Created: f.created, Modified: f.modified, Deleted: !f.inUse}
+	}
+	f.folder, f.inFolder = at.path, []string{container.PathElement(name)}
+	if f.isDir {
+		at.Folder(name)
+	} else {
+		f.inFolder = at.Add(name, node(f, f.size))
+	}
+	for _, stream := range f.streams {
+		open := container.OpenFunc(func(context.Context) (container.Data, error) { return f.open(stream) })
+		at.Add(name+":"+stream, node(open, 0))
 	}
 }

@@ -13,11 +13,13 @@ import (
 	"context"
 	"errors"
 	"math/bits"
+	"strings"
 
 	"www.velocidex.com/golang/go-ntfs/parser"
 
 	"cifoscope/internal/evidence/container"
 	"cifoscope/internal/evidence/ntfs/zone"
+	"cifoscope/internal/words"
 )
 
 func init() { zone.Restore() }
@@ -29,6 +31,7 @@ const bootSize = 512
 type geometry struct {
 	clusterSize, recordSize int64
 	clusters                int64
+	end                     int64 // in bytes, after the backup boot sector
 	mft, mirror             int64 // clusters
 }
 
@@ -81,6 +84,7 @@ func readBoot(p []byte) (g geometry, ok bool) {
 		return g, false
 	}
 	g.clusters = sectors * sector / g.clusterSize
+	g.end = (sectors + 1) * sector
 	return g, true
 }
 
@@ -107,7 +111,45 @@ func list(ctx context.Context, d container.Input) (*container.Tree, error) {
 		return nil, err
 	}
 	v.arrange(tree.Root)
-	return tree, nil
+	tree.Owner = v.owner
+	if n := shadowCopies(tree.Root); n > 0 {
+		tree.Problems.Add(container.NotRead, "%s of volume shadow copies %s not read; vshadowmount shows them as images",
+			words.Count(n, "store"), words.IsOrAre(n))
+	}
+	return tree, v.addRest(ctx, tree)
+}
+
+// shadowCopies counts the stores of the Volume Shadow Copy Service. Their names end in its
+// GUID, which alone names its catalog.
+func shadowCopies(root *container.Node) (n int) {
+	const guid = "{3808876b-c176-4e48-b7ae-04046e6cc752}"
+	if folder := root.Child("System Volume Information"); folder != nil {
+		for _, name := range folder.Names() {
+			if len(name) > len(guid) && strings.HasSuffix(strings.ToLower(name), guid) {
+				n++
+			}
+		}
+	}
+	return n
+}
+
+// addRest lists a volume that follows this one, as in a partition of a dynamic disk. Of
+// anything else that is more than alignment it tells.
+func (v *volume) addRest(ctx context.Context, tree *container.Tree) error {
+	const alignment = 1 << 20
+	rest := v.data.Size() - v.end
+	if rest <= 0 {
+		return nil
+	}
+	gap, err := container.Find(ctx, container.Slice(v.data, v.end, min(rest, alignment+bootSize)), 0, bootSize, bootSize, isBoot)
+	switch {
+	case gap >= 0 && rest-gap > bootSize: // else it is the backup of a volume that was larger
+		next := container.Slice(v.data, v.end+gap, rest-gap)
+		tree.Root.Add(restName, &container.Node{Opener: container.Opened(next), Volume: true, Offset: v.end + gap, Size: next.Size()})
+	case rest >= alignment:
+		tree.Problems.Add(container.NotRead, "the %s after the end of the NTFS volume are not read; carve can search them", words.Size(rest))
+	}
+	return err
 }
 
 // start settles the geometry, and returns the file table's own record. Either

@@ -3,6 +3,7 @@ package partition
 import (
 	"context"
 	"fmt"
+	"slices"
 
 	"cifoscope/internal/evidence/container"
 )
@@ -17,8 +18,29 @@ var Kind = &container.Kind{
 	Lists:      container.Partitions,
 }
 
+// OverVolume is a disk whose first sector is still the boot sector of an earlier volume.
+// The code in one may look like a table, so an entry must lead to another.
+var OverVolume = &container.Kind{
+	Title: Kind.Title,
+	Sniff: func(head []byte) bool { return isDisk(head) && container.Magic(3, "NTFS    ")(head) },
+	Confirm: func(d container.Data) bool {
+		head, _ := container.Read(d, 0, sector) // it has been read before
+		return leadsToBootSector(d, mbrEntries(head), sector) || leadsToBootSector(d, mbrEntries(head), largeSector) ||
+			slices.ContainsFunc(mbrEntries(head), mbrEntry.isProtective)
+	},
+	List: func(ctx context.Context, disk container.Input) (*container.Tree, error) {
+		tree, err := list(ctx, disk)
+		if err == nil {
+			tree.Problems.Add(container.NotRead, "what is left of an earlier NTFS volume, whose boot sector lies under the "+
+				"partition table, is not listed")
+		}
+		return tree, err
+	},
+	Lists: container.Partitions,
+}
+
 // list names a disk's partitions p1, p2 and so on. Those that hold no volume of a
-// known kind are files.
+// kind that is read are files.
 func list(_ context.Context, disk container.Input) (*container.Tree, error) {
 	table, err := readTable(disk)
 	if err != nil {
@@ -38,25 +60,11 @@ func list(_ context.Context, disk container.Input) (*container.Tree, error) {
 		if err != nil {
 			return nil, err
 		}
-		isVolume := kind != nil && (kind.Lists == container.FileSystem || kind.Refusal() != nil)
-		if !isVolume && held > 0 {
-			tree.Problems.Add(container.NotRead, "partition %s holds %s, and is not read; carve can search it", name, otherFileSystem(d))
+		if kind == nil && held > 0 {
+			tree.Problems.Add(container.NotRead, "partition %s holds no NTFS volume, and is not read; carve can search it", name)
 		}
-		tree.Root.Add(name, &container.Node{Opener: container.Opened(d), Volume: isVolume})
+		isVolume := kind != nil && kind.Lists == container.FileSystem && kind.List != nil
+		tree.Root.Add(name, &container.Node{Opener: container.Opened(d), Volume: isVolume, Offset: p.Offset, Size: held})
 	}
 	return tree, nil
-}
-
-// otherFileSystem names a file system that is not read.
-func otherFileSystem(d container.Data) string {
-	head, _ := container.Read(d, 0, container.HeadSize) // it has been read before
-	for _, fs := range []struct {
-		offset          int
-		signature, name string
-	}{{3, "EXFAT   ", "exFAT"}, {3, "ReFS\x00", "ReFS"}, {54, "FAT1", "FAT"}, {82, "FAT32", "FAT32"}, {1080, "\x53\xef", "ext"}} {
-		if container.Magic(fs.offset, fs.signature)(head) {
-			return fs.name
-		}
-	}
-	return "no NTFS volume"
 }

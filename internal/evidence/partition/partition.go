@@ -20,7 +20,7 @@ type Partition struct {
 
 // A Table is what a disk says of its partitions.
 type Table struct {
-	Scheme     string // "MBR" or "GPT"
+	Scheme     string // such as "MBR" or "GPT"
 	Partitions []Partition
 	Problems   container.Problems
 }
@@ -55,11 +55,33 @@ func readTable(d container.Data) (*Table, error) {
 	}
 	entries := mbrEntries(head)
 	// A disk that was given an MBR later may keep the old GPT's backup.
-	if len(entries) == 0 || slices.ContainsFunc(entries, func(e mbrEntry) bool { return e.kind == protective }) {
-		return t, t.readGPT(d)
+	if len(entries) == 0 || slices.ContainsFunc(entries, mbrEntry.isProtective) {
+		if err := t.readGPT(d); err != nil {
+			return nil, err
+		}
+		return t, t.addHybrid(d, slices.DeleteFunc(entries, mbrEntry.isProtective))
 	}
 	t.Scheme = "MBR"
 	return t, t.readMBR(d, entries)
+}
+
+// addHybrid adds the partitions that only the MBR of a GPT disk has, after the GPT's.
+func (t *Table) addHybrid(d container.Data, entries []mbrEntry) error {
+	var mbr Table
+	err := mbr.readMBR(d, entries)
+	t.Problems = append(t.Problems, mbr.Problems...)
+	for _, p := range mbr.Partitions {
+		if slices.ContainsFunc(t.Partitions, func(other Partition) bool { return other.Offset == p.Offset }) {
+			continue
+		}
+		p.Number = 1
+		if n := len(t.Partitions); n > 0 {
+			p.Number = t.Partitions[n-1].Number + 1
+		}
+		t.Partitions = append(t.Partitions, p)
+		t.Scheme = "GPT and hybrid MBR"
+	}
+	return err
 }
 
 type mbrEntry struct {
@@ -69,6 +91,8 @@ type mbrEntry struct {
 }
 
 func (e mbrEntry) isExtended() bool { return e.kind == 0x05 || e.kind == 0x0F || e.kind == 0x85 }
+
+func (e mbrEntry) isProtective() bool { return e.kind == protective }
 
 func hasBootSignature(p []byte) bool { return len(p) >= sector && le.Uint16(p[510:]) == 0xAA55 }
 
@@ -89,14 +113,17 @@ func mbrEntries(p []byte) (entries []mbrEntry) {
 // mbrSector returns the size of the sectors that an MBR counts in, which it does
 // not say: the larger, if only that leads to a boot sector.
 func mbrSector(d container.Data, entries []mbrEntry) int64 {
-	for _, size := range []int64{sector, largeSector} {
-		for _, e := range entries {
-			if p, _ := container.Read(d, e.start*size, sector); hasBootSignature(p) {
-				return size
-			}
-		}
+	if !leadsToBootSector(d, entries, sector) && leadsToBootSector(d, entries, largeSector) {
+		return largeSector
 	}
 	return sector
+}
+
+func leadsToBootSector(d container.Data, entries []mbrEntry, sectorSize int64) bool {
+	return slices.ContainsFunc(entries, func(e mbrEntry) bool {
+		p, _ := container.Read(d, e.start*sectorSize, sector) // what cannot be read is none
+		return hasBootSignature(p)
+	})
 }
 
 func (t *Table) readMBR(d container.Data, primary []mbrEntry) error {

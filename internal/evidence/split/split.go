@@ -1,11 +1,12 @@
 // Package split joins a file that was cut into numbered segments: disk.001,
-// disk.002 and so on.
+// disk.002 and so on, or disk.aa, disk.ab.
 package split
 
 import (
 	"context"
 	"fmt"
 	"path"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -13,35 +14,54 @@ import (
 )
 
 // Kind is an image in numbered segments.
-var Kind = &container.Kind{Title: "split", Extensions: []string{".001"}, Segments: segmentsOf, Unwrap: join}
-
-// number takes a segment's name apart. The stem ends in the dot.
-func number(name string) (stem string, _ int, ok bool) {
-	digits := strings.TrimPrefix(path.Ext(name), ".")
-	n, err := strconv.ParseUint(digits, 10, 16)
-	return strings.TrimSuffix(name, digits), int(n), err == nil && len(digits) >= 2
-}
+var Kind = &container.Kind{Title: "split", Extensions: []string{".000", ".001", ".0001", ".01", ".aa"}, Segments: segmentsOf, Unwrap: join}
 
 // segmentsOf returns the names of the segments by number, if first is the name of
 // a first one. A missing segment has the empty name.
 func segmentsOf(first string, names []string) []string {
-	stem, start, ok := number(first)
-	if !ok || start > 1 {
+	counter := strings.TrimPrefix(path.Ext(first), ".")
+	stem := strings.TrimSuffix(first, counter)
+	if len(counter) >= 2 && strings.Trim(counter, "a") == "" {
+		return lettered(stem, counter, names)
+	}
+	start, err := strconv.ParseUint(counter, 10, 16)
+	if err != nil || len(counter) < 2 || start > 1 {
 		return nil
 	}
 	segments := []string{first}
 	for _, name := range names {
-		s, n, ok := number(name)
-		if !ok || s != stem || name != fmt.Sprintf("%s%0*d", stem, len(first)-len(stem), n) {
+		n, err := strconv.ParseUint(strings.TrimPrefix(name, stem), 10, 16)
+		if err != nil || name != fmt.Sprintf("%s%0*d", stem, len(counter), n) {
 			continue
 		}
 		if n < start {
 			return nil
 		}
-		for len(segments) <= n-start {
+		for uint64(len(segments)) <= n-start {
 			segments = append(segments, "")
 		}
 		segments[n-start] = name
+	}
+	return segments
+}
+
+// lettered counts on from aa. It ends at a wide gap: disk.gz and disk.md are no segments.
+func lettered(stem, counter string, names []string) (segments []string) {
+	const widestGap = 2
+	letters := []byte(counter)
+	for gap := 0; gap <= widestGap; gap++ {
+		if name := stem + string(letters); len(segments) == 0 || slices.Contains(names, name) {
+			segments = append(append(segments, make([]string, gap)...), name)
+			gap = -1
+		}
+		i := len(letters) - 1
+		for ; i >= 0 && letters[i] == 'z'; i-- {
+			letters[i] = 'a'
+		}
+		if i < 0 {
+			break
+		}
+		letters[i]++
 	}
 	return segments
 }

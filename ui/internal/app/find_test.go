@@ -82,7 +82,7 @@ func TestABadQueryPointsAtItsPlace(t *testing.T) {
 func TestDamageThatMayHideAMatchIsSaid(t *testing.T) {
 	t.Parallel()
 	open(t, demo).resize(80, 24).press("/ sabotage enter").
-		sees("maybe not all", "No document matches in what could be searched", sample.DemoTornFile)
+		sees("maybe not all", "No document matches in what was searched", sample.DemoTornFile)
 	open(t, writeCatalog(t, sample.Options{Size: 8 << 10})).press("/ sabotage enter").sees("No document matches.").seesNo("maybe not all")
 }
 

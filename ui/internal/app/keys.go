@@ -81,7 +81,12 @@ func (m *Model) key(msg tea.KeyMsg) {
 	case m.tour != nil && m.tour.Key(action):
 	case m.sh.Top().Key(action):
 	case action == keys.Documents, action == keys.Deleted:
-		documents.Open(m.sh, documents.Request{Path: m.sh.Top().Source(), DeletedOnly: action == keys.Deleted})
+		r := documents.Request{Path: m.sh.Top().Source()}
+		if folder, ok := m.sh.Top().(*catalog.Screen); ok {
+			r = folder.Documents()
+		}
+		r.DeletedOnly = action == keys.Deleted
+		documents.Open(m.sh, r)
 	case action == keys.Carve:
 		if f, ok := m.sh.Top().(*file.Screen); ok {
 			catalog.Carve(m.sh, f.Path())

@@ -30,10 +30,6 @@ import (
 	"cifoscope/ui/internal/output"
 )
 
-// CarvedFolder stands between the path of an image and the name of a find in it, in
-// the path that notes on the find are filed under.
-const CarvedFolder = "@carved"
-
 // A Note is a remark on some bits of a file. One with no text is a bookmark.
 // Its strings are as hostile as the evidence.
 type Note struct {

@@ -24,6 +24,7 @@ var (
 		},
 	})
 	deletedFile = flag("deleted_file", func(r *Row) bool { return r.DeletedFile })
+	carved      = flag("carved", func(r *Row) bool { return r.Carved })
 	component   = text("component", "", func(r *Row) string { return r.Component })
 	doc         = number("doc", func(r *Row) (int64, bool) { return int64(r.ID), r.Numbered() })
 	ContentID   = text("id", "id", func(r *Row) string { return r.ContentID })
@@ -88,15 +89,22 @@ func ofPid(pid uint32, value string) string {
 
 func wordDate(m decode.Moment) string {
 	text := m.UTC()
-	if day, hour, ok := strings.Cut(text, "T"); ok {
+	if day, hour, ok := strings.Cut(text, "T"); ok && m.Precision == decode.ToTheSecond {
+		text = day + " " + hour
+	} else if ok {
 		text = day + " " + hour + ":00"
+	}
+	if m.From != "" {
+		return m.Name + " = " + text + " UTC (from " + m.From + ")"
 	}
 	return ofPid(m.Pid, text+" UTC")
 }
 
 func appendDate(b []byte, m decode.Moment) []byte {
 	b = jsonl.AppendNumber(b, `{"pid":`, m.Pid)
-	return append(jsonl.AppendText(b, `,"utc":`, m.UTC()), '}')
+	b = jsonl.AppendText(b, `,"utc":`, m.UTC())
+	b = jsonl.AppendText(b, `,"name":`, m.Name)
+	return append(jsonl.AppendText(b, `,"from":`, m.From), '}')
 }
 
 func wordScope(s decode.Scope) string {

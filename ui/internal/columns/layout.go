@@ -45,16 +45,16 @@ var Brief = slices.Concat(set{Name, Folder, Dates, collection}, access)
 // List has a row for each document.
 var List = layout(Layout{
 	People:        slices.Concat(peopleText, set{Lengths}),
-	json:          slices.Concat(place, catalogFacts, set{Name, listPartial, deletedFile}, access),
-	csv:           slices.Concat(catalogCSV, set{within, Lengths, listPartial, reason}),
+	json:          slices.Concat(place, catalogFacts, set{Name, listPartial, deletedFile, carved}, access),
+	csv:           slices.Concat(catalogCSV, set{within, Lengths, listPartial, reason, deletedFile, carved}),
 	unnumberedCSV: slices.Concat(fixmlCSV, set{component, doc, state, Name, Folder, Dates, reason}),
 })
 
 // Texts has a row for each text, and one for a document that has none.
 var Texts = layout(Layout{
 	People:        peopleText,
-	json:          slices.Concat(place, access, set{pid, catalogName, contextName, body, Name, deletedFile, textPartial, continues}),
-	csv:           slices.Concat(catalogCSV, set{pid, body, textPartial, continues}),
+	json:          slices.Concat(place, access, set{pid, catalogName, contextName, body, Name, deletedFile, carved, textPartial, continues}),
+	csv:           slices.Concat(catalogCSV, set{pid, body, textPartial, continues, deletedFile, carved}),
 	unnumberedCSV: slices.Concat(fixmlCSV, set{catalogName, contextName, body, continues}),
 })
 
@@ -69,12 +69,12 @@ var TextsWithFacts = layout(Layout{
 // Matches has a row for each document that matches a query.
 var Matches = layout(Layout{
 	People: slices.Concat(set{reason}, Brief),
-	json:   slices.Concat(place, catalogFacts, set{Name, factsPartial, deletedFile}, access, set{hits, moreHits, inDoubt}),
+	json:   slices.Concat(place, catalogFacts, set{Name, factsPartial, deletedFile, carved}, access, set{hits, moreHits, inDoubt}),
 	csv: slices.Concat(
 		set{file, component, doc, state, Name, hits, hitProperty, hitPosition, hitMatch, hitTexts, inDoubt},
 		set{Folder, Dates, Scopes, Rank, languageID, within, Lengths, factsPartial, reason, collection},
 		access,
-		set{query, FirstHit},
+		set{query, FirstHit, deletedFile, carved},
 	),
 })
 

@@ -25,6 +25,15 @@ type header struct {
 	separator              rune
 	titles                 []string
 	idColumns, nameColumns []int
+	dateColumns            [len(dateTitles)][]int
+}
+
+func newHeader(titles []string, want Columns) header {
+	h := header{titles: titles, idColumns: matching(titles, want.ID, usualIDs), nameColumns: matching(titles, want.Name, usualNames)}
+	for i, title := range dateTitles {
+		h.dateColumns[i] = matching(titles, "", []string{plain(title)})
+	}
+	return h
 }
 
 // findHeader reads up to the first line that names both columns.
@@ -39,9 +48,9 @@ func findHeader(text *bufio.Reader, want Columns) (header, error) {
 		}
 		written, _ := asUTF8(string(raw))
 		for _, separator := range ",;\t|" {
-			h := header{line: line, separator: separator}
-			h.titles, _ = newReader(strings.NewReader(written), separator).Read() // an empty line has none
-			h.idColumns, h.nameColumns = matching(h.titles, want.ID, usualIDs), matching(h.titles, want.Name, usualNames)
+			titles, _ := newReader(strings.NewReader(written), separator).Read() // an empty line has none
+			h := newHeader(titles, want)
+			h.line, h.separator = line, separator
 			if h.found() == 2 {
 				return h, nil
 			}

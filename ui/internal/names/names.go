@@ -21,6 +21,7 @@ type Table struct {
 	Notes []string
 
 	names map[uint32]string
+	dates map[uint32]*dates
 }
 
 // Of returns the name of a document, or "".
@@ -47,40 +48,56 @@ func (t *tally) add(line int, format string, args ...any) {
 type builder struct {
 	header
 	names   map[uint32]string
+	dates   map[uint32]*dates
 	clashes map[uint32]bool
 
 	// Ids such as 1.000 wait until the others show whether the file writes decimals.
 	waiting           []waitingRow
 	decimals, wholeID bool
 
-	skipped, clashed, guessed tally
+	skipped, clashed, guessed, undated tally
 }
 
 type waitingRow struct {
 	line     int
 	id       uint32 // if the mark is a decimal point
 	cell, as string
+	dates    *dates
 }
 
 // Read reads a table with commas, semicolons, tabs or bars between its cells, in
-// UTF-8 or UTF-16. Lines before the header, and empty ones, are passed over.
+// UTF-8 or UTF-16; or JSON Lines. Lines before the header, and empty ones, are passed over.
 func Read(r io.Reader, columns Columns) (*Table, error) {
 	text, err := decoded(r)
 	if err != nil {
 		return nil, err
 	}
-	h, err := findHeader(text, columns)
-	if err != nil {
-		return nil, err
+	b := &builder{names: map[uint32]string{}, dates: map[uint32]*dates{}, clashes: map[uint32]bool{}}
+	if isJSON(text) {
+		err = b.readJSON(text, columns)
+	} else if b.header, err = findHeader(text, columns); err == nil && b.isUnquoted(text) {
+		err = b.readUnquoted(text)
+	} else if err == nil {
+		err = eachRow(text, b.separator, b.line, b.addRow)
 	}
-	b := &builder{header: h, names: map[uint32]string{}, clashes: map[uint32]bool{}}
-	if err := eachRow(text, h.separator, h.line, b.addRow); err != nil {
+	if err != nil {
 		return nil, err
 	}
 	return b.finish()
 }
 
-func (b *builder) addRow(line int, cells []string) error {
+// mayBeShifted reports whether a row is wider than the header because a cell before the end of
+// the name holds the separator. SIDR's rows are wider too, but it quotes every text.
+func (b *builder) mayBeShifted(cells []string, raw string, nameColumn int) bool {
+	if len(cells) <= len(b.titles) || strings.TrimSpace(strings.Join(cells[len(b.titles):], "")) == "" {
+		return false
+	}
+	return slices.ContainsFunc(cells[:max(nameColumn, b.idColumns[0])+1], func(cell string) bool {
+		return strings.ContainsFunc(cell, isNoDigit) && !strings.Contains(raw, `"`+strings.ReplaceAll(cell, `"`, `""`)+`"`)
+	})
+}
+
+func (b *builder) addRow(line int, cells []string, raw string) error {
 	cell := func(i int) string {
 		if i >= len(cells) {
 			return ""
@@ -88,8 +105,9 @@ func (b *builder) addRow(line int, cells []string) error {
 		return unwrapped(cells[i])
 	}
 	var name string
-	for _, i := range b.nameColumns {
-		if name = cell(i); name != "" && name != "NULL" {
+	var nameColumn int
+	for _, nameColumn = range b.nameColumns {
+		if name = cell(nameColumn); name != "" && name != "NULL" {
 			break
 		}
 		name = ""
@@ -101,7 +119,7 @@ func (b *builder) addRow(line int, cells []string) error {
 	case name == "":
 		b.skipped.add(line, "it ends before the column of names")
 		return nil
-	case len(cells) > len(b.titles) && strings.TrimSpace(strings.Join(cells[len(b.titles):], "")) != "":
+	case b.mayBeShifted(cells, raw, nameColumn):
 		b.skipped.add(line, "it has %s and the header %d; put quotes around a cell that holds %q",
 			words.Count(len(cells), "cell"), len(b.titles), b.separator)
 		return nil
@@ -116,24 +134,28 @@ func (b *builder) addRow(line int, cells []string) error {
 	if guessed {
 		b.guessed.add(line, "%q", name)
 	}
+	times := b.datesIn(line, cell)
 	switch id, form := parseID(written); form {
 	case noID:
 		b.skipped.add(line, "%.40q is no document id", written)
 	case eitherForm:
-		b.waiting = append(b.waiting, waitingRow{line, id, written, name})
+		b.waiting = append(b.waiting, waitingRow{line, id, written, name, times})
 	default:
 		b.decimals, b.wholeID = b.decimals || form == decimalForm, b.wholeID || form == wholeForm
-		b.set(line, id, name)
+		b.set(line, id, name, times)
 	}
 	return nil
 }
 
-func (b *builder) set(line int, id uint32, name string) {
+func (b *builder) set(line int, id uint32, name string, times *dates) {
 	if earlier, ok := b.names[id]; ok && earlier != name && !b.clashes[id] {
 		b.clashes[id] = true
 		b.clashed.add(line, "%d is both %.200q and %.200q", id, earlier, name)
 	}
 	b.names[id] = strings.Clone(name) // not the whole row, of which it is a part
+	if times != nil {
+		b.dates[id] = times
+	}
 }
 
 func (b *builder) finish() (*Table, error) {
@@ -143,12 +165,13 @@ func (b *builder) finish() (*Table, error) {
 		} else if b.wholeID {
 			w.id *= 1000
 		}
-		b.set(w.line, w.id, w.as)
+		b.set(w.line, w.id, w.as, w.dates)
 	}
 	for id := range b.clashes {
 		delete(b.names, id)
+		delete(b.dates, id)
 	}
-	t := &Table{names: b.names}
+	t := &Table{names: b.names, dates: b.dates}
 	if n := b.skipped.rows; n > 0 {
 		t.Notes = append(t.Notes, fmt.Sprintf("%s %s passed over (%s)", words.Count(n, "row"), words.IsOrAre(n), b.skipped.first))
 	}
@@ -160,6 +183,10 @@ func (b *builder) finish() (*Table, error) {
 		t.Notes = append(t.Notes,
 			fmt.Sprintf("%s %s not UTF-8, and read as Windows-1252 (%s); if that is wrong, save the file as UTF-8",
 				words.Count(n, "name"), words.IsOrAre(n), b.guessed.first))
+	}
+	if n := b.undated.rows; n > 0 {
+		t.Notes = append(t.Notes, fmt.Sprintf("%s %s left out, for lack of a known form and time zone (%s)",
+			words.Count(n, "date"), words.IsOrAre(n), b.undated.first))
 	}
 	if len(t.names) == 0 {
 		return nil, errors.New(strings.Join(slices.Insert(t.Notes, 0,

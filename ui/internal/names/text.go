@@ -109,7 +109,7 @@ func (r *recorder) Read(p []byte) (int, error) {
 
 // eachRow reads the rows that follow a line. Many exporters do not escape quotes, so
 // those are held to the rules only where they join lines, and could swallow rows.
-func eachRow(text io.Reader, separator rune, before int, row func(line int, cells []string) error) error {
+func eachRow(text io.Reader, separator rune, before int, row func(line int, cells []string, raw string) error) error {
 	in := &recorder{Reader: text}
 	for rows := newReader(in, separator); ; {
 		start := rows.InputOffset()
@@ -128,7 +128,7 @@ func eachRow(text io.Reader, separator rune, before int, row func(line int, cell
 				return fmt.Errorf("line %d: a quote is not closed, so the rows after it cannot be told apart", before+line)
 			}
 		}
-		if err := row(before+line, cells); err != nil {
+		if err := row(before+line, cells, string(raw)); err != nil {
 			return err
 		}
 	}

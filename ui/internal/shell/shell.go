@@ -56,8 +56,9 @@ type Config struct {
 	Name      string // shown instead of Path, if set
 	Open      decode.Options
 	CaseFile  string
-	Names     func(doc uint32) string // of documents; may be nil
-	NamesFile string                  // that they were read from, if any
+	Names     func(doc uint32) string          // of documents; may be nil
+	Dates     func(doc uint32) []decode.Moment // from the same table; may be nil
+	NamesFile string                           // that they were read from, if any
 }
 
 // OptionsFor returns the options for opening a path. A format that was asked

@@ -36,6 +36,19 @@ func (r LoggedRecord) Span() annotate.Span { return annotate.Bytes(r.offset, fre
 // FileOf returns the name of the file that holds a record.
 func (l *FreshLog) FileOf(r LoggedRecord) string { return l.Files[r.file] }
 
+// Indexes returns the first record that names each component, for as many as a catalog can have.
+func (l *FreshLog) Indexes() (first []LoggedRecord) {
+	const most = 255
+	seen := map[uint32]bool{}
+	for _, r := range l.records {
+		if r.Understood() && !r.Deleted() && !seen[r.IndexID] && len(first) < most {
+			seen[r.IndexID] = true
+			first = append(first, r)
+		}
+	}
+	return first
+}
+
 // inDoubt returns a record that is not Understood, for the same document and bytes.
 func (r LoggedRecord) inDoubt() LoggedRecord {
 	r.IndexID = 0

@@ -3,7 +3,6 @@ package catalog
 import (
 	"context"
 	"path/filepath"
-	"regexp"
 	"slices"
 
 	"cifoscope/decode"
@@ -15,6 +14,7 @@ import (
 type subtree struct {
 	folders    map[string][]string // their paths from there, by group
 	containers []*decode.Container
+	unsearched []decode.Notice
 	errs       []error // of what could not be listed
 	image      bool    // the folder is a disk image or a volume
 }
@@ -25,12 +25,13 @@ func lookBelow(ctx context.Context, path string, first bool) (found subtree) {
 	if err != nil {
 		return found // it has just been listed
 	}
-	if _, isTop := evidence.ContainerAt(at.Dir); !first && !isTop {
+	top, isTop := evidence.ContainerAt(at.Dir)
+	if !first && !isTop {
 		return found
 	}
-	found.image = isImage(ctx, path)
+	found.image = isTop && top.IsImage()
 	found.folders = map[string][]string{}
-	for folder, err := range decode.Folders(ctx, path) {
+	for folder, err := range decode.Walk(ctx, path, func(n decode.Notice) { found.unsearched = append(found.unsearched, n) }) {
 		relative, _ := filepath.Rel(path, folder.Path) // both start alike
 		switch {
 		case err != nil:
@@ -49,18 +50,12 @@ func lookBelow(ctx context.Context, path string, first bool) (found subtree) {
 	return found
 }
 
-var partitionName = regexp.MustCompile(`^p\d+$`)
-
 // isImage reports whether a path names a file that holds a disk or a volume. A
 // partition is none: it is carved with its disk.
 func isImage(ctx context.Context, path string) bool {
-	at, err := evidence.Locate(ctx, path)
-	if top, isTop := evidence.ContainerAt(at.Dir); err != nil || !isTop || top.IsArchive() {
-		return false
-	}
-	at, err = evidence.LocateFile(ctx, path)
-	_, onTop := evidence.ContainerAt(at.Dir)
-	return err == nil && at.Name != "" && (!onTop || !partitionName.MatchString(at.Name))
+	at, _ := evidence.Locate(ctx, path) // it has just been listed
+	top, isTop := evidence.ContainerAt(at.Dir)
+	return isTop && top.IsImage()
 }
 
 // groupOf returns the group that lists a folder, if any does. In a container, only
@@ -80,9 +75,9 @@ func groupOf(ctx context.Context, folder decode.Folder) string {
 }
 
 // only returns the one catalog below, if there is nothing else to be told.
-func (v subtree) only() (path string, ok bool) {
+func (v *subtree) only() (path string, ok bool) {
 	catalogs := v.folders[catalogsGroup]
-	if len(catalogs) != 1 || len(v.folders) > 1 || v.image || len(v.errs) > 0 ||
+	if len(catalogs) != 1 || len(v.folders) > 1 || v.image || len(v.errs)+len(v.unsearched) > 0 ||
 		slices.ContainsFunc(v.containers, func(c *decode.Container) bool { return len(c.Findings) > 0 }) {
 		return "", false
 	}

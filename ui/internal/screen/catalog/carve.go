@@ -8,10 +8,11 @@ import (
 	"sync"
 
 	"cifoscope/decode"
+	"cifoscope/internal/evidence"
 	"cifoscope/internal/words"
-	"cifoscope/ui/internal/casefile"
 	"cifoscope/ui/internal/keys"
 	"cifoscope/ui/internal/label"
+	"cifoscope/ui/internal/screen/documents"
 	"cifoscope/ui/internal/screen/file"
 	"cifoscope/ui/internal/shell"
 	"cifoscope/ui/internal/task"
@@ -36,6 +37,7 @@ type carving struct {
 type carveResult struct {
 	blob   *decode.Blob
 	finds  []decode.Carved
+	owners []string // of each, if it has one
 	faults int
 	fault  error // the first
 }
@@ -82,6 +84,7 @@ func (c *carving) run(ctx context.Context, path string) error {
 			return errors.New("there are too many finds to list; 'cifoscope carve' prints them all")
 		default:
 			found.finds = append(found.finds, find)
+			found.owners = append(found.owners, blob.Owner(ctx, find))
 		}
 		c.publish(found)
 	}
@@ -135,9 +138,11 @@ func (c *carving) progress() string {
 }
 
 func (s *Screen) openFind(find decode.Carved) {
-	blob, path, options := s.carving.blob, filepath.Join(s.catalog.Path, casefile.CarvedFolder, find.Name), s.sh.Open
-	options.Format = find.Format
-	file.Open(s.sh, file.Request{Path: path, Carved: func(ctx context.Context) (*decode.File, error) {
-		return decode.OpenReader(ctx, path, blob.Bytes(find), find.Length, options)
-	}})
+	file.Open(s.sh, file.Request{Path: filepath.Join(s.catalog.Path, evidence.CarvedFolder, find.Name)})
+}
+
+// Documents returns the request for the documents in and below the folder. Once carving
+// is done, it includes the finds that no file owns.
+func (s *Screen) Documents() documents.Request {
+	return documents.Request{Path: s.Source(), Carve: s.carving != nil && s.carving.ended && s.carving.err == nil}
 }

@@ -34,7 +34,9 @@ func (s *Screen) drawDetails(a canvas.Area) {
 	case r.kind == folderRow:
 		frame.Title, compose = filepath.Base(r.name), func(a canvas.Area) []canvas.Line { return s.folderDetails(a, r.name) }
 	case r.kind == findRow:
-		compose = func(a canvas.Area) []canvas.Line { return s.findDetails(a, s.carving.finds[r.index]) }
+		compose = func(a canvas.Area) []canvas.Line {
+			return s.findDetails(a, s.carving.finds[r.index], s.carving.owners[r.index])
+		}
 	case r.kind == headingRow:
 		compose = func(a canvas.Area) []canvas.Line { return groupDetails(a, r.group) }
 	}
@@ -71,14 +73,14 @@ func facts(a canvas.Area, pairs ...[2]string) (lines []canvas.Line) {
 
 var aboutGroups = map[string]string{
 	otherFiles:    "The files that belong to no component, such as the index table.",
-	catalogsGroup: "The folders, at any depth, whose files are named as indexes are.",
+	catalogsGroup: "The folders, at any depth, that hold indexes.",
 	deletedGroup: "Deleted files whose records are still in the volume, at the paths that they had. Their " +
 		"clusters may have been used again.",
 	knownGroup:     "The folders of a container that hold no index, but may hold other files of known formats.",
 	imagesGroup:    "An image is carved when it is opened. Its catalogs are listed here too.",
 	remainingGroup: "All that lies directly in this folder.",
-	carvedGroup: "Content indexes, scope indexes and storage headers that start at a multiple of 512 bytes. 'cifoscope " +
-		"carve -o DIR' writes them out.",
+	carvedGroup: "Content indexes, scope indexes and storage headers that start at a multiple of 512 bytes. A search includes " +
+		"those that no file owns, once carving is done.",
 }
 
 func groupDetails(a canvas.Area, g *group) []canvas.Line {
@@ -117,7 +119,7 @@ func (s *Screen) folderDetails(a canvas.Area, name string) []canvas.Line {
 		[2]string{"components", words.List(components, "and")}, [2]string{"files", strings.Join(files, "  ")})
 }
 
-func (s *Screen) findDetails(a canvas.Area, c decode.Carved) []canvas.Line {
+func (s *Screen) findDetails(a canvas.Area, c decode.Carved, owner string) []canvas.Line {
 	place := fmt.Sprintf("%s at %s", words.Count(c.Length, "byte"), words.BothBases(uint64(c.Offset)))
 	if s.carving.blob.Decoded() {
 		place += " of the media in the image"
@@ -132,6 +134,7 @@ func (s *Screen) findDetails(a canvas.Area, c decode.Carved) []canvas.Line {
 	if c.Undecoded {
 		doubts = append(doubts, "its postings are not decoded")
 	}
-	return a.Sections(facts(a, [2]string{"place", place}, [2]string{"in doubt", strings.Join(doubts, "; ")}),
+	return a.Sections(facts(a, [2]string{"place", place}, [2]string{"lies in", s.sh.Shorten(owner)},
+		[2]string{"in doubt", strings.Join(doubts, "; ")}),
 		a.Wrap(formatOf(c.Format).About, theme.Muted.Plain()))
 }

@@ -51,7 +51,7 @@ func (s *Screen) Draw(header, body canvas.Area) {
 	s.drawVerdict(l.verdict, l.files.Empty())
 	main, rows := s.mainList()
 	frame, draw := canvas.Frame{Title: "Files", Focused: s.focus == filesPane, Foot: list.Position(main.Cursor, rows)}, s.drawRow
-	s.files.Empty, s.findings.Empty = "This folder is empty.", s.check.NothingFound()
+	s.files.Empty, s.findings.Empty = "This folder is empty.", s.nothingFound()
 	if s.showFindings {
 		frame.Title, frame.Detail, draw = "Findings", s.check.Remark(), s.drawFinding
 	}
@@ -65,7 +65,7 @@ func (s *Screen) drawHeader(a canvas.Area) {
 	case s.carving != nil && s.carving.slot.Busy():
 		status = canvas.Styled("carving "+label.Percent(s.carving.slot.Job().Share()), theme.Info.Plain())
 	case s.catalog.Deleted && s.check.Done: // what is wrong with them is no error
-	case s.checkable():
+	case s.checkable(), s.checksNested():
 		status = s.check.Status()
 	case len(s.below.folders) == 0 && s.carving == nil:
 		status = canvas.Styled("nothing to check", theme.Muted.Plain())
@@ -113,6 +113,10 @@ func (s *Screen) drawFinding(row canvas.Area, i int) {
 	if s.isMissing(f) {
 		at = "missing"
 	}
-	row.PutLine(0, 0, canvas.Styled(sign+" ", ink.Bold()).Add(fmt.Sprintf("%-13s", filepath.Base(f.File)), theme.Text.Bold()).
+	name := filepath.Base(f.File)
+	if relative, err := filepath.Rel(s.catalog.Path, f.File); err == nil && relative != "." {
+		name = label.Shortened(relative, row.Within(max(row.Width()/3, 24)))
+	}
+	row.PutLine(0, 0, canvas.Styled(sign+" ", ink.Bold()).Add(fmt.Sprintf("%-13s", name), theme.Text.Bold()).
 		Add(fmt.Sprintf(" %-8s ", at), theme.Muted.Plain()).Add(f.Message(), theme.Text.Plain()))
 }

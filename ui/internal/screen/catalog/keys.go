@@ -177,7 +177,7 @@ func (s *Screen) openFile(e decode.Entry) {
 // findingsOf returns a file's findings: the worst first, and those in the order of the file.
 func (s *Screen) findingsOf(e decode.Entry) (found []annotate.Finding) {
 	for _, f := range s.check.Findings {
-		if filepath.Base(f.File) == e.Name {
+		if filepath.Base(f.File) == e.Name && s.isOwn(f.File) {
 			found = append(found, f)
 		}
 	}

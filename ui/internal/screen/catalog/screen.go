@@ -4,10 +4,8 @@
 package catalog
 
 import (
-	"cmp"
 	"context"
 	"path/filepath"
-	"slices"
 
 	"cifoscope/annotate"
 	"cifoscope/decode"
@@ -34,7 +32,8 @@ type Screen struct {
 	below   subtree
 	carving *carving               // nil if none has been started
 	folders map[string]description // by name, as far as they are known yet
-	visited map[string]canvas.Line // how the checks of the folders that were opened ended
+	visited map[string]canvas.Line // how the checks of the folders below have ended
+	nested  *nested                // nil if none is checked with this one
 
 	check   damage.Check
 	report  *decode.Report
@@ -109,30 +108,6 @@ func (s *Screen) load(path string, then func()) {
 	})
 }
 
-func (s *Screen) startCheck() {
-	c := s.catalog
-	s.check.Start(s.sh.Tasks, func(ctx context.Context, o decode.CheckOptions) func() {
-		report, err := c.Check(ctx, o)
-		return func() {
-			if err != nil {
-				s.sh.Fail(err)
-				return
-			}
-			s.catalog = report.Catalog // which may miss more files
-			s.report, s.results = &report, map[string]decode.Result{}
-			for _, r := range report.Files {
-				s.results[filepath.Clean(r.Path)] = r
-			}
-			s.check.Finish(report.Files...)
-			slices.SortStableFunc(s.check.Findings, func(a, b annotate.Finding) int { return cmp.Compare(b.Rule.Severity, a.Rule.Severity) })
-			s.count()
-			if s.checked != nil && s.checkable() && !s.catalog.Deleted {
-				s.checked(s.check.Status())
-			}
-		}
-	})
-}
-
 // isMissing reports whether a finding is on a file that is not there.
 func (s *Screen) isMissing(f annotate.Finding) bool {
 	r, _ := s.Result(f.File)
@@ -155,6 +130,9 @@ type tally struct {
 func (s *Screen) count() {
 	s.tallies = map[string]tally{}
 	for _, f := range s.check.Findings {
+		if !s.isOwn(f.File) {
+			continue
+		}
 		t := s.tallies[filepath.Base(f.File)]
 		switch f.Rule.Severity {
 		case annotate.Error:
@@ -166,7 +144,9 @@ func (s *Screen) count() {
 		s.tallies[filepath.Base(f.File)] = t
 	}
 	for path, r := range s.results { // these include the findings that were left out
-		s.tallies[filepath.Base(path)] = tally{r.Errors, r.Warnings, r.Err != nil}
+		if s.isOwn(path) {
+			s.tallies[filepath.Base(path)] = tally{r.Errors, r.Warnings, r.Err != nil}
+		}
 	}
 	s.regroup()
 }
@@ -176,6 +156,7 @@ func (s *Screen) Sync() {
 	if s.check.Poll() {
 		s.count()
 	}
+	s.pollNested()
 	if s.carving != nil && s.carving.poll() {
 		s.regroup()
 	}
@@ -183,6 +164,9 @@ func (s *Screen) Sync() {
 }
 
 func (s *Screen) path(name string) string { return filepath.Join(s.catalog.Path, name) }
+
+// isOwn reports whether a file lies directly in the folder.
+func (s *Screen) isOwn(path string) bool { return filepath.Dir(path) == filepath.Clean(s.catalog.Path) }
 
 // Source implements shell.Screen.
 func (s *Screen) Source() string { return s.catalog.Path }

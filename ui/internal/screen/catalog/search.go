@@ -14,7 +14,7 @@ import (
 func (s *Screen) askSearch() {
 	const inWords, inNames = 0, 1
 	p := shell.Prompt{Label: "Search", Hint: "part of a file's name or format"}
-	indexed := s.hasDocuments() || len(s.catalog.Folders) > 0 && !s.bare
+	indexed := s.hasDocuments() || len(s.catalog.Folders) > 0 || s.carving != nil
 	if indexed {
 		p.Hint, p.Choices = documents.QueryHint, []string{inWords: "words", inNames: "names"}
 	}
@@ -27,7 +27,9 @@ func (s *Screen) askSearch() {
 			s.searchNames(text)
 			s.sh.Say("That was taken for a file's name. In quotes, it is sought in the documents.")
 		case documents.Parse(s.sh, p, text) != nil:
-			documents.Open(s.sh, documents.Request{Path: s.Source(), Query: text})
+			r := s.Documents()
+			r.Query = text
+			documents.Open(s.sh, r)
 		}
 	}
 	s.sh.Ask(p)
@@ -35,7 +37,9 @@ func (s *Screen) askSearch() {
 
 // hasDocuments reports whether the folder itself holds an index or FIXML.
 func (s *Screen) hasDocuments() bool {
-	return len(s.catalog.Components) > 0 || slices.ContainsFunc(s.catalog.Files, func(e decode.Entry) bool { return e.Format == "fixml" })
+	return len(s.catalog.Components) > 0 || slices.ContainsFunc(s.catalog.Files, func(e decode.Entry) bool {
+		return e.Format == "fixml" || e.Format == "content-index" || e.Format == "legacy-index"
+	})
 }
 
 func (s *Screen) searchNames(text string) {

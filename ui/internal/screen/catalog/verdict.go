@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"cifoscope/decode"
+	"cifoscope/internal/evidence"
 	"cifoscope/internal/words"
 	"cifoscope/ui/internal/canvas"
 	"cifoscope/ui/internal/keys"
@@ -77,10 +78,16 @@ func (s *Screen) headline() statement {
 func (s *Screen) onWhatIsBelow(whole bool) (list []statement) {
 	if found := s.below.folders; len(found) > 0 || s.below.image {
 		text := "No catalog was found."
+		if len(s.below.unsearched)+len(s.below.errs) > 0 {
+			text = "No catalog was found in what was searched."
+		}
 		if n := len(found[catalogsGroup]); n > 0 {
-			text = words.Count(n, "catalog") + " found. A catalog is checked when it is opened."
+			text = words.Count(n, "catalog") + " found."
 		}
 		list = append(list, statement{"·", theme.Text, text, true})
+		if s.checksNested() {
+			list = append(list, s.onNested())
+		}
 		if n := len(found[deletedGroup]); n > 0 {
 			list = append(list, statement{"·", theme.Muted, "Deleted files of known formats were found in " + words.Count(n, "folder") + ".", false})
 		}
@@ -96,6 +103,7 @@ func (s *Screen) onWhatIsBelow(whole bool) (list []statement) {
 			list = append(list, statement{"!", theme.Warn, "Not searched: " + err.Error(), false})
 		}
 	}
+	list = append(list, s.onUnsearched(whole)...)
 	if c := s.carving; c != nil {
 		if c.err != nil {
 			list = append(list, statement{"!", theme.Warn, "Carving failed: " + c.err.Error(), false})
@@ -108,10 +116,26 @@ func (s *Screen) onWhatIsBelow(whole bool) (list []statement) {
 	}
 	for _, c := range s.below.containers {
 		for _, note := range c.Notes {
-			if whole {
+			if whole && !slices.ContainsFunc(s.below.unsearched, func(n decode.Notice) bool { return n.Text == note }) {
 				list = append(list, statement{"i", theme.Info, filepath.Base(c.Path) + ": " + note, false})
 			}
 		}
+	}
+	return list
+}
+
+// onUnsearched tells of what the walk has left out: of the first few, unless all is asked for.
+func (s *Screen) onUnsearched(whole bool) (list []statement) {
+	const few = 3
+	for _, n := range s.below.unsearched {
+		isCarvedHere := s.carving != nil && n.File == s.catalog.Path && n.Text == evidence.FreeSpace
+		if !isCarvedHere {
+			n.Source = s.catalog.Path
+			list = append(list, statement{"!", theme.Warn, "Not searched: " + n.Brief(), false})
+		}
+	}
+	if more := len(list) - few; more > 1 && !whole {
+		list = append(list[:few], statement{"!", theme.Warn, "Not searched: " + words.Count(more, "more place"), false})
 	}
 	return list
 }

@@ -111,9 +111,12 @@ func (s *Screen) whyEmpty() string {
 	case s.view.counts[everyState] > 0:
 		return fmt.Sprintf("No document here is listed as %s; %s shows the next state.", filters[s.filter].state, keys.State.Label())
 	case l.query != nil && l.hasGaps():
-		return "No document matches in what could be searched."
+		return "No document matches in what was searched."
 	case l.query != nil:
 		return "No document matches."
+	}
+	if s.listing.hasGaps() {
+		return "No document was found in what was searched."
 	}
 	return "No document was found here."
 }

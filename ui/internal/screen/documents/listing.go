@@ -31,6 +31,7 @@ type listing struct {
 	words      string        // the query as it was typed
 	query      *decode.Query // nil for all documents
 	unfinished bool
+	carve      bool
 
 	// Only the screen uses these.
 	slot, describing           task.Slot
@@ -110,11 +111,13 @@ func (l *listing) nameOf(source string) string {
 // request asks for the listing's documents, as the commands docs --list and find do.
 func (l *listing) request() decode.Request {
 	r := decode.Request{
-		Open:   l.config.OptionsFor(l.path),
-		Select: decode.Selection{Unfinished: l.unfinished, OneKind: l.query == nil},
-		Query:  l.query,
-		Want:   decode.WithFacts,
-		Names:  l.config.Names,
+		Open:     l.config.OptionsFor(l.path),
+		Select:   decode.Selection{Unfinished: l.unfinished, OneKind: l.query == nil, Carve: l.carve},
+		Query:    l.query,
+		Want:     decode.WithFacts,
+		Names:    l.config.Names,
+		Dates:    l.config.Dates,
+		NamesFor: []string{l.config.Path},
 	}
 	if l.query != nil {
 		r.Want = decode.WithCheck

@@ -26,6 +26,7 @@ type Screen struct {
 	sh         *shell.Shell
 	path       string
 	unfinished bool
+	carve      bool
 	filter     filter
 
 	listing *listing // the one that is shown
@@ -60,6 +61,7 @@ type Request struct {
 	Path        string // a content index, a FIXML file, or a folder with such files in or below it
 	DeletedOnly bool
 	Query       string // if it is not empty, only those that match it
+	Carve       bool   // with the carved finds that no file owns
 	// Arrived, if set, is called when the first text is shown.
 	Arrived func(*Screen)
 }
@@ -75,7 +77,7 @@ func Open(sh *shell.Shell, r Request) {
 			return
 		}
 	}
-	s := &Screen{sh: sh, path: r.Path, reach: neighbours, partWords: partWords, list: list.Pane{Leads: true}}
+	s := &Screen{sh: sh, path: r.Path, carve: r.Carve, reach: neighbours, partWords: partWords, list: list.Pane{Leads: true}}
 	if r.DeletedOnly {
 		s.filter = filterOf(decode.StateDeleted)
 	}
@@ -95,7 +97,8 @@ func (s *Screen) start(words string, query *decode.Query) {
 	} else {
 		s.drop(s.listing)
 	}
-	l, label := &listing{config: s.sh.Config, path: s.path, words: words, query: query, unfinished: s.unfinished}, "listing documents"
+	l := &listing{config: s.sh.Config, path: s.path, words: words, query: query, unfinished: s.unfinished, carve: s.carve}
+	label := "listing documents"
 	if query != nil {
 		label = "searching"
 	}

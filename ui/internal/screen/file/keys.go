@@ -58,11 +58,6 @@ func (s *Screen) Key(a keys.Action) bool {
 		s.undo()
 	case keys.Reload:
 		s.reload()
-	case keys.Documents, keys.Deleted, keys.Carve:
-		if s.carved {
-			s.sh.Say("That needs a file: 'cifoscope carve IMAGE -o DIR' writes the finds out.")
-		}
-		return s.carved
 	case keys.Escape:
 		return s.escape()
 	default:
@@ -225,6 +220,6 @@ func (s *Screen) Hints() []keys.Hint {
 	add(true, keys.Search.Does("search"))
 	add(len(s.sh.Screens()) > 1, keys.Escape.Does("up"))
 	add(len(s.history) > 0, keys.Back.Does("back"))
-	add(s.Source() == s.original.Path() && !s.carved, keys.Documents.Does("documents"))
+	add(s.Source() == s.original.Path(), keys.Documents.Does("documents"))
 	return append(hints, keys.GoTo.Does("go to"), keys.Findings.Does("findings"), keys.Note.Does("note"), keys.About.Does("about"))
 }

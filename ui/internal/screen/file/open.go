@@ -32,9 +32,7 @@ type Opener func(context.Context) (*decode.File, error)
 
 // A Request says which file to show, and where.
 type Request struct {
-	Path string
-	// Carved, if set, opens bytes that are no file. Path then only names them.
-	Carved Opener
+	Path   string
 	Lookup Lookup // nil for the first record
 	// Before, if set, is called just before the screen is pushed, and Arrived
 	// when its cursor is in place.
@@ -45,10 +43,8 @@ type Request struct {
 // Open opens a file in the background and then shows it above the present
 // screen.
 func Open(sh *shell.Shell, r Request) {
-	open, options := r.Carved, sh.OptionsFor(r.Path)
-	if open == nil {
-		open = func(ctx context.Context) (*decode.File, error) { return decode.Open(ctx, r.Path, options) }
-	}
+	options := sh.OptionsFor(r.Path)
+	open := func(ctx context.Context) (*decode.File, error) { return decode.Open(ctx, r.Path, options) }
 	sh.Tasks.Start(&sh.Going, task.Awaited, "opening "+sh.NameOf(r.Path), func(ctx context.Context) func() {
 		v, err := openView(ctx, open)
 		if err != nil {
@@ -58,7 +54,7 @@ func Open(sh *shell.Shell, r Request) {
 			if r.Before != nil {
 				r.Before()
 			}
-			s := &Screen{sh: sh, open: open, carved: r.Carved != nil, original: v.file, arrived: r.Arrived}
+			s := &Screen{sh: sh, open: open, original: v.file, arrived: r.Arrived}
 			sh.Push(s)
 			s.show(v)
 			s.loadNotes()

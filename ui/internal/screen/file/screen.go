@@ -41,7 +41,6 @@ const (
 type Screen struct {
 	sh       *shell.Shell
 	open     Opener
-	carved   bool
 	original *decode.File // the file on disk
 	view                  // that file, or it with bits flipped
 	flips    []int64
@@ -232,7 +231,7 @@ func (s *Screen) reload() {
 		}
 		return func() {
 			s.Close()
-			*s = Screen{sh: s.sh, open: open, carved: s.carved, original: v.file, reloaded: s.reloaded || s.changed, hex: s.hex, focus: s.focus}
+			*s = Screen{sh: s.sh, open: open, original: v.file, reloaded: s.reloaded || s.changed, hex: s.hex, focus: s.focus}
 			s.show(v)
 			s.loadNotes()
 			s.goTo(search.AtBit(min(bit, max(v.file.Size()*8-8, 0))))
