@@ -43,9 +43,9 @@ func (b *bench) containers() {
 }
 
 // carveImage compares carving an E01 image with reading it by Sleuth Kit. Beside the
-// catalog, the disk holds 512 MiB of text and as much of zeros.
+// catalog, the disk holds 256 MiB each of programs, text and zeros.
 func (b *bench) carveImage(files []imagetest.File, columns []string) {
-	const rounds, chunksPerSegment, filler = 3, 1 << 16, 512 << 20
+	const rounds, chunksPerSegment, filler = 3, 1 << 16, 256 << 20
 	const name = "`carve` of an E01 image, its time against that of `img_cat`"
 	if _, err := exec.LookPath("img_cat"); err != nil {
 		b.row(name, columns, func(string) string { return "not measured: Sleuth Kit is not installed" })
@@ -53,7 +53,10 @@ func (b *bench) carveImage(files []imagetest.File, columns []string) {
 	}
 	var text bytes.Buffer
 	b.fail(sample.FIXML(&text, 2000, 0))
-	disk := slices.Concat(imagetest.GPT(imagetest.NTFS(files...)), bytes.Repeat(text.Bytes(), filler/text.Len()), make([]byte, filler))
+	program, err := os.ReadFile(b.program)
+	b.fail(err)
+	fill := func(with []byte) []byte { return bytes.Repeat(with, filler/max(len(with), 1)) }
+	disk := slices.Concat(imagetest.GPT(imagetest.NTFS(files...)), fill(program), fill(text.Bytes()), make([]byte, filler))
 	image := filepath.Join(b.dir, "disk.E01")
 	b.fail(os.WriteFile(image, imagetest.E01(disk, chunksPerSegment)[0], 0o600))
 	costs := b.fastest(rounds,

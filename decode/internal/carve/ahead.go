@@ -2,38 +2,45 @@ package carve
 
 import (
 	"runtime"
+	"slices"
 	"sync"
 
 	"cifoscope/internal/evidence/container"
 )
 
+// keptStretches is 64 MiB: a find is measured and then followed, and so read twice.
+const keptStretches = 256
+
 // An ahead reads on all cores what a scan is about to read, since in an image reading is
 // inflating. Only one goroutine may use it.
 type ahead struct {
 	container.Data
-	queue []*stretch // in order, with no gaps
-	spare [][]byte
-	busy  sync.WaitGroup
+	stretches [keptStretches]stretch // by number, going round
+	busy      sync.WaitGroup
 }
 
+// A stretch is blockBytes of the data.
 type stretch struct {
-	offset int64
+	number int64
 	bytes  []byte
-	done   chan struct{}
+	done   chan struct{} // nil until one is read
 	whole  bool
 }
 
 // ReadAt leaves what has failed to the data itself, which says why.
 func (a *ahead) ReadAt(p []byte, offset int64) (int, error) {
 	n := 0
-	for n < len(p) && offset+int64(n) < a.Size() {
-		at := offset + int64(n)
-		first := a.advance(at)
-		<-first.done
-		if !first.whole {
+	for at := offset; n < len(p) && at >= 0 && at < a.Size(); at = offset + int64(n) {
+		number := at / blockBytes
+		for next := range min(4*int64(runtime.GOMAXPROCS(0)), keptStretches/4) {
+			a.start(number + next)
+		}
+		s := &a.stretches[number%keptStretches]
+		<-s.done
+		if !s.whole {
 			break
 		}
-		n += copy(p[n:], first.bytes[at-first.offset:])
+		n += copy(p[n:], s.bytes[at%blockBytes:])
 	}
 	if n == len(p) {
 		return n, nil
@@ -42,28 +49,20 @@ func (a *ahead) ReadAt(p []byte, offset int64) (int, error) {
 	return n + more, err
 }
 
-// advance returns the stretch that holds an offset, and sees to it that those after it are being read.
-func (a *ahead) advance(offset int64) *stretch {
-	start := offset / blockBytes * blockBytes
-	for len(a.queue) > 0 && a.queue[0].offset != start {
-		<-a.queue[0].done
-		a.spare, a.queue = append(a.spare, a.queue[0].bytes), a.queue[1:]
+// start sees to it that a stretch is there, or is being read.
+func (a *ahead) start(number int64) {
+	s, offset := &a.stretches[number%keptStretches], number*blockBytes
+	if offset >= a.Size() || s.done != nil && s.number == number {
+		return
 	}
-	depth := min(4*runtime.GOMAXPROCS(0), 64)
-	for next := start + int64(len(a.queue))*blockBytes; len(a.queue) < depth && next < a.Size(); next += blockBytes {
-		p := &stretch{offset: next, done: make(chan struct{})}
-		if n := len(a.spare); n > 0 {
-			p.bytes, a.spare = a.spare[n-1], a.spare[:n-1]
-		} else {
-			p.bytes = make([]byte, min(blockBytes, a.Size()))
-		}
-		p.bytes = p.bytes[:min(blockBytes, a.Size()-next)]
-		a.queue = append(a.queue, p)
-		a.busy.Go(func() {
-			defer close(p.done)
-			n, _ := a.Data.ReadAt(p.bytes, p.offset)
-			p.whole = n == len(p.bytes)
-		})
+	if s.done != nil {
+		<-s.done
 	}
-	return a.queue[0]
+	length := int(min(blockBytes, a.Size()-offset))
+	*s = stretch{number: number, bytes: slices.Grow(s.bytes[:0], length)[:length], done: make(chan struct{})}
+	a.busy.Go(func() {
+		defer close(s.done)
+		n, _ := a.Data.ReadAt(s.bytes, offset)
+		s.whole = n == length
+	})
 }

@@ -58,12 +58,13 @@ type Find struct {
 // after a *Fault; any other error is the last.
 func Scan(ctx context.Context, data container.Data) iter.Seq2[Find, error] {
 	return func(yield func(Find, error) bool) {
-		s := &scanner{ctx: ctx, data: data, yield: yield, block: newBlock(data)}
+		data := data
 		if !container.IsPlain(data) {
 			reader := &ahead{Data: data}
 			defer reader.busy.Wait()
-			s.block.src = reader
+			data = reader
 		}
+		s := &scanner{ctx: ctx, data: data, yield: yield, block: newBlock(data)}
 		s.src = cursor.Source{ReaderAt: present{ctx, data}, Size: data.Size()}
 		if err := s.scan(); err != nil && !errors.Is(err, errStopped) {
 			yield(Find{}, err)

@@ -93,7 +93,7 @@ func remembered(identity string) *finished {
 func ScanOnce(ctx context.Context, data container.Data, identity string) iter.Seq2[Find, error] {
 	const mostScans, mostFinds = 4, 100_000
 	return func(yield func(Find, error) bool) {
-		if o := remembered(identity); o != nil {
+		if o := remembered(identity); o != nil && ctx.Err() == nil {
 			for i := range o.finds {
 				if !yield(o.finds[i], o.errs[i]) {
 					return

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"unicode/utf8"
 
+	"cifoscope/decode/internal/cifo/bitstream"
 	"cifoscope/decode/internal/cursor"
 	"cifoscope/decode/internal/format"
 	"cifoscope/internal/words"
@@ -30,6 +31,7 @@ var foreigners = []foreigner{
 	{0, "%PDF-", "a PDF document", true},
 	{0, "\x89PNG", "a PNG image", true},
 	{0, "\xFF\xD8\xFF", "a JPEG image", true},
+	{0, "\xCA\xFE\xBA\xBE", "a Java class or a macOS program", true},
 	{0, "regf", "a registry hive", true},
 	{0, "ElfFile\x00", "an event log", true},
 	{0, "L\x00\x00\x00\x01\x14\x02\x00", "a shortcut", true},
@@ -85,4 +87,19 @@ func appearance(src cursor.Source) string {
 		return "it starts like plain text"
 	}
 	return "no known signature or structure"
+}
+
+// Glance is Detect for one file of very many. One of an odd size with no known name and no page
+// signatures is not searched for records: that takes long, and finds some in any bytes.
+func Glance(in *format.Input) Detection {
+	isWholeSectors := in.Size >= bitstream.PageBytes && in.Size%512 == 0 // as an index of Index Server is, which has no signatures
+	if sound, _ := bitstream.Sniff(in.Source); sound > 0 || isWholeSectors || byName(in.Name) != nil {
+		return Detect(in)
+	}
+	for _, f := range Formats {
+		if !f.Searches && f.Sniff(in).Strength >= format.Family {
+			return Detection{Format: f}
+		}
+	}
+	return Detection{Format: Unknown, Companion: in.Folder.IsBeside(in.Name)}
 }

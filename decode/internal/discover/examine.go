@@ -132,7 +132,7 @@ func look(ctx context.Context, folder *format.Folder, name string, contained boo
 			const length = evidence.SmallMember / 4
 			start = &format.Input{Source: cursor.Source{ReaderAt: io.NewSectionReader(in, 0, length), Size: length}, Name: name}
 		}
-		d := detect.Detect(start)
+		d := detect.Glance(start)
 		seen.format, seen.harmless = d.Format, d.Companion && in.Size < bitstream.PageBytes
 	}
 	seen.harmless = seen.harmless || detect.IsHarmless(in)

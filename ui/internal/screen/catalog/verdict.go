@@ -128,7 +128,8 @@ func (s *Screen) onWhatIsBelow(whole bool) (list []statement) {
 func (s *Screen) onUnsearched(whole bool) (list []statement) {
 	const few = 3
 	for _, n := range s.below.unsearched {
-		isCarvedHere := s.carving != nil && n.File == s.catalog.Path && n.Text == evidence.FreeSpace
+		isCarvedHere := (s.Documents().Carve || s.carving != nil && s.carving.slot.Busy()) &&
+			n.File == s.catalog.Path && n.Text == evidence.FreeSpace
 		if !isCarvedHere {
 			n.Source = s.catalog.Path
 			list = append(list, statement{"!", theme.Warn, "Not searched: " + n.Brief(), false})
