@@ -38,6 +38,14 @@ type Report struct {
 	// Verdict says in plain words what is damaged and what survives: a headline, then
 	// further sentences.
 	Verdict []string
+	// Summary is the verdict without what the findings say, for a reader who has those.
+	Summary []string
+	// Outlook is "sound"; "repairable" if Repair restores everything; "loss"; or "unknown".
+	Outlook string
+	// Advice has a sentence on what to do about each kind of problem.
+	Advice []string
+	// Restorable has the paths of the damaged files that Repair restores.
+	Restorable []string
 	// Brief has a short line for each damaged file. With the headline, it is the
 	// verdict without its figures.
 	Brief []string
@@ -108,7 +116,7 @@ func checkAt(ctx context.Context, at evidence.Location, path string, open Option
 		return f.Check(ctx, file.CheckOptions(o))
 	})
 	report := Report{Path: path, Deleted: folder.IsDeleted(), Files: []Result{newResult(result)}}
-	report.Verdict, report.Severity = verdict.Of(ctx, []file.Result{result}, nil, o.Quick)
+	report.judge(verdict.Of(ctx, []file.Result{result}, nil, o.Quick, nil))
 	report.Brief = verdict.Brief([]file.Result{result}, nil)
 	more, failures := yield(report, nil), folder.Failures()
 	for _, neighbour := range slices.Sorted(maps.Keys(failures)) {
@@ -127,11 +135,21 @@ func (c *Catalog) Check(ctx context.Context, o CheckOptions) (Report, error) {
 	checked := *c
 	checked.Files = each(inventory.Entries(ctx), newEntry)
 	report := Report{Path: c.Path, Catalog: &checked, Deleted: c.Deleted, Files: each(results, newResult)}
+	var prospect *verdict.Prospect
+	if !o.Quick && !c.Deleted && slices.ContainsFunc(results, func(r file.Result) bool { return r.Errors > 0 }) {
+		prospect = c.prospect(ctx, inventory, results, o.Workers)
+		report.Restorable = each(prospect.Restored, c.folder.PathOf)
+	}
 	if ctx.Err() == nil {
-		report.Verdict, report.Severity = verdict.Of(ctx, results, inventory, o.Quick)
+		report.judge(verdict.Of(ctx, results, inventory, o.Quick, prospect))
 		report.Brief = verdict.Brief(results, inventory)
 	}
 	return report, ctx.Err()
+}
+
+func (r *Report) judge(v verdict.Verdict) {
+	r.Verdict, r.Summary, r.Severity = v.Sentences, v.Summary, v.Severity
+	r.Outlook, r.Advice = v.Outlook, v.Advice
 }
 
 // A Folder is one that holds files, or a container.

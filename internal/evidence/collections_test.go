@@ -83,7 +83,7 @@ func TestSparseMembersOfTar(t *testing.T) {
 		otherWriter(t, dir, "tar", "-Hposix", format, "-Sczf", format[2:], "holes", "after")
 		f, err := Open(t.Context(), filepath.Join(dir, format[2:], "holes"))
 		must(t, err)
-		got, err := container.Read(dataOf(f), (pieces-1)*apart, 107)
+		got, err := container.Read(DataOf(f), (pieces-1)*apart, 107)
 		must(t, err)
 		after, _ := readPath(t, filepath.Join(dir, format[2:], "after"))
 		if f.Info().Size != size || !bytes.Equal(got[7:], noise(pieces-1, 100)) || !bytes.Equal(after, text(50)) {

@@ -74,8 +74,8 @@ func withHoles(ctx context.Context, dir Dir, name string, stored File) File {
 		return stored
 	}
 	defer func() { _ = file.Close() }()                    // only read
-	text, _ := container.Read(dataOf(file), 0, longestMap) // a part is no map
-	whole := expand(dataOf(stored), parseMap(text))
+	text, _ := container.Read(DataOf(file), 0, longestMap) // a part is no map
+	whole := expand(DataOf(stored), parseMap(text))
 	if whole == nil {
 		return stored
 	}

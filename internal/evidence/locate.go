@@ -114,7 +114,7 @@ func kindOf(ctx context.Context, dir Dir, name string, how func(container.Data) 
 		return nil, err
 	}
 	defer func() { _ = file.Close() }() // only read
-	return how(dataOf(file))
+	return how(DataOf(file))
 }
 
 // splitAtContainer divides a path that goes on below a file of the host. Of any

@@ -19,10 +19,11 @@ type Fault = container.Fault
 // can be read: whoever shows a file's bytes must ask here. What has been read
 // before is not decoded again. A file of the host has no faults.
 func Faults(ctx context.Context, f File) ([]Fault, error) {
-	return dataOf(f).Faults(ctx, 0, f.Info().Size)
+	return DataOf(f).Faults(ctx, 0, f.Info().Size)
 }
 
-func dataOf(f File) container.Data {
+// DataOf returns a file's bytes with their faults.
+func DataOf(f File) container.Data {
 	if d, ok := f.(container.Data); ok {
 		return d
 	}
@@ -89,7 +90,7 @@ func (m *medium) keep(f File) container.Data {
 		m.budget.Own(f)
 	}
 	m.files = append(m.files, f)
-	return dataOf(f)
+	return DataOf(f)
 }
 
 // mostLayers bounds the encodings of one medium, since a gzip file can hold itself.

@@ -2,20 +2,15 @@ package cli
 
 import (
 	"context"
-	"crypto/sha256"
-	"encoding/hex"
 	"errors"
 	"fmt"
-	"io"
-	"io/fs"
-	"os"
 	"path/filepath"
 
 	"github.com/spf13/cobra"
 
 	"cifoscope/decode"
-	"cifoscope/internal/evidence"
 	"cifoscope/internal/words"
+	"cifoscope/ui/internal/output"
 )
 
 type carvedRow struct {
@@ -76,7 +71,7 @@ func (a *app) carve(ctx context.Context, arg, dir string) error {
 	}
 	defer release(blob)
 	if dir != "" {
-		if dir, err = makeOutputFolder(dir, a.inputOf(arg, filepath.Join(dir, "*"))); err != nil {
+		if dir, err = output.Folder(dir, a.inputOf(arg, filepath.Join(dir, "*"))); err != nil {
 			return err
 		}
 	}
@@ -95,8 +90,10 @@ func (a *app) carve(ctx context.Context, arg, dir string) error {
 		row := carvedRow{c.Offset, c.Length, c.Format, c.Whole,
 			c.Part, c.Unlinked, c.Undecoded, c.Doubt, a.scratch.hide(blob.Owner(ctx, c)), "", ""}
 		if dir != "" {
-			if row.Output, row.SHA256, err = writeCarved(quietly(ctx), blob, c, dir); err != nil {
+			if row.SHA256, err = output.Create(quietly(ctx), filepath.Join(dir, c.Name), blob.Bytes(c)); err != nil {
 				a.failed(ctx, err)
+			} else {
+				row.Output = filepath.Join(dir, c.Name)
 			}
 		}
 		a.printCarved(row, finds == 0)
@@ -110,38 +107,6 @@ func (a *app) carve(ctx context.Context, arg, dir string) error {
 			words.Count(finds, "find"), words.Size(blob.Size()), words.Number(whole), words.Count(finds-whole, "fragment"))
 	}
 	return nil
-}
-
-// makeOutputFolder makes a folder, unless that or a file in it would lie among
-// the evidence. It returns a path to it that names can be joined to.
-func makeOutputFolder(dir, input string) (string, error) {
-	resolved, err := evidence.Resolve(dir)
-	if err != nil {
-		return "", fmt.Errorf("cannot write into %s: %w", dir, err)
-	}
-	if cleaned, _ := evidence.Resolve(filepath.Clean(dir)); cleaned != resolved { // as with link/..
-		dir = resolved
-	}
-	if err := evidence.Allowed(filepath.Join(dir, "*"), input); err != nil {
-		return "", err
-	}
-	return dir, os.MkdirAll(resolved, 0o777) //nolint:gosec // the umask decides
-}
-
-// writeCarved writes a find into a new file, and returns its path and its hash.
-func writeCarved(ctx context.Context, blob *decode.Blob, c decode.Carved, dir string) (path, sum string, _ error) {
-	path = filepath.Join(dir, c.Name)
-	file, err := os.OpenFile(path, os.O_CREATE|os.O_EXCL|os.O_WRONLY, 0o666) //nolint:gosec // the umask decides
-	if errors.Is(err, fs.ErrExist) {
-		return "", "", fmt.Errorf("will not overwrite %s; choose another folder", path)
-	} else if err != nil {
-		return "", "", err
-	}
-	hash := sha256.New()
-	if err := errors.Join(copyAll(ctx, io.MultiWriter(file, hash), blob.Bytes(c), c.Length), file.Close()); err != nil {
-		return "", "", errors.Join(err, os.Remove(path)) // a part must not pass for the find
-	}
-	return path, hex.EncodeToString(hash.Sum(nil)), nil
 }
 
 func (a *app) printCarved(row carvedRow, first bool) {

@@ -61,6 +61,8 @@ type verdictRow struct {
 	Errors   int      `json:"errors"`
 	Warnings int      `json:"warnings"`
 	Text     []string `json:"text"`
+	Outlook  string   `json:"outlook"`
+	Advice   []string `json:"advice"`
 }
 
 func (c *checker) printReportRows(report decode.Report, t tally) {
@@ -90,6 +92,7 @@ func (c *checker) printReportRows(report decode.Report, t tally) {
 	for _, sentence := range report.Verdict {
 		verdict.Text = append(verdict.Text, hide(sentence))
 	}
+	verdict.Outlook, verdict.Advice = report.Outlook, append([]string{}, report.Advice...)
 	c.out.row(verdict)
 }
 

@@ -49,12 +49,14 @@ func (c *checker) printReport(report decode.Report, t tally) {
 		}
 	}
 	c.out.line("%s", c.console.tinted(t.severity(), t.String()))
-	for i, sentence := range report.Verdict {
-		if i == 0 {
-			c.out.line("%s", c.console.hang("", c.console.tinted(t.severity(), "Verdict:")+" "+c.plain(sentence)))
-		} else {
-			c.out.line("%s", c.console.hang("  ", c.plain(sentence)))
+	c.out.line("%s", c.console.hang("", c.console.tinted(t.severity(), "Verdict:")+" "+c.plain(report.Summary[0])))
+	for _, advice := range report.Advice {
+		if report.Outlook != "sound" {
+			c.out.line("%s", c.console.hang("  ", c.console.bold("To do:")+" "+c.plain(advice)))
 		}
+	}
+	for _, sentence := range report.Summary[1:] {
+		c.out.line("%s", c.console.hang("  ", c.plain(sentence)))
 	}
 }
 

@@ -43,6 +43,7 @@ Damage is told on standard error, and gives exit code 1.`,
 	}
 	l.addSelectionFlags(cmd)
 	cmd.Flags().BoolVar(&list, "list", false, "one row for each document, with what is known of it and no text")
+	cmd.Flags().BoolVar(&l.request.Select.Affected, "affected", false, "only the documents that damage has cost words")
 	cmd.MarkFlagsMutuallyExclusive("list", "pid")
 	return cmd
 }

@@ -12,9 +12,9 @@ import (
 	"strings"
 	"sync"
 
-	"cifoscope/annotate"
 	"cifoscope/decode"
 	"cifoscope/internal/evidence"
+	"cifoscope/ui/internal/output"
 )
 
 // A scratch is the temporary folder of one run, made when it is first needed.
@@ -122,7 +122,7 @@ func (a *app) pathOf(ctx context.Context, arg string) (string, error) {
 	ctx, done := a.working(ctx, "reading standard input")
 	defer done()
 	copied := make(chan error, 1)
-	go func() { copied <- copyAll(ctx, file, a.stdin, 0) }() // a read from a pipe cannot be cancelled
+	go func() { copied <- output.Copy(ctx, file, a.stdin, 0) }() // a read from a pipe cannot be cancelled
 	select {
 	case err = <-copied:
 	case <-ctx.Done():
@@ -132,20 +132,6 @@ func (a *app) pathOf(ctx context.Context, arg string) (string, error) {
 		return "", fmt.Errorf("cannot copy standard input to a temporary file: %w", err)
 	}
 	return path, nil
-}
-
-// copyAll is io.Copy with progress and cancellation.
-func copyAll(ctx context.Context, w io.Writer, r io.Reader, total int64) error {
-	const step = 4 << 20
-	for done, progress := int64(0), annotate.ProgressOf(ctx); ctx.Err() == nil; done += step {
-		progress(done, total)
-		if _, err := io.CopyN(w, r, step); errors.Is(err, io.EOF) {
-			break
-		} else if err != nil {
-			return err
-		}
-	}
-	return ctx.Err()
 }
 
 // openFile opens the file that an argument names.

@@ -15,6 +15,8 @@ import (
 	"cifoscope/internal/evidence"
 	"cifoscope/internal/words"
 	"cifoscope/ui/internal/casefile"
+	"cifoscope/ui/internal/output"
+	"cifoscope/ui/internal/stats"
 )
 
 // A reportPage is all that the template shows. Strings that come from the
@@ -35,15 +37,16 @@ type reportPage struct {
 
 // A reportSection is one folder, or one file alone.
 type reportSection struct {
-	Path, Title   string
-	Within        string // the container, and the path in it
-	State, Totals string
-	Verdict       []string
-	Components    []componentRow
-	Missing       []decode.Entry
-	Absences      []annotate.Finding // on the missing files
-	Files         []*reportFile
-	Deleted       *deletedSection // nil if it has no documents
+	Path, Title     string
+	Within          string // the container, and the path in it
+	State, Totals   string
+	Verdict, Advice []string
+	Stats           *stats.Overview // nil if it has no documents
+	Components      []componentRow
+	Missing         []decode.Entry
+	Absences        []annotate.Finding // on the missing files
+	Files           []*reportFile
+	Deleted         *deletedSection // nil if it has no documents
 }
 
 type reportFile struct {
@@ -94,7 +97,14 @@ func (r *reporter) addSection(ctx context.Context, report decode.Report, t tally
 		r.page.Containers = append(r.page.Containers, c)
 		return
 	}
-	s := reportSection{Path: report.Path, Within: r.within(report.Path), State: t.state(), Totals: t.String(), Verdict: report.Verdict}
+	s := reportSection{
+		Path:    report.Path,
+		Within:  r.within(report.Path),
+		State:   t.state(),
+		Totals:  t.String(),
+		Verdict: report.Verdict,
+		Advice:  report.Advice,
+	}
 	if c := report.Catalog; c != nil {
 		s.Title, s.Components = c.Title, componentRows(c)
 		for _, e := range c.Files {
@@ -127,6 +137,10 @@ func (r *reporter) addSection(ctx context.Context, report decode.Report, t tally
 	}
 	if (!r.options.Quick || r.deletedText) && slices.ContainsFunc(report.Files, hasDocuments) {
 		s.Deleted = r.listDeleted(ctx, report)
+	}
+	if !r.options.Quick && report.Catalog != nil && !report.Deleted && slices.ContainsFunc(report.Files, hasDocuments) {
+		found, _ := report.Catalog.Stats(quietly(ctx)) // the check has told what cannot be read
+		s.Stats = stats.Of(&found)
 	}
 	r.page.Sections = append(r.page.Sections, s)
 }
@@ -219,7 +233,7 @@ func hashFile(ctx context.Context, path string) (size int64, sum string, _ error
 	}
 	defer release(file)
 	h, size := sha256.New(), file.Info().Size
-	if err := copyAll(ctx, h, io.NewSectionReader(file, 0, size), size); err != nil {
+	if err := output.Copy(ctx, h, io.NewSectionReader(file, 0, size), size); err != nil {
 		return size, "", err
 	}
 	return size, hex.EncodeToString(h.Sum(nil)), nil

@@ -68,7 +68,8 @@ Exit codes: 0 no error found, 1 errors found, 2 could not run.`,
 	a.addCaseFlag(root)
 	a.addNamesFlags(root)
 	root.AddCommand(a.detectCommand(), a.checkCommand(), a.dumpCommand(), a.termsCommand(), a.docsCommand(),
-		a.findCommand(), a.carveCommand(), a.diffCommand(), a.reportCommand(), a.explainCommand(), a.sampleCommand())
+		a.findCommand(), a.repairCommand(), a.statsCommand(), a.carveCommand(),
+		a.diffCommand(), a.reportCommand(), a.explainCommand(), a.sampleCommand())
 	for _, cmd := range append(slices.Clone(root.Commands()), root) {
 		if cmd.Name() != "explain" && cmd.Name() != "sample" {
 			a.takesPaths(cmd)

@@ -72,7 +72,7 @@ func plan(t *testing.T) (trials []*trial) {
 	return trials
 }
 
-// A folder is a worker's copy of a catalog.
+// A folder is a worker's copy of a catalog. With no history, it takes what is repaired.
 type folder struct {
 	history *history
 	bare    bool
@@ -104,7 +104,15 @@ func (r *trial) run(t *testing.T, folders map[folder]string) {
 	}
 	// An index is read with the files of its own component, and those of the whole catalog.
 	indexes := slices.DeleteFunc(h.indexes(), func(name string) bool { return strings.HasPrefix(d.name, "00") && stem(name) != stem(d.name) })
-	r.result = compare(d, read(t, dir, indexes), bare)
+	got := read(t, dir, indexes)
+	r.result = compare(d, got, bare)
+	if folders[folder{}] == "" {
+		folders[folder{}] = t.TempDir()
+	}
+	r.mending = mend(t, d, dir, folders[folder{}], got)
+	if len(r.broken) > 0 {
+		r.unseen = whyUnseen(d, got, bare)
+	}
 	if *keep != "" && r.isFalse() {
 		must(t, os.CopyFS(filepath.Join(*keep, strconv.Itoa(r.number)), os.DirFS(dir)))
 	}
@@ -114,7 +122,7 @@ func (r *trial) run(t *testing.T, folders map[folder]string) {
 	d.files, d.lost = nil, nil
 }
 
-func (r *result) isFalse() bool { return len(r.wrong) > 0 && r.unseen == "" }
+func (r *result) isFalse() bool { return len(r.wrong)+len(r.broken) > 0 && r.unseen == "" }
 
 func TestNothingFalseIsSaidUnderDamage(t *testing.T) {
 	t.Parallel()
@@ -134,7 +142,7 @@ func TestNothingFalseIsSaidUnderDamage(t *testing.T) {
 	trials = slices.DeleteFunc(trials, func(r *trial) bool { return r.damage == nil })
 	for _, r := range trials {
 		if r.isFalse() {
-			t.Errorf("%v: %s, %s: %v", r, r.damage.name, r.damage.what, r.wrong)
+			t.Errorf("%v: %s, %s: %v %v", r, r.damage.name, r.damage.what, r.wrong, r.broken)
 		}
 	}
 	if *rounds > 0 {

@@ -42,16 +42,32 @@ func (f finding) names(file string) bool {
 type reading struct {
 	findings  []finding
 	verdict   []string
+	outlook   string
 	survival  map[string]*decode.Survival
 	terms     map[string][]term
 	documents []decode.Document
 }
 
 func read(t *testing.T, dir string, indexes []string) *reading {
-	r := &reading{survival: map[string]*decode.Survival{}, terms: map[string][]term{}}
+	r := &reading{terms: map[string][]term{}}
+	r.check(t, dir)
+	for _, name := range indexes {
+		r.terms[name] = readTerms(t, filepath.Join(dir, name))
+	}
+	for d, err := range decode.Documents(t.Context(), dir, decode.Options{}, decode.DocumentFilter{}) {
+		if !errors.Is(err, decode.ErrNoDocuments) {
+			must(t, err)
+			r.documents = append(r.documents, d)
+		}
+	}
+	return r
+}
+
+func (r *reading) check(t *testing.T, dir string) {
+	r.survival = map[string]*decode.Survival{}
 	for report, err := range decode.Check(t.Context(), dir, decode.Options{}, decode.CheckOptions{Workers: 1}) {
 		must(t, err)
-		r.verdict = append(r.verdict, report.Verdict...)
+		r.verdict, r.outlook = append(r.verdict, report.Verdict...), report.Outlook
 		for _, file := range report.Files {
 			must(t, file.Err)
 			name := filepath.Base(file.Path)
@@ -63,16 +79,6 @@ func read(t *testing.T, dir string, indexes []string) *reading {
 			}
 		}
 	}
-	for _, name := range indexes {
-		r.terms[name] = readTerms(t, filepath.Join(dir, name))
-	}
-	for d, err := range decode.Documents(t.Context(), dir, decode.Options{}, decode.DocumentFilter{}) {
-		if !errors.Is(err, decode.ErrNoDocuments) {
-			must(t, err)
-			r.documents = append(r.documents, d)
-		}
-	}
-	return r
 }
 
 func readTerms(t *testing.T, path string) (terms []term) {

@@ -34,6 +34,7 @@ type result struct {
 	unseen         string
 	reported       bool // the check has an error or a warning for it
 	intact, missed int  // records of the struck index, and those of them that are not listed
+	mending
 }
 
 func (r *result) add(s statement, example string, args ...any) {

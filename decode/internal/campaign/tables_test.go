@@ -14,6 +14,8 @@ type tally struct {
 	trials, reported, unseen int
 	wrong                    [statements]int
 	intact, missed           int
+	restored                 int
+	broken                   [promises]int
 }
 
 func (t *tally) add(r *result) {
@@ -21,12 +23,18 @@ func (t *tally) add(r *result) {
 	if r.reported {
 		t.reported++
 	}
+	if r.restored {
+		t.restored++
+	}
 	if r.unseen != "" {
 		t.unseen++
 		return
 	}
 	for s := range r.wrong {
 		t.wrong[s]++
+	}
+	for p := range r.broken {
+		t.broken[p]++
 	}
 }
 
@@ -39,7 +47,11 @@ func (t *tally) row(name string) string {
 	if t.intact > 0 {
 		lost = fmt.Sprintf("%.1f%%", 100*float64(t.missed)/float64(t.intact))
 	}
-	return "| " + strings.Join(append(cells, lost), " | ") + " |\n"
+	cells = append(cells, lost, words.Number(t.restored))
+	for _, n := range t.broken {
+		cells = append(cells, words.Number(n))
+	}
+	return "| " + strings.Join(cells, " | ") + " |\n"
 }
 
 // tables returns those of docs/damage.md.
@@ -76,7 +88,11 @@ func table(title string, trials []*trial, by func(*trial) string) string {
 	for s := range statements {
 		text += " " + s.String() + " |"
 	}
-	text += " Lost |\n|---|" + strings.Repeat("--:|", int(statements)+4) + "\n"
+	text += " Lost | Restored |"
+	for p := range promises {
+		text += " " + p.String() + " |"
+	}
+	text += "\n|---|" + strings.Repeat("--:|", int(statements)+int(promises)+5) + "\n"
 	for _, name := range names {
 		text += tallies[name].row(name)
 	}

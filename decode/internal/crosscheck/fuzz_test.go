@@ -62,7 +62,7 @@ func FuzzCatalog(f *testing.F) {
 				t.Error(r.Err)
 			}
 		}
-		if text, _ := verdict.Of(t.Context(), results, inventory, false); len(text) == 0 || len(results) < len(group) {
+		if text := verdict.Of(t.Context(), results, inventory, false, nil).Sentences; len(text) == 0 || len(results) < len(group) {
 			t.Errorf("%d results for %d files, and the verdict %q", len(results), len(group), text)
 		}
 	})

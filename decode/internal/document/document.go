@@ -31,6 +31,8 @@ type Doc struct {
 	Texts iter.Seq[Text]
 	// TextLost says that it has no text that can be read, and may have had some.
 	TextLost bool
+	// MissingWords is how many it may have lost at most. It is set if the selection is Affected.
+	MissingWords int64
 }
 
 // A Ref says where a document is.
@@ -121,6 +123,8 @@ type Text struct {
 	Words    []Word
 	// Partial says that a word is in doubt, or that words may be missing.
 	Partial bool
+	// Missing counts, in a damaged index, the positions that have no token. Some may never have had one.
+	Missing uint32
 	// Lost lists the key ranges of a damaged index that the missing words may be in.
 	// Texts share it, so do not change it.
 	Lost []format.Loss

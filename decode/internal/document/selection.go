@@ -10,6 +10,8 @@ type Selection struct {
 	// Pids, if not nil, keeps the words of these properties.
 	Pids        []uint32
 	DeletedOnly bool
+	// Affected keeps the documents that damage has cost words, as their lengths show.
+	Affected bool
 	// Unfinished includes the target of a merge under way. It repeats the
 	// documents of the merge's sources, with only the words merged so far.
 	Unfinished bool

@@ -21,7 +21,8 @@ type Text struct {
 	// Doubtful says that a word comes from a partial record. Holed says that a
 	// position has no word, or that nothing tells where the text ends.
 	Doubtful, Holed bool
-	Continues       bool // the next Text is more of the same property
+	Missing         uint32 // such positions
+	Continues       bool   // the next Text is more of the same property
 }
 
 // A Word is the bytes of a Text from Start up to End.
@@ -231,6 +232,7 @@ func (c *composer) gapUpTo(position uint32) {
 		c.space()
 		c.text = append(strconv.AppendUint(append(c.text, "[…"...), uint64(position-c.position), 10), ']')
 		c.current.Holed = true
+		c.current.Missing += position - c.position
 	}
 }
 

@@ -55,6 +55,9 @@ func (r *Texts) Read(ctx context.Context, yield func(doc uint32, t *document.Tex
 		if t.Holed {
 			text.Lost = r.lost
 		}
+		if r.Incomplete {
+			text.Missing = t.Missing
+		}
 		return yield(t.Doc, &text)
 	})
 	return cmp.Or(err, r.Content.Changed())

@@ -23,6 +23,7 @@ type Catalog struct {
 	Path   string
 	Folder *format.Folder // that Path names, if it is at hand
 
+	Only  string   // the file in that folder that Path names, if any
 	Finds []string // if set, the only indexes of the folder that are meant
 
 	factsBudget int // for tests
@@ -31,9 +32,10 @@ type Catalog struct {
 // A catalogRun is one reading of a catalog.
 type catalogRun struct {
 	*component.Plan
-	request Request
-	yield   func(*document.Doc, error) bool
-	facts   facts.Reader
+	request   Request
+	wantsText bool // and not only needs it
+	yield     func(*document.Doc, error) bool
+	facts     facts.Reader
 
 	documents       int // yielded so far
 	read, undecoded int // components so far, and those of them whose postings are not understood
@@ -43,7 +45,7 @@ type catalogRun struct {
 // Docs implements Source. The documents come in the order of component and id.
 func (s *Catalog) Docs(ctx context.Context, r Request) iter.Seq2[*document.Doc, error] {
 	return func(yield func(*document.Doc, error) bool) {
-		folder, only, err := s.locate(ctx)
+		folder, only, err := s.Locate(ctx)
 		if err == nil && r.Select.ContentID != "" {
 			err = fmt.Errorf("%s: %w: --contentid selects only among FIXML", s.Path, r.ErrNothing())
 		}
@@ -55,8 +57,12 @@ func (s *Catalog) Docs(ctx context.Context, r Request) iter.Seq2[*document.Doc, 
 		progress := annotate.ProgressOf(ctx)
 		ctx := annotate.WithProgress(ctx, nil)
 		r.Finds = s.Finds
+		wantsText := r.Want.Has(document.WithText)
+		if r.Select.Affected {
+			r.Want |= document.WithText | document.WithFacts // which alone name those that have lost all
+		}
 		plan, err := component.NewPlan(ctx, folder, only, s.Path, r.Request, progress)
-		run := &catalogRun{Plan: plan, request: r, yield: yield, facts: facts.Reader{Budget: s.factsBudget}}
+		run := &catalogRun{Plan: plan, request: r, wantsText: wantsText, yield: yield, facts: facts.Reader{Budget: s.factsBudget}}
 		errs := []error{err}
 		if err == nil {
 			errs = run.components(ctx)
@@ -69,8 +75,9 @@ func (s *Catalog) Docs(ctx context.Context, r Request) iter.Seq2[*document.Doc, 
 	}
 }
 
-func (s *Catalog) locate(ctx context.Context) (folder *format.Folder, only string, err error) {
-	folder = s.Folder
+// Locate returns the folder and, if the source is one index in it, the name of that.
+func (s *Catalog) Locate(ctx context.Context) (folder *format.Folder, only string, err error) {
+	folder, only = s.Folder, s.Only
 	if folder == nil {
 		folder, only, err = file.Locate(ctx, s.Path)
 	}
@@ -147,5 +154,31 @@ func (r *catalogRun) component(ctx context.Context, m *catalog.Component) error 
 
 // selects applies what the streams of a component have not applied themselves.
 func (r *catalogRun) selects(d *document.Doc) bool {
-	return !r.Select.DeletedOnly || d.State == document.Deleted
+	if r.Select.DeletedOnly && d.State != document.Deleted {
+		return false
+	}
+	return !r.Select.Affected || r.isAffected(d)
+}
+
+// isAffected reads a document's texts, and keeps them if they are wanted.
+func (r *catalogRun) isAffected(d *document.Doc) bool {
+	var kept []document.Text
+	for t := range d.Texts {
+		d.MissingWords += int64(t.Missing)
+		if r.wantsText {
+			t.Words = slices.Clone(t.Words)
+			kept = append(kept, t)
+		}
+	}
+	d.Texts = slices.Values(kept)
+	if !r.wantsText {
+		d.Texts = nil
+		d.Has &^= document.WithText
+	}
+	if d.TextLost {
+		for _, length := range d.Lengths {
+			d.MissingWords += int64(length.Tokens)
+		}
+	}
+	return d.MissingWords > 0 || d.TextLost
 }

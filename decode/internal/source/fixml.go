@@ -158,6 +158,9 @@ func (r *fixmlRun) docOf(ref document.Ref, item *fixml.Document) (_ *document.Do
 	if !strings.Contains(strings.ToLower(d.ContentID), strings.ToLower(r.Select.ContentID)) {
 		return nil, false
 	}
+	if r.Select.Affected && !item.Partial {
+		return nil, false
+	}
 	texts := Searchable(item.ID, item.Contexts)
 	for i := range texts {
 		texts[i].Partial = item.Partial

@@ -114,6 +114,11 @@ func Read(ctx context.Context, paths []string, r Request) iter.Seq2[*document.Do
 	}
 }
 
+// Find returns the sources in and below some paths, and tells of what it leaves out or cannot read.
+func Find(ctx context.Context, paths []string, r Request) []Found {
+	return newRun(r, nil).find(ctx, paths)
+}
+
 // ReadFound is Read for sources that are at hand.
 func ReadFound(ctx context.Context, sources []Found, r Request) iter.Seq2[*document.Doc, error] {
 	return func(yield func(*document.Doc, error) bool) { newRun(r, yield).readAll(ctx, sources) }

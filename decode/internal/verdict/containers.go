@@ -66,7 +66,7 @@ func conditionOf(r *file.Result) string {
 func (v *verdict) sayContainers() {
 	for _, c := range v.inventory.Folder.Containers() {
 		if r, _ := file.OfContainer(c.Path, c.Problems); len(r.Findings) > 0 {
-			v.say("The container %s has %s of its own; the first: %s.", c.Path, words.Count(len(r.Findings), "finding"), r.Findings[0].Message())
+			v.repeat("The container %s has %s of its own; the first: %s.", c.Path, words.Count(len(r.Findings), "finding"), r.Findings[0].Message())
 		}
 	}
 	if slices.ContainsFunc(v.damaged, func(d damagedFile) bool {

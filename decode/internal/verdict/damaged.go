@@ -48,7 +48,8 @@ func (v *verdict) damageOf(r *file.Result) damagedFile {
 // describe says what has happened to a file, and what that costs.
 func (v *verdict) describe(d damagedFile) {
 	if d.result.Missing {
-		v.say("%s.%s", d.errors[0].Message(), v.cost(d))
+		v.repeat("%s.%s", d.errors[0].Message(), v.cost(d))
+		v.sum(d.name, v.cost(d))
 		return
 	}
 	subject := d.name
@@ -60,7 +61,11 @@ func (v *verdict) describe(d damagedFile) {
 	case isComponent && d.part != "":
 		subject += " of " + d.part
 	}
-	v.say("%s: %s.%s%s%s", subject, causeOf(d), v.otherCause(d.name, d.errors[0]), v.survivors(d), v.cost(d))
+	consequences := v.otherCause(d.name, d.errors[0]) + v.survivors(d) + v.cost(d)
+	v.repeat("%s: %s.%s", subject, causeOf(d), consequences)
+	if v.prospect == nil || !slices.Contains(v.prospect.Restored, d.name) { // else nothing follows from it
+		v.sum(d.name, consequences)
+	}
 }
 
 // otherCause names, after a space, the header that a file is read by, if that has

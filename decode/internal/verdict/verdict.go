@@ -33,8 +33,10 @@ type verdict struct {
 	inventory *catalog.Inventory // nil for a file alone
 	quick     bool
 
-	sentences []string
-	severity  annotate.Severity
+	prospect *Prospect
+
+	sentences, summary []string
+	severity           annotate.Severity
 
 	damaged             []damagedFile
 	warned              []annotate.Finding // the first warning of each file
@@ -46,24 +48,38 @@ type verdict struct {
 	unvouched map[string][]string
 }
 
-// Of returns a headline and further sentences on the results of a folder, or of a
-// file alone if inventory is nil; and the severity of the worst error or warning.
-func Of(ctx context.Context, files []file.Result, inventory *catalog.Inventory, quick bool) ([]string, annotate.Severity) {
+// A Verdict is the results of a check in words.
+type Verdict struct {
+	// Sentences starts with a headline. Summary is the same without what the findings say.
+	Sentences, Summary []string
+	Outlook            string
+	Advice             []string
+	Severity           annotate.Severity // of the worst error or warning
+}
+
+// Of words the results of a folder, or of a file alone if inventory is nil. The prospect
+// is nil unless a folder has had a full check, and errors.
+func Of(ctx context.Context, files []file.Result, inventory *catalog.Inventory, quick bool, prospect *Prospect) Verdict {
 	if inventory != nil {
 		files = slices.DeleteFunc(slices.Clone(files), func(r file.Result) bool { return r.Companion })
 	}
-	v := &verdict{files: files, inventory: inventory, quick: quick, unvouched: map[string][]string{}}
+	v := &verdict{files: files, inventory: inventory, quick: quick, prospect: prospect, unvouched: map[string][]string{}}
 	v.gather()
 	if inventory != nil && inventory.Folder.IsDeleted() {
 		v.sayDeleted()
-		return v.sentences, v.severity
+		return Verdict{Sentences: v.sentences, Summary: v.summary, Outlook: Unknown, Severity: v.severity}
 	}
-	v.say("%s", v.headline())
+	if prospect != nil && len(v.damaged) > 0 {
+		v.say("%s", v.consequence())
+		v.repeat("%s", v.headline())
+	} else {
+		v.say("%s", v.headline())
+	}
 	for _, d := range v.damaged[:min(len(v.damaged), mostDescribed)] {
 		v.describe(d)
 	}
 	if more := len(v.damaged) - mostDescribed; more > 0 {
-		v.say("The findings name %s.", words.Count(more, "more damaged file"))
+		v.repeat("The findings name %s.", words.Count(more, "more damaged file"))
 	}
 	v.sayRest()
 	if inventory != nil {
@@ -71,11 +87,28 @@ func Of(ctx context.Context, files []file.Result, inventory *catalog.Inventory, 
 		v.sayContainers()
 	}
 	v.sayLimits()
-	return v.sentences, v.severity
+	return Verdict{v.sentences, v.summary, v.outlook(), v.advice(), v.severity}
 }
 
 func (v *verdict) say(format string, args ...any) {
+	v.repeat(format, args...)
+	v.summary = append(v.summary, fmt.Sprintf(format, args...))
+}
+
+// repeat says what the findings have said.
+func (v *verdict) repeat(format string, args ...any) {
 	v.sentences = append(v.sentences, fmt.Sprintf(format, args...))
+}
+
+// sum adds to the summary what follows from a file's findings, if anything. That starts with a space.
+func (v *verdict) sum(name, consequences string) {
+	switch {
+	case consequences == "":
+	case v.inventory == nil:
+		v.summary = append(v.summary, consequences[1:])
+	default:
+		v.summary = append(v.summary, name+":"+consequences)
+	}
 }
 
 func (v *verdict) isCatalog() bool { return v.inventory != nil && v.inventory.IsCatalog() }
@@ -184,13 +217,17 @@ func (v *verdict) sayRest() {
 		if catalog.IsAbsence(f) {
 			subject = "Warning"
 		}
-		v.say("%s: %s.%s", subject, f.Message(), v.otherCause(filepath.Base(f.File), f))
+		other := v.otherCause(filepath.Base(f.File), f)
+		v.repeat("%s: %s.%s", subject, f.Message(), other)
+		v.sum(filepath.Base(f.File), other)
 	}
 	if more := v.warnings - len(told); more > 0 {
-		v.say("The findings hold %s.", words.Count(more, "more warning"))
+		v.repeat("The findings hold %s.", words.Count(more, "more warning"))
 	}
 	if v.inventory != nil {
-		v.sentences = append(v.sentences, v.inventory.Merges()...)
+		for _, merge := range v.inventory.Merges() {
+			v.say("%s", merge)
+		}
 	}
 	for _, why := range slices.Sorted(maps.Keys(v.unvouched)) {
 		v.say("What the notes tell of %s is not counted as damage: %s.",
@@ -213,7 +250,9 @@ func (v *verdict) sayRest() {
 
 // sayArrival tells what a collector has done to a folder's files.
 func (v *verdict) sayArrival(ctx context.Context) {
-	v.sentences = append(v.sentences, v.inventory.Notes(ctx)...)
+	for _, note := range v.inventory.Notes(ctx) {
+		v.say("%s", note)
+	}
 	padded := 0
 	for _, r := range v.files {
 		if slices.ContainsFunc(r.Findings, func(f annotate.Finding) bool { return f.Rule == cursor.Padded }) {

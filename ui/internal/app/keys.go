@@ -87,6 +87,10 @@ func (m *Model) key(msg tea.KeyMsg) {
 		}
 		r.DeletedOnly = action == keys.Deleted
 		documents.Open(m.sh, r)
+	case action == keys.Stats:
+		catalog.Stats(m.sh, m.sh.Top().Source())
+	case action == keys.Repair:
+		m.sh.Say("Go to the list of a catalog's files to see what can be repaired in it.")
 	case action == keys.Carve:
 		if f, ok := m.sh.Top().(*file.Screen); ok {
 			catalog.Carve(m.sh, f.Path())

@@ -67,6 +67,13 @@ var (
 		return fmt.Sprintf("%s (0x%04X)", r.LanguageName, r.Language)
 	})
 
+	missingWords = number("missing_words", func(r *Row) (int64, bool) { return r.MissingWords, r.MissingWords > 0 })
+	wordsLost    = text("", "words lost", func(r *Row) string {
+		if r.MissingWords == 0 {
+			return ""
+		}
+		return "up to " + strconv.FormatInt(r.MissingWords, 10)
+	})
 	listPartial  = flag("partial", func(r *Row) bool { return r.Partial })
 	factsPartial = flag("facts_partial", func(r *Row) bool { return r.Partial })
 )

@@ -44,9 +44,9 @@ var Brief = slices.Concat(set{Name, Folder, Dates, collection}, access)
 
 // List has a row for each document.
 var List = layout(Layout{
-	People:        slices.Concat(peopleText, set{Lengths}),
-	json:          slices.Concat(place, catalogFacts, set{Name, listPartial, deletedFile, carved}, access),
-	csv:           slices.Concat(catalogCSV, set{within, Lengths, listPartial, reason, deletedFile, carved}),
+	People:        slices.Concat(peopleText, set{Lengths, wordsLost}),
+	json:          slices.Concat(place, catalogFacts, set{Name, listPartial, deletedFile, carved, missingWords}, access),
+	csv:           slices.Concat(catalogCSV, set{within, Lengths, listPartial, reason, deletedFile, carved, missingWords}),
 	unnumberedCSV: slices.Concat(fixmlCSV, set{component, doc, state, Name, Folder, Dates, reason}),
 })
 

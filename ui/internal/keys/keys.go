@@ -45,6 +45,8 @@ const (
 	Proof
 	Compare
 	Carve
+	Stats
+	Repair
 	Colours
 	Range
 	Note
@@ -116,6 +118,7 @@ var Table = []Group{
 		bind(Proof, "p", "what proves a state", "p"),
 		bind(Compare, "c", "compare .001 with .002", "c"),
 		bind(Carve, "C", "carve an image or a file", "C"),
+		bind(Stats, "S", "what takes the space", "S"),
 		bind(Colours, "T", "dark, light or no colour", "T"),
 	}},
 	{"Keep", []Entry{
@@ -124,6 +127,7 @@ var Table = []Group{
 		bind(Notes, "'", "list the notes", "'"),
 		bind(Remove, "X", "remove the listed note", "X", "delete"),
 		bind(Copy, "y", "copy", "y"),
+		bind(Repair, "R", "what can be repaired", "R"),
 		bind(Export, "e", "export the list as CSV", "e"),
 	}},
 	{"Learn", []Entry{

@@ -25,6 +25,8 @@ type Summary struct {
 	LastDoc uint32
 	// Pids is for content indexes. It holds at most 4096.
 	Pids map[uint32]*PidSummary
+	// Census is taken if the hooks ask for it.
+	Census Census
 }
 
 // HasBOF reports whether any pid has a BOF record.
@@ -68,6 +70,9 @@ func newTally() *tally { return &tally{Summary: Summary{Pids: map[uint32]*PidSum
 
 func (t *tally) add(r *record.Reader, doubt bool, end int64) {
 	t.end = end
+	if r.Measure {
+		t.Census.add(r, doubt, end)
+	}
 	switch {
 	case doubt:
 		t.Partial++
@@ -134,6 +139,7 @@ func (t *tally) lose(loss format.Loss, toll toll, record bool) {
 
 // merge adds the tally of the stretch that comes next.
 func (t *tally) merge(next *tally) {
+	t.Census.merge(&next.Census)
 	t.Keys += next.Keys
 	t.Records += next.Records
 	t.Partial += next.Partial

@@ -38,6 +38,9 @@ type Hooks struct {
 	// Stretches, if set, takes the place of Observer, for those who want the text.
 	Stretches Stretches
 
+	// Census asks for that part of the summary.
+	Census bool
+
 	showsKeys bool // as Stretches does; see doubtKeys
 }
 
@@ -138,7 +141,7 @@ func (k *Check) plan(w *walker, workers int) []*part {
 		return nil
 	}
 	marks := w.directoryMarks(0, k.data.Len, n)
-	if len(marks) == 0 && !w.Scope && w.Decoded != record.OnlyKeys && k.hooks.Stretches == nil { // which need whole keys
+	if len(marks) == 0 && !w.Scope && w.Decoded != record.OnlyKeys && k.hooks.Stretches == nil && !k.hooks.Census { // which need whole keys
 		marks = w.scannedMarks(min(k.data.Len, w.end), max(n/4, min(n, 4*workers)))
 	}
 	marks = append([]mark{k.file.start()}, marks...)
@@ -209,6 +212,7 @@ func (k *Check) read(ctx context.Context, p *part, last *cursor.Cursor) *cursor.
 	c.MoveTo(p.from.Pos)
 	w, s := k.file.walker(c), p.from.State
 	w.tally, w.Holds, w.showsKeys = newTally(), k.hooks.Holds, k.hooks.showsKeys || k.hooks.Stretches != nil
+	w.Measure = k.hooks.Census
 	k.lengths.watch(w)
 	if k.hooks.Observer != nil {
 		observe := k.hooks.Observer(c.Log().Add)

@@ -65,6 +65,8 @@ func (s *Screen) command(a keys.Action) bool {
 		s.showFigures(!s.zoomed || s.focus != verdictPane)
 	case keys.Carve:
 		s.carve()
+	case keys.Repair:
+		s.showRepair()
 	case keys.Zoom:
 		s.zoomed = !s.zoomed
 	case keys.Findings:
@@ -192,7 +194,7 @@ func (s *Screen) damaged(r row) bool { return s.severity(r) != 0 }
 func (s *Screen) copy() {
 	switch main, rows := s.mainList(); {
 	case s.focus == verdictPane && s.report != nil:
-		s.sh.Copy(strings.Join(s.report.Verdict, " "))
+		s.sh.Copy(strings.Join(slices.Concat(s.report.Verdict, s.report.Advice), " "))
 	case main.Cursor >= rows:
 	case s.showFindings:
 		f := s.check.Findings[main.Cursor]
@@ -251,6 +253,7 @@ func (s *Screen) Hints() []keys.Hint {
 	add(s.showFindings, keys.Escape.Does("files"))
 	add(!s.showFindings, keys.Search.Does("search"))
 	add(!s.showFindings && damaged, keys.NextFinding.Does("next damaged"))
+	add(s.report != nil && s.report.Severity == annotate.Error, keys.Repair.Does("repair"))
 	add(s.hasDocuments(), keys.Documents.Does("documents"))
 	add(!s.showFindings && damaged, keys.Findings.Does("findings"))
 	add(!s.showFindings && len(s.sh.Screens()) > 1, keys.Escape.Does("up"))

@@ -2,7 +2,9 @@ package catalog
 
 import (
 	"cmp"
+	"path/filepath"
 	"slices"
+	"strings"
 
 	"cifoscope/annotate"
 	"cifoscope/decode"
@@ -111,6 +113,9 @@ func (s *Screen) regroup() {
 
 // first returns the row that the cursor is on until a key is pressed.
 func (s *Screen) first() identity {
+	if worst, found := s.worst(); found {
+		return worst
+	}
 	for _, r := range s.all {
 		shown := r.kind != headingRow && (s.isOpen(r.group) || s.severity(r) != 0)
 		if r.identity == s.lead || s.lead.kind == noRow && shown {
@@ -118,6 +123,29 @@ func (s *Screen) first() identity {
 		}
 	}
 	return identity{}
+}
+
+// worst returns the damaged file that costs most: a content index before any other, and one
+// that cannot be restored before one that can.
+func (s *Screen) worst() (worst identity, found bool) {
+	most := 0
+	for _, r := range s.all {
+		e, _ := s.entry(r)
+		if s.severity(r) != annotate.Error {
+			continue
+		}
+		cost := 1
+		if strings.EqualFold(filepath.Ext(e.Name), ".ci") {
+			cost++
+		}
+		if s.report == nil || !slices.Contains(s.report.Restorable, s.path(e.Name)) {
+			cost += 2
+		}
+		if cost > most {
+			worst, most = r.identity, cost
+		}
+	}
+	return worst, most > 0
 }
 
 // show picks the rows that are not folded away, and puts the cursor on one.

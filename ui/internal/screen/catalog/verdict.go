@@ -5,6 +5,7 @@ import (
 	"errors"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"cifoscope/decode"
 	"cifoscope/internal/evidence"
@@ -40,6 +41,7 @@ func (s *Screen) statements(whole bool) (list []statement) {
 			statement{"!", theme.Warn, "There is no verdict: the check was stopped. " + keys.Reload.Label() + " starts it again.", true})
 	case len(s.report.Brief) > 0 && !whole:
 		list = append(list, s.headline())
+		list = append(list, s.advice()...)
 		for _, line := range s.report.Brief[:min(len(s.report.Brief), mostBrief)] {
 			list = append(list, statement{"·", theme.Bad, line, false})
 		}
@@ -49,6 +51,7 @@ func (s *Screen) statements(whole bool) (list []statement) {
 		return list
 	default:
 		list = append(list, s.headline())
+		list = append(list, s.advice()...)
 		for _, sentence := range s.report.Verdict[1:] {
 			list = append(list, statement{"·", theme.Muted, sentence, false})
 		}
@@ -56,6 +59,17 @@ func (s *Screen) statements(whole bool) (list []statement) {
 	for _, merge := range s.catalog.Merges {
 		if s.report == nil || !slices.Contains(s.report.Verdict, merge) {
 			list = append(list, statement{"i", theme.Info, merge, false})
+		}
+	}
+	return list
+}
+
+// advice says what to do, with this screen's key in the place of the command.
+func (s *Screen) advice() (list []statement) {
+	for _, line := range s.report.Advice {
+		if s.report.Outlook != "sound" {
+			line = strings.Replace(line, "Run 'cifoscope repair'", "Press "+keys.Repair.Label(), 1)
+			list = append(list, statement{"→", theme.Accent, line, false})
 		}
 	}
 	return list

@@ -31,6 +31,7 @@ type listing struct {
 	words      string        // the query as it was typed
 	query      *decode.Query // nil for all documents
 	unfinished bool
+	only       *decode.Ref // if set, the one document
 	carve      bool
 
 	// Only the screen uses these.
@@ -118,6 +119,9 @@ func (l *listing) request() decode.Request {
 		Names:    l.config.Names,
 		Dates:    l.config.Dates,
 		NamesFor: []string{l.config.Path},
+	}
+	if l.only != nil && l.query == nil {
+		r.Select.Component, r.Select.IDs, r.Shallow = l.only.Component, []uint32{l.only.ID}, true
 	}
 	if l.query != nil {
 		r.Want = decode.WithCheck

@@ -27,6 +27,7 @@ type Screen struct {
 	path       string
 	unfinished bool
 	carve      bool
+	only       *decode.Ref
 	filter     filter
 
 	listing *listing // the one that is shown
@@ -60,8 +61,9 @@ type Screen struct {
 type Request struct {
 	Path        string // a content index, a FIXML file, or a folder with such files in or below it
 	DeletedOnly bool
-	Query       string // if it is not empty, only those that match it
-	Carve       bool   // with the carved finds that no file owns
+	Query       string      // if it is not empty, only those that match it
+	Carve       bool        // with the carved finds that no file owns
+	Only        *decode.Ref // if set, the one document to show
 	// Arrived, if set, is called when the first text is shown.
 	Arrived func(*Screen)
 }
@@ -77,7 +79,7 @@ func Open(sh *shell.Shell, r Request) {
 			return
 		}
 	}
-	s := &Screen{sh: sh, path: r.Path, carve: r.Carve, reach: neighbours, partWords: partWords, list: list.Pane{Leads: true}}
+	s := &Screen{sh: sh, path: r.Path, carve: r.Carve, only: r.Only, reach: neighbours, partWords: partWords, list: list.Pane{Leads: true}}
 	if r.DeletedOnly {
 		s.filter = filterOf(decode.StateDeleted)
 	}
@@ -97,7 +99,7 @@ func (s *Screen) start(words string, query *decode.Query) {
 	} else {
 		s.drop(s.listing)
 	}
-	l := &listing{config: s.sh.Config, path: s.path, words: words, query: query, unfinished: s.unfinished, carve: s.carve}
+	l := &listing{config: s.sh.Config, path: s.path, words: words, query: query, unfinished: s.unfinished, carve: s.carve, only: s.only}
 	label := "listing documents"
 	if query != nil {
 		label = "searching"

@@ -18,6 +18,7 @@ func (s *Entries) entry(c *cursor.Cursor) {
 	}
 	s.Doc = c.Step(s.ID, s.Doc) // DocIDDelta
 	at := fields{id: c.Last()}
+	s.Sizes.IDs += at.id.Len
 	s.checkID(c, start, before, &earlier)
 	if s.payload != withPositions {
 		s.value(c) // AllPropertyRank, or the one OccsDelta of a BOF or EOF record
@@ -38,6 +39,7 @@ func (s *Entries) entry(c *cursor.Cursor) {
 		s.usedOccSkip = s.usedOccSkip || occSkipIsAmbiguous(count)
 	}
 	if long && s.HasPadding {
+		s.Sizes.Padding += -c.Pos() & 31
 		c.Align(alignment, 32)
 	}
 	last := s.positions(c, count) // OccsDelta

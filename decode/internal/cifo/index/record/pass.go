@@ -2,6 +2,7 @@ package record
 
 import (
 	"math"
+	"math/bits"
 	"sync"
 
 	"cifoscope/decode/internal/cursor"
@@ -36,6 +37,7 @@ type Run struct {
 	at, safe             uint64 // in the block
 	doc                  uint64
 	metLong, usedOccSkip bool
+	padding              uint64 // bits of it
 
 	// found, if set, takes all occurrences of the run as they are read.
 	found      *[mostFound]Occurrence
@@ -70,7 +72,7 @@ func PassEntries(c *cursor.Cursor, s *Entries, n int64) int64 {
 			return 0
 		}
 	}
-	r.doc, r.metLong, r.usedOccSkip = s.Doc, false, false
+	r.doc, r.metLong, r.usedOccSkip, r.padding = s.Doc, false, false, 0
 	r.found, r.foundCount = s.roomForAll(), 0
 	count := uint32(min(n, runLength, int64(min(s.Count, nextSkip)-s.N)))
 	if count = r.take(s, count); count == 0 {
@@ -88,6 +90,9 @@ func PassEntries(c *cursor.Cursor, s *Entries, n int64) int64 {
 	if s.payload == withLength {
 		s.Totals.add(docs, r.values[:count])
 	}
+	if s.Measure {
+		s.measureRun(docs, int64(r.padding))
+	}
 	s.Skipping, s.nextSkip, s.N, s.Doc = skip, nextSkip, s.N+count, r.doc
 	s.metLong, s.usedOccSkip = s.metLong || r.metLong, s.usedOccSkip || r.usedOccSkip
 	c.Advance(uint64(end - c.Pos()))
@@ -99,6 +104,30 @@ func PassEntries(c *cursor.Cursor, s *Entries, n int64) int64 {
 	}
 	return int64(count)
 }
+
+// measureRun adds a run that is about to be taken to the sizes.
+func (s *Entries) measureRun(docs []uint32, padding int64) {
+	before := uint32(s.Doc)
+	for _, doc := range docs {
+		extra := max(bits.Len32(doc-before-uint32(s.ID.Bias))-int(s.ID.K), 0)
+		s.Sizes.IDs += int64(s.ID.K) + 1 + int64(groupBits[extra])
+		before = doc
+	}
+	s.Sizes.Padding += padding
+}
+
+// groupBits has the size of the groups with which BitCompress holds so many more bits: 2, 3,
+// 4 and so on, each with a flag.
+var groupBits = func() (sizes [33]uint8) {
+	held, size, next := 0, 0, 2
+	for extra := range sizes {
+		for ; held < extra; next++ {
+			held, size = held+next, size+next+1
+		}
+		sizes[extra] = uint8(size)
+	}
+	return sizes
+}()
 
 // start takes the bits at the cursor, if there are enough. It returns where the
 // block starts in the stream.
@@ -217,13 +246,16 @@ func (r *Run) positions(s *Entries, i uint32, at uint64) (end, count, last uint6
 		end = at + width + b.Word(at)>>(64-width)
 		at += width
 	}
+	var padding uint64
 	if long && s.HasPadding {
-		at = (at + 31) &^ 31
+		padding = -at & 31
+		at += padding
 	}
 	r.firsts[i] = uint16(at)
 	if at, last = sumOfCodes(b, at, k, count); at == 0 || end != 0 && end != at {
 		return 0, 0, 0
 	}
+	r.padding += padding
 	r.metLong, r.usedOccSkip = r.metLong || long, r.usedOccSkip || end != 0 && occSkipIsAmbiguous(uint32(count))
 	return at, count, last + count*uint64(s.PositionBias)
 }

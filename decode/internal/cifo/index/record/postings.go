@@ -32,6 +32,8 @@ type Listeners struct {
 	Run *Run
 	// Collector keeps positions and lengths, as quickly.
 	Collector *Collector
+	// Measure asks for the Sizes of the entries.
+	Measure bool
 }
 
 // A Form is what all entries of a record have in common.
@@ -63,6 +65,7 @@ type Entries struct {
 	start, link          int64  // of the record
 	try                  uint64 // as the Collector counts
 	Totals               Totals
+	Sizes                Sizes
 	Skipping
 	comparison
 	Listeners
@@ -116,6 +119,7 @@ func (r *Reader) postings(exact, hasSBRI bool) {
 		r.startCollecting(s)
 	}
 	cursor.List(r.Cursor, EntryList, s)
+	s.Sizes.End = r.Cursor.Pos()
 
 	r.Count, r.UsedWidth, r.MetLong = s.Count, s.usedWidth, s.metLong
 	if s.usedOccSkip {
@@ -228,3 +232,6 @@ func (r *Reader) listedEnd() int64 {
 	}
 	return 0
 }
+
+// Sizes is how many bits of a list of entries are ids and padding, and where it ends.
+type Sizes struct{ IDs, Padding, End int64 }
