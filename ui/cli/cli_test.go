@@ -28,7 +28,16 @@ import (
 // commandsOn returns a command line of each kind that reads a path.
 func commandsOn(t *testing.T, path string) [][]string {
 	lines := [][]string{{path}, {"report", path, "-o", "-"}, {"report", path, "-o", filepath.Join(t.TempDir(), "page.html")}}
-	for _, line := range [][]string{{"detect"}, {"check"}, {"check", "--quick"}, {"dump"}, {"terms", "--postings"}, {"docs"}, {"diff", path}} {
+	for _, line := range [][]string{
+		{"detect"},
+		{"check"},
+		{"check", "--quick"},
+		{"dump"},
+		{"terms", "--postings"},
+		{"docs"},
+		{"stats"},
+		{"diff", path},
+	} {
 		lines = append(lines, slices.Concat(line, []string{path}), slices.Concat(line, []string{path, "--json"}))
 	}
 	return lines
@@ -61,7 +70,7 @@ func TestEvidenceIsUntouched(t *testing.T) {
 			t.Fatalf("%q has changed the evidence", o.args)
 		}
 	}
-	for _, args := range append(commandsOn(t, dir), commandsOn(t, file)...) {
+	for _, args := range slices.Concat(commandsOn(t, dir), commandsOn(t, file), [][]string{{"repair", dir}}) {
 		untouched(run(t, args...))
 	}
 	for _, input := range []string{dir, file} {

@@ -161,16 +161,23 @@ func writeTriageImage(t *testing.T) {
 	check(t, os.WriteFile("disk.E01", imagetest.E01(media, len(media)/imagetest.Chunk+1)[0], 0o600))
 }
 
-// The console blocks of the walk-through hold what their commands really print.
+// The console blocks of the walk-throughs hold what their commands really print.
 func TestTriageShowsRealOutput(t *testing.T) {
 	if filepath.Separator != '/' {
 		t.Skip("the output has paths with slashes")
 	}
 	t.Chdir(t.TempDir())
 	writeTriageImage(t)
+	check(t, os.Rename(writeDemo(t), "office"))
+	check(t, os.RemoveAll(filepath.Join("office", "fast")))
+	wantRealOutput(t, "docs/triage.md")
+	wantRealOutput(t, "docs/examining.md")
+}
+
+func wantRealOutput(t *testing.T, name string) {
 	var page strings.Builder
 	inBlock := false
-	for line := range strings.Lines(string(must(os.ReadFile(filepath.Join(projectDir, "docs", "triage.md"))))) {
+	for line := range strings.Lines(string(must(os.ReadFile(filepath.Join(projectDir, name))))) {
 		if strings.HasPrefix(line, "```") {
 			page.WriteString(line)
 			inBlock = line == "```console\n"
@@ -184,5 +191,5 @@ func TestTriageShowsRealOutput(t *testing.T) {
 			page.WriteString(line)
 		}
 	}
-	wantFile(t, "docs/triage.md", page.String())
+	wantFile(t, name, page.String())
 }

@@ -13,7 +13,7 @@ import (
 	"cifoscope/internal/sample"
 )
 
-var update = flag.Bool("update", false, "rewrite the golden output in testdata, docs/reference.md and docs/triage.md")
+var update = flag.Bool("update", false, "rewrite the golden output in testdata, docs/reference.md and the walk-throughs")
 
 // projectDir is absolute, since tests change the working folder.
 var projectDir = must(filepath.Abs("../.."))

@@ -148,7 +148,8 @@ func (a *app) printStatsRows(s *decode.Stats) {
 	for _, d := range s.Longest {
 		a.out.row(longDocumentRow{"document", hide(d.File), d.Component, d.ID, string(d.State), d.Words})
 	}
-	if b := s.Bits; s.Components != nil {
+	b := s.Bits
+	if s.Components != nil {
 		a.out.row(bitsRow{"bits", path, b.Keys, b.IDs, b.Positions, b.Skips, b.Padding, b.Other})
 	}
 	for _, g := range s.Collections {

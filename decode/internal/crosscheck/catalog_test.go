@@ -104,7 +104,7 @@ func TestEveryDamageGivesOneError(t *testing.T) {
 				case d.Benign || len(found) != 1 || report.Severity != annotate.Error:
 					t.Errorf("seed %d: severity %s:%s", seed, report.Severity, listing(found))
 				case filepath.Base(found[0].File) != harm.File && filepath.Base(found[0].Other) != harm.File,
-					!strings.Contains(report.Verdict[1], harm.File):
+					!strings.Contains(report.Verdict[2], harm.File):
 					t.Errorf("seed %d: %s is damaged, but the verdict is %q:%s", seed, harm.File, report.Verdict, listing(found))
 				}
 			}

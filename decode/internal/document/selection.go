@@ -35,6 +35,8 @@ const (
 	WithWords                     // with the text, the place of each word and the Proofs
 	WithContext                   // the words around each hit
 	WithCheck                     // notices of the damage in the files that the answer rests on
+	// OnlyLengths spares the other facts. A document with no word at all is then not listed.
+	OnlyLengths
 )
 
 // Has reports whether the set has all of some parts.

@@ -40,10 +40,13 @@ func (r *Reader) List(ctx context.Context, c *component.Opened, yield func(*List
 	if !l.open(ctx) {
 		return false, nil
 	}
-	if r.arrays == nil {
-		r.arrays = openArrays(ctx, c.Plan)
+	l.arrays = new(arrays)
+	if !c.Want.Has(document.OnlyLengths) {
+		if r.arrays == nil {
+			r.arrays = openArrays(ctx, c.Plan)
+		}
+		l.arrays = r.arrays
 	}
-	l.arrays = r.arrays
 	return true, l.list(ctx, r.budget(), yield)
 }
 

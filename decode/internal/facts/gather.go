@@ -82,7 +82,8 @@ func (c *lister) gather(ctx context.Context, t *table) (err error) {
 	if c.Content != nil {
 		err = cmp.Or(c.gatherLengths(ctx, t), c.Content.Changed())
 	}
-	if c.scopes != nil && err == nil {
+	needsScopes := c.lengthsLost || !c.Want.Has(document.OnlyLengths)
+	if c.scopes != nil && needsScopes && err == nil {
 		err = c.gatherScopes(ctx, t)
 	}
 	if t.full {

@@ -67,7 +67,7 @@ func (p *planner) unshifted(ctx context.Context, name string, src cursor.Source)
 	}
 	view, isShifted := opened.Unshifted()
 	how := fmt.Sprintf("its pages are put back in their places, without %s that had been inserted", words.Count(src.Size-view.Size, "byte"))
-	return mend{view, how}, isShifted && view.Size < src.Size
+	return mend{Source: view, how: how}, isShifted && view.Size < src.Size
 }
 
 func (p *planner) reordered(ctx context.Context, name string, src cursor.Source) (_ mend, found bool) {
@@ -80,7 +80,7 @@ func (p *planner) reordered(ctx context.Context, name string, src cursor.Source)
 		pages[page*bitstream.PageBytes] = io.NewSectionReader(src, place*bitstream.PageBytes, bitstream.PageBytes)
 	}
 	how := words.Count(len(pages), "page") + " are put back in the order that the directory and the Links agree on"
-	return mend{patched(src, bitstream.PageBytes, pages), how}, len(pages) > 1
+	return mend{Source: patched(src, bitstream.PageBytes, pages), how: how}, len(pages) > 1
 }
 
 // mendDirectory builds a directory again, if it is at fault and its index is sound without it.
@@ -99,7 +99,7 @@ func (p *planner) mendDirectory(ctx context.Context, name string) {
 	}
 	built, ok := p.build(ctx, name, without)
 	if ok && (isBroken(r) || p.isRefutedBy(ctx, dir, built)) {
-		p.mends[dir] = mend{built, "it is built again from its sound index, " + name}
+		p.mends[dir] = mend{Source: built, how: "it is built again from its sound index, " + name, from: name}
 	}
 }
 

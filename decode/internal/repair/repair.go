@@ -12,6 +12,7 @@ import (
 
 	"cifoscope/annotate"
 	"cifoscope/decode/internal/catalog"
+	"cifoscope/decode/internal/cifo/directory"
 	"cifoscope/decode/internal/crosscheck"
 	"cifoscope/decode/internal/cursor"
 	"cifoscope/decode/internal/file"
@@ -40,6 +41,8 @@ type Plan struct {
 type mend struct {
 	cursor.Source
 	how string
+	// from is the index that a directory is built from. That must be beyond doubt.
+	from string
 }
 
 // Result returns the folder as it would be written. Hold it to open its files.
@@ -86,7 +89,7 @@ func (p *planner) trim(ctx context.Context, r file.Result) {
 	}
 	if src, ok := p.bytesOf(ctx, r.Name); ok {
 		src.Size = r.Findings[i].Offset()
-		p.mends[r.Name] = mend{src, "the zeros that padded it to whole clusters are taken off"}
+		p.mends[r.Name] = mend{Source: src, how: "the zeros that padded it to whole clusters are taken off"}
 	}
 }
 
@@ -169,7 +172,10 @@ func (p *planner) confirm(ctx context.Context, trimmed map[string]mend) {
 			return
 		}
 		p.After = p.checkAll(ctx, p.mends)
-		refuted := slices.DeleteFunc(mended, func(name string) bool { return !isBlamed(p.After, name, annotate.Error) })
+		refuted := slices.DeleteFunc(mended, func(name string) bool {
+			from := p.mends[name].from
+			return !isBlamed(p.After, name, annotate.Error) && (from == "" || !isBlamed(p.After, from, annotate.Warning))
+		})
 		if len(refuted) == 0 {
 			return
 		}
@@ -213,6 +219,8 @@ func (p *planner) whyLeft(name string) string {
 		return "it cannot be read: " + r.Err.Error()
 	case i < 0:
 		return ""
+	case r.Missing && directory.Format.Named(strings.ToLower(name)):
+		return "it is missing, and its index is not sound enough to build it from"
 	case r.Missing:
 		return "it is missing, and no other file holds what it did"
 	}

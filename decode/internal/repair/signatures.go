@@ -50,7 +50,7 @@ func (p *planner) signatures(ctx context.Context, name string, src cursor.Source
 		patches[at] = bytes.NewReader(binary.LittleEndian.AppendUint32(nil, right))
 	}
 	how := words.Count(len(patches), "page signature") + " " + words.IsOrAre(len(patches)) + " restored; every record across holds"
-	return mend{patched(src, 4, patches), how}, len(patches) > 0
+	return mend{Source: patched(src, 4, patches), how: how}, len(patches) > 0
 }
 
 // fitting returns the signatures that a page may have had: its neighbours', or one that they

@@ -80,7 +80,7 @@ func (t *twins) copyOf(sound int) map[string]mend {
 			restored = slices.Concat(own[:t.from], twin[t.from:t.to], own[t.to:])
 		}
 	}
-	return map[string]mend{t.name(1 - sound): {inMemory(restored), "it is restored from its sound twin, " + t.name(sound)}}
+	return map[string]mend{t.name(1 - sound): {Source: inMemory(restored), how: "it is restored from its sound twin, " + t.name(sound)}}
 }
 
 // merge restores both copies, if each record is sound in one of them.
@@ -96,7 +96,10 @@ func (t *twins) merge() map[string]mend {
 	found := map[string]mend{}
 	for number, own := range t.copies {
 		if restored := slices.Concat(own[:t.from], records, own[t.to:]); !bytes.Equal(restored, own) {
-			found[t.name(number)] = mend{inMemory(restored), "its bad records are restored from " + t.name(1-number) + ", where they are sound"}
+			found[t.name(number)] = mend{
+				Source: inMemory(restored),
+				how:    "its bad records are restored from " + t.name(1-number) + ", where they are sound",
+			}
 		}
 	}
 	return found

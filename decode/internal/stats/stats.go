@@ -137,7 +137,7 @@ func (s *Stats) addComponent(ctx context.Context, model *catalog.Catalog, m *cat
 }
 
 func countDocuments(ctx context.Context, c *source.Catalog, r source.Request) (components []Component, longest []Document, failure error) {
-	r.Want = document.WithFacts | document.WithCheck
+	r.Want = document.OnlyLengths | document.WithCheck
 	for d, err := range source.Docs(ctx, c, r) {
 		if err != nil {
 			failure = errors.Join(failure, err)

@@ -15,12 +15,13 @@ import (
 func TestSampleIsOneKeyFromALitField(t *testing.T) {
 	u := open(t, demo).resize(80, 24).sees("main catalog", "✗ 2 errors", "t starts a tour").seesNo(demo)
 	u.seesIn(u.pane("Files"), "✓ "+sample.Master+" master", "✗ "+sample.Shadow+" shadow").seesIn(u.pane("Verdict"), "✗")
-	u.press("enter").isOn("Fields", "Link").seesLit(streamBits(annotate.Span{Len: 20}))
+	u.isOn("Files", sample.DemoTornFile).press("enter").seesLit(byteBits(3*sample.PageSize-4, 4))
+	u.press("esc up up enter").isOn("Fields", "Link").seesLit(streamBits(annotate.Span{Len: 20}))
 	u.press("esc").isOn("Files", sample.DemoIndex)
 }
 
 func TestCatalogLeadsToItsDamage(t *testing.T) {
-	u := open(t, demo).press("]").isOn("Files", sample.DemoTornFile, "1 error").press("]").isOn("Files", sample.DemoFlippedFile)
+	u := open(t, demo).isOn("Files", sample.DemoTornFile, "1 error").press("]").isOn("Files", sample.DemoFlippedFile)
 	u.press("c").isOn("Differences", "cDocIDs").press("esc esc f").isOn("Findings", "page 2 is torn")
 	u.press("enter").isOn("Fields", "End page signature").seesLit(byteBits(3*sample.PageSize-4, 4))
 }
@@ -57,7 +58,7 @@ func TestCatalogsDeepInATreeAreFound(t *testing.T) {
 
 func TestDamagedFilesAreInViewAndSoundOnesFolded(t *testing.T) {
 	t.Parallel()
-	u := open(t, demo).resize(80, 24).isOn("Files", sample.DemoIndex)
+	u := open(t, demo).resize(80, 24).press("up up").isOn("Files", sample.DemoIndex)
 	u.seesIn(u.pane("Files"), "✗ "+sample.DemoTornFile, "✗ "+sample.DemoFlippedFile).seesNo(sample.Master + ".dir")
 	u.press("up enter").sees(sample.Master+".dir").press("down down left").isOn("Files", "master").seesNo(sample.Master + ".dir")
 	u.press("right").sees(sample.Master + ".dir").press("space").seesNo(sample.Master + ".dir")
@@ -84,23 +85,23 @@ func TestTheCursorKeepsItsRowWhenTheCheckEnds(t *testing.T) {
 	for !strings.Contains(u.frame, "Checking") {
 		u.step()
 	}
-	u.seesNo("✗ "+sample.DemoTornFile).press("down down").isOn("Files", "Other files")
+	u.seesNo("✗ "+sample.DemoTornFile).press("G up").isOn("Files", "Other files")
 	u.resume().sees("✗ "+sample.DemoTornFile).isOn("Files", "Other files")
 }
 
 func TestEnterOnADamagedFileLandsOnItsFirstError(t *testing.T) {
 	t.Parallel()
-	u := open(t, demo).press("] enter").isOn("Fields", "End page signature", "✗").seesLit(byteBits(3*sample.PageSize-4, 4))
+	u := open(t, demo).press("enter").isOn("Fields", "End page signature", "✗").seesLit(byteBits(3*sample.PageSize-4, 4))
 	u.press("esc ] enter").isOn("Fields", "CheckSum", "✗").seesLit(byteBits(0x54, 4))
 }
 
 func TestTheVerdictKeepsItsFiguresOneKeyAway(t *testing.T) {
 	t.Parallel()
 	u := open(t, demo).resize(80, 24)
-	u.seesIn(u.pane("Verdict"), "The catalog is damaged", sample.DemoTornFile+": page 2 is torn",
-		sample.DemoFlippedFile+": a record fails its checksum; the other copy has every record").seesNo("Keys lost")
+	u.seesIn(u.pane("Verdict"), "Text is lost", "Press R to restore "+sample.DemoFlippedFile, "Restore "+sample.DemoTornFile).
+		seesNo("Keys lost")
 	u.press("i")
-	u.seesIn(u.pane("Verdict"), "The catalog is damaged", "can be read", "Keys lost").press("esc").isOn("Files", sample.DemoIndex)
+	u.seesIn(u.pane("Verdict"), "The catalog is damaged", "can be read", "Keys lost").press("esc").isOn("Files", sample.DemoTornFile)
 }
 
 func TestLongPathsKeepWhatTellsThemApart(t *testing.T) {

@@ -62,10 +62,12 @@ func TestConcurrentWorkGivesTheSameScreens(t *testing.T) {
 	image := writeFile(t, "disk.raw", imagetest.MBR(imagetest.NTFS(index)))
 	long := writeCatalog(t, sample.Options{Size: 100 << 10, Documents: 9000})
 	for _, c := range [][3]string{
-		{demo, "r ] enter", "page 2 is torn"},
+		{demo, "r enter", "page 2 is torn"},
+		{demo, "S", "Terms that take most space"},
+		{demo, "R", "repairable"},
 		{demo, "/ letterbox enter n enter", `These bits put "letterbox"`},
 		{demo, "D e " + filepath.Join(t.TempDir(), "list.csv") + " enter", "Wrote 3 rows"},
-		{demo, "enter / budget enter m seen enter x", "ALTERED VIEW"},
+		{demo, "up up enter / budget enter m seen enter x", "ALTERED VIEW"},
 		{image, "C G enter", "Link"},
 		{long, "d G", "· component"},
 	} {

@@ -194,7 +194,7 @@ func TestExportWritesWhatIsListed(t *testing.T) {
 		t.Error("the file was replaced unasked")
 	}
 	u.press("enter").sees("Wrote 1 row")
-	if rows := read(); len(rows) != 2 || !strings.Contains(rows[1][len(rows[0])-1], "letterbox") {
+	if rows := read(); len(rows) != 2 || !strings.Contains(rows[1][slices.Index(rows[0], "first_hit")], "letterbox") {
 		t.Errorf("wrote %q", rows)
 	}
 }

@@ -39,7 +39,7 @@ func TestAltGrIsNoEscapeOnWindows(t *testing.T) {
 		}
 		return u
 	}
-	altGr("]").isOn("Files", sample.DemoTornFile).press("/ a")
+	altGr("]").isOn("Files", sample.DemoFlippedFile).press("/ a")
 	altGr(`[@\]€`).press("b").sees(`Search words › a[@\]€b`)
 }
 

@@ -56,7 +56,7 @@ func TestFastKeys(t *testing.T) {
 	u := open(t, inDemo(sample.DemoIndex)).press("jjj").isOn("Fields", "DocIDCount")
 	u.press("/budget").sees("Search term › budget")
 	// Keys that are typed before a screen is there are for that screen.
-	open(t, demo).stall().press("enter jj").resume().isOn("Fields", "Pid")
+	open(t, demo).press("up up").stall().press("enter jj").resume().isOn("Fields", "Pid")
 }
 
 func TestWheelBurstStaysOutOfThePrompt(t *testing.T) {

@@ -46,7 +46,7 @@ func TestEveryLesson(t *testing.T) {
 func TestWanderOffAndComeBack(t *testing.T) {
 	u := open(t, demo).press("t >>>")
 	place := u.digitsWhere(lit)
-	u.press("esc ] enter").sees(sample.DemoTornFile, "lesson 4 of 12", "t back to the lesson")
+	u.press("esc enter").sees(sample.DemoTornFile, "lesson 4 of 12", "t back to the lesson")
 	u.press("t").isOn("Fields", "Key").sees("t hide")
 	if !slices.Equal(u.digitsWhere(lit), place) {
 		u.fail("other bits are lit than before")

@@ -76,8 +76,8 @@ func Of(s *decode.Stats) *Overview {
 	o.add("Terms that take most space", 3, largest)
 	o.add("Terms in most documents", 3, commonest)
 	o.add("Longest documents", 3, longest)
-	o.add("Collections of FIXML", 8, collections)
-	o.add("Contexts of FIXML", 12, contexts)
+	o.add("Collections of FIXML", 6, collections)
+	o.add("Contexts of FIXML", 6, contexts)
 	return o
 }
 

@@ -281,6 +281,9 @@ func (w *walker) doubtAtBreak(s *state, last, pos, reached int64, confirmed bool
 		}
 		from = pos
 	}
+	if w.isLoneHead(s, max(edge, pos+1), edge) {
+		return w.Start
+	}
 	if confirmed && edge%w.Paging().Bits == 0 {
 		// An older index has the same entries up to its first change, and another has the
 		// same first one. So if the next page starts as it should, this one is the odd one.
@@ -299,6 +302,17 @@ func (w *walker) doubtAtBreak(s *state, last, pos, reached int64, confirmed bool
 		return w.Start
 	}
 	return from
+}
+
+// isLoneHead reports whether the chain has broken at an edge of the file's first page, and no
+// record like its own follows. Nothing then tells whether the head is foreign, or the rest.
+func (w *walker) isLoneHead(s *state, from, edge int64) bool {
+	if edge > w.Paging().Bits {
+		return false
+	}
+	scout, before := w.scout(), unknownPreceding(s.Readings)
+	pos, found := scout.scan(from, min(from+2*w.Paging().Bits, w.end), chain{start: before, goal: -1})
+	return !found || scout.headAt(pos, &before) && scout.Kind == keys.Max
 }
 
 // otherTopAt reports whether a page of Index Server starts at a position, and has a chain of

@@ -34,9 +34,9 @@ func (s *Screen) showRepair() {
 			page.Notes = []string{keys.Enter.Label() + " writes the repaired catalog to a new folder; the evidence is not touched.", mend.Caveat}
 		}
 		for _, step := range r.Steps {
-			line := canvas.Styled("✗ left      ", theme.Bad.Bold())
+			line := canvas.Styled("✗ left        ", theme.Bad.Bold())
 			if step.Repaired {
-				line = canvas.Styled("✓ restored  ", theme.Good.Bold())
+				line = canvas.Styled("✓ repairable  ", theme.Good.Bold())
 			}
 			for _, line := range []canvas.Line{
 				line.Add(filepath.Base(step.Path), theme.Text.Bold()), canvas.Styled("  "+step.How, theme.Text.Plain()),
