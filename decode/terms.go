@@ -21,6 +21,9 @@ type TermFilter struct {
 	Prefix string
 	Pids   []uint32
 	Doc    uint32 // keeps the records that hold this document
+	Whole  bool   // Prefix is all of the token; its records are not held against the documents' lengths
+	// After is a KeyHex. The records before it may be passed over, through the directory.
+	After string
 }
 
 // A Term is one record of an index.

@@ -33,13 +33,14 @@ type shot struct {
 }
 
 var shots = []shot{
-	{name: "field", keys: "enter : 4:32703 enter b", shows: "crosses from page"},
-	{name: "checksum", keys: "] ] enter", shows: "expected"},
-	{name: "catalog", keys: "]", shows: "The catalog is damaged"},
+	{name: "field", keys: "kk enter : 4:32703 enter b", shows: "crosses from page"},
+	{name: "checksum", keys: "] enter", shows: "expected"},
+	{name: "catalog", keys: "jk", shows: "Text is lost"},
 	{name: "document", keys: "d : 17 enter enter ll", shows: "the harbour warehouse does not exist"},
 	{name: "find", keys: "/ harbour space warehouse enter j enter", shows: "the harbour warehouse does not exist"},
-	{name: "tour", keys: "t > >", shows: "lesson 3 of 12"},
-	{name: "flip", keys: "enter / budget enter jjjj x", shows: "ALTERED VIEW", theme: "light"},
+	{name: "tour", keys: "t lll", shows: "27:4"},
+	{name: "terms", keys: "kk w ha", shows: "harbour"},
+	{name: "flip", keys: "kk enter / budget enter jjjj x", shows: "ALTERED VIEW", theme: "light"},
 }
 
 type options struct {

@@ -19,13 +19,21 @@ import (
 
 // Options say what to show.
 type Options struct {
-	Path      string // a file or a folder
-	Open      decode.Options
-	CaseFile  string // where notes are kept; empty for the user's state folder
-	Demo      bool   // Path is the built-in sample, on which the tour runs
-	Name      string // shown instead of Path, if that is a temporary one
-	Names     Namer  // may be nil
-	NamesFile string // that Names was read from, if any; no export replaces it
+	Path       string // a file or a folder
+	Open       decode.Options
+	CaseFile   string   // where notes are kept; empty for the user's state folder
+	Demo       bool     // Path is the built-in sample, on which the tour runs
+	Name       string   // shown instead of Path, if that is a temporary one
+	Names      Namer    // may be nil
+	NamesFile  string   // that Names was read from, if any; no export replaces it
+	Properties Namer    // of pids, not of documents; may be nil
+	Reporter   Reporter // may be nil
+}
+
+// A Reporter writes the report on what is shown.
+type Reporter interface {
+	// Report writes the page to a file.
+	Report(ctx context.Context, target string) error
 }
 
 // A Namer knows the names of documents.
@@ -42,6 +50,10 @@ func Run(ctx context.Context, o Options) error {
 	config := shell.Config{Path: filepath.Clean(o.Path), Name: o.Name, Open: o.Open, CaseFile: o.CaseFile, NamesFile: o.NamesFile}
 	if o.Names != nil {
 		config.Names = o.Names.Of
+	}
+	config.Properties.Table = o.Properties
+	if o.Reporter != nil {
+		config.Report = o.Reporter.Report
 	}
 	if table, ok := o.Names.(*names.Table); ok {
 		config.Dates = table.DatesOf

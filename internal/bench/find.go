@@ -16,7 +16,7 @@ func (b *bench) find() {
 	self, err := os.Executable()
 	b.fail(err)
 	names := []string{"A word in about 100 documents", "That and the commonest word",
-		"The first with `--context`", "`NOT` that word", "Every word with its first letter"}
+		"The first with `--context`", "`NOT` that word", "Every word with its first letter", "`dump --term` of the first"}
 	costs := map[string][]cost{}
 	for _, size := range sizes {
 		index := b.index(size)
@@ -31,7 +31,8 @@ func (b *bench) find() {
 			return
 		}
 		costs[size] = b.fastest(rounds, func() *exec.Cmd { return exec.CommandContext(b.ctx, self, "-baseline", docIDMax, index) },
-			find(rare), find(rare+" "+common), find("--context", rare), find("NOT "+rare), find(rare[:1]+"*"))
+			find(rare), find(rare+" "+common), find("--context", rare), find("NOT "+rare), find(rare[:1]+"*"),
+			func() *exec.Cmd { return b.cifoscope("dump", "--json", "--term", rare, index) })
 	}
 	heading("`find`: time against the baseline's, processor time, memory", sizes)
 	for i, name := range names {

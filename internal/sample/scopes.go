@@ -85,3 +85,11 @@ func (x *index) anchorScopes(docs []uint32, r random) {
 		x.scopeRecord(anchorKey(docs[i]), pidScope, targets, layoutFor(targets, 0))
 	}
 }
+
+// PropertyNames returns what the pids of a sample stand for.
+func PropertyNames() map[uint32]string {
+	return map[uint32]string{
+		PidTitle: "title", PidName: "file name", pidModified: "modified", pidReadOnly: "read-only",
+		pidRevision: "revision", pidFileType: "file type", pidCrawled: "crawled",
+	}
+}

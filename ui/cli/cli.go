@@ -42,12 +42,13 @@ type app struct {
 	onScreen atomic.Bool // the terminal interface has the terminal
 
 	// Flags that several commands share.
-	open     decode.Options
-	verbose  bool
-	json     bool
-	csv      bool
-	names    namesFile
-	caseFile string
+	open       decode.Options
+	verbose    bool
+	json       bool
+	csv        bool
+	names      namesFile
+	properties propertiesFile
+	caseFile   string
 }
 
 func newApp(stdin io.Reader, stdout, stderr io.Writer) *app {

@@ -91,7 +91,7 @@ func TestListsTextsAndReportAgree(t *testing.T) {
 	if texts[0]["name"] != `'=<b>\x1b` {
 		t.Errorf("the name is %q", texts[0]["name"])
 	}
-	word := "pid 1:</span> " + strings.Fields(texts[0]["text"])[0]
+	word := "contents (pid 1):</span> " + strings.Fields(texts[0]["text"])[0]
 	page := run(t, "report", "--names", names, dir, "-o", "-").want(t, 0, "Deleted documents", one["folder"], `=&lt;b&gt;\x1b`)
 	if n := strings.Count(page.stdout, "</b><code>"+one["component"]); n != len(deleted) || strings.Contains(page.stdout, word) {
 		t.Errorf("the page lists %d of %d, or has text that was not asked for", n, len(deleted))

@@ -1,227 +1,231 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"fmt"
+	"io"
 	"runtime"
 	"runtime/debug"
-	"strconv"
+	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
 	"cifoscope/annotate"
-	"cifoscope/ui/internal/jsonl"
-	"cifoscope/ui/internal/safe"
+	"cifoscope/decode"
+	"cifoscope/ui/internal/output"
+	"cifoscope/ui/internal/search"
 )
 
+// A dumping is one run of that command.
+type dumping struct {
+	*app
+	maxDepth int // negative for no limit
+	at, term string
+	fields   []string
+	raw      bool
+}
+
 func (a *app) dumpCommand() *cobra.Command {
-	maxDepth := -1
+	d := &dumping{app: a, maxDepth: -1}
 	cmd := &cobra.Command{
 		Use:   "dump FILE",
 		Short: "Print the field tree",
-		Long: `Print the field tree of a file. Every bit of the file belongs to exactly one
-leaf. Each line gives the byte (in hex) and bit that are read first, the length
-in bits, the field and its value.
+		Long: `Print the field tree of a file, or of some records. Every bit of the file belongs
+to exactly one leaf. Each line gives the byte (in hex) and bit that are read
+first, the length in bits, the field and its value.
+
+--raw writes the bytes that hold what is chosen. Alone, it copies the file, such
+as out of an image.
 
 Damage is told on standard error, and gives exit code 1.`,
 		Example: `  cifoscope dump INDEX.001
-  cifoscope dump --depth 2 00010006.ci | less
-  cifoscope dump --json 00010006.ci | jq 'select(.name == "Link") | .value'`,
+  cifoscope dump --term budget 00010006.ci
+  cifoscope dump --json --field Link 00010006.ci | jq .value
+  cifoscope dump --raw disk.E01/p1/CiFiles/00010006.ci > copy.ci`,
 		Args: takes(1, 1, "one file"),
-		RunE: func(cmd *cobra.Command, args []string) error { return a.dump(cmd.Context(), args[0], maxDepth) },
+		RunE: func(cmd *cobra.Command, args []string) error {
+			isEmpty := func(flag, value string) bool { return cmd.Flags().Changed(flag) && value == "" }
+			if isEmpty("at", d.at) || isEmpty("term", d.term) || isEmpty("field", strings.Join(d.fields, "")) {
+				return usagef("--at, --term and --field take something to look for")
+			}
+			return d.dump(cmd.Context(), args[0])
+		},
 	}
 	a.addJSONFlag(cmd)
-	addFlag(cmd, "depth", "N", "go only this many levels below the file", func(text string) error {
+	addFlag(cmd, "depth", "N", "go only this many levels below the file, or what is chosen", func(text string) error {
 		n, err := parseID(text, 0)
-		maxDepth = int(n)
+		d.maxDepth = int(n)
 		return err
 	})
+	cmd.Flags().StringVar(&d.at, "at", "", "only the record at `POS`: "+search.AddressForms)
+	cmd.Flags().StringVar(&d.term, "term", "", "only the records of this `WORD`")
+	cmd.Flags().StringArrayVar(&d.fields, "field", nil, "only the fields of this `NAME`, in any case; may be repeated")
+	cmd.Flags().BoolVar(&d.raw, "raw", false, "write the bytes themselves")
+	cmd.MarkFlagsMutuallyExclusive("at", "term")
+	cmd.MarkFlagsMutuallyExclusive("raw", "json")
 	a.addOpenFlags(cmd)
 	return cmd
 }
 
-func (a *app) dump(ctx context.Context, arg string, maxDepth int) error {
-	f, err := a.openFile(ctx, arg)
+func (d *dumping) dump(ctx context.Context, arg string) error {
+	if d.raw && d.console.interactive {
+		return usagef("--raw writes bytes, which a terminal might obey; send them to a file or a pipe")
+	}
+	f, err := d.openFile(ctx, arg)
 	if err != nil {
 		return err
 	}
-	defer a.close(ctx, f)
-	a.about(f).assumptions()
+	defer d.close(ctx, f)
+	isPart := d.at+d.term != ""
+	if d.raw && !isPart && d.fields == nil {
+		return d.copyFile(ctx, f)
+	}
+	d.about(f).assumptions()
 	if f.Detection().Format.ID == unknownFormat {
-		a.say("%s: the format is unknown, so nothing is decoded (--format names one)", f.Path())
+		d.say("%s: the format is unknown, so nothing is decoded (--format names one)", f.Path())
 	}
 
-	work, done := a.working(ctx, "dumping "+f.Path())
-	err = a.printTree(quietly(ctx), f.Root(), &treeWalker{maxDepth: maxDepth, size: f.Size(), progress: annotate.ProgressOf(work)})
-	done()
-	if err != nil {
-		return fmt.Errorf("%s: %w", f.Path(), err)
+	work, done := d.working(ctx, "dumping "+f.Path())
+	w := &treeWalker{dumping: d, size: f.Size(), progress: annotate.ProgressOf(work)}
+	chosen, err := d.branches(work, f)
+	if err == nil {
+		err = d.printTree(quietly(ctx), f, chosen, w)
 	}
-	return a.about(f).damage(ctx)
+	done()
+	switch {
+	case err != nil && strings.HasPrefix(err.Error(), f.Path()):
+		return err
+	case err != nil:
+		return fmt.Errorf("%s: %w", f.Path(), err)
+	case isPart:
+		err = d.tellOfPart(ctx, f, w)
+	default:
+		err = d.about(f).damage(ctx)
+	}
+	if err == nil && !w.chose {
+		d.conclude("nothing matches in what was read")
+	}
+	return err
 }
 
 // printTree decodes on one core and prints on another; they take about as long.
-func (a *app) printTree(ctx context.Context, root annotate.Node, w *treeWalker) (err error) {
+func (d *dumping) printTree(ctx context.Context, f *decode.File, chosen []branch, w *treeWalker) error {
 	// Nodes are made by the million and few stay alive. This block, which is never
 	// touched and so takes no memory, makes the collector run that much less often.
 	// The limit takes that back from the formats that do keep much alive.
 	const ballast, heap = 24 << 20, 64 << 20
 	defer runtime.KeepAlive(make([]byte, ballast))
 	defer debug.SetMemoryLimit(debug.SetMemoryLimit(ballast + heap))
-	w.batches, w.spare = make(chan []annotate.Visit, batchCount), make(chan []annotate.Visit, batchCount)
+	w.batches, w.spare = make(chan []visit, batchCount), make(chan []visit, batchCount)
 	for range batchCount - 1 {
 		w.spare <- nil
 	}
+	var err, unread error
 	go func() {
 		defer close(w.batches)
-		err = w.walk(ctx, &root, 0)
+		for _, b := range chosen {
+			err = cmp.Or(err, w.start(ctx, b))
+		}
 		w.batches <- w.batch
 	}()
-	d := &dumper{out: a.out}
+	p := &dumper{out: d.out}
 	for batch := range w.batches {
 		for _, v := range batch {
-			if a.json {
-				d.printRow(v.Node, v.Depth)
-			} else {
-				d.printLine(v.Node, v.Depth)
+			switch {
+			case d.raw && v.level == 0 && unread == nil:
+				from, to := v.Span.Extent()
+				unread = output.Copy(ctx, d.out, io.NewSectionReader(f, from, to-from), to-from)
+			case d.raw:
+			case d.json:
+				p.printRow(v)
+			case v.level >= 0:
+				p.printLine(v.Node, v.level)
 			}
-			a.out.endLine()
 		}
 		clear(batch)
 		w.spare <- batch[:0]
 	}
-	return err
+	return cmp.Or(err, unread)
 }
 
 const batchSize, batchCount = 2048, 4
 
-// A treeWalker sends the nodes of a tree, down to a depth, in batches.
-type treeWalker struct {
-	maxDepth int // negative for no limit
-	size     int64
-	progress annotate.Progress
-	batch    []annotate.Visit
-	batches  chan []annotate.Visit
-	spare    chan []annotate.Visit // batches that have been printed
+// A visit is a node with its depth in the file, and its level below what is chosen. That is
+// negative for a node that only leads there.
+type visit struct {
+	*annotate.Node
+	depth, level int
 }
 
-func (w *treeWalker) walk(ctx context.Context, n *annotate.Node, depth int) error {
-	if n.Field.Role != annotate.Fold {
-		w.batch = append(w.batch, annotate.Visit{Node: n, Depth: depth})
-		if len(w.batch) == batchSize {
-			w.batches <- w.batch
-			w.batch = <-w.spare
-			w.progress(n.Span.First()>>3, w.size)
-			if err := ctx.Err(); err != nil {
-				return err
-			}
-		}
-		if depth == w.maxDepth {
-			return nil
-		}
-		depth++
+// A treeWalker sends the nodes that are asked for, in batches.
+type treeWalker struct {
+	*dumping
+	size     int64
+	progress annotate.Progress
+	batch    []visit
+	batches  chan []visit
+	spare    chan []visit // batches that have been printed
+
+	chose  bool
+	errors []annotate.Finding // the first few
+}
+
+func (w *treeWalker) start(ctx context.Context, b branch) error {
+	last := len(b) - 1
+	for depth := range last {
+		w.batch = append(w.batch, visit{&b[depth], depth, -1})
 	}
-	if n.Leaf() {
+	if w.fields != nil {
+		return w.walk(ctx, visit{&b[last], last, -1})
+	}
+	return w.walk(ctx, visit{&b[last], last, 0})
+}
+
+func (w *treeWalker) walk(ctx context.Context, v visit) error {
+	if v.Field.Role != annotate.Fold {
+		if v.level < 0 && slices.ContainsFunc(w.fields, func(name string) bool { return strings.EqualFold(name, v.Field.Name) }) {
+			v.level = 0
+		}
+		if err := w.send(ctx, v); err != nil || v.level >= 0 && (v.level == w.maxDepth || w.raw) {
+			return err
+		}
+		v.depth++
+		if v.level >= 0 {
+			v.level++
+		}
+	}
+	if v.Leaf() {
 		return nil
 	}
-	branch, err := n.Open(ctx)
-	for i := range branch.Nodes {
-		if err := w.walk(ctx, &branch.Nodes[i], depth); err != nil {
+	below, err := v.Open(ctx)
+	w.keepErrors(below.Findings, v)
+	for i := range below.Nodes {
+		if err := w.walk(ctx, visit{&below.Nodes[i], v.depth, v.level}); err != nil {
 			return err
 		}
 	}
 	return err
 }
 
-// A dumper prints nodes. It appends its lines by hand, for speed.
-type dumper struct {
-	out              *printer
-	names, encodings quoteCache
-}
-
-// A quoteCache keeps the JSON form of names that come again and again.
-type quoteCache [64]struct {
-	name   string
-	quoted []byte
-}
-
-func (c *quoteCache) append(dst []byte, name string) []byte {
-	if name == "" {
-		return jsonl.AppendString(dst, name)
-	}
-	e := &c[(5*len(name)+int(name[0])+3*int(name[max(len(name)-2, 0)]))%len(c)]
-	if e.name != name {
-		e.name, e.quoted = name, jsonl.AppendString(e.quoted[:0], name)
-	}
-	return append(dst, e.quoted...)
-}
-
-var roleNames = [...]string{
-	annotate.Record:    "record",
-	annotate.Padding:   "padding",
-	annotate.Slack:     "slack",
-	annotate.Undecoded: "undecoded",
-	annotate.Lost:      "lost",
-}
-
-func (d *dumper) printRow(n *annotate.Node, depth int) {
-	b := jsonl.AppendNumber(d.out.buf, `{"depth":`, depth)
-	b = d.names.append(append(b, `,"name":`...), n.Field.Name)
-	if n.Encoding != nil {
-		b = jsonl.AppendNumber(b, `,"value":`, n.Value)
-	}
-	if n.Leaf() {
-		b = append(b, `,"bits":[`...)
-		opening := "["
-		for run := range n.Span.Runs() {
-			b = append(jsonl.AppendNumber(jsonl.AppendNumber(b, opening, run.Start), ",", run.Len), ']')
-			opening = ",["
-			if len(b) > 2*flushSize { // a leaf of gigabytes
-				d.out.buf = b
-				d.out.flush()
-				b = d.out.buf
-			}
+func (w *treeWalker) keepErrors(findings []annotate.Finding, in visit) {
+	const most = 20
+	for _, f := range findings {
+		if f.Rule.Severity == annotate.Error && len(w.errors) < most && f.Span.Overlaps(in.Span) {
+			w.errors = append(w.errors, f)
 		}
-		b = append(b, ']')
 	}
-	if n.Encoding != nil {
-		b = d.encodings.append(append(b, `,"encoding":`...), n.Encoding.Name)
-	}
-	if isBareNumber(n) {
-		b = append(jsonl.AppendNumber(b, `,"text":"`, n.Value), '"')
-	} else if text := n.Summary(); text != "" {
-		b = jsonl.AppendString(append(b, `,"text":`...), text)
-	}
-	if role := roleNames[n.Field.Role]; role != "" {
-		b = jsonl.AppendString(append(b, `,"role":`...), role)
-	}
-	d.out.buf = append(b, '}')
 }
 
-func (d *dumper) printLine(n *annotate.Node, depth int) {
-	var digits [20]byte
-	first := n.Span.First()
-	b := appendPadded(d.out.buf, strconv.AppendInt(digits[:0], first>>3, 16), 8, '0')
-	b = append(b, '.', '0'+byte(first&7), ' ')
-	b = appendPadded(b, strconv.AppendInt(digits[:0], n.Span.Len, 10), 8, ' ')
-	b = safe.Append(appendPadded(b, nil, 2+2*depth, ' '), n.Field.Name)
-	if isBareNumber(n) {
-		b = jsonl.AppendNumber(b, ": ", n.Value)
-	} else if text := n.Summary(); text != "" {
-		b = safe.Append(append(b, ": "...), text)
+func (w *treeWalker) send(ctx context.Context, v visit) error {
+	w.chose = w.chose || v.level >= 0
+	w.batch = append(w.batch, v)
+	if len(w.batch) < batchSize {
+		return nil
 	}
-	d.out.buf = b
-}
-
-// isBareNumber reports whether a node's summary is just its value, which can be
-// printed without making a string.
-func isBareNumber(n *annotate.Node) bool {
-	return n.Encoding != nil && n.Text == "" && n.Field.Show == nil
-}
-
-func appendPadded(dst, text []byte, width int, pad byte) []byte {
-	for range width - len(text) {
-		dst = append(dst, pad)
-	}
-	return append(dst, text...)
+	w.batches <- w.batch
+	w.batch = <-w.spare
+	w.progress(v.Span.First()>>3, w.size)
+	return ctx.Err()
 }

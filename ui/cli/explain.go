@@ -10,6 +10,7 @@ import (
 
 	"cifoscope/annotate"
 	"cifoscope/decode"
+	"cifoscope/ui/internal/glossary"
 )
 
 // An article is one thing that explain can describe.
@@ -27,11 +28,12 @@ func (a *app) explainCommand() *cobra.Command {
 	var markdown bool
 	cmd := &cobra.Command{
 		Use:   "explain [NAME]",
-		Short: "Describe a format, field or rule",
-		Long: `Describe a format, structure, field or rule, with its section of the
+		Short: "Describe a word, format, field or rule",
+		Long: `Describe a word, format, structure, field or rule, with its section of the
 specification and any erratum. Letter case does not matter, and a part of a name
 lists what it may mean. With no NAME, list the formats.`,
 		Example: `  cifoscope explain content-index
+  cifoscope explain glossary
   cifoscope explain DocIDDelta
   cifoscope explain page.signature-mismatch
   cifoscope explain checksum`,
@@ -70,7 +72,7 @@ func (a *app) listFormats() {
 	for _, s := range decode.GeneralStructures() {
 		a.out.line("  %s", s.Title)
 	}
-	a.out.line("\n'cifoscope explain NAME' describes one of these, or a field, or a rule.")
+	a.out.line("\n'cifoscope explain NAME' describes one of these, or a field, or a rule; 'cifoscope explain glossary' has the basic words.")
 }
 
 // explain prints the articles of a name, or else lists those that mention it.
@@ -113,6 +115,14 @@ func (a *app) explain(name string) error {
 }
 
 func (a *app) articles() (list []article) {
+	list = append(list, article{name: "glossary", kind: "the words that the program uses", print: func() {
+		for _, e := range glossary.Entries {
+			a.printFact("", e.Definition)
+		}
+	}})
+	for _, e := range glossary.Entries {
+		list = append(list, article{name: e.Word, aliases: []string{e.Word + "s"}, kind: "word", print: func() { a.printFact("", e.Definition) }})
+	}
 	for _, f := range decode.Formats() {
 		list = append(list, article{f.ID, []string{f.Title}, "format", f.Names + " " + f.About, func() { a.printFormat(f) },
 			namesOf(strings.Split(strings.ToLower(f.Names), ", "), filepath.Ext)})

@@ -56,8 +56,8 @@ func TestFindRows(t *testing.T) {
 
 	names := writeFile(t, "names.csv", []byte("WorkId,path\n17,=plan.docx\n"))
 	run(t, "find", "--deleted", "--names", names, `"maintenance budget"`, dir).want(t, exitSound,
-		"document 17 in 00010006: deleted\n  name: =plan.docx · folder: http://intranet/finance · dates: pid 14 = ",
-		"\n  pid 1, word 36: ", "in the «maintenance budget» until", "1 document found")
+		"document 17 in 00010006: deleted\n  name: =plan.docx · folder: http://intranet/finance · dates: date (pid 14) = ",
+		"\n  contents (pid 1), word 36: ", "in the «maintenance budget» until", "1 document found")
 	table := must(csv.NewReader(strings.NewReader(run(t, "find",
 		"--deleted", "--csv", "--no-context", "--names", names, "budget", dir).stdout)).ReadAll())
 	if want := []string{"00010006", "17", "deleted", "'=plan.docx", "1", "1", "37",

@@ -111,6 +111,7 @@ func (l *listing) print(d *decode.Doc) {
 	if l.json || l.csv {
 		l.printRows(&row)
 	} else {
+		row.Names = &l.properties.Names
 		l.printForPeople(&row)
 	}
 	l.documents++

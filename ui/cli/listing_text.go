@@ -45,7 +45,7 @@ func (l *listing) printForPeople(row *columns.Row) {
 	}
 	l.printHits(row)
 	if row.Texts != nil {
-		l.printTexts(row.Doc)
+		l.printTexts(row)
 	}
 }
 
@@ -90,7 +90,7 @@ func (l *listing) printHits(row *columns.Row) {
 	shown := row.ShownHits()
 	tinted := func(match string) string { return l.console.tinted(annotate.Warning, match) }
 	for _, h := range shown {
-		label := fmt.Sprintf("%s, word %d", safe.Text(columns.Property(row.Doc, h.Pid, h.Context)), h.Position)
+		label := fmt.Sprintf("%s, word %d", safe.Text(row.Property(h.Pid, h.Context)), h.Position)
 		if h.Partial {
 			label += " (partial)"
 		}
@@ -101,13 +101,13 @@ func (l *listing) printHits(row *columns.Row) {
 	}
 }
 
-func (l *listing) printTexts(d *decode.Doc) {
+func (l *listing) printTexts(d *columns.Row) {
 	printed, continued := false, false
 	for t := range d.Texts {
 		if t.Text == "" && !t.Partial {
 			continue
 		}
-		label := columns.Property(d, t.Pid, t.Context)
+		label := d.Property(t.Pid, t.Context)
 		if t.Catalog != "" {
 			label = t.Catalog + "/" + label
 		}

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"fmt"
 	"os"
 
@@ -8,6 +9,7 @@ import (
 
 	"cifoscope/decode"
 	"cifoscope/ui/internal/names"
+	"cifoscope/ui/internal/property"
 )
 
 // A namesFile is the table that --names gives. Its Of works without the flag too.
@@ -23,7 +25,35 @@ func (a *app) addNamesFlags(cmd *cobra.Command) {
 		"a CSV or JSON Lines `FILE` with names for document ids, exported from the property store")
 	cmd.Flags().StringVar(&a.names.columns.ID, "id-column", "", "the `TITLE` of the ids in that file (default: WorkId or DocID)")
 	cmd.Flags().StringVar(&a.names.columns.Name, "name-column", "", "the `TITLE` of the names in that file (default: a path or URL)")
-	cmd.PreRunE = func(*cobra.Command, []string) error { return a.readNames() }
+	a.addPropertiesFlag(cmd)
+	cmd.PreRunE = func(*cobra.Command, []string) error { return cmp.Or(a.readProperties(), a.readNames()) }
+}
+
+// A propertiesFile is the names of pids, with those that --properties gives.
+type propertiesFile struct {
+	property.Names
+	path string
+}
+
+func (a *app) addPropertiesFlag(cmd *cobra.Command) {
+	cmd.Flags().StringVar(&a.properties.path, "properties", "", "a CSV `FILE` of pid,name, with names for the properties")
+	cmd.PreRunE = func(*cobra.Command, []string) error { return a.readProperties() }
+}
+
+func (a *app) readProperties() error {
+	p := &a.properties
+	if p.path == "" {
+		return nil
+	}
+	file, err := os.Open(p.path)
+	if err != nil {
+		return err
+	}
+	defer release(file)
+	if p.Table, err = names.Properties(file); err != nil {
+		return fmt.Errorf("cannot take names of properties from %s: %s", p.path, reason(err))
+	}
+	return nil
 }
 
 func (a *app) readNames() error {

@@ -10,6 +10,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -123,6 +124,9 @@ func (r *reporter) vetTarget(arg string) error {
 	if r.names.path != "" {
 		inputs = append(inputs, r.names.path)
 	}
+	if r.properties.path != "" {
+		inputs = append(inputs, r.properties.path)
+	}
 	if err := output.MayWrite(r.target, inputs...); errors.Is(err, output.ErrNotRegular) {
 		return fmt.Errorf("%w (-o - prints the page)", err)
 	} else if err != nil {
@@ -149,4 +153,30 @@ func (r *reporter) render(w io.Writer) error {
 		return err
 	}
 	return buffered.Flush()
+}
+
+// A screenReporter writes the report for the screen, which has the terminal.
+type screenReporter struct {
+	*app
+	path string
+}
+
+// Report implements ui.Reporter.
+func (s screenReporter) Report(ctx context.Context, target string) error {
+	if target == "-" {
+		return errors.New("name a file")
+	}
+	var told strings.Builder
+	quiet := newApp(nil, io.Discard, &told)
+	ctx, quiet.out.stop = context.WithCancelCause(ctx)
+	defer quiet.out.stop(nil)
+	quiet.open, quiet.names, quiet.properties = s.open, s.names, s.properties
+	if _, err := os.Stat(s.caseFile); err == nil {
+		quiet.caseFile = s.caseFile
+	}
+	r := &reporter{checker: checker{app: quiet}, target: target, deletedText: true}
+	if err := r.report(ctx, s.path); err != nil || r.reports > 0 {
+		return err
+	}
+	return errors.New("nothing could be checked: " + strings.TrimSpace(told.String()))
 }

@@ -57,9 +57,9 @@ var deletedColumns = [][]*columns.Column{
 }
 
 type deletedText struct {
-	Pid     uint32
-	Text    string
-	Partial bool
+	Property string
+	Text     string
+	Partial  bool
 }
 
 func (s *deletedSection) note(text string) {
@@ -133,7 +133,7 @@ func abridged(list []string) []string {
 // newDeleted keeps a document, with as much of its text as the page has room for.
 func (r *reporter) newDeleted(d decode.Doc) *deletedDocument {
 	const overhead = 32 // of the markup around a text
-	kept := &deletedDocument{Row: columns.Row{Doc: &d}}
+	kept := &deletedDocument{Row: columns.Row{Doc: &d, Names: &r.properties.Names}}
 	if d.Texts == nil {
 		return kept
 	}
@@ -144,7 +144,7 @@ func (r *reporter) newDeleted(d decode.Doc) *deletedDocument {
 		text := whole[:sheet.Fitting(whole, room)]
 		kept.Cut = kept.Cut || len(text) < len(whole)
 		if text != "" {
-			kept.Texts = append(kept.Texts, deletedText{t.Pid, strings.Clone(text), t.Partial})
+			kept.Texts = append(kept.Texts, deletedText{kept.Property(t.Pid, ""), strings.Clone(text), t.Partial})
 			size += len(text) + overhead
 			r.textSize += len(text) + overhead
 		}

@@ -140,7 +140,7 @@ func (r *reporter) addSection(ctx context.Context, report decode.Report, t tally
 	}
 	if !r.options.Quick && report.Catalog != nil && !report.Deleted && slices.ContainsFunc(report.Files, hasDocuments) {
 		found, _ := report.Catalog.Stats(quietly(ctx)) // the check has told what cannot be read
-		s.Stats = stats.Of(&found)
+		s.Stats = stats.Of(&found, &r.properties.Names)
 	}
 	r.page.Sections = append(r.page.Sections, s)
 }

@@ -16,6 +16,7 @@ import (
 	"cifoscope/internal/evidence"
 	"cifoscope/internal/sample"
 	"cifoscope/ui"
+	"cifoscope/ui/internal/property"
 )
 
 // version is set by the linker in a release.
@@ -68,10 +69,10 @@ Exit codes: 0 no error found, 1 errors found, 2 could not run.`,
 	a.addCaseFlag(root)
 	a.addNamesFlags(root)
 	root.AddCommand(a.detectCommand(), a.checkCommand(), a.dumpCommand(), a.termsCommand(), a.docsCommand(),
-		a.findCommand(), a.repairCommand(), a.statsCommand(), a.carveCommand(),
+		a.findCommand(), a.repairCommand(), a.statsCommand(), a.accessCommand(), a.carveCommand(),
 		a.diffCommand(), a.reportCommand(), a.explainCommand(), a.sampleCommand())
 	for _, cmd := range append(slices.Clone(root.Commands()), root) {
-		if cmd.Name() != "explain" && cmd.Name() != "sample" {
+		if cmd.Name() != "explain" && cmd.Name() != "sample" && cmd.Name() != "access" {
 			a.takesPaths(cmd)
 		}
 	}
@@ -152,6 +153,10 @@ func (a *app) browse(ctx context.Context, args []string) (err error) {
 	if err != nil {
 		return err
 	}
+	if o.Demo && a.properties.Table == nil {
+		a.properties.Table = property.Map(sample.PropertyNames())
+	}
+	o.Properties, o.Reporter = a.properties.Table, screenReporter{a, o.Path}
 	if !a.console.interactive || os.Getenv("TERM") == "dumb" {
 		return a.summarize(ctx, o.Path, isDir, o.Demo)
 	}

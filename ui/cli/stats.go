@@ -29,6 +29,7 @@ collection and context. The indexes are also checked.`,
 	}
 	cmd.Flags().BoolVar(&all, "all", false, "show up to 20 rows of each chart, not one screenful")
 	a.addJSONFlag(cmd)
+	a.addPropertiesFlag(cmd)
 	a.addOpenFlags(cmd)
 	return cmd
 }
@@ -47,14 +48,14 @@ func (a *app) stats(ctx context.Context, arg string, all bool) error {
 		case a.json:
 			a.printStatsRows(&s)
 		default:
-			a.printCharts(stats.Of(&s), all)
+			a.printCharts(stats.Of(&s, &a.properties.Names), all)
 		}
 	}
 	return nil
 }
 
 func (a *app) printCharts(o *stats.Overview, all bool) {
-	const labelColumns, barColumns = 22, 12
+	const labelColumns, barColumns = 26, 12
 	for i, chart := range o.Charts {
 		title := a.console.bold(chart.Title)
 		if i == 0 {

@@ -63,6 +63,7 @@ Damage is told on standard error, and gives exit code 1.`,
 	cmd.Flags().BoolVar(&l.postings, "postings", false, "list each record's documents and positions")
 	cmd.Flags().StringVar(&l.filter.Prefix, "prefix", "", "only terms that start with this `TEXT`, normalized or as typed")
 	addPidFlag(cmd, &l.filter.Pids)
+	a.addPropertiesFlag(cmd)
 	addFlag(cmd, "doc", "ID", "only records that hold this document, and only its postings", func(text string) (err error) {
 		l.filter.Doc, err = parseID(text, 1)
 		return err
@@ -143,7 +144,7 @@ func (l *termLister) printTerms(ctx context.Context, f *decode.File, headed bool
 	} else {
 		ctx = work // long stretches may yield nothing
 	}
-	progress := annotate.ProgressOf(work)
+	progress, isOlder := annotate.ProgressOf(work), f.Detection().Format.ID == "legacy-index"
 	opening := append(jsonl.AppendPath([]byte("{"), l.scratch.hide(f.Path())), `,"key_hex":`...)
 	for t, err := range f.Terms(ctx, l.filter) {
 		if err != nil {
@@ -159,7 +160,7 @@ func (l *termLister) printTerms(ctx context.Context, f *decode.File, headed bool
 				l.out.line("%s", l.console.bold(l.plain(f.Path())+":"))
 				headed = false
 			}
-			l.printLine(&t)
+			l.printLine(&t, isOlder)
 		}
 		l.out.endLine()
 		if l.out.err != nil {
@@ -197,7 +198,7 @@ func (l *termLister) printRow(t *decode.Term) {
 	l.out.buf = append(l.out.buf, '}')
 }
 
-func (l *termLister) printLine(t *decode.Term) {
+func (l *termLister) printLine(t *decode.Term, isOlder bool) {
 	counted := t.Postings != nil
 	name := safe.Text(t.Name)
 	b := appendPadded(append(l.out.buf, name...), nil, 28-ansi.StringWidth(name), ' ')
@@ -210,6 +211,9 @@ func (l *termLister) printLine(t *decode.Term) {
 		if t.DocCount != 1 {
 			b = append(b, 's')
 		}
+	}
+	if name := l.properties.Name(t.Pid, isOlder); name != "" && t.Kind == "content" {
+		b = safe.Append(append(b, "  in "...), name)
 	}
 	if !counted {
 		b = append(b, "  postings not decoded"...)

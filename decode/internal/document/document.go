@@ -44,6 +44,7 @@ type Ref struct {
 	// DeletedFile says that File is a deleted one of an NTFS volume.
 	DeletedFile bool
 	Carved      bool // File is a find in a folder @carved
+	Older       bool // it is of Index Server, whose pids mean other properties
 
 	// A document is known by a Component and an ID, or else by an Offset and, as a rule, a ContentID.
 	Component string

@@ -3,6 +3,7 @@ package file
 import (
 	"bytes"
 	"context"
+	"encoding/hex"
 	"iter"
 	"slices"
 
@@ -16,12 +17,14 @@ type TermFilter struct {
 	Prefix string
 	Pids   []uint32
 	Doc    uint32
+	Whole  bool
+	After  string
 }
 
 // Terms yields the records of an index that a filter keeps. An error ends it.
 func (f *File) Terms(ctx context.Context, filter TermFilter) iter.Seq2[*format.Record, error] {
 	return func(yield func(*format.Record, error) bool) {
-		for r, err := range f.recordsWithPrefix(ctx, filter.Prefix) {
+		for r, err := range f.recordsWithPrefix(ctx, filter) {
 			if (err != nil || filter.keeps(r)) && !yield(r, err) {
 				return
 			}
@@ -45,18 +48,30 @@ func (t TermFilter) keeps(r *format.Record) bool {
 
 // recordsWithPrefix yields the records whose text starts with a prefix. In a
 // content index they lie together, so it reads only those stretches.
-func (f *File) recordsWithPrefix(ctx context.Context, prefix string) iter.Seq2[*format.Record, error] {
-	if prefix == "" {
-		return f.Decoder.Index.ComparedRecords(ctx, nil)
+func (f *File) recordsWithPrefix(ctx context.Context, filter TermFilter) iter.Seq2[*format.Record, error] {
+	after, _ := hex.DecodeString(filter.After) // up to any unknown byte
+	if filter.Prefix == "" {
+		return f.Decoder.Index.ComparedRecords(ctx, after)
 	}
-	tokens := f.spellings(prefix)
+	tokens, records := f.spellings(filter.Prefix), f.Decoder.Index.ComparedRecords
+	if filter.Whole { // one word does not wait for all lengths to be read
+		records = f.Decoder.Index.Records
+	}
+	matching := func(tokens ...[]byte) func(*keys.Key) bool {
+		return func(key *keys.Key) bool {
+			return slices.ContainsFunc(tokens, func(token []byte) bool {
+				return mayStartWith(key, token) && (!filter.Whole || endsAfter(key, token))
+			})
+		}
+	}
 	return func(yield func(*format.Record, error) bool) {
 		if f.Format != index.Content && f.Format != index.Older {
-			f.stretch(ctx, nil, tokens, yield)
+			stretch(records(ctx, after), nil, matching(tokens...), yield)
 			return
 		}
 		for _, token := range tokens {
-			if !f.stretch(ctx, append([]byte{0}, token...), [][]byte{token}, yield) {
+			from := append([]byte{0}, token...)
+			if !stretch(records(ctx, slices.MaxFunc([][]byte{from, after}, bytes.Compare)), from, matching(token), yield) {
 				return
 			}
 		}
@@ -65,13 +80,15 @@ func (f *File) recordsWithPrefix(ctx context.Context, prefix string) iter.Seq2[*
 
 // stretch yields the records that match a token: all of them, or those of the
 // keys that start with from.
-func (f *File) stretch(ctx context.Context, from []byte, tokens [][]byte, yield func(*format.Record, error) bool) bool {
-	for r, err := range f.Decoder.Index.ComparedRecords(ctx, from) {
+func stretch(
+	records iter.Seq2[*format.Record, error], from []byte, matches func(*keys.Key) bool, yield func(*format.Record, error) bool,
+) bool {
+	for r, err := range records {
 		switch {
 		case err != nil:
 			yield(nil, err)
 			return false
-		case slices.ContainsFunc(tokens, func(token []byte) bool { return mayStartWith(&r.Key, token) }):
+		case matches(&r.Key):
 			if !yield(r, nil) {
 				return false
 			}
@@ -99,6 +116,12 @@ func mayStartWith(key *keys.Key, token []byte) bool {
 		}
 	}
 	return known
+}
+
+// endsAfter reports whether a key's text is as long as a token. The weights of diacritics follow a zero character.
+func endsAfter(key *keys.Key, token []byte) bool {
+	value, _ := key.Value()
+	return len(value) == len(token) || bytes.HasPrefix(value[len(token):], []byte{0, 0})
 }
 
 // spellings returns the tokens that typed text may stand for, in key order and

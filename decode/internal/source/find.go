@@ -37,7 +37,7 @@ func (r *run) findAt(ctx context.Context, path string) (sources []Found) {
 			source := &Catalog{Folder: folder, Path: folder.Path, Finds: step.Only}
 			sources = append(sources, Found{Source: source, Path: folder.Path, Kind: document.FromIndex, Deleted: folder.IsDeleted()})
 		}
-		fixml.add(step)
+		fixml.Add(step)
 	}
 	if sources == nil && located { // it is a file, or the source says why there is nothing
 		sources = append(sources, Found{Source: &Catalog{Path: path}, Path: path, Kind: document.FromIndex, Guessed: true})

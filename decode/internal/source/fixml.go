@@ -25,8 +25,8 @@ type FIXML struct {
 	places []discover.Step // the file, or the folders that hold such
 }
 
-// add takes in a step of a walk.
-func (s *FIXML) add(step discover.Step) {
+// Add takes in a step of a walk.
+func (s *FIXML) Add(step discover.Step) {
 	if step.Name != "" || step.FIXML != nil {
 		s.places = append(s.places, step)
 	}
@@ -39,7 +39,7 @@ func FindFIXML(ctx context.Context, path string, tell func(document.Notice)) (s 
 		if step.Err != nil {
 			errs = append(errs, step.Err)
 		}
-		s.add(step)
+		s.Add(step)
 	}
 	return s, errs
 }

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"cifoscope/decode/internal/catalog"
+	"cifoscope/decode/internal/cifo/index"
 	"cifoscope/decode/internal/component"
 	"cifoscope/decode/internal/document"
 	"cifoscope/decode/internal/facts"
@@ -94,7 +95,7 @@ func (r *catalogRun) merge(ctx context.Context, c *component.Opened) *merger {
 	m.ref.Carved = c.Folder.IsCarved()
 	m.ref.DeletedFile = c.Folder.IsDeleted() && !m.ref.Carved
 	if c.Content != nil {
-		m.ref.File = c.Content.Path
+		m.ref.File, m.ref.Older = c.Content.Path, c.Content.Format == index.Older
 	}
 	if c.Searching && c.Content == nil {
 		return m

@@ -21,6 +21,7 @@ import (
 // Stats is the figures of one catalog or lone index, or of the FIXML in and below a path.
 type Stats struct {
 	Path       string
+	Older      bool // it is of Index Server, whose pids mean other properties
 	Components []Component
 	Properties []Property // the largest first
 	// Largest is the terms that take most space, and Commonest those in most documents.
@@ -194,6 +195,7 @@ func (s *Stats) takeCensus(ctx context.Context, folder *format.Folder, name stri
 	if f.Format != index.Content && f.Format != index.Older {
 		return nil
 	}
+	s.Older = f.Format == index.Older
 	opened := f.Decoder.Index.(*index.File)
 	check := opened.NewCheck(index.Hooks{Census: true})
 	result := f.CheckWith(ctx, file.CheckOptions{}, check)

@@ -106,6 +106,9 @@ func (t TextLoss) String() string {
 func (v *verdict) holdsText(name string) bool {
 	i := slices.IndexFunc(v.files, func(r file.Result) bool { return r.Name == name })
 	isPart := catalog.IsCatalogName(name) && !catalog.HasExt(name, ".ci") || strings.EqualFold(name, "00CD00CD.ci")
+	if id, ok := catalog.ComponentOf(name); ok && v.isCatalog() && v.inventory.Component(id).Unfinished {
+		return false // the merge's sources have it all
+	}
 	return !isPart && (i < 0 || !v.isCatalog() || v.inventory.Uses(name))
 }
 
@@ -152,9 +155,11 @@ func (v *verdict) adviceOnDamage() (lines []string) {
 	case texts == nil:
 	case t.Documents > 0 && t.Fresh == 0 && !t.Uncounted:
 		say(backup+", or do nothing: only replaced and deleted copies have lost words.", words.List(texts, "and"))
-	case t.Fresh > 0:
+	case t.Fresh > 0 && !t.Uncounted:
 		say(backup+", or recrawl the %s that 'cifoscope docs --affected --list --csv' lists as not outdated.",
 			words.List(texts, "and"), words.Count(t.Fresh, "document"))
+	case t.Fresh > 0:
+		say(backup+", or recrawl everything: 'cifoscope docs --affected --list --csv' may not list all that are hit.", words.List(texts, "and"))
 	default:
 		say(backup+", or recrawl everything: which documents are hit cannot be told.", words.List(texts, "and"))
 	}

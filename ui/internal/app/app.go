@@ -63,6 +63,7 @@ type tick struct{}
 // New returns the program. Its work ends with the context.
 func New(ctx context.Context, o Options) *Model {
 	m := &Model{options: o, sh: shell.New(ctx, o.Config), filter: input.Filter{Console: o.Console}}
+	m.link()
 	if o.Demo {
 		m.tour = tour.New(m.sh)
 	}

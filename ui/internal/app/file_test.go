@@ -73,7 +73,7 @@ func TestHexCursorSelectsFields(t *testing.T) {
 
 func TestBitsPaneShowsBothOrders(t *testing.T) {
 	path := inDemo(sample.DemoIndex)
-	u, b := open(t, path), must(os.ReadFile(path))[4:8]
+	u, b := open(t, path).resize(140, 40), must(os.ReadFile(path))[4:8]
 	u.seesIn(u.pane("Bits"),
 		fmt.Sprintf("on disk %08b %08b %08b %08b", b[0], b[1], b[2], b[3]),
 		fmt.Sprintf("as read %08b %08b %08b %08b", b[3], b[2], b[1], b[0]))

@@ -100,7 +100,7 @@ func TestMatchesAreShownBeforeTheirFacts(t *testing.T) {
 		u.step()
 	}
 	u.isOn("Documents", "17 deleted").seesNo("intranet").press("e").sees("still being read")
-	u.resume().isOn("Documents", "17 deleted 2009-03-10 http://intranet/finance").sees("folder http://intranet/finance")
+	u.resume().isOn("Documents", "17 deleted 2009-03-10 that shares a letterbox").sees("folder http://intranet/finance")
 }
 
 func TestASearchCoversTheCatalogsOfAContainer(t *testing.T) {

@@ -2,16 +2,13 @@ package app
 
 import (
 	"image"
+	"slices"
 
 	tea "github.com/charmbracelet/bubbletea"
 
 	"cifoscope/ui/internal/canvas"
 	"cifoscope/ui/internal/input"
 	"cifoscope/ui/internal/keys"
-	"cifoscope/ui/internal/pane/help"
-	"cifoscope/ui/internal/screen/catalog"
-	"cifoscope/ui/internal/screen/documents"
-	"cifoscope/ui/internal/screen/file"
 	"cifoscope/ui/internal/shell"
 	"cifoscope/ui/internal/task"
 )
@@ -59,45 +56,12 @@ func (m *Model) key(msg tea.KeyMsg) {
 		m.answered = msg.Type == tea.KeyEnter
 		return
 	}
-	action := keys.Lookup(msg)
-	switch running := m.sh.Tasks.Newest(task.Awaited, task.Shown); {
-	case action == keys.Quit:
-		m.quitting = true
-	case action == keys.Colours:
-		var name string
-		m.theme, name = m.theme.Next(m.best)
-		m.sh.Say("Colours: " + name)
-	case m.help != nil:
-		if !m.help.Key(action) {
-			m.help = nil
-		}
-	case action == keys.Help:
-		m.help = new(help.Pane)
-	case m.sh.Top() == nil:
-		m.quitting = action == keys.Escape
-	case action == keys.Escape && running != nil:
-		running.Cancel()
-		m.sh.Say("Stopped " + running.Label + ".")
-	case m.tour != nil && m.tour.Key(action):
-	case m.sh.Top().Key(action):
-	case action == keys.Documents, action == keys.Deleted:
-		r := documents.Request{Path: m.sh.Top().Source()}
-		if folder, ok := m.sh.Top().(*catalog.Screen); ok {
-			r = folder.Documents()
-		}
-		r.DeletedOnly = action == keys.Deleted
-		documents.Open(m.sh, r)
-	case action == keys.Stats:
-		catalog.Stats(m.sh, m.sh.Top().Source())
-	case action == keys.Repair:
-		m.sh.Say("Go to the list of a catalog's files to see what can be repaired in it.")
-	case action == keys.Carve:
-		if f, ok := m.sh.Top().(*file.Screen); ok {
-			catalog.Carve(m.sh, f.Path())
-		}
-	case action == keys.Tour:
-		m.sh.Say("The tour runs on the built-in sample: start cifoscope with no path.")
+	if msg.Alt { // Esc and the next key, typed fast
+		msg.Alt = false
+		m.held = slices.Insert(m.held, 0, tea.KeyMsg{Type: tea.KeyEscape}, msg)
+		return
 	}
+	m.act(keys.Lookup(msg))
 }
 
 func (m *Model) mouse(e tea.MouseEvent) {

@@ -23,6 +23,6 @@ func TestOneKeyListsTheRepairAndOffersToWriteIt(t *testing.T) {
 func TestTheOverviewLeadsToATermAndADocument(t *testing.T) {
 	t.Parallel()
 	u := open(t, demo).resize(120, 60).press("S").sees("64 fresh, 1 replaced, 3 deleted", "positions")
-	u.click(u.find(`"and" pid 1`)).press("enter").isOn("Fields", `"and"`).press("esc")
+	u.click(u.find(`"and" contents`)).press("enter").isOn("Fields", `"and"`).press("esc")
 	u.click(u.find("17 in " + sample.Master)).press("enter").sees("the harbour warehouse does not exist")
 }

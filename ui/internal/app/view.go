@@ -48,6 +48,9 @@ func (m *Model) drawStatus(a, body canvas.Area) {
 	switch job := m.sh.Tasks.Newest(task.Awaited, task.Shown); {
 	case m.sh.Prompt != nil:
 		m.sh.Prompt.Draw(a)
+		if over := m.sh.Prompt.Over; over != nil {
+			over(body)
+		}
 		if warning := m.sh.Prompt.Warning; warning != "" {
 			lines := a.Wrap(warning, theme.Warn.Bold())
 			spill(body, lines[:min(len(lines), longestMessage+1)])

@@ -43,6 +43,24 @@ type Note struct {
 	Match  Match  // how that file relates to the one asked about
 }
 
+// DocumentField is the Field of a note on a document of an index. More may follow it, after a comma.
+func DocumentField(id uint32) string { return fmt.Sprint("document ", id) }
+
+// Document returns the id of the document that the note is on, if it is on one.
+func (n Note) Document() (id uint32, ok bool) {
+	_, err := fmt.Sscanf(n.Field, "document %d", &id)
+	return id, err == nil
+}
+
+// String words the note, with any doubt that it is about this very file.
+func (n Note) String() string {
+	text := cmp.Or(n.Text, "bookmark")
+	if caveat := n.Caveat(); caveat != "" {
+		text += " (" + caveat + ")"
+	}
+	return text
+}
+
 // Caveat says why the note may not be about this very file. It is empty if it is.
 func (n Note) Caveat() string {
 	switch n.Match {

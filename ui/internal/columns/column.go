@@ -9,6 +9,7 @@ import (
 
 	"cifoscope/decode"
 	"cifoscope/ui/internal/jsonl"
+	"cifoscope/ui/internal/property"
 )
 
 // A Row is a document, or one of its texts.
@@ -17,6 +18,9 @@ type Row struct {
 	Path    string       // its File, as it is to be shown
 	Text    *decode.Text // nil unless the row is of a text
 	Further bool         // the document has had a row before
+
+	// Names words the pids. It is nil for a spreadsheet, whose cells have only the numbers.
+	Names *property.Names
 
 	Query   string // as it was typed
 	AllHits bool   // a cell has all hits, not the first few
@@ -95,11 +99,11 @@ func flag(key string, of func(*Row) bool) *Column {
 }
 
 // list declares a column of several values.
-func list[T any](key, label string, of func(*Row) []T, word func(T) string, json func([]byte, T) []byte) *Column {
+func list[T any](key, label string, of func(*Row) []T, word func(*Row, T) string, json func([]byte, T) []byte) *Column {
 	return declare(Column{
 		Key:    key,
 		Label:  label,
-		values: func(r *Row) []string { return each(of(r), word) },
+		values: func(r *Row) []string { return each(of(r), func(v T) string { return word(r, v) }) },
 		json:   func(b []byte, key string, r *Row) []byte { return jsonl.AppendList(b, key, of(r), json) },
 	})
 }

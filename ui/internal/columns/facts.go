@@ -90,11 +90,12 @@ func folderOf(r *Row) string {
 	return r.Folder.Value
 }
 
-func ofPid(pid uint32, value string) string {
-	return "pid " + strconv.FormatUint(uint64(pid), 10) + " = " + value
+// ofPid words a property's value. Its kind stands in for a name that is not known.
+func (r *Row) ofPid(pid uint32, kind, value string) string {
+	return r.Names.Word(pid, r.Older, kind) + " = " + value
 }
 
-func wordDate(m decode.Moment) string {
+func wordDate(r *Row, m decode.Moment) string {
 	text := m.UTC()
 	if day, hour, ok := strings.Cut(text, "T"); ok && m.Precision == decode.ToTheSecond {
 		text = day + " " + hour
@@ -104,7 +105,7 @@ func wordDate(m decode.Moment) string {
 	if m.From != "" {
 		return m.Name + " = " + text + " UTC (from " + m.From + ")"
 	}
-	return ofPid(m.Pid, text+" UTC")
+	return r.ofPid(m.Pid, "date", text+" UTC")
 }
 
 func appendDate(b []byte, m decode.Moment) []byte {
@@ -114,11 +115,11 @@ func appendDate(b []byte, m decode.Moment) []byte {
 	return append(jsonl.AppendText(b, `,"from":`, m.From), '}')
 }
 
-func wordScope(s decode.Scope) string {
+func wordScope(r *Row, s decode.Scope) string {
 	if s.MD5 != "" {
-		return ofPid(s.Pid, `"`+s.Value+`" (hashed)`)
+		return r.ofPid(s.Pid, "", `"`+s.Value+`" (hashed)`)
 	}
-	return ofPid(s.Pid, `"`+s.Value+`"`)
+	return r.ofPid(s.Pid, "", `"`+s.Value+`"`)
 }
 
 func appendScope(b []byte, s decode.Scope) []byte {
@@ -127,8 +128,8 @@ func appendScope(b []byte, s decode.Scope) []byte {
 	return append(jsonl.AppendText(b, `,"md5":`, s.MD5), '}')
 }
 
-func wordLength(n decode.Length) string {
-	return ofPid(n.Pid, strconv.FormatUint(uint64(n.Tokens), 10))
+func wordLength(r *Row, n decode.Length) string {
+	return r.ofPid(n.Pid, "", strconv.FormatUint(uint64(n.Tokens), 10))
 }
 
 func appendLength(b []byte, n decode.Length) []byte {
@@ -142,7 +143,7 @@ func wordRanks(r *Row) (words []string) {
 	if r.HasRank {
 		words = append(words, rankText(r.Rank))
 	}
-	return append(words, each(r.OtherRanks, func(other decode.Rank) string { return ofPid(other.Pid, rankText(other.Value)) })...)
+	return append(words, each(r.OtherRanks, func(other decode.Rank) string { return r.ofPid(other.Pid, "", rankText(other.Value)) })...)
 }
 
 func appendRanks(b []byte, key string, r *Row) []byte {

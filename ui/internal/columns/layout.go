@@ -74,7 +74,7 @@ var Matches = layout(Layout{
 		set{file, component, doc, state, Name, hits, hitProperty, hitPosition, hitMatch, hitTexts, inDoubt},
 		set{Folder, Dates, Scopes, Rank, languageID, within, Lengths, factsPartial, reason, collection},
 		access,
-		set{query, FirstHit, deletedFile, carved},
+		set{query, firstHit, deletedFile, carved},
 	),
 })
 

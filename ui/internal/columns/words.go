@@ -34,9 +34,9 @@ var (
 )
 
 // Property names the property or the context that a text or a hit lies in.
-func Property(d *decode.Doc, pid uint32, context string) string {
-	if d.Numbered() {
-		return "pid " + strconv.FormatUint(uint64(pid), 10)
+func (r *Row) Property(pid uint32, context string) string {
+	if r.Numbered() {
+		return r.Names.Word(pid, r.Older, "")
 	}
 	return cmp.Or(context, "a context with no name")
 }
@@ -60,8 +60,7 @@ var (
 		}
 		return h.Context
 	})
-	// FirstHit is the words around the first hit.
-	FirstHit = ofFirstHit("first_hit", func(_ *Row, h *decode.Hit) string {
+	firstHit = ofFirstHit("first_hit", func(_ *Row, h *decode.Hit) string {
 		return cmp.Or(h.Accented.Text, h.Text, h.Accented.Match, h.Match)
 	})
 )

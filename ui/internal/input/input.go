@@ -23,6 +23,7 @@ const (
 	typing    state = iota
 	inControl       // after ESC [
 	inAnswer        // after ESC ]
+	inKeypad        // after ESC O
 )
 
 // A Filter turns key messages into single keys. The zero Filter is ready.
@@ -53,6 +54,12 @@ func (f *Filter) Split(msg tea.KeyMsg) (out []tea.Msg) {
 	case msg.String() == "alt+]":
 		f.state, f.answer = inAnswer, ""
 		return nil
+	case msg.String() == "alt+O":
+		f.state = inKeypad
+		return nil
+	case msg.Alt && edits(msg):
+		f.state = typing
+		return []tea.Msg{msg}
 	case msg.Alt: // Esc and the next key, typed fast
 		msg.Alt = false
 		f.state, out = typing, []tea.Msg{tea.KeyMsg{Type: tea.KeyEscape}}
@@ -66,11 +73,26 @@ func (f *Filter) Split(msg tea.KeyMsg) (out []tea.Msg) {
 		f.state, runes = inControl, runes[1:]
 	}
 	for _, r := range runes {
+		if key, known := keypad[r]; known && f.state == inKeypad {
+			out = append(out, tea.KeyMsg{Type: key})
+		}
 		if !f.swallows(r) {
 			out = append(out, tea.KeyMsg{Type: tea.KeyRunes, Runes: []rune{r}})
 		}
 	}
 	return out
+}
+
+// keypad has the keys that some terminals send after ESC O, and that Bubble Tea lacks.
+var keypad = map[rune]tea.KeyType{'H': tea.KeyHome, 'F': tea.KeyEnd, 'M': tea.KeyEnter}
+
+// edits reports whether a key with Alt is one for editing a line. It keeps its Alt: only a prompt
+// can tell it from an Esc and that key.
+func edits(msg tea.KeyMsg) bool {
+	if msg.Type == tea.KeyRunes {
+		return len(msg.Runes) == 1 && strings.ContainsRune("bfdcultyBFD.<>", msg.Runes[0])
+	}
+	return msg.Type != tea.KeyEscape && msg.Type != tea.KeyEnter && msg.Type != tea.KeyCtrlC
 }
 
 func fromConsole(msg tea.KeyMsg) []tea.Msg {
@@ -91,6 +113,9 @@ func (f *Filter) swallows(r rune) bool {
 		if r >= '@' {
 			f.state = typing
 		}
+		return true
+	case inKeypad:
+		f.state = typing
 		return true
 	case inAnswer:
 		f.answer += string(r)

@@ -35,8 +35,12 @@ const (
 	Findings
 	NextFinding
 	PrevFinding
+	Terms
+	Filter
 	Binary
 	Zoom
+	Wider
+	Narrower
 	About
 	Documents
 	Deleted
@@ -46,6 +50,7 @@ const (
 	Compare
 	Carve
 	Stats
+	Access
 	Repair
 	Colours
 	Range
@@ -54,12 +59,14 @@ const (
 	Remove
 	Copy
 	Export
+	Report
 	Flip
 	Undo
 	Tour
 	NextLesson
 	PrevLesson
 	Reload
+	Palette
 	Help
 	Escape
 	Quit
@@ -106,11 +113,15 @@ var Table = []Group{
 		bind(Findings, "f", "list the findings", "f"),
 		bind(NextFinding, "]", "next finding", "]"),
 		bind(PrevFinding, "[", "previous finding", "["),
+		bind(Terms, "w", "browse the index's terms", "w"),
+		bind(Filter, "F", "filter the tree", "F"),
 	}},
 	{"See", []Entry{
 		bind(Binary, "b", "hex or binary", "b"),
 		bind(Zoom, "z", "zoom the pane", "z"),
-		bind(About, "i", "parameters; whole verdict", "i"),
+		bind(Wider, "+", "make the pane larger", "+", "="),
+		bind(Narrower, "-", "make the pane smaller", "-"),
+		bind(About, "i", "more: details, verdict", "i"),
 		bind(Documents, "d", "the documents' text", "d"),
 		bind(Deleted, "D", "deleted documents alone", "D"),
 		bind(State, "s", "filter by the next state", "s"),
@@ -119,16 +130,18 @@ var Table = []Group{
 		bind(Compare, "c", "compare .001 with .002", "c"),
 		bind(Carve, "C", "carve an image or a file", "C"),
 		bind(Stats, "S", "what takes the space", "S"),
+		bind(Access, "A", "access of a FAST user", "A"),
 		bind(Colours, "T", "dark, light or no colour", "T"),
 	}},
 	{"Keep", []Entry{
 		bind(Range, "v", "select a range of bytes", "v"),
 		bind(Note, "m", "write a note or bookmark", "m"),
-		bind(Notes, "'", "list the notes", "'"),
+		bind(Notes, "'", "list the case's notes", "'"),
 		bind(Remove, "X", "remove the listed note", "X", "delete"),
 		bind(Copy, "y", "copy", "y"),
 		bind(Repair, "R", "what can be repaired", "R"),
 		bind(Export, "e", "export the list as CSV", "e"),
+		bind(Report, "W", "write the report", "W"),
 	}},
 	{"Learn", []Entry{
 		bind(Flip, "x", "flip a bit, in memory", "x"),
@@ -139,6 +152,7 @@ var Table = []Group{
 	}},
 	{"Program", []Entry{
 		bind(Reload, "r", "read and check again", "r"),
+		bind(Palette, "P", "all actions, by name", "P", "ctrl+p"),
 		bind(Help, "?", "help", "?"),
 		bind(Escape, "esc", "cancel, or go up", "esc"),
 		bind(Quit, "q", "quit", "q", "ctrl+c"),
@@ -157,18 +171,28 @@ func Lookup(msg tea.KeyMsg) Action {
 	return None
 }
 
-// Label returns the name of the action's first key.
-func (a Action) Label() string {
+func (a Action) help() key.Help {
 	for _, group := range Table {
 		for _, e := range group.Entries {
 			if e.Action == a {
-				label, _, _ := strings.Cut(e.Help().Key, " ")
-				return label
+				return e.Help()
 			}
 		}
 	}
-	return ""
+	return key.Help{}
 }
+
+// Label returns the name of the action's first key.
+func (a Action) Label() string {
+	label, _, _ := strings.Cut(a.help().Key, " ")
+	return label
+}
+
+// Help says what the action does.
+func (a Action) Help() string { return a.help().Desc }
+
+// Moves reports whether the action only moves a cursor.
+func (a Action) Moves() bool { return Up <= a && a <= Bottom }
 
 // A Hint says in a word what an action does here and now.
 type Hint struct {

@@ -2,6 +2,7 @@ package shell
 
 import (
 	"cmp"
+	"slices"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -30,6 +31,11 @@ type Prompt struct {
 	Choice  int
 	// Done gets the text without the space around it, which pasting tends to add.
 	Done func(text string, choice int)
+	// A prompt that narrows a list is told of each change to the text and of the keys that move
+	// up and down, and may draw over the screen.
+	Changed func(text string)
+	Move    func(keys.Action)
+	Over    func(body canvas.Area)
 
 	input textinput.Model
 }
@@ -59,7 +65,10 @@ func (s *Shell) Type(msg tea.KeyMsg) {
 		p.Choice = (p.Choice + 1) % len(p.Choices)
 	case action == keys.PrevPane && len(p.Choices) > 0:
 		p.Choice = (p.Choice + len(p.Choices) - 1) % len(p.Choices)
+	case p.Move != nil && slices.Contains([]tea.KeyType{tea.KeyUp, tea.KeyDown, tea.KeyPgUp, tea.KeyPgDown}, msg.Type):
+		p.Move(action)
 	default:
+		before := p.input.Value()
 		if msg.Paste {
 			lines := strings.FieldsFunc(string(msg.Runes), func(r rune) bool { return r == '\r' || r == '\n' })
 			msg.Runes = []rune(strings.Join(lines, " "))
@@ -68,6 +77,9 @@ func (s *Shell) Type(msg tea.KeyMsg) {
 			p.Warning = cmp.Or(p.Warning, "Only "+words.Count(p.input.CharLimit, "character")+" are taken.")
 		}
 		p.input, _ = p.input.Update(msg) // a static cursor has no commands
+		if p.Changed != nil && p.input.Value() != before {
+			p.Changed(strings.TrimFunc(p.input.Value(), isBlank))
+		}
 	}
 }
 

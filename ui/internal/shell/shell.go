@@ -9,11 +9,13 @@ import (
 	"path/filepath"
 	"strings"
 
+	"cifoscope/annotate"
 	"cifoscope/decode"
 	"cifoscope/internal/words"
 	"cifoscope/ui/internal/canvas"
 	"cifoscope/ui/internal/keys"
 	"cifoscope/ui/internal/label"
+	"cifoscope/ui/internal/property"
 	"cifoscope/ui/internal/safe"
 	"cifoscope/ui/internal/task"
 	"cifoscope/ui/internal/theme"
@@ -29,7 +31,9 @@ type Screen interface {
 	Mouse(Mouse)
 	// Sync follows every key and message: it starts the work that the view now needs.
 	Sync()
+	// Hints returns the keys that matter most just now, and Actions the others that apply.
 	Hints() []keys.Hint
+	Actions() []keys.Action
 	// Source returns the content index or the folder whose documents go with what
 	// is shown.
 	Source() string
@@ -52,13 +56,16 @@ func (m Mouse) In(a canvas.Area) bool {
 
 // Config is what the program was started with.
 type Config struct {
-	Path      string
-	Name      string // shown instead of Path, if set
-	Open      decode.Options
-	CaseFile  string
-	Names     func(doc uint32) string          // of documents; may be nil
-	Dates     func(doc uint32) []decode.Moment // from the same table; may be nil
-	NamesFile string                           // that they were read from, if any
+	Path       string
+	Name       string // shown instead of Path, if set
+	Open       decode.Options
+	CaseFile   string
+	Names      func(doc uint32) string          // of documents; may be nil
+	Dates      func(doc uint32) []decode.Moment // from the same table; may be nil
+	NamesFile  string                           // that they were read from, if any
+	Properties property.Names
+	// Report writes the report on Path. It may be nil.
+	Report func(ctx context.Context, target string) error
 }
 
 // OptionsFor returns the options for opening a path. A format that was asked
@@ -82,6 +89,12 @@ type Shell struct {
 	Copied  string // waits to be sent to the clipboard
 	Fatal   error  // ends the program
 	Drafts  []Draft
+	// NoteChanges counts the writes to the case file, so that screens know when to read it again.
+	NoteChanges int
+
+	// These open screens of packages that the caller cannot import.
+	OpenDocument func(index string, id uint32)
+	OpenSpan     func(path string, span annotate.Span, isRange bool)
 
 	stack []Screen
 }

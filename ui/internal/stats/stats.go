@@ -13,6 +13,7 @@ import (
 	"cifoscope/annotate"
 	"cifoscope/decode"
 	"cifoscope/internal/words"
+	"cifoscope/ui/internal/property"
 )
 
 // An Overview is the charts of one source.
@@ -42,16 +43,17 @@ type Bar struct {
 }
 
 // Of returns the overview of some figures.
-func Of(s *decode.Stats) *Overview {
+func Of(s *decode.Stats, names *property.Names) *Overview {
+	pid := func(pid uint32) string { return names.Word(pid, s.Older, "") }
 	o := &Overview{Path: s.Path}
 	o.add("Components", 4, components(s))
 	o.add("Bits of the content indexes", 6, bits(s))
-	o.add("Properties", 3, properties(s))
+	o.add("Properties", 3, properties(s, pid))
 	var largest, commonest, longest, collections, contexts []Bar
 	for _, t := range s.Largest {
 		figures := fmt.Sprintf("%s · %s · %s", words.Size(t.Span.Len/8), words.Count(t.DocCount, "document"), filepath.Base(t.File))
 		largest = append(largest, Bar{
-			Label:   fmt.Sprintf("%q pid %d", t.Text, t.Pid),
+			Label:   fmt.Sprintf("%q %s", t.Text, pid(t.Pid)),
 			Figures: figures,
 			File:    t.File,
 			Span:    t.Span,
@@ -60,7 +62,7 @@ func Of(s *decode.Stats) *Overview {
 	}
 	for _, t := range s.Commonest {
 		figures := fmt.Sprintf("%s · %s", words.Count(t.DocCount, "document"), filepath.Base(t.File))
-		label := fmt.Sprintf("%q pid %d", t.Text, t.Pid)
+		label := fmt.Sprintf("%q %s", t.Text, pid(t.Pid))
 		commonest = append(commonest, Bar{Label: label, Figures: figures, File: t.File, Span: t.Span, size: int64(t.DocCount)})
 	}
 	for _, d := range s.Longest {
@@ -139,7 +141,7 @@ func bits(s *decode.Stats) (bars []Bar) {
 }
 
 // properties adds up the indexes, so a term that two of them have counts twice.
-func properties(s *decode.Stats) (bars []Bar) {
+func properties(s *decode.Stats, word func(pid uint32) string) (bars []Bar) {
 	type sums struct{ terms, postings, bits int64 }
 	byPid := map[uint32]sums{}
 	for _, p := range s.Properties {
@@ -149,7 +151,7 @@ func properties(s *decode.Stats) (bars []Bar) {
 	for _, pid := range slices.Sorted(maps.Keys(byPid)) {
 		sum := byPid[pid]
 		figures := fmt.Sprintf("%s · %s · %s", words.Size(sum.bits/8), words.Count(sum.terms, "term"), words.Count(sum.postings, "posting"))
-		bars = append(bars, Bar{Label: fmt.Sprint("pid ", pid), Figures: figures, size: sum.bits})
+		bars = append(bars, Bar{Label: word(pid), Figures: figures, size: sum.bits})
 	}
 	return largestFirst(bars)
 }

@@ -7,9 +7,11 @@ import (
 	"cifoscope/annotate"
 	"cifoscope/decode"
 	"cifoscope/internal/sample"
+	"cifoscope/ui/internal/glossary"
 	"cifoscope/ui/internal/screen/documents"
 	"cifoscope/ui/internal/screen/file"
 	"cifoscope/ui/internal/search"
+	"cifoscope/ui/internal/shell"
 )
 
 // A lesson is a few sentences about a place in the sample.
@@ -17,7 +19,8 @@ type lesson struct {
 	title, text string
 	try         string
 	// file is the file to show, at the place that find returns. Without one, the
-	// lesson shows documents.
+	// lesson opens a screen of its own, or else shows documents.
+	open      func(sh *shell.Shell, before func())
 	file      string
 	find      file.Lookup
 	documents documents.Request
@@ -25,15 +28,35 @@ type lesson struct {
 
 var lessons = []lesson{
 	{
+		title: "What an index is",
+		text: "To find a word without reading every document, a search engine turns them inside out: " +
+			"for each word it lists the documents that have it, and where.",
+		try:  "→ adds a document to the index; press it three times.",
+		open: openInversion,
+	},
+	{
+		title: "Where that lies on disk",
+		text: "The lit bits are the line for harbour that you have just made: documents 17 and 27. " +
+			glossary.Define("token", "pid", "posting"),
+		try:  "w lists all words of this file; type to narrow them.",
+		file: sample.DemoIndex, find: titleRecord("harbour"),
+	},
+	{
+		title: "A catalog and its parts",
+		text:  glossary.Define("catalog", "component", "master", "shadow", "merge"),
+		try:   "S shows what each component holds.",
+		open:  func(_ *shell.Shell, before func()) { before() },
+	},
+	{
 		title: "Pages and signatures",
-		text: "An index is a row of 4096-byte pages. Each begins and ends with the same signature; " +
+		text: "An index file is a row of 4096-byte pages. Each begins and ends with the same signature; " +
 			"the lit one ends page 0, and the next page's follows it. The data runs on around them as one stream of bits.",
 		try:  "↑ shows the signature that it must equal.",
 		file: sample.DemoIndex, find: field("", "End page signature"),
 	},
 	{
 		title: "Why the bits look reversed",
-		text: "The stream is read in little-endian DWORDs, each from its top bit: the fourth byte on disk comes first. " +
+		text: "The stream is read four bytes at a time, a DWORD, from the top bit of the last of them. " +
 			"So this one 20-bit field looks scattered in Hex. Bits shows it both ways; as read, it is in one piece.",
 		try:  "b shows the bytes in binary.",
 		file: sample.DemoIndex, find: field(sample.DemoTerm, "Link"),
@@ -47,14 +70,16 @@ var lessons = []lesson{
 	},
 	{
 		title: "Prefix-compressed keys",
-		text: "Keys are sorted, so each stores only how many bytes it keeps of the key before, and the new ones. " +
+		text: "A word's entry is a record, and starts with a key. Keys are sorted, so each stores only how many bytes it " +
+			"keeps of the key before, and the new ones. " +
 			"A word's key is a zero byte and then big-endian UTF-16. Damage can thus leave later keys in doubt.",
 		try:  "↓ steps through the two lengths and the new bytes.",
-		file: sample.DemoIndex, find: field(sample.DemoTerm, "Key"),
+		file: sample.DemoIndex,
+		find: field(sample.DemoTerm, "Key"),
 	},
 	{
 		title: "A posting list",
-		text: "After its key, a record lists the documents that have the word, each with its positions. " +
+		text: "After its key, a record lists the word's postings: each a document, with its positions. " +
 			"Ids and positions only grow, so each is stored as the gap from the one before, less one.",
 		try:  "↓ shows each field worked out; / finds another word.",
 		file: sample.DemoIndex, find: field(sample.DemoTerm, "DocIDData"),
@@ -92,7 +117,7 @@ var lessons = []lesson{
 		text: "An index holds no text. The directory leads to the posting lists of harbour and of warehouse, and an " +
 			"id that is in both is a match. " +
 			"For a phrase, the positions must also follow each other.",
-		try:       "enter shows this hit in its posting list; n is the next.",
+		try:       "enter shows this hit in its posting list; n goes to the next.",
 		documents: documents.Request{Query: "harbour warehouse", Arrived: (*documents.Screen).Read},
 	},
 	{
@@ -108,6 +133,13 @@ var lessons = []lesson{
 			"Sorted by position, they give back the text of a note that somebody wanted gone.",
 		try:       "→ picks a word; enter shows the bits that prove it.",
 		documents: documents.Request{DeletedOnly: true, Arrived: (*documents.Screen).Read},
+	},
+	{
+		title: "FAST Search's files",
+		text: "FAST Search keeps each document as XML, called FIXML, with its words and an access list. A user store, like this one, " +
+			"says who is in which group; upload files change it, and an aliaser map ties a user's names together.",
+		try:  "A, then auditor5 and enter, shows that user's groups and documents.",
+		file: "fast/userstore.bin", find: first("", func(n *annotate.Node) bool { return n.Field.Name == "ParentOffset" && n.Value != 0 }),
 	},
 }
 
@@ -133,6 +165,16 @@ func first(term string, is func(*annotate.Node) bool) file.Lookup {
 			if visit.Span.Start >= from && is(visit.Node) {
 				return search.AtRecord(visit.Span), nil
 			}
+		}
+		return search.Place{}, errNotInSample
+	}
+}
+
+// titleRecord finds the record of a word in the documents' titles.
+func titleRecord(word string) file.Lookup {
+	return func(ctx context.Context, f *decode.File) (search.Place, error) {
+		for t, err := range f.Terms(ctx, decode.TermFilter{Prefix: word, Whole: true, Pids: []uint32{sample.PidTitle}}) {
+			return search.AtRecord(t.Span), err
 		}
 		return search.Place{}, errNotInSample
 	}

@@ -62,12 +62,15 @@ func (t *Tour) open(i int) {
 		t.sh.Unwind(1)
 		t.lesson, t.begun, t.shown, t.wandered = i, true, true, false
 	}
-	if l.file == "" {
+	switch {
+	case l.open != nil:
+		l.open(t.sh, before)
+	case l.file != "":
+		file.Open(t.sh, file.Request{Path: filepath.Join(t.sh.Path, filepath.FromSlash(l.file)), Lookup: l.find, Before: before})
+	default:
 		before()
 		l.documents.Path = t.sh.Path
 		documents.Open(t.sh, l.documents)
-	} else {
-		file.Open(t.sh, file.Request{Path: filepath.Join(t.sh.Path, l.file), Lookup: l.find, Before: before})
 	}
 }
 
@@ -83,7 +86,7 @@ func (t *Tour) Draw(a canvas.Area) (rest canvas.Area) {
 	offer, rest := a.CutTop(1)
 	offer.PutLine(1, 0, canvas.Styled("New here? ", theme.Noted.Bold()).
 		Add(keys.Tour.Label(), theme.Accent.Bold()).
-		Add(fmt.Sprintf(" starts a tour of the formats, in %d short lessons.", len(lessons)), theme.Text.Plain()))
+		Add(fmt.Sprintf(" starts a tour from nothing, in %d short lessons.", len(lessons)), theme.Text.Plain()))
 	return rest
 }
 

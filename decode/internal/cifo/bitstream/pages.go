@@ -53,7 +53,7 @@ var (
 		Quick:    true,
 		Meaning: "A signature must not be zero. Zeroed pages were never written, or were replaced by a repair of the disk or " +
 			"the file system. A run of them is one finding.",
-		Message: "{detail}: signature 0, expected any other number",
+		Message: "{detail}: its signature is 0, which is never written",
 	})
 )
 

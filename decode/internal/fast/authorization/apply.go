@@ -42,11 +42,19 @@ var standard = limits{principals: 100_000, memberships: 300_000, text: 6 << 20}
 // place, so memberships in it lapse even if its id comes back.
 type store struct {
 	limits
-	principals []principal
-	byID       map[string]int32
-	members    map[pair]int64 // the offset of the element that made each
-	text       int
-	stopped    string // why the file was not applied to its end
+	principals  []principal
+	byID        map[string]int32
+	members     map[pair]int64 // the offset of the element that made each
+	text        int
+	stopped     string // why the file was not applied to its end
+	ignoresCase bool
+}
+
+func (s *store) key(id string) string {
+	if s.ignoresCase {
+		return strings.ToLower(id)
+	}
+	return id
 }
 
 type principal struct {
@@ -98,21 +106,21 @@ func (s *store) stop(c *cursor.Cursor, e *xmltext.Element) {
 
 func (s *store) add(c *cursor.Cursor, e *xmltext.Element) (int32, bool) {
 	id, name := e.Attr("id"), e.Attr("name")
-	i, known := s.byID[id]
+	i, known := s.byID[s.key(id)]
 	if !known {
 		s.text += len(id)
 	} else if e.Has("name") {
 		s.text -= len(s.principals[i].name)
 	}
 	s.text += len(name)
-	if s.text > s.limits.text || !known && len(s.principals) == s.limits.principals {
+	if s.text > s.limits.text || !known && len(s.principals) >= s.limits.principals {
 		s.stop(c, e)
 		return 0, false
 	}
 	if !known {
 		// An attribute would keep its whole tag in memory.
 		i, id = int32(len(s.principals)), strings.Clone(id)
-		s.byID[id] = i
+		s.byID[s.key(id)] = i
 		s.principals = append(s.principals, principal{id: id, kind: "unknown", at: e.Span().Start >> 3})
 	}
 	if e.Has("name") {
@@ -131,13 +139,13 @@ func (s *store) add(c *cursor.Cursor, e *xmltext.Element) (int32, bool) {
 func (s *store) remove(c *cursor.Cursor, e *xmltext.Element) {
 	if i, ok := s.find(c, e); ok {
 		s.principals[i].removed = true
-		delete(s.byID, e.Attr("id"))
+		delete(s.byID, s.key(e.Attr("id")))
 	}
 }
 
 // find returns the principal that an element names, or notes that there is none.
 func (s *store) find(c *cursor.Cursor, e *xmltext.Element) (int32, bool) {
-	i, ok := s.byID[e.Attr("id")]
+	i, ok := s.byID[s.key(e.Attr("id"))]
 	if !ok {
 		e.Flag(c, ignoredChange, fmt.Sprintf("%s names %s, which does not exist at this point", e.Type.Field.Name, xmltext.Quote(e.Attr("id"))))
 	}
@@ -158,7 +166,7 @@ func (s *store) relate(c *cursor.Cursor, member int32, e *xmltext.Element) {
 	case e.Type == removeMemberOf:
 		e.Flag(c, ignoredChange, fmt.Sprintf("%s is no member of %s", xmltext.Quote(s.principals[member].id), xmltext.Quote(e.Attr("id"))))
 	case holds:
-	case len(s.members) == s.memberships:
+	case len(s.members) >= s.memberships:
 		s.stop(c, e)
 	default:
 		s.members[key] = e.Span().Start >> 3

@@ -89,6 +89,25 @@ func (f *File) endsAfterRoot(ctx context.Context) bool {
 }
 
 func (s *Schema) open(ctx context.Context, in *format.Input) (*format.Decoder, error) {
+	d, _, err := s.openFile(ctx, in)
+	return d, err
+}
+
+// Read opens a file for one who wants its elements and no tree. It returns why the cursor has failed, if it has.
+func (s *Schema) Read(ctx context.Context, in *format.Input, read func(*cursor.Cursor, *File)) error {
+	d, f, err := s.openFile(ctx, in)
+	if err != nil {
+		return err
+	}
+	c := cursor.New(ctx, f.src, f.src.Whole())
+	read(c, f)
+	if d.Close != nil {
+		err = d.Close()
+	}
+	return errors.Join(c.Err(), err)
+}
+
+func (s *Schema) openFile(ctx context.Context, in *format.Input) (*format.Decoder, *File, error) {
 	d := new(format.Decoder)
 	contents := &gzipped.Contents{Source: in.Source}
 	if mayBeGzip(in.Source) {
@@ -97,7 +116,7 @@ func (s *Schema) open(ctx context.Context, in *format.Input) (*format.Decoder, e
 			contents = inflated
 			d.Source, d.Transform, d.Close = &contents.Source, "inflated from gzip", contents.Close
 		case !errors.Is(err, gzipped.ErrNotGzip):
-			return nil, err
+			return nil, nil, err
 		}
 	}
 	f := s.newFile(contents.Source)
@@ -121,7 +140,7 @@ func (s *Schema) open(ctx context.Context, in *format.Input) (*format.Decoder, e
 	}
 	d.Parameters = format.Fixed(parameters...)
 	d.Decode, d.Quick = f.decodeAll, f.quick
-	return d, nil
+	return d, f, nil
 }
 
 // flagStorage reports what is wrong with the compression and the encoding.

@@ -5,6 +5,7 @@ package explain
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"strings"
 
 	"cifoscope/annotate"
@@ -13,9 +14,11 @@ import (
 	"cifoscope/ui/internal/canvas"
 	"cifoscope/ui/internal/casefile"
 	"cifoscope/ui/internal/damage"
+	"cifoscope/ui/internal/glossary"
 	"cifoscope/ui/internal/keys"
 	"cifoscope/ui/internal/label"
 	"cifoscope/ui/internal/pane/list"
+	"cifoscope/ui/internal/property"
 	"cifoscope/ui/internal/theme"
 	"cifoscope/ui/internal/tree"
 )
@@ -32,6 +35,10 @@ type Scene struct {
 	Damage  *damage.Set
 	Notes   []casefile.Note
 	Focused bool
+
+	Range      []byte // the start of the selected bytes, if a range is selected
+	Details    bool   // errata are shown
+	Properties *property.Names
 }
 
 // File is what is known of a file as a whole.
@@ -56,6 +63,9 @@ func (p *Pane) Draw(a canvas.Area, s Scene) {
 	}
 	frame, compose := canvas.Frame{Title: "Explanation", Focused: s.Focused}, s.field
 	switch {
+	case s.Range != nil:
+		frame.Title = "These bytes as…"
+		compose = func(a canvas.Area) []canvas.Line { return slices.Concat(s.notes(a), readings(a, s.Range)) }
 	case s.Item == nil:
 		compose = func(a canvas.Area) []canvas.Line { return a.Wrap("Reading the fields here…", theme.Muted.Plain()) }
 	case s.Item.Parent == nil:
@@ -86,9 +96,18 @@ func (s Scene) field(a canvas.Area) []canvas.Line {
 	found = append(found, s.notes(a)...)
 	meaning, working := a.Wrap(n.Field.Meaning, theme.Text.Plain()), working(a, n)
 	var erratum []canvas.Line
-	if n.Field.Erratum != "" {
-		erratum = a.Hang(canvas.Styled("Erratum ", theme.Warn.Plain()), n.Field.Erratum, theme.Muted.Plain())
+	switch {
+	case n.Field.Erratum != "" && s.Details:
+		found = append(found, a.Hang(canvas.Styled("Erratum ", theme.Warn.Plain()), n.Field.Erratum, theme.Text.Plain())...)
+	case n.Field.Erratum != "":
+		erratum = a.Wrap(keys.About.Label()+" shows a remark on the specification.", theme.Muted.Plain())
 	}
+	isOlder := s.File.Detection.Format.ID == "legacy-index"
+	if name := s.Properties.Name(uint32(n.Value), isOlder); n.Field.Name == "Pid" && name != "" {
+		working = append(a.Hang(canvas.Styled("› ", theme.Faint.Plain()),
+			s.Properties.Word(uint32(n.Value), isOlder, ""), theme.Value.Plain()), working...)
+	}
+	rules = slices.Concat(rules, definitions(a, n.Field))
 	// Where not all fits, this very value comes before what is true of any.
 	if len(found)+len(meaning)+len(working) > a.Height() {
 		return a.Sections(found, working, meaning, erratum, rules)
@@ -137,21 +156,23 @@ func Rule(a canvas.Area, r *annotate.Rule) []canvas.Line {
 }
 
 func (s Scene) notes(a canvas.Area) (lines []canvas.Line) {
+	if s.Item == nil {
+		return nil
+	}
 	for _, note := range s.Notes {
 		span := s.Item.Span
 		if note.Span.Len < span.Len && !s.Item.Leaf() || !note.Span.Overlaps(span) {
 			continue
 		}
-		lines = append(lines, a.Hang(canvas.Styled("◆ ", theme.Noted.Plain()), NoteText(note), theme.Noted.Plain())...)
+		lines = append(lines, a.Hang(canvas.Styled("◆ ", theme.Noted.Plain()), note.String(), theme.Noted.Plain())...)
 	}
 	return lines
 }
 
-// NoteText words a note, with any doubt that it is about this very file.
-func NoteText(note casefile.Note) string {
-	text := cmp.Or(note.Text, "bookmark")
-	if caveat := note.Caveat(); caveat != "" {
-		text += " (" + caveat + ")"
+// definitions defines the words of the glossary that a field's meaning uses.
+func definitions(a canvas.Area, f *annotate.Field) (lines []canvas.Line) {
+	for _, e := range glossary.In(f.Name + " " + f.Meaning) {
+		lines = append(lines, a.Wrap(e.Definition, theme.Muted.Plain())...)
 	}
-	return text
+	return lines
 }

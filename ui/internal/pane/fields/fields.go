@@ -23,6 +23,7 @@ type Scene struct {
 	Damage  *damage.Set
 	Noted   []annotate.Span
 	Opening *tree.Item // is being read
+	Filter  string     // what the tree is narrowed to, if it is
 	Focused bool
 }
 
@@ -67,7 +68,7 @@ func (p *Pane) ItemAt(t *tree.Tree, at image.Point) (it *tree.Item, onSign bool)
 // Draw draws the pane.
 func (p *Pane) Draw(a canvas.Area, s Scene) {
 	t := s.Tree
-	p.inside = a.Frame(canvas.Frame{Title: "Fields", Focused: s.Focused})
+	p.inside = a.Frame(canvas.Frame{Title: "Fields", Detail: s.Filter, Focused: s.Focused})
 	height := p.inside.Height()
 	if height == 0 {
 		return

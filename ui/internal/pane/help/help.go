@@ -34,7 +34,10 @@ var marks = []struct {
 }
 
 // A Pane remembers how far the help is scrolled.
-type Pane struct{ list.Text }
+type Pane struct {
+	list.Text
+	Here []keys.Hint // the actions of the screen below
+}
 
 // Draw draws the help over an area.
 func (p *Pane) Draw(a canvas.Area) {
@@ -42,12 +45,26 @@ func (p *Pane) Draw(a canvas.Area) {
 	margin := strings.Repeat(" ", max(a.Width()-4-columns*columnWidth, 0)/2)
 	a.Clear()
 	p.Text.Draw(a, canvas.Frame{Title: "Help", Focused: true}, func(inside canvas.Area) []canvas.Line {
-		lines := compose(a, columns)
+		lines := slices.Concat(p.here(a, columns), compose(a, columns))
 		for i, line := range lines {
 			lines[i] = append(canvas.Styled(margin, theme.Style{}), line...)
 		}
 		return append(make([]canvas.Line, max(inside.Height()-len(lines), 0)/3), lines...)
 	})
+}
+
+// here lists the screen's own keys, across all columns.
+func (p *Pane) here(a canvas.Area, columns int) []canvas.Line {
+	if len(p.Here) == 0 {
+		return nil
+	}
+	lines := make([]canvas.Line, (len(p.Here)+columns-1)/columns)
+	for i, h := range p.Here {
+		y := i % len(lines)
+		lines[y] = pad(a, lines[y], i/len(lines)*columnWidth).
+			Add(fmt.Sprintf("%-*s", keyWidth, h.Action.Label()), theme.Accent.Plain()).Add(h.Text, theme.Text.Plain())
+	}
+	return slices.Concat([]canvas.Line{canvas.Styled("On this screen", theme.Text.Bold())}, lines, []canvas.Line{nil})
 }
 
 // compose puts each group below the column that is the shortest so far.

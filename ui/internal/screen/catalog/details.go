@@ -58,7 +58,12 @@ func (s *Screen) fileDetails(a canvas.Area, e decode.Entry) []canvas.Line {
 		}
 	}
 	about := a.Wrap(formatOf(e.Format).About, theme.Muted.Plain())
-	return a.Sections(found, explain.Facts(a, explain.File{Parameters: result.Parameters, Survival: result.Survival}), about)
+	// The rest is in the file's own screen, under the key for details.
+	parameters := slices.Clone(result.Parameters[:min(len(result.Parameters), 1)])
+	for i := range parameters {
+		parameters[i].Source, _, _ = strings.Cut(parameters[i].Source, ":")
+	}
+	return a.Sections(found, explain.Facts(a, explain.File{Parameters: parameters, Survival: result.Survival}), about)
 }
 
 // facts lists names with their values, but for those that have none.

@@ -84,6 +84,8 @@ func (s *Screen) command(a keys.Action) bool {
 	case keys.Compare:
 		if e, ok := s.entry(s.at()); ok {
 			file.Open(s.sh, file.Request{Path: s.path(e.Name), Arrived: (*file.Screen).Compare})
+		} else {
+			s.sh.Say("Put the cursor on a .001 or .002 file to compare it with its twin.")
 		}
 	case keys.Copy:
 		s.copy()
@@ -255,7 +257,21 @@ func (s *Screen) Hints() []keys.Hint {
 	add(!s.showFindings && damaged, keys.NextFinding.Does("next damaged"))
 	add(s.report != nil && s.report.Severity == annotate.Error, keys.Repair.Does("repair"))
 	add(s.hasDocuments(), keys.Documents.Does("documents"))
+	add(len(s.catalog.Components) > 0, keys.Terms.Does("terms"))
 	add(!s.showFindings && damaged, keys.Findings.Does("findings"))
 	add(!s.showFindings && len(s.sh.Screens()) > 1, keys.Escape.Does("up"))
-	return append(hints, keys.NextPane.Does("pane"), keys.Zoom.Does("zoom"))
+	return append(hints, keys.Palette.Does("actions"), keys.NextPane.Does("pane"), keys.Zoom.Does("zoom"))
+}
+
+// Actions implements shell.Screen.
+func (s *Screen) Actions() []keys.Action {
+	return []keys.Action{keys.Search, keys.Findings, keys.About, keys.Repair, keys.Compare, keys.Carve, keys.Copy, keys.Reload}
+}
+
+// Index returns the index under the cursor, or else the folder.
+func (s *Screen) Index() string {
+	if e, isFile := s.entry(s.at()); isFile && slices.Contains([]string{"content-index", "scope-index", "legacy-index"}, e.Format) {
+		return s.path(e.Name)
+	}
+	return s.Source()
 }

@@ -17,20 +17,14 @@ import (
 
 // Stats shows what the sources in and below a path hold, and what takes the space.
 func Stats(sh *shell.Shell, path string) {
-	const mostNotes = 20
-	options := sh.OptionsFor(path)
+	options, names := sh.OptionsFor(path), sh.Properties
 	menu.Open(sh, path, "counting", func(ctx context.Context) (menu.Page, error) {
 		page := menu.Page{Title: "What takes the space"}
-		note := func(n decode.Notice) {
-			if n.Kind >= decode.Doubt && len(page.Notes) < mostNotes {
-				page.Notes = append(page.Notes, n.Brief())
-			}
-		}
-		for s, err := range decode.ReadStats(ctx, path, options, note) {
+		for s, err := range decode.ReadStats(ctx, path, options, page.Tell) {
 			if err != nil {
 				return page, err
 			}
-			for i, chart := range stats.Of(&s).Charts {
+			for i, chart := range stats.Of(&s, &names).Charts {
 				heading := canvas.Styled(chart.Title, theme.Text.Bold())
 				if i == 0 && s.Path != path {
 					heading = heading.Add(" in "+s.Path, theme.Muted.Plain())
@@ -48,7 +42,7 @@ func Stats(sh *shell.Shell, path string) {
 func rowOf(sh *shell.Shell, bar stats.Bar) menu.Row {
 	const barColumns = 12
 	row := menu.Row{Line: canvas.Styled("  "+bar.Drawn(barColumns), theme.Accent.Plain()).
-		Add(fmt.Sprintf(" %-21s ", bar.Label), theme.Text.Plain()).Add(bar.Figures, theme.Muted.Plain())}
+		Add(fmt.Sprintf(" %-25s ", bar.Label), theme.Text.Plain()).Add(bar.Figures, theme.Muted.Plain())}
 	switch {
 	case bar.File != "":
 		row.Does = "the term's record"

@@ -20,7 +20,7 @@ import (
 const (
 	wideEnough = 110 // for the list to stand beside the text
 	tallEnough = 12  // for more than one pane above another
-	roomy      = 18  // for the caveats below both, if they hold no notice
+	roomy      = 26  // for the caveats below both, if they hold no notice
 )
 
 type layout [panes]canvas.Area
@@ -31,19 +31,19 @@ func (s *Screen) arrange(body canvas.Area) (l layout) {
 		l[s.focus] = body
 		return l
 	}
-	if body.Height() >= roomy || body.Height() >= tallEnough && (wide || s.focus == caveatPane || s.listing.hasGaps()) {
+	if body.Height() >= roomy || body.Height() >= tallEnough && (wide || s.focus == caveatPane || len(s.notices()) > 0) {
 		body, l[caveatPane] = body.CutBottom(min(len(s.caveatLines(body.Inset(2)))+2, body.Height()/4))
 	}
-	rows := max(s.view.len(), 1)
+	rows, twentieths := max(s.view.len(), 1), 9+2*s.listSteps
 	switch {
 	case wide:
-		l[listPane], l[textPane] = body.CutLeft(body.Width() * 9 / 20)
+		l[listPane], l[textPane] = body.CutLeft(body.Width() * twentieths / 20)
 	case s.view.len() == 0:
 		l[listPane] = body
 	case s.focus == textPane:
 		l[listPane], l[textPane] = body.CutTop(min(rows, 3) + 2)
 	default:
-		l[listPane], l[textPane] = body.CutTop(min(rows+2, body.Height()*9/20))
+		l[listPane], l[textPane] = body.CutTop(min(rows+2, body.Height()*twentieths/20))
 	}
 	return l
 }
@@ -147,10 +147,20 @@ func (s *Screen) drawItem(row canvas.Area, i int) {
 		_, row = row.CutLeft(row.Put(0, 0, source+" ", theme.Info.Plain()))
 	}
 	first := func(c *columns.Column) string { return cmp.Or(c.Values(&columns.Row{Doc: it})...) }
-	if name := cmp.Or(it.Name, it.ContentID, first(columns.Folder)); name != "" {
-		row.Put(0, 0, label.Shortened(name, row.Within(row.Width())), theme.Text.Plain())
-	} else {
-		row.Put(0, 0, cmp.Or(first(columns.FirstHit), s.preview(it, row.Width())), theme.Muted.Plain())
+	switch name := cmp.Or(it.Name, it.ContentID); {
+	case len(it.Hits) > 0:
+		if name != "" {
+			_, row = row.CutLeft(row.Put(0, 0, label.Shortened(name, row.Within(row.Width()*2/5))+" ", theme.Text.Plain()))
+		}
+		before, match, after := s.aroundFirstHit(it)
+		for before != "" && row.Measure(before+match) > row.Width() {
+			_, before, _ = strings.Cut(before, " ")
+		}
+		row.PutLine(0, 0, canvas.Styled(before, theme.Muted.Plain()).Add(match, theme.Value.Bold()).Add(after, theme.Muted.Plain()))
+	case name+first(columns.Folder) != "":
+		row.Put(0, 0, label.Shortened(cmp.Or(name, first(columns.Folder)), row.Within(row.Width())), theme.Text.Plain())
+	default:
+		row.Put(0, 0, s.preview(it, row.Width()), theme.Muted.Plain())
 	}
 }
 

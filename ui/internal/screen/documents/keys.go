@@ -17,7 +17,7 @@ import (
 
 // Key implements shell.Screen.
 func (s *Screen) Key(a keys.Action) bool {
-	s.pending = nil
+	s.pending, s.toBits = nil, false
 	switch {
 	case s.focus == listPane && s.list.Key(a, s.view.len()):
 	case s.focus == textPane && s.textKey(a):
@@ -90,6 +90,13 @@ func (s *Screen) command(a keys.Action) bool {
 		s.seek(-1)
 	case keys.Copy:
 		s.withText(s.copy)
+	case keys.Note:
+		if s.view.len() == 0 {
+			return false
+		}
+		s.withText(s.note)
+	case keys.Wider, keys.Narrower:
+		s.resize(a)
 	case keys.Export:
 		s.askExport()
 	case keys.Reload:
@@ -100,6 +107,15 @@ func (s *Screen) command(a keys.Action) bool {
 		return false
 	}
 	return true
+}
+
+func (s *Screen) resize(a keys.Action) {
+	const farthest = 3
+	step := 1
+	if (a == keys.Wider) != (s.focus == listPane) {
+		step = -1
+	}
+	s.listSteps = max(min(s.listSteps+step, farthest), -farthest)
 }
 
 func (s *Screen) narrow(f filter) {
@@ -219,6 +235,12 @@ func (s *Screen) Hints() []keys.Hint {
 	if s.listing.query != nil {
 		hints = append(hints, keys.NextMatch.Does("next hit"))
 	}
-	return append(hints, keys.Search.Does("search"), keys.State.Does("state"), keys.Export.Does("export"), keys.Escape.Does("up"),
+	return append(hints, keys.Search.Does("search"), keys.State.Does("state"),
+		keys.Export.Does("export"), keys.Escape.Does("up"), keys.Note.Does("note"),
 		keys.Proof.Does("proof"), keys.GoTo.Does("go to id"), keys.Unfinished.Does("merge target"), keys.Copy.Does("copy"))
+}
+
+// Actions implements shell.Screen.
+func (s *Screen) Actions() []keys.Action {
+	return []keys.Action{keys.NextPane, keys.Zoom, keys.Wider, keys.Narrower, keys.Reload}
 }

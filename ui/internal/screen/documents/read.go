@@ -26,11 +26,11 @@ type textID struct {
 
 func idOf(it *item, part int) textID { return textID{it.File, it.ID, it.Offset, part} }
 
-type property = decode.Text
+type rebuilt = decode.Text
 
 // A passage is the text of a property, or a piece of that.
 type passage struct {
-	property
+	rebuilt
 	title string // empty if Text only says that there is none
 }
 
@@ -41,7 +41,7 @@ type entry struct {
 	proofs []decode.Proof
 }
 
-func (e *entry) head() *decode.Text { return &e.texts[0].property }
+func (e *entry) head() *decode.Text { return &e.texts[0].rebuilt }
 
 // A batch is documents of one index whose texts are read together. Postings are
 // stored by word, so any text costs a pass over the index, and many cost no more.
@@ -91,13 +91,14 @@ func (b batch) read(ctx context.Context, l *listing, mostWords int) map[textID]*
 	room := mostWords
 	absent := "No text was found."
 	for d, err := range b.documents(ctx, l) {
+		row := (&columns.Row{Doc: d, Names: &l.config.Properties})
 		switch {
 		case err != nil:
 			absent = "The text could not be read."
 		case idOf(d, b.wanted.part) == b.wanted:
-			entries[b.wanted] = readPart(d, b.wanted.part, mostWords)
+			entries[b.wanted] = readPart(row, b.wanted.part, mostWords)
 		default:
-			entries[idOf(d, 0)] = readWhole(d, &room)
+			entries[idOf(d, 0)] = readWhole(row, &room)
 		}
 	}
 	for i := range b.items {
@@ -109,7 +110,7 @@ func (b batch) read(ctx context.Context, l *listing, mostWords int) map[textID]*
 			entries[id] = &entry{parts: 1}
 		}
 		if e := entries[id]; e != nil && e.texts == nil {
-			e.texts = []passage{{property: decode.Text{Text: absent}}}
+			e.texts = []passage{{rebuilt: decode.Text{Text: absent}}}
 		} else if e != nil && e.head().Text == "" {
 			e.head().Text = absent
 		}
@@ -118,7 +119,7 @@ func (b batch) read(ctx context.Context, l *listing, mostWords int) map[textID]*
 }
 
 // readPart keeps one part of a text, and counts them all.
-func readPart(d *decode.Doc, part, mostWords int) *entry {
+func readPart(d *columns.Row, part, mostWords int) *entry {
 	e, inPart := &entry{parts: 1, proofs: d.Proofs}, 0
 	for t := range d.Texts {
 		if inPart >= mostWords {
@@ -134,7 +135,7 @@ func readPart(d *decode.Doc, part, mostWords int) *entry {
 }
 
 // readWhole takes a text's words from the room that is left, and returns nil if they do not fit.
-func readWhole(d *decode.Doc, room *int) *entry {
+func readWhole(d *columns.Row, room *int) *entry {
 	e := &entry{parts: 1, proofs: d.Proofs}
 	for t := range d.Texts {
 		*room -= len(t.Words) + 1
@@ -162,12 +163,12 @@ func reachAfter(texts map[textID]*entry, mostWords int) int {
 }
 
 // passageOf puts the text with accents, if there is one, in the place of the plain one.
-func passageOf(d *decode.Doc, t decode.Text) passage {
+func passageOf(d *columns.Row, t decode.Text) passage {
 	if t.Accented != "" {
 		t.Text = t.Accented
 		for i, w := range t.Words {
 			t.Words[i].Text, t.Words[i].Offset = w.Accented, w.AccentedOffset
 		}
 	}
-	return passage{t, columns.Property(d, t.Pid, t.Context)}
+	return passage{t, d.Property(t.Pid, t.Context)}
 }

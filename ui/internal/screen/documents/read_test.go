@@ -116,7 +116,7 @@ func TestWordsAndTheirMarksMakeTheText(t *testing.T) {
 	shared := decode.Text{Text: "[…2] a {b|c} […1] d […4]", Words: []decode.Word{
 		{Text: "a", Offset: 7}, {Text: "b", Offset: 10}, {Text: "c", Offset: 12}, {Text: "d", Offset: 22},
 	}}
-	all := []passage{{property: shared}}
+	all := []passage{{rebuilt: shared}}
 	l, b := demo(t)
 	for _, e := range b.read(t.Context(), l, partWords) {
 		all = append(all, e.texts...)

@@ -45,9 +45,11 @@ type Screen struct {
 	partOf    int
 	partWords int
 	pending   func() // waits for the selected text, until the next key
+	toBits    bool   // and after that, the cursor's word is opened
 
 	focus      pane
 	zoomed     bool
+	listSteps  int // by how many the user has made the list larger
 	height     int
 	list       list.Pane
 	text       text
@@ -151,7 +153,7 @@ func (s *Screen) show(l *listing, cursor int) {
 		s.texts, s.batch = nil, batch{}
 	}
 	s.listing, s.view, s.window, s.lost = l, l.refresh(view{}, s.filter), nil, false
-	s.list.Cursor, s.part, s.focus, s.text = cursor, 0, listPane, text{inside: s.text.inside}
+	s.list.Cursor, s.part, s.focus, s.text = cursor, 0, listPane, text{inside: s.text.inside, names: &s.sh.Properties}
 	s.caveats.Rewind()
 }
 
@@ -173,6 +175,10 @@ func (s *Screen) Sync() {
 		s.list.Move(0, s.view.len())
 		s.fetch()
 		s.readText()
+		if s.toBits && s.pending == nil && s.text.entry != nil {
+			s.toBits = false
+			s.enter()
+		}
 		if s.pending == nil || s.text.entry == nil {
 			return
 		}

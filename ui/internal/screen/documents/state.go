@@ -65,7 +65,7 @@ func (t *text) stateRows() (rows []row) {
 	rows = append(rows, t.proofRows()...)
 	for _, c := range shownFacts {
 		lead := fmt.Sprintf("%-6s ", c.Label)
-		values := c.Values(&columns.Row{Doc: it})
+		values := c.Values(&columns.Row{Doc: it, Names: t.names})
 		if joined := strings.Join(values, ", "); joined != "" && (len(values) > 4 || t.inside.Measure(lead+joined) <= t.inside.Width()) {
 			values = []string{joined}
 		}
@@ -131,12 +131,23 @@ func (s *Screen) NextProof() {
 }
 
 func (s *Screen) showProof(p decode.Proof) {
-	s.showBits(p.File, search.AtSpan(p.Span), "Here the file "+p.Says)
+	place := search.AtSpan(p.Span)
+	if p.Span.Len == 1 { // one of a field's many
+		place.Range = p.Span
+	}
+	s.showBits(p.File, place, "Here the file "+p.Says)
 }
 
 // showBits opens a file at a place, and says what is there.
 func (s *Screen) showBits(path string, at search.Place, says string) {
-	file.Open(s.sh, file.Request{Path: path, Lookup: file.At(at), Arrived: func(*file.Screen) {
+	r := file.Request{Path: path, Lookup: file.At(at), Arrived: func(*file.Screen) {
 		s.sh.Say(says + " · " + keys.Escape.Label() + " comes back")
-	}})
+	}}
+	if s.listing.query != nil {
+		r.Seek = func(step int) {
+			s.seek(step)
+			s.toBits = true
+		}
+	}
+	file.Open(s.sh, r)
 }

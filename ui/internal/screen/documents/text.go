@@ -10,6 +10,7 @@ import (
 	"cifoscope/ui/internal/canvas"
 	"cifoscope/ui/internal/keys"
 	"cifoscope/ui/internal/pane/list"
+	"cifoscope/ui/internal/property"
 	"cifoscope/ui/internal/theme"
 )
 
@@ -42,6 +43,7 @@ type row struct {
 // A text is the pane that shows a document's words, with a cursor on one, or on
 // a proof of its state.
 type text struct {
+	names  *property.Names
 	item   item   // zero if there is none
 	entry  *entry // nil until it has been read
 	hits   []spot // where each starts, in order

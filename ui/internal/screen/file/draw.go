@@ -27,7 +27,7 @@ func (s *Screen) Draw(header, body canvas.Area) {
 	focused := func(p pane) bool { return s.focus == p && s.drawer == nil }
 	noted, it := s.notes.spans(), s.tree.Cursor
 
-	treeScene := fields.Scene{Tree: s.tree, Damage: s.damage, Noted: noted, Focused: focused(fieldsPane)}
+	treeScene := fields.Scene{Tree: s.tree, Damage: s.damage, Noted: noted, Filter: s.filter, Focused: focused(fieldsPane)}
 	if job := s.unfolding.Job(); job != nil && job.Slow() {
 		treeScene.Opening = s.opening
 	}
@@ -38,6 +38,7 @@ func (s *Screen) Draw(header, body canvas.Area) {
 	bitsScene := bits.Scene{Bytes: s.bytes, Span: s.selection(), Cursor: s.hex.Cursor()}
 	explainScene := explain.Scene{Damage: s.damage, Notes: s.notes.list, Focused: focused(explainPane),
 		File: explain.File{Detection: s.file.Detection(), Parameters: s.parameters, Transform: s.file.Transform(), Survival: s.survival}}
+	explainScene.Range, explainScene.Details, explainScene.Properties = s.rangeBytes(), s.details, &s.sh.Properties
 	if !s.behind() {
 		explainScene.Item = it
 		switch {
@@ -56,6 +57,20 @@ func (s *Screen) Draw(header, body canvas.Area) {
 	}
 	s.filemap.Draw(s.areas.filemap, filemap.Scene{Size: s.file.Size(), Cursor: s.hex.Cursor() >> 3,
 		Checked: s.check.Share(), Paged: s.paged(), Damage: s.damage, Noted: noted})
+}
+
+// rangeBytes returns the start of the selected range, if that is whole bytes.
+func (s *Screen) rangeBytes() (selected []byte) {
+	if m := s.marked; m.Layout == nil && m.Start%8 == 0 && m.Len%8 == 0 {
+		for i := range min(m.Len/8, explain.LongestRange) {
+			b, isRead := s.bytes.At(m.Start/8 + i)
+			if !isRead {
+				return nil
+			}
+			selected = append(selected, b)
+		}
+	}
+	return selected
 }
 
 // tints gives the bytes of each row of the tree that row's colour.

@@ -37,6 +37,9 @@ func (s *Screen) openDrawer(l listing, cursor int) {
 		s.drawer = nil
 		return
 	}
+	if s.whole != nil {
+		s.dropFilter()
+	}
 	s.drawer = &drawer{listing: l}
 	s.drawer.Move(cursor, l.count())
 	if l.count() > 0 {

@@ -1,6 +1,8 @@
 package file
 
 import (
+	"slices"
+
 	"cifoscope/annotate"
 	"cifoscope/ui/internal/keys"
 	"cifoscope/ui/internal/search"
@@ -23,7 +25,15 @@ func (s *Screen) Key(a keys.Action) bool {
 	case keys.Binary:
 		s.hex.Binary = !s.hex.Binary
 	case keys.About:
-		s.jump(search.AtPath(nil))
+		s.about()
+	case keys.Filter:
+		s.askFilter()
+	case keys.Wider:
+		s.resize(1)
+	case keys.Narrower:
+		s.resize(-1)
+	case keys.Documents:
+		return s.openPosting()
 	case keys.Toggle:
 		s.toggle()
 	case keys.Enter:
@@ -100,9 +110,44 @@ func (s *Screen) treeKey(a keys.Action) bool {
 func (s *Screen) enter() {
 	if target := s.tree.Cursor.Target; target != nil {
 		s.follow(*target)
-	} else {
+	} else if !s.tree.Cursor.Leaf() || !s.openPosting() {
 		s.toggle()
 	}
+}
+
+// about shows the selected field's erratum, and then the file's parameters.
+func (s *Screen) about() {
+	s.details = !s.details && s.tree.Cursor.Field.Erratum != "" && s.areas.explain.Height() > 0
+	if !s.details {
+		s.jump(search.AtPath(nil))
+	}
+}
+
+// posting returns the document of the posting that the cursor is in, or zero.
+func (s *Screen) posting() uint32 {
+	if s.Source() != s.original.Path() || len(s.flips) > 0 {
+		return 0
+	}
+	for it := s.tree.Cursor; it != nil && it.Field.Role != annotate.Record; it = it.Parent {
+		if it.Field.Name == idField {
+			return uint32(it.Derived)
+		}
+		if i := slices.IndexFunc(it.Children,
+			func(n annotate.Node) bool { return n.Field.Name == idField }); i >= 0 && it.Field.Role == annotate.Item {
+			return uint32(it.Children[i].Derived)
+		}
+	}
+	return 0
+}
+
+const idField = "DocIDDelta"
+
+func (s *Screen) openPosting() bool {
+	id := s.posting()
+	if id != 0 {
+		s.sh.OpenDocument(s.original.Path(), id)
+	}
+	return id != 0
 }
 
 func (s *Screen) toggleRange() {
@@ -121,6 +166,8 @@ func (s *Screen) escape() bool {
 		s.toggleRange()
 	case s.zoomed:
 		s.zoomed = false
+	case s.whole != nil:
+		s.dropFilter()
 	case s.sh.Pop():
 	default:
 		return s.check.StopByHand(s.sh.Say)
@@ -208,6 +255,9 @@ func (s *Screen) Hints() []keys.Hint {
 	}
 	it := s.tree.Cursor
 	add(len(s.flips) > 0, keys.Undo.Does("undo"))
+	add(s.whole != nil, keys.Escape.Does("all fields"))
+	add(s.posting() != 0, keys.Documents.Does("this document"))
+	add(s.seek != nil && s.query.Text == "", keys.NextMatch.Does("next hit"))
 	add(it.Target != nil, keys.Enter.Does("follow"))
 	add(s.focus == fieldsPane && it.Target == nil && !it.Leaf(), keys.Right.Does("open"))
 	add(s.focus == hexPane, keys.Binary.Does("hex/binary"))
@@ -218,8 +268,17 @@ func (s *Screen) Hints() []keys.Hint {
 	add(otherCopy(s.original.Name()) != "", keys.Compare.Does("compare"))
 	add(s.file.Detection().Format.ID == "unknown", keys.Carve.Does("carve"))
 	add(true, keys.Search.Does("search"))
-	add(len(s.sh.Screens()) > 1, keys.Escape.Does("up"))
+	add(len(s.sh.Screens()) > 1 && s.whole == nil, keys.Escape.Does("up"))
 	add(len(s.history) > 0, keys.Back.Does("back"))
-	add(s.Source() == s.original.Path(), keys.Documents.Does("documents"))
+	add(s.original.HasTerms(), keys.Terms.Does("terms"))
+	add(true, keys.Palette.Does("actions"))
+	add(s.Source() == s.original.Path() && s.posting() == 0, keys.Documents.Does("documents"))
 	return append(hints, keys.GoTo.Does("go to"), keys.Findings.Does("findings"), keys.Note.Does("note"), keys.About.Does("about"))
+}
+
+// Actions implements shell.Screen.
+func (s *Screen) Actions() []keys.Action {
+	return []keys.Action{
+		keys.Filter, keys.Binary, keys.Zoom, keys.Wider, keys.Narrower, keys.Range, keys.Copy, keys.Flip, keys.Carve, keys.Reload,
+	}
 }

@@ -1,6 +1,7 @@
 package file
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -74,8 +75,13 @@ func (s *Screen) jump(p search.Place) {
 	s.goTo(p)
 }
 
+// remember notes the place to come back to. It drops any filter, in whose tree no jump ends.
 func (s *Screen) remember() {
 	here := search.Place{Route: tree.ToPath(s.tree.Cursor.Path()), Bit: s.hex.Cursor(), Range: s.marked}
+	if s.whole != nil {
+		here.Route = tree.ToSpan(s.tree.Cursor.Span)
+	}
+	s.widen()
 	s.history = append(s.history[max(len(s.history)-longestHistory, 0):], here)
 }
 
@@ -83,6 +89,7 @@ func (s *Screen) back() {
 	if last := len(s.history) - 1; last >= 0 {
 		p := s.history[last]
 		s.history = s.history[:last]
+		s.widen()
 		s.goTo(p)
 	} else if !s.sh.Pop() {
 		s.sh.Say("There is no jump to come back from.")
@@ -206,11 +213,20 @@ func (s *Screen) askQuery() {
 
 func (s *Screen) find(from search.Origin) {
 	query := s.query
+	step := 1
+	if query.Text == "" && s.seek != nil {
+		if from.Backward {
+			step = -1
+		}
+		s.sh.Pop()
+		s.seek(step)
+		return
+	}
 	if query.Text == "" {
 		s.sh.Fail(errors.New("nothing has been searched for yet; " + keys.Search.Label() + " starts a search"))
 		return
 	}
-	from.Path, from.Bit, from.Skip = s.tree.Cursor.Path(), s.hex.Cursor(), s.marked.Len/8
+	from.Path, from.Bit, from.Skip = cmp.Or(s.whole, s.tree).Cursor.Path(), s.hex.Cursor(), s.marked.Len/8
 	var wrapped bool
 	s.look("searching", func(ctx context.Context, f *decode.File) (p search.Place, err error) {
 		p, wrapped, err = search.Find(ctx, f, query, from)

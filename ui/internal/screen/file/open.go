@@ -38,6 +38,8 @@ type Request struct {
 	// when its cursor is in place.
 	Before  func()
 	Arrived func(*Screen)
+	// Seek, if set, goes on to another hit of the search that has led here, once the screen is closed.
+	Seek func(step int)
 }
 
 // Open opens a file in the background and then shows it above the present
@@ -54,7 +56,7 @@ func Open(sh *shell.Shell, r Request) {
 			if r.Before != nil {
 				r.Before()
 			}
-			s := &Screen{sh: sh, open: open, original: v.file, arrived: r.Arrived}
+			s := &Screen{sh: sh, open: open, original: v.file, arrived: r.Arrived, seek: r.Seek}
 			sh.Push(s)
 			s.show(v)
 			s.loadNotes()

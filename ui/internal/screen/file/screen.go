@@ -49,12 +49,15 @@ type Screen struct {
 	watched  time.Time
 
 	tree    *tree.Tree
+	whole   *tree.Tree    // waits behind a filtered one
+	filter  string        // words that one
 	marked  annotate.Span // is lit instead of the cursor's node, if it has bits
 	anchor  *int64        // where the range began, while one is being selected
 	opening *tree.Item
 	history []search.Place
 	query   search.Query
 	arrived func(*Screen)
+	seek    func(step int) // see Request
 
 	check    damage.Check
 	survival *decode.Survival
@@ -66,12 +69,15 @@ type Screen struct {
 
 	focus   pane
 	zoomed  bool
-	drawer  *drawer
-	fields  fields.Pane
-	hex     hex.Pane
-	explain explain.Pane
-	filemap filemap.Pane
-	areas   layout
+	details bool // the explanation has the erratum
+	// By how many steps the user has made the hex pane wider, and the explanation larger.
+	hexSteps, explainSteps int
+	drawer                 *drawer
+	fields                 fields.Pane
+	hex                    hex.Pane
+	explain                explain.Pane
+	filemap                filemap.Pane
+	areas                  layout
 
 	locating, unfolding, looking, reading, watching, altering task.Slot
 }
@@ -79,6 +85,7 @@ type Screen struct {
 // show starts afresh on a view.
 func (s *Screen) show(v view) {
 	s.stop()
+	s.widen()
 	if old := s.file; old != nil && old != s.original {
 		s.sh.Tasks.Do(func() { _ = old.Close() }) // only read
 	}
@@ -111,6 +118,14 @@ func (s *Screen) Close() {
 // Path returns the path of the file.
 func (s *Screen) Path() string { return s.original.Path() }
 
+// Index returns the file if it is an index, and else its folder.
+func (s *Screen) Index() string {
+	if s.original.HasTerms() {
+		return s.original.Path()
+	}
+	return filepath.Dir(s.original.Path())
+}
+
 // Source implements shell.Screen.
 func (s *Screen) Source() string {
 	if id := s.original.Detection().Format.ID; id == "content-index" || id == "legacy-index" || id == "fixml" {
@@ -123,6 +138,10 @@ func (s *Screen) Source() string {
 func (s *Screen) Sync() {
 	if !s.changed && (s.adopt() || s.check.Poll()) {
 		s.refreshDamage()
+	}
+	if s.notes.changes != s.sh.NoteChanges {
+		s.notes.settled = s.notes.settling.Busy()
+		s.loadNotes()
 	}
 	s.readBytes()
 	if time.Since(s.watched) > watchEvery {

@@ -4,6 +4,7 @@ package menu
 import (
 	"context"
 
+	"cifoscope/decode"
 	"cifoscope/ui/internal/canvas"
 	"cifoscope/ui/internal/keys"
 	"cifoscope/ui/internal/pane/list"
@@ -17,6 +18,8 @@ type Row struct {
 	Line canvas.Line
 	Open func()
 	Does string
+	// Detail is shown below the rows while the cursor is on it, if the row is cut short.
+	Detail string
 }
 
 // A Page is what a screen shows. Notes stand below its rows.
@@ -25,6 +28,14 @@ type Page struct {
 	Status canvas.Line
 	Rows   []Row
 	Notes  []string
+}
+
+// Tell keeps a notice among the notes, if it bears on the answer.
+func (p *Page) Tell(n decode.Notice) {
+	const most = 20
+	if n.Kind >= decode.Doubt && len(p.Notes) < most {
+		p.Notes = append(p.Notes, n.Brief())
+	}
 }
 
 // A Screen shows a page about a path.
@@ -62,6 +73,12 @@ func (s *Screen) Draw(header, body canvas.Area) {
 		var below canvas.Area
 		body, below = body.CutBottom(min(len(notes(body.Inset(2)))+2, body.Height()/3))
 		new(list.Text).Draw(below, canvas.Frame{Title: "Notes"}, notes)
+	}
+	if row := s.at(); row.Detail != "" && body.MeasureLine(row.Line) > body.Width()-5 {
+		lines := body.Inset(2).Wrap(row.Detail, theme.Text.Plain())
+		var below canvas.Area
+		body, below = body.CutBottom(min(len(lines)+2, body.Height()/3))
+		below.Frame(canvas.Frame{Title: "This row"}).Inset(1).PutLines(lines)
 	}
 	frame := canvas.Frame{Title: s.Title, Focused: true, Foot: list.Position(s.list.Cursor, len(s.Rows))}
 	s.list.Draw(body, frame, len(s.Rows), func(row canvas.Area, i int) { row.PutLine(0, 0, s.Rows[i].Line) })
@@ -111,6 +128,9 @@ func (s *Screen) Hints() []keys.Hint {
 	}
 	return append(hints, keys.Escape.Does("back"))
 }
+
+// Actions implements shell.Screen.
+func (s *Screen) Actions() []keys.Action { return nil }
 
 // Source implements shell.Screen.
 func (s *Screen) Source() string { return s.path }
