@@ -128,7 +128,8 @@ func (u *user) load(ctx context.Context, files []authority) {
 	ignoreCase := false
 	for i, a := range files {
 		if a.format == userstore.Format {
-			a.open(ctx, func(f *file.File) { ignoreCase = (i == 0 || ignoreCase) && userstore.IgnoresCase(ctx, f.Source) })
+			// An error comes again below.
+			_ = a.open(ctx, func(f *file.File) { ignoreCase = (i == 0 || ignoreCase) && userstore.IgnoresCase(ctx, f.Source) })
 		}
 		if a.format != authorization.Aliaser {
 			merged = append(merged, a.name)

@@ -36,8 +36,8 @@ func TestTheTreeIsFiltered(t *testing.T) {
 	t.Parallel()
 	u := open(t, inDemo(sample.DemoTornFile)).press("F docidcount enter").sees("only docidcount").seesNo("Link")
 	u.isOn("Fields", "DocIDCount", `in "a"`).press("G").isOn("Fields", "more…").press("enter down").isOn("Fields", "DocIDCount")
-	place := u.digitsWhere(lit)
-	u.press("esc").seesNo("only docidcount").isOn("Fields", "DocIDCount").seesLit(place)
+	u.isOn("Fields", `in "engraver"`)
+	u.press("esc").seesNo("only docidcount").isOn("Fields", "DocIDCount").sees(`▾ "engraver"`)
 	u.press("F tab enter").sees("only what has findings", "End page signature").seesNo("DocIDCount").seesNo("Start page")
 	u.press("F nosuch enter").sees("No field is left").press(": 0 enter").seesNo("only what").isOn("Fields", "Start page")
 }
