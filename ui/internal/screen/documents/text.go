@@ -62,9 +62,9 @@ type text struct {
 func (t *text) show(it *item, e *entry) {
 	switch {
 	case it == nil:
-		*t = text{inside: t.inside}
+		*t = text{inside: t.inside, names: t.names}
 	case e != t.entry || idOf(it, 0) != idOf(&t.item, 0):
-		*t = text{item: *it, entry: e, inside: t.inside}
+		*t = text{item: *it, entry: e, inside: t.inside, names: t.names}
 		t.mark()
 		if len(t.hits) > 0 {
 			t.cursor = t.hits[0]
