@@ -9,6 +9,7 @@ import (
 	"cifoscope/decode/internal/discover"
 	"cifoscope/decode/internal/file"
 	"cifoscope/internal/evidence"
+	"cifoscope/internal/evidence/container"
 )
 
 // ErrDeleted says that a deleted file of an NTFS volume cannot be read. That is no damage.
@@ -27,7 +28,12 @@ type Container struct {
 	UnreadRecords int64
 	// PassedOver counts the files in folders with none of a known format.
 	PassedOver int
+	// Facts is what an E01 image says of its case, and its stored and computed hashes.
+	Facts []Fact
 }
+
+// A Fact is a Name and a Value.
+type Fact = container.Fact
 
 // Notices tells of what is wrong with the container's own structures.
 func (c *Container) Notices() []Notice { return Result{Path: c.Path, Findings: c.Findings}.Notices() }
@@ -45,7 +51,7 @@ func newContainer(ctx context.Context, c *discover.Container, whole bool) (*Cont
 	}
 	result, notes := file.OfContainer(c.Path, problems)
 	result.Err = err
-	public := &Container{Path: c.Path, Title: c.Title, Findings: result.Findings, Notes: notes, PassedOver: c.PassedOver}
+	public := &Container{Path: c.Path, Title: c.Title, Findings: result.Findings, Notes: notes, PassedOver: c.PassedOver, Facts: c.Facts()}
 	for _, p := range problems {
 		public.UnreadRecords += p.Count
 	}

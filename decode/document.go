@@ -77,6 +77,9 @@ const (
 	Unreadable  = document.Unreadable  // something could not be read
 )
 
+// LineHits is how a document matches one line of a keyword list.
+type LineHits = document.LineHits
+
 // ErrNoDocuments says that a path has no content index whose postings can be read.
 var ErrNoDocuments = document.ErrNoDocuments
 

@@ -24,7 +24,7 @@ func (e *QueryError) Error() string {
 }
 
 // ParseQuery reads a query: words, all of which a document must hold, in any
-// property; "a phrase"; OR; NOT; pre*; and parentheses. Its error is a *QueryError.
+// property; "a phrase"; OR; NOT; a W/5 b; wildcards; fuzzy~; "##expression"; and parentheses. Its error is a *QueryError.
 func ParseQuery(text string) (*Query, error) {
 	q, err := query.Parse(text)
 	if err != nil {
@@ -33,5 +33,21 @@ func ParseQuery(text string) (*Query, error) {
 	return &Query{q}, nil
 }
 
-// Notes says in sentences what each word with punctuation is looked up as.
+// ParseKeywords reads a query from each line that is not blank: operators are in any case, and
+// words in a row are a phrase. A document matches if it matches any. The lines that are bad are
+// left out, and returned by their numbers, which count from 1.
+func ParseKeywords(lines []string) (*Query, map[int]*QueryError) {
+	q, errs := query.ParseList(lines)
+	bad := map[int]*QueryError{}
+	for line, err := range errs {
+		bad[line] = (*QueryError)(err)
+	}
+	return &Query{q}, bad
+}
+
+// An Outcome is what a search has learnt of one Line: the Terms that its patterns have stood
+// for, and whether some of its words may be Hidden.
+type Outcome = query.Outcome
+
+// Notes says in sentences what words have been taken for, where that may surprise.
 func (q *Query) Notes() []string { return slices.Clone(q.query.Notes) }

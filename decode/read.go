@@ -35,6 +35,8 @@ type Request struct {
 	// Catalogs, if set, is told before the first document which catalogs and lone
 	// indexes are going to be tried.
 	Catalogs func(paths []string)
+	// Outcomes, if set, is told after the last document what is known of each line of the query.
+	Outcomes func([]Outcome)
 	// Notice, if set, is told what holds for more than one document.
 	Notice func(Notice)
 }
@@ -64,7 +66,7 @@ func (c *Catalog) Read(ctx context.Context, r Request) iter.Seq2[Doc, error] {
 func (c *Catalog) source() source.Source { return &source.Catalog{Path: c.Path, Folder: c.folder} }
 
 func (r Request) internal() source.Request {
-	in := source.Request{Shallow: r.Shallow, Catalogs: r.Catalogs}
+	in := source.Request{Shallow: r.Shallow, Catalogs: r.Catalogs, Outcomes: r.Outcomes}
 	in.Names = source.Names{Of: r.Names, Dates: r.Dates, For: r.NamesFor}
 	in.Options = file.Options(r.Open)
 	in.Select = r.Select

@@ -63,7 +63,11 @@ func (d *containedDir) openStored(ctx context.Context, name string) (File, error
 	} else if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
-	return &containedFile{data, d.outer, Info{data.Size(), n.Created, n.Modified}}, nil
+	info := Info{Size: data.Size(), Created: n.Created, Modified: n.Modified}
+	if n.Custody != nil {
+		info.Record, info.RecordChanged, info.Accessed = n.Custody.Custody()
+	}
+	return &containedFile{data, d.outer, info}, nil
 }
 
 // Enter enters a folder, or a file that is a container.

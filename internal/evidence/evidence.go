@@ -49,6 +49,9 @@ type File interface {
 type Info struct {
 	Size              int64
 	Created, Modified time.Time
+	// Of a file of an NTFS volume.
+	Record                  string
+	RecordChanged, Accessed time.Time
 }
 
 // ErrChanged says that a file is no longer as it was when it was opened.

@@ -65,6 +65,16 @@ func (c Container) HasHash() bool {
 	return slices.ContainsFunc(c.root.in.medium.layers, func(l layer) bool { return l.HasHash })
 }
 
+// Facts returns what the container says of itself, and the hashes that Verify has computed.
+func (c Container) Facts() (facts []container.Fact) {
+	for _, l := range c.root.in.medium.layers {
+		if l.Facts != nil {
+			facts = append(facts, l.Facts()...)
+		}
+	}
+	return facts
+}
+
 // Verify reads all of a container, to verify the checksums of what no one has
 // asked for: the other members of a zip archive, or an E01 image's other chunks
 // and its hashes.

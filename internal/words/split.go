@@ -7,7 +7,7 @@ import (
 
 // IsPunctuation reports whether a character is no part of a word.
 func IsPunctuation(r rune) bool {
-	return !unicode.IsLetter(r) && !unicode.IsNumber(r) && !unicode.IsMark(r)
+	return r == 'º' || !unicode.IsLetter(r) && !unicode.IsNumber(r) && !unicode.IsMark(r) // FIXML joins words by that letter
 }
 
 // Next returns the first run of letters and digits from a byte on. If there is

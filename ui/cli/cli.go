@@ -28,6 +28,7 @@ const (
 
 // An app is one run of the program.
 type app struct {
+	args    []string // the command line
 	stdin   io.Reader
 	console *console
 	out     *printer
@@ -62,6 +63,7 @@ func (a *app) run(ctx context.Context, args []string) int {
 	ctx, a.out.stop = context.WithCancelCause(ctx)
 	defer a.out.stop(nil)
 
+	a.args = args
 	root := a.rootCommand()
 	root.SetArgs(append([]string{}, args...)) // nil would mean os.Args
 	addCompletion(root)

@@ -172,6 +172,10 @@ func TestTriageShowsRealOutput(t *testing.T) {
 	check(t, os.RemoveAll(filepath.Join("office", "fast")))
 	wantRealOutput(t, "docs/triage.md")
 	wantRealOutput(t, "docs/examining.md")
+	_, list, _ := strings.Cut(string(must(os.ReadFile(filepath.Join(projectDir, "docs", "keywords.md")))), "```text\n")
+	list, _, _ = strings.Cut(list, "```")
+	check(t, os.WriteFile("list.txt", []byte(list), 0o600))
+	wantRealOutput(t, "docs/keywords.md")
 }
 
 func wantRealOutput(t *testing.T, name string) {

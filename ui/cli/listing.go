@@ -18,7 +18,7 @@ type listing struct {
 	*app
 	request decode.Request
 	layout  *columns.Layout
-	query   string
+	question
 	allHits bool
 	facts   bool // are wanted of a large catalog too
 
@@ -39,7 +39,7 @@ func (l *listing) addSelectionFlags(cmd *cobra.Command) {
 	cmd.Flags().BoolVar(&l.csv, "csv", false, "print CSV for a spreadsheet")
 	cmd.MarkFlagsMutuallyExclusive("json", "csv")
 	l.addNamesFlags(cmd)
-	addListFlag(cmd, "id", "only these documents", 1, &s.IDs)
+	addFactFlags(cmd, s)
 	cmd.Flags().BoolVar(&s.DeletedOnly, "deleted", false, "only deleted documents; says how many states it could not decide")
 	addPidFlag(cmd, &s.Pids)
 	cmd.Flags().StringVar(&s.ContentID, "contentid", "", "only the FIXML documents whose id holds this `TEXT`, in any case")
@@ -63,8 +63,8 @@ func (l *listing) wantFacts() {
 	}
 }
 
-// read prints the documents in and below some arguments.
-func (l *listing) read(ctx context.Context, label string, args []string) {
+// begin returns the request for the documents in and below some arguments, and starts to show progress.
+func (l *listing) begin(ctx context.Context, label string, args []string) (_ context.Context, _ decode.Request, done func()) {
 	for _, arg := range args {
 		if path, err := l.locateToRead(ctx, arg, l.request.Select.Carve); err != nil {
 			l.failed(ctx, err)
@@ -76,35 +76,53 @@ func (l *listing) read(ctx context.Context, label string, args []string) {
 		label += " " + l.paths[0]
 		l.source = filepath.Clean(l.paths[0]) // the user knows it
 	}
-	if l.request.Want.Has(decode.WithText) {
-		const heap = 384 << 20 // texts are garbage at once, which would else double the memory in use
-		defer debug.SetMemoryLimit(debug.SetMemoryLimit(min(heap, debug.SetMemoryLimit(-1))))
-	}
 	r := l.request
 	r.Open = l.open
 	r.Want |= decode.WithCheck
 	l.names.joinTo(&r)
 	r.Notice = l.tell
 	r.Catalogs = func(paths []string) { l.catalogs = paths }
-	l.sheet = columns.CSV{Layout: l.layout, Out: l.out, Bare: l.console.interactive}
+	l.pose(&r)
+	ctx, done = l.working(ctx, label)
+	return ctx, r, done
+}
 
-	ctx, done := l.working(ctx, label)
+// read passes each document to take, until that fails.
+func (l *listing) read(ctx context.Context, label string, args []string, take func(*decode.Doc) error) {
+	if l.request.Want.Has(decode.WithText) {
+		const heap = 384 << 20 // texts are garbage at once, which would else double the memory in use
+		defer debug.SetMemoryLimit(debug.SetMemoryLimit(min(heap, debug.SetMemoryLimit(-1))))
+	}
+	ctx, r, done := l.begin(ctx, label, args)
 	defer done()
 	var d decode.Doc
 	var err error
 	for d, err = range decode.Read(ctx, l.paths, r) {
-		if err != nil || l.out.err != nil { // a failure has been told as a notice
+		if err != nil || l.out.err != nil || take(&d) != nil { // a failure has been told as a notice
 			break
 		}
-		l.print(&d)
+		l.documents++
+		if l.caveat == "" && d.Kind.Caveat() != "" {
+			l.caveat = "the text from the " + d.Kind.String() + " is " + d.Kind.Caveat()
+		}
+		l.lacking |= l.request.WantIfSmall &^ d.Has
 	}
-	if l.csv && l.status != exitFailed && ctx.Err() == nil {
+}
+
+// list prints the documents in and below some arguments.
+func (l *listing) list(ctx context.Context, label string, args []string) {
+	l.sheet = columns.CSV{Layout: l.layout, Out: l.out, Bare: l.console.interactive}
+	l.read(ctx, label, args, l.print)
+	if l.csv && (l.status != exitFailed || l.keywords != "") && ctx.Err() == nil {
 		_ = l.sheet.Start(nil) // the printer keeps any error
 	}
 }
 
-func (l *listing) print(d *decode.Doc) {
-	row := columns.Row{Doc: d, Path: l.scratch.hide(d.File), Query: l.query, AllHits: l.allHits}
+func (l *listing) print(d *decode.Doc) error {
+	row := columns.Row{Doc: d, Path: l.scratch.hide(d.File), InList: l.keywords != "", AllHits: l.allHits}
+	if l.csv {
+		row.Query = l.asked(d)
+	}
 	if l.omitsFile() && d.Numbered() {
 		row.Path = ""
 	}
@@ -114,11 +132,7 @@ func (l *listing) print(d *decode.Doc) {
 		row.Names = &l.properties.Names
 		l.printForPeople(&row)
 	}
-	l.documents++
-	if l.caveat == "" && d.Kind.Caveat() != "" {
-		l.caveat = "the text from the " + d.Kind.String() + " is " + d.Kind.Caveat()
-	}
-	l.lacking |= l.request.WantIfSmall &^ d.Has
+	return nil
 }
 
 // omitsFile reports whether the rows are the many of docs --json from one catalog.
@@ -171,7 +185,7 @@ func (l *listing) finish(ctx context.Context, lastWords ...string) {
 	if l.lacking.Has(decode.WithContext) {
 		ways = append(ways, "--context adds the words around each hit")
 	}
-	if l.lacking.Has(decode.WithFacts) && l.query != "" {
+	if l.lacking.Has(decode.WithFacts) && l.query != nil {
 		ways = append(ways, "--facts adds folders and dates")
 	} else if l.lacking.Has(decode.WithFacts) {
 		ways = append(ways, "--facts adds folders, dates and the documents with no text")

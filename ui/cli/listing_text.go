@@ -25,15 +25,7 @@ var stateTints = map[decode.DocumentState]annotate.Severity{
 
 // printForPeople prints a document as text: one line in a list, and else a paragraph.
 func (l *listing) printForPeople(row *columns.Row) {
-	isParagraph := row.Texts != nil || len(row.Hits) > 0
-	isNewSource := row.Source != l.source && filepath.Clean(row.Source) != l.source
-	if l.documents > 0 && (isParagraph || isNewSource) {
-		l.out.line("")
-	}
-	if isNewSource {
-		l.source = filepath.Clean(row.Source)
-		l.out.line("%s:", l.console.bold(l.plain(row.Source)))
-	}
+	l.printSource(row, row.Texts != nil || len(row.Hits) > 0)
 	heading, facts := l.heading(row.Doc), l.describeFacts(row)
 	if l.layout == columns.List {
 		l.out.line("%s", strings.Join(append([]string{heading}, facts...), " · "))
@@ -43,9 +35,23 @@ func (l *listing) printForPeople(row *columns.Row) {
 	if facts != nil {
 		l.out.line("%s", l.console.hang("  ", strings.Join(facts, " · ")))
 	}
-	l.printHits(row)
+	if l.layout == columns.Matches {
+		l.printHits(row)
+	}
 	if row.Texts != nil {
 		l.printTexts(row)
+	}
+}
+
+// printSource parts a document from the one before, and names its source if that is another.
+func (l *listing) printSource(row *columns.Row, isParagraph bool) {
+	isNewSource := row.Source != l.source && filepath.Clean(row.Source) != l.source
+	if l.documents > 0 && (isParagraph || isNewSource) {
+		l.out.line("")
+	}
+	if isNewSource {
+		l.source = filepath.Clean(row.Source)
+		l.out.line("%s:", l.console.bold(l.plain(row.Source)))
 	}
 }
 
@@ -90,15 +96,33 @@ func (l *listing) printHits(row *columns.Row) {
 	shown := row.ShownHits()
 	tinted := func(match string) string { return l.console.tinted(annotate.Warning, match) }
 	for _, h := range shown {
-		label := fmt.Sprintf("%s, word %d", safe.Text(row.Property(h.Pid, h.Context)), h.Position)
-		if h.Partial {
-			label += " (partial)"
-		}
-		l.out.line("%s", l.console.hang("  ", label+": "+columns.Marked(&h, tinted)))
+		l.out.line("%s", l.console.hang("  ", safe.Text(labelOfHit(row, &h))+": "+columns.Marked(&h, tinted)))
 	}
 	if more := row.HitCount() - int64(len(shown)); more > 0 {
 		l.out.line("  and %s", words.Count(more, "more hit"))
 	}
+}
+
+func labelOfHit(row *columns.Row, h *decode.Hit) string {
+	label := fmt.Sprintf("%s, word %d", row.Property(h.Pid, h.Context), h.Position)
+	if h.Partial {
+		label += " (partial)"
+	}
+	if h.Unindexed {
+		label += " (a word of the phrase was not indexed)"
+	}
+	return label
+}
+
+func labelOf(row *columns.Row, t *decode.Text) string {
+	label := row.Property(t.Pid, t.Context)
+	if t.Catalog != "" {
+		label = t.Catalog + "/" + label
+	}
+	if t.Partial {
+		label += " (partial)"
+	}
+	return label
 }
 
 func (l *listing) printTexts(d *columns.Row) {
@@ -107,15 +131,9 @@ func (l *listing) printTexts(d *columns.Row) {
 		if t.Text == "" && !t.Partial {
 			continue
 		}
-		label := d.Property(t.Pid, t.Context)
-		if t.Catalog != "" {
-			label = t.Catalog + "/" + label
-		}
+		label := labelOf(d, &t)
 		if continued {
 			label += " (continued)"
-		}
-		if t.Partial {
-			label += " (partial)"
 		}
 		l.printProperty(safe.Text(label), cmp.Or(t.Accented, t.Text))
 		printed, continued = true, t.Continues

@@ -21,7 +21,7 @@ func (a *app) takesPaths(cmd *cobra.Command) {
 	cmd.RunE = func(cmd *cobra.Command, given []string) error {
 		var args []string
 		for i, arg := range given {
-			if i == 0 && strings.Contains(cmd.Use, "QUERY") {
+			if i == 0 && strings.Contains(cmd.Use, "QUERY") && !cmd.Flags().Changed("keywords") {
 				args = append(args, arg)
 			} else {
 				args = append(args, evidence.Glob(evidence.Protect(cmd.Context(), given...), arg)...)

@@ -10,11 +10,13 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
 
+	"cifoscope/decode"
 	"cifoscope/internal/words"
 	"cifoscope/ui/internal/casefile"
 	"cifoscope/ui/internal/output"
@@ -26,11 +28,13 @@ var reportTemplate string
 // A reporter gathers a page.
 type reporter struct {
 	checker
-	named  string // the path that is reported on
-	target string
-	notes  *casefile.Store // nil if there is none to be read
-	page   reportPage
-	files  int
+	question
+	selection decode.Selection
+	named     string // the path that is reported on
+	target    string
+	notes     *casefile.Store // nil if there is none to be read
+	page      reportPage
+	files     int
 
 	deletedText                 bool
 	deleted, textSize, catalogs int // on the page so far
@@ -43,9 +47,10 @@ func (a *app) reportCommand() *cobra.Command {
 		Short: "Write one self-contained HTML page",
 		Long: `Check a file, a catalog or a tree of catalogs, and write one HTML page: the
 verdict, each file's size, SHA-256 and page map, each finding with its bytes, the
-deleted documents, and your notes. The page has no script and fetches nothing. It
-is never written onto an input or into a catalog that is read, and replaces no
-file that is not text.
+deleted documents, your notes, and a record of custody. With a query, a list or
+a selection, it leads with the counts and those documents. The page has no script
+and fetches nothing. It is never written onto an input or into a catalog that is
+read, and replaces no file that is not text.
 
 The exit codes are those of check.`,
 		Example: `  cifoscope report CiFiles -o report.html
@@ -57,6 +62,8 @@ The exit codes are those of check.`,
 	a.addCaseFlag(cmd)
 	a.addNamesFlags(cmd)
 	cmd.Flags().BoolVar(&r.deletedText, "deleted-text", false, "add the text of the deleted documents")
+	r.addFlags(cmd)
+	addFactFlags(cmd, &r.selection)
 	addCheckFlags(cmd, &r.options)
 	addCarveFlag(cmd, &r.options.Carve)
 	a.addOpenFlags(cmd)
@@ -67,6 +74,9 @@ func (r *reporter) report(ctx context.Context, arg string) error {
 	if r.target == "" {
 		return usagef("report needs -o FILE")
 	}
+	if err := vetDates(&r.selection); err != nil || r.text+r.keywords != "" && !r.parse(ctx, r.app) {
+		return err
+	}
 	if err := r.openNotes(); err != nil {
 		return err
 	}
@@ -76,6 +86,13 @@ func (r *reporter) report(ctx context.Context, arg string) error {
 	r.named = arg
 	r.each(ctx, arg, r.addSection)
 	r.addLooseNotes(ctx, arg)
+	if r.isSelecting() && r.reports > 0 {
+		path := arg
+		if arg == "-" {
+			path, _ = r.scratch.path(ctx, arg) // it has been written
+		}
+		r.page.Search = r.search(ctx, path)
+	}
 	if ctx.Err() != nil || r.reports == 0 {
 		return ctx.Err()
 	}
@@ -88,7 +105,7 @@ func (r *reporter) report(ctx context.Context, arg string) error {
 	p.Title, p.Version, p.Made = arg, programVersion(), time.Now().UTC().Format("2006-01-02 15:04 UTC")
 	p.Quick, p.State, p.Totals = r.options.Quick, r.total.state(), r.total.String()
 	p.Problems, p.NamesFile, p.NamesShared = append(p.Problems, r.problems...), r.names.path, r.catalogs > 1
-	p.Unsearched = r.unsearched
+	p.Unsearched, p.CommandLine = r.unsearched, commandLine(r.args)
 	if r.target == "-" {
 		return r.render(r.out)
 	}
@@ -124,9 +141,7 @@ func (r *reporter) vetTarget(arg string) error {
 	if r.names.path != "" {
 		inputs = append(inputs, r.names.path)
 	}
-	if r.properties.path != "" {
-		inputs = append(inputs, r.properties.path)
-	}
+	inputs = append(inputs, slices.DeleteFunc([]string{r.properties.path, r.keywords}, func(path string) bool { return path == "" })...)
 	if err := output.MayWrite(r.target, inputs...); errors.Is(err, output.ErrNotRegular) {
 		return fmt.Errorf("%w (-o - prints the page)", err)
 	} else if err != nil {
@@ -170,6 +185,7 @@ func (s screenReporter) Report(ctx context.Context, target string) error {
 	quiet := newApp(nil, io.Discard, &told)
 	ctx, quiet.out.stop = context.WithCancelCause(ctx)
 	defer quiet.out.stop(nil)
+	quiet.args = s.args
 	quiet.open, quiet.names, quiet.properties = s.open, s.names, s.properties
 	if _, err := os.Stat(s.caseFile); err == nil {
 		quiet.caseFile = s.caseFile

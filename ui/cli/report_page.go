@@ -23,6 +23,8 @@ import (
 // evidence go through its function "plain" as well as through HTML escaping.
 type reportPage struct {
 	Title, Version, Made string
+	CommandLine          string
+	Search               *searchSection // nil if nothing is asked
 	Quick                bool
 	State, Totals        string
 	LooseNotes           []looseNote
@@ -52,7 +54,7 @@ type reportSection struct {
 type reportFile struct {
 	Anchor, Name, Title string
 	Size                int64
-	SHA256              string
+	SHA256, Custody     string
 	State               string
 	Facts               []string
 	Map                 pageMap
@@ -174,7 +176,7 @@ func (r *reporter) describeFile(ctx context.Context, file *reportFile, result de
 		file.Findings = append(file.Findings, reportFinding{found.Rule, found.Message(), seen[found.Rule], excerpt{Offset: found.Offset()}})
 		seen[found.Rule] = true
 	}
-	if file.Size, file.SHA256, err = hashFile(ctx, result.Path); err != nil || f == nil {
+	if err = file.identify(ctx, result.Path); err != nil || f == nil {
 		return err
 	}
 	if t := f.Transform(); t != "" {
@@ -226,15 +228,18 @@ func (r *reporter) notesOn(ctx context.Context, f *decode.File) (notes []casefil
 	return notes
 }
 
-func hashFile(ctx context.Context, path string) (size int64, sum string, _ error) {
+// identify takes a file's size, hash and times.
+func (f *reportFile) identify(ctx context.Context, path string) error {
 	file, err := evidence.Open(ctx, path)
 	if err != nil {
-		return 0, "", err
+		return err
 	}
 	defer release(file)
-	h, size := sha256.New(), file.Info().Size
-	if err := output.Copy(ctx, h, io.NewSectionReader(file, 0, size), size); err != nil {
-		return size, "", err
+	f.Size, f.Custody = file.Info().Size, custodyOf(file.Info())
+	h := sha256.New()
+	if err := output.Copy(ctx, h, io.NewSectionReader(file, 0, f.Size), f.Size); err != nil {
+		return err
 	}
-	return size, hex.EncodeToString(h.Sum(nil)), nil
+	f.SHA256 = hex.EncodeToString(h.Sum(nil))
+	return nil
 }

@@ -67,7 +67,7 @@ func (s *States) sample(ctx context.Context, c *componentSet) (agrees bool) {
 	err = walk.Read(func(r *format.Record) bool {
 		agrees = isListOfAll(r) && !r.Partial && r.Postings != nil && r.DocCount == c.set.Count.Value
 		if agrees {
-			walk.Among(docs, func(p format.Posting) bool {
+			r.Among(docs, func(p format.Posting) bool {
 				held = append(held, p.Doc)
 				return true
 			})

@@ -26,6 +26,8 @@ type Opened struct {
 	Doubtful bool
 
 	states *catalog.ComponentStates
+	// Candidates, if set, is the only documents that a search of a large catalog may ask about.
+	Candidates []uint32
 }
 
 // Open opens a chosen component, and checks its document set.
@@ -117,6 +119,11 @@ func (c *Opened) Close() {
 // TellOfIndex gives a notice about the content index.
 func (c *Opened) TellOfIndex(kind document.NoticeKind, text string) {
 	c.Tell(kind, c.Content.Input.Name, text)
+}
+
+// TellOfWords is TellOfIndex for a notice that bears only on some words of a query.
+func (c *Opened) TellOfWords(kind document.NoticeKind, text string) {
+	c.tell(document.Notice{File: c.Folder.PathOf(c.Content.Input.Name), Kind: kind, Text: text, OfWords: true})
 }
 
 // TellInferences gives a notice for each parameter of the content index that is stated nowhere.

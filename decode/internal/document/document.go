@@ -158,6 +158,15 @@ type Match struct {
 	// InDoubt says that the match rests on a word that is in doubt, or on the absence
 	// of one that damage may hide.
 	InDoubt bool
+	// Lines is those of a keyword list that it matches, in order. A query alone is line 1.
+	Lines []LineHits
+}
+
+// LineHits is how a document matches one line.
+type LineHits struct {
+	Line    int
+	Hits    int64
+	InDoubt bool
 }
 
 // HitCount counts all hits, kept or not.
@@ -176,6 +185,8 @@ type Hit struct {
 	Excerpt
 	Accented Excerpt
 	Partial  bool // a record that it comes from is in doubt
+	// Unindexed says that a word of its phrase is nowhere in the index, and stands for a position with no token.
+	Unindexed bool
 }
 
 // An Excerpt is the words of a hit, written as in a Text.

@@ -26,6 +26,8 @@ type Notice struct {
 	File   string // the path of the one file that it is about, if any
 	Kind   NoticeKind
 	Text   string // a clause
+	// OfWords says that it bears only on some words of the query. The Outcomes say which lines have those.
+	OfWords bool
 }
 
 // A NoticeKind says what a notice means for the answer. The graver ones come later.

@@ -1,5 +1,7 @@
 package document
 
+import "time"
+
 // A Selection says which documents are wanted. The zero value wants all those of
 // the components in use.
 type Selection struct {
@@ -10,6 +12,13 @@ type Selection struct {
 	// Pids, if not nil, keeps the words of these properties.
 	Pids        []uint32
 	DeletedOnly bool
+	// States, if not nil, keeps these. That of FIXML is Unknown.
+	States []State
+	// After and Before, unless zero, keep the documents of which some date is not before the
+	// one, and before the other. Folder keeps those whose folder or name holds this text, in any
+	// case. A notice counts the documents that have nothing to judge by.
+	After, Before time.Time
+	Folder        string
 	// Affected keeps the documents that damage has cost words, as their lengths show.
 	Affected bool
 	// Unfinished includes the target of a merge under way. It repeats the

@@ -74,6 +74,7 @@ func (l *lister) list(ctx context.Context, budget int, yield func(*Listed) bool)
 	item := Listed{File: l.path, by: l}
 	for first := from - from%firstSpan; first <= to; span = min(8*span, math.MaxUint32) {
 		t := newTable(uint32(first), uint32(min(first+span, math.MaxUint32)), budget)
+		t.only = l.Candidates
 		if err := l.gather(ctx, t); err != nil {
 			return err
 		}

@@ -95,7 +95,12 @@ func (c *lister) gather(ctx context.Context, t *table) (err error) {
 
 // take adds a record to a table.
 func (t *table) take(r *format.Record, c *column) *column {
-	r.Postings(func(p format.Posting) bool { return t.add(c, p.Doc, p.Value) })
+	add := func(p format.Posting) bool { return t.add(c, p.Doc, p.Value) }
+	if t.only != nil {
+		r.Among(t.only, add)
+	} else {
+		r.Postings(add)
+	}
 	return c
 }
 

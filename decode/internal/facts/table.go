@@ -44,7 +44,8 @@ type column struct {
 // must to stay within its budget.
 type table struct {
 	first, last uint32
-	next        uint64 // the least id past the range that has been met
+	only        []uint32 // if set, the ids that are wanted
+	next        uint64   // the least id past the range that has been met
 	columns     []*column
 	highest     uint32
 	size, limit int

@@ -38,6 +38,9 @@ type Record struct {
 	Recovered bool // it is the first after a lost stretch
 	// Postings decodes the documents again. It is nil if they are not understood.
 	Postings iter.Seq[Posting]
+	// Among shows visit the postings of some documents, which are in ascending order. In a sound
+	// record it goes by the skips. It is good as long as Postings is.
+	Among func(docs []uint32, visit func(Posting) bool)
 }
 
 // A Posting is one occurrence of a key, or one document of a record that has

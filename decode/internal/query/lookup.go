@@ -28,7 +28,21 @@ func (s *spellings) stretches() (list []stretch) {
 	for _, p := range s.list {
 		list = append(list, stretch{p.from, p.to})
 	}
-	return list
+	return joined(append(list, s.found...))
+}
+
+// joined sorts stretches, and makes one of those that overlap.
+func joined(list []stretch) (apart []stretch) {
+	slices.SortFunc(list, func(a, b stretch) int { return bytes.Compare(a.from, b.from) })
+	for _, s := range list {
+		switch last := len(apart) - 1; {
+		case last < 0 || bytes.Compare(apart[last].to, s.from) < 0:
+			apart = append(apart, s)
+		case bytes.Compare(apart[last].to, s.to) < 0:
+			apart[last].to = s.to
+		}
+	}
+	return apart
 }
 
 // readStretches shows visit the records of some stretches, and those around them.
@@ -73,6 +87,9 @@ type lookup struct {
 	// By term: whether records of it are not decoded, may be lost to damage, or differ
 	// from it only in their diacritics.
 	undecoded, damaged, otherAccents []bool
+	present                          []bool // by term: in any property
+	ledger                           *Ledger
+	refused                          []int // the terms that have stood for too many
 	anyDecoded, anyUndecoded         bool
 	listsAll                         bool // a sound record lists the component's documents
 
@@ -87,7 +104,7 @@ type lookup struct {
 func newLookup(q *Query, s *spellings, pids []uint32, withContext bool) *lookup {
 	n := len(q.terms)
 	l := &lookup{spellings: s, pids: pids, mostOfOne: mostOfOne, docs: make([]candidates, n),
-		undecoded: make([]bool, n), damaged: make([]bool, n), otherAccents: make([]bool, n)}
+		undecoded: make([]bool, n), damaged: make([]bool, n), otherAccents: make([]bool, n), present: make([]bool, n)}
 	if withContext {
 		l.mostOfOne = mostListed
 	}
@@ -117,12 +134,21 @@ func (l *lookup) read(walk *index.Walk, all bool) error {
 func (l *lookup) visit(r *format.Record) bool {
 	l.follow(r)
 	l.listsAll = l.listsAll || listsAll(r) && !r.Partial
+	if !isText(r, nil) {
+		return true
+	}
+	l.terms = l.matchKey(l.terms[:0], &r.Key, func(term int) { l.otherAccents[term] = true })
+	for _, term := range l.terms {
+		l.present[term] = true
+	}
 	if !isText(r, l.pids) {
 		return true
 	}
 	l.anyDecoded, l.anyUndecoded = l.anyDecoded || r.Postings != nil, l.anyUndecoded || r.Postings == nil
-	l.terms = l.matchKey(l.terms[:0], &r.Key, func(term int) { l.otherAccents[term] = true })
 	for _, term := range l.terms {
+		if !l.ledger.add(term, r.Key.Text) && !slices.Contains(l.refused, term) {
+			l.refused = append(l.refused, term)
+		}
 		l.damaged[term] = l.damaged[term] || r.Partial
 		switch c := &l.docs[term]; {
 		case r.Postings == nil:
@@ -143,6 +169,19 @@ func (l *lookup) list(c *candidates, r *format.Record) {
 			c.docs, l.listed = append(c.docs, p.Doc), l.listed+1
 		}
 	}
+}
+
+// unindexed returns, in order, the words inside phrases that are nowhere in the index, as noise words are not.
+func (l *lookup) unindexed(q *Query) (terms []int) {
+	for _, f := range q.phrases {
+		for _, s := range f.steps {
+			if s.mayBeUnindexed && !l.present[s.term] && !l.otherAccents[s.term] {
+				terms = append(terms, s.term)
+			}
+		}
+	}
+	slices.Sort(terms)
+	return slices.Compact(terms)
 }
 
 // follow notes the terms whose keys lie between the sound ones around some damage.

@@ -1,9 +1,7 @@
 package query
 
 import (
-	"cmp"
 	"slices"
-	"strings"
 
 	"cifoscope/annotate"
 	"cifoscope/decode/internal/document"
@@ -31,6 +29,7 @@ type passage struct {
 	whole bool
 	// continues says that the next passage is more of the same property.
 	continues bool
+	broken    bool // but no phrase goes on into it
 }
 
 type token struct {
@@ -53,14 +52,23 @@ const (
 // A matcher holds a query against one document after the other.
 type matcher struct {
 	*Query
-	steps  [][]phraseStep // by term
-	hidden []bool         // by phrase: damage may hide an occurrence
+	steps   [][]phraseStep // by term
+	hidden  []bool         // by phrase: damage may hide an occurrence
+	refused map[int]bool   // the lines that match nothing, since they are not searched for
+	always  []int          // the lines that a document with none of their words matches
+	// unindexed is the terms that a position with no token may stand for.
+	unindexed []int
+	lostWords bool // damage may have emptied such a position
 
 	found   []occurrences // by phrase
 	touched []int         // the phrases that have any
-	begun   []beginning
-	hits    []phraseHit
-	order   int // of the property, among those of the document
+	// begun has, by phrase, its beginnings or, for a nearness, what has been found of each side.
+	begun  [][2][]beginning
+	active []int // the phrases that may have some
+	isIn   []bool
+	last   token // of the property so far
+	hits   []phraseHit
+	order  int // of the property, among those of the document
 }
 
 type phraseStep struct {
@@ -77,12 +85,13 @@ type occurrences struct {
 
 // A beginning is the first words of a phrase.
 type beginning struct {
-	phrase, state int
-	next          uint64 // the position at which it must go on
-	first         token
-	index         int           // of first in the passage, or -1 if it lay in an earlier one
-	earlier       [forms]string // then, its words so far
-	doubtful      bool
+	state     int
+	next      uint64 // the position at which it must go on
+	first     token
+	index     int           // of first in the passage, or -1 if it lay in an earlier one
+	earlier   [forms]string // then, its words so far
+	doubtful  bool
+	unindexed bool // it has gone across a position with no token
 }
 
 type phraseHit struct {
@@ -92,16 +101,23 @@ type phraseHit struct {
 
 // newMatcher is told the terms of which occurrences may be hidden.
 func newMatcher(q *Query, hiddenTerms []bool) *matcher {
+	n := len(q.phrases)
 	m := &matcher{
-		Query:  q,
-		steps:  make([][]phraseStep, len(q.terms)),
-		hidden: make([]bool, len(q.phrases)),
-		found:  make([]occurrences, len(q.phrases)),
+		Query: q, refused: map[int]bool{}, steps: make([][]phraseStep, len(q.terms)),
+		hidden: make([]bool, n), found: make([]occurrences, n), begun: make([][2][]beginning, n), isIn: make([]bool, n),
 	}
 	for n, f := range q.phrases {
 		for _, s := range f.steps {
 			m.steps[s.term] = append(m.steps[s.term], phraseStep{s, n})
 			m.hidden[n] = m.hidden[n] || hiddenTerms != nil && hiddenTerms[s.term]
+		}
+		if f.isSide {
+			m.hidden[f.parent] = m.hidden[f.parent] || m.hidden[n]
+		}
+	}
+	for i, l := range q.lines {
+		if m.weigh(l.root) != no {
+			m.always = append(m.always, i)
 		}
 	}
 	return m
@@ -111,181 +127,168 @@ func newMatcher(q *Query, hiddenTerms []bool) *matcher {
 func (m *matcher) read(p *passage) {
 	for i := range p.tokens {
 		t := &p.tokens[i]
-		if len(t.terms) == 0 {
-			continue
+		if m.unindexed != nil {
+			m.crossGap(t)
 		}
-		m.begun = slices.DeleteFunc(m.begun, func(b beginning) bool { return b.next < uint64(t.position) })
 		for _, term := range t.terms {
-			for _, s := range m.steps[term] {
-				if s.from == 0 {
-					m.advance(beginning{phrase: s.phrase, first: *t, index: i}, s.to, p, i)
-					continue
-				}
-				for _, b := range m.begun {
-					if b.phrase == s.phrase && b.state == s.from && b.next == uint64(t.position) {
-						m.advance(b, s.to, p, i)
-						break
-					}
-				}
+			for n := range m.steps[term] {
+				m.take(&m.steps[term][n], p, i)
 			}
 		}
 	}
-	if !p.continues {
-		m.begun, m.order = m.begun[:0], m.order+1
-	}
-	for i := range m.begun {
-		if b := &m.begun[i]; len(p.tokens) > 0 && b.next >= uint64(p.tokens[len(p.tokens)-1].position) {
-			for form := range forms {
-				b.earlier[form] = b.words(p, form, len(p.tokens)-1) + " "
-			}
-			b.index = -1
-		}
+	switch {
+	case !p.continues:
+		m.endProperty()
+	case len(p.tokens) > 0:
+		m.carryOver(p)
 	}
 }
 
-// words returns the text from the beginning up to a token of the passage.
-func (b *beginning) words(p *passage, form, last int) string {
-	return b.earlier[form] + p.text[form][p.tokens[max(b.index, 0)].start[form]:p.tokens[last].end[form]]
-}
-
-// advance takes a beginning to another state by token i of a passage.
-func (m *matcher) advance(b beginning, state int, p *passage, i int) {
+// take takes a step by token i of a passage.
+func (m *matcher) take(s *phraseStep, p *passage, i int) {
 	t := &p.tokens[i]
-	b.state, b.next, b.doubtful = state, uint64(t.position)+1, b.doubtful || t.doubtful
-	if state != m.phrases[b.phrase].end {
-		if !slices.ContainsFunc(m.begun, func(o beginning) bool { return o.phrase == b.phrase && o.state == state && o.next == b.next }) {
-			m.begun = append(m.begun, b)
+	b := beginning{first: *t, index: i}
+	if s.from > 0 {
+		var found bool
+		if b, found = m.waiting(s, t.position); !found {
+			return
 		}
+	}
+	b.state, b.next, b.doubtful = s.to, uint64(t.position)+1+uint64(s.skip), b.doubtful || t.doubtful
+	if s.to == m.phrases[s.phrase].end {
+		m.complete(s.phrase, &b, p, i)
+	} else {
+		m.keep(s.phrase, 0, &b, uint64(t.position))
+	}
+}
+
+// waiting returns the beginning that a step at a position takes further.
+func (m *matcher) waiting(s *phraseStep, position uint32) (_ beginning, found bool) {
+	list := m.begun[s.phrase][0]
+	for i := range list {
+		if list[i].state == s.from && list[i].next == uint64(position) {
+			return list[i], true
+		}
+	}
+	return beginning{}, false
+}
+
+// keep adds to a phrase's beginnings, and drops those that had to go on before a position.
+func (m *matcher) keep(phrase, side int, b *beginning, alive uint64) {
+	list := m.begun[phrase][side]
+	stale := 0
+	for stale < len(list) && list[stale].next < alive {
+		stale++
+	}
+	if stale > len(list)/2 {
+		list = list[:copy(list, list[stale:])]
+	}
+	isKnown := false
+	for i := len(list) - 1; i >= 0 && list[i].next >= b.next; i-- {
+		isKnown = isKnown || list[i].state == b.state && list[i].next == b.next
+	}
+	if !isKnown {
+		list = append(list, *b)
+	}
+	m.begun[phrase][side] = list
+	if !m.isIn[phrase] {
+		m.isIn[phrase], m.active = true, append(m.active, phrase)
+	}
+}
+
+// crossGap takes the words that are nowhere in the index across the empty positions before a token.
+func (m *matcher) crossGap(t *token) {
+	const longest = 16
+	for position := m.last.position + 1; m.last.position > 0 && position < t.position && position-m.last.position <= longest; position++ {
+		for _, term := range m.unindexed {
+			for i := range m.steps[term] {
+				s := &m.steps[term][i]
+				if b, found := m.waiting(s, position); found && s.mayBeUnindexed {
+					b.state, b.next, b.unindexed = s.to, uint64(position)+1+uint64(s.skip), true
+					b.doubtful = b.doubtful || m.lostWords
+					m.keep(s.phrase, 0, &b, uint64(position))
+				}
+			}
+		}
+	}
+	m.last = *t
+}
+
+func (m *matcher) endProperty() {
+	for _, n := range m.active {
+		m.begun[n], m.isIn[n] = [2][]beginning{m.begun[n][0][:0], m.begun[n][1][:0]}, false
+	}
+	m.active, m.last = m.active[:0], token{}
+	m.order++
+}
+
+// carryOver gives what has begun the words that it has of a passage which is about to go.
+func (m *matcher) carryOver(p *passage) {
+	last, separator := len(p.tokens)-1, " "
+	if p.broken {
+		separator = " " + PhraseBreak + " "
+	}
+	for _, n := range m.active {
+		near := m.phrases[n].near
+		for side, list := range m.begun[n] {
+			list = slices.DeleteFunc(list, func(b beginning) bool {
+				return p.broken && near == nil || b.next < near.alive(p.tokens[last].position)
+			})
+			for i := range list {
+				for form := range forms {
+					list[i].earlier[form] = list[i].words(p, form, last) + separator
+				}
+				list[i].index = -1
+			}
+			m.begun[n][side] = list
+		}
+	}
+}
+
+// alive returns the least next position of what still matters at a position.
+func (n *nearness) alive(position uint32) uint64 {
+	if n == nil {
+		return uint64(position)
+	}
+	return uint64(max(int64(position)-int64(n.distance+n.longest), 0))
+}
+
+// complete takes in a phrase that ends with token i of a passage. A side of a nearness pairs
+// up with the nearest of the other side before it.
+func (m *matcher) complete(phrase int, b *beginning, p *passage, i int) {
+	f := &m.phrases[phrase]
+	if !f.isSide {
+		m.record(phrase, b, p, i)
 		return
 	}
-	found := &m.found[b.phrase]
+	near, start := m.phrases[f.parent].near, uint64(b.first.position)
+	others := m.begun[f.parent][1-f.side]
+	for n := len(others) - 1; n >= 0 && others[n].next+uint64(near.distance) > start; n-- {
+		if pair := others[n]; pair.next <= start && (f.side == 1 || !near.ordered) {
+			pair.doubtful, pair.unindexed = pair.doubtful || b.doubtful, pair.unindexed || b.unindexed
+			m.record(f.parent, &pair, p, i)
+			break
+		}
+	}
+	m.keep(f.parent, f.side, b, near.alive(p.tokens[i].position))
+}
+
+func (m *matcher) record(phrase int, b *beginning, p *passage, i int) {
+	found := &m.found[phrase]
 	if found.count == 0 {
-		m.touched = append(m.touched, b.phrase)
+		m.touched = append(m.touched, phrase)
 	}
 	found.truth = max(found.truth, doubtful)
 	if !b.doubtful {
 		found.truth = yes
 	}
-	place := [2]uint64{uint64(m.order), uint64(b.first.position)<<32 | uint64(t.position)}
+	place := [2]uint64{uint64(m.order), uint64(b.first.position)<<32 | uint64(p.tokens[i].position)}
 	if found.count > 0 && found.last == place {
 		return
 	}
 	// Each phrase keeps its first hit, so that no match is left without one.
 	found.count, found.last = found.count+1, place
 	if len(m.hits) < mostHits || found.count == 1 {
-		m.hits = append(m.hits, phraseHit{b.hit(p, i), b.phrase, m.order})
-	}
-}
-
-// hit words a phrase that ends with token last of a passage.
-func (b *beginning) hit(p *passage, last int) document.Hit {
-	h := document.Hit{Pid: p.pid, Context: p.context, Position: b.first.position, Length: int(p.tokens[last].position-b.first.position) + 1,
-		Span: b.first.span, Partial: b.doubtful, Excerpt: b.excerpt(p, plain, last)}
-	if p.text[plain] != p.text[accented] {
-		if e := b.excerpt(p, accented, last); e != h.Excerpt {
-			h.Accented = e
-		}
-	}
-	return h
-}
-
-// excerpt copies its texts, so that they do not keep the passage in memory.
-func (b *beginning) excerpt(p *passage, form, last int) document.Excerpt {
-	match := b.words(p, form, last)
-	if !p.whole {
-		return document.Excerpt{Match: strings.Clone(match)}
-	}
-	from, to, offset := 0, len(p.text[form]), 0
-	if b.index > contextWords {
-		from = int(p.tokens[b.index-contextWords].start[form])
-	}
-	if last+contextWords < len(p.tokens)-1 {
-		to = int(p.tokens[last+contextWords].end[form])
-	}
-	from, to = widen(p.text[form], from, to)
-	if b.index >= 0 {
-		offset = int(b.first.start[form]) - from
-	} else {
-		from = int(p.tokens[0].start[form])
-	}
-	text := strings.Clone(b.earlier[form] + p.text[form][from:to])
-	return document.Excerpt{Match: text[offset:][:len(match)], Text: text, Offset: offset}
-}
-
-// widen moves the ends of an excerpt out to spaces that are near, so that it does not
-// cut {one|another} apart.
-func widen(text string, from, to int) (int, int) {
-	const reach = 256
-	if near := max(from-reach, 0); near == 0 || strings.Contains(text[near:from], " ") {
-		from = near + strings.LastIndexByte(text[near:from], ' ') + 1
-	}
-	if n := strings.IndexByte(text[to:min(to+reach, len(text))]+" ", ' '); n < reach {
-		to += n
-	}
-	return from, to
-}
-
-// finish ends a document, and reports whether it matches.
-func (m *matcher) finish() (r document.Match, matches bool) {
-	truth := m.weigh(m.root)
-	if truth != no {
-		m.show(m.root)
-		r.InDoubt = truth == doubtful
-		slices.SortStableFunc(m.hits, func(a, b phraseHit) int {
-			return cmp.Or(cmp.Compare(a.order, b.order), cmp.Compare(a.Position, b.Position), cmp.Compare(a.Length, b.Length))
-		})
-		var last *phraseHit
-		for i := range m.hits {
-			if h := &m.hits[i]; m.found[h.phrase].shown {
-				r.MoreHits--
-				if last == nil || last.order != h.order || last.Position != h.Position || last.Length != h.Length {
-					r.Hits, last = append(r.Hits, h.Hit), h
-				}
-			}
-		}
-	}
-	for _, n := range m.touched {
-		if m.found[n].shown {
-			r.MoreHits += m.found[n].count
-		}
-		m.found[n] = occurrences{}
-	}
-	m.touched, m.begun, m.hits = m.touched[:0], m.begun[:0], m.hits[:0]
-	return r, truth != no
-}
-
-// weigh says whether the document satisfies a node. A word that is in doubt, or
-// may be hidden, does not make a NOT fail: it makes it doubtful.
-func (m *matcher) weigh(n *node) truth {
-	if n.operator == leaf {
-		switch found := m.found[n.phrase].truth; {
-		case !n.negated:
-			return found
-		case found == no && m.hidden[n.phrase]:
-			return doubtful
-		default:
-			return yes - found
-		}
-	}
-	t := m.weigh(n.children[0])
-	for _, child := range n.children[1:] {
-		if n.operator == and {
-			t = min(t, m.weigh(child))
-		} else {
-			t = max(t, m.weigh(child))
-		}
-	}
-	return t
-}
-
-// show marks the phrases by which a node is satisfied.
-func (m *matcher) show(n *node) {
-	if n.operator == leaf && !n.negated {
-		m.found[n.phrase].shown = true
-	}
-	for _, child := range n.children {
-		if m.weigh(child) != no {
-			m.show(child)
-		}
+		m.hits = append(m.hits, phraseHit{b.hit(p, i), phrase, m.order})
 	}
 }

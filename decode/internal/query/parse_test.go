@@ -34,7 +34,19 @@ func TestBadQueries(t *testing.T) {
 		{"", "OR a", "OR needs a word"},
 		{"a OR ", "OR b", "OR needs a word"},
 		{"a ", "*", "* can stand only"},
-		{`"a b`, `*c"`, "* can stand only"},
+		{`"a `, `*"`, "* can stand only"},
+		{"a W/5 b ", "w/2 c", "cannot be chained"},
+		{"(a b) ", "W/5 c", "each side"},
+		{"a ", "W/0 c", "from 1 to"},
+		{"a ", "w/s c", "a distance is written"},
+		{`"a b"`, "~5", "write a W/5 b"},
+		{"a ", `"##(?<=x)"`, "RE2"},
+		{"a ", "b~3", "word~2"},
+		{"a ", "title:b", "no field names"},
+		{"a ", "+b", "leave the + out"},
+		{"a ", "[1 TO 2]", "no ranges"},
+		{"a ", "ba%nana", "dtSearch"},
+		{"a ", "b^2", "nothing is ranked"},
 		{"a", "\xFF", "not UTF-8"},
 		{strings.Repeat("(", mostNesting), "(a", "deep"},
 		{strings.Repeat("a ", mostWords), "b", "at most"},
@@ -68,6 +80,17 @@ func TestMatchText(t *testing.T) {
 		"NOT (one five)":        "",
 		"NOT NOT two":           "body 2 two",
 		"NOT one two":           "no",
+		"one -two":              "no",
+		"five|one&&two":         "body 1 one; body 2 two",
+		"two w/1 three":         "body 2 two ǂ three",
+		"three PRE/2 one":       "no",
+		"a W/1 a":               "body 6 a a; body 7 a a",
+		`"three * four"`:        "body 3 three or four",
+		"th?ee four?":           "body 3 three; body 5 four",
+		`"th?ee"`:               "no",
+		"*trasse":               "title 1 Straße",
+		"fuor~":                 "body 5 four",
+		`"##T[a-z]O"`:           "body 2 two",
 	} {
 		r, matches := parsed(t, query).Match(texts, false, true)
 		var got []string
@@ -80,6 +103,25 @@ func TestMatchText(t *testing.T) {
 		if strings.Join(got, "; ") != want || r.MoreHits != 0 || r.InDoubt {
 			t.Errorf("%q: %q and %d more, want %q", query, got, r.MoreHits, want)
 		}
+	}
+}
+
+func TestFIXMLFoldsAsCatalogsDo(t *testing.T) {
+	t.Parallel()
+	texts := []document.Text{{Text: "Søren łódź secretºplan o’hara 東京 支店 ｶﾞｲﾄﾞ 大阪本社長"}}
+	for _, query := range []string{"soren", "lodz", "plan", "o'hara", "東京支店", "ガイド", "本社", "l?dz"} {
+		if _, matches := parsed(t, query).Match(texts, false, false); !matches {
+			t.Errorf("%s is not found", query)
+		}
+	}
+}
+
+func TestAListHasPhrasesAndOperatorsInAnyCase(t *testing.T) {
+	t.Parallel()
+	q, bad := ParseList([]string{"two three", "", "three two", "one and (", "four not five", "one near four", "one OR on*"})
+	r, _ := q.Match([]document.Text{{Text: "one two three four four"}}, false, false)
+	if got := fmt.Sprint(r.Lines); got != "[{1 1 false} {5 2 false} {6 2 false} {7 1 false}]" || len(bad) != 1 || bad[4] == nil {
+		t.Errorf("the lines are %s, and the bad ones %v", got, bad)
 	}
 }
 
@@ -113,10 +155,13 @@ func TestPunctuationIsExplained(t *testing.T) {
 }
 
 func FuzzParse(f *testing.F) {
-	for _, seed := range []string{`a "b c*" OR (NOT d AND e-f)`, `"(`, "NOT", "é* )", "\x00\xff", "a\u0301*"} {
+	for _, seed := range []string{
+		`a "b c*" OR (NOT d AND e-f)`, `"(`, "NOT", "é* )", "\x00\xff", "a\u0301*", `(a|"b * c") w/2 *d?e -f~2 "##a+" 東京`,
+	} {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, text string) {
+		ParseList(strings.Split(text, "\n"))
 		q, err := Parse(text)
 		if err != nil {
 			if err.Offset < 0 || err.Offset > len(text) || !utf8.ValidString(text[:err.Offset]) {

@@ -85,7 +85,6 @@ func (g *gathering) read(ctx context.Context, stretches index.Stretches) error {
 	}
 	defer g.sorter.Keep()
 	defer g.sorter.End()
-	among := func(yield func(format.Posting) bool) { g.walk.Among(g.among.docs, yield) }
 	visit := func(r *format.Record) bool {
 		if r.Postings == nil {
 			return true
@@ -99,7 +98,7 @@ func (g *gathering) read(ctx context.Context, stretches index.Stretches) error {
 		case g.among.any:
 			g.sort(r, r.Postings)
 		default:
-			g.sort(r, among)
+			g.sort(r, func(yield func(format.Posting) bool) { r.Among(g.among.docs, yield) })
 		}
 		return true
 	}

@@ -3,6 +3,7 @@ package query
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 
@@ -19,20 +20,36 @@ type search struct {
 	*Query
 	*component.Opened
 	withContext bool
+	ledger      *Ledger
 }
 
 // Search yields the matches in a component that has a content index, by document,
 // until yield returns false.
-func (q *Query) Search(ctx context.Context, c *component.Opened, yield func(doc uint32, m *document.Match) bool) error {
-	s := &search{Query: q, Opened: c, withContext: c.Want.Has(document.WithContext)}
+func (q *Query) Search(ctx context.Context, c *component.Opened, ledger *Ledger, yield func(doc uint32, m *document.Match) bool) error {
+	s := &search{Query: q, Opened: c, ledger: ledger, withContext: c.Want.Has(document.WithContext)}
 	f := c.Content
 	spelled := s.spell(folding{sensitive: f.DiacriticSensitive(), upper: f.Format == index.Older})
-	_, everyDocument := newMatcher(q, nil).finish()
+	everyDocument := newMatcher(q, nil).always != nil
 	l := newLookup(q, spelled, s.Select.Pids, s.withContext)
+	l.ledger = ledger
 	if err := s.lookUp(ctx, l, everyDocument); err != nil {
 		return err
 	}
-	hidden := s.announce(l, everyDocument)
+	m := newMatcher(q, s.announce(l, everyDocument))
+	for n, f := range q.phrases {
+		ledger.hidden[f.line] = ledger.hidden[f.line] || m.hidden[n]
+	}
+	refusal := s.refuse(l, m)
+	if refusal != nil && len(m.refused) == len(m.lines) {
+		return refusal
+	}
+	narrow := narrowing{m.Query, l.docs, nil}
+	among := narrow.all()
+	// Only all words of a document show which of its positions are empty.
+	narrow.unindexed = l.unindexed(q)
+	if narrow.unindexed != nil && s.mayCrossGaps(narrow) {
+		among, m.unindexed, m.lostWords, s.withContext = narrow.all(), narrow.unindexed, l.sawDamage, true
+	}
 	if l.anyUndecoded && !l.anyDecoded && slices.Contains(l.undecoded, true) {
 		return component.ErrUndecoded
 	}
@@ -41,7 +58,7 @@ func (q *Query) Search(ctx context.Context, c *component.Opened, yield func(doc 
 		index:         f.Decoder.Index.(*index.File),
 		size:          f.Source.Size,
 		pids:          s.Select.Pids,
-		among:         s.candidates(s.root, l.docs),
+		among:         among,
 		compare:       s.Small,
 		withContext:   s.withContext,
 		everyDocument: everyDocument,
@@ -49,9 +66,39 @@ func (q *Query) Search(ctx context.Context, c *component.Opened, yield func(doc 
 	}
 	var err error
 	if g.among.any || len(g.among.docs) > 0 {
-		err = s.gather(ctx, g, newMatcher(q, hidden), yield)
+		err = s.gather(ctx, g, m, yield)
 	}
-	return cmp.Or(err, f.Changed())
+	return cmp.Or(err, refusal, f.Changed())
+}
+
+// mayCrossGaps reports whether some document has the other words of a phrase with an unindexed one.
+func (s *search) mayCrossGaps(narrow narrowing) bool {
+	for n, f := range s.phrases {
+		crosses := slices.ContainsFunc(f.steps, func(step step) bool {
+			_, isUnindexed := slices.BinarySearch(narrow.unindexed, step.term)
+			return isUnindexed && step.mayBeUnindexed
+		})
+		if !crosses {
+			continue
+		}
+		if c := narrow.ofPhrase(n); c.any || len(c.docs) > 0 {
+			return true
+		}
+	}
+	return false
+}
+
+// refuse takes the lines whose patterns stand for too many terms out of a matcher.
+func (s *search) refuse(l *lookup, m *matcher) (refusal error) {
+	for _, term := range l.refused {
+		refusal = errors.Join(refusal, s.ledger.refusal(term))
+		for _, step := range m.steps[term] {
+			line := s.phrases[step.phrase].line
+			m.refused[line], s.ledger.hidden[line] = true, true
+		}
+		l.docs[term], m.steps[term] = candidates{}, nil
+	}
+	return refusal
 }
 
 // lookUp reads a small index whole, and checks it. Of another it reads the terms' keys.
@@ -63,7 +110,8 @@ func (s *search) lookUp(ctx context.Context, l *lookup, everyDocument bool) erro
 	if s.Small {
 		err = walk.Read(l.visit)
 		l.finish(true)
-	} else {
+		l.found = l.reaches()
+	} else if err = l.findPatterns(ctx, f.Decoder.Index.(*index.File)); err == nil {
 		err = l.read(walk, everyDocument)
 	}
 	if err != nil {
@@ -97,10 +145,10 @@ func (s *search) announce(l *lookup, everyDocument bool) (hidden []bool) {
 		lost = document.NotSearched
 	}
 	if list := s.name(l.damaged); list != "" {
-		s.TellOfIndex(lost, cause+" may hide or alter occurrences of "+list+s.consequence(l.damaged))
+		s.TellOfWords(lost, cause+" may hide or alter occurrences of "+list+s.consequence(l.damaged))
 	}
 	if list := s.name(l.undecoded); list != "" {
-		s.TellOfIndex(document.NotSearched, "the index holds "+list+" in postings that are not decoded"+s.consequence(l.undecoded))
+		s.TellOfWords(document.NotSearched, "the index holds "+list+" in postings that are not decoded"+s.consequence(l.undecoded))
 	}
 	if everyDocument && !l.listsAll && (l.sawDamage || l.anyUndecoded) {
 		if !l.sawDamage {
@@ -129,17 +177,12 @@ func (q *Query) name(marked []bool) string {
 func (q *Query) consequence(hidden []bool) (text string) {
 	m := newMatcher(q, hidden)
 	var hidesMatches, defeatsNot bool
-	var visit func(n *node)
-	visit = func(n *node) {
-		if n.operator == leaf && m.hidden[n.phrase] {
-			hidesMatches = hidesMatches || !n.negated
-			defeatsNot = defeatsNot || n.negated
-		}
-		for _, child := range n.children {
-			visit(child)
-		}
+	for _, l := range q.lines {
+		l.root.leaves(func(n *node) {
+			hidesMatches = hidesMatches || m.hidden[n.phrase] && !n.negated
+			defeatsNot = defeatsNot || m.hidden[n.phrase] && n.negated
+		})
 	}
-	visit(q.root)
 	if hidesMatches {
 		text = "; documents that match may be missing"
 	}
@@ -152,6 +195,7 @@ func (q *Query) consequence(hidden []bool) (text string) {
 // gather yields the matches of the component.
 func (s *search) gather(ctx context.Context, g *gathering, matcher *matcher, yield func(uint32, *document.Match) bool) error {
 	if !s.Small && !g.among.any {
+		s.Candidates = g.among.docs
 		if err := s.ExpectOnly(ctx, g.among.docs); err != nil {
 			return err
 		}

@@ -2,8 +2,13 @@ package query
 
 import (
 	"bytes"
+	"regexp"
 	"slices"
 	"strings"
+	"unicode"
+
+	"golang.org/x/text/unicode/norm"
+	"golang.org/x/text/width"
 
 	"cifoscope/decode/internal/cifo/keys"
 )
@@ -12,7 +17,7 @@ import (
 type folding struct {
 	sensitive bool // to diacritics
 	upper     bool // as Index Server does
-	text      bool // there is no index, and words are folded by foldText
+	text      bool // there is no index, and words are folded by fold
 }
 
 // A spelling is one token that a term may have been stored as.
@@ -30,6 +35,11 @@ type spellings struct {
 	list      []spelling // in the order of from
 	byLetters map[string][]*spelling
 	lengths   []int // of the letters of the prefixes
+	patterns  []pattern
+	// reach has, by term, the keys among which a pattern's tokens may lie.
+	reach map[int][]stretch
+	// found is where those do lie, once the keys have been read.
+	found []stretch
 }
 
 // splitToken parts the letters of a token from the weights of their diacritics.
@@ -44,17 +54,15 @@ func splitToken(token []byte) (letters, weights []byte) {
 
 // tokens returns what a word may have become. The tables of normalization remove
 // scripts that real keys hold, so it is also taken as typed.
-func (f folding) tokens(text string) [][]byte {
+func (f folding) tokens(text string) (list [][]byte) {
 	if f.text {
-		return [][]byte{foldText(nil, text)}
+		return [][]byte{appendToken(nil, fold(text))}
 	}
-	list := [][]byte{keys.Normalize(text, f.sensitive), keys.AsTyped(text), keys.AsTyped(strings.ToLower(text))}
-	if strings.Contains(text, "'") { // normalizing removes the printer's apostrophe
-		list = append(list, keys.Normalize(strings.ReplaceAll(text, "'", "’"), f.sensitive))
-	}
-	if f.upper {
-		plain := keys.New(append([]byte{0}, keys.Normalize(text, false)...), 0)
-		list = append(list, keys.AsTyped(strings.ToUpper(text)), keys.AsTyped(strings.ToUpper(plain.Text())))
+	for _, text := range variantsOf(text) {
+		list = append(list, keys.Normalize(text, f.sensitive), keys.AsTyped(text), keys.AsTyped(strings.ToLower(text)))
+		if f.upper {
+			list = append(list, keys.AsTyped(strings.ToUpper(text)), keys.AsTyped(strings.ToUpper(textOf(keys.Normalize(text, false)))))
+		}
 	}
 	for i, token := range list {
 		list[i] = token[:min(len(token), keys.MaxLen-1)]
@@ -63,19 +71,42 @@ func (f folding) tokens(text string) [][]byte {
 	return slices.CompactFunc(list, bytes.Equal)
 }
 
+// variantsOf returns the ways in which a document may have written a word: with either
+// apostrophe, in either width, and an amount with its currency.
+func variantsOf(text string) []string {
+	list := []string{text, strings.ReplaceAll(text, "'", "’"), strings.ReplaceAll(text, "’", "'")}
+	if strings.ContainsFunc(text, func(r rune) bool { return unicode.Is(unicode.Katakana, r) }) {
+		list = append(list, norm.NFKC.String(text), width.Narrow.String(norm.NFKD.String(text)))
+	}
+	if amount.MatchString(text) {
+		list = append(list, "$"+text, "£"+text, "€"+text, "¥"+text)
+	}
+	slices.Sort(list)
+	return slices.Compact(list)
+}
+
+var amount = regexp.MustCompile(`^\d+([.,]\d+)+$`)
+
+// pastAll follows every key that starts with some bytes.
+var pastAll = []byte{0xFF, 0xFF, 0xFF}
+
 func (q *Query) spell(f folding) *spellings {
-	s := &spellings{folding: f, byLetters: map[string][]*spelling{}}
+	s := &spellings{folding: f, byLetters: map[string][]*spelling{}, reach: map[int][]stretch{}}
 	for n, t := range q.terms {
+		if t.form > prefix {
+			s.addPattern(newPattern(n, t))
+			continue
+		}
 		for _, token := range f.tokens(t.text) {
 			letters, weights := splitToken(token)
 			if len(letters) == 0 {
 				continue
 			}
 			from, past := append([]byte{0}, letters...), []byte{0, 1}
-			if t.prefix {
-				past, s.lengths = []byte{0xFF, 0xFF, 0xFF}, append(s.lengths, len(letters))
+			if t.form == prefix {
+				past, s.lengths = pastAll, append(s.lengths, len(letters))
 			}
-			s.list = append(s.list, spelling{n, t.prefix, letters, weights, from, slices.Concat(from, past)})
+			s.list = append(s.list, spelling{n, t.form == prefix, letters, weights, from, slices.Concat(from, past)})
 		}
 	}
 	slices.SortFunc(s.list, func(a, b spelling) int { return bytes.Compare(a.from, b.from) })
@@ -87,7 +118,28 @@ func (q *Query) spell(f folding) *spellings {
 	return s
 }
 
-// match appends the terms that a token stands for. It tells otherAccents, if that
+func (s *spellings) addPattern(p pattern) {
+	s.patterns = append(s.patterns, p)
+	for _, token := range s.tokens(p.start) {
+		letters, _ := splitToken(token)
+		from := append([]byte{0}, letters...)
+		if len(letters) > 0 || p.start == "" {
+			s.reach[p.term] = append(s.reach[p.term], stretch{from, slices.Concat(from, pastAll)})
+		}
+	}
+}
+
+// matchPatterns appends the patterns that a folded token matches.
+func (s *spellings) matchPatterns(terms []int, token string) []int {
+	for i := range s.patterns {
+		if s.patterns[i].matches(token) {
+			terms = append(terms, s.patterns[i].term)
+		}
+	}
+	return terms
+}
+
+// match appends the words and the prefixes that a token stands for. It tells otherAccents, if that
 // is set, of those that only diacritics keep from it.
 func (s *spellings) match(terms []int, token []byte, otherAccents func(term int)) []int {
 	letters, weights := splitToken(token)
@@ -116,7 +168,12 @@ func (s *spellings) match(terms []int, token []byte, otherAccents func(term int)
 func (s *spellings) matchKey(terms []int, key *keys.Key, otherAccents func(term int)) []int {
 	token, at := key.Value()
 	if key.Whole() {
-		return s.match(terms, token, otherAccents)
+		terms = s.match(terms, token, otherAccents)
+		letters, _ := splitToken(token)
+		if s.patterns != nil {
+			terms = s.matchPatterns(terms, fold(textOf(letters)))
+		}
+		return terms
 	}
 	for i := range s.list {
 		p := &s.list[i]
@@ -144,6 +201,13 @@ func (s *spellings) between(after, before []byte) (terms []int) {
 	for i := range s.list {
 		if p := &s.list[i]; bytes.Compare(after, p.to) < 0 && (before == nil || bytes.Compare(p.from, before) <= 0) {
 			terms = append(terms, p.term)
+		}
+	}
+	for term, list := range s.reach {
+		for _, r := range list {
+			if bytes.Compare(after, r.to) < 0 && (before == nil || bytes.Compare(r.from, before) <= 0) {
+				terms = append(terms, term)
+			}
 		}
 	}
 	slices.Sort(terms)

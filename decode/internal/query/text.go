@@ -1,18 +1,11 @@
 package query
 
 import (
-	"encoding/binary"
 	"slices"
 	"strings"
-	"unicode"
-	"unicode/utf16"
-	"unicode/utf8"
 
 	"cifoscope/decode/internal/document"
 	"cifoscope/internal/words"
-
-	"golang.org/x/text/cases"
-	"golang.org/x/text/unicode/norm"
 )
 
 const (
@@ -22,50 +15,83 @@ const (
 	passageTokens = 1 << 16
 )
 
-// Match holds the query against the texts of a document that is not in an index.
-// Partial says that some of them may be missing or wrong.
+// A TextSearch holds a query against documents that are not in an index, one after the other.
+type TextSearch struct {
+	*spellings
+	ledger          *Ledger
+	whole, doubtful *matcher
+	folded          []byte
+	// Err says that a pattern has stood for too many terms.
+	Err error
+}
+
+// InTexts starts a search.
+func (q *Query) InTexts(l *Ledger) *TextSearch {
+	if l == nil {
+		l = q.NewLedger()
+	}
+	return &TextSearch{spellings: q.inText(), ledger: l, whole: newMatcher(q, nil),
+		doubtful: newMatcher(q, slices.Repeat([]bool{true}, len(q.terms)))}
+}
+
+// Match holds the query against the texts of one document. Partial says that some of them may be missing or wrong.
 func (q *Query) Match(texts []document.Text, partial, withContext bool) (_ document.Match, matches bool) {
-	m, spelled := newMatcher(q, slices.Repeat([]bool{partial}, len(q.terms))), q.inText()
-	var folded []byte
-	p := passage{whole: withContext}
+	return q.InTexts(nil).Match(texts, &document.Props{Partial: partial}, withContext)
+}
+
+// Match holds the query against a document's texts and the SIDs of its access list.
+func (s *TextSearch) Match(texts []document.Text, props *document.Props, withContext bool) (_ document.Match, matches bool) {
+	m := s.whole
+	if props.Partial {
+		m = s.doubtful
+	}
+	p := &passage{whole: withContext}
 	for _, t := range texts {
+		p.pid, p.context = t.Pid, t.Context
 		position := uint32(0)
 		for rest := range strings.SplitSeq(t.Text, PhraseBreak) {
 			for rest = strings.TrimSpace(rest); rest != ""; {
-				end := 0
-				for p.tokens = p.tokens[:0]; len(p.tokens) < passageTokens; {
-					var start int
-					if start, end = words.Next(rest, end); start == end {
-						break
-					}
-					position++
-					folded = foldText(folded[:0], rest[start:end])
-					p.tokens = append(p.tokens, token{start: [forms]int32{int32(start), int32(start)}, end: [forms]int32{int32(end), int32(end)},
-						position: position, doubtful: partial, terms: spelled.match(nil, folded, nil)})
-				}
-				p.pid, p.context = t.Pid, t.Context
-				p.text = [forms]string{rest[:end], rest[:end]}
-				p.continues = end < len(rest)
-				m.read(&p)
-				rest = rest[end:]
+				rest = rest[s.fill(p, rest, &position, props.Partial):]
+				p.continues, p.broken = true, rest == ""
+				m.read(p)
+			}
+		}
+		m.endProperty()
+	}
+	for i, entries := range [][]document.Principal{props.Allow, props.Deny} {
+		for n, e := range entries {
+			if strings.HasPrefix(e.ID, "S-1-") {
+				m.read(&passage{pid: uint32(len(texts) + i), context: [...]string{"allow", "deny"}[i], text: [forms]string{e.ID, e.ID},
+					tokens: []token{s.token(e.ID, 0, len(e.ID), uint32(n+1), props.Partial)}})
 			}
 		}
 	}
 	return m.finish()
 }
 
-// foldText appends a word as a token, without its case and its accents.
-func foldText(token []byte, text string) []byte {
-	if strings.ContainsFunc(text, func(r rune) bool { return r >= utf8.RuneSelf }) {
-		text = norm.NFD.String(cases.Fold().String(text))
+// fill makes a passage of the start of a text, and returns how many bytes that has.
+func (s *TextSearch) fill(p *passage, text string, position *uint32, doubtful bool) (end int) {
+	for p.tokens = p.tokens[:0]; len(p.tokens) < passageTokens; {
+		var start int
+		if start, end = words.Next(text, end); start == end {
+			break
+		}
+		*position++
+		p.tokens = append(p.tokens, s.token(text, start, end, *position, doubtful))
 	}
-	var units [2]uint16
-	for _, r := range text {
-		if r < 0x300 || r > 0x36F { // the marks of other scripts are no accents
-			for _, unit := range utf16.AppendRune(units[:0], unicode.ToLower(r)) {
-				token = binary.BigEndian.AppendUint16(token, unit)
-			}
+	p.text = [forms]string{text[:end], text[:end]}
+	return end
+}
+
+func (s *TextSearch) token(text string, start, end int, position uint32, doubtful bool) token {
+	word := fold(text[start:end])
+	s.folded = appendToken(s.folded[:0], word)
+	terms := s.matchPatterns(s.match(nil, s.folded, nil), word)
+	for _, term := range terms {
+		if !s.ledger.add(term, func() string { return strings.Clone(word) }) && s.Err == nil {
+			s.Err = s.ledger.refusal(term)
 		}
 	}
-	return token
+	return token{start: [forms]int32{int32(start), int32(start)}, end: [forms]int32{int32(end), int32(end)},
+		position: position, doubtful: doubtful, terms: terms}
 }

@@ -138,7 +138,7 @@ func (r *catalogRun) component(ctx context.Context, m *catalog.Component) error 
 		return !r.stopped && !r.isFull() && ctx.Err() == nil
 	}
 	if r.Searching {
-		err = merged.search(ctx, r.request.Query, take)
+		err = merged.search(ctx, &r.request, take)
 	} else {
 		err = merged.list(ctx, take)
 	}
@@ -155,6 +155,9 @@ func (r *catalogRun) component(ctx context.Context, m *catalog.Component) error 
 // selects applies what the streams of a component have not applied themselves.
 func (r *catalogRun) selects(d *document.Doc) bool {
 	if r.Select.DeletedOnly && d.State != document.Deleted {
+		if r.Searching && d.State == document.Replaced {
+			*r.request.replaced++
+		}
 		return false
 	}
 	return !r.Select.Affected || r.isAffected(d)

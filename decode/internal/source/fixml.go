@@ -17,6 +17,7 @@ import (
 	"cifoscope/decode/internal/fast/fixml"
 	"cifoscope/decode/internal/file"
 	"cifoscope/decode/internal/format"
+	"cifoscope/decode/internal/query"
 )
 
 // FIXML is one file of FAST Search, plain or gzipped, or all those in and below a folder.
@@ -49,6 +50,7 @@ type fixmlRun struct {
 	Request
 	path           string
 	yield          func(*document.Doc, error) bool
+	search         *query.TextSearch
 	found, stopped bool
 }
 
@@ -57,6 +59,9 @@ func (s *FIXML) Docs(ctx context.Context, r Request) iter.Seq2[*document.Doc, er
 	return func(yield func(*document.Doc, error) bool) {
 		run := &fixmlRun{Request: r, path: s.Path, yield: yield}
 		run.Want |= run.WantIfSmall | document.WithFacts // all is read in any case
+		if r.Searching {
+			run.search = r.Query.InTexts(r.ledger)
+		}
 		progress, done := annotate.ProgressOf(ctx), int64(0)
 		ctx := annotate.WithProgress(ctx, nil)
 		for folder, name := range s.files(ctx) {
@@ -66,6 +71,9 @@ func (s *FIXML) Docs(ctx context.Context, r Request) iter.Seq2[*document.Doc, er
 			}
 			done += size
 			progress(done, 0)
+		}
+		if r.Searching && run.search.Err != nil && !yield(nil, run.search.Err) {
+			return
 		}
 		if !run.found {
 			yield(nil, fmt.Errorf("%s: %w", s.Path, r.ErrNothing()))
@@ -166,7 +174,7 @@ func (r *fixmlRun) docOf(ref document.Ref, item *fixml.Document) (_ *document.Do
 		texts[i].Partial = item.Partial
 	}
 	if r.Searching {
-		if d.Match, selected = r.Query.Match(texts, item.Partial, r.Want.Has(document.WithContext)); !selected {
+		if d.Match, selected = r.search.Match(texts, &item.Props, r.Want.Has(document.WithContext)); !selected {
 			return nil, false
 		}
 	}

@@ -11,7 +11,6 @@ import (
 	"cifoscope/decode/internal/component"
 	"cifoscope/decode/internal/document"
 	"cifoscope/decode/internal/facts"
-	"cifoscope/decode/internal/query"
 	"cifoscope/decode/internal/rebuild"
 )
 
@@ -116,12 +115,12 @@ func (r *catalogRun) merge(ctx context.Context, c *component.Opened) *merger {
 }
 
 // search yields the documents that match a query.
-func (m *merger) search(ctx context.Context, q *query.Query, yield func(*document.Doc) bool) error {
+func (m *merger) search(ctx context.Context, r *Request, yield func(*document.Doc) bool) error {
 	if m.Content == nil {
 		return nil
 	}
 	var failure error
-	err := q.Search(ctx, m.Opened, func(id uint32, match *document.Match) bool {
+	err := r.Query.Search(ctx, m.Opened, r.ledger, func(id uint32, match *document.Match) bool {
 		if m.Select.IDs != nil && !slices.Contains(m.Select.IDs, id) {
 			return true
 		}

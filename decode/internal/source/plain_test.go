@@ -6,6 +6,8 @@ import (
 	"flag"
 	"fmt"
 	"os"
+	"path"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -19,7 +21,7 @@ import (
 
 // TestMain makes the property tests the same in every run, unless flags say otherwise.
 func TestMain(m *testing.M) {
-	for name, value := range map[string]string{"rapid.seed": "1", "rapid.checks": "15", "rapid.nofailfile": "true"} {
+	for name, value := range map[string]string{"rapid.seed": "1", "rapid.checks": "20", "rapid.nofailfile": "true"} {
 		if flag.Set(name, value) != nil {
 			os.Exit(2)
 		}
@@ -63,16 +65,13 @@ func (q plainQuery) GoString() string { return q.text }
 
 func plainPhrase(words []string) plainQuery {
 	text := strings.Join(words, " ")
-	if len(words) > 1 {
+	if len(words) > 1 || strings.HasPrefix(text, "##") {
 		text = `"` + text + `"`
 	}
 	return plainQuery{text, func(d *plainDocument) (_ bool, hits []plainHit) {
 		for property, have := range d.words {
 			for at := 0; at+len(words) <= len(have); at++ {
-				if slices.EqualFunc(have[at:at+len(words)], words, func(have, want string) bool {
-					start, prefix := strings.CutSuffix(want, "*")
-					return have == want || prefix && strings.HasPrefix(have, start)
-				}) {
+				if slices.EqualFunc(have[at:at+len(words)], words, standsFor) {
 					hits = append(hits, plainHit{property, at, at + len(words)})
 				}
 			}
@@ -81,8 +80,104 @@ func plainPhrase(words []string) plainQuery {
 	}}
 }
 
+// standsFor reports whether a word of a query, in any of its forms, matches a token.
+func standsFor(have, want string) bool {
+	if source, ok := strings.CutPrefix(want, "##"); ok {
+		return regexp.MustCompile("^(" + source + ")$").MatchString(have)
+	}
+	if word, edits, ok := strings.Cut(want, "~"); ok {
+		return distance([]rune(have), []rune(word)) <= 1+len(edits)
+	}
+	matches, _ := path.Match(want, have)
+	return matches || have == want || want == "*"
+}
+
+// distance is the optimal string alignment distance, by the table of all prefixes.
+func distance(a, b []rune) int {
+	d := make([][]int, len(a)+1)
+	for i := range d {
+		d[i] = make([]int, len(b)+1)
+		for j := range d[i] {
+			d[i][j] = i + j
+			if i == 0 || j == 0 {
+				continue
+			}
+			d[i][j] = 1 + min(d[i-1][j], d[i][j-1], d[i-1][j-1])
+			if a[i-1] == b[j-1] {
+				d[i][j] = d[i-1][j-1]
+			}
+			if i > 1 && j > 1 && a[i-1] == b[j-2] && a[i-2] == b[j-1] {
+				d[i][j] = min(d[i][j], d[i-2][j-2]+1)
+			}
+		}
+	}
+	return d[len(a)][len(b)]
+}
+
+// drawPattern makes a pattern of a word, or a phrase with a hole of three.
+func drawPattern(t *rapid.T, words []string) []string {
+	word := words[0]
+	if !regexp.MustCompile(`^[a-z0-9]{3,}$`).MatchString(word) {
+		return words
+	}
+	switch form := rapid.IntRange(0, 6).Draw(t, "form"); {
+	case form == 6 && len(words) == 3:
+		return []string{word, "*", words[2]}
+	case form == 6:
+		return words
+	default:
+		return [][]string{
+			{"*" + word[1:]}, {word[:1] + "*" + word[2:]}, {word[:1] + "?" + word[2:]}, {word + "~"}, {word + "~2"},
+			{"##[a-z0-9]" + word[1:2] + "+" + word[2:]},
+		}[form]
+	}
+}
+
+// plainNear pairs each hit of one side with the nearest of the other that ends before it.
+func plainNear(a, b plainQuery, operator string, most int) plainQuery {
+	return plainQuery{fmt.Sprintf("(%s %s/%d %s)", a.text, operator, most, b.text), func(d *plainDocument) (_ bool, hits []plainHit) {
+		_, inA := a.search(d)
+		_, inB := b.search(d)
+		for i, sides := range [][2][]plainHit{{inA, inB}, {inB, inA}} {
+			for _, later := range sides[1] {
+				var nearest plainHit
+				for _, h := range sides[0] {
+					if h.property == later.property && h.to <= later.from && later.from-h.to < most && h.to > nearest.to {
+						nearest = h
+					}
+				}
+				if nearest.to > 0 && (i == 0 || operator != "PRE") {
+					hits = append(hits, plainHit{later.property, nearest.from, later.to})
+				}
+			}
+		}
+		return hits != nil, hits
+	}}
+}
+
+func drawNear(t *rapid.T, docs []*plainDocument) plainQuery {
+	words := slices.Concat(docs[rapid.IntRange(0, len(docs)-1).Draw(t, "document")].words...)
+	side := func() plainQuery {
+		some := words[rapid.IntRange(0, len(words)-1).Draw(t, "word"):]
+		q := plainPhrase(some[:min(len(some), rapid.IntRange(1, 2).Draw(t, "length"))])
+		if strings.Contains(q.text, " ") || rapid.Bool().Draw(t, "alone") {
+			return q
+		}
+		other := plainPhrase(words[:1])
+		return plainQuery{"(" + q.text + " | " + other.text + ")", func(d *plainDocument) (bool, []plainHit) {
+			_, hits := q.search(d)
+			_, more := other.search(d)
+			return true, append(hits, more...)
+		}}
+	}
+	return plainNear(side(), side(), rapid.SampledFrom([]string{"W", "near", "PRE"}).Draw(t, "operator"),
+		rapid.IntRange(1, 12).Draw(t, "distance"))
+}
+
 func drawQuery(t *rapid.T, docs []*plainDocument, depth int) plainQuery {
-	switch kind := rapid.SampledFrom([]string{"", " ", " OR ", "", "NOT "}).Draw(t, "kind"); {
+	switch kind := rapid.SampledFrom([]string{"", " ", " OR ", "", "NOT ", "near"}).Draw(t, "kind"); {
+	case kind == "near":
+		return drawNear(t, docs)
 	case kind == "" || depth == 0:
 		d := docs[rapid.IntRange(0, len(docs)-1).Draw(t, "document")]
 		words := slices.Concat(d.words...) // a phrase may cross into another property, and so not match
@@ -91,6 +186,8 @@ func drawQuery(t *rapid.T, docs []*plainDocument, depth int) plainQuery {
 		last := []rune(words[len(words)-1])
 		if rapid.IntRange(0, 3).Draw(t, "prefix") == 3 {
 			words[len(words)-1] = string(last[:rapid.IntRange(1, len(last)).Draw(t, "letters")]) + "*"
+		} else if rapid.Bool().Draw(t, "pattern") {
+			words = drawPattern(t, words)
 		}
 		q := plainPhrase(words)
 		if upper := strings.ToUpper(q.text); rapid.Bool().Draw(t, "upper") && !slices.Contains([]string{"OR", "AND", "NOT"}, upper) {
@@ -131,7 +228,7 @@ func (q plainQuery) answer(docs []*plainDocument, withContext bool) (list []stri
 		line := d.name + " " + d.state
 		for _, h := range slices.Compact(hits) {
 			words := d.words[h.property]
-			line += fmt.Sprintf("; %d %d %d %s", d.pids[h.property], h.from+1, h.to-h.from, strings.Join(words[h.from:h.to], " "))
+			line += fmt.Sprintf("; %d %d %d %s…%s", d.pids[h.property], h.from+1, h.to-h.from, words[h.from], words[h.to-1])
 			if withContext {
 				line += " in " + strings.Join(words[max(h.from-contextWords, 0):min(h.to+contextWords, len(words))], " ")
 			}
@@ -194,7 +291,8 @@ func (a answer) lines() (list []string) {
 	for _, m := range a.matches {
 		line := fmt.Sprint(m.Component, " ", m.ID, " ", m.State)
 		for _, h := range m.Hits {
-			line += fmt.Sprintf("; %d %d %d %s", h.Pid, h.Position, h.Length, h.Match)
+			words := strings.Fields(h.Match) // without context, those between may be left out
+			line += fmt.Sprintf("; %d %d %d %s…%s", h.Pid, h.Position, h.Length, words[0], words[len(words)-1])
 			if h.Text != "" {
 				line += " in " + h.Text[:h.Offset] + h.Match + h.Text[h.Offset+len(h.Match):]
 			}

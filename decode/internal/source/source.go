@@ -13,6 +13,7 @@ import (
 	"cifoscope/decode/internal/document"
 	"cifoscope/decode/internal/file"
 	"cifoscope/decode/internal/query"
+	"cifoscope/internal/words"
 )
 
 // A Source holds documents: a catalog, a lone index, or FIXML.
@@ -30,7 +31,11 @@ type Request struct {
 	Shallow  bool
 	Names    Names
 	Catalogs func(paths []string)
+	Outcomes func([]query.Outcome)
 
+	ledger *query.Ledger
+	// replaced counts the matches that are left out only because deleted documents are asked for.
+	replaced *int64
 	// join adds what other files know of a document. A source calls it before it selects.
 	join func(*document.Doc)
 }
@@ -71,15 +76,23 @@ func Docs(ctx context.Context, s Source, r Request) iter.Seq2[*document.Doc, err
 	}
 	r.Searching = r.Query != nil
 	r.join = r.Names.joiner(r.Notice)
+	if r.Searching && r.ledger == nil {
+		r.ledger, r.replaced = r.Query.NewLedger(), new(int64)
+	}
 	return func(yield func(*document.Doc, error) bool) {
+		sieve := &sieve{Selection: r.Select}
+		if sieve.needsFacts() {
+			r.Want |= document.WithFacts
+		}
 		for d, err := range s.Docs(ctx, r) {
 			if ctx.Err() != nil {
 				break
 			}
-			if !yield(d, err) {
+			if (err != nil || sieve.keeps(d)) && !yield(d, err) {
 				return
 			}
 		}
+		sieve.tell(r.Notice)
 		if err := ctx.Err(); err != nil {
 			yield(nil, err)
 		}
@@ -91,6 +104,7 @@ type run struct {
 	Request
 	yield func(*document.Doc, error) bool
 
+	yielded  int64
 	read     []Found // the sources that have had something to read
 	empty    []emptySource
 	failures []error // the first few
@@ -128,6 +142,9 @@ func newRun(r Request, yield func(*document.Doc, error) bool) *run {
 	if r.Notice == nil {
 		r.Notice = func(document.Notice) {}
 	}
+	if r.Query != nil {
+		r.ledger, r.replaced = r.Query.NewLedger(), new(int64)
+	}
 	return &run{Request: r, yield: yield}
 }
 
@@ -139,8 +156,31 @@ func (r *run) readAll(ctx context.Context, sources []Found) {
 		}
 	}
 	r.tellEmpty(ctx)
+	if r.Query != nil && ctx.Err() == nil && len(sources) > 0 {
+		r.tellOfQuery(sources[0].Path)
+	}
 	if err := errors.Join(append(r.failures, ctx.Err())...); err != nil {
 		r.yield(nil, err)
+	}
+}
+
+// tellOfQuery tells what the search has learnt beside its matches. Of a long list of patterns,
+// the later ones are filed under a source.
+func (r *run) tellOfQuery(source string) {
+	const mostOnTheirOwn = 5
+	for i, text := range r.ledger.Expansions() {
+		n := document.Notice{Kind: document.Note, Text: text}
+		if i >= mostOnTheirOwn {
+			n.Source = source
+		}
+		r.Notice(n)
+	}
+	if *r.replaced > 0 && r.yielded == 0 {
+		r.Notice(document.Notice{Kind: document.Note, Text: "no deleted document matches, but the older copy of " +
+			words.Count(*r.replaced, "replaced document") + " does; ask for the state replaced"})
+	}
+	if r.Outcomes != nil {
+		r.Outcomes(r.ledger.Outcomes())
 	}
 }
 
@@ -181,6 +221,8 @@ func (r *run) readOne(ctx context.Context, s Found) bool {
 			r.fail(ctx, s.Path, err)
 		case !r.yield(d, nil):
 			return false
+		default:
+			r.yielded++
 		}
 	}
 	if nothing != nil {

@@ -76,7 +76,12 @@ type Layer struct {
 	// that one of those covers them all.
 	Verify  func(context.Context) (Problems, error)
 	HasHash bool
+	// Facts, if set, returns what the encoding says of itself.
+	Facts func() []Fact
 }
+
+// A Fact is a detail for a record of custody, such as an examiner's name or a hash.
+type Fact struct{ Name, Value string }
 
 // Magic returns a Sniff function for any of some signatures at an offset.
 func Magic(offset int, signatures ...string) func(head []byte) bool {

@@ -81,6 +81,7 @@ type Node struct {
 	Opener                  // nil for a folder
 	Size              int64 // as a file system lists it
 	Created, Modified time.Time
+	Custody           Recorded // nil unless a file system has a record of it
 	Deleted           bool
 	Volume            bool  // a partition that is to be shown as a folder
 	Offset            int64 // of a Volume or a carved find
@@ -152,4 +153,10 @@ var separators = strings.NewReplacer("/", "%2F", `\`, "%5C")
 type Siblings interface {
 	Names() []string
 	Open(ctx context.Context, name string) (Data, error)
+}
+
+// A Recorded is a file of a file system.
+type Recorded interface {
+	// Custody names its record, and says when that was changed and when the file was read.
+	Custody() (record string, changed, accessed time.Time)
 }

@@ -17,6 +17,7 @@ import (
 	"io"
 	"path"
 	"strings"
+	"sync/atomic"
 
 	"cifoscope/internal/evidence/container"
 	"cifoscope/internal/words"
@@ -51,7 +52,7 @@ func unwrap(ctx context.Context, in container.Input) (container.Layer, error) {
 	if err != nil {
 		return container.Layer{}, err
 	}
-	return container.Layer{Data: m.Data, Problems: m.problems, Verify: m.verify, HasHash: m.hasHash()}, nil
+	return container.Layer{Data: m.Data, Problems: m.problems, Verify: m.verify, HasHash: m.hasHash(), Facts: m.facts}, nil
 }
 
 // segmentNumber returns the number of the segment that begins with some bytes.
@@ -107,6 +108,8 @@ type image struct {
 	problems container.Problems
 
 	md5, sha1 []byte // as stored; nil if they are not
+	details   []container.Fact
+	computed  atomic.Pointer[[2][]byte] // the same two, once verify has come to its end
 }
 
 // open reads the sections of the segments, and no chunk.
@@ -150,7 +153,7 @@ func open(ctx context.Context, first container.Data, segments []string, beside c
 		r.unread[i].Offset *= c.sectorSize
 		r.unread[i].Length *= c.sectorSize
 	}
-	return &image{container.WithFaults(&joined, r.unread...), r.problems, r.md5, r.sha1}, nil
+	return &image{Data: container.WithFaults(&joined, r.unread...), problems: r.problems, md5: r.md5, sha1: r.sha1, details: r.details}, nil
 }
 
 const noTable = "the E01 segment or table that holds these bytes is missing or damaged"
@@ -171,7 +174,7 @@ func (m *image) verify(ctx context.Context) (problems container.Problems, err er
 			problems.Add(container.Damaged, "%s at offset %d of the medium: %s", words.Size(f.Length), f.Offset, f.Reason)
 		}
 	}
-	if lost || !m.hasHash() {
+	if lost {
 		return problems, nil
 	}
 	md5Sum, sha1Sum := md5.New(), sha1.New()
@@ -186,6 +189,7 @@ func (m *image) verify(ctx context.Context) (problems container.Problems, err er
 			problems.Add(container.Damaged, "the medium's %s is %x, but the image stores %x", name, sum, stored)
 		}
 	}
+	m.computed.Store(&[2][]byte{md5Sum.Sum(nil), sha1Sum.Sum(nil)})
 	compare("MD5", m.md5, md5Sum.Sum(nil))
 	compare("SHA-1", m.sha1, sha1Sum.Sum(nil))
 	return problems, nil

@@ -26,6 +26,7 @@ type sections struct {
 	volume     *volume
 	tables     []*table // nil where some may be missing
 	md5, sha1  []byte
+	details    []container.Fact
 	unread     []container.Fault // in sectors
 	more, done bool              // how the latest segment ends
 	problems   container.Problems
@@ -146,7 +147,10 @@ func (r *sections) readBody(kind string, p []byte) bool {
 	case "header", "header2":
 		z, err := zlib.NewReader(bytes.NewReader(p))
 		if err == nil {
-			_, err = io.Copy(io.Discard, io.LimitReader(z, maxBody))
+			p, err = io.ReadAll(io.LimitReader(z, maxBody))
+		}
+		if err == nil && r.details == nil { // header2, which has all characters, comes first
+			r.details = detailsOf(p, kind == "header2")
 		}
 		return err == nil
 	default:

@@ -30,6 +30,7 @@ type record struct {
 	sequence          uint16
 	base              reference // zero unless this record extends another
 	created, modified time.Time
+	changed, accessed time.Time
 	names             []name
 	reparseTag        uint32
 	attributes        []attribute // $DATA and $BITMAP
@@ -117,6 +118,7 @@ func (r *record) take(a *parser.NTFS_ATTRIBUTE, kind uint64, length int64) bool 
 	case kind == parser.ATTR_TYPE_STANDARD_INFORMATION && resident:
 		times := profile.STANDARD_INFORMATION(body, 0)
 		r.created, r.modified = times.Create_time().Time, times.File_altered_time().Time
+		r.changed, r.accessed = times.Mft_altered_time().Time, times.File_accessed_time().Time
 	case kind == parser.ATTR_TYPE_FILE_NAME:
 		n := profile.FILE_NAME(body, 0)
 		r.names = append(r.names, name{reference(n.MftReference() | uint64(n.Seq_num())<<48), n.Name(), n.NameType().Value == dosName})

@@ -22,6 +22,7 @@ type file struct {
 	inUse, isDir      bool
 	sequence          uint16
 	created, modified time.Time
+	changed, accessed time.Time
 	size              int64    // of its unnamed stream
 	folder, inFolder  []string // its path in the tree
 	names             []name
@@ -99,7 +100,17 @@ func (v *volume) scan(ctx context.Context, first *record, b *container.Budget, p
 					unread++
 				}
 			case r.base == 0:
-				v.files[n] = &file{volume: v, number: n, inUse: r.inUse, isDir: r.isDir, sequence: r.sequence, created: r.created, modified: r.modified}
+				v.files[n] = &file{
+					volume:   v,
+					number:   n,
+					inUse:    r.inUse,
+					isDir:    r.isDir,
+					sequence: r.sequence,
+					created:  r.created,
+					modified: r.modified,
+					changed:  r.changed,
+					accessed: r.accessed,
+				}
 				v.take(v.files[n], r)
 			default:
 				extensions[n] = r

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"cifoscope/internal/evidence/container"
 )
@@ -66,6 +67,11 @@ func rootName(text string) string {
 		return "%40" + text[1:]
 	}
 	return text
+}
+
+// Custody implements container.Recorded.
+func (f *file) Custody() (record string, changed, accessed time.Time) {
+	return fmt.Sprintf("NTFS record %d, sequence %d", f.number, f.sequence), f.changed, f.accessed
 }
 
 // String names a file in a message.
@@ -131,7 +137,7 @@ func (at folder) below(name string) folder {
 // add puts in a file and its named streams.
 func (at folder) add(name string, f *file) {
 	node := func(opener container.Opener, size int64) *container.Node {
-		return &container.Node{Opener: opener, Size: size, Created: f.created, Modified: f.modified, Deleted: !f.inUse}
+		return &container.Node{Opener: opener, Size: size, Created: f.created, Modified: f.modified, Custody: f, Deleted: !f.inUse}
 	}
 	f.folder, f.inFolder = at.path, []string{container.PathElement(name)}
 	if f.isDir {

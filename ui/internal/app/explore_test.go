@@ -117,3 +117,15 @@ func TestAccessOnTheScreen(t *testing.T) {
 		u.fail("the document is not opened")
 	}
 }
+
+func TestDatesAndFoldersNarrowTheDocuments(t *testing.T) {
+	t.Parallel()
+	u := open(t, demo).answer("/", "harbour w/5 warehouse").press("F tab tab finance enter").sees("in finance", "2 documents")
+	u.sees("no readable folder").press("F tab yesterday enter").sees("not a date").press("esc F tab 2009-03-01 enter").sees("0 documents")
+}
+
+func TestOneKeyShowsWhatANewerCopyHasChanged(t *testing.T) {
+	t.Parallel()
+	u := open(t, demo).press("d c").sees("no copy of document 1").press(": 9 enter").sees("c changes")
+	u.press("c").sees("What has changed in document 9", "gained", "may only seem lost")
+}

@@ -22,6 +22,11 @@ type Row struct {
 	// Names words the pids. It is nil for a spreadsheet, whose cells have only the numbers.
 	Names *property.Names
 
+	// Of an exported document: its file, and whether a text in that is partial.
+	TextFile, SHA256 string
+	TextPartial      bool
+
+	InList  bool   // the query is a list of keywords
 	Query   string // as it was typed
 	AllHits bool   // a cell has all hits, not the first few
 }

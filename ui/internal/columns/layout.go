@@ -68,15 +68,23 @@ var TextsWithFacts = layout(Layout{
 
 // Matches has a row for each document that matches a query.
 var Matches = layout(Layout{
-	People: slices.Concat(set{reason}, Brief),
-	json:   slices.Concat(place, catalogFacts, set{Name, factsPartial, deletedFile, carved}, access, set{hits, moreHits, inDoubt}),
+	People: slices.Concat(set{reason, lines}, Brief),
+	json:   slices.Concat(place, catalogFacts, set{Name, factsPartial, deletedFile, carved}, access, set{hits, moreHits, inDoubt, lines}),
 	csv: slices.Concat(
 		set{file, component, doc, state, Name, hits, hitProperty, hitPosition, hitMatch, hitTexts, inDoubt},
 		set{Folder, Dates, Scopes, Rank, languageID, within, Lengths, factsPartial, reason, collection},
 		access,
-		set{query, firstHit, deletedFile, carved},
+		set{query, firstHit, deletedFile, carved, lines},
 	),
 })
+
+// Exported has a row for each document that has been written to a file.
+var Exported = layout(Layout{csv: slices.Concat(List.csv, set{collection}, access, set{
+	query,
+	text("text_file", "", func(r *Row) string { return r.TextFile }),
+	text("sha256", "", func(r *Row) string { return r.SHA256 }),
+	flag("text_partial", func(r *Row) bool { return r.TextPartial }),
+})})
 
 // AppendJSON appends a row as an object, and no line end.
 func (l *Layout) AppendJSON(b []byte, r *Row) []byte {

@@ -43,7 +43,16 @@ func (r *Row) Property(pid uint32, context string) string {
 
 // How a document matches. A row of CSV has the place of the first hit, and the texts of the first few.
 var (
-	query    = text("query", "", func(r *Row) string { return r.Query })
+	query = text("query", "", func(r *Row) string { return r.Query })
+	lines = declare(Column{
+		Key: "lines", Label: "lines",
+		values: func(r *Row) []string {
+			return each(r.listed(), func(l decode.LineHits) string { return strconv.Itoa(l.Line) })
+		},
+		json: func(b []byte, key string, r *Row) []byte {
+			return jsonl.AppendList(b, key, r.listed(), func(b []byte, l decode.LineHits) []byte { return strconv.AppendInt(b, int64(l.Line), 10) })
+		},
+	})
 	moreHits = number("more_hits", func(r *Row) (int64, bool) { return r.MoreHits, r.MoreHits > 0 })
 	inDoubt  = flag("partial", func(r *Row) bool { return r.InDoubt })
 	hits     = declare(Column{Key: "hits", cell: func(r *Row) string { return strconv.FormatInt(r.HitCount(), 10) }, json: appendHits})
@@ -64,6 +73,14 @@ var (
 		return cmp.Or(h.Accented.Text, h.Text, h.Accented.Match, h.Match)
 	})
 )
+
+// listed returns the lines of a keyword list that the document matches.
+func (r *Row) listed() []decode.LineHits {
+	if r.InList {
+		return r.Lines
+	}
+	return nil
+}
 
 func ofFirstHit(key string, of func(*Row, *decode.Hit) string) *Column {
 	return text(key, "", func(r *Row) string {
@@ -125,6 +142,9 @@ func appendHit(b []byte, h *decode.Hit, hasPid bool) []byte {
 	}
 	if h.Partial {
 		b = append(b, `,"partial":true`...)
+	}
+	if h.Unindexed {
+		b = append(b, `,"unindexed":true`...)
 	}
 	return append(b, '}')
 }

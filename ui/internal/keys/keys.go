@@ -114,7 +114,7 @@ var Table = []Group{
 		bind(NextFinding, "]", "next finding", "]"),
 		bind(PrevFinding, "[", "previous finding", "["),
 		bind(Terms, "w", "browse the index's terms", "w"),
-		bind(Filter, "F", "filter the tree", "F"),
+		bind(Filter, "F", "filter the tree or list", "F"),
 	}},
 	{"See", []Entry{
 		bind(Binary, "b", "hex or binary", "b"),
@@ -127,7 +127,7 @@ var Table = []Group{
 		bind(State, "s", "filter by the next state", "s"),
 		bind(Unfinished, "M", "documents of merge targets", "M"),
 		bind(Proof, "p", "what proves a state", "p"),
-		bind(Compare, "c", "compare .001 with .002", "c"),
+		bind(Compare, "c", "compare two copies", "c"),
 		bind(Carve, "C", "carve an image or a file", "C"),
 		bind(Stats, "S", "what takes the space", "S"),
 		bind(Access, "A", "access of a FAST user", "A"),

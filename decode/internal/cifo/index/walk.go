@@ -89,7 +89,7 @@ func (f *File) walker(c *cursor.Cursor) *walker {
 		w := &walker{file: f, suspects: bitstream.Watch(c), end: c.End(), farthest: math.MaxInt64}
 		w.Reader = record.Reader{Layout: f.current().Layout, Cursor: c, CIXName: f.cixName, Scratch: new(record.Scratch)}
 		w.final, w.yieldPostings = f.final, w.postingsAgain
-		w.seen.Lengths, w.seen.walker = &w.Entries.Totals, w
+		w.seen.Lengths, w.seen.walker, w.seen.Among = &w.Entries.Totals, w, w.among
 		if f.directory != nil {
 			w.Dir = directory.NewReader(c.Context(), *f.directory)
 		}

@@ -62,10 +62,9 @@ func (k *Walk) Read(visit func(*format.Record) bool) error {
 	return c.Err()
 }
 
-// Among shows visit the postings that some documents, in ascending order, have in
-// the record that is being visited. In a sound record it goes by the skips.
-func (k *Walk) Among(docs []uint32, visit func(format.Posting) bool) {
-	w, c := k.w, k.w.Cursor
+// among is the Among of the record that is being visited.
+func (w *walker) among(docs []uint32, visit func(format.Posting) bool) {
+	c := w.Cursor
 	if w.seen.Partial || w.Bridges != nil || w.EntriesAt == 0 {
 		w.seen.Postings(record.Only(docs, visit))
 		return

@@ -27,7 +27,7 @@ func TestSkipsLeadToTheSamePostings(t *testing.T) {
 			for _, p := range []format.Posting{all[0], all[len(all)/3], all[len(all)/2], all[len(all)-1]} {
 				docs := []uint32{p.Doc, p.Doc + 1, p.Doc + 90}
 				want := slices.DeleteFunc(slices.Clone(all), func(p format.Posting) bool { return !slices.Contains(docs, p.Doc) })
-				got := slices.Collect(func(yield func(format.Posting) bool) { walk.Among(docs, yield) })
+				got := slices.Collect(func(yield func(format.Posting) bool) { r.Among(docs, yield) })
 				compared++
 				if !slices.Equal(got, want) {
 					t.Fatalf("%+v: %s, documents %v:\n got %v\nwant %v", o, &r.Key, docs, got, want)

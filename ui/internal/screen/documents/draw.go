@@ -58,6 +58,7 @@ func (s *Screen) Draw(header, body canvas.Area) {
 		facts = canvas.Styled("search ", theme.Muted.Plain()).
 			Add(label.Shortened(s.listing.words, header.Within(header.Width()/3)), theme.Value.Bold())
 	}
+	facts = facts.Add(s.limits(), theme.Warn.Plain())
 	if s.unfinished {
 		facts = facts.Add(" · with merge targets", theme.Warn.Plain())
 	}

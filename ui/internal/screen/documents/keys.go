@@ -97,6 +97,10 @@ func (s *Screen) command(a keys.Action) bool {
 		s.withText(s.note)
 	case keys.Wider, keys.Narrower:
 		s.resize(a)
+	case keys.Filter:
+		s.askSelection()
+	case keys.Compare:
+		s.showChanges()
 	case keys.Export:
 		s.askExport()
 	case keys.Reload:
@@ -232,15 +236,18 @@ func (s *Screen) Hints() []keys.Hint {
 		enter = "see the word's bits"
 	}
 	hints := []keys.Hint{keys.Down.Does("move"), keys.Enter.Does(enter)}
+	if it := s.selected(); it != nil && it.State == decode.StateReplaced {
+		hints = append(hints, keys.Compare.Does("changes"))
+	}
 	if s.listing.query != nil {
 		hints = append(hints, keys.NextMatch.Does("next hit"))
 	}
-	return append(hints, keys.Search.Does("search"), keys.State.Does("state"),
+	return append(hints, keys.Search.Does("search"), keys.State.Does("state"), keys.Filter.Does("dates, folder"),
 		keys.Export.Does("export"), keys.Escape.Does("up"), keys.Note.Does("note"),
 		keys.Proof.Does("proof"), keys.GoTo.Does("go to id"), keys.Unfinished.Does("merge target"), keys.Copy.Does("copy"))
 }
 
 // Actions implements shell.Screen.
 func (s *Screen) Actions() []keys.Action {
-	return []keys.Action{keys.NextPane, keys.Zoom, keys.Wider, keys.Narrower, keys.Reload}
+	return []keys.Action{keys.Filter, keys.Compare, keys.NextPane, keys.Zoom, keys.Wider, keys.Narrower, keys.Reload}
 }

@@ -33,6 +33,7 @@ type listing struct {
 	unfinished bool
 	only       *decode.Ref // if set, the one document
 	carve      bool
+	selection  decode.Selection // its dates and its folder
 
 	// Only the screen uses these.
 	slot, describing           task.Slot
@@ -120,6 +121,7 @@ func (l *listing) request() decode.Request {
 		Dates:    l.config.Dates,
 		NamesFor: []string{l.config.Path},
 	}
+	r.Select.After, r.Select.Before, r.Select.Folder = l.selection.After, l.selection.Before, l.selection.Folder
 	if l.only != nil && l.query == nil {
 		r.Select.Component, r.Select.IDs, r.Shallow = l.only.Component, []uint32{l.only.ID}, true
 	}

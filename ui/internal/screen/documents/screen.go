@@ -28,6 +28,7 @@ type Screen struct {
 	unfinished bool
 	carve      bool
 	only       *decode.Ref
+	selection  decode.Selection // its dates and its folder
 	filter     filter
 
 	listing *listing // the one that is shown
@@ -101,7 +102,16 @@ func (s *Screen) start(words string, query *decode.Query) {
 	} else {
 		s.drop(s.listing)
 	}
-	l := &listing{config: s.sh.Config, path: s.path, words: words, query: query, unfinished: s.unfinished, carve: s.carve, only: s.only}
+	l := &listing{
+		config:     s.sh.Config,
+		path:       s.path,
+		words:      words,
+		query:      query,
+		unfinished: s.unfinished,
+		carve:      s.carve,
+		only:       s.only,
+		selection:  s.selection,
+	}
 	label := "listing documents"
 	if query != nil {
 		label = "searching"

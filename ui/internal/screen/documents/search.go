@@ -12,7 +12,7 @@ import (
 )
 
 // QueryHint shows a prompt's reader what a query may hold.
-const QueryHint = `words, "a phrase", OR, NOT, pre*`
+const QueryHint = `words, "a phrase", OR, NOT, a W/5 b, wild*, fuzzy~`
 
 // Parse reads the query that has been typed at a prompt. If that is a bad one, it asks
 // again, with the cursor at the fault, and returns nil.

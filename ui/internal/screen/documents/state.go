@@ -82,6 +82,8 @@ func (t *text) stateRows() (rows []row) {
 	warn(it.DeletedFile, "Its "+it.Kind.String()+" is a deleted file.")
 	warn(it.Partial, "Damage may hide some of this, or have changed it.")
 	warn(it.InDoubt, "The match rests on a word in doubt, or on the absence of one that damage may hide.")
+	warn(slices.ContainsFunc(it.Hits, func(h decode.Hit) bool { return h.Unindexed }),
+		"A word of the phrase was not indexed; its position is empty.")
 	warn(it.MoreHits > 0, "Not marked: the last "+words.Count(it.MoreHits, "hit")+".")
 	return rows
 }
