@@ -45,7 +45,8 @@ func TestTextWithoutSpacesAndApostrophesInACatalog(t *testing.T) {
 	dir := t.TempDir()
 	text := sample.Text{Component: sample.Master, Doc: 1, State: sample.Fresh, Pid: 1, Text: "東京 支店 o’hara one two three"}
 	text.Original = text.Text
-	check(t, sample.WriteTexts(dir, sample.Options{}, []sample.Text{text}))
+	other := sample.Text{Component: sample.Shadow, Doc: 2, State: sample.Fresh, Pid: 1, Original: "other"}
+	check(t, sample.WriteTexts(dir, sample.Options{}, []sample.Text{text, other}))
 	for query, want := range map[string]string{"東京支店": "[1]", "o'hara": "[1]", "支店東京": "[]", `"one absent three"`: "[]"} {
 		if got := idsOf(t, "find", query, dir); got != want {
 			t.Errorf("%s: %s", query, got)
@@ -75,11 +76,11 @@ func TestEveryLineOfAListIsCounted(t *testing.T) {
 		for _, c := range rows[lineCount](t, o) {
 			got = append(got, fmt.Sprint(c.Line, c.Numbers(), c.Incomplete))
 		}
-		if want := "1 [3 4 1] false; 3 [1 1 1] false; 4 [0 0 0] false; 5 [  ] false; 6 [0 0 0] false"; strings.Join(got, "; ") != want {
+		if want := "1 [4 5 1] false; 3 [1 1 1] false; 4 [0 0 0] false; 5 [  ] false; 6 [0 0 0] false"; strings.Join(got, "; ") != want {
 			t.Errorf("the counts are %q", got)
 		}
 	}
-	sheet := writeFile(t, "list.csv", []byte("\"\"\"maintenance budget\"\" AND audit\",\nsmuggling,\n"))
+	sheet := writeFile(t, "list.csv", []byte("\"\"\"maintenance budget\"\" AND audit\",\n\"smuggling w/2 ring\",\n"))
 	run(t, "find", "--keywords", sheet, "--json", demo).want(t, 1, `"lines":[1]`)
 	if c := rows[lineCount](t, run(t, "find", "--keywords", sheet, "--count", "--json", demo)); c[0].Incomplete || !c[1].Incomplete {
 		t.Errorf("only the second line lies in the torn page, but %+v", c)
@@ -151,6 +152,6 @@ func TestTheReportHasTheSearchAndTheCustody(t *testing.T) {
 	page := run(t, "report", "--keywords", list, "--whole", writeE01(t, must(imagetest.Files(writeDemo(t), "CiFiles"))...), "-o", "-")
 	page.want(t, page.code, "--keywords "+list, "<mark>letterbox</mark>",
 		"Document 17 in 00010006", "&lt;script&gt;", "NTFS record ", "Computed MD5")
-	image := shared.Case(t, "images/imageformat_mmls_1.E01")
+	image := shared.Case(t, "images/gpt.E01")
 	run(t, "report", image, "-o", "-").want(t, run(t, "check", image).code, "Stored MD5", "Acquired")
 }

@@ -25,7 +25,7 @@ var stateTints = map[decode.DocumentState]annotate.Severity{
 
 // printForPeople prints a document as text: one line in a list, and else a paragraph.
 func (l *listing) printForPeople(row *columns.Row) {
-	l.printSource(row, row.Texts != nil || len(row.Hits) > 0)
+	l.printSource(row, row.Texts != nil || len(row.Hits) > 0 && l.layout != columns.List)
 	heading, facts := l.heading(row.Doc), l.describeFacts(row)
 	if l.layout == columns.List {
 		l.out.line("%s", strings.Join(append([]string{heading}, facts...), " · "))

@@ -63,12 +63,14 @@ type matcher struct {
 	found   []occurrences // by phrase
 	touched []int         // the phrases that have any
 	// begun has, by phrase, its beginnings or, for a nearness, what has been found of each side.
-	begun  [][2][]beginning
-	active []int // the phrases that may have some
-	isIn   []bool
-	last   token // of the property so far
-	hits   []phraseHit
-	order  int // of the property, among those of the document
+	begun   [][2][]beginning
+	active  []int // the phrases that may have some
+	isIn    []bool
+	last    token // of the property so far
+	hits    []phraseHit
+	weighed []int    // the lines that the document may match
+	counts  []*int64 // by line: its hits in the document, if it matches
+	order   int      // of the property, among those of the document
 }
 
 type phraseStep struct {
@@ -103,7 +105,7 @@ type phraseHit struct {
 func newMatcher(q *Query, hiddenTerms []bool) *matcher {
 	n := len(q.phrases)
 	m := &matcher{
-		Query: q, refused: map[int]bool{}, steps: make([][]phraseStep, len(q.terms)),
+		Query: q, counts: make([]*int64, len(q.lines)), refused: map[int]bool{}, steps: make([][]phraseStep, len(q.terms)),
 		hidden: make([]bool, n), found: make([]occurrences, n), begun: make([][2][]beginning, n), isIn: make([]bool, n),
 	}
 	for n, f := range q.phrases {

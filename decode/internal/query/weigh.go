@@ -9,13 +9,14 @@ import (
 
 // finish ends a document, and reports whether it matches.
 func (m *matcher) finish() (r document.Match, matches bool) {
-	lines := slices.Clone(m.always)
+	lines := append(m.weighed[:0], m.always...)
 	for _, n := range m.touched {
 		lines = append(lines, m.phrases[n].line)
 	}
 	slices.Sort(lines)
-	best, counts := no, map[int]*int64{}
+	best, counts := no, m.counts
 	lines = slices.Compact(lines)
+	m.weighed = lines
 	r.Lines = make([]document.LineHits, 0, len(lines))
 	for _, i := range lines {
 		if truth := m.weigh(m.lines[i].root); truth != no && !m.refused[i] {
@@ -42,7 +43,7 @@ func (m *matcher) finish() (r document.Match, matches bool) {
 }
 
 // listHits moves the hits that are kept out of MoreHits, and takes those that two phrases share as one.
-func (m *matcher) listHits(r *document.Match, counts map[int]*int64) {
+func (m *matcher) listHits(r *document.Match, counts []*int64) {
 	shown := slices.DeleteFunc(m.hits, func(h phraseHit) bool { return !m.found[h.phrase].shown })
 	byPlace := func(a, b *phraseHit) int {
 		return cmp.Or(cmp.Compare(a.order, b.order), cmp.Compare(a.Position, b.Position), cmp.Compare(a.Length, b.Length))

@@ -20,20 +20,23 @@ type word struct {
 	quoted bool
 }
 
+// longerForms is how many of the first foreign forms go on past their word.
+const longerForms = 2
+
 // foreign has the forms of dtSearch and Lucene that this language lacks, with the way to say each.
 var foreign = []struct {
 	form   *regexp.Regexp
 	advice string
 }{
+	{regexp.MustCompile(`^[\[{]\S+\s+TO\s`), `there are no ranges; --after and --before select by date, and "##…" takes a regular expression`},
+	{regexp.MustCompile(`^\pL{2,}::?[\pL\pN*\[{("“]`), "there are no field names; --pid selects a property"},
 	{regexp.MustCompile(`^(?i)(W|NEAR|PRE|ONEAR)/|^/\d+$|^/[sp]$`), "a distance is written W/5, NEAR/5 or PRE/5"},
 	{regexp.MustCompile(`~~`), `there are no ranges; a regular expression may do, as in "##1[2-9]"`},
 	{regexp.MustCompile(`~([03-9]|\d[\d.]+)$|^~`), "a fuzzy word is written word~ or word~2"},
 	{regexp.MustCompile(`\^[\d.]+$`), "nothing is ranked, so leave the ^ and its number out"},
 	{regexp.MustCompile(`^\+[\pL*?]|^\+$`), "all words are required, so leave the + out"},
 	{regexp.MustCompile(`^![\pL\pN*?]|^!$`), "for ! write NOT"},
-	{regexp.MustCompile(`^[\[{]`), `there are no ranges; --after and --before select by date, and "##…" takes a regular expression`},
 	{regexp.MustCompile(`^/.+/$|^##.`), `a regular expression is written in quotes, as in "##[0-9]{16}"`},
-	{regexp.MustCompile(`^\pL{2,}(::?[\pL\pN*\[]|::?$)`), "there are no field names; --pid selects a property"},
 	{regexp.MustCompile(`\pL%+\pL|^%+\pL`), "for dtSearch's %, write word~ or word~2"},
 	{regexp.MustCompile(`^#\pL`), "there is no phonic search; try word~2"},
 	{regexp.MustCompile(`\pL&$`), "there are no synonyms; join them by OR"},
@@ -42,8 +45,10 @@ var foreign = []struct {
 }
 
 func (p *parser) refuseForeign(w word) {
-	for _, f := range foreign {
-		if f.form.MatchString(w.text) {
+	const ahead = 100
+	onwards := p.text[w.at:min(w.at+ahead, len(p.text))]
+	for i, f := range foreign {
+		if f.form.MatchString(w.text) || i < longerForms && f.form.MatchString(onwards) {
 			p.fail(w.at, fmt.Sprintf(`%s; to search for it as text, write "%s"`, f.advice, w.text))
 		}
 	}

@@ -2,6 +2,7 @@ package names
 
 import (
 	"encoding/csv"
+	"errors"
 	"fmt"
 	"io"
 	"slices"
@@ -42,17 +43,18 @@ func Keywords(r io.Reader, name string) (lines, notes []string, _ error) {
 	return lines, notes, err
 }
 
-// onlyCell returns a row's text without the quotes that a spreadsheet puts around it. Those around
-// a cell with no quote and no separator in it are the user's own.
+// onlyCell returns a row's text without the quotes that a spreadsheet puts around it.
 func onlyCell(row string) (string, error) {
 	row = strings.Trim(row, ",;\t")
 	reader := csv.NewReader(strings.NewReader(row))
 	cells, err := reader.Read()
 	switch {
-	case err != nil, len(cells) == 1 && !strings.ContainsAny(cells[0], `",;`) && !strings.Contains(row, "\t"):
+	case strings.EqualFold(row, "sep="): // Excel's hint, without its separator
+		return "", nil
+	case err != nil:
 		return row, nil //nolint:nilerr // then it is a query as it stands
 	case len(cells) > 1 || strings.Contains(cells[0], "\t"):
-		return "", fmt.Errorf("has several columns; keep only that of the queries")
+		return "", errors.New("has several columns; keep only that of the queries")
 	}
 	return cells[0], nil
 }

@@ -20,7 +20,7 @@ func Properties(r io.Reader) (property.Map, error) {
 	table, rows := property.Map{}, 0
 	err = eachLine(text, 0, func(line int, row string) error {
 		row, _ = asUTF8(strings.TrimSpace(row))
-		if strings.Trim(row, ",;") == "" {
+		if bare := strings.Trim(row, ",;"); bare == "" || bare == "sep=" {
 			return nil
 		}
 		rows++

@@ -19,6 +19,7 @@ type listAudit struct {
 	before, last int64 // the two latest ids
 	fell         bool  // from the one to the other
 	disorder     string
+	foreign      int // entries in a row that can be no ids, and are not zeros
 
 	inPage, falls int
 	least         int64 // of the page's first two, so that one which is too great hides no later page
@@ -42,6 +43,7 @@ func (s *Set) auditList(ctx context.Context, v *audit) {
 			index := page*fenceIDs + int64(i/4)
 			if !s.inRange(int64(id)) || id == 0 && index > 0 {
 				l.damaged(s.start + 4*index)
+				l.meetForeign(id != 0)
 				continue
 			}
 			l.follow(int64(id), s.start+4*index)
@@ -107,9 +109,24 @@ func (l *listAudit) damaged(offset int64) {
 	}
 }
 
+// meetForeign counts an entry that is no id. Among several such, a number that could be one
+// may be foreign too, so those on both sides are in doubt.
+func (l *listAudit) meetForeign(isForeign bool) {
+	if isForeign {
+		l.foreign++
+	}
+	if l.foreign == 2 && l.last >= 0 {
+		l.doubt(l.last, l.last, l.disorder)
+	}
+}
+
 // follow takes the next id. Where the ids fall, those on both sides are in doubt;
 // and all between them, unless the order is restored without one of the two.
 func (l *listAudit) follow(id, offset int64) {
+	if l.foreign >= 2 {
+		l.doubt(id, id, l.disorder)
+	}
+	l.foreign = 0
 	l.inPage++
 	if l.inPage <= 2 {
 		l.least = min(l.least, id)

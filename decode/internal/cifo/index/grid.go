@@ -5,6 +5,7 @@ import (
 	"io"
 	"slices"
 	"sort"
+	"strings"
 
 	"cifoscope/annotate"
 	"cifoscope/decode/internal/cifo/bitstream"
@@ -240,7 +241,7 @@ func (n *numbering) believed(known []bitstream.Run) (kept []bitstream.Run) {
 }
 
 // linked reports whether, in the file as it is, the Links lead from the entry of one known
-// page to that of a later one. From the start of the file, only the first entry counts.
+// page to that of a later one, or past the last to the max key. From the start of the file, only the first entry counts.
 func (n *numbering) linked(from, to bitstream.Run) bool {
 	entryOn := func(page int64) int {
 		return sort.Search(len(n.entries)-1, func(i int) bool { return n.entries[i].pos >= page*n.paging.Bits })
@@ -253,7 +254,13 @@ func (n *numbering) linked(from, to bitstream.Run) bool {
 		return false
 	}
 	goal := apart/bitstream.PageBytes*n.paging.Bits + n.entries[entryOn(to.Page)].pos%n.paging.Bits
-	return hop(n.cursorAt(from.Offset), pos, goal) == goal
+	c := n.cursorAt(from.Offset)
+	if hop(c, pos, goal) == goal {
+		return true
+	}
+	// The last entry has none after it to bear it out, and may be that of an earlier index.
+	maxKey := listing{key: "\x7f" + strings.Repeat("\xff", keys.MaxLen-1)}
+	return entryOn(to.Page) == len(n.entries)-1 && maxKey.standsAt(c, hop(c, pos, c.End()))
 }
 
 // ascending returns the longest choice of pages whose numbers rise.
