@@ -43,7 +43,7 @@ func (r *Reader) List(ctx context.Context, c *component.Opened, yield func(*List
 	l.arrays = new(arrays)
 	if !c.Want.Has(document.OnlyLengths) {
 		if r.arrays == nil {
-			r.arrays = openArrays(ctx, c.Plan)
+			r.arrays = openArrays(ctx, c.Plan, c.Candidates != nil)
 		}
 		l.arrays = r.arrays
 	}

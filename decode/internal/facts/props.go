@@ -27,7 +27,8 @@ type rankArray struct {
 
 const mostRankArrays = 16
 
-func openArrays(ctx context.Context, l *component.Plan) *arrays {
+// openArrays also checks their files, unless only a few values are wanted: each block is verified when it is read.
+func openArrays(ctx context.Context, l *component.Plan, forFew bool) *arrays {
 	a := new(arrays)
 	opened := map[string]bool{}
 	for _, name := range l.Folder.Names() {
@@ -40,7 +41,9 @@ func openArrays(ctx context.Context, l *component.Plan) *arrays {
 		opened[lower] = true
 		s := storage.OpenSparse(ctx, l.Folder, stem)
 		for _, name := range s.Files {
-			l.Check(ctx, name)
+			if !forFew {
+				l.Check(ctx, name)
+			}
 		}
 		if p := s.Inferred; p.Inferred {
 			l.Tell(document.Inference, "", fmt.Sprintf("%s: %s: %s (%s)", stem, p.Name, p.Value, p.Source))
