@@ -43,7 +43,7 @@ func (s *Set) auditList(ctx context.Context, v *audit) {
 			index := page*fenceIDs + int64(i/4)
 			if !s.inRange(int64(id)) || id == 0 && index > 0 {
 				l.damaged(s.start + 4*index)
-				l.meetForeign(id != 0)
+				l.meetForeign(id != 0, s.start+4*index)
 				continue
 			}
 			l.follow(int64(id), s.start+4*index)
@@ -110,12 +110,12 @@ func (l *listAudit) damaged(offset int64) {
 }
 
 // meetForeign counts an entry that is no id. Among several such, a number that could be one
-// may be foreign too, so those on both sides are in doubt.
-func (l *listAudit) meetForeign(isForeign bool) {
+// may be foreign too, so those beside them in the same sector are in doubt.
+func (l *listAudit) meetForeign(isForeign bool, offset int64) {
 	if isForeign {
 		l.foreign++
 	}
-	if l.foreign == 2 && l.last >= 0 {
+	if l.foreign == 2 && l.last >= 0 && offset%sectorBytes > 4 {
 		l.doubt(l.last, l.last, l.disorder)
 	}
 }
@@ -123,7 +123,7 @@ func (l *listAudit) meetForeign(isForeign bool) {
 // follow takes the next id. Where the ids fall, those on both sides are in doubt;
 // and all between them, unless the order is restored without one of the two.
 func (l *listAudit) follow(id, offset int64) {
-	if l.foreign >= 2 {
+	if l.foreign >= 2 && offset%sectorBytes > 0 {
 		l.doubt(id, id, l.disorder)
 	}
 	l.foreign = 0
