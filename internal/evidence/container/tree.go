@@ -14,6 +14,10 @@ type Problem struct {
 	Kind    ProblemKind
 	Message string
 	Count   int64 // of the records, where the kind is UnreadRecords
+
+	// Of a database: the table that it bears on and the bytes of its file, where those are known.
+	Table          string
+	Offset, Length int64
 }
 
 // A ProblemKind sorts problems.
@@ -32,11 +36,16 @@ type Problems []Problem
 
 // Add adds a problem.
 func (list *Problems) Add(kind ProblemKind, format string, args ...any) {
+	list.Append(Problem{Kind: kind, Message: fmt.Sprintf(format, args...)})
+}
+
+// Append adds a problem that is at hand.
+func (list *Problems) Append(p Problem) {
 	const most = 100
 	if len(*list) < most {
-		*list = append(*list, Problem{Kind: kind, Message: fmt.Sprintf(format, args...)})
+		*list = append(*list, p)
 	} else if len(*list) == most {
-		*list = append(*list, Problem{Kind: kind, Message: "further problems of this container are not listed"})
+		*list = append(*list, Problem{Kind: p.Kind, Message: "further problems of this container are not listed"})
 	}
 }
 
