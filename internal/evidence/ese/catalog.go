@@ -17,7 +17,7 @@ var (
 )
 
 const (
-	mostDefinitions = 1 << 17
+	mostDefinitions = 1 << 16
 	mostGaps        = 64  // of the catalog, that are looked up in its copy one by one
 	longestField    = 255 // of the catalog
 )

@@ -13,7 +13,7 @@ import (
 // search for a long value would otherwise look for them again.
 type salvaged struct {
 	mu     sync.Mutex
-	leaves map[gap][]uint32
+	leaves map[gap]chains
 	ends   map[uint32]*treeEnds // by object; nil until the file is surveyed
 }
 
@@ -24,6 +24,9 @@ type gap struct {
 	low, high string
 }
 
+// chains are the leaves that were reached from either side of a gap, by direction. Each is in the order of its keys.
+type chains [2][]uint32
+
 // treeEnds counts the leaves that claim to be of a tree, and those that claim to be at either end.
 type treeEnds struct {
 	leaves int
@@ -32,43 +35,60 @@ type treeEnds struct {
 }
 
 // remember returns the leaves of a gap, and finds them unless they are known.
-func (s *salvaged) remember(g gap, find func() ([]uint32, error)) ([]uint32, error) {
+func (s *salvaged) remember(g gap, find func() (chains, error)) (chains, error) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if leaves, known := s.leaves[g]; known {
 		return leaves, nil
 	}
 	leaves, err := find()
-	if err != nil || len(leaves) == 0 {
-		return nil, err
+	if err != nil || len(leaves[forward])+len(leaves[backward]) == 0 {
+		return chains{}, err
 	}
 	if s.leaves == nil {
-		s.leaves = map[gap][]uint32{}
+		s.leaves = map[gap]chains{}
 	}
 	s.leaves[g] = leaves
 	return leaves, nil
 }
 
-// giveSalvaged gives the leaves below a lost page.
-func (w *walker) giveSalvaged(ctx context.Context, keys span) error {
-	g := gap{object: w.tree.object, low: string(keys.low), high: string(keys.high)}
-	leaves, err := w.salvaged.remember(g, func() ([]uint32, error) { return w.salvage(ctx, w.tree, keys) })
+// giveSalvaged gives the leaves below a lost page, and the loss where the chains fail to meet.
+func (w *walker) giveSalvaged(ctx context.Context, l *loss) error {
+	g := gap{object: w.tree.object, low: string(l.keys.low), high: string(l.keys.high)}
+	leaves, err := w.salvaged.remember(g, func() (chains, error) { return w.salvage(ctx, w.tree, l.keys) })
 	if err != nil {
 		return err
 	}
-	return w.giveAll(ctx, leaves, keys)
+	if err := w.giveAll(ctx, leaves[forward], l.keys); err != nil {
+		return err
+	}
+	passedOver := false
+	if len(leaves[backward]) > 0 {
+		p, err := w.load(ctx, leaves[backward][0])
+		if err != nil {
+			return err
+		}
+		passedOver = p.below(after(w.wanted.low)) > 0
+	}
+	if !passedOver {
+		if err := w.send(step{lost: l}); err != nil {
+			return err
+		}
+	}
+	return w.giveAll(ctx, leaves[backward], l.keys)
 }
 
 // giveUnlisted gives the leaves that were split off the latest after their parent was written.
 func (w *walker) giveUnlisted(ctx context.Context, keys span) error {
 	g := gap{object: w.tree.object, leaf: w.last.number, high: string(keys.high)}
-	leaves, err := w.salvaged.remember(g, func() ([]uint32, error) {
+	found, err := w.salvaged.remember(g, func() (leaves chains, err error) {
 		next, err := w.linked(ctx, w.tree, w.last, forward)
-		if err != nil {
-			return nil, err
+		if err == nil {
+			leaves[forward], err = w.chain(ctx, w.tree, next, forward, new(keys.beyond(w.last, forward)))
 		}
-		return w.chain(ctx, w.tree, next, forward, new(keys.beyond(w.last, forward)))
+		return leaves, err
 	})
+	leaves := found[forward]
 	if len(leaves) == 0 {
 		return err
 	}
@@ -102,22 +122,21 @@ func (w *walker) giveAll(ctx context.Context, leaves []uint32, keys span) (err e
 	return nil
 }
 
-// salvage returns, in order, the leaves with some keys that an unbroken chain of links leads to
-// from either side. A freed page is in no chain, since its old neighbours do not link to it.
-func (f *file) salvage(ctx context.Context, t *tree, keys span) ([]uint32, error) {
-	var chains [2][]uint32
+// salvage returns the leaves with some keys that an unbroken chain of links leads to from
+// either side. A freed page is in no chain, since its old neighbours do not link to it.
+func (f *file) salvage(ctx context.Context, t *tree, keys span) (leaves chains, err error) {
 	left := keys
 	for _, d := range [...]direction{forward, backward} {
 		p, err := f.startOfChain(ctx, t, keys, d)
 		if err != nil {
-			return nil, err
+			return chains{}, err
 		}
-		if chains[d], err = f.chain(ctx, t, p, d, &left); err != nil {
-			return nil, err
+		if leaves[d], err = f.chain(ctx, t, p, d, &left); err != nil {
+			return chains{}, err
 		}
 	}
-	slices.Reverse(chains[backward])
-	return append(chains[forward], chains[backward]...), nil
+	slices.Reverse(leaves[backward])
+	return leaves, nil
 }
 
 // chain follows the links from a leaf, which may be nil, while the keys are among those that are left.

@@ -161,44 +161,55 @@ func (w *walker) visitChildren(ctx context.Context, p *page, keys span) error {
 }
 
 func (w *walker) visitLeaf(ctx context.Context, p *page, keys span) error {
-	if err := w.checkLinks(ctx, p, keys); err != nil {
+	err := w.checkLinks(ctx, p, keys)
+	if err != nil {
 		return err
 	}
 	w.last, w.lastKeys, w.broken = p, keys, false
 	if !w.tree.isSorted() {
 		return w.send(step{leaf: p})
 	}
-	if !p.liesIn(keys) {
-		if err := w.send(step{lost: &loss{p.number, outOfRange, keys}}); err != nil {
+	if w.unclean {
+		err = w.giveOutOfStep(ctx, p, keys)
+	} else {
+		err = w.give(p, keys.high)
+	}
+	w.floor = keys.high
+	return err
+}
+
+// giveOutOfStep gives a leaf of an unclean database, with a loss on each side where it has keys that are not its own.
+func (w *walker) giveOutOfStep(ctx context.Context, p *page, keys span) error {
+	from, to := p.nodesIn(keys)
+	stray := step{lost: &loss{p.number, outOfRange, keys}}
+	if from > 0 {
+		if err := w.send(stray); err != nil {
 			return err
 		}
 	}
 	if err := w.give(p, keys.high); err != nil {
 		return err
 	}
-	if w.unclean {
-		if err := w.giveUnlisted(ctx, keys); err != nil {
-			return err
-		}
+	if to < len(p.nodes) {
+		return w.send(stray)
 	}
-	w.floor = keys.high
-	return nil
+	return w.giveUnlisted(ctx, keys)
 }
 
 // bridge tells of a lost page, and gives what other pages have of its keys.
 func (w *walker) bridge(ctx context.Context, l *loss) error {
 	w.broken = true
-	if err := w.send(step{lost: l}); err != nil || !w.tree.isSorted() {
-		return err
-	}
-	if !w.expectsLeaf() && w.salvages < mostSalvages {
+	switch {
+	case !w.tree.isSorted():
+	case !w.expectsLeaf() && w.salvages < mostSalvages:
 		w.salvages++
-		return w.giveSalvaged(ctx, l.keys)
+		return w.giveSalvaged(ctx, l)
+	case w.unclean && w.last != nil: // it may still have the rows that were to move
+		if err := w.give(w.last, l.keys.high); err != nil {
+			return err
+		}
 	}
-	if w.unclean && w.last != nil {
-		return w.give(w.last, l.keys.high)
-	}
-	return nil
+	return w.send(step{lost: l})
 }
 
 // give sends the wanted nodes of a leaf from the floor up to some key, and raises the floor past them.
