@@ -6,7 +6,7 @@ import (
 	"testing"
 )
 
-// Streams that were worked out from the rules of [MS-XCA], so that the writer is not their only witness.
+// Streams that do not come from esetest, so that it is not the only witness.
 var xpressExamples = map[string]string{
 	"abcdefghijklmnopqrstuvwxyz": "\x18\x1A\x00\x3F\x00\x00\x00abcdefghijklmnopqrstuvwxyz",
 	strings.Repeat("abc", 100):   "\x18\x2C\x01\xFF\xFF\xFF\x1Fabc\x17\x00\x0F\xFF\x26\x01",

@@ -141,7 +141,7 @@ func noise(seed uint64, size int) []byte {
 	return b
 }
 
-// items returns a database of small pages, with one table whose ids are 10, 20 and so on.
+// items returns a database with deep trees, and one table whose ids are 10, 20 and so on.
 func items(count int) esetest.Database {
 	table := esetest.Table{Name: "Items", Key: []string{"ID"}, Indexed: []string{"Kind"}, Columns: []esetest.Column{
 		{Name: "ID", Type: esetest.Uint32},
