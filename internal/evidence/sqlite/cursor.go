@@ -63,7 +63,7 @@ func selectOf(t *table, request container.Scan) string {
 	}
 	way := " NOT INDEXED"
 	if !t.hasRowid {
-		way = " INDEXED BY " + quote(autoIndex+t.name+t.index)
+		way = " INDEXED BY " + quote(t.keyIndex())
 	}
 	if request.From > 0 {
 		way += " WHERE t." + quote(t.key[0]) + " >= ?"
@@ -92,7 +92,7 @@ func (c *cursor) next(values []container.Value) (ok bool) {
 			values[i] = container.Value{}
 		}
 	}
-	return true
+	return c.stmt.Err() == nil
 }
 
 // keep copies the bytes of a column out of SQLite's memory, which is unmapped when it closes.

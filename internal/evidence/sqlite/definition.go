@@ -149,16 +149,18 @@ func (c declared) isInteger() bool { return strings.Contains(c.kind, "INT") }
 
 func (c declared) isReal() bool {
 	has := func(part string) bool { return strings.Contains(c.kind, part) }
-	return !slices.ContainsFunc([]string{"INT", "CHAR", "CLOB", "TEXT", "BLOB"}, has) && (has("REAL") || has("FLOA") || has("DOUB"))
+	isOther := slices.ContainsFunc([]string{"INT", "CHAR", "CLOB", "TEXT", "BLOB"}, has)
+	return !isOther && (has("REAL") || has("FLOA") || has("DOUB")) //nolint:misspell // as SQLite has it
 }
 
 func (p *parser) describe(name string) (*definition, error) {
 	var columns []declared
 	err := p.pragma("table_xinfo", name, func(s *sqlite3.Stmt) {
 		const virtual = 2
-		c := declared{s.ColumnInt(0), s.ColumnText(1), strings.ToUpper(s.ColumnText(2)), s.ColumnBool(3), s.ColumnBool(5), false}
-		c.virtual = s.ColumnInt(6) == virtual
-		columns = append(columns, c)
+		columns = append(columns, declared{
+			id: s.ColumnInt(0), name: s.ColumnText(1), kind: strings.ToUpper(s.ColumnText(2)),
+			notNull: s.ColumnBool(3), inKey: s.ColumnBool(5), virtual: s.ColumnInt(6) == virtual,
+		})
 	})
 	var keyIndex string
 	err = errors.Join(err, p.pragma("index_list", name, func(s *sqlite3.Stmt) {

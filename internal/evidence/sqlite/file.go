@@ -98,11 +98,13 @@ func (f *file) read(ctx context.Context, page uint32, p []byte) (fault, error) {
 		return "", nil
 	}
 	faults, err := d.Faults(ctx, at, int64(len(p)))
-	if slices.ContainsFunc(faults, func(f container.Fault) bool { return f.Kind.Zeroed() }) {
+	if slices.ContainsFunc(faults, isZeroed) {
 		return notHeld, err
 	}
 	return "", err
 }
+
+func isZeroed(f container.Fault) bool { return f.Kind.Zeroed() }
 
 func readFull(d container.Data, p []byte, offset int64) error {
 	n, err := d.ReadAt(p, offset)

@@ -7,6 +7,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -143,4 +144,69 @@ func verify(t testing.TB, db *database) container.Problems {
 	problems, err := db.Verify(t.Context(), nil)
 	must(t, err)
 	return problems
+}
+
+// catalog is a script for tables like those of Windows.db, with rows in proportion to a number.
+func catalog(n int) string {
+	script := `CREATE TABLE Names (Id INTEGER PRIMARY KEY, Name TEXT NOT NULL, UNIQUE (Name COLLATE "UNICODE_en-US"));
+		CREATE TABLE Properties (IndexID INT, PropertyID INT, Property BLOB, PRIMARY KEY (IndexID, PropertyID)) WITHOUT ROWID;
+		CREATE TABLE Store (WorkId INTEGER, ColumnId INTEGER, Value BLOB NOT NULL, PRIMARY KEY (WorkId, ColumnId)) WITHOUT ROWID;
+		CREATE TABLE Data (Partition INT, szKey BLOB, PID INT, Data BLOB, PRIMARY KEY (Partition, szKey, PID)) WITHOUT ROWID;
+		CREATE TABLE Occ (OccID INT, OccPage BLOB, PRIMARY KEY (OccID)) WITHOUT ROWID;
+		INSERT INTO Properties VALUES (1, 0, x'01'), (1, 100, x'02');`
+	filler := func(size string) string {
+		return "replace(printf('%.*c', (" + size + ")/8, 'x'), 'x', printf('%07d.', i))"
+	}
+	return script +
+		series(4*n) + "INSERT INTO Names SELECT 3*i, 'name ' || i FROM s;" +
+		series(20*n) + "INSERT INTO Store SELECT i/5+1, i%5, iif(i%3, " + filler("iif(i%100, 16, 1200)") + ", i) FROM s;" +
+		series(n) + "INSERT INTO Data SELECT i/20, CAST(" + filler("iif(i%7, 8, 400)") + " AS BLOB), i, CAST(" + filler("i*131%2000") +
+		" AS BLOB) FROM s;" +
+		series(n) + "INSERT INTO Occ SELECT i, CAST(" + filler("1600") + " AS BLOB) FROM s;" +
+		"DELETE FROM Store WHERE WorkId%7 = 0 OR WorkId BETWEEN 30 AND 60;"
+}
+
+const smallPage = 512
+
+func smallCatalog(t testing.TB, n int) []byte {
+	t.Helper()
+	main, _ := write(t, "PRAGMA page_size=512;"+catalog(n))
+	return main
+}
+
+func pageOf(main []byte, page uint32, size int) []byte { return main[int(page-1)*size:][:size] }
+
+// A census is a visitor that lists what a tree has.
+type census struct {
+	leaves, interiors []*node
+	spilled           []*cell
+}
+
+func (c *census) lost(container.Problem) error { return nil }
+
+func (c *census) node(n *node) error {
+	if n.interior {
+		c.interiors = append(c.interiors, n)
+	} else {
+		c.leaves = append(c.leaves, n)
+	}
+	return nil
+}
+
+func (c *census) row(_ *node, row *cell) error {
+	if row.overflow != 0 {
+		c.spilled = append(c.spilled, row)
+	}
+	return nil
+}
+
+func censusOf(t testing.TB, db *database, of *tree) (c census) {
+	t.Helper()
+	w := walk{ctx: t.Context(), db: db, tree: of, visitor: &c, credit: db.newCredit()}
+	must(t, w.run())
+	return c
+}
+
+func says(problems container.Problems, kind container.ProblemKind, part string) bool {
+	return slices.ContainsFunc(problems, func(p container.Problem) bool { return p.Kind == kind && strings.Contains(p.Message, part) })
 }

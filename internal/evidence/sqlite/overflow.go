@@ -50,8 +50,13 @@ func (f *file) follow(ctx context.Context, c *cell, end int64, buffer []byte, ea
 		}
 		next := be.Uint32(buffer)
 		isLinked := i == whole && next == 0 || i < whole && f.mayOverflowTo(next) && next != page && next != mark
-		if why == "" && !isLinked {
-			why, err = f.blame(ctx, page)
+		switch {
+		case why != "":
+		case !isLinked:
+			why, err = f.blame(ctx, page, notOfValue)
+		case i == whole && c.endsInText && isZero(buffer):
+			// The last page has no pointer to check, and a blob may well end in zeros. A text does not.
+			why, err = f.blame(ctx, page, "")
 		}
 		if why != "" || err != nil {
 			ch.page, ch.why = page, why
@@ -70,8 +75,8 @@ func (f *file) follow(ctx context.Context, c *cell, end int64, buffer []byte, ea
 
 func (f *file) mayOverflowTo(page uint32) bool { return page > 1 && (page <= f.stated || f.has(page)) }
 
-// blame says what is wrong with a page that does not go on as its chain must.
-func (f *file) blame(ctx context.Context, page uint32) (fault, error) {
+// blame returns the fault of a page that is missing or empty, or else another.
+func (f *file) blame(ctx context.Context, page uint32, otherwise fault) (fault, error) {
 	data := make([]byte, f.usable)
 	why, err := f.read(ctx, page, data)
 	switch {
@@ -80,7 +85,7 @@ func (f *file) blame(ctx context.Context, page uint32) (fault, error) {
 	case isZero(data):
 		return allZeros, nil
 	}
-	return notOfValue, nil
+	return otherwise, nil
 }
 
 // readRecord returns a record up to an offset, or as far as it can be trusted. It reuses a buffer.

@@ -2,6 +2,7 @@ package sqlite
 
 import (
 	"cmp"
+	"iter"
 	"math"
 	"slices"
 )
@@ -29,6 +30,7 @@ type node struct {
 	right    uint32 // the child after the last cell
 
 	flaw        fault // why some cells are bad, or may be missing
+	miscounted  bool  // its bytes do not add up
 	mayLackMore bool  // than the bad ones
 }
 
@@ -44,6 +46,8 @@ type cell struct {
 	at       uint16 // of the record on the page
 	local    uint16 // how much of it is there
 	bad      bool
+
+	endsInText bool
 }
 
 func (c *cell) end() int { return int(c.start) + int(c.length) }
@@ -71,31 +75,39 @@ func layOut(page uint32, data []byte, hasRowid bool) (*node, fault) {
 		return nil, notOfTable
 	}
 	n.cells = make([]cell, count)
-	taken := int(head[7]) + freeSpace(data, int(be.Uint16(head[1:])), content)
+	taken, firstFree := int(head[7]), int(be.Uint16(head[1:]))
+	for _, size := range freeBlocks(data, firstFree, content) {
+		taken += size
+	}
 	for i := range n.cells {
 		c := &n.cells[i]
 		c.start = be.Uint16(pointers[2*i:])
 		if int(c.start) < content || !c.parse(data, n.interior, hasRowid) {
 			n.reject(c, brokenCells)
+			n.miscounted = true
 		}
 		taken += int(c.length)
 	}
 	if taken != len(data)-content {
-		n.mayLackMore = n.flaw == ""
+		n.miscounted, n.mayLackMore = true, n.flaw == ""
 		n.flaw = cmp.Or(n.flaw, brokenSpace)
 		n.rejectOverlaps()
+		n.rejectDeleted(freeBlocks(data, firstFree, content))
 	}
 	return n, ""
 }
 
-// freeSpace adds up a list of free blocks, as far as it is sound.
-func freeSpace(data []byte, block, from int) (total int) {
-	for block >= from && block+4 <= len(data) {
-		size := max(4, int(be.Uint16(data[block+2:])))
-		total += size
-		block, from = int(be.Uint16(data[block:])), block+size
+// freeBlocks yields the start and size of each free block, as far as their list is sound.
+func freeBlocks(data []byte, first, content int) iter.Seq2[int, int] {
+	return func(yield func(int, int) bool) {
+		for block, from := first, content; block >= from && block+4 <= len(data); {
+			size := max(4, int(be.Uint16(data[block+2:])))
+			if !yield(block, size) {
+				return
+			}
+			block, from = int(be.Uint16(data[block:])), block+size
+		}
 	}
-	return total
 }
 
 func (c *cell) parse(data []byte, interior, hasRowid bool) (ok bool) {
@@ -176,6 +188,27 @@ func (n *node) rejectOverlaps() {
 		if cells[i-1].end() > int(cells[i].start) {
 			cells[i-1].bad, cells[i].bad = true, true
 		}
+	}
+}
+
+// rejectDeleted rejects the cells in free blocks, which a count that is too high brings back.
+func (n *node) rejectDeleted(free iter.Seq2[int, int]) {
+	isFree := make([]bool, maxPageSize)
+	for start, size := range free {
+		for at := start; at < min(start+size, len(isFree)); at++ {
+			isFree[at] = true
+		}
+	}
+	for _, c := range n.goodCells() {
+		c.bad = isFree[c.start]
+	}
+}
+
+// dropStaleChildren cuts off the children of the bad cells at the end of a node. After
+// the last true pointer stand old ones, which may lead to deleted rows.
+func (n *node) dropStaleChildren() {
+	for i := len(n.cells) - 1; i >= 0 && n.cells[i].bad; i-- {
+		n.cells[i].child = 0
 	}
 }
 

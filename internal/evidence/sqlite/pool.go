@@ -5,7 +5,6 @@ import (
 	"strconv"
 	"sync"
 	"sync/atomic"
-	"time"
 
 	"github.com/ncruces/go-sqlite3"
 	"github.com/ncruces/go-sqlite3/vfs"
@@ -14,8 +13,6 @@ import (
 const (
 	maxConns      = 4
 	maxStatements = 64 // kept by a connection
-	// loadTime bounds SQLite's own reading of the schema and its statistics, which no walk goes ahead of.
-	loadTime = 2 * time.Second
 )
 
 // A pool lends connections to a database. Nobody waits for one: a scan can do without.
@@ -89,9 +86,8 @@ func (c *connection) open(ctx context.Context, fileSystem string) (err error) {
 	if c.Conn, err = connect(ctx, "file:evidence?mode=ro&immutable=1&vfs="+fileSystem); err != nil {
 		return err
 	}
-	ctx, cancel := context.WithTimeout(ctx, loadTime)
-	defer cancel()
-	defer c.SetInterrupt(c.SetInterrupt(ctx))
+	before := c.SetInterrupt(ctx)
+	defer c.SetInterrupt(before)
 	if err := c.Exec("PRAGMA cache_size=-1024; PRAGMA cell_size_check=on; SELECT 1 FROM sqlite_schema LIMIT 0"); err != nil {
 		return err
 	}

@@ -93,34 +93,36 @@ func (f field) value(record []byte, e encoding) container.Value {
 
 // A fieldReader goes through the header of a record.
 type fieldReader struct {
-	types []byte
-	at    int64
+	header []byte
+	read   int   // how much of it
+	at     int64 // of the next value
 }
 
-// fieldsOf starts on a record. The reader's position is zero if the header is not all there.
+// fieldsOf starts on a record. It finds no field if the header is not all there.
 func fieldsOf(record []byte) fieldReader {
 	size, n := varint(record)
-	if size < uint64(n) || size > uint64(len(record)) {
+	if size > uint64(len(record)) {
 		return fieldReader{}
 	}
-	return fieldReader{record[n:size], int64(size)}
+	return fieldReader{record[:size], n, int64(size)}
 }
 
-func (r *fieldReader) more() bool { return len(r.types) > 0 }
+func (r *fieldReader) more() bool { return r.read < len(r.header) }
 
 // next returns a field, whose type is not valid if it is cut off.
 func (r *fieldReader) next() field {
-	f := field{serial(r.types[0]), r.at}
+	f := field{serial(r.header[r.read]), r.at}
 	n := 1
 	if f.serial >= 0x80 {
 		var v uint64
-		v, n = varint(r.types)
+		v, n = varint(r.header[r.read:])
 		f.serial = serial(v)
 		if n == 0 {
-			f.serial, n = serialOne+1, len(r.types)
+			f.serial, n = serialOne+1, len(r.header)
 		}
 	}
-	r.types, r.at = r.types[n:], f.end()
+	r.read += n
+	r.at = f.end()
 	return f
 }
 

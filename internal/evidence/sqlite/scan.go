@@ -89,13 +89,16 @@ func (s *scan) row(n *node, c *cell) error {
 	for fields := fieldsOf(c.head); fields.more(); {
 		s.fields = append(s.fields, fields.next())
 	}
-	record, broken, err := s.fetch(n, c)
+	record, broken, err := s.fetch(c)
 	if err != nil {
 		return err
 	}
 	// A cursor that has missed a row is of no more use.
-	isLarge := len(record) > maxCursorRow
-	if s.cursor != nil && (s.stumbled || broken != "" || isLarge || !s.cursor.next(s.out.Values)) {
+	canFollow := s.cursor != nil && !s.stumbled && broken == "" && c.size <= maxCursorRow
+	if canFollow {
+		canFollow = s.cursor.next(s.out.Values)
+	}
+	if !canFollow {
 		s.closeCursor()
 	}
 	for i, col := range s.columns {
@@ -112,7 +115,7 @@ func (s *scan) isRead(col *column) bool {
 }
 
 // fetch returns a record up to the last value that is read now, or as far as it is sound, and then why no further.
-func (s *scan) fetch(n *node, c *cell) (record []byte, broken string, err error) {
+func (s *scan) fetch(c *cell) (record []byte, broken string, err error) {
 	if len(c.head) == int(c.size) {
 		return c.head, "", nil
 	}
@@ -133,7 +136,7 @@ func (s *scan) fetch(n *node, c *cell) (record []byte, broken string, err error)
 	if ch.why != "" {
 		broken = s.db.reason(&ch)
 	}
-	return record, broken, s.spend(n.page, int64(len(ch.pages)))
+	return record, broken, s.spend(int64(len(ch.pages)))
 }
 
 // maxRecord is how far into a record values are read.

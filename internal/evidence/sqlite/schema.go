@@ -23,6 +23,9 @@ type table struct {
 	tree *tree
 }
 
+// keyIndex returns the name that SQLite has for the tree of a table without a rowid.
+func (t *table) keyIndex() string { return autoIndex + t.name + t.index }
+
 // An entry is a row of the schema table: section 2.6.
 type entry struct {
 	kind, name, table, sql string
@@ -37,8 +40,8 @@ func schemaTable() *table {
 	return &table{definition: d, tree: &tree{shape: &d.shape, root: 1}}
 }
 
-// readSchema finds the tables, and reports whether there was nothing to say of them.
-func (db *database) readSchema(ctx context.Context, problems *container.Problems) (isSound bool, err error) {
+// readSchema finds the tables, and reports whether SQLite may be given the same schema.
+func (db *database) readSchema(ctx context.Context, problems *container.Problems) (isFit bool, err error) {
 	schema := schemaTable()
 	db.trees, db.roots, db.byName = []*tree{schema.tree}, map[uint32]bool{1: true}, map[string]*table{}
 	var found container.Problems
@@ -56,13 +59,22 @@ func (db *database) readSchema(ctx context.Context, problems *container.Problems
 	}
 	db.unnamed = len(found) > 0
 	slices.SortFunc(db.tables, func(a, b *table) int { return cmp.Compare(a.name, b.name) })
-	if err := db.doubtTwins(ctx, &found); err != nil {
-		return false, err
-	}
 	for _, p := range found {
 		problems.Append(p)
 	}
-	return len(found) == 0, nil
+	return len(found) == 0 && !db.misleads(entries), nil
+}
+
+// misleads reports whether an entry could take SQLite to other pages than the walk's: statistics,
+// which it reads and plans by, or a second root for a table without a rowid.
+func (db *database) misleads(entries []entry) bool {
+	keys := map[string]bool{}
+	for _, t := range db.tables {
+		keys[strings.ToLower(t.keyIndex())] = !t.hasRowid
+	}
+	return slices.ContainsFunc(entries, func(e entry) bool {
+		return hasPrefixFold(e.name, "sqlite_stat") || keys[strings.ToLower(e.name)]
+	})
 }
 
 func (db *database) readEntries(ctx context.Context, schema *table, problems *container.Problems) (entries []entry, err error) {
@@ -142,59 +154,4 @@ func (db *database) add(ctx context.Context, e entry, p *parser, problems *conta
 	}
 	db.trees = append(db.trees, t)
 	db.roots[e.root] = true
-}
-
-// doubtTwins finds the tables whose first pages are the same, or lead to the same. One of
-// the two then shows the other's rows, and nothing tells which.
-func (db *database) doubtTwins(ctx context.Context, problems *container.Problems) error {
-	owners := map[uint32]*tree{}
-	for _, t := range db.tables {
-		n, _, err := db.node(ctx, t.tree, t.tree.root)
-		if err != nil {
-			return err
-		}
-		if n == nil || n.flaw != "" {
-			continue
-		}
-		pages := n.leadsTo()
-		if other := twinOf(t.tree, pages, owners); other != nil {
-			t.tree.doubt, other.doubt = sharedWith(other), sharedWith(t.tree)
-		}
-		for _, page := range pages {
-			owners[page] = t.tree
-		}
-	}
-	for _, t := range db.tables {
-		if t.tree.doubt != "" {
-			problems.Append(db.lossAt(t.tree, t.tree.root, t.tree.doubt))
-		}
-	}
-	return nil
-}
-
-func sharedWith(other *tree) fault { return fault("may belong to " + other.table + " instead") }
-
-// leadsTo returns the first and the last page that a node points to, or itself if there is none.
-func (n *node) leadsTo() []uint32 {
-	if n.interior {
-		return []uint32{n.child(0), n.right}
-	}
-	var pages []uint32
-	for _, c := range n.cells {
-		if c.overflow != 0 {
-			pages = append(pages, c.overflow)
-		}
-	}
-	if len(pages) == 0 {
-		return []uint32{n.page}
-	}
-	return []uint32{pages[0], pages[len(pages)-1]}
-}
-
-func twinOf(t *tree, pages []uint32, owners map[uint32]*tree) *tree {
-	other := owners[pages[0]]
-	if other != nil && other == owners[pages[len(pages)-1]] && other.equals(t.shape) {
-		return other
-	}
-	return nil
 }

@@ -35,11 +35,11 @@ func Open(ctx context.Context, d, wal container.Data, b *container.Budget) (cont
 	}
 	db := &database{file: f, nodes: newNodeCache(f.pageSize), pool: newPool(f)}
 	b.Own(db.pool)
-	isSound, err := db.readSchema(ctx, &problems)
+	isFit, err := db.readSchema(ctx, &problems)
 	if err != nil {
 		return nil, nil, err
 	}
-	if !isSound || f.badHeader || f.encoding != utf8Text {
+	if !isFit || f.badHeader || f.encoding != utf8Text {
 		db.pool.retire()
 	}
 	return db, problems, nil

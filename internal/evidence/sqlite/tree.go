@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"slices"
+	"sort"
 	"sync/atomic"
 )
 
@@ -21,8 +22,7 @@ type tree struct {
 	table   string // that it is or belongs to; empty for the schema
 	isIndex bool
 	root    uint32
-	doubt   fault        // why its root cannot be taken for its own
-	height  atomic.Int32 // zero until it is known
+	outline atomic.Pointer[outline] // nil until it is first walked
 }
 
 // A shape is what the records of a tree look like.
@@ -43,8 +43,9 @@ const (
 
 type sorting struct{ descending, collated bool }
 
-func (s *shape) equals(o *shape) bool {
-	return s.hasRowid == o.hasRowid && len(s.rules) == len(o.rules)
+// resembles reports whether a page of one shape can pass for one of another.
+func (s *shape) resembles(o *shape) bool {
+	return s.hasRowid == o.hasRowid && len(s.rules) == len(o.rules) && len(s.order) == len(o.order)
 }
 
 // isOrdered reports whether any two keys can be compared.
@@ -66,7 +67,7 @@ func (s *shape) precedes(a, b *cell) bool {
 		case o.collated && x.serial.isText() && y.serial.isText():
 			return true
 		default:
-			return order < 0 != o.descending
+			return (order < 0) != o.descending
 		}
 	}
 	return len(s.order) == 0
@@ -94,6 +95,7 @@ func (s *shape) checkRecord(c *cell) (keyEnd int64, why fault) {
 		if !f.serial.isValid() {
 			return 0, brokenCells
 		}
+		c.endsInText = f.serial.isText() || c.endsInText && f.serial.size() == 0
 		if count < len(s.order) {
 			keyEnd = f.end()
 		}
@@ -143,6 +145,9 @@ func (db *database) node(ctx context.Context, t *tree, page uint32) (*node, faul
 	}
 	if n.flaw != "" {
 		n.rejectTorn()
+	}
+	if n.miscounted {
+		n.dropStaleChildren()
 	}
 	if fetched <= 2*db.pageSize {
 		slot.Store(n)
@@ -225,38 +230,20 @@ func (n *node) child(i int) uint32 {
 	return n.right
 }
 
-// heightOf returns how many levels a tree has. All leaves lie equally deep, so a page that
-// has taken the place of one from another level is outvoted.
-func (db *database) heightOf(ctx context.Context, t *tree) (int, error) {
-	if height := t.height.Load(); height != 0 {
-		return int(height), nil
-	}
-	const ways = 5
-	var found []int
-	for way := range ways {
-		page := t.root
-		for depth := 1; depth <= maxDepth; depth++ {
-			n, _, err := db.node(ctx, t, page)
-			if err != nil {
-				return 0, err
-			}
-			if n == nil {
-				break
-			}
-			if !n.interior {
-				found = append(found, depth)
-				break
-			}
-			page = n.child(len(n.cells) * way / (ways - 1))
+// goodFrom returns the first good cell that some steps lead to, or nil.
+func (n *node) goodFrom(i, step int) *cell {
+	for ; 0 <= i && i < len(n.cells); i += step {
+		if !n.cells[i].bad {
+			return &n.cells[i]
 		}
 	}
-	height := unknownHeight
-	if len(found) > 0 {
-		slices.Sort(found)
-		height = found[len(found)/2]
-	}
-	t.height.Store(int32(height))
-	return height, nil
+	return nil
 }
 
-const unknownHeight = -1
+// search returns the place after the last good cell that lies before some key.
+func (n *node) search(isBefore func(*cell) bool) int {
+	return sort.Search(len(n.cells), func(i int) bool {
+		c := n.goodFrom(i, 1)
+		return c == nil || !isBefore(c)
+	})
+}

@@ -43,6 +43,10 @@ func (db *database) Verify(ctx context.Context, progress func(done int64)) (cont
 		if err := a.run(); err != nil && !errors.Is(err, errStop) {
 			return nil, err
 		}
+		if *credit < 0 {
+			a.problems.Add(container.NotVerified, "the rest of the database is not verified")
+			return a.problems, nil
+		}
 	}
 	if err := a.checkFreeList(); err != nil {
 		return nil, err
@@ -98,7 +102,7 @@ func (a *audit) row(n *node, c *cell) error {
 		}
 		a.say(a.db.problemAt(page, a.tree.table, "a value in "+a.nameOf(a.owner)+" is broken: "+a.db.describe(page, why)))
 	}
-	return a.spend(n.page, int64(len(ch.pages)))
+	return a.spend(int64(len(ch.pages)))
 }
 
 func (a *audit) ownerOf(page uint32) owner {

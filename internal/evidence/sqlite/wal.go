@@ -5,6 +5,7 @@ import (
 	"context"
 	"encoding/binary"
 	"maps"
+	"slices"
 
 	"cifoscope/internal/evidence/container"
 	"cifoscope/internal/words"
@@ -162,11 +163,18 @@ func (r *frameReader) judgeRest(ctx context.Context) error {
 			}
 		}
 	}
+	faults, err := r.d.Faults(ctx, r.at, min(r.frameSize(), r.d.Size()-r.at))
+	if err != nil {
+		return err
+	}
 	switch {
 	case laterCommits > 0:
 		r.log.problems.Add(container.Damaged,
 			"the latest changes are missing: the -wal file is damaged in the frame at byte %s, so %s %s not applied",
 			words.Number(r.at), words.Count(commits, "later transaction"), words.IsOrAre(commits))
+	case slices.ContainsFunc(faults, isZeroed):
+		r.log.problems.Add(container.Damaged, "the latest changes may be missing: the evidence lacks the frame at byte %s of the -wal file",
+			words.Number(r.at))
 	case current > 0:
 		r.log.problems.Add(container.NotRead, "the -wal file ends in %s without a valid commit, which %s not applied",
 			words.Count(current, "frame"), words.IsOrAre(current))

@@ -1,9 +1,9 @@
 package sqlite
 
 import (
+	"cmp"
 	"context"
 	"errors"
-	"sort"
 
 	"cifoscope/internal/evidence/container"
 )
@@ -11,7 +11,6 @@ import (
 const (
 	misplaced  fault = "does not fit the page that leads to it"
 	badPointer fault = "leads to a page that cannot be one of its own"
-	goesRound  fault = "leads to more pages than the file has"
 )
 
 // errStop ends a walk early.
@@ -34,21 +33,19 @@ type walk struct {
 	from    int64  // as in container.Scan
 	credit  *int64 // how many more pages may be read
 
-	height   int
-	last     *cell           // no key that is yet to come can be this or less
-	seen     map[uint32]bool // only where the keys cannot show that a page comes twice
-	told     uint32          // the page of the last loss, unless a row has come since
-	stumbled bool            // it has met damage, even if only among rows that it passes over
+	outline  *outline
+	last     *cell             // no key that is yet to come can be this or less
+	seen     map[uint32]bool   // only where the keys cannot show that a page comes twice
+	told     container.Problem // the last loss, unless a row has come since
+	unwanted bool              // all rows below the page that it is on are passed over
+	stumbled bool              // it has met damage, even if only among rows that it passes over
 }
 
 // newCredit returns more reads than any sound file takes.
 func (f *file) newCredit() *int64 { return new(2*f.held() + 64) }
 
 func (w *walk) run() (err error) {
-	if w.tree.doubt != "" {
-		return w.lose(w.tree.root, w.tree.doubt)
-	}
-	if w.height, err = w.db.heightOf(w.ctx, w.tree); err != nil {
+	if w.outline, err = w.db.outlineOf(w.ctx, w.tree); err != nil {
 		return err
 	}
 	if !w.tree.isOrdered() {
@@ -59,11 +56,12 @@ func (w *walk) run() (err error) {
 
 func (w *walk) lose(page uint32, why fault) error {
 	w.stumbled = true
-	if page == w.told && page != 0 {
+	p := w.db.lossAt(w.tree, page, why)
+	if p == w.told || w.unwanted {
 		return nil
 	}
-	w.told = page
-	return w.visitor.lost(w.db.lossAt(w.tree, page, why))
+	w.told = p
+	return w.visitor.lost(p)
 }
 
 func (f *file) lossAt(t *tree, page uint32, why fault) container.Problem {
@@ -78,17 +76,20 @@ func (f *file) lossAt(t *tree, page uint32, why fault) container.Problem {
 	case why == brokenSpace:
 		effect = "rows of " + t.table + " may be lost: "
 	}
+	if why == pastTheEnd {
+		return f.problemAt(page, t.table, effect+"some of its pages lie beyond the end of the file")
+	}
 	return f.problemAt(page, t.table, effect+f.describe(page, why))
 }
 
 // spend counts pages that are read, and ends the walk when they are too many.
-func (w *walk) spend(page uint32, pages int64) error {
+func (w *walk) spend(pages int64) error {
 	*w.credit -= pages
 	if *w.credit >= 0 {
 		return w.ctx.Err()
 	}
-	w.told = 0
-	if err := w.lose(page, goesRound); err != nil {
+	message := "the rest of " + cmp.Or(w.tree.table, "the list of tables") + " is not read: the same pages are led to again and again"
+	if err := w.visitor.lost(container.Problem{Kind: container.Damaged, Message: message, Table: w.tree.table}); err != nil {
 		return err
 	}
 	return errStop
@@ -99,7 +100,7 @@ func (w *walk) descend(page uint32, depth int, high *cell) error {
 	if !w.db.has(page) {
 		return w.lose(page, pastTheEnd)
 	}
-	if err := w.spend(page, 1); err != nil {
+	if err := w.spend(1); err != nil {
 		return err
 	}
 	n, why, err := w.db.node(w.ctx, w.tree, page)
@@ -110,6 +111,8 @@ func (w *walk) descend(page uint32, depth int, high *cell) error {
 		return w.lose(page, why)
 	case !w.fits(n, depth, high):
 		return w.lose(page, misplaced)
+	case w.outline.twins[page] != nil:
+		return w.lose(page, fault("may belong to "+w.outline.twins[page].table+" instead"))
 	}
 	if w.seen != nil {
 		w.seen[page] = true
@@ -122,7 +125,7 @@ func (w *walk) descend(page uint32, depth int, high *cell) error {
 }
 
 func (w *walk) fits(n *node, depth int, high *cell) bool {
-	wrongLevel := w.height != unknownHeight && n.interior != (depth < w.height)
+	wrongLevel := w.outline.height > 0 && n.interior != (depth < w.outline.height)
 	mayBeEmpty := depth == 1 && (!n.interior || n.page == 1)
 	if wrongLevel || depth > maxDepth || w.seen[n.page] || len(n.cells) == 0 && !mayBeEmpty {
 		return false
@@ -139,16 +142,6 @@ func (w *walk) fits(n *node, depth int, high *cell) bool {
 		return last.rowid <= high.rowid
 	}
 	return w.tree.precedes(last, high)
-}
-
-// goodFrom returns the first good cell that some steps lead to, or nil.
-func (n *node) goodFrom(i, step int) *cell {
-	for ; 0 <= i && i < len(n.cells); i += step {
-		if !n.cells[i].bad {
-			return &n.cells[i]
-		}
-	}
-	return nil
 }
 
 // cross goes through the cells of a node, and its children between them.
@@ -175,6 +168,11 @@ func (w *walk) cross(n *node, depth int, high *cell) error {
 }
 
 func (w *walk) enter(n *node, i, depth int, high *cell) error {
+	if !w.unwanted && i < len(n.cells) && w.isFirstWanted(&n.cells[i]) {
+		// SQLite looks into this child all the same, so the walk has to.
+		w.unwanted = true
+		defer func() { w.unwanted = false }()
+	}
 	child := n.child(i)
 	isStray := child == 0 || w.db.roots[child] || child > w.db.stated && !w.db.has(child)
 	if isStray {
@@ -189,6 +187,16 @@ func (w *walk) enter(n *node, i, depth int, high *cell) error {
 	return w.descend(child, depth+1, high)
 }
 
+// isFirstWanted reports whether a cell is a row with the very key that the walk is to start at.
+func (w *walk) isFirstWanted(c *cell) bool {
+	if w.from <= 0 || c.bad || len(w.tree.order) != 1 || w.tree.order[0].descending {
+		return false
+	}
+	fields := fieldsOf(c.head)
+	f := fields.next()
+	return f.serial.isInteger() && f.integer(c.head) == w.from
+}
+
 func (w *walk) pass(n *node, c *cell) error {
 	if c.bad {
 		return w.lose(n.page, n.flaw)
@@ -198,7 +206,7 @@ func (w *walk) pass(n *node, c *cell) error {
 	if !isRow || w.from > 0 && w.tree.isBelow(c, w.from) {
 		return nil
 	}
-	w.told = 0
+	w.told.Message = ""
 	return w.visitor.row(n, c)
 }
 
@@ -208,10 +216,7 @@ func (w *walk) seek(n *node) int {
 	if w.from <= 0 || descends {
 		return 0
 	}
-	i := sort.Search(len(n.cells), func(i int) bool {
-		c := n.goodFrom(i, 1)
-		return c == nil || !w.tree.isBelow(c, w.from)
-	})
+	i := n.search(func(c *cell) bool { return w.tree.isBelow(c, w.from) })
 	if i > 0 {
 		w.last = &n.cells[i-1]
 	}
