@@ -76,12 +76,15 @@ func (w *dataWriter) size() int {
 	return dataHeaderBytes + w.locator.size() + w.kept.size() + w.added.size() + w.units.size() + w.pids.size() + w.docs.size()
 }
 
+// full is the size at which a row takes no more keys. It leaves room for the longest.
+func (w *dataWriter) full() int { return w.limit - w.limit/13 }
+
 func (w *dataWriter) isEmpty() bool { return w.docs.members.count == 0 }
 
 // addKey begins the list of a key. A row ends between keys if it can.
 func (w *dataWriter) addKey(key indexKey) {
 	w.docs.end()
-	if key.partition != w.head.partition || w.size() >= w.limit-w.limit/13 {
+	if key.partition != w.head.partition || w.size() >= w.full() {
 		w.flush(0)
 	}
 	if w.keys == 0 {
@@ -96,7 +99,8 @@ func (w *dataWriter) addKey(key indexKey) {
 }
 
 func (w *dataWriter) addDoc(doc uint32) {
-	if !w.isEmpty() && w.size() >= w.limit-w.limit/32 {
+	leeway := w.limit / 1024 * 48 // for a list to end in; small blobs have none, so that lists do split
+	if !w.isEmpty() && w.size() >= w.full()+leeway {
 		if w.docs.open > 0 {
 			w.describe(w.last)
 		}

@@ -18,8 +18,8 @@ const (
 )
 
 const (
-	documentBytes    = 9000 // what a document adds to the file, on average
-	emptyBytes       = 200 << 10
+	documentBytes    = 6500 // what a document adds to the file, on average
+	emptyBytes       = 100 << 10
 	fewestDocuments  = 60
 	smallGenerations = 3
 	// A small generation replaces one, and deletes another, of so many documents of the large one.
@@ -95,7 +95,7 @@ func (c corpus) random(id uint32, purpose int) *rand.Rand {
 	return rand.New(rand.NewPCG(c.seed, (uint64(purpose)<<32|uint64(id))*0x9E3779B97F4A7C15))
 }
 
-// document makes each twentieth a folder, which holds those that follow. Of those, 7 have contents.
+// document makes each twentieth a folder, which holds those that follow. A third of those have contents.
 func (c corpus) document(id uint32, version, textBytes int) Document {
 	const perFolder, forFolder, forName, forText = 20, 0, 1, 2
 	r := c.random((id-1)/perFolder, forFolder)
@@ -121,7 +121,7 @@ func (c corpus) document(id uint32, version, textBytes int) Document {
 		return d
 	}
 	d.Path += []string{".txt", ".docx", ".pdf", ".html"}[r.IntN(4)]
-	words := 150<<(id/3%9) + r.IntN(100) // lengths go round, so that a small database has its share of long ones
+	words := 64<<(id/3%9) + r.IntN(100) // lengths go round, so that a small database has its share of long ones
 	if c.isRare(id) {
 		words = 1000
 	}

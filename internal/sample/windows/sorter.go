@@ -13,7 +13,7 @@ import (
 )
 
 // batchBytes is about how much of an index is held in memory.
-const batchBytes = 96 << 20
+const batchBytes = 128 << 20
 
 // sorter turns documents into keys with their documents and positions. It writes
 // them to a scratch file in sorted runs, a batch at a time, and then merges those.

@@ -40,7 +40,10 @@ type breaker struct {
 func breakWords(text string, emit func(token)) {
 	folded := make([]rune, 0, len(text))
 	for _, r := range text {
-		if r != '\'' {
+		switch {
+		case 'a' <= r && r <= 'z': // most of any text
+			folded = append(folded, r)
+		case r != '\'':
 			folded = append(folded, fold(r))
 		}
 	}
@@ -56,13 +59,20 @@ func breakWords(text string, emit func(token)) {
 			i += b.group(folded[i:]) - 1
 		case r == '\n' || r == '\r':
 			step = lineStep
-		case r == ' ' && i > 0 && strings.ContainsRune(".!?", folded[i-1]):
+		case r == ' ' && i > 0 && endsSentence(folded[i-1]):
 			step = max(step, sentenceStep)
 		}
 	}
 }
 
-func isWordCharacter(r rune) bool { return 'a' <= r && r <= 'z' || unicode.IsLetter(r) || isDigit(r) }
+func isWordCharacter(folded rune) bool {
+	if folded <= unicode.MaxASCII {
+		return 'a' <= folded && folded <= 'z' || isDigit(folded)
+	}
+	return unicode.IsLetter(folded)
+}
+
+func endsSentence(r rune) bool { return r == '.' || r == '!' || r == '?' }
 
 // group passes on the word or compound that text begins with, and returns its length.
 func (b *breaker) group(text []rune) int {
