@@ -32,7 +32,8 @@ func BenchmarkHotPaths(b *testing.B) {
 	var openers []container.Opener
 	run("list blobs", func() {
 		openers = openers[:0]
-		for row := range db.Rows(b.Context(), blobs) {
+		for row, err := range db.Rows(b.Context(), blobs) {
+			must(b, err)
 			openers = append(openers, row.Values[1].Opener)
 		}
 	})
@@ -46,7 +47,8 @@ func BenchmarkHotPaths(b *testing.B) {
 	run("seek", func() {
 		request, rows := store, 0
 		request.From = 1 + rand.Int64N(40_000)
-		for range db.Rows(b.Context(), request) {
+		for _, err := range db.Rows(b.Context(), request) {
+			must(b, err)
 			rows++
 			if rows == 25 {
 				break

@@ -92,7 +92,8 @@ func TestBrokenValues(t *testing.T) {
 		if problems := verify(t, db); len(problems) != 1 || !says(problems, container.Damaged, "a value in Occ is broken") {
 			t.Error(problems)
 		}
-		for row := range db.Rows(t.Context(), container.Scan{Table: "Occ", Columns: []string{"OccPage"}, Deferred: "OccPage"}) {
+		for row, err := range db.Rows(t.Context(), container.Scan{Table: "Occ", Columns: []string{"OccPage"}, Deferred: "OccPage"}) {
+			must(t, err)
 			d, err := row.Values[0].Opener.Open(t.Context())
 			must(t, err)
 			faults, err := d.Faults(t.Context(), 0, d.Size())

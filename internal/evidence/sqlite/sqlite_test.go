@@ -141,7 +141,8 @@ func TestOnlyWhatIsAskedForIsRead(t *testing.T) {
 	if got := d.bytes.Swap(0); got > 199*32000/5 {
 		t.Errorf("listing the blobs read %d bytes", got)
 	}
-	for range db.Rows(t.Context(), container.Scan{Table: "Store", Columns: []string{"Value"}, From: 3000}) {
+	for _, err := range db.Rows(t.Context(), container.Scan{Table: "Store", Columns: []string{"Value"}, From: 3000}) {
+		must(t, err)
 		break
 	}
 	if got := d.bytes.Load(); got > 30*4096 {
