@@ -45,6 +45,8 @@ type Rule struct {
 	Message string
 	// Quick marks the signature and checksum rules, which a quick check keeps.
 	Quick bool
+	// Placeless marks a rule whose findings are of a whole file, and have no span.
+	Placeless bool
 	// Once marks a rule that one cause breaks many times: a file reports only
 	// the first place, and counts the rest.
 	Once bool

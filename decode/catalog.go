@@ -4,11 +4,13 @@ import (
 	"context"
 	"fmt"
 	"iter"
+	"path/filepath"
 	"slices"
 
 	"cifoscope/decode/internal/catalog"
 	"cifoscope/decode/internal/file"
 	"cifoscope/decode/internal/format"
+	"cifoscope/decode/internal/windows"
 	"cifoscope/internal/evidence"
 )
 
@@ -16,8 +18,8 @@ import (
 // It holds no file open.
 type Catalog struct {
 	Path string
-	// Kind is "main" or "anchor", or empty if the folder is no catalog that MS-CIFO
-	// describes. One of Index Server has Components all the same.
+	// Kind is "main" or "anchor" for a catalog that MS-CIFO describes, "database" for one of
+	// Windows 10 or 11, and else empty. One of Index Server has Components all the same.
 	Kind string
 	// Title words the kind, such as "anchor text catalog (may be the active one)".
 	Title string
@@ -29,6 +31,11 @@ type Catalog struct {
 	Notes   []string
 	Files   []Entry  // by name; with those that should be there and are not
 	Folders []string // the names of the subfolders
+	// HasTerms says that its index is cut into many files, whose terms it lists together. Pids then names their properties.
+	HasTerms bool
+	Pids     *PidNames
+	// StoredIn has the paths of the files that hold the catalog, if it is a database: its own first.
+	StoredIn []string
 
 	options Options
 	folder  *format.Folder // hold it to open files
@@ -39,7 +46,7 @@ type Component struct {
 	ID string // such as "00010006"
 	// Role is "master", "shadow", "zombie", "merge target", or "unlisted" for files
 	// that the index table does not name. In a catalog of Index Server it is "listed"
-	// or "unlisted".
+	// or "unlisted", and in a database "generation" or "unlisted".
 	Role     string
 	Version  uint16 // zero if unknown
 	DocIDMax uint32 // zero if unknown
@@ -51,14 +58,15 @@ type Component struct {
 
 // An Entry is one file of a folder.
 type Entry struct {
-	Name      string // as it is on disk
+	Name      string // as it is on disk; in a database, after that of its table
 	Size      int64
 	Format    string // the id; empty if the file is missing or cannot be read
 	Title     string // the format's title
 	Component string // the id of the component that it belongs to, if any
 	Missing   bool
-	Optional  bool  // it is missing, but a sound catalog may lack it
-	Err       error // why it cannot be read
+	Optional  bool     // it is missing, but a sound catalog may lack it
+	Err       error    // why it cannot be read
+	Holds     Contents // as its format does
 }
 
 // OpenCatalog lists a folder and detects its files. If it is a catalog, it reads
@@ -76,6 +84,9 @@ func OpenCatalog(ctx context.Context, path string, o Options) (*Catalog, error) 
 }
 
 func newCatalog(ctx context.Context, folder *format.Folder, o Options) (*Catalog, error) {
+	if db := windows.Of(ctx, folder); db != nil {
+		return newDatabaseCatalog(db, folder, o), ctx.Err()
+	}
 	folders, err := folder.Folders()
 	if err != nil {
 		return nil, err
@@ -100,6 +111,13 @@ func newCatalog(ctx context.Context, folder *format.Folder, o Options) (*Catalog
 
 func newEntry(e catalog.Entry) Entry { return Entry(e) }
 
+func (c *Catalog) open(ctx context.Context, name string) (*File, error) {
+	if filepath.Base(name) != name {
+		return Open(ctx, filepath.Join(c.Path, name), c.options)
+	}
+	return newFile(file.Open(ctx, c.folder, c.folder.NameOf(name), file.Options(c.options)))
+}
+
 // OpenFiles opens, one after the other, the files that keep accepts. They share their
 // neighbours, and each is closed when the next is asked for. An error says that one
 // could not be opened; the others still follow.
@@ -110,7 +128,7 @@ func (c *Catalog) OpenFiles(ctx context.Context, keep func(Entry) bool) iter.Seq
 			if e.Missing || ctx.Err() != nil || !keep(e) {
 				continue
 			}
-			f, err := newFile(file.Open(evidence.Protect(ctx, c.Path), c.folder, c.folder.NameOf(e.Name), file.Options(c.options)))
+			f, err := c.open(evidence.Protect(ctx, c.Path), e.Name)
 			more := yield(f, err)
 			if err == nil {
 				_ = f.Close() // only read

@@ -14,6 +14,7 @@ import (
 	"cifoscope/decode/internal/discover"
 	"cifoscope/decode/internal/file"
 	"cifoscope/decode/internal/verdict"
+	"cifoscope/decode/internal/windows"
 	"cifoscope/internal/evidence"
 )
 
@@ -130,6 +131,9 @@ func checkAt(ctx context.Context, at evidence.Location, path string, open Option
 // enter subfolders. Its error is the context's.
 func (c *Catalog) Check(ctx context.Context, o CheckOptions) (Report, error) {
 	defer c.folder.Hold()()
+	if db := windows.Of(ctx, c.folder); db != nil {
+		return c.checkDatabase(evidence.Protect(ctx, c.Path), db, o)
+	}
 	inventory := catalog.Of(c.folder).Inventory()
 	results := crosscheck.Run(evidence.Protect(ctx, c.Path), inventory, file.Options(c.options), file.CheckOptions(o))
 	checked := *c

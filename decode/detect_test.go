@@ -17,7 +17,8 @@ import (
 
 func TestEveryFormatIsDetectedAndSound(t *testing.T) {
 	seen := map[string]bool{"unknown": true, "storage-data": true} // no sound, named file has these
-	for _, path := range everyFormat(t) {
+	seen["search-database"] = true                                 // it is a folder
+	for _, path := range append(everyFormat(t), sampleBlobs(t)...) {
 		f := openPath(t, path)
 		d := f.Detection()
 		seen[d.Format.ID] = true

@@ -2,6 +2,7 @@ package decode_test
 
 import (
 	"bytes"
+	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -10,7 +11,9 @@ import (
 
 	"cifoscope/annotate"
 	"cifoscope/decode"
+	"cifoscope/internal/evidence"
 	"cifoscope/internal/sample"
+	"cifoscope/internal/sample/windows"
 )
 
 // everyFormat writes sound files of every format, and returns their paths.
@@ -30,6 +33,19 @@ func everyFormat(t testing.TB) []string {
 		}
 	}
 	return filesBelow(t, root)
+}
+
+// sampleBlobs returns the paths of a blob of each kind, in the sample database.
+func sampleBlobs(t testing.TB) (paths []string) {
+	t.Helper()
+	dir := t.TempDir()
+	if err := windows.Write(t.Context(), dir, windows.Demo()); err != nil {
+		t.Fatal(err)
+	}
+	for _, name := range []string{"DATA_9/0", "OCC_9/0", "Properties/9.100"} {
+		paths = append(paths, filepath.Join(dir, windows.FileName, "SystemIndex_1_"+filepath.FromSlash(name)))
+	}
+	return paths
 }
 
 func filesBelow(t testing.TB, root string) (paths []string) {
@@ -57,7 +73,12 @@ func soundDemo(t testing.TB) string {
 
 func contents(t testing.TB, path string) []byte {
 	t.Helper()
-	data, err := os.ReadFile(path)
+	file, err := evidence.Open(t.Context(), path)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer func() { _ = file.Close() }()
+	data, err := io.ReadAll(io.NewSectionReader(file, 0, file.Info().Size))
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -21,9 +21,20 @@ type Format struct {
 	Section string
 	Names   string // the usual file names
 	About   string
+	Holds   Contents
 	// Structures lists what such a file is made of. Formats share structures.
 	Structures []Structure
 }
+
+// Contents is a set of the things that can be read from a file beside its tree. Has reports whether it has some.
+type Contents = format.Contents
+
+// The contents.
+const (
+	HoldsTerms     = format.Terms     // keys, with their documents
+	HoldsWords     = format.Words     // among those, all the words of its documents
+	HoldsDocuments = format.Documents // which can be read from it alone
+)
 
 // A Structure is a group of the declarations that the decoders themselves use.
 // They must not be changed.
@@ -47,7 +58,8 @@ func GeneralStructures() []Structure {
 }
 
 func describe(f *format.Format) Format {
-	return Format{ID: f.ID, Title: f.Title, Section: f.Section, Names: f.Names, About: f.About, Structures: structures(f.Declares)}
+	return Format{ID: f.ID, Title: f.Title, Section: f.Section, Names: f.Names, About: f.About, Holds: f.Holds,
+		Structures: structures(f.Declares)}
 }
 
 func structures(declarations []*cursor.Declarations) []Structure {

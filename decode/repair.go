@@ -37,6 +37,9 @@ type RepairStep struct {
 
 // Repair checks the folder, and works out what can be restored. It writes nothing.
 func (c *Catalog) Repair(ctx context.Context) (*Repair, error) {
+	if db, _ := c.folder.Database(); db != nil {
+		return nil, fmt.Errorf("%s: %w", c.Path, errDatabaseRepair)
+	}
 	ctx = evidence.Protect(ctx, c.Path)
 	r := &Repair{release: c.folder.Hold()}
 	inventory, open := catalog.Of(c.folder).Inventory(), file.Options(c.options)

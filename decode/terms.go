@@ -7,7 +7,6 @@ import (
 	"iter"
 
 	"cifoscope/annotate"
-	"cifoscope/decode/internal/file"
 	"cifoscope/decode/internal/format"
 )
 
@@ -45,7 +44,19 @@ type Term struct {
 	// Postings may be used only until the next Term is asked for. It is nil, and
 	// DocCount zero, where no grammar fits and the postings are not decoded.
 	Postings iter.Seq[Posting]
+
+	File string // the path of the file that has the Span
+
+	// The rest is set only in a database of Windows Search. Its Kind is "content", "value", "length" or "phrase".
+	Component   string
+	Unconfirmed bool // it has letters whose weights no real database at hand shows
+	// Standing says whether a later generation voids the term in a document, and whether the
+	// property store is known to lack that document. It is good as long as Postings is.
+	Standing func(doc uint32) (voided, notInStore bool)
 }
+
+// HasProperty reports whether its Pid is that of a property of the documents.
+func (t *Term) HasProperty() bool { return t.Kind == "content" || t.Component != "" }
 
 // A Posting is one occurrence of a term, or one document of a record that has
 // no positions. The postings of a document come together.
@@ -58,39 +69,48 @@ type Posting struct {
 	Span  annotate.Span // the field that gives the position, or else the document
 }
 
-// HasTerms reports whether the file is an index.
-func (f *File) HasTerms() bool { return f.file.Decoder.Index != nil }
+// HasTerms reports whether the file is an index, or a part of one.
+func (f *File) HasTerms() bool { return f.file.HasTerms() }
+
+// Pids names the properties that the file tells of.
+func (f *File) Pids() *PidNames { return f.file.Decoder.Pids }
+
+// PidNames gives the name Of a pid, as one product or one database has it. The nil PidNames are those of MS-CIFO.
+type PidNames = format.PidNames
 
 // Terms yields the records of an index in key order, reading past any damage.
 // With a prefix it goes through the directory, if there is one. An error ends it.
 func (f *File) Terms(ctx context.Context, filter TermFilter) iter.Seq2[Term, error] {
 	return func(yield func(Term, error) bool) {
-		if !f.HasTerms() {
+		if f.HasTerms() {
+			yieldTerms(f.Path(), f.file.Terms(ctx, format.TermFilter(filter)), yield)
+		} else {
 			yield(Term{}, fmt.Errorf("%s: %w", f.Path(), ErrNoIndex))
-			return
-		}
-		for r, err := range f.file.Terms(ctx, file.TermFilter(filter)) {
-			if err != nil {
-				yield(Term{}, fmt.Errorf("%s: %w", f.Path(), err))
-				return
-			}
-			if !yield(newTerm(r, f.file.Decoder.Index), nil) {
-				return
-			}
 		}
 	}
 }
 
-func newTerm(r *format.Record, index format.Index) Term {
-	t := Term{KeyHex: r.Key.Hex(), Kind: r.Kind.String(), Text: r.Key.Text(), Name: r.Key.Name(), Pid: r.Key.Pid,
-		Span: index.Place(r.Span), DocCount: r.DocCount, Partial: r.Partial, Recovered: r.Recovered}
-	if postings := r.Postings; postings != nil {
-		t.Postings = func(yield func(Posting) bool) {
-			postings(func(p format.Posting) bool {
-				p.Span = index.Place(p.Span)
-				return yield(Posting(p))
-			})
+func yieldTerms(path string, terms iter.Seq2[*format.Term, error], yield func(Term, error) bool) {
+	for t, err := range terms {
+		if err != nil {
+			yield(Term{}, fmt.Errorf("%s: %w", path, err))
+			return
+		}
+		if !yield(newTerm(t), nil) {
+			return
 		}
 	}
-	return t
+}
+
+func newTerm(t *format.Term) Term {
+	public := Term{
+		KeyHex: t.KeyHex, Kind: t.Kind, Text: t.Text, Name: t.Name, Pid: t.Pid, Span: t.Span, DocCount: t.DocCount, Partial: t.Partial,
+		Recovered: t.Recovered, File: t.File, Component: t.Component, Unconfirmed: t.Unconfirmed, Standing: t.Standing,
+	}
+	if postings := t.Postings; postings != nil {
+		public.Postings = func(yield func(Posting) bool) {
+			postings(func(p format.Posting) bool { return yield(Posting(p)) })
+		}
+	}
+	return public
 }

@@ -28,6 +28,7 @@ type Options struct {
 	NamesFile  string   // that Names was read from, if any; no export replaces it
 	Properties Namer    // of pids, not of documents; may be nil
 	Reporter   Reporter // may be nil
+	Scratch    string   // with Demo, a folder that the tour may write into, and the caller removes
 }
 
 // A Reporter writes the report on what is shown.
@@ -51,7 +52,7 @@ func Run(ctx context.Context, o Options) error {
 	if o.Names != nil {
 		config.Names = o.Names.Of
 	}
-	config.Properties.Table = o.Properties
+	config.Properties.Table, config.Scratch = o.Properties, o.Scratch
 	if o.Reporter != nil {
 		config.Report = o.Reporter.Report
 	}

@@ -10,6 +10,7 @@ import (
 	"cifoscope/internal/evidence/e01"
 	"cifoscope/internal/evidence/ntfs"
 	"cifoscope/internal/evidence/partition"
+	"cifoscope/internal/evidence/searchdb"
 	"cifoscope/internal/evidence/split"
 	"cifoscope/internal/evidence/vhd"
 	"cifoscope/internal/evidence/vhdx"
@@ -26,6 +27,8 @@ var kinds = []*container.Kind{
 	archive.Tar,
 	partition.OverVolume,
 	ntfs.Kind,
+	searchdb.SQLite,
+	searchdb.ESE,
 
 	refused("a VMDK image", container.Magic(0, "KDMV", "COWD", "# Disk DescriptorFile"), toRaw("vmdk"), ".vmdk"),
 	refused("a QCOW image", container.Magic(0, "QFI\xfb"), toRaw("qcow2"), ".qcow", ".qcow2"),
@@ -94,6 +97,13 @@ func recognise(d container.Data) (*container.Kind, error) {
 	return firstKind(func(k *container.Kind) bool { return k.SniffEnd != nil && k.SniffEnd(d) }), nil
 }
 
+// kindByName is for a file whose bytes show no kind.
+func kindByName(name string) *container.Kind {
+	return firstKind(func(k *container.Kind) bool {
+		return k.Name != "" && strings.EqualFold(k.Name, strings.TrimSuffix(name, ".gz"))
+	})
+}
+
 func recogniseStart(d container.Data) (*container.Kind, error) {
 	head, err := container.Read(d, 0, container.HeadSize)
 	if err != nil {
@@ -106,6 +116,9 @@ func recogniseStart(d container.Data) (*container.Kind, error) {
 		held := kindByHead(kind.Peek(d, container.HeadSize))
 		if held == nil || held.Advice != "" {
 			return held, nil
+		}
+		if held.Lists == container.Tables && !held.Confirm(container.Bytes(kind.Peek(d, SmallMember))) {
+			return nil, nil
 		}
 	}
 	return kind, nil
@@ -131,11 +144,14 @@ func NamedAsContainer(name string) bool {
 	return firstKind(func(k *container.Kind) bool { return slices.Contains(k.Extensions, path.Ext(name)) }) != nil
 }
 
-// furtherSegments returns those of some names that continue an image.
+// furtherSegments returns those of some names that continue an image, or belong to a database.
 func furtherSegments(first string, names []string) (further []string) {
 	for _, k := range kinds {
 		if k.Segments != nil {
 			further = append(further, k.Segments(first, names)...)
+		}
+		for _, suffix := range k.Beside {
+			further = append(further, asListed(besideName(first, suffix), names))
 		}
 	}
 	return slices.DeleteFunc(further, func(name string) bool { return name == "" || name == first })

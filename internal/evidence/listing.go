@@ -56,7 +56,7 @@ var ownName = regexp.MustCompile(`(?i)^(000100[0-9a-f]{2}(\.[0-9a-f]{8})?\.(cix?
 func listedKind(ctx context.Context, dir Dir, name string) (kind *container.Kind) {
 	d, _ := dir.(*containedDir)
 	switch content := d.content(); {
-	case content == container.Finds, content == container.FileSystem && !NamedAsContainer(name):
+	case content == container.Finds, content == container.Tables, content == container.FileSystem && !NamedAsContainer(name):
 	case content == container.Members && !NamedAsContainer(name):
 		kind, _ = kindOf(ctx, dir, name, recogniseMember)
 	default:

@@ -114,7 +114,11 @@ func kindOf(ctx context.Context, dir Dir, name string, how func(container.Data) 
 		return nil, err
 	}
 	defer func() { _ = file.Close() }() // only read
-	return how(DataOf(file))
+	kind, err := how(DataOf(file))
+	if kind == nil && err == nil {
+		kind = kindByName(name)
+	}
+	return kind, err
 }
 
 // splitAtContainer divides a path that goes on below a file of the host. Of any

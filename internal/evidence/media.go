@@ -68,8 +68,10 @@ type medium struct {
 	container.Data
 	budget *container.Budget // owns the files
 	dir    Dir
+	name   string
 	files  []File
-	layers []layer // what was decoded, from the outside in
+	beside []*medium // the files that belong to a database
+	layers []layer   // what was decoded, from the outside in
 }
 
 type layer struct {
@@ -159,7 +161,7 @@ func (m *medium) encoding(name string) (*container.Kind, []string, error) {
 }
 
 func (m *medium) input() container.Input {
-	return container.Input{Data: m.Data, Budget: m.budget, Siblings: m, Recognise: recognise}
+	return container.Input{Data: m.Data, Budget: m.budget, Siblings: m, OpenBeside: m.openBeside, Recognise: recognise}
 }
 
 // Names implements container.Siblings.

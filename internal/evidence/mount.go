@@ -85,7 +85,11 @@ func openContainer(ctx context.Context, m *medium, name string, depth int) (*ope
 	if err := m.decode(ctx, name); err != nil {
 		return nil, err
 	}
+	m.name = name
 	kind, err := recognise(m)
+	if kind == nil {
+		kind = kindByName(name)
+	}
 	if err = cmp.Or(err, kind.Refusal()); err != nil {
 		return nil, err
 	}

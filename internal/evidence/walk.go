@@ -44,6 +44,9 @@ func walk(ctx context.Context, at Location, list lister, yield func(Location, er
 	if (isTop || slices.ContainsFunc(entries, func(e Entry) bool { return !e.IsDir })) && !yield(at, nil) {
 		return false
 	}
+	if db, _ := DatabaseOf(at.Dir); db != nil { // its tables are read together
+		return true
+	}
 	if i := slices.IndexFunc(entries, func(e Entry) bool { return e.Name == ntfs.DeletedFolder }); isTop && i >= 0 {
 		entries = slices.Concat(entries[:i], entries[i+1:], entries[i:i+1]) // after the live files
 	}

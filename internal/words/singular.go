@@ -9,6 +9,7 @@ import (
 var (
 	nouns = []string{
 		"bits", "bytes", "DWORDs", "pages", "records", "keys", "documents", "ids", "hints", "entries", "tokens", "positions", "files",
+		"words", "values",
 	}
 	adjectives = []string{"stored", "valid", "unused", "inflated", "fresh", "outdated", "directory", "more"}
 	verbs      = map[string]string{

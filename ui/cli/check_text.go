@@ -2,12 +2,13 @@ package cli
 
 import (
 	"fmt"
-	"path/filepath"
 	"slices"
+	"sync"
 
 	"cifoscope/annotate"
 	"cifoscope/decode"
 	"cifoscope/internal/words"
+	"cifoscope/ui/internal/label"
 )
 
 // shownOfARule is how many findings of one rule a file lists without --all.
@@ -42,7 +43,7 @@ func (c *checker) printReport(report decode.Report, t tally) {
 			c.out.line("%s: %s", c.console.bold(c.plain(r.Path)), formatTitle(r.Format))
 		case report.Catalog != nil && len(lines) > 0:
 			indent = "    "
-			c.out.line("  %s: %s", c.console.bold(c.plain(filepath.Base(r.Path))), resultTitle(r))
+			c.out.line("  %s: %s", c.console.bold(c.plain(label.File(r.Path))), resultTitle(r))
 		}
 		for _, line := range lines {
 			c.out.line("%s", c.console.hang(indent, line))
@@ -72,7 +73,7 @@ func (c *checker) resultLines(r decode.Result) (lines []string) {
 			continue
 		}
 		severity := c.console.tinted(f.Rule.Severity, f.Rule.Severity.String())
-		if !r.Missing {
+		if !r.Missing && !f.Rule.Placeless {
 			severity += fmt.Sprintf(" at 0x%X", f.Offset())
 		}
 		lines = append(lines, fmt.Sprintf("%s: %s [%s]", severity, c.plain(f.Message()), f.Rule.ID))
@@ -92,11 +93,16 @@ func resultTitle(r decode.Result) string {
 	return formatTitle(r.Format)
 }
 
-func formatTitle(id string) string {
-	for _, f := range decode.Formats() {
+var formats = sync.OnceValue(decode.Formats)
+
+// formatOf returns the format of an id. That of a file which did not open has only a title.
+func formatOf(id string) decode.Format {
+	for _, f := range formats() {
 		if f.ID == id {
-			return f.Title
+			return f
 		}
 	}
-	return "cannot be read"
+	return decode.Format{Title: "cannot be read"}
 }
+
+func formatTitle(id string) string { return formatOf(id).Title }

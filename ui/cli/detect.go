@@ -13,8 +13,6 @@ import (
 // The ids of the formats that commands treat apart.
 const unknownFormat = "unknown"
 
-var indexFormats = []string{"content-index", "scope-index", "click-distance", "legacy-index"}
-
 type detectionRow struct {
 	File       string         `json:"file"`
 	Format     string         `json:"format"`
@@ -95,6 +93,9 @@ func (a *app) detect(ctx context.Context, arg string) error {
 		if err != nil {
 			a.failed(ctx, err)
 			continue
+		}
+		if c.StoredIn != nil {
+			a.showContainer(&decode.Container{Path: c.StoredIn[0], Title: c.Title})
 		}
 		var path string
 		for f, err := range c.OpenFiles(ctx, func(e decode.Entry) bool {

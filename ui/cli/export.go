@@ -78,7 +78,7 @@ func (e *export) nameOf(d *decode.Doc) string {
 	switch {
 	case !d.Numbered():
 		return fmt.Sprintf("%d-%d.txt", e.sources, d.Offset)
-	case componentID.MatchString(d.Component) && !d.DeletedFile:
+	case componentID.MatchString(d.Component) && !d.DeletedFile && !d.Remnant:
 		return fmt.Sprintf("%d-%s-%d.txt", e.sources, d.Component, d.ID)
 	}
 	return fmt.Sprintf("%d-n%d-%d.txt", e.sources, e.documents+1, d.ID)
@@ -107,7 +107,9 @@ func writeTexts(w io.Writer, row *columns.Row) (err error) {
 		if !continued {
 			b.WriteString(safe.Text(labelOf(row, &t)) + ":\n")
 		}
-		b.WriteString(safe.Text(cmp.Or(t.Accented, t.Text)) + "\n")
+		for _, line := range t.Lines() {
+			b.WriteString(safe.Text(line) + "\n")
+		}
 		continued = t.Continues
 		if !continued {
 			b.WriteByte('\n')

@@ -67,6 +67,9 @@ func (l *listing) heading(d *decode.Doc) string {
 	} else {
 		heading = l.console.bold(cmp.Or(safe.Text(d.ContentID), "a document with no id"))
 	}
+	if d.Remnant {
+		heading += " in some properties"
+	}
 	if d.DeletedFile {
 		heading += ", in a deleted file"
 	}
@@ -105,6 +108,9 @@ func (l *listing) printHits(row *columns.Row) {
 
 func labelOfHit(row *columns.Row, h *decode.Hit) string {
 	label := fmt.Sprintf("%s, word %d", row.Property(h.Pid, h.Context), h.Position)
+	if h.Position == 0 {
+		label = row.Property(h.Pid, h.Context) + ", at a lost position"
+	}
 	if h.Partial {
 		label += " (partial)"
 	}
@@ -115,7 +121,7 @@ func labelOfHit(row *columns.Row, h *decode.Hit) string {
 }
 
 func labelOf(row *columns.Row, t *decode.Text) string {
-	label := row.Property(t.Pid, t.Context)
+	label := row.TitleOf(t)
 	if t.Catalog != "" {
 		label = t.Catalog + "/" + label
 	}
@@ -135,7 +141,11 @@ func (l *listing) printTexts(d *columns.Row) {
 		if continued {
 			label += " (continued)"
 		}
-		l.printProperty(safe.Text(label), cmp.Or(t.Accented, t.Text))
+		lead := "  " + safe.Text(label) + ": "
+		for _, line := range t.Lines() {
+			l.printLine(lead, line)
+			lead = "    "
+		}
 		printed, continued = true, t.Continues
 	}
 	switch {
@@ -146,13 +156,14 @@ func (l *listing) printTexts(d *columns.Row) {
 	}
 }
 
-// printProperty prints a text after its label. Texts are nearly all that docs
+// printLine prints a line of a text after its label or its indentation. Texts are nearly all that docs
 // prints, so unless they are wrapped they go straight into the buffer.
-func (l *listing) printProperty(label, text string) {
+func (l *listing) printLine(lead, text string) {
 	if l.console.interactive {
-		l.out.line("%s", l.console.hang("  ", label+": "+safe.Text(text)))
+		label := strings.TrimLeft(lead, " ")
+		l.out.line("%s", l.console.hang(lead[:len(lead)-len(label)], label+safe.Text(text)))
 		return
 	}
-	l.out.buf = safe.Append(append(append(append(l.out.buf, "  "...), label...), ": "...), text)
+	l.out.buf = safe.Append(append(l.out.buf, lead...), text)
 	l.out.endLine()
 }

@@ -4,12 +4,12 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"path/filepath"
 	"slices"
 	"strings"
 
 	"cifoscope/decode"
 	"cifoscope/internal/words"
+	"cifoscope/ui/internal/label"
 )
 
 // exitCodeOf returns the least exit code of a run that has such a notice.
@@ -168,7 +168,7 @@ func (l *foldedLine) word() (line string, shown int) {
 			full = append(full, text)
 			length += len(text)
 		case n.File != "":
-			named = append(named, filepath.Base(n.File))
+			named = append(named, label.File(n.File))
 		default:
 			more++
 		}

@@ -19,6 +19,7 @@ import (
 	"cifoscope/decode"
 	"cifoscope/internal/words"
 	"cifoscope/ui/internal/casefile"
+	"cifoscope/ui/internal/label"
 	"cifoscope/ui/internal/output"
 )
 
@@ -156,7 +157,7 @@ func (r *reporter) vetTarget(arg string) error {
 func (r *reporter) render(w io.Writer) error {
 	t, err := template.New("report").Funcs(template.FuncMap{
 		"plain":  r.plain,
-		"base":   filepath.Base,
+		"base":   label.File,
 		"size":   words.Size,
 		"number": words.Number[int64],
 	}).Parse(reportTemplate)

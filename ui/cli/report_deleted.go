@@ -50,7 +50,7 @@ func (d *deletedDocument) Cells() (cells [][]string) {
 }
 
 var deletedColumns = [][]*columns.Column{
-	{columns.Name, columns.Folder},
+	{columns.Name, columns.Folder, columns.Size, columns.Origin},
 	{columns.Dates, columns.Scopes},
 	{columns.Rank, columns.Language},
 	{columns.Lengths},
@@ -62,18 +62,21 @@ type deletedText struct {
 	Partial  bool
 }
 
-func (s *deletedSection) note(text string) {
+// withCaveat adds one that is new, or else says which command tells the rest.
+func withCaveat(caveats []string, text, command string) []string {
 	switch {
-	case slices.Contains(s.Caveats, text):
-	case len(s.Caveats) < mostCaveats:
-		s.Caveats = append(s.Caveats, text)
-	case len(s.Caveats) == mostCaveats:
-		s.Caveats = append(s.Caveats, "and more, which 'cifoscope docs --list --deleted' tells")
+	case slices.Contains(caveats, text), len(caveats) > mostCaveats:
+		return caveats
+	case len(caveats) == mostCaveats:
+		text = "and more, which 'cifoscope " + command + " --verbose' tells"
 	}
+	return append(caveats, text)
 }
 
-func hasDocuments(r decode.Result) bool {
-	return r.Format == "content-index" || r.Format == "legacy-index"
+// hasIndex reports whether documents can be rebuilt from what has been checked.
+func hasIndex(report decode.Report) bool {
+	return report.Catalog != nil && report.Catalog.HasTerms ||
+		slices.ContainsFunc(report.Files, func(r decode.Result) bool { return formatOf(r.Format).Holds.Has(decode.HoldsWords) })
 }
 
 func (r *reporter) listDeleted(ctx context.Context, report decode.Report) *deletedSection {
@@ -88,7 +91,7 @@ func (r *reporter) listDeleted(ctx context.Context, report decode.Report) *delet
 		Want:     decode.WithFacts,
 		NamesFor: []string{r.named},
 		Notice: func(n decode.Notice) {
-			s.note(n.Brief())
+			s.Caveats = withCaveat(s.Caveats, n.Brief(), "docs --list --deleted")
 			s.Incomplete = s.Incomplete || n.Kind.Hides()
 		},
 	}
@@ -144,7 +147,7 @@ func (r *reporter) newDeleted(d decode.Doc) *deletedDocument {
 		text := whole[:sheet.Fitting(whole, room)]
 		kept.Cut = kept.Cut || len(text) < len(whole)
 		if text != "" {
-			kept.Texts = append(kept.Texts, deletedText{kept.Property(t.Pid, ""), strings.Clone(text), t.Partial})
+			kept.Texts = append(kept.Texts, deletedText{kept.TitleOf(&t), strings.Clone(text), t.Partial})
 			size += len(text) + overhead
 			r.textSize += len(text) + overhead
 		}

@@ -15,6 +15,7 @@ import (
 	"cifoscope/internal/evidence"
 	"cifoscope/internal/words"
 	"cifoscope/ui/internal/casefile"
+	"cifoscope/ui/internal/label"
 	"cifoscope/ui/internal/output"
 	"cifoscope/ui/internal/stats"
 )
@@ -115,36 +116,54 @@ func (r *reporter) addSection(ctx context.Context, report decode.Report, t tally
 			}
 		}
 	}
-	results := map[string]decode.Result{}
 	for _, result := range report.Files {
-		results[filepath.Base(result.Path)] = result
 		if result.Missing {
 			s.Absences = append(s.Absences, result.Findings...)
 		}
 	}
-	if report.Catalog == nil {
-		f, err := decode.Open(quietly(ctx), report.Path, r.open)
-		s.Files = append(s.Files, r.newFile(ctx, report.Files[0], f, err))
-		if err == nil {
-			release(f)
-		}
-	} else {
-		var name string
-		for f, err := range report.Catalog.OpenFiles(quietly(ctx), func(e decode.Entry) bool {
-			name = e.Name
-			return true
-		}) {
-			s.Files = append(s.Files, r.newFile(ctx, results[name], f, err))
-		}
-	}
-	if (!r.options.Quick || r.deletedText) && slices.ContainsFunc(report.Files, hasDocuments) {
+	s.Files = r.filesOf(ctx, report)
+	if (!r.options.Quick || r.deletedText) && hasIndex(report) {
 		s.Deleted = r.listDeleted(ctx, report)
 	}
-	if !r.options.Quick && report.Catalog != nil && !report.Deleted && slices.ContainsFunc(report.Files, hasDocuments) {
+	if !r.options.Quick && report.Catalog != nil && !report.Deleted && hasIndex(report) {
 		found, _ := report.Catalog.Stats(quietly(ctx)) // the check has told what cannot be read
 		s.Stats = stats.Of(&found, &r.properties.Names)
 	}
 	r.page.Sections = append(r.page.Sections, s)
+}
+
+// filesOf describes the files of a report. Of a database those are the ones that hold it, and the blobs with findings.
+func (r *reporter) filesOf(ctx context.Context, report decode.Report) (files []*reportFile) {
+	results := map[string]decode.Result{}
+	for _, result := range report.Files {
+		results[filepath.Clean(result.Path)] = result
+	}
+	c, whole := report.Catalog, []string{report.Path}
+	if c != nil {
+		whole = c.StoredIn
+	}
+	for _, path := range whole {
+		result, isChecked := results[filepath.Clean(path)]
+		if !isChecked { // but with the first
+			result = decode.Result{Path: path, Format: report.Files[0].Format}
+		}
+		f, err := decode.Open(quietly(ctx), path, r.open)
+		files = append(files, r.newFile(ctx, result, f, err))
+		if err == nil {
+			release(f)
+		}
+	}
+	if c == nil {
+		return files
+	}
+	var result decode.Result
+	for f, err := range c.OpenFiles(quietly(ctx), func(e decode.Entry) bool {
+		result = results[filepath.Join(c.Path, e.Name)]
+		return c.StoredIn == nil || result.Findings != nil || result.Err != nil
+	}) {
+		files = append(files, r.newFile(ctx, result, f, err))
+	}
+	return files
 }
 
 // newFile describes a file that has opened, or failed to.
@@ -154,7 +173,7 @@ func (r *reporter) newFile(ctx context.Context, result decode.Result, f *decode.
 	r.files++
 	file := &reportFile{
 		Anchor:   fmt.Sprint("file", r.files),
-		Name:     filepath.Base(result.Path),
+		Name:     label.File(result.Path),
 		Title:    formatTitle(result.Format),
 		State:    t.state(),
 		Omitted:  result.Omitted,

@@ -43,10 +43,10 @@ func (r *reporter) isSelecting() bool {
 func (r *reporter) search(ctx context.Context, path string) *searchSection {
 	ctx, done := r.working(ctx, "searching "+path)
 	defer done()
-	s, told := &searchSection{Counts: r.counts}, &deletedSection{}
+	s := &searchSection{Counts: r.counts}
 	request := decode.Request{Open: r.open, Select: r.selection, Want: decode.WithFacts | decode.WithContext, Notice: func(n decode.Notice) {
 		if n.Kind >= decode.Doubt || n.Source == "" {
-			told.note(n.String())
+			s.Caveats = withCaveat(s.Caveats, n.String(), "find")
 		}
 		s.Incomplete = s.Incomplete || n.Kind.Hides()
 		r.count(n.Kind)
@@ -64,7 +64,6 @@ func (r *reporter) search(ctx context.Context, path string) *searchSection {
 			s.Documents = append(s.Documents, r.newFound(&d))
 		}
 	}
-	s.Caveats = told.Caveats
 	if r.query != nil {
 		s.Caveats = slices.Concat(s.Caveats, abridged(r.query.Notes()))
 	}

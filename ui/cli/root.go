@@ -7,6 +7,7 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"path/filepath"
 	"runtime/debug"
 	"slices"
 	"strings"
@@ -139,6 +140,7 @@ func (a *app) browse(ctx context.Context, args []string) (err error) {
 	if o.Demo {
 		o.Name = demoName
 		if o.Path, err = a.scratch.path(ctx, demoName); err == nil {
+			o.Scratch = filepath.Dir(o.Path)
 			err = sample.Demo(o.Path)
 		}
 	} else {

@@ -13,7 +13,9 @@ import (
 
 	"cifoscope/annotate"
 	"cifoscope/internal/sample"
+	"cifoscope/internal/sample/windows"
 	"cifoscope/internal/words"
+	"cifoscope/ui/internal/output"
 )
 
 var (
@@ -40,7 +42,7 @@ func readings(r *sample.Readings) map[string]*bool {
 
 func (a *app) sampleCommand() *cobra.Command {
 	var o sample.Options
-	var demo bool
+	var demo, database bool
 	damages, kinds := map[string]string{}, ""
 	for _, d := range sample.Damages() {
 		damages[d.Name] = d.Name
@@ -56,17 +58,24 @@ Version 0x20 is a catalog of Index Server: two components, an index table and a
 fresh log. It takes --size, --seed, --documents, and the kinds of damage that
 need no signature, checksum or scope index.
 
+--windows writes a Windows.db of Windows 11: a small one with readable text or,
+with --size and --seed, one of generated words.
+
 Kinds of damage:` + kinds + `
 
 Second readings, where the specification allows two:
 ` + a.console.wrap("  ", strings.Join(slices.Sorted(maps.Keys(readings(&o.Readings))), ", ")),
 		Example: `  cifoscope sample big --size 200M --index-version 0x54 --seed 7
   cifoscope sample broken --damage torn-page
-  cifoscope sample office --demo`,
+  cifoscope sample office --demo
+  cifoscope sample win11 --windows`,
 		Args: takes(1, 1, "one folder to write into"),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if demo && cmd.Flags().NFlag() > 1 {
 				return usagef("--demo takes no other flag")
+			}
+			if database {
+				return a.writeDatabase(cmd, args[0], o)
 			}
 			return a.writeSample(cmd.Context(), args[0], o, demo)
 		},
@@ -88,7 +97,38 @@ Second readings, where the specification allows two:
 	addChoiceFlag(cmd, "reading", "take one of the second readings above; may be repeated",
 		readings(&o.Readings), func(second *bool) { *second = true })
 	cmd.Flags().BoolVar(&demo, "demo", false, "write the built-in sample: readable text, damaged in two places")
+	cmd.Flags().BoolVar(&database, "windows", false, "write a search database of Windows 11; --size is then that of the file")
 	return cmd
+}
+
+func (a *app) writeDatabase(cmd *cobra.Command, dir string, o sample.Options) (err error) {
+	taken := 1
+	if cmd.Flags().Changed("size") {
+		taken++
+	}
+	if cmd.Flags().Changed("seed") && o.Size > 0 {
+		taken++
+	}
+	if cmd.Flags().NFlag() > taken {
+		return usagef("--windows takes only --size and, with that, --seed")
+	}
+	if dir == "-" {
+		return usagef("a database cannot go to standard output")
+	}
+	if dir, err = output.NewFolder(dir); err != nil {
+		return err
+	}
+	ctx, done := a.working(cmd.Context(), "writing "+dir)
+	defer done()
+	if o.Size > 0 {
+		err = windows.Generate(ctx, dir, o.Size, o.Seed)
+	} else {
+		err = windows.Write(ctx, dir, windows.Demo())
+	}
+	if err == nil {
+		a.out.line("wrote a sample database to %s", a.plain(filepath.Join(dir, windows.FileName)))
+	}
+	return err
 }
 
 // addChoiceFlag adds a flag that takes one of some words.

@@ -143,7 +143,7 @@ func (a *app) printStatsRows(s *decode.Stats) {
 	}
 	for i, t := range slices.Concat(s.Commonest, s.Largest) {
 		if i < len(s.Commonest) || !slices.Contains(s.Commonest, t) {
-			a.out.row(rankedTermRow{"term", hide(t.File), t.Text, t.Pid, t.DocCount, t.Span.Len})
+			a.out.row(rankedTermRow{"term", hide(t.File), t.Text, t.Pid, t.DocCount, t.Bits})
 		}
 	}
 	for _, d := range s.Longest {

@@ -5,8 +5,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"iter"
 	"path/filepath"
-	"slices"
 	"strings"
 
 	"github.com/charmbracelet/x/ansi"
@@ -37,9 +37,10 @@ func (a *app) termsCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "terms PATH...",
 		Short: "List index records",
-		Long: `List the records of a content or scope index, or of every index in and below
-a folder, in key order. It reads past damage: a record in doubt is marked
-"partial", and the first one after a lost stretch "recovered".
+		Long: `List the records of a content or scope index, of a database of Windows Search,
+or of every index in and below a folder, in key order. It reads past damage: a
+record in doubt is marked "partial", and the first one after a lost stretch
+"recovered".
 
 Damage is told on standard error, and gives exit code 1.`,
 		Example: `  cifoscope terms 00010006.ci
@@ -86,6 +87,11 @@ func (l *termLister) list(ctx context.Context, s source, several bool) error {
 	if err != nil {
 		return err
 	}
+	if catalog.HasTerms {
+		terms := func(ctx context.Context) iter.Seq2[decode.Term, error] { return catalog.Terms(ctx, l.filter, l.tell) }
+		_, err := l.printTerms(ctx, termSource{path: path, pids: catalog.Pids, terms: terms}, several)
+		return err
+	}
 	for _, note := range catalog.Notes {
 		l.tell(decode.Notice{Source: path, Kind: decode.Note, Text: strings.TrimSuffix(note, ".")})
 	}
@@ -97,7 +103,7 @@ func (l *termLister) list(ctx context.Context, s source, several bool) error {
 		}
 	}
 	indexes := 0
-	for f, err := range catalog.OpenFiles(ctx, func(e decode.Entry) bool { return slices.Contains(indexFormats, e.Format) }) {
+	for f, err := range catalog.OpenFiles(ctx, func(e decode.Entry) bool { return e.Holds.Has(decode.HoldsTerms) }) {
 		indexes++
 		if err == nil {
 			err = l.listFile(ctx, fileTeller{l.app, f, path}, true)
@@ -121,7 +127,8 @@ func (l *termLister) listFile(ctx context.Context, about fileTeller, headed bool
 		about.note(decode.Doubt, "its catalog does not rely on it, so it may be incomplete: "+why)
 	}
 	about.assumptions()
-	doubtful, err := l.printTerms(ctx, f, headed)
+	terms := func(ctx context.Context) iter.Seq2[decode.Term, error] { return f.Terms(ctx, l.filter) }
+	doubtful, err := l.printTerms(ctx, termSource{f.Path(), f.Size(), f.Pids(), terms}, headed)
 	if err != nil {
 		return err
 	}
@@ -135,32 +142,46 @@ func (l *termLister) listFile(ctx context.Context, about fileTeller, headed bool
 	return cmp.Or(about.containerFaults(ctx), f.Changed())
 }
 
+// A termSource is one index, or a catalog that lists its terms itself.
+type termSource struct {
+	path  string
+	size  int64 // of an index
+	pids  *decode.PidNames
+	terms func(context.Context) iter.Seq2[decode.Term, error]
+}
+
 // printTerms reports whether a record that it has printed shows damage.
-func (l *termLister) printTerms(ctx context.Context, f *decode.File, headed bool) (doubtful bool, _ error) {
-	work, done := l.working(ctx, "reading "+f.Path())
+func (l *termLister) printTerms(ctx context.Context, s termSource, headed bool) (doubtful bool, _ error) {
+	work, done := l.working(ctx, "reading "+s.path)
 	defer done()
-	if l.filter.Prefix == "" && l.filter.Doc == 0 && l.filter.Pids == nil {
+	if l.filter.Prefix == "" && l.filter.Doc == 0 && l.filter.Pids == nil && s.size > 0 {
 		ctx = quietly(ctx)
 	} else {
 		ctx = work // long stretches may yield nothing
 	}
-	progress, isOlder := annotate.ProgressOf(work), f.Detection().Format.ID == "legacy-index"
-	opening := append(jsonl.AppendPath([]byte("{"), l.scratch.hide(f.Path())), `,"key_hex":`...)
-	for t, err := range f.Terms(ctx, l.filter) {
+	progress := annotate.ProgressOf(work)
+	var file string
+	var opening []byte
+	for t, err := range s.terms(ctx) {
 		if err != nil {
 			return doubtful, err
 		}
-		progress(t.Span.Start>>3, f.Size())
+		if s.size > 0 {
+			progress(t.Span.Start>>3, s.size)
+		}
+		if t.File != file {
+			file, opening = t.File, append(jsonl.AppendPath([]byte("{"), l.scratch.hide(t.File)), `,"key_hex":`...)
+		}
 		l.printed, doubtful = true, doubtful || t.Partial || t.Recovered
 		if l.json {
 			l.out.buf = append(l.out.buf, opening...)
 			l.printRow(&t)
 		} else {
 			if headed {
-				l.out.line("%s", l.console.bold(l.plain(f.Path())+":"))
+				l.out.line("%s", l.console.bold(l.plain(s.path)+":"))
 				headed = false
 			}
-			l.printLine(&t, isOlder)
+			l.printLine(&t, s.pids)
 		}
 		l.out.endLine()
 		if l.out.err != nil {
@@ -189,6 +210,10 @@ func (l *termLister) printRow(t *decode.Term) {
 	if t.Recovered {
 		b = append(b, `,"recovered":true`...)
 	}
+	b = jsonl.AppendText(b, `,"component":`, t.Component)
+	if t.Unconfirmed {
+		b = append(b, `,"unconfirmed":true`...)
+	}
 	l.out.buf = b
 	if l.postings && counted {
 		l.out.buf = append(l.out.buf, `,"docs":[`...)
@@ -198,7 +223,7 @@ func (l *termLister) printRow(t *decode.Term) {
 	l.out.buf = append(l.out.buf, '}')
 }
 
-func (l *termLister) printLine(t *decode.Term, isOlder bool) {
+func (l *termLister) printLine(t *decode.Term, pids *decode.PidNames) {
 	counted := t.Postings != nil
 	name := safe.Text(t.Name)
 	b := appendPadded(append(l.out.buf, name...), nil, 28-ansi.StringWidth(name), ' ')
@@ -212,8 +237,11 @@ func (l *termLister) printLine(t *decode.Term, isOlder bool) {
 			b = append(b, 's')
 		}
 	}
-	if name := l.properties.Name(t.Pid, isOlder); name != "" && t.Kind == "content" {
+	if name := l.properties.Name(t.Pid, pids); name != "" && t.HasProperty() {
 		b = safe.Append(append(b, "  in "...), name)
+	}
+	if t.Component != "" {
+		b = append(append(b, "  component "...), t.Component...)
 	}
 	if !counted {
 		b = append(b, "  postings not decoded"...)
@@ -233,16 +261,34 @@ func (l *termLister) printLine(t *decode.Term, isOlder bool) {
 // A postingSyntax is the punctuation of a record's documents.
 type postingSyntax struct {
 	firstDoc, nextDoc           string
-	value                       string
+	value, voided, notInStore   string
 	positions                   string // follows every document
 	firstPosition, nextPosition string
 	endDoc                      string
 }
 
 var (
-	jsonPostings = postingSyntax{`{"id":`, `,{"id":`, `,"value":`, `,"positions":[`, "", ",", "]}"}
-	textPostings = postingSyntax{"\n    document ", "\n    document ", ": value ", "", ": at ", ", ", ""}
+	jsonPostings = postingSyntax{`{"id":`, `,{"id":`, `,"value":`, `,"voided":true`, `,"not_in_store":true`, `,"positions":[`, "", ",", "]}"}
+	textPostings = postingSyntax{"\n    document ", "\n    document ", ": value ", " (voided)", " (not in the store)", "", ": at ", ", ", ""}
 )
+
+// appendFacts appends what is known of a document beside its positions.
+func (syntax *postingSyntax) appendFacts(b []byte, t *decode.Term, p decode.Posting) []byte {
+	if p.Position == 0 && p.Value != 0 {
+		b = jsonl.AppendNumber(b, syntax.value, p.Value)
+	}
+	if t.Standing == nil {
+		return b
+	}
+	voided, notInStore := t.Standing(p.Doc)
+	if voided {
+		b = append(b, syntax.voided...)
+	}
+	if notInStore {
+		b = append(b, syntax.notInStore...)
+	}
+	return b
+}
 
 func (l *termLister) printPostings(t *decode.Term, syntax *postingSyntax) {
 	if t.Postings == nil {
@@ -261,10 +307,7 @@ func (l *termLister) printPostings(t *decode.Term, syntax *postingSyntax) {
 				out.buf, opening = append(out.buf, syntax.endDoc...), syntax.nextDoc
 			}
 			out.buf = jsonl.AppendNumber(out.buf, opening, p.Doc)
-			if p.Position == 0 && p.Value != 0 {
-				out.buf = jsonl.AppendNumber(out.buf, syntax.value, p.Value)
-			}
-			out.buf = append(out.buf, syntax.positions...)
+			out.buf = append(syntax.appendFacts(out.buf, t, p), syntax.positions...)
 			started, doc, comma = true, p.Doc, syntax.firstPosition
 		}
 		if p.Position != 0 {

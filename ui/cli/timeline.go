@@ -57,7 +57,7 @@ func (l *listing) timeline(ctx context.Context, args []string) {
 
 func (l *listing) eventOf(d *decode.Doc, m decode.Moment) event {
 	e := event{
-		Datetime: m.Time.UTC().Format("2006-01-02T15:04:05-07:00"), Desc: cmp.Or(m.Name, l.properties.Word(m.Pid, d.Older, "date")),
+		Datetime: m.Time.UTC().Format("2006-01-02T15:04:05-07:00"), Desc: cmp.Or(m.Name, l.properties.Word(m.Pid, d.Pids, "date")),
 		Timestamp: m.Time.UnixMicro(), Precision: string(m.Precision), File: l.scratch.hide(d.File), Component: d.Component, Doc: d.ID,
 		State: string(d.State), Name: d.Name, Folder: d.Folder.Value,
 	}
@@ -122,7 +122,7 @@ func (l *listing) printChange(c *changes.Change) {
 	for _, p := range c.Properties {
 		for i, list := range [][]string{p.Lost, p.Gained} {
 			if len(list) > 0 {
-				l.printProperty(l.plain(row.Property(p.Pid, ""))+[]string{" lost", " gained"}[i], strings.Join(list, " "))
+				l.printLine("  "+l.plain(row.Property(p.Pid, ""))+[]string{" lost", " gained"}[i]+": ", strings.Join(list, " "))
 			}
 		}
 	}

@@ -22,6 +22,7 @@ type Entry struct {
 	Component         string
 	Missing, Optional bool
 	Err               error
+	Holds             format.Contents
 }
 
 // Entries detects the folder's files, and lists them with the missing ones.
@@ -33,7 +34,7 @@ func (c *Inventory) Entries(ctx context.Context) (entries []Entry) {
 		d, size, err := detect.In(ctx, c.Folder, name)
 		e := Entry{Name: name, Size: size, Err: err}
 		if err == nil {
-			e.Format, e.Title = d.Format.ID, d.Format.Title
+			e.Format, e.Title, e.Holds = d.Format.ID, d.Format.Title, d.Format.Holds
 		}
 		entries = append(entries, e)
 	}

@@ -14,6 +14,11 @@ func (c *Cursor) Bits(f *annotate.Field, n uint) uint32 {
 	return uint32(c.number(f, bitField, int64(n), c.Look(c.pos, n)))
 }
 
+// Wide is Bits for up to 57 bits.
+func (c *Cursor) Wide(f *annotate.Field, n uint) uint64 {
+	return c.number(f, bitField, int64(n), c.Look(c.pos, n))
+}
+
 // LE reads a little-endian number of up to 8 bytes.
 func (c *Cursor) LE(f *annotate.Field, size int) uint64 {
 	var v uint64

@@ -152,9 +152,12 @@ func (c *Cursor) gather(raw []byte, period, skip, take int) {
 	buf, n := c.buf[:cap(c.buf)], 0
 	for at := skip; at < len(raw); at += period {
 		part := raw[at:min(at+take, len(raw))]
-		if c.layout.Word == 0 {
+		switch c.layout.Word {
+		case 0:
 			n += copy(buf[n:], part)
-		} else {
+		case 8:
+			n += turnLongWords(buf[n:], part)
+		default:
 			n += turnWords(buf[n:], part)
 		}
 	}
@@ -180,6 +183,15 @@ func turnWords(dst, src []byte) int {
 	}
 	for ; i < n; i += 4 {
 		binary.BigEndian.PutUint32(dst[i:], binary.LittleEndian.Uint32(src[i:]))
+	}
+	return n
+}
+
+// turnLongWords is turnWords for words of eight bytes.
+func turnLongWords(dst, src []byte) int {
+	n := len(src) &^ 7
+	for i := 0; i < n; i += 8 {
+		binary.BigEndian.PutUint64(dst[i:], binary.LittleEndian.Uint64(src[i:]))
 	}
 	return n
 }

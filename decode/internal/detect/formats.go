@@ -16,6 +16,7 @@ import (
 	"cifoscope/decode/internal/fast/fixml"
 	"cifoscope/decode/internal/fast/userstore"
 	"cifoscope/decode/internal/format"
+	"cifoscope/decode/internal/windows"
 )
 
 // Formats is the one table of formats. Where two fit a file equally well, the
@@ -31,7 +32,7 @@ var Formats = slices.Concat([]*format.Format{
 	storage.HeaderFormat, storage.TableFormat, storage.AVDLFormat, storage.MergeLogFormat, storage.SparseFormat, storage.DataFormat,
 	storage.FreshLogFormat, // after DataFormat, which its name alone stands for: Indexing Service has other records in it
 	lexicon.Format, diacritics.Format,
-}, FAST, []*format.Format{Unknown})
+}, windows.Formats, FAST, []*format.Format{Unknown})
 
 // FAST lists the formats of FAST Search.
 var FAST = []*format.Format{fixml.Format, authorization.Upload, authorization.Aliaser, userstore.Format}

@@ -79,7 +79,7 @@ func (w *walker) walk(ctx context.Context) {
 		if w.held != nil && !isWithin(at.Path, w.held.path) {
 			w.flush(ctx)
 		}
-		if in := evidence.Containers(at.Dir); in != nil && w.held == nil {
+		if in := containersOf(at); len(in) > 0 && w.held == nil {
 			w.held = &outermost{path: in[0].Path, byPath: map[string]*Container{}}
 		}
 		switch {
@@ -158,6 +158,12 @@ func (w *walker) takeFile(ctx context.Context, at evidence.Location) {
 
 func (w *walker) takeFolder(ctx context.Context, at evidence.Location) {
 	in := w.enter(at)
+	if db, _ := evidence.DatabaseOf(at.Dir); db != nil {
+		w.keep(at)
+		w.add(ctx, Step{Location: at, Indexed: true})
+		w.indexed = append(w.indexed, filepath.Clean(at.Path))
+		return
+	}
 	c := w.examine(ctx, at, in)
 	isNamed := at.Path == w.root && (in == nil || filepath.Clean(at.Path) != filepath.Clean(in.Path))
 	chosen := c.files > 0 && (in == nil || isNamed || c.known)
@@ -182,9 +188,14 @@ func (w *walker) takeFolder(ctx context.Context, at evidence.Location) {
 	}
 }
 
+// containersOf leaves a database out, since that is a catalog, which tells of itself.
+func containersOf(at evidence.Location) []evidence.Container {
+	return slices.DeleteFunc(evidence.Containers(at.Dir), evidence.Container.IsDatabase)
+}
+
 // enter returns the innermost container of a folder, if any, and gives each that is new its step.
 func (w *walker) enter(at evidence.Location) (in *Container) {
-	for _, c := range evidence.Containers(at.Dir) {
+	for _, c := range containersOf(at) {
 		if w.held.byPath[c.Path] == nil {
 			c.Problems = slices.Clone(c.Problems)
 			entered := &Container{Container: c, holder: in}
@@ -198,7 +209,7 @@ func (w *walker) enter(at evidence.Location) (in *Container) {
 
 // keep marks the containers of a folder as holding something of interest.
 func (w *walker) keep(at evidence.Location) {
-	for _, c := range evidence.Containers(at.Dir) {
+	for _, c := range containersOf(at) {
 		w.held.byPath[c.Path].kept = true
 	}
 }

@@ -13,7 +13,6 @@ import (
 	"cifoscope/decode/internal/cifo/index"
 	"cifoscope/decode/internal/cursor"
 	"cifoscope/decode/internal/detect"
-	"cifoscope/decode/internal/document"
 	"cifoscope/decode/internal/fast/fixml"
 	"cifoscope/decode/internal/format"
 	"cifoscope/internal/evidence"
@@ -44,10 +43,6 @@ func (w *walker) examine(ctx context.Context, at evidence.Location, in *Containe
 		case in != nil && in.IsDisk(): // it tells of its partitions itself
 		case catalog.IsCatalogName(name):
 			c.known = true
-		case isSearchDatabase(name):
-			w.keep(at)
-			text := "it is a database of Windows Search, which is not read; --names takes an export of its file names"
-			w.notice(ctx, document.Notice{Source: w.source(), File: path, Kind: document.NotSearched, Text: text})
 		case in != nil && in.IsVolume() && !c.indexed && !isWorthALook(path, e.Size):
 			if e.Size > 0 && !strings.Contains(at.Path, ntfs.SystemFolder) {
 				in.left.unseen++
@@ -84,10 +79,6 @@ func (w *walker) take(ctx context.Context, c *contents, in *Container, path, nam
 			w.passOver(in, path, seen.size)
 		}
 	}
-}
-
-func isSearchDatabase(name string) bool {
-	return strings.EqualFold(name, "Windows.edb") || strings.EqualFold(name, "Windows.db")
 }
 
 var (

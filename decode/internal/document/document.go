@@ -4,6 +4,7 @@
 package document
 
 import (
+	"cmp"
 	"iter"
 
 	"cifoscope/annotate"
@@ -40,15 +41,21 @@ type Ref struct {
 	Kind SourceKind
 	// Source is the path to read for this document alone: a catalog, an index or a FIXML file.
 	Source string
-	File   string // the content index or, if that is lost, the scope index; or the FIXML file
+	// File is the content index or, if that is lost, the scope index; the FIXML file; or the database.
+	File string
 	// DeletedFile says that File is a deleted one of an NTFS volume.
 	DeletedFile bool
 	Carved      bool // File is a find in a folder @carved
-	Older       bool // it is of Index Server, whose pids mean other properties
+	// Pids names its properties.
+	Pids *format.PidNames
 
 	// A document is known by a Component and an ID, or else by an Offset and, as a rule, a ContentID.
 	Component string
 	ID        uint32
+	// Only is the Selection.Component with which to read it again. It is empty where a copy may span components.
+	Only string
+	// Remnant says that this is only those properties of the document that a later component has replaced.
+	Remnant   bool
 	Offset    int64 // of its start tag, in the inflated bytes
 	ContentID string
 }
@@ -63,6 +70,8 @@ type SourceKind uint8
 const (
 	FromIndex SourceKind = iota + 1
 	FromFIXML
+	FromDatabase // the index in a database of Windows Search
+	FromStore    // its property store alone
 )
 
 var sourceKinds = [...]struct{ name, caveat, legend string }{
@@ -76,6 +85,16 @@ var sourceKinds = [...]struct{ name, caveat, legend string }{
 		name:   "FIXML",
 		legend: "The text is the item's words as FIXML has them, without their stems. ǂ stands between phrases.",
 	},
+	FromDatabase: {
+		name:   "index",
+		caveat: "its words without case, accents, hyphens and most punctuation",
+		legend: "The text is rebuilt from its words, without case, accents, hyphens and most punctuation. " +
+			"In a damaged index, […3] stands for three positions with no word.",
+	},
+	FromStore: {
+		name:   "property store",
+		legend: "The index has no words of this item. The text is its names and its summary, as the property store has them.",
+	},
 }
 
 // String returns a name that follows "from the".
@@ -83,6 +102,9 @@ func (k SourceKind) String() string { return sourceKinds[k].name }
 
 // Caveat says in a few words what such a text is, if it is not the item's own words.
 func (k SourceKind) Caveat() string { return sourceKinds[k].caveat }
+
+// LacksPlaces reports whether a word with an empty Span lies nowhere, and not at the start of its document.
+func (k SourceKind) LacksPlaces() bool { return k == FromDatabase || k == FromStore }
 
 // Legend says in sentences how to read such a text.
 func (k SourceKind) Legend() string { return sourceKinds[k].legend }
@@ -110,6 +132,8 @@ type Text struct {
 	// Pid is the property. FIXML has contexts instead, which Pid then counts from 1.
 	Pid              uint32
 	Catalog, Context string
+	// Component is set if the text is from another than its document's.
+	Component string
 	// Text is, in an index, the normalized tokens in the order of their positions and
 	// one space apart. […3] stands for three positions with no token, and {one|another}
 	// for tokens that share a position.
@@ -121,7 +145,11 @@ type Text struct {
 	// same. [đ|ƌ?] stands for letters or words that the index does not tell apart,
 	// and [accents?] follows a token whose accents cannot be worked out.
 	Accented string
-	Words    []Word
+	// Breaks has the offsets of the spaces in Text that stand for the end of a line or of a value.
+	Breaks []int
+	Words  []Word
+	// Unconfirmed says that it has letters whose weights no real database at hand shows.
+	Unconfirmed bool
 	// Partial says that a word is in doubt, or that words may be missing.
 	Partial bool
 	// Missing counts, in a damaged index, the positions that have no token. Some may never have had one.
@@ -134,6 +162,16 @@ type Text struct {
 	Continues bool
 }
 
+// Lines returns the text for people: with its accents, and cut at its breaks.
+func (t *Text) Lines() (lines []string) {
+	text, from := cmp.Or(t.Accented, t.Text), 0
+	for _, at := range t.Breaks {
+		lines = append(lines, text[from:at])
+		from = at + 1
+	}
+	return append(lines, text[from:])
+}
+
 // A Word is one token of a text.
 type Word struct {
 	Text   string
@@ -142,11 +180,12 @@ type Word struct {
 	// are set for all its words if it has one.
 	Accented       string
 	AccentedOffset int
-	Position       uint32 // counts from 1
+	Position       uint32 // counts from 1; zero if it is lost
 	Partial        bool   // its record is in doubt
 	// Span is the field in the document's File that gives the position. If no field
 	// does, it is empty, and lies at the start of the document.
 	Span annotate.Span
+	File string // that has the Span, if it is not the document's
 }
 
 // A Match is how a document satisfies a query.
@@ -176,10 +215,11 @@ func (m *Match) HitCount() int64 { return int64(len(m.Hits)) + m.MoreHits }
 type Hit struct {
 	Pid      uint32 // that of its Text
 	Context  string // in FIXML, the name of the context
-	Position uint32 // of its first word; counts from 1
+	Position uint32 // of its first word; counts from 1, and is zero if it is lost
 	Length   int    // in words
 	// Span is the field in the document's File that gives the position, if there is one.
 	Span annotate.Span
+	File string // that has the Span, if it is not the document's
 	// Excerpt has the normalized tokens. Accented is the same with the accents that the
 	// index keeps, and zero if that makes no difference.
 	Excerpt

@@ -5,7 +5,12 @@ import "time"
 // Props are what is known of a document beside its text. What is not known is zero.
 // Strings from an index are normalized, as tokens are.
 type Props struct {
-	Name string // from the request's Names
+	Name string // from the request's Names, or the path that a database has
+	// Size is that of the original, in bytes.
+	Size    int64
+	HasSize bool
+	// Recovered says that these are from a database's index, since its property store no longer has them.
+	Recovered bool
 
 	// Folder is the longest site scope. If that is hashed, or damage may hide it,
 	// Within is the longest that can be read: the document lies in or below it.

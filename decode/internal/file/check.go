@@ -51,7 +51,7 @@ func (r *Result) Add(log *cursor.Log) {
 }
 
 // undecodedRules are those that say that a layout is not known.
-var undecodedRules = []string{"storage.older-version", "storage.unknown-version", "index.not-decoded"}
+var undecodedRules = []string{"storage.older-version", "storage.unknown-version", "index.not-decoded", "blob.not-decoded"}
 
 // Check verifies the file on its own.
 func (f *File) Check(ctx context.Context, o CheckOptions) Result {

@@ -68,31 +68,46 @@ func FlagFaults(ctx context.Context, in *format.Input, d *format.Decoder, log *c
 	}
 	faults, err := evidence.Faults(ctx, in.File)
 	for _, fault := range faults {
-		found := annotate.Finding{Rule: suspectBytes, Span: annotate.Bytes(fault.Offset, fault.Length)}
 		what := words.Count(fault.Length, "byte")
-		if d.Transform != "" && d.Source != nil { // spans are not of the stored bytes
-			found.Span, what = d.Source.Whole(), fmt.Sprintf("%s at offset %d of the stored file", what, fault.Offset)
+		isTransformed := d.Transform != "" && d.Source != nil // spans are not of the stored bytes
+		if isTransformed {
+			what = fmt.Sprintf("%s at offset %d of the stored file", what, fault.Offset)
 		}
-		found.Detail = fmt.Sprintf("%s %s in doubt: %s", what, words.IsOrAre(fault.Length), fault.Reason)
-		switch fault.Kind {
-		case container.Lost, container.Reused:
-			found.Rule, found.Detail = lostBytes, fmt.Sprintf("%s %s lost, and read as zeros: %s", what, words.IsOrAre(fault.Length), fault.Reason)
-		case container.Cut:
-			found.Rule, found.Detail = lostBytes, fault.Reason
-		case container.Unverified:
-			found.Rule = unverifiedBytes
-		case container.Mended:
-			found.Rule, found.Detail = damagedContainer, fault.Reason
-		case container.Suspect:
+		found := ofFault(fault, what)
+		if isTransformed {
+			found.Span = d.Source.Whole()
 		}
-		if fault.Kind == container.Reused {
-			found.Rule = reusedClusters
-		} else if in.Folder.IsDeleted() {
+		if fault.Kind != container.Reused && in.Folder.IsDeleted() {
 			found.Rule = deletedBytes
 		}
 		log.Add(found)
 	}
 	return err
+}
+
+// OfFault returns the finding on some bytes of a live file.
+func OfFault(fault evidence.Fault) annotate.Finding {
+	return ofFault(fault, words.Count(fault.Length, "byte"))
+}
+
+func ofFault(fault evidence.Fault, what string) annotate.Finding {
+	found := annotate.Finding{Rule: suspectBytes, Span: annotate.Bytes(fault.Offset, fault.Length)}
+	found.Detail = fmt.Sprintf("%s %s in doubt: %s", what, words.IsOrAre(fault.Length), fault.Reason)
+	switch fault.Kind {
+	case container.Lost, container.Reused:
+		found.Rule, found.Detail = lostBytes, fmt.Sprintf("%s %s lost, and read as zeros: %s", what, words.IsOrAre(fault.Length), fault.Reason)
+	case container.Cut:
+		found.Rule, found.Detail = lostBytes, fault.Reason
+	case container.Unverified:
+		found.Rule = unverifiedBytes
+	case container.Mended:
+		found.Rule, found.Detail = damagedContainer, fault.Reason
+	case container.Suspect:
+	}
+	if fault.Kind == container.Reused {
+		found.Rule = reusedClusters
+	}
+	return found
 }
 
 // HasDoubtfulBytes reports whether some bytes that were read may be wrong, with no

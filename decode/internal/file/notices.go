@@ -52,7 +52,7 @@ func noticeKind(rule *annotate.Rule) (_ document.NoticeKind, noticed bool) {
 }
 
 func describe(f annotate.Finding) string {
-	if f.Rule == damagedContainer || f.Rule == unreadRecords { // these have no place
+	if f.Rule.Placeless || f.Rule == damagedContainer || f.Rule == unreadRecords { // these have no place
 		return fmt.Sprintf("%s: %s [%s]", f.Rule.Severity, f.Message(), f.Rule.ID)
 	}
 	return fmt.Sprintf("%s at 0x%X: %s [%s]", f.Rule.Severity, f.Offset(), f.Message(), f.Rule.ID)

@@ -12,27 +12,48 @@ import (
 	"cifoscope/decode/internal/format"
 )
 
-// A TermFilter selects records. See decode.TermFilter.
-type TermFilter struct {
-	Prefix string
-	Pids   []uint32
-	Doc    uint32
-	Whole  bool
-	After  string
-}
+// HasTerms reports whether the file is an index, or a part of one.
+func (f *File) HasTerms() bool { return f.Decoder.Index != nil || f.Decoder.Terms != nil }
 
-// Terms yields the records of an index that a filter keeps. An error ends it.
-func (f *File) Terms(ctx context.Context, filter TermFilter) iter.Seq2[*format.Record, error] {
-	return func(yield func(*format.Record, error) bool) {
+// Terms yields the records of an index that a filter keeps. Each holds only until the next. An error ends it.
+func (f *File) Terms(ctx context.Context, filter format.TermFilter) iter.Seq2[*format.Term, error] {
+	if f.Decoder.Terms != nil {
+		return f.Decoder.Terms(ctx, filter)
+	}
+	return func(yield func(*format.Term, error) bool) {
+		var t format.Term
 		for r, err := range f.recordsWithPrefix(ctx, filter) {
-			if (err != nil || filter.keeps(r)) && !yield(r, err) {
+			if err != nil {
+				yield(nil, err)
+				return
+			}
+			if !keeps(filter, r) {
+				continue
+			}
+			t = f.termOf(r)
+			if !yield(&t, nil) {
 				return
 			}
 		}
 	}
 }
 
-func (t TermFilter) keeps(r *format.Record) bool {
+func (f *File) termOf(r *format.Record) format.Term {
+	index := f.Decoder.Index
+	t := format.Term{KeyHex: r.Key.Hex(), Kind: r.Kind.String(), Text: r.Key.Text(), Name: r.Key.Name(), Pid: r.Key.Pid,
+		Span: index.Place(r.Span), DocCount: r.DocCount, Partial: r.Partial, Recovered: r.Recovered, File: f.Path}
+	if postings := r.Postings; postings != nil {
+		t.Postings = func(yield func(format.Posting) bool) {
+			postings(func(p format.Posting) bool {
+				p.Span = index.Place(p.Span)
+				return yield(p)
+			})
+		}
+	}
+	return t
+}
+
+func keeps(t format.TermFilter, r *format.Record) bool {
 	if len(t.Pids) > 0 && !slices.Contains(t.Pids, r.Key.Pid) {
 		return false
 	}
@@ -48,7 +69,7 @@ func (t TermFilter) keeps(r *format.Record) bool {
 
 // recordsWithPrefix yields the records whose text starts with a prefix. In a
 // content index they lie together, so it reads only those stretches.
-func (f *File) recordsWithPrefix(ctx context.Context, filter TermFilter) iter.Seq2[*format.Record, error] {
+func (f *File) recordsWithPrefix(ctx context.Context, filter format.TermFilter) iter.Seq2[*format.Record, error] {
 	after, _ := hex.DecodeString(filter.After) // up to any unknown byte
 	if filter.Prefix == "" {
 		return f.Decoder.Index.ComparedRecords(ctx, after)

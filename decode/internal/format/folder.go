@@ -175,6 +175,14 @@ func (f *Folder) Opened() []*Input {
 // Containers returns those that hold the folder, the outermost first.
 func (f *Folder) Containers() []evidence.Container { return evidence.Containers(f.dir) }
 
+// Database returns the one that the folder is the top or a table of, or nil. The table is empty for the top.
+func (f *Folder) Database() (_ *evidence.Database, table string) {
+	if f == nil {
+		return nil, ""
+	}
+	return evidence.DatabaseOf(f.dir)
+}
+
 // AsContainer returns the container whose top the folder is, if any.
 func (f *Folder) AsContainer() (evidence.Container, bool) { return evidence.ContainerAt(f.dir) }
 

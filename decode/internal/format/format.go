@@ -4,6 +4,7 @@ package format
 
 import (
 	"context"
+	"iter"
 
 	"cifoscope/annotate"
 	"cifoscope/decode/internal/cursor"
@@ -19,6 +20,8 @@ type Format struct {
 	About   string // a paragraph on what such a file is for and how it is built
 	// Declares lists the structures that the decoder uses, beside cursor.Common.
 	Declares []*cursor.Declarations
+	// Holds says what can be read from such a file beside its tree.
+	Holds Contents
 	// MayBeEmpty says that the decoder judges a file of no bytes itself.
 	MayBeEmpty bool
 
@@ -33,6 +36,19 @@ type Format struct {
 	// file that cannot be read, or that passes a stated limit.
 	Open func(ctx context.Context, in *Input) (*Decoder, error)
 }
+
+// Contents is a set of the things that a file may hold.
+type Contents uint8
+
+// The contents.
+const (
+	Terms     Contents = 1 << iota // keys, with their documents
+	Words                          // among those, all the words of its documents
+	Documents                      // which can be read from it alone
+)
+
+// Has reports whether the set has all of some contents.
+func (c Contents) Has(some Contents) bool { return c&some == some }
 
 // A Strength says how sure a Match is.
 type Strength uint8
@@ -70,6 +86,10 @@ type Decoder struct {
 	Quick func(c *cursor.Cursor)
 	// Index is set for files that are lists of keys.
 	Index Index
+	// Terms is set in place of Index for a file that is a part of an index.
+	Terms func(context.Context, TermFilter) iter.Seq2[*Term, error]
+	// Pids names the properties. It is nil for those of MS-CIFO.
+	Pids *PidNames
 	// Close, if set, frees what Open has taken.
 	Close func() error
 }

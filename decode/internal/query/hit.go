@@ -14,7 +14,8 @@ func (b *beginning) words(p *passage, form, last int) string {
 
 // hit words a phrase that ends with token last of a passage.
 func (b *beginning) hit(p *passage, last int) document.Hit {
-	h := document.Hit{Pid: p.pid, Context: p.context, Position: b.first.position, Length: int(p.tokens[last].position-b.first.position) + 1,
+	start, end := b.first.position+b.first.skipped, p.tokens[last].last()+p.tokens[last].skipped
+	h := document.Hit{Pid: p.pid, Context: p.context, Position: start, Length: int(end-start) + 1,
 		Span: b.first.span, Partial: b.doubtful, Unindexed: b.unindexed, Excerpt: b.excerpt(p, plain, last)}
 	if p.text[plain] != p.text[accented] {
 		if e := b.excerpt(p, accented, last); e != h.Excerpt {

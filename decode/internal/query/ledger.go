@@ -37,6 +37,13 @@ func (l *Ledger) add(number int, token func() string) bool {
 	return t.form == prefix || len(l.tokens[number]) <= MostTerms
 }
 
+// noteHidden notes the lines of which a matcher may miss some words.
+func (l *Ledger) noteHidden(m *matcher) {
+	for n, f := range l.query.phrases {
+		l.hidden[f.line] = l.hidden[f.line] || m.hidden[n]
+	}
+}
+
 func (l *Ledger) refusal(number int) error {
 	return fmt.Errorf("%s stands for more than %s terms, and is not searched for; make it narrower",
 		l.query.terms[number], words.Number(MostTerms))

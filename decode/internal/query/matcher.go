@@ -1,6 +1,7 @@
 package query
 
 import (
+	"errors"
 	"slices"
 
 	"cifoscope/annotate"
@@ -34,11 +35,14 @@ type passage struct {
 
 type token struct {
 	start, end [forms]int32 // in the passage's text
-	position   uint32
-	doubtful   bool
-	terms      []int
-	span       annotate.Span
+	// position leaves out so many skipped ones, which hold nothing. The token takes more after its own.
+	position, skipped, more uint32
+	doubtful                bool
+	terms                   []int
+	span                    annotate.Span
 }
+
+func (t *token) last() uint32 { return t.position + t.more }
 
 // A truth is how far a document is known to satisfy a part of a query.
 type truth uint8
@@ -125,6 +129,19 @@ func newMatcher(q *Query, hiddenTerms []bool) *matcher {
 	return m
 }
 
+// refuse takes out the lines whose patterns stand for too many terms, and the documents of those terms.
+func (m *matcher) refuse(l *Ledger, terms []int, docs []candidates) (refusal error) {
+	for _, term := range terms {
+		refusal = errors.Join(refusal, l.refusal(term))
+		for _, step := range m.steps[term] {
+			line := m.phrases[step.phrase].line
+			m.refused[line], l.hidden[line] = true, true
+		}
+		docs[term], m.steps[term] = candidates{}, nil
+	}
+	return refusal
+}
+
 // read takes the next passage of the document.
 func (m *matcher) read(p *passage) {
 	for i := range p.tokens {
@@ -156,7 +173,7 @@ func (m *matcher) take(s *phraseStep, p *passage, i int) {
 			return
 		}
 	}
-	b.state, b.next, b.doubtful = s.to, uint64(t.position)+1+uint64(s.skip), b.doubtful || t.doubtful
+	b.state, b.next, b.doubtful = s.to, uint64(t.last())+1+uint64(s.skip), b.doubtful || t.doubtful
 	if s.to == m.phrases[s.phrase].end {
 		m.complete(s.phrase, &b, p, i)
 	} else {
@@ -284,7 +301,7 @@ func (m *matcher) record(phrase int, b *beginning, p *passage, i int) {
 	if !b.doubtful {
 		found.truth = yes
 	}
-	place := [2]uint64{uint64(m.order), uint64(b.first.position)<<32 | uint64(p.tokens[i].position)}
+	place := [2]uint64{uint64(m.order), uint64(b.first.position)<<32 | uint64(p.tokens[i].last())}
 	if found.count > 0 && found.last == place {
 		return
 	}

@@ -69,7 +69,9 @@ func (g *gathering) run(ctx context.Context, progress func(share float64), yield
 			if t.Accented != "" {
 				start[accented], end[accented] = w.AccentedStart, w.AccentedEnd
 			}
-			p.tokens = append(p.tokens, token{start, end, w.Position, w.Doubtful, g.segments[max(in, 0)].terms, span})
+			p.tokens = append(p.tokens, token{
+				start: start, end: end, position: w.Position, doubtful: w.Doubtful, terms: g.segments[max(in, 0)].terms, span: span,
+			})
 		}
 		return yield(t.Doc, &p)
 	})

@@ -3,7 +3,6 @@ package query
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"slices"
 
@@ -36,10 +35,8 @@ func (q *Query) Search(ctx context.Context, c *component.Opened, ledger *Ledger,
 		return err
 	}
 	m := newMatcher(q, s.announce(l, everyDocument))
-	for n, f := range q.phrases {
-		ledger.hidden[f.line] = ledger.hidden[f.line] || m.hidden[n]
-	}
-	refusal := s.refuse(l, m)
+	ledger.noteHidden(m)
+	refusal := m.refuse(ledger, l.refused, l.docs)
 	if refusal != nil && len(m.refused) == len(m.lines) {
 		return refusal
 	}
@@ -86,19 +83,6 @@ func (s *search) mayCrossGaps(narrow narrowing) bool {
 		}
 	}
 	return false
-}
-
-// refuse takes the lines whose patterns stand for too many terms out of a matcher.
-func (s *search) refuse(l *lookup, m *matcher) (refusal error) {
-	for _, term := range l.refused {
-		refusal = errors.Join(refusal, s.ledger.refusal(term))
-		for _, step := range m.steps[term] {
-			line := s.phrases[step.phrase].line
-			m.refused[line], s.ledger.hidden[line] = true, true
-		}
-		l.docs[term], m.steps[term] = candidates{}, nil
-	}
-	return refusal
 }
 
 // lookUp reads a small index whole, and checks it. Of another it reads the terms' keys.

@@ -18,6 +18,8 @@ type folding struct {
 	sensitive bool // to diacritics
 	upper     bool // as Index Server does
 	text      bool // there is no index, and words are folded by fold
+	// stored, if set, returns the tokens of a word in an index that is not of MS-CIFO.
+	stored func(word string) []string
 }
 
 // A spelling is one token that a term may have been stored as.
@@ -59,13 +61,21 @@ func (f folding) tokens(text string) (list [][]byte) {
 		return [][]byte{appendToken(nil, fold(text))}
 	}
 	for _, text := range variantsOf(text) {
+		if f.stored != nil {
+			for _, token := range f.stored(text) {
+				list = append(list, keys.AsTyped(token))
+			}
+			continue
+		}
 		list = append(list, keys.Normalize(text, f.sensitive), keys.AsTyped(text), keys.AsTyped(strings.ToLower(text)))
 		if f.upper {
 			list = append(list, keys.AsTyped(strings.ToUpper(text)), keys.AsTyped(strings.ToUpper(textOf(keys.Normalize(text, false)))))
 		}
 	}
 	for i, token := range list {
-		list[i] = token[:min(len(token), keys.MaxLen-1)]
+		if f.stored == nil {
+			list[i] = token[:min(len(token), keys.MaxLen-1)]
+		}
 	}
 	slices.SortFunc(list, bytes.Compare)
 	return slices.CompactFunc(list, bytes.Equal)

@@ -1,8 +1,11 @@
 package query
 
 import (
+	"bytes"
 	"slices"
 	"strings"
+	"unicode"
+	"unicode/utf8"
 
 	"cifoscope/decode/internal/document"
 	"cifoscope/internal/words"
@@ -21,6 +24,7 @@ type TextSearch struct {
 	ledger          *Ledger
 	whole, doubtful *matcher
 	folded          []byte
+	initials        [utf8.RuneSelf]bool // the ASCII characters with which a word that matches may start
 	// Err says that a pattern has stood for too many terms.
 	Err error
 }
@@ -30,8 +34,13 @@ func (q *Query) InTexts(l *Ledger) *TextSearch {
 	if l == nil {
 		l = q.NewLedger()
 	}
-	return &TextSearch{spellings: q.inText(), ledger: l, whole: newMatcher(q, nil),
+	s := &TextSearch{spellings: q.inText(), ledger: l, whole: newMatcher(q, nil),
 		doubtful: newMatcher(q, slices.Repeat([]bool{true}, len(q.terms)))}
+	for first := range s.initials {
+		initial := []byte{0, byte(unicode.ToLower(rune(first)))}
+		s.initials[first] = s.patterns != nil || slices.ContainsFunc(s.list, func(p spelling) bool { return bytes.HasPrefix(p.letters, initial) })
+	}
+	return s
 }
 
 // Match holds the query against the texts of one document. Partial says that some of them may be missing or wrong.
@@ -84,14 +93,17 @@ func (s *TextSearch) fill(p *passage, text string, position *uint32, doubtful bo
 }
 
 func (s *TextSearch) token(text string, start, end int, position uint32, doubtful bool) token {
+	t := token{start: [forms]int32{int32(start), int32(start)}, end: [forms]int32{int32(end), int32(end)}, position: position, doubtful: doubtful}
+	if first := text[start]; first < utf8.RuneSelf && !s.initials[first] {
+		return t
+	}
 	word := fold(text[start:end])
 	s.folded = appendToken(s.folded[:0], word)
-	terms := s.matchPatterns(s.match(nil, s.folded, nil), word)
-	for _, term := range terms {
+	t.terms = s.matchPatterns(s.match(nil, s.folded, nil), word)
+	for _, term := range t.terms {
 		if !s.ledger.add(term, func() string { return strings.Clone(word) }) && s.Err == nil {
 			s.Err = s.ledger.refusal(term)
 		}
 	}
-	return token{start: [forms]int32{int32(start), int32(start)}, end: [forms]int32{int32(end), int32(end)},
-		position: position, doubtful: doubtful, terms: terms}
+	return t
 }

@@ -11,6 +11,7 @@ import (
 
 	"cifoscope/annotate"
 	"cifoscope/decode/internal/cifo/index"
+	"cifoscope/decode/internal/cifo/index/record"
 	"cifoscope/internal/evidence"
 )
 
@@ -39,6 +40,9 @@ type Job struct {
 	Temp func(context.Context) (*evidence.Temp, error)
 	// Progress is told how much of the job is done, from 0 to 1, from one goroutine at a time.
 	Progress func(share float64)
+
+	// each, if set, takes the occurrences in the place of a composer.
+	each func(t term, at sortKey, field []record.Field) bool
 
 	limits *limits // nil for the standard ones
 }
@@ -79,6 +83,16 @@ func (j Job) Run(ctx context.Context, yield func(*Text) bool) (err error) {
 			}
 			return work.Err() == nil
 		}}
+		if j.each != nil {
+			c.keepWords = true
+			c.each = func(t term, at sortKey, field []record.Field) bool {
+				more := j.each(t, at, field)
+				if !more {
+					stop(errEnough)
+				}
+				return more
+			}
+		}
 		s := &sorter{limits: *j.limits, withFields: j.Words, take: func(b *batch, share float64) {
 			c.take(b)
 			done += share

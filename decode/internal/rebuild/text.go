@@ -40,6 +40,7 @@ type composer struct {
 	limits
 	keepWords, incomplete bool
 	yield                 func(*Text) bool
+	each                  func(t term, at sortKey, field []record.Field) bool // see Job
 
 	current  Text
 	text     []byte
@@ -159,6 +160,9 @@ func joinShortTerms(text, data []byte, cells []uint32) (taken, size int) {
 
 // add takes an occurrence, whose field starts a list if words are kept.
 func (c *composer) add(t term, at sortKey, field []record.Field) bool {
+	if c.each != nil {
+		return c.each(t, at, field)
+	}
 	if at[byDoc] != c.current.Doc || at[byPid] != c.current.Pid || !c.started {
 		if !c.finish() || at[byDoc] != c.current.Doc && !c.finishDocument() {
 			return false

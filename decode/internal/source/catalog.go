@@ -16,9 +16,10 @@ import (
 	"cifoscope/decode/internal/facts"
 	"cifoscope/decode/internal/file"
 	"cifoscope/decode/internal/format"
+	"cifoscope/decode/internal/windows"
 )
 
-// A Catalog is the content indexes of one folder, or one such index.
+// A Catalog is the content indexes of one folder, one such index, or a database of Windows Search.
 type Catalog struct {
 	Path   string
 	Folder *format.Folder // that Path names, if it is at hand
@@ -54,6 +55,10 @@ func (s *Catalog) Docs(ctx context.Context, r Request) iter.Seq2[*document.Doc, 
 			return
 		}
 		defer folder.Hold()()
+		if db := windows.Of(ctx, folder); db != nil {
+			readDatabase(ctx, db, folder, r, yield)
+			return
+		}
 		progress := annotate.ProgressOf(ctx)
 		ctx := annotate.WithProgress(ctx, nil)
 		r.Finds = s.Finds
@@ -160,21 +165,21 @@ func (r *catalogRun) selects(d *document.Doc) bool {
 		}
 		return false
 	}
-	return !r.Select.Affected || r.isAffected(d)
+	return !r.Select.Affected || isAffected(d, r.wantsText)
 }
 
 // isAffected reads a document's texts, and keeps them if they are wanted.
-func (r *catalogRun) isAffected(d *document.Doc) bool {
+func isAffected(d *document.Doc, wantsText bool) bool {
 	var kept []document.Text
 	for t := range d.Texts {
 		d.MissingWords += int64(t.Missing)
-		if r.wantsText {
+		if wantsText {
 			t.Words = slices.Clone(t.Words)
 			kept = append(kept, t)
 		}
 	}
 	d.Texts = slices.Values(kept)
-	if !r.wantsText {
+	if !wantsText {
 		d.Texts = nil
 		d.Has &^= document.WithText
 	}

@@ -7,77 +7,18 @@ import (
 	"slices"
 
 	"cifoscope/decode/internal/catalog"
-	"cifoscope/decode/internal/cifo/index"
 	"cifoscope/decode/internal/component"
 	"cifoscope/decode/internal/document"
 	"cifoscope/decode/internal/facts"
 	"cifoscope/decode/internal/rebuild"
 )
 
-// A stream gives one part of a component's documents, in the order of their ids. It
-// reads nothing until it is asked. The nil stream is empty.
-type stream[T any] struct {
-	pull func() (uint32, *T, bool)
-	stop func()
-	err  error
-
-	id    uint32
-	item  *T // holds only until the next is pulled
-	fresh bool
-}
-
-func newStream[T any](read func(yield func(uint32, *T) bool) error) *stream[T] {
-	s := new(stream[T])
-	s.pull, s.stop = iter.Pull2(func(yield func(uint32, *T) bool) { s.err = read(yield) })
-	return s
-}
-
-// peek returns the id of the next item.
-func (s *stream[T]) peek() (id uint32, ok bool) {
-	if s == nil {
-		return 0, false
-	}
-	if !s.fresh {
-		s.id, s.item, _ = s.pull()
-		s.fresh = true
-	}
-	return s.id, s.item != nil
-}
-
-// seek passes over the items before an id, and reports whether the next has that id.
-func (s *stream[T]) seek(id uint32) bool {
-	for {
-		at, ok := s.peek()
-		if !ok || at >= id {
-			return ok && at == id
-		}
-		s.fresh = false
-	}
-}
-
-// take returns the next item of a document, or nil.
-func (s *stream[T]) take(id uint32) *T {
-	if !s.seek(id) {
-		return nil
-	}
-	s.fresh = false
-	return s.item
-}
-
-func (s *stream[T]) close() error {
-	if s == nil {
-		return nil
-	}
-	s.stop()
-	return s.err
-}
-
 // A merger makes documents of the matches, texts and facts of one component. A stream
 // is nil if it is not wanted, or cannot be had.
 type merger struct {
 	*component.Opened
-	texts   *stream[document.Text]
-	facts   *stream[facts.Listed]
+	texts   *stream[uint32, document.Text]
+	facts   *stream[uint32, facts.Listed]
 	rebuilt *rebuild.Texts
 
 	ref      document.Ref // of them all, but for the id
@@ -90,11 +31,11 @@ type merger struct {
 func (r *catalogRun) merge(ctx context.Context, c *component.Opened) *merger {
 	m := &merger{Opened: c, wasRead: c.Content != nil}
 	m.ownTexts = m.yieldTexts
-	m.ref = document.Ref{Kind: document.FromIndex, Source: c.Path, Component: c.Component.Name()}
+	m.ref = document.Ref{Kind: document.FromIndex, Source: c.Path, Component: c.Component.Name(), Only: c.Component.Name()}
 	m.ref.Carved = c.Folder.IsCarved()
 	m.ref.DeletedFile = c.Folder.IsDeleted() && !m.ref.Carved
 	if c.Content != nil {
-		m.ref.File, m.ref.Older = c.Content.Path, c.Content.Format == index.Older
+		m.ref.File, m.ref.Pids = c.Content.Path, c.Content.Decoder.Pids
 	}
 	if c.Searching && c.Content == nil {
 		return m

@@ -1,6 +1,7 @@
 package source
 
 import (
+	"cmp"
 	"path/filepath"
 	"slices"
 
@@ -34,7 +35,7 @@ func (n Names) joiner(tell func(document.Notice)) func(*document.Doc) {
 			text := "it is not live, so its ids may mean other files than the names say"
 			tell(document.Notice{Source: d.Source, Kind: document.Doubt, Text: text})
 		}
-		d.Name = n.Of(d.ID)
+		d.Name = cmp.Or(n.Of(d.ID), d.Name)
 		if n.Dates != nil && d.State != document.Replaced { // else they are those of the newer copy
 			d.Dates = append(slices.Clip(d.Dates), n.Dates(d.ID)...)
 		}

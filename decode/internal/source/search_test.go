@@ -191,7 +191,7 @@ func TestDiacritics(t *testing.T) {
 	check(t, sample.Write(t.Context(), dir, sample.Options{Diacritics: true}))
 	f := must(file.OpenPath(t.Context(), filepath.Join(dir, sample.Master+".ci"), file.Options{}))
 	var bare, word string
-	for r, err := range f.Terms(t.Context(), file.TermFilter{}) {
+	for r, err := range f.Decoder.Index.Records(t.Context(), nil) {
 		check(t, err)
 		bare, word = r.Key.Text(), r.Key.Accented()
 		if word != "" {

@@ -16,12 +16,13 @@ import (
 	"cifoscope/decode/internal/file"
 	"cifoscope/decode/internal/format"
 	"cifoscope/decode/internal/source"
+	"cifoscope/decode/internal/windows"
 )
 
 // Stats is the figures of one catalog or lone index, or of the FIXML in and below a path.
 type Stats struct {
 	Path       string
-	Older      bool // it is of Index Server, whose pids mean other properties
+	Pids       *format.PidNames
 	Components []Component
 	Properties []Property // the largest first
 	// Largest is the terms that take most space, and Commonest those in most documents.
@@ -56,6 +57,7 @@ type Term struct {
 	File, Text    string
 	Pid, DocCount uint32
 	Span          annotate.Span
+	Bits          int64 // in a database, those of its positions too
 }
 
 // A Document is one copy, and its length in all properties.
@@ -87,6 +89,10 @@ func Of(ctx context.Context, found source.Found, r source.Request) (Stats, error
 		return s, err
 	}
 	defer folder.Hold()()
+	if db := windows.Of(ctx, folder); db != nil {
+		err := s.countDatabase(ctx, db, &source.Catalog{Path: c.Path, Folder: folder}, r)
+		return s, err
+	}
 	// The documents are listed beside the pass over the indexes, which leaves a core idle at times.
 	var notices []document.Notice
 	var components []Component
@@ -94,8 +100,7 @@ func Of(ctx context.Context, found source.Found, r source.Request) (Stats, error
 	listing.Notice = func(n document.Notice) { notices = append(notices, n) }
 	go func() {
 		var err error
-		components, s.Longest, err = countDocuments(annotate.WithProgress(ctx, nil),
-			&source.Catalog{Path: c.Path, Folder: folder, Only: only}, listing)
+		components, err = s.countDocuments(annotate.WithProgress(ctx, nil), &source.Catalog{Path: c.Path, Folder: folder, Only: only}, listing)
 		listed <- err
 	}()
 	model := catalog.Of(folder)
@@ -137,7 +142,7 @@ func (s *Stats) addComponent(ctx context.Context, model *catalog.Catalog, m *cat
 	s.Components = append(s.Components, c)
 }
 
-func countDocuments(ctx context.Context, c *source.Catalog, r source.Request) (components []Component, longest []Document, failure error) {
+func (s *Stats) countDocuments(ctx context.Context, c *source.Catalog, r source.Request) (components []Component, failure error) {
 	r.Want = document.OnlyLengths | document.WithCheck
 	for d, err := range source.Docs(ctx, c, r) {
 		if err != nil {
@@ -152,11 +157,20 @@ func countDocuments(ctx context.Context, c *source.Catalog, r source.Request) (c
 			words += int64(length.Tokens)
 		}
 		components[len(components)-1].add(d.State, words)
-		if words > 0 && (len(longest) < index.MostRanked || words > longest[len(longest)-1].Words) {
-			longest = top(append(longest, Document{d.Ref, d.State, words}), func(d Document) int64 { return d.Words })
-		}
+		s.rankDocument(d, words)
 	}
-	return components, longest, failure
+	return components, failure
+}
+
+func (s *Stats) rankDocument(d *document.Doc, words int64) {
+	if words > 0 && (len(s.Longest) < index.MostRanked || words > s.Longest[len(s.Longest)-1].Words) {
+		s.Longest = index.Top(append(s.Longest, Document{d.Ref, d.State, words}), func(d *Document) int64 { return d.Words })
+	}
+}
+
+func (s *Stats) rankTerms(large, common []Term) {
+	s.Largest = index.Top(append(s.Largest, large...), func(t *Term) int64 { return t.Bits })
+	s.Commonest = index.Top(append(s.Commonest, common...), func(t *Term) int64 { return int64(t.DocCount) })
 }
 
 func (c *Component) add(state document.State, words int64) {
@@ -177,11 +191,6 @@ func (c *Component) add(state document.State, words int64) {
 	}
 }
 
-func top[T any](list []T, of func(T) int64) []T {
-	slices.SortStableFunc(list, func(a, b T) int { return cmp.Compare(of(b), of(a)) })
-	return list[:min(len(list), index.MostRanked)]
-}
-
 // takeCensus checks a content index, and adds its figures. The listing tells of one that is none.
 func (s *Stats) takeCensus(ctx context.Context, folder *format.Folder, name string, r source.Request) error {
 	if name == "" {
@@ -195,7 +204,7 @@ func (s *Stats) takeCensus(ctx context.Context, folder *format.Folder, name stri
 	if f.Format != index.Content && f.Format != index.Older {
 		return nil
 	}
-	s.Older = f.Format == index.Older
+	s.Pids = f.Decoder.Pids
 	opened := f.Decoder.Index.(*index.File)
 	check := opened.NewCheck(index.Hooks{Census: true})
 	result := f.CheckWith(ctx, file.CheckOptions{}, check)
@@ -213,12 +222,11 @@ func (s *Stats) takeCensus(ctx context.Context, folder *format.Folder, name stri
 	}
 	terms := func(ranked []index.Ranked) (list []Term) {
 		for _, t := range ranked {
-			list = append(list, Term{f.Path, t.Key.Text(), t.Key.Pid, t.DocCount, opened.Place(t.Span)})
+			list = append(list, Term{f.Path, t.Key.Text(), t.Key.Pid, t.DocCount, opened.Place(t.Span), t.Span.Len})
 		}
 		return list
 	}
-	s.Largest = top(append(s.Largest, terms(census.Largest)...), func(t Term) int64 { return t.Span.Len })
-	s.Commonest = top(append(s.Commonest, terms(census.Commonest)...), func(t Term) int64 { return int64(t.DocCount) })
+	s.rankTerms(terms(census.Largest), terms(census.Commonest))
 	return nil
 }
 

@@ -4,6 +4,7 @@
 package container
 
 import (
+	"bytes"
 	"cmp"
 	"context"
 	"errors"
@@ -78,6 +79,9 @@ func appendFault(faults []Fault, f Fault) []Fault {
 
 // Plain returns bytes that no checksum covers.
 func Plain(r io.ReaderAt, size int64) Data { return plain{io.NewSectionReader(r, 0, size)} }
+
+// Bytes returns bytes that are at hand.
+func Bytes(p []byte) Data { return Plain(bytes.NewReader(p), int64(len(p))) }
 
 // IsPlain reports whether reading some data is no more than reading a file.
 func IsPlain(d Data) bool {

@@ -22,6 +22,10 @@ type Kind struct {
 	SniffEnd func(Data) bool
 	// Confirm, if set, must agree with Sniff.
 	Confirm func(Data) bool
+	// Name, in lower case, makes a file of this kind if its bytes show no other.
+	Name string
+	// Beside is the suffixes that, after its name, make those of the files that belong to it.
+	Beside []string
 	// Segments names, given the first, the files that are read as one. A missing
 	// segment has the empty name.
 	Segments func(first string, names []string) []string
@@ -44,6 +48,7 @@ const (
 	Partitions                    // these do not count as a level of nesting
 	FileSystem                    // every file of a machine
 	Finds                         // what has been carved
+	Tables                        // of a database
 )
 
 // Refusal says why a kind that is only recognised is not read. It is nil for any other.
@@ -61,6 +66,8 @@ type Input struct {
 	// Segments is what the kind's function of that name has found, and Siblings opens them.
 	Segments []string
 	Siblings Siblings
+	// OpenBeside opens the file that has one of the kind's suffixes. The data is nil if there is none.
+	OpenBeside func(ctx context.Context, suffix string) (Data, error)
 	// Recognise looks some of the bytes up in the table. The kind is nil if they are no container.
 	Recognise func(Data) (*Kind, error)
 

@@ -59,6 +59,8 @@ type Tree struct {
 	// Owner, if set, returns the path of the file that has or had all of a stretch of the
 	// container's bytes, or nil.
 	Owner func(offset, length int64) []string
+	// Database is set if the folders are its tables.
+	Database Database
 }
 
 // NewTree returns an empty tree.
@@ -97,13 +99,20 @@ type Node struct {
 
 	children map[string]*Node
 	copies   map[string]int // how many files wanted a name that was taken
+	shelf    func() *Shelf  // of a table, which fills the folder
 }
 
 // Child returns what a folder holds under a name, or nil.
-func (n *Node) Child(name string) *Node { return n.children[name] }
+func (n *Node) Child(name string) *Node {
+	n.Shelf()
+	return n.children[name]
+}
 
 // Names returns the sorted names in a folder.
-func (n *Node) Names() []string { return slices.Sorted(maps.Keys(n.children)) }
+func (n *Node) Names() []string {
+	n.Shelf()
+	return slices.Sorted(maps.Keys(n.children))
+}
 
 // Folder returns a subfolder, and makes it if it is new. A file that has its
 // name gives way.

@@ -19,7 +19,12 @@ func (db *database) Rows(ctx context.Context, request container.Scan) iter.Seq2[
 			yield(nil, fmt.Errorf("the database has no table %s", request.Table))
 			return
 		}
-		if err := db.scan(ctx, t, request, db.pool, func(row *container.Row) bool { return yield(row, nil) }); err != nil {
+		pool := db.pool
+		isValue := func(name string) bool { return name != request.Deferred && !slices.Contains(t.key, name) }
+		if !slices.ContainsFunc(request.Columns, isValue) { // the walk has read the keys, to check their order
+			pool = nil
+		}
+		if err := db.scan(ctx, t, request, pool, func(row *container.Row) bool { return yield(row, nil) }); err != nil {
 			yield(nil, err)
 		}
 	}

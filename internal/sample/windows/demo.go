@@ -27,6 +27,9 @@ const (
 		`C:\Users\office\Documents\Backups\Weekly\Offsite\Checked\restore_test-12.txt` + " and uses UTF-8."
 )
 
+// DemoTable is the table of the keys of the Demo's oldest generation.
+const DemoTable = "SystemIndex_1_DATA_8"
+
 // Demo returns a small database of office documents in three generations, with a document in every state.
 func Demo() Database {
 	old, recent := demoDocuments(sample.Master, 0), demoDocuments(sample.Shadow, 90)

@@ -106,7 +106,7 @@ func open(t *testing.T, path string, settings ...setting) *user {
 	}
 	o.Demo = path == demo
 	if o.Demo {
-		o.Name = "sample"
+		o.Name, o.Scratch = "sample", t.TempDir()
 	}
 	for _, set := range append([]setting{env("COLORTERM=truecolor")}, settings...) {
 		set(&o)

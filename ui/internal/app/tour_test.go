@@ -13,7 +13,7 @@ import (
 func TestEveryLesson(t *testing.T) {
 	const index = sample.DemoIndex
 	u := open(t, demo).resize(80, 24).press("t")
-	u.sees("What an index is · lesson 1 of 16", "lease of the harbour warehouse", "Nothing yet")
+	u.sees("What an index is · lesson 1 of 17", "lease of the harbour warehouse", "Nothing yet")
 	u.press("right right right").sees("harbour 17:3 27:4").press(">").isOn("Fields", `"harbour" · pid 2 · 2 doc`)
 	u.press("w harb").isOn("Terms", `"harbour"`).press("esc >").sees("A catalog and its parts").press("S").sees("24 fresh").press(">")
 	for i, lesson := range []struct {
@@ -31,36 +31,41 @@ func TestEveryLesson(t *testing.T) {
 		{"Two copies and a checksum", sample.DemoFlippedFile, "CheckSum", []string{"✗ checksum"}, "c", "64 documents → 68 documents"},
 		{"A torn page", sample.DemoTornFile, "End page", []string{"page 2 is torn"}, "[", "Lost stretch"},
 	} {
-		u.sees(lesson.title+fmt.Sprintf(" · lesson %d of 16", i+4), lesson.file, "Try").sees(lesson.shows...).isOn("Fields", lesson.row)
+		u.sees(lesson.title+fmt.Sprintf(" · lesson %d of 17", i+4), lesson.file, "Try").sees(lesson.shows...).isOn("Fields", lesson.row)
 		if len(u.digitsWhere(lit)) == 0 {
 			u.fail("nothing is lit")
 		}
 		u.press("%s", lesson.try).sees(lesson.then).press(">")
 	}
-	u.sees("How a query is answered · lesson 13 of 16").isOnWord("harbour")
+	u.sees("How a query is answered · lesson 13 of 17").isOnWord("harbour")
 	u.press("enter").isOn("Fields", "OccsDelta").press("n").sees(`These bits put "warehouse"`).press("esc").isOnWord("warehouse").press(">")
-	u.sees("Why a document counts as deleted · lesson 14 of 16").isOnWord("00010006.wsb marks document 17 outdated")
+	u.sees("Why a document counts as deleted · lesson 14 of 17").isOnWord("00010006.wsb marks document 17 outdated")
 	u.press("enter b").isOn("Fields", "Mask")
 	if bits := u.digitsWhere(lit); len(bits) != 1 {
 		u.fail("%d bits are lit", len(bits))
 	}
 	u.press(">")
-	u.sees("lesson 15 of 16", "the harbour warehouse does not exist").press("right").isOnWord("harbour").press("enter").
+	u.sees("lesson 15 of 17", "the harbour warehouse does not exist").press("right").isOnWord("harbour").press("enter").
 		isOn("Fields", "OccsDelta")
 	u.press(">").sees("FAST Search's files", "userstore.bin").answer("A", "auditor5").sees("group café4")
+	u.press(">").sees("Windows 10 and 11 pack by the word", "BitCompress", "DATA blob").isOn("Fields", "document 17 has")
+	if len(u.digitsWhere(lit)) == 0 {
+		u.fail("nothing is lit")
+	}
+	u.press("d").sees("Documents", "deleted")
 	u.press(">").sees("That was the tour", "╭ Files").seesNo("lesson")
 }
 
 func TestWanderOffAndComeBack(t *testing.T) {
 	u := open(t, demo).press("t >>>>>>")
 	place := u.digitsWhere(lit)
-	u.press("esc enter").sees(sample.DemoTornFile, "lesson 7 of 16", "t back to the lesson")
+	u.press("esc enter").sees(sample.DemoTornFile, "lesson 7 of 17", "t back to the lesson")
 	u.press("t").isOn("Fields", "Key").sees("t hide")
 	if !slices.Equal(u.digitsWhere(lit), place) {
 		u.fail("other bits are lit than before")
 	}
-	u.press("t").seesNo("lesson 7").press("esc d t").sees("lesson 7 of 16").isOn("Fields", "Key")
-	u.press("%s", strings.Repeat("<", 8)).sees("lesson 1 of 16")
+	u.press("t").seesNo("lesson 7").press("esc d t").sees("lesson 7 of 17").isOn("Fields", "Key")
+	u.press("%s", strings.Repeat("<", 8)).sees("lesson 1 of 17")
 }
 
 func TestTourNeedsTheSample(t *testing.T) {

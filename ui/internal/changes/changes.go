@@ -2,6 +2,7 @@
 package changes
 
 import (
+	"cmp"
 	"context"
 	"iter"
 	"maps"
@@ -58,6 +59,8 @@ func Of(ctx context.Context, paths []string, r decode.Request) iter.Seq2[Change,
 // A version is the words of one copy, by pid.
 type version struct {
 	component string
+	from      map[uint32]string // by pid: the component of a text that is from another
+	remnant   bool
 	state     decode.DocumentState
 	words     map[uint32][]string
 	partial   bool
@@ -83,9 +86,10 @@ func compare(ctx context.Context, batch []decode.Doc, r decode.Request, yield fu
 }
 
 func versionOf(d *decode.Doc) version {
-	v := version{d.Component, d.State, map[uint32][]string{}, d.TextLost}
+	v := version{d.Component, map[uint32]string{}, d.Remnant, d.State, map[uint32][]string{}, d.TextLost}
 	for t := range d.Texts {
 		v.partial = v.partial || t.Partial
+		v.from[t.Pid] = t.Component
 		for _, w := range t.Words {
 			if t.Accented != "" {
 				w.Text = w.Accented
@@ -98,16 +102,22 @@ func versionOf(d *decode.Doc) version {
 
 func changeOf(d decode.Doc, copies []version) Change {
 	c := Change{Old: d}
-	old := slices.IndexFunc(copies, func(v version) bool { return v.component == d.Component })
+	old := slices.IndexFunc(copies, func(v version) bool { return v.component == d.Component && v.remnant == d.Remnant })
 	newer := slices.IndexFunc(copies, func(v version) bool { return v.state == decode.StateFresh || v.state == decode.StateDeleted })
 	if old < 0 || newer < 0 {
 		return c
 	}
 	a, b := copies[old], copies[newer]
 	c.Newer, c.Partial = b.component, a.partial || b.partial
-	pids := slices.AppendSeq(slices.Collect(maps.Keys(a.words)), maps.Keys(b.words))
+	pids := slices.Collect(maps.Keys(a.words))
+	if !a.remnant {
+		pids = slices.AppendSeq(pids, maps.Keys(b.words))
+	}
 	slices.Sort(pids)
 	for _, pid := range slices.Compact(pids) {
+		if a.remnant {
+			c.Newer = cmp.Or(b.from[pid], c.Newer)
+		}
 		if p := (Property{pid, without(a.words[pid], b.words[pid]), without(b.words[pid], a.words[pid])}); len(p.Lost)+len(p.Gained) > 0 {
 			c.Properties = append(c.Properties, p)
 		}

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"cifoscope/decode"
+	"cifoscope/internal/words"
 	"cifoscope/ui/internal/jsonl"
 )
 
@@ -25,11 +26,12 @@ var (
 	})
 	deletedFile = flag("deleted_file", func(r *Row) bool { return r.DeletedFile })
 	carved      = flag("carved", func(r *Row) bool { return r.Carved })
-	component   = text("component", "", func(r *Row) string { return r.Component })
+	component   = text("component", "", func(r *Row) string { return cmp.Or(r.ownText().Component, r.Component) })
 	doc         = number("doc", func(r *Row) (int64, bool) { return int64(r.ID), r.Numbered() })
 	ContentID   = text("id", "id", func(r *Row) string { return r.ContentID })
 	offset      = number("offset", func(r *Row) (int64, bool) { return r.Offset, !r.Numbered() })
 	state       = text("state", "", func(r *Row) string { return string(r.State) })
+	remnant     = flag("remnant", func(r *Row) bool { return r.Remnant })
 	reason      = text("reason", "reason", func(r *Row) string { return r.Reason })
 )
 
@@ -53,11 +55,15 @@ var (
 			return jsonl.AppendText(jsonl.AppendText(b, key, r.Folder.Value), `,"folder_md5":`, r.Folder.MD5)
 		},
 	})
-	within  = text("within", "", func(r *Row) string { return r.Within })
-	Dates   = list("dates", "dates", func(r *Row) []decode.Moment { return r.Dates }, wordDate, appendDate)
-	Scopes  = list("scopes", "scopes", func(r *Row) []decode.Scope { return r.Scopes }, wordScope, appendScope)
-	Lengths = list("lengths", "lengths", func(r *Row) []decode.Length { return r.Lengths }, wordLength, appendLength)
-	Rank    = declare(Column{Key: "rank", Label: "rank", values: wordRanks, json: appendRanks})
+	within    = text("within", "", func(r *Row) string { return r.Within })
+	size      = number("size", func(r *Row) (int64, bool) { return r.Size, r.HasSize })
+	Size      = text("", "size", wordSize)
+	recovered = flag("recovered", func(r *Row) bool { return r.Recovered })
+	Origin    = text("", "facts", wordOrigin)
+	Dates     = list("dates", "dates", func(r *Row) []decode.Moment { return r.Dates }, wordDate, appendDate)
+	Scopes    = list("scopes", "scopes", func(r *Row) []decode.Scope { return r.Scopes }, wordScope, appendScope)
+	Lengths   = list("lengths", "lengths", func(r *Row) []decode.Length { return r.Lengths }, wordLength, appendLength)
+	Rank      = declare(Column{Key: "rank", Label: "rank", values: wordRanks, json: appendRanks})
 
 	languageID = number("language", func(r *Row) (int64, bool) { return int64(r.Language), r.Language != 0 })
 	Language   = text("", "language", func(r *Row) string {
@@ -78,8 +84,24 @@ var (
 	factsPartial = flag("facts_partial", func(r *Row) bool { return r.Partial })
 )
 
+func wordSize(r *Row) string {
+	if !r.HasSize {
+		return ""
+	}
+	return words.Count(r.Size, "byte")
+}
+
+func wordOrigin(r *Row) string {
+	if !r.Recovered {
+		return ""
+	}
+	return "recovered from the index, in lower case"
+}
+
 func folderOf(r *Row) string {
 	switch {
+	case r.Folder.Value != "" && strings.HasPrefix(r.Name, r.Folder.Value):
+		return ""
 	case r.Folder.Value == "" && r.Within != "":
 		return "in or below " + r.Within
 	case r.Within != "":
@@ -92,7 +114,7 @@ func folderOf(r *Row) string {
 
 // ofPid words a property's value. Its kind stands in for a name that is not known.
 func (r *Row) ofPid(pid uint32, kind, value string) string {
-	return r.Names.Word(pid, r.Older, kind) + " = " + value
+	return r.Names.Word(pid, r.Pids, kind) + " = " + value
 }
 
 func wordDate(r *Row, m decode.Moment) string {
@@ -104,6 +126,9 @@ func wordDate(r *Row, m decode.Moment) string {
 	}
 	if m.From != "" {
 		return m.Name + " = " + text + " UTC (from " + m.From + ")"
+	}
+	if m.Name != "" {
+		return strings.TrimPrefix(m.Name, "System.") + " = " + text + " UTC"
 	}
 	return r.ofPid(m.Pid, "date", text+" UTC")
 }
@@ -139,11 +164,11 @@ func appendLength(b []byte, n decode.Length) []byte {
 
 func rankText(rank float32) string { return strconv.FormatFloat(float64(rank), 'g', -1, 32) }
 
-func wordRanks(r *Row) (words []string) {
+func wordRanks(r *Row) (ranks []string) {
 	if r.HasRank {
-		words = append(words, rankText(r.Rank))
+		ranks = append(ranks, rankText(r.Rank))
 	}
-	return append(words, each(r.OtherRanks, func(other decode.Rank) string { return r.ofPid(other.Pid, "", rankText(other.Value)) })...)
+	return append(ranks, each(r.OtherRanks, func(other decode.Rank) string { return r.ofPid(other.Pid, "", rankText(other.Value)) })...)
 }
 
 func appendRanks(b []byte, key string, r *Row) []byte {

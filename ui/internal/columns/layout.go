@@ -24,13 +24,16 @@ type Layout struct {
 type set = []*Column
 
 var (
-	place        = set{file, component, doc, state, reason, ContentID, collection, offset}
-	catalogFacts = set{Folder, within, Dates, Scopes, Rank, languageID, Lengths}
+	place        = set{file, component, doc, state, reason, remnant, ContentID, collection, offset}
+	catalogFacts = set{Folder, within, Dates, Scopes, Rank, languageID, Lengths, size, recovered}
 	access       = set{allow, deny, otherAccess}
 
-	catalogCSV = set{file, component, doc, state, Name, Folder, Dates, Scopes, Rank, languageID}
-	fixmlCSV   = set{file, ContentID, collection, allow, deny, otherAccess, listPartial}
-	peopleText = slices.Concat(set{reason, Name, Folder, Dates, Scopes, Rank, Language, collection}, access)
+	catalogCSV  = set{file, component, doc, state, Name, Folder, Dates, Scopes, Rank, languageID}
+	fixmlCSV    = set{file, ContentID, collection, allow, deny, otherAccess, listPartial}
+	textJSON    = set{pid, catalogName, contextName, body, Name, deletedFile, carved, textPartial, continues, unconfirmed}
+	listCSV     = slices.Concat(catalogCSV, set{within, Lengths, listPartial, reason, deletedFile, carved, missingWords})
+	databaseCSV = set{size, recovered, remnant}
+	peopleText  = slices.Concat(set{reason, Name, Folder, Size, Dates, Origin, Scopes, Rank, Language, collection}, access)
 )
 
 func layout(l Layout) *Layout {
@@ -40,21 +43,21 @@ func layout(l Layout) *Layout {
 }
 
 // Brief is the facts that tell one document from another.
-var Brief = slices.Concat(set{Name, Folder, Dates, collection}, access)
+var Brief = slices.Concat(set{Name, Folder, Size, Dates, Origin, collection}, access)
 
 // List has a row for each document.
 var List = layout(Layout{
 	People:        slices.Concat(peopleText, set{Lengths, wordsLost}),
 	json:          slices.Concat(place, catalogFacts, set{Name, listPartial, deletedFile, carved, missingWords}, access),
-	csv:           slices.Concat(catalogCSV, set{within, Lengths, listPartial, reason, deletedFile, carved, missingWords}),
+	csv:           slices.Concat(listCSV, databaseCSV),
 	unnumberedCSV: slices.Concat(fixmlCSV, set{component, doc, state, Name, Folder, Dates, reason}),
 })
 
 // Texts has a row for each text, and one for a document that has none.
 var Texts = layout(Layout{
 	People:        peopleText,
-	json:          slices.Concat(place, access, set{pid, catalogName, contextName, body, Name, deletedFile, carved, textPartial, continues}),
-	csv:           slices.Concat(catalogCSV, set{pid, body, textPartial, continues, deletedFile, carved}),
+	json:          slices.Concat(place, access, textJSON),
+	csv:           slices.Concat(catalogCSV, set{pid, body, textPartial, continues, deletedFile, carved}, databaseCSV, set{unconfirmed}),
 	unnumberedCSV: slices.Concat(fixmlCSV, set{catalogName, contextName, body, continues}),
 })
 
@@ -75,16 +78,17 @@ var Matches = layout(Layout{
 		set{Folder, Dates, Scopes, Rank, languageID, within, Lengths, factsPartial, reason, collection},
 		access,
 		set{query, firstHit, deletedFile, carved, lines},
+		databaseCSV,
 	),
 })
 
 // Exported has a row for each document that has been written to a file.
-var Exported = layout(Layout{csv: slices.Concat(List.csv, set{collection}, access, set{
+var Exported = layout(Layout{csv: slices.Concat(listCSV, set{collection}, access, set{
 	query,
 	text("text_file", "", func(r *Row) string { return r.TextFile }),
 	text("sha256", "", func(r *Row) string { return r.SHA256 }),
 	flag("text_partial", func(r *Row) bool { return r.TextPartial }),
-})})
+}, databaseCSV)})
 
 // AppendJSON appends a row as an object, and no line end.
 func (l *Layout) AppendJSON(b []byte, r *Row) []byte {

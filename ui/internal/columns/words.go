@@ -6,8 +6,10 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"cifoscope/annotate"
 	"cifoscope/decode"
 	"cifoscope/ui/internal/jsonl"
+	"cifoscope/ui/internal/label"
 	"cifoscope/ui/internal/safe"
 )
 
@@ -22,6 +24,7 @@ var (
 	catalogName = text("catalog", "", func(r *Row) string { return r.ownText().Catalog })
 	contextName = text("context", "", func(r *Row) string { return r.ownText().Context })
 	continues   = flag("continues", func(r *Row) bool { return r.ownText().Continues })
+	unconfirmed = flag("unconfirmed", func(r *Row) bool { return r.ownText().Unconfirmed })
 	textPartial = flag("partial", func(r *Row) bool { return r.ownText().Partial || r.TextLost || r.Partial && !r.Numbered() })
 	body        = declare(Column{
 		Key:  "text",
@@ -36,9 +39,21 @@ var (
 // Property names the property or the context that a text or a hit lies in.
 func (r *Row) Property(pid uint32, context string) string {
 	if r.Numbered() {
-		return r.Names.Word(pid, r.Older, "")
+		return r.Names.Word(pid, r.Pids, "")
 	}
 	return cmp.Or(context, "a context with no name")
+}
+
+// TitleOf names a text, and says what sets it apart.
+func (r *Row) TitleOf(t *decode.Text) string {
+	title := r.Property(t.Pid, t.Context)
+	if t.Component != "" {
+		title += " in " + t.Component
+	}
+	if t.Unconfirmed {
+		title += " (unconfirmed letters)"
+	}
+	return title
 }
 
 // How a document matches. A row of CSV has the place of the first hit, and the texts of the first few.
@@ -137,8 +152,11 @@ func appendHit(b []byte, h *decode.Hit, hasPid bool) []byte {
 		b = jsonl.AppendNumber(b, `,"match_at":`, utf8.RuneCountInString(h.Text[:h.Offset]))
 	}
 	b = jsonl.AppendText(b, `,"accented":`, cmp.Or(h.Accented.Text, h.Accented.Match))
-	if hasPid {
+	if hasPid && h.Span != (annotate.Span{}) {
 		b = jsonl.AppendNumber(b, `,"stream_bit":`, h.Span.Start)
+	}
+	if h.File != "" {
+		b = jsonl.AppendText(b, `,"blob":`, label.File(h.File))
 	}
 	if h.Partial {
 		b = append(b, `,"partial":true`...)

@@ -3,7 +3,9 @@ package label
 
 import (
 	"fmt"
+	"path/filepath"
 	"strconv"
+	"strings"
 
 	"cifoscope/annotate"
 	"cifoscope/internal/words"
@@ -11,6 +13,15 @@ import (
 
 // PageBytes is the size of a page of a BitStream file.
 const PageBytes = 4096
+
+// File returns the name of a file. One that is only a number says little, and gets that of its folder too.
+func File(path string) string {
+	name := filepath.Base(path)
+	if folder := filepath.Base(filepath.Dir(path)); strings.Trim(name, "0123456789.") == "" && strings.Trim(folder, `./\`) != "" {
+		return filepath.Join(folder, name)
+	}
+	return name
+}
 
 // Percent words a share, and never rounds it up to all.
 func Percent(share float64) string { return strconv.Itoa(int(share*100)) + "%" }

@@ -64,6 +64,7 @@ type Config struct {
 	Dates      func(doc uint32) []decode.Moment // from the same table; may be nil
 	NamesFile  string                           // that they were read from, if any
 	Properties property.Names
+	Scratch    string // a folder for the tour's further samples, if any
 	// Report writes the report on Path. It may be nil.
 	Report func(ctx context.Context, target string) error
 }
@@ -190,7 +191,7 @@ func (s *Shell) NameOf(path string) string {
 		return s.Name
 	}
 	if name := filepath.Base(path); name != "." && name != ".." {
-		return name
+		return label.File(path)
 	}
 	return path
 }

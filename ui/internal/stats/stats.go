@@ -6,13 +6,13 @@ import (
 	"fmt"
 	"maps"
 	"math"
-	"path/filepath"
 	"slices"
 	"strings"
 
 	"cifoscope/annotate"
 	"cifoscope/decode"
 	"cifoscope/internal/words"
+	"cifoscope/ui/internal/label"
 	"cifoscope/ui/internal/property"
 )
 
@@ -44,30 +44,30 @@ type Bar struct {
 
 // Of returns the overview of some figures.
 func Of(s *decode.Stats, names *property.Names) *Overview {
-	pid := func(pid uint32) string { return names.Word(pid, s.Older, "") }
+	pid := func(pid uint32) string { return names.Word(pid, s.Pids, "") }
 	o := &Overview{Path: s.Path}
 	o.add("Components", 4, components(s))
 	o.add("Bits of the content indexes", 6, bits(s))
 	o.add("Properties", 3, properties(s, pid))
 	var largest, commonest, longest, collections, contexts []Bar
 	for _, t := range s.Largest {
-		figures := fmt.Sprintf("%s · %s · %s", words.Size(t.Span.Len/8), words.Count(t.DocCount, "document"), filepath.Base(t.File))
+		figures := fmt.Sprintf("%s · %s · %s", words.Size(t.Bits/8), words.Count(t.DocCount, "document"), label.File(t.File))
 		largest = append(largest, Bar{
 			Label:   fmt.Sprintf("%q %s", t.Text, pid(t.Pid)),
 			Figures: figures,
 			File:    t.File,
 			Span:    t.Span,
-			size:    t.Span.Len,
+			size:    t.Bits,
 		})
 	}
 	for _, t := range s.Commonest {
-		figures := fmt.Sprintf("%s · %s", words.Count(t.DocCount, "document"), filepath.Base(t.File))
-		label := fmt.Sprintf("%q %s", t.Text, pid(t.Pid))
-		commonest = append(commonest, Bar{Label: label, Figures: figures, File: t.File, Span: t.Span, size: int64(t.DocCount)})
+		figures := fmt.Sprintf("%s · %s", words.Count(t.DocCount, "document"), label.File(t.File))
+		term := fmt.Sprintf("%q %s", t.Text, pid(t.Pid))
+		commonest = append(commonest, Bar{Label: term, Figures: figures, File: t.File, Span: t.Span, size: int64(t.DocCount)})
 	}
 	for _, d := range s.Longest {
-		label, figures := fmt.Sprintf("%d in %s", d.ID, d.Component), words.Count(d.Words, "word")+" · "+string(d.State)
-		longest = append(longest, Bar{Label: label, Figures: figures, Doc: &d.Ref, size: d.Words})
+		name, figures := fmt.Sprintf("%d in %s", d.ID, d.Component), words.Count(d.Words, "word")+" · "+string(d.State)
+		longest = append(longest, Bar{Label: name, Figures: figures, Doc: &d.Ref, size: d.Words})
 	}
 	for _, g := range s.Collections {
 		collections = append(collections, groupBar(cmp.Or(g.Name, "(none)"), g.Documents, g.Bytes))

@@ -141,6 +141,13 @@ var lessons = []lesson{
 		try:  "A, then auditor5 and enter, shows that user's groups and documents.",
 		file: "fast/userstore.bin", find: first("", func(n *annotate.Node) bool { return n.Field.Name == "ParentOffset" && n.Value != 0 }),
 	},
+	{
+		title: "Windows 10 and 11 pack by the word",
+		text: "Today's index lies in a database, and has gaps too. But where BitCompress gives each number flags of its own, here " +
+			"a selector byte cuts a whole 64-bit word into fields. That wastes a few bits, and needs no test for each number.",
+		try:  "↑ leads to the selector; d lists this database's documents.",
+		open: openDatabase,
+	},
 }
 
 var errNotInSample = errors.New("the sample no longer has what this lesson shows")

@@ -79,13 +79,15 @@ func (c *Census) count(pid uint32, more Use) {
 	}
 }
 
+// Top returns the MostRanked greatest of a list, which it sorts.
+func Top[T any](list []T, of func(*T) int64) []T {
+	slices.SortStableFunc(list, func(a, b T) int { return cmp.Compare(of(&b), of(&a)) })
+	return list[:min(len(list), MostRanked)]
+}
+
 func (c *Census) rank(large, common []Ranked) {
-	top := func(terms []Ranked, of func(*Ranked) int64) []Ranked {
-		slices.SortStableFunc(terms, func(a, b Ranked) int { return cmp.Compare(of(&b), of(&a)) })
-		return terms[:min(len(terms), MostRanked)]
-	}
-	c.Largest = top(append(c.Largest, large...), func(t *Ranked) int64 { return t.Span.Len })
-	c.Commonest = top(append(c.Commonest, common...), func(t *Ranked) int64 { return int64(t.DocCount) })
+	c.Largest = Top(append(c.Largest, large...), func(t *Ranked) int64 { return t.Span.Len })
+	c.Commonest = Top(append(c.Commonest, common...), func(t *Ranked) int64 { return int64(t.DocCount) })
 }
 
 func (c *Census) merge(next *Census) {

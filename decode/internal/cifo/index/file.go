@@ -80,6 +80,7 @@ func (f *File) decoder() *format.Decoder {
 	d := &format.Decoder{Index: f, Parameters: f.listParameters}
 	if f.Older {
 		field = olderRecords
+		d.Pids = format.ServerPids
 	} else {
 		d.Quick = func(c *cursor.Cursor) {
 			f.grid().Decode(c, func(c *cursor.Cursor) { f.Paging().Check(c, f.unusedPages()) })

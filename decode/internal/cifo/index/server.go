@@ -19,6 +19,7 @@ import (
 // as their keys carry over.
 var Older = format.Padded(dataEnd(bitstream.Bare, 0xFF), &format.Format{
 	ID: "legacy-index", Title: "older content index", Names: "0001000X.ci, in a catalog.wci folder",
+	Holds: format.Terms | format.Words | format.Documents,
 	About: "The content index of Index Server, version 0x20. No specification covers it; its layout is worked out from a real catalog. " +
 		"Its records are those of later versions without skips, buckets or biases, in pages that have no signatures. " +
 		"Reading them takes top, the highest document id, which is inferred from the Links. " +

@@ -16,6 +16,7 @@ import (
 // Format is the FIXML file.
 var Format = &format.Format{
 	ID: "fixml", Title: "FIXML", Section: "MS-FSFIXML 2", Names: "Elem_*.xml.gz, *.fixml, *fixml*.xml",
+	Holds: format.Documents,
 	About: "Items as FAST Search hands them to its indexer: the words to index by catalog and context, the values to sort and refine by, " +
 		"and the fields to show in results. A file holds one document, or many in a collection. " +
 		"Rules that need the index schema or the source item are not checked. " + xmltext.About,

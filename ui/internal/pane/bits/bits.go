@@ -90,13 +90,16 @@ func Draw(a canvas.Area, s Scene) {
 func (s Scene) words(n int) (disk, read []word, more bool) {
 	layout := s.Span.Layout
 	first, end := s.Span.Start>>3, (s.Span.End()+7)>>3
+	size := int64(wordBytes)
 	if layout != nil && layout.Word != 0 {
-		first, end = first&^3, (end+3)&^3
+		size = layout.Word
+		first, end = first/size*size, (end+size-1)/size*size
+		n = max(n*wordBytes/int(size), 1) * int(size) / wordBytes
 	}
 	more = end-first > int64(n)*wordBytes
 	if more {
 		if at, ok := layout.Index(s.Cursor); ok && s.Span.Contains(s.Cursor) {
-			first += (at>>3 - first) &^ 3
+			first += (at>>3 - first) / size * size
 		}
 		end = min(end, first+int64(n)*wordBytes)
 	}

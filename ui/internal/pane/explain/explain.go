@@ -44,6 +44,7 @@ type Scene struct {
 // File is what is known of a file as a whole.
 type File struct {
 	Detection  decode.Detection
+	Pids       *decode.PidNames
 	Parameters []decode.Parameter
 	Transform  string
 	Survival   *decode.Survival
@@ -102,10 +103,9 @@ func (s Scene) field(a canvas.Area) []canvas.Line {
 	case n.Field.Erratum != "":
 		erratum = a.Wrap(keys.About.Label()+" shows a remark on the specification.", theme.Muted.Plain())
 	}
-	isOlder := s.File.Detection.Format.ID == "legacy-index"
-	if name := s.Properties.Name(uint32(n.Value), isOlder); n.Field.Name == "Pid" && name != "" {
+	if name := s.Properties.Name(uint32(n.Value), s.File.Pids); n.Field.Name == "Pid" && name != "" {
 		working = append(a.Hang(canvas.Styled("› ", theme.Faint.Plain()),
-			s.Properties.Word(uint32(n.Value), isOlder, ""), theme.Value.Plain()), working...)
+			s.Properties.Word(uint32(n.Value), s.File.Pids, ""), theme.Value.Plain()), working...)
 	}
 	rules = slices.Concat(rules, definitions(a, n.Field))
 	// Where not all fits, this very value comes before what is true of any.

@@ -112,6 +112,8 @@ func (s *Screen) drawFinding(row canvas.Area, i int) {
 	at := fmt.Sprintf("0x%X", f.Offset())
 	if s.isMissing(f) {
 		at = "missing"
+	} else if f.Rule.Placeless {
+		at = ""
 	}
 	name := filepath.Base(f.File)
 	if relative, err := filepath.Rel(s.catalog.Path, f.File); err == nil && relative != "." {

@@ -106,7 +106,7 @@ func (s *Screen) sign(g *group) canvas.Piece {
 func (s *Screen) state(e decode.Entry) canvas.Line {
 	result, checked := s.Result(s.path(e.Name))
 	sign, ink, text := "✓", theme.Good, ""
-	switch t := s.tallies[e.Name]; {
+	switch t := s.tallies[s.path(e.Name)]; {
 	case e.Optional:
 		sign, ink, text = "!", theme.Warn, "missing"
 	case e.Missing:

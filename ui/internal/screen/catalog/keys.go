@@ -152,6 +152,8 @@ func (s *Screen) enter() {
 		f := s.check.Findings[s.findings.Cursor]
 		if s.isMissing(f) {
 			s.sh.Say(filepath.Base(f.File) + " is missing; " + filepath.Base(f.Other) + " calls for it.")
+		} else if f.Rule.Placeless {
+			s.sh.Say("This finding is of the whole file, and has no place in it.")
 		} else {
 			file.OpenAt(s.sh, f)
 		}
@@ -181,7 +183,7 @@ func (s *Screen) openFile(e decode.Entry) {
 // findingsOf returns a file's findings: the worst first, and those in the order of the file.
 func (s *Screen) findingsOf(e decode.Entry) (found []annotate.Finding) {
 	for _, f := range s.check.Findings {
-		if filepath.Base(f.File) == e.Name && s.isOwn(f.File) {
+		if filepath.Clean(f.File) == s.path(e.Name) {
 			found = append(found, f)
 		}
 	}
@@ -200,7 +202,7 @@ func (s *Screen) copy() {
 	case main.Cursor >= rows:
 	case s.showFindings:
 		f := s.check.Findings[main.Cursor]
-		s.sh.Copy(label.Finding(filepath.Base(f.File), f))
+		s.sh.Copy(label.Finding(label.File(f.File), f))
 	case s.at().kind == headingRow, s.at().kind == findRow:
 		s.sh.Copy(s.at().name)
 	default:
@@ -255,7 +257,7 @@ func (s *Screen) Hints() []keys.Hint {
 	add(s.showFindings, keys.Escape.Does("files"))
 	add(!s.showFindings, keys.Search.Does("search"))
 	add(!s.showFindings && damaged, keys.NextFinding.Does("next damaged"))
-	add(s.report != nil && s.report.Severity == annotate.Error, keys.Repair.Does("repair"))
+	add(s.report != nil && s.report.Severity == annotate.Error && s.catalog.StoredIn == nil, keys.Repair.Does("repair"))
 	add(s.hasDocuments(), keys.Documents.Does("documents"))
 	add(len(s.catalog.Components) > 0, keys.Terms.Does("terms"))
 	add(!s.showFindings && damaged, keys.Findings.Does("findings"))
@@ -270,7 +272,7 @@ func (s *Screen) Actions() []keys.Action {
 
 // Index returns the index under the cursor, or else the folder.
 func (s *Screen) Index() string {
-	if e, isFile := s.entry(s.at()); isFile && slices.Contains([]string{"content-index", "scope-index", "legacy-index"}, e.Format) {
+	if e, isFile := s.entry(s.at()); isFile && e.Holds.Has(decode.HoldsTerms) && !s.catalog.HasTerms {
 		return s.path(e.Name)
 	}
 	return s.Source()

@@ -79,7 +79,7 @@ func (s *Screen) severity(r row) annotate.Severity {
 	if !isFile {
 		return 0
 	}
-	switch t := s.tallies[e.Name]; {
+	switch t := s.tallies[s.path(e.Name)]; {
 	case t.errors > 0, e.Missing && !e.Optional:
 		return annotate.Error
 	case t.warnings > 0, t.unread, e.Missing, e.Err != nil:
@@ -246,7 +246,7 @@ func (s *Screen) folderGroups() (groups []*group) {
 func leadingFile(c *decode.Catalog) (lead identity) {
 	for _, m := range c.Components {
 		i := slices.IndexFunc(c.Files, func(e decode.Entry) bool {
-			return e.Component == m.ID && (e.Format == "content-index" || e.Format == "legacy-index")
+			return e.Component == m.ID && e.Holds.Has(decode.HoldsWords)
 		})
 		if i >= 0 && (lead.kind == noRow || m.Role == "master") {
 			lead = identity{fileRow, c.Files[i].Name}

@@ -38,7 +38,7 @@ type Screen struct {
 	check   damage.Check
 	report  *decode.Report
 	results map[string]decode.Result // by path
-	tallies map[string]tally         // by name
+	tallies map[string]tally         // by path
 	checked func(status canvas.Line) // tells the screen below, if it is set
 
 	all, rows []row    // with and without those that are folded away
@@ -130,10 +130,7 @@ type tally struct {
 func (s *Screen) count() {
 	s.tallies = map[string]tally{}
 	for _, f := range s.check.Findings {
-		if !s.isOwn(f.File) {
-			continue
-		}
-		t := s.tallies[filepath.Base(f.File)]
+		t := s.tallies[filepath.Clean(f.File)]
 		switch f.Rule.Severity {
 		case annotate.Error:
 			t.errors++
@@ -141,12 +138,10 @@ func (s *Screen) count() {
 			t.warnings++
 		case annotate.Note:
 		}
-		s.tallies[filepath.Base(f.File)] = t
+		s.tallies[filepath.Clean(f.File)] = t
 	}
 	for path, r := range s.results { // these include the findings that were left out
-		if s.isOwn(path) {
-			s.tallies[filepath.Base(path)] = tally{r.Errors, r.Warnings, r.Err != nil}
-		}
+		s.tallies[path] = tally{r.Errors, r.Warnings, r.Err != nil}
 	}
 	s.regroup()
 }
@@ -164,9 +159,6 @@ func (s *Screen) Sync() {
 }
 
 func (s *Screen) path(name string) string { return filepath.Join(s.catalog.Path, name) }
-
-// isOwn reports whether a file lies directly in the folder.
-func (s *Screen) isOwn(path string) bool { return filepath.Dir(path) == filepath.Clean(s.catalog.Path) }
 
 // Source implements shell.Screen.
 func (s *Screen) Source() string { return s.catalog.Path }

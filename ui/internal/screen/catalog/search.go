@@ -38,7 +38,7 @@ func (s *Screen) askSearch() {
 // hasDocuments reports whether the folder itself holds an index or FIXML.
 func (s *Screen) hasDocuments() bool {
 	return len(s.catalog.Components) > 0 || slices.ContainsFunc(s.catalog.Files, func(e decode.Entry) bool {
-		return e.Format == "fixml" || e.Format == "content-index" || e.Format == "legacy-index"
+		return e.Holds.Has(decode.HoldsDocuments)
 	})
 }
 

@@ -3,7 +3,6 @@ package documents
 import (
 	"cmp"
 	"fmt"
-	"path/filepath"
 	"strings"
 
 	"cifoscope/decode"
@@ -212,10 +211,13 @@ func (s *Screen) textFoot(it *item, focused bool) string {
 	switch d, word := s.text.word(); {
 	case focused && s.text.proof != nil:
 		return whereIs(s.text.proof)
+	case focused && word != nil && word.Position == 0:
+		return "its position is lost"
 	case focused && word != nil && word.Span.Len == 0:
 		return fmt.Sprintf("word %d of %s", word.Position, d.title)
 	case focused && word != nil:
-		return fmt.Sprintf("position %d · %s at 0x%X in %s", word.Position, label.Length(word.Span), word.Span.First()>>3, filepath.Base(it.File))
+		file := label.File(cmp.Or(word.File, it.File))
+		return fmt.Sprintf("position %d · %s at 0x%X in %s", word.Position, label.Length(word.Span), word.Span.First()>>3, file)
 	case s.listing.query != nil:
 		return words.Count(it.HitCount(), "hit")
 	}

@@ -1,6 +1,7 @@
 package documents
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -154,11 +155,13 @@ func (s *Screen) enter() {
 	case s.text.proof != nil:
 		s.showProof(*s.text.proof)
 	case word == nil:
-	case word.Span.Len == 0:
+	case word.Span.Len == 0 && word.File == "" && it.Kind.LacksPlaces():
+		s.sh.Say("No bits of the index give this word its place.")
+	case word.Span.Len == 0 && word.File == "":
 		s.showBits(it.File, search.AtStart(word.Span.Start), "This element is the document")
 	default:
 		says := fmt.Sprintf("These bits put %q at position %d of document %d", word.Text, word.Position, it.ID)
-		s.showBits(it.File, search.AtSpan(word.Span), says)
+		s.showBits(cmp.Or(word.File, it.File), search.AtSpan(word.Span), says)
 	}
 }
 

@@ -123,7 +123,7 @@ func (l *listing) request() decode.Request {
 	}
 	r.Select.After, r.Select.Before, r.Select.Folder = l.selection.After, l.selection.Before, l.selection.Folder
 	if l.only != nil && l.query == nil {
-		r.Select.Component, r.Select.IDs, r.Shallow = l.only.Component, []uint32{l.only.ID}, true
+		r.Select.Component, r.Select.IDs, r.Shallow = l.only.Only, []uint32{l.only.ID}, true
 	}
 	if l.query != nil {
 		r.Want = decode.WithCheck

@@ -21,13 +21,13 @@ func (s *Screen) note() {
 	case word != nil && s.focus == textPane && s.text.proof == nil:
 		subject.Field += `, at "` + word.Text + `"`
 		if it.Numbered() {
-			subject.Span = word.Span
+			subject.Path, subject.Span = cmp.Or(word.File, it.File), word.Span
 		}
 	case !it.Numbered():
 	case len(it.Hits) > 0:
-		subject.Span = it.Hits[0].Span
+		subject.Path, subject.Span = cmp.Or(it.Hits[0].File, it.File), it.Hits[0].Span
 	case word != nil:
-		subject.Span = word.Span
+		subject.Path, subject.Span = cmp.Or(word.File, it.File), word.Span
 	}
 	notes.Write(s.sh, subject)
 }

@@ -18,13 +18,16 @@ const (
 
 // A textID names a part of the text of one copy of a document.
 type textID struct {
-	file   string
-	id     uint32
-	offset int64
-	part   int
+	file, component string
+	id              uint32
+	remnant         bool
+	offset          int64
+	part            int
 }
 
-func idOf(it *item, part int) textID { return textID{it.File, it.ID, it.Offset, part} }
+func idOf(it *item, part int) textID {
+	return textID{it.File, it.Component, it.ID, it.Remnant, it.Offset, part}
+}
 
 type rebuilt = decode.Text
 
@@ -59,7 +62,7 @@ func (b batch) documents(ctx context.Context, l *listing) iter.Seq2[*decode.Doc,
 	first, left := &b.items[0], map[textID]bool{}
 	r := decode.Request{
 		Open:    l.config.OptionsFor(first.Source),
-		Select:  decode.Selection{Component: first.Component, Unfinished: l.unfinished},
+		Select:  decode.Selection{Component: first.Only, Unfinished: l.unfinished},
 		Shallow: true,
 		Want:    decode.WithText | decode.WithWords | decode.WithCheck,
 		Notice:  l.remark,
@@ -170,5 +173,5 @@ func passageOf(d *columns.Row, t decode.Text) passage {
 			t.Words[i].Text, t.Words[i].Offset = w.Accented, w.AccentedOffset
 		}
 	}
-	return passage{t, d.Property(t.Pid, t.Context)}
+	return passage{t, d.TitleOf(&t)}
 }

@@ -28,7 +28,7 @@ func demo(t *testing.T) (l *listing, b batch) {
 			b.items = append(b.items, it.item)
 		}
 	}
-	b.wanted = textID{file: b.items[0].File, id: sample.DemoDeleted}
+	b.wanted = textID{file: b.items[0].File, component: sample.Master, id: sample.DemoDeleted}
 	return l, b
 }
 
@@ -53,7 +53,7 @@ func TestPartsHoldEachTextOnce(t *testing.T) {
 	for parts := 1; b.wanted.part < parts; b.wanted.part++ {
 		entries := b.read(t.Context(), l, 5)
 		got, parts = append(got, entries[b.wanted].texts...), entries[b.wanted].parts
-		if entries[textID{file: b.wanted.file, id: 1}] != nil {
+		if entries[textID{file: b.wanted.file, component: b.wanted.component, id: 1}] != nil {
 			t.Error("a neighbour is kept beyond the limit")
 		}
 	}

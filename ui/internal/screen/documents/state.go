@@ -3,7 +3,6 @@ package documents
 import (
 	"cmp"
 	"fmt"
-	"path/filepath"
 	"slices"
 	"strings"
 
@@ -47,6 +46,9 @@ func filterOf(state decode.DocumentState) filter {
 func stateOf(it *item) (state decode.DocumentState, why string) {
 	if it.State == "" {
 		return decode.StateUnknown, it.Kind.String() + " does not say whether an item is still in the index"
+	}
+	if it.Remnant {
+		return it.State, "these properties have newer values"
 	}
 	return it.State, cmp.Or(it.Reason, filters[filterOf(it.State)].meaning)
 }
@@ -96,7 +98,7 @@ func (t *text) proofRows() (rows []row) {
 	}
 	for i := range t.entry.proofs {
 		p := &t.entry.proofs[i]
-		for _, line := range t.inside.Hang(canvas.Styled("  → ", theme.Info.Plain()), filepath.Base(p.File)+" "+p.Says, theme.Text.Plain()) {
+		for _, line := range t.inside.Hang(canvas.Styled("  → ", theme.Info.Plain()), label.File(p.File)+" "+p.Says, theme.Text.Plain()) {
 			rows = append(rows, row{kind: proofRow, line: line, proof: p})
 		}
 	}
@@ -113,7 +115,7 @@ func lit(line canvas.Line, isLit bool) canvas.Line {
 }
 
 func whereIs(p *decode.Proof) string {
-	return fmt.Sprintf("%s at 0x%X in %s", label.Length(p.Span), p.Span.First()>>3, filepath.Base(p.File))
+	return fmt.Sprintf("%s at 0x%X in %s", label.Length(p.Span), p.Span.First()>>3, label.File(p.File))
 }
 
 // NextProof moves the cursor to the first proof of the state, or on to the next.

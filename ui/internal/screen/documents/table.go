@@ -2,6 +2,7 @@ package documents
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"encoding/gob"
 	"fmt"
@@ -38,6 +39,7 @@ func weightOf(it *item) int {
 type block struct {
 	items           []item
 	at, size        int64
+	pids            []*decode.PidNames // of the items in the file, which share them
 	counts          [len(filters)]int32
 	least, greatest uint32 // ids
 }
@@ -85,7 +87,14 @@ func (t *table) add(ctx context.Context, it item) error {
 // store moves a block's items to the file.
 func (t *table) store(ctx context.Context, b *block) error {
 	var data bytes.Buffer
-	if err := gob.NewEncoder(&data).Encode(b.items); err != nil {
+	items := slices.Clone(b.items)
+	for i := range items {
+		b.pids, items[i].Pids = append(b.pids, items[i].Pids), nil
+	}
+	if len(slices.Compact(slices.Clone(b.pids))) == 1 {
+		b.pids = []*decode.PidNames{b.pids[0]}
+	}
+	if err := gob.NewEncoder(&data).Encode(items); err != nil {
 		return err
 	}
 	t.mu.Lock()
@@ -100,6 +109,18 @@ func (t *table) store(ctx context.Context, b *block) error {
 	b.items = nil
 	b.at, b.size = file.Size(), int64(data.Len())
 	_, err := file.Write(data.Bytes())
+	return err
+}
+
+// load reads a block's items back, if they are in the file.
+func (b *block) load(file io.ReaderAt) error {
+	if b.size == 0 {
+		return nil
+	}
+	err := gob.NewDecoder(io.NewSectionReader(file, b.at, b.size)).Decode(&b.items)
+	for i := range b.items {
+		b.items[i].Pids = b.pids[min(i, len(b.pids)-1)]
+	}
 	return err
 }
 
@@ -167,11 +188,7 @@ func (v view) items(ctx context.Context, from, to int, doc uint32) iter.Seq2[num
 			if b.counts[v.filter] == 0 || doc != 0 && (doc < b.least || doc > b.greatest) {
 				continue
 			}
-			err := ctx.Err()
-			if err == nil && b.size > 0 {
-				err = gob.NewDecoder(io.NewSectionReader(v.file, b.at, b.size)).Decode(&b.items)
-			}
-			if err != nil {
+			if err := cmp.Or(ctx.Err(), b.load(v.file)); err != nil {
 				yield(numbered{}, fmt.Errorf("the list cannot be read back from its temporary file: %w", err))
 				return
 			}

@@ -126,11 +126,13 @@ func (t *text) wrap() {
 		if len(d.Words) == 0 {
 			t.rows = append(t.rows, row{spot: spot{text: n}, kind: lostRow})
 		}
-		x := 0
+		x, breaks := 0, d.Breaks
 		for i := range d.Words {
 			width := t.measure(d, i)
 			x += width
-			if i == 0 || x > t.width {
+			passed := sort.SearchInts(breaks, d.Words[i].Offset)
+			breaks = breaks[passed:]
+			if i == 0 || x > t.width || passed > 0 {
 				t.rows, x = append(t.rows, row{spot: spot{n, i}}), width
 			}
 			t.rows[len(t.rows)-1].end = i + 1

@@ -37,7 +37,9 @@ func (s *Screen) Draw(header, body canvas.Area) {
 		Damage: s.damage, Noted: noted, Flipped: s.flips, Focused: focused(hexPane)}
 	bitsScene := bits.Scene{Bytes: s.bytes, Span: s.selection(), Cursor: s.hex.Cursor()}
 	explainScene := explain.Scene{Damage: s.damage, Notes: s.notes.list, Focused: focused(explainPane),
-		File: explain.File{Detection: s.file.Detection(), Parameters: s.parameters, Transform: s.file.Transform(), Survival: s.survival}}
+		File: explain.File{
+			Detection: s.file.Detection(), Pids: s.file.Pids(), Parameters: s.parameters, Transform: s.file.Transform(), Survival: s.survival,
+		}}
 	explainScene.Range, explainScene.Details, explainScene.Properties = s.rangeBytes(), s.details, &s.sh.Properties
 	if !s.behind() {
 		explainScene.Item = it

@@ -128,7 +128,7 @@ func (s *Screen) Index() string {
 
 // Source implements shell.Screen.
 func (s *Screen) Source() string {
-	if id := s.original.Detection().Format.ID; id == "content-index" || id == "legacy-index" || id == "fixml" {
+	if s.original.Detection().Format.Holds.Has(decode.HoldsDocuments) {
 		return s.original.Path()
 	}
 	return filepath.Dir(s.original.Path())

@@ -146,7 +146,7 @@ func Line(place string, note casefile.Note) canvas.Line {
 }
 
 // Elsewhere words a note with its file.
-func Elsewhere(note casefile.Note) canvas.Line { return Line(filepath.Base(note.Origin)+"  ", note) }
+func Elsewhere(note casefile.Note) canvas.Line { return Line(label.File(note.Origin)+"  ", note) }
 
 // Visit opens what a note is on.
 func Visit(sh *shell.Shell, note casefile.Note) {

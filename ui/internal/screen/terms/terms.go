@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"iter"
 	"path/filepath"
 	"slices"
 
@@ -32,7 +33,8 @@ const (
 // A Screen lists the terms that start with a prefix, as far as they have been scrolled to.
 type Screen struct {
 	sh      *shell.Shell
-	file    *decode.File
+	index   *index
+	gap     string // a notice that terms may be missing
 	prefix  string
 	terms   []decode.Term
 	ended   bool
@@ -44,13 +46,13 @@ type Screen struct {
 func Open(sh *shell.Shell, path string) {
 	options := sh.OptionsFor(path)
 	sh.Tasks.Start(&sh.Going, task.Awaited, "opening the index", func(ctx context.Context) func() {
-		f, err := openIndex(ctx, path, options)
+		opened, err := openIndex(ctx, path, options)
 		return func() {
 			if err != nil {
 				sh.Fail(err)
 				return
 			}
-			s := &Screen{sh: sh, file: f}
+			s := &Screen{sh: sh, index: opened}
 			sh.Push(s)
 			s.read(true)
 			s.ask()
@@ -58,21 +60,43 @@ func Open(sh *shell.Shell, path string) {
 	})
 }
 
-func openIndex(ctx context.Context, path string, o decode.Options) (*decode.File, error) {
+// An index is a file, or a catalog that lists its terms itself.
+type index struct {
+	path, title string
+	pids        *decode.PidNames
+	first       string // the KeyHex at which its words begin
+	terms       func(context.Context, decode.TermFilter, func(decode.Notice)) iter.Seq2[decode.Term, error]
+	close       func() error
+}
+
+func openIndex(ctx context.Context, path string, o decode.Options) (*index, error) {
 	errNone := errors.New("there is no index here to list the terms of")
-	if c, err := decode.OpenCatalog(ctx, path, o); err == nil {
-		indexes := slices.DeleteFunc(c.Files, func(e decode.Entry) bool { return e.Format != "content-index" && e.Format != "legacy-index" })
+	if c, err := decode.OpenCatalog(ctx, path, o); err == nil && c.HasTerms {
+		return &index{path: path, title: c.Title, pids: c.Pids, terms: c.Terms, close: func() error { return nil }}, nil
+	} else if err == nil {
+		indexes := slices.DeleteFunc(c.Files, func(e decode.Entry) bool { return !e.Holds.Has(decode.HoldsWords) })
 		if len(indexes) == 0 {
 			return nil, errNone
 		}
 		path = filepath.Join(path, slices.MaxFunc(indexes, func(a, b decode.Entry) int { return cmp.Compare(a.Size, b.Size) }).Name)
 	}
 	f, err := decode.Open(ctx, path, o)
-	if err == nil && (!f.HasTerms() || ctx.Err() != nil) {
+	if err != nil {
+		return nil, err
+	}
+	if !f.HasTerms() || ctx.Err() != nil {
 		_ = f.Close() // only read
 		return nil, errNone
 	}
-	return f, err
+	format := f.Detection().Format
+	opened := &index{path: path, title: format.Title, pids: f.Pids(), close: f.Close}
+	opened.terms = func(ctx context.Context, filter decode.TermFilter, _ func(decode.Notice)) iter.Seq2[decode.Term, error] {
+		return f.Terms(ctx, filter) // whose records show the damage themselves
+	}
+	if format.ID == "content-index" {
+		opened.first = firstToken
+	}
+	return opened, nil
 }
 
 func (s *Screen) ask() {
@@ -89,38 +113,51 @@ func (s *Screen) ask() {
 
 // read gets the first page, or the next.
 func (s *Screen) read(afresh bool) {
-	f, filter, kind := s.file, decode.TermFilter{Prefix: s.prefix}, task.Quiet
-	after := int64(-1)
-	switch {
-	case afresh:
-		s.terms, s.ended, s.list.Cursor, kind = nil, false, 0, task.Awaited
-		if f.Detection().Format.ID == "content-index" {
-			filter.After = firstToken
-		}
-	default:
-		last := s.terms[len(s.terms)-1]
-		filter.After, after = last.KeyHex, last.Span.Start
+	index, filter, kind := s.index, decode.TermFilter{Prefix: s.prefix, After: s.index.first}, task.Quiet
+	var last *decode.Term // that has been listed, until it is met again
+	if afresh {
+		s.terms, s.ended, s.gap, s.list.Cursor, kind = nil, false, "", 0, task.Awaited
+	} else {
+		last = new(s.terms[len(s.terms)-1])
+		filter.After = last.KeyHex
 	}
 	s.sh.Tasks.Start(&s.reading, kind, "reading the terms", func(ctx context.Context) func() {
 		var page []decode.Term
 		var failure error
-		for t, err := range f.Terms(ctx, filter) {
+		var gap string
+		for t, err := range index.terms(ctx, filter, func(n decode.Notice) {
+			if n.Kind.Hides() {
+				gap = n.Brief()
+			}
+		}) {
 			failure = err
 			if err != nil || len(page) == pageTerms {
 				break
 			}
-			if t.Span.Start > after && t.Kind != "bof" && t.Kind != "eof" && t.Kind != "max" {
-				t.Postings = nil
+			if last != nil && !follows(&t, last) {
+				continue
+			}
+			if t.Kind != "bof" && t.Kind != "eof" && t.Kind != "max" {
+				t.Postings, t.Standing = nil, nil
 				page = append(page, t)
 			}
 		}
 		return func() {
 			s.terms, s.ended = append(s.terms, page...), len(page) < pageTerms && failure == nil
+			s.gap = cmp.Or(s.gap, gap)
 			if failure != nil {
 				s.sh.Fail(failure)
 			}
 		}
 	})
+}
+
+// follows reports whether a term comes after another: in its file or, in a catalog's list, by its key.
+func follows(t, other *decode.Term) bool {
+	if t.Component == "" {
+		return t.Span.Start > other.Span.Start
+	}
+	return cmp.Or(cmp.Compare(t.KeyHex, other.KeyHex), cmp.Compare(t.Pid, other.Pid), cmp.Compare(t.File, other.File)) > 0
 }
 
 // Sync implements shell.Screen.
@@ -133,7 +170,8 @@ func (s *Screen) Sync() {
 
 func (s *Screen) enter() {
 	if s.list.Cursor < len(s.terms) {
-		file.Open(s.sh, file.Request{Path: s.file.Path(), Lookup: file.At(search.AtRecord(s.terms[s.list.Cursor].Span))})
+		t := &s.terms[s.list.Cursor]
+		file.Open(s.sh, file.Request{Path: t.File, Lookup: file.At(search.AtRecord(t.Span))})
 	}
 }
 
@@ -144,11 +182,16 @@ func (s *Screen) Draw(header, body canvas.Area) {
 	if !s.ended {
 		status, s.list.Empty = "the first "+status, ""
 	}
-	shell.Header(header, s.sh.NameOf(s.file.Path()), canvas.Styled(s.file.Detection().Format.Title, theme.Text.Plain()),
+	shell.Header(header, s.sh.NameOf(s.index.path), canvas.Styled(s.index.title, theme.Text.Plain()),
 		canvas.Styled(status, theme.Muted.Plain()))
 	frame := canvas.Frame{Title: "Terms", Focused: true, Foot: list.Position(s.list.Cursor, len(s.terms))}
 	if s.prefix != "" {
 		frame.Detail = "that start with " + s.prefix
+	}
+	if s.gap != "" {
+		var line canvas.Area
+		body, line = body.CutBottom(1)
+		line.Put(1, 0, "! "+s.gap, theme.Warn.Plain())
 	}
 	s.list.Draw(body, frame, len(s.terms), s.drawTerm)
 }
@@ -162,11 +205,15 @@ func (s *Screen) drawTerm(row canvas.Area, i int) {
 		count = "not decoded"
 	}
 	row, figures := row.CutRight(figureColumns)
-	figures.Put(0, 0, fmt.Sprintf("%19s %10s", count, words.Size((t.Span.Len+7)/8)), theme.Muted.Plain())
-	if t.Kind == "content" {
+	extent := words.Size((t.Span.Len + 7) / 8)
+	if t.Component != "" {
+		extent = "in " + t.Component
+	}
+	figures.Put(0, 0, fmt.Sprintf("%19s %10s", count, extent), theme.Muted.Plain())
+	if t.HasProperty() {
 		var property canvas.Area
 		row, property = row.CutRight(min(propertyColumns, row.Width()/2))
-		property.Put(1, 0, s.sh.Properties.Word(t.Pid, s.file.Detection().Format.ID == "legacy-index", ""), theme.Value.Plain())
+		property.Put(1, 0, s.sh.Properties.Word(t.Pid, s.index.pids, ""), theme.Value.Plain())
 	}
 	switch {
 	case t.Partial:
@@ -209,11 +256,11 @@ func (s *Screen) Hints() []keys.Hint {
 func (s *Screen) Actions() []keys.Action { return nil }
 
 // Source implements shell.Screen.
-func (s *Screen) Source() string { return s.file.Path() }
+func (s *Screen) Source() string { return s.index.path }
 
 // Close implements shell.Screen.
 func (s *Screen) Close() {
 	s.reading.Cancel()
-	f := s.file
-	s.sh.Tasks.Do(func() { _ = f.Close() }) // only read
+	index := s.index
+	s.sh.Tasks.Do(func() { _ = index.close() }) // only read
 }
