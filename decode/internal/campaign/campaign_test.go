@@ -124,20 +124,28 @@ func (r *trial) run(t *testing.T, folders map[folder]string) {
 
 func (r *result) isFalse() bool { return len(r.wrong)+len(r.broken) > 0 && r.unseen == "" }
 
-func TestNothingFalseIsSaidUnderDamage(t *testing.T) {
-	t.Parallel()
-	trials := plan(t)
+// inParallel shares out so many trials among a worker for each core.
+func inParallel(t *testing.T, trials int, newWorker func(*testing.T) func(trial int)) {
 	var next atomic.Int64
 	t.Run("workers", func(t *testing.T) {
 		for range runtime.GOMAXPROCS(0) {
 			t.Run("", func(t *testing.T) {
 				t.Parallel()
-				folders := map[folder]string{}
-				for i := next.Add(1); int(i) <= len(trials); i = next.Add(1) {
-					trials[i-1].run(t, folders)
+				run := newWorker(t)
+				for i := int(next.Add(1)) - 1; i < trials; i = int(next.Add(1)) - 1 {
+					run(i)
 				}
 			})
 		}
+	})
+}
+
+func TestNothingFalseIsSaidUnderDamage(t *testing.T) {
+	t.Parallel()
+	trials := plan(t)
+	inParallel(t, len(trials), func(t *testing.T) func(int) {
+		folders := map[folder]string{}
+		return func(i int) { trials[i].run(t, folders) }
 	})
 	trials = slices.DeleteFunc(trials, func(r *trial) bool { return r.damage == nil })
 	for _, r := range trials {

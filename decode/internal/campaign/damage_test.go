@@ -94,8 +94,10 @@ func (d *damage) become(data []byte, what string, args ...any) {
 	}
 }
 
-func (d *damage) flip() {
-	data, at, bit := slices.Clone(d.sound), d.place(), d.IntN(8)
+func (d *damage) flip() { d.flipAt(d.place()) }
+
+func (d *damage) flipAt(at int) {
+	data, bit := slices.Clone(d.sound), d.IntN(8)
 	data[at] ^= 1 << bit
 	d.flipped = true
 	d.become(data, "bit %d at %#x", bit, at)
