@@ -51,6 +51,7 @@ var tables = []struct {
 	{"carve", (*bench).carve},
 	{"stats", (*bench).stats},
 	{"find", (*bench).find},
+	{"database", (*bench).database},
 	{"containers", (*bench).containers},
 }
 
@@ -63,7 +64,7 @@ func main() {
 
 func run() (err error) {
 	sizes := flag.String("sizes", "40M,400M,4G", "sizes of the indexes")
-	only := flag.String("tables", "speed,documents,screen,memory,scaling,carve,stats,find,containers", "the tables to measure")
+	only := flag.String("tables", "speed,documents,screen,memory,scaling,carve,stats,find,database,containers", "the tables to measure")
 	dir := flag.String("keep", "", "keep the samples in this `folder` for the next run (default: a temporary one)")
 	limit := flag.Duration("limit", 20*time.Second, "stop dump and terms after this time")
 	bare := flag.Uint("baseline", 0, "only run the baseline on the named index, which has this `DocIDMax`")
