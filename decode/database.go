@@ -7,12 +7,14 @@ import (
 	"iter"
 	"path/filepath"
 
+	"cifoscope/decode/internal/detect"
 	"cifoscope/decode/internal/file"
 	"cifoscope/decode/internal/format"
 	"cifoscope/decode/internal/verdict"
 	"cifoscope/decode/internal/windows"
 	"cifoscope/decode/internal/windows/audit"
 	"cifoscope/internal/evidence"
+	"cifoscope/internal/evidence/container"
 )
 
 // newDatabaseCatalog lists a database of Windows Search, or one of its tables.
@@ -32,6 +34,10 @@ func newDatabaseCatalog(db *windows.Database, folder *format.Folder, o Options) 
 			sizes[e.Generation] += e.Size
 		}
 	}
+	if table != "" {
+		c.Title = "table of a " + db.Title
+		c.addOthers(db.ShelfOf(table))
+	}
 	for _, g := range db.Generations {
 		role := "generation"
 		if !g.InUse {
@@ -41,15 +47,24 @@ func newDatabaseCatalog(db *windows.Database, folder *format.Folder, o Options) 
 			c.Components = append(c.Components, Component{ID: g.Name, Role: role, Size: sizes[g], Fresh: -1, Outdated: -1})
 		}
 	}
-	if table != "" {
-		c.Title = "table of a " + db.Title
-	}
 	return c
 }
 
+// addOthers lists the blobs of a table that are not understood.
+func (c *Catalog) addOthers(shelf *container.Shelf) {
+	listed := map[string]bool{}
+	for _, e := range c.Files {
+		listed[e.Name] = true
+	}
+	for _, blob := range shelf.Blobs {
+		if !listed[blob.Name] {
+			c.Files = append(c.Files, Entry{Name: blob.Name, Size: blob.Size, Format: detect.Unknown.ID, Title: detect.Unknown.Title})
+		}
+	}
+}
+
 func (c *Catalog) checkDatabase(ctx context.Context, db *windows.Database, o CheckOptions) (Report, error) {
-	_, table := c.folder.Database()
-	outcome := audit.Run(ctx, db, table, file.CheckOptions(o))
+	outcome := audit.Run(ctx, db, file.CheckOptions(o))
 	report := Report{Path: c.Path, Catalog: c, Deleted: c.Deleted, Files: each(outcome.Results, newResult)}
 	if ctx.Err() == nil {
 		var v verdict.Verdict
@@ -59,7 +74,7 @@ func (c *Catalog) checkDatabase(ctx context.Context, db *windows.Database, o Che
 	return report, ctx.Err()
 }
 
-var errDatabaseRepair = errors.New("a database of Windows Search is not repaired; find and docs read past its damage")
+var errDatabaseRepair = errors.New("a database of Windows Search is not repaired; find and docs read past any damage")
 
 // Terms yields the terms of a catalog that HasTerms, in key order and from all components
 // together. It tells notice, if that is set, of the damage that it meets. An error ends it.

@@ -108,20 +108,36 @@ func (d *Database) Faults(ctx context.Context) (own, beside []Fault, err error) 
 	return own, beside, err
 }
 
-// besideName returns the name of the file that goes with another, and is packed as that is.
-func besideName(name, suffix string) string {
-	stem := name
-	if strings.EqualFold(filepath.Ext(name), ".gz") {
-		stem = name[:len(name)-len(".gz")]
+// besideName returns the name of the file that goes with a database, or "". Collectors and ransomware add to
+// both names alike. What they put before a name may differ, and then there must be only one such pair.
+func besideName(name, suffix string, names []string) string {
+	const stem = ".db"
+	lower := strings.ToLower(name)
+	endings := []string{name + suffix, name + suffix + ".gz"}
+	if at := strings.LastIndex(lower, stem) + len(stem); at >= len(stem) && len(lower) == len(name) {
+		endings = append(endings, name[:at]+suffix+name[at:], strings.TrimSuffix(name, ".gz")+suffix)
 	}
-	return stem + suffix + name[len(stem):]
+	for _, wanted := range endings {
+		if found := asListed(wanted, names); slices.Contains(names, found) {
+			return found
+		}
+	}
+	_, after, isNamed := strings.Cut(lower, searchdb.SQLite.Name)
+	ending := func(ending string) []string {
+		return slices.DeleteFunc(slices.Clone(names), func(other string) bool {
+			return !strings.HasSuffix(strings.ToLower(other), ending) || strings.HasPrefix(other, "._")
+		})
+	}
+	if logs := ending(searchdb.SQLite.Name + suffix + after); isNamed && len(logs) == 1 && len(ending(searchdb.SQLite.Name+after)) == 1 {
+		return logs[0]
+	}
+	return ""
 }
 
 // openBeside opens and decodes the file that has a suffix to the medium's name. It is nil if there is none.
 func (m *medium) openBeside(ctx context.Context, suffix string) (container.Data, error) {
-	names := m.Names()
-	name := asListed(besideName(m.name, suffix), names)
-	if !slices.Contains(names, name) {
+	name := besideName(m.name, suffix, m.Names())
+	if name == "" {
 		return nil, nil
 	}
 	file, err := m.dir.Open(ctx, name)
@@ -130,11 +146,9 @@ func (m *medium) openBeside(ctx context.Context, suffix string) (container.Data,
 	}
 	other := newMedium(m.budget, m.dir, file)
 	other.name = name
-	if len(m.layers) > 0 {
-		head, _ := container.Read(other, 0, container.HeadSize) // whoever reads it meets the error again
-		if kind := kindByHead(head); kind != nil && kind.Peek != nil {
-			err = other.decode(ctx, name)
-		}
+	head, _ := container.Read(other, 0, container.HeadSize) // whoever reads it meets the error again
+	if kind := kindByHead(head); kind != nil && kind.Peek != nil {
+		err = other.decode(ctx, name)
 	}
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)

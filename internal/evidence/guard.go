@@ -11,6 +11,8 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+
+	"cifoscope/internal/evidence/searchdb"
 )
 
 // Allowed returns an error if writing target would touch the evidence: if it is
@@ -58,7 +60,7 @@ func isSegment(path, first string) bool {
 	}
 	existing, _ := os.Stat(path)
 	parent, _ := os.Stat(filepath.Dir(path))
-	return slices.ContainsFunc(furtherSegments(name, append(namesOf(entries), target)), func(segment string) bool {
+	return slices.ContainsFunc(furtherSegments(searchdb.SQLite, name, append(namesOf(entries), target)), func(segment string) bool {
 		return isFile(dir+segment, existing) || segment == target && isFile(hostDir(dir).self(), parent)
 	})
 }

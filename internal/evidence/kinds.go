@@ -144,14 +144,22 @@ func NamedAsContainer(name string) bool {
 	return firstKind(func(k *container.Kind) bool { return slices.Contains(k.Extensions, path.Ext(name)) }) != nil
 }
 
+// besideOf returns the suffixes of the files that belong to a container. An encoding may hold a database.
+func besideOf(kind *container.Kind) []string {
+	if kind.Peek != nil {
+		return searchdb.SQLite.Beside
+	}
+	return kind.Beside
+}
+
 // furtherSegments returns those of some names that continue an image, or belong to a database.
-func furtherSegments(first string, names []string) (further []string) {
+func furtherSegments(kind *container.Kind, first string, names []string) (further []string) {
+	for _, suffix := range besideOf(kind) {
+		further = append(further, besideName(first, suffix, names))
+	}
 	for _, k := range kinds {
 		if k.Segments != nil {
 			further = append(further, k.Segments(first, names)...)
-		}
-		for _, suffix := range k.Beside {
-			further = append(further, asListed(besideName(first, suffix), names))
 		}
 	}
 	return slices.DeleteFunc(further, func(name string) bool { return name == "" || name == first })

@@ -41,7 +41,7 @@ func (at Location) List(ctx context.Context) ([]Entry, error) {
 		e.IsContainer = e.Refusal == nil
 		e.IsDir = e.IsContainer
 		e.IsLink = false // only one to a folder may loop
-		for _, name := range furtherSegments(e.Name, names) {
+		for _, name := range furtherSegments(kind, e.Name, names) {
 			hidden[name] = true
 		}
 	}

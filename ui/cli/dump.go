@@ -25,6 +25,8 @@ type dumping struct {
 	at, term string
 	fields   []string
 	raw      bool
+
+	file string // that is being dumped, if there are several
 }
 
 func (a *app) dumpCommand() *cobra.Command {
@@ -44,7 +46,7 @@ Damage is told on standard error, and gives exit code 1.`,
   cifoscope dump --term budget 00010006.ci
   cifoscope dump --json --field Link 00010006.ci | jq .value
   cifoscope dump --raw disk.E01/p1/CiFiles/00010006.ci > copy.ci`,
-		Args: takes(1, 1, "one file"),
+		Args: takes(1, 1, "one file or database"),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			isEmpty := func(flag, value string) bool { return cmd.Flags().Changed(flag) && value == "" }
 			if isEmpty("at", d.at) || isEmpty("term", d.term) || isEmpty("field", strings.Join(d.fields, "")) {
@@ -73,15 +75,30 @@ func (d *dumping) dump(ctx context.Context, arg string) error {
 	if d.raw && d.console.interactive {
 		return usagef("--raw writes bytes, which a terminal might obey; send them to a file or a pipe")
 	}
+	isCopy := d.raw && d.at+d.term == "" && d.fields == nil
+	if c := d.databaseAt(ctx, arg); c != nil && !isCopy {
+		return d.dumpDatabase(ctx, c)
+	}
 	f, err := d.openFile(ctx, arg)
 	if err != nil {
 		return err
 	}
 	defer d.close(ctx, f)
-	isPart := d.at+d.term != ""
-	if d.raw && !isPart && d.fields == nil {
+	if isCopy {
 		return d.copyFile(ctx, f)
 	}
+	return d.conclusion(d.dumpFile(ctx, f))
+}
+
+func (d *dumping) conclusion(chose bool, err error) error {
+	if err == nil && !chose {
+		d.conclude("nothing matches in what was read")
+	}
+	return err
+}
+
+// dumpFile reports whether the flags have chosen anything.
+func (d *dumping) dumpFile(ctx context.Context, f *decode.File) (chose bool, _ error) {
 	d.about(f).assumptions()
 	if f.Detection().Format.ID == unknownFormat {
 		d.say("%s: the format is unknown, so nothing is decoded (--format names one)", f.Path())
@@ -96,18 +113,14 @@ func (d *dumping) dump(ctx context.Context, arg string) error {
 	done()
 	switch {
 	case err != nil && strings.HasPrefix(err.Error(), f.Path()):
-		return err
 	case err != nil:
-		return fmt.Errorf("%s: %w", f.Path(), err)
-	case isPart:
+		err = fmt.Errorf("%s: %w", f.Path(), err)
+	case d.at+d.term != "":
 		err = d.tellOfPart(ctx, f, w)
 	default:
 		err = d.about(f).damage(ctx)
 	}
-	if err == nil && !w.chose {
-		d.conclude("nothing matches in what was read")
-	}
-	return err
+	return w.chose, err
 }
 
 // printTree decodes on one core and prints on another; they take about as long.
@@ -130,7 +143,7 @@ func (d *dumping) printTree(ctx context.Context, f *decode.File, chosen []branch
 		}
 		w.batches <- w.batch
 	}()
-	p := &dumper{out: d.out}
+	p := &dumper{out: d.out, file: d.file}
 	for batch := range w.batches {
 		for _, v := range batch {
 			switch {

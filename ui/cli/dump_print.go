@@ -11,6 +11,7 @@ import (
 // A dumper prints nodes. It appends its lines by hand, for speed.
 type dumper struct {
 	out              *printer
+	file             string // that each row names, if any
 	names, encodings quoteCache
 	path             []byte // the names down to the last node, each after a comma
 	ends             []int  // in path, by depth
@@ -81,6 +82,7 @@ func (d *dumper) printRow(v visit) {
 	if role := roleNames[n.Field.Role]; role != "" {
 		b = jsonl.AppendString(append(b, `,"role":`...), role)
 	}
+	b = jsonl.AppendText(b, `,"file":`, d.file)
 	b = jsonl.AppendNumber(b, `,"offset":`, n.Span.First()>>3)
 	d.out.buf = append(append(append(b, `,"path":[`...), d.path[1:]...), "]}"...)
 	d.out.endLine()

@@ -84,6 +84,7 @@ type componentStatsRow struct {
 	Deleted     int64  `json:"deleted"`
 	Unknown     int64  `json:"unknown,omitempty"`
 	Reclaimable int64  `json:"reclaimable"`
+	Updated     int64  `json:"updated,omitempty"`
 }
 
 type propertyRow struct {
@@ -136,7 +137,9 @@ func (a *app) printStatsRows(s *decode.Stats) {
 	hide := a.scratch.hide
 	path := hide(s.Path)
 	for _, c := range s.Components {
-		a.out.row(componentStatsRow{"component", path, c.ID, c.Bytes, c.Documents, c.Fresh, c.Replaced, c.Deleted, c.Unknown, c.Reclaimable})
+		a.out.row(componentStatsRow{
+			"component", path, c.ID, c.Bytes, c.Documents, c.Fresh, c.Replaced, c.Deleted, c.Unknown, c.Reclaimable, c.Updated,
+		})
 	}
 	for _, p := range s.Properties {
 		a.out.row(propertyRow{"property", hide(p.File), p.Pid, p.Terms, p.Postings, p.Bits})

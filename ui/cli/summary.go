@@ -63,6 +63,9 @@ func componentRows(c *decode.Catalog) []componentRow {
 	var rows []componentRow
 	for _, m := range c.Components {
 		row := componentRow{m.ID, m.Role, "unknown", words.Size(m.Size), "unknown"}
+		if c.StoredIn != nil {
+			row.Version, row.Documents = "none", "see stats"
+		}
 		if m.Version != 0 {
 			row.Version = fmt.Sprintf("0x%X", m.Version)
 		}

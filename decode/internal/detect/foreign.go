@@ -22,6 +22,7 @@ type foreigner struct {
 var foreigners = []foreigner{
 	{4, "\xEF\xCD\xAB\x89", "an ESE database, such as Windows.edb", false},
 	{0, "SQLite format 3\x00", "an SQLite database, such as Windows.db", false},
+	{0, "\x37\x7F\x06\x82", "the -wal file of an SQLite database, which is read only with that", false},
 	{0, "PK\x03\x04", "a ZIP archive", false},
 	{0, "\x1F\x8B\x08", "a gzip file", false},
 	{0, "<?xml", "an XML document", false},

@@ -83,7 +83,7 @@ func (w *walker) take(ctx context.Context, c *contents, in *Container, path, nam
 
 var (
 	// worthALook matches the names that FAST Search's files, and recovered ones, may have.
-	worthALook = regexp.MustCompile(`(?i)xml|^elem_|\.(gz|chk|bin)$|000100|\.00[012]|\.ci\b`)
+	worthALook = regexp.MustCompile(`(?i)xml|^elem_|\.(gz|chk|bin)$|000100|\.00[012]|\.ci\b|windows\.db-wal`)
 	// ofWindows matches the names of the many files of a system that are whole pages too.
 	ofWindows = regexp.MustCompile(`(?i)\.(dll|exe|sys|mui|mun|efi|evtx|etl|log\d?|blf|regtrans-ms|jrs|cpl|ocx|drv|winmd|msi|msp)$`)
 )

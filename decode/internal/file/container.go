@@ -127,7 +127,7 @@ func OfContainer(path string, problems []container.Problem) (r Result, notes []s
 			log.Add(annotate.Finding{Rule: damagedContainer, Detail: p.Message})
 		case container.UnreadRecords:
 			log.Add(annotate.Finding{Rule: unreadRecords, Detail: p.Message})
-		case container.NotRead, container.NotVerified:
+		case container.NotRead, container.NotVerified, container.Unopened:
 			notes = append(notes, p.Message)
 		}
 	}

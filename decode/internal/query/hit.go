@@ -14,7 +14,7 @@ func (b *beginning) words(p *passage, form, last int) string {
 
 // hit words a phrase that ends with token last of a passage.
 func (b *beginning) hit(p *passage, last int) document.Hit {
-	start, end := b.first.position+b.first.skipped, p.tokens[last].last()+p.tokens[last].skipped
+	start, end := b.first.position+b.first.skipped, p.tokens[last].last()+p.tokens[last].skipped-p.tokens[last].spread
 	h := document.Hit{Pid: p.pid, Context: p.context, Position: start, Length: int(end-start) + 1,
 		Span: b.first.span, Partial: b.doubtful, Unindexed: b.unindexed, Excerpt: b.excerpt(p, plain, last)}
 	if p.text[plain] != p.text[accented] {
@@ -44,6 +44,8 @@ func (b *beginning) excerpt(p *passage, form, last int) document.Excerpt {
 	if last+contextWords < len(p.tokens)-1 {
 		to = int(p.tokens[last+contextWords].end[form])
 	}
+	// A compound reaches further than its first parts, which follow it.
+	from, to = min(from, int(p.tokens[max(b.index, 0)].start[form])), max(to, int(p.tokens[last].end[form]))
 	from, to = widen(p.text[form], from, to)
 	if b.index >= 0 {
 		offset = int(b.first.start[form]) - from

@@ -35,11 +35,12 @@ type passage struct {
 
 type token struct {
 	start, end [forms]int32 // in the passage's text
-	// position leaves out so many skipped ones, which hold nothing. The token takes more after its own.
-	position, skipped, more uint32
-	doubtful                bool
-	terms                   []int
-	span                    annotate.Span
+	// position leaves out so many skipped ones, which hold nothing. The token takes more
+	// after its own, of which spread are none of the index's.
+	position, skipped, more, spread uint32
+	doubtful                        bool
+	terms                           []int
+	span                            annotate.Span
 }
 
 func (t *token) last() uint32 { return t.position + t.more }

@@ -152,6 +152,7 @@ type Token struct {
 	Position   uint32
 	// Skipped counts the positions before it that phrases go across, and More those after its own that it takes.
 	Skipped, More uint32
+	Spread        uint32 // likewise, but those are made up for its parts
 	Doubtful      bool
 	Terms         []int
 	Span          annotate.Span
@@ -166,7 +167,7 @@ func (s *TokenSearch) Begin(t *document.Text, whole bool) {
 func (s *TokenSearch) Add(t *Token) {
 	s.passage.tokens = append(s.passage.tokens, token{
 		start: [forms]int32{t.Start, t.Start}, end: [forms]int32{t.End, t.End}, position: t.Position - t.Skipped,
-		skipped: t.Skipped, more: t.More, doubtful: t.Doubtful, terms: t.Terms, span: t.Span,
+		skipped: t.Skipped, more: t.More + t.Spread, spread: t.Spread, doubtful: t.Doubtful, terms: t.Terms, span: t.Span,
 	})
 }
 

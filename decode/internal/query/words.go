@@ -125,11 +125,33 @@ func (b *phraseBuilder) word(w word) {
 	}
 	whole := len(b.steps)
 	b.steps = append(b.steps, step{from: b.end, term: b.number(termOf(text, hasMarks))})
-	for _, part := range parts {
-		b.part(part, hasMarks, w)
-	}
+	b.parts(text, parts, hasMarks, w)
 	b.steps[whole].to = b.end
 	b.note(`%s is looked up both as one word and, without its punctuation, as "%s"`, w.text, strings.Join(parts, " "))
+}
+
+// parts adds those of a word. Some word breakers do not cut at a hyphen or an apostrophe, so there
+// is a way through each run that these join, too.
+func (b *phraseBuilder) parts(text string, parts []string, hasMarks bool, w word) {
+	const longestRun = 8
+	type start struct{ state, at int }
+	var run []start
+	end := 0
+	for _, part := range parts {
+		at := end + strings.Index(text[end:], part)
+		if strings.Trim(text[end:at], "-'’") != "" || len(run) == longestRun {
+			run = nil
+		}
+		state := b.end
+		end = at + len(part)
+		b.part(part, hasMarks, w)
+		for _, from := range run {
+			if text[from.at:end] != text {
+				b.steps = append(b.steps, step{from: from.state, term: b.number(termOf(text[from.at:end], hasMarks)), to: b.end})
+			}
+		}
+		run = append(run, start{state, at})
+	}
 }
 
 func (b *phraseBuilder) count(w word, n int) {

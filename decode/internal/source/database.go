@@ -49,7 +49,7 @@ type databaseRun struct {
 func readDatabase(ctx context.Context, db *windows.Database, folder *format.Folder, r Request, yield func(*document.Doc, error) bool) {
 	if _, table := folder.Database(); table != "" {
 		name, _ := searchdb.Parse(table)
-		r.Select.Component = cmp.Or(r.Select.Component, name.Generation, table)
+		r.Select.Component = cmp.Or(r.Select.Component, name.Generation)
 	}
 	run := &databaseRun{request: r, wantsText: r.Want.Has(document.WithText), yield: yield}
 	run.ref = document.Ref{Kind: document.FromDatabase, Source: db.Path, File: db.Path, DeletedFile: folder.IsDeleted(), Pids: db.Store().Names}
@@ -67,6 +67,9 @@ func (r *databaseRun) read(ctx context.Context) (err error) {
 	r.settleParts()
 	if err := r.chooseGenerations(); err != nil {
 		return err
+	}
+	if r.request.Select.Carve {
+		r.Tell(document.NotSearched, "", "the free pages of a database are not carved")
 	}
 	if lost := r.Store().Lost; lost != "" {
 		r.Tell(document.Lost, "", lost)
@@ -220,10 +223,31 @@ func (r *databaseRun) finish(d *document.Doc) {
 	if d.Texts == nil && d.Has.Has(document.WithText) {
 		d.Texts = slices.Values([]document.Text(nil))
 	}
-	if !lacksPids && (!r.request.Select.Affected || isAffected(d, r.wantsText)) {
+	if !lacksPids && (!r.request.Select.Affected || r.mayBeAffected(d)) {
 		r.yielded++
 		r.stopped = !r.yield(d, nil)
 	}
+}
+
+// mayBeAffected reports whether a document may have lost words. No length says how many.
+func (r *databaseRun) mayBeAffected(d *document.Doc) bool {
+	texts, isPartial := d.Texts, false
+	d.Texts = func(yield func(document.Text) bool) {
+		for t := range texts {
+			isPartial = isPartial || t.Partial
+			if !yield(t) {
+				return
+			}
+		}
+	}
+	isHit := isAffected(d, r.wantsText)
+	d.MissingWords = 0
+	return isHit || isPartial
+}
+
+// mayHideDocs reports whether the index may have documents that cannot be read.
+func (r *databaseRun) mayHideDocs() bool {
+	return slices.ContainsFunc(r.generations, func(g *generation) bool { return g.mayHaveMore })
 }
 
 // conclude tells what holds for the documents that have been met.
@@ -238,13 +262,16 @@ func (r *databaseRun) conclude() {
 	if r.unreached == 0 {
 		return
 	}
-	text := "the index has no words of " + words.Count(r.unreached, "item")
+	text := words.Count(r.unreached, "item") + " " + words.IsOrAre(r.unreached) + " not in the index"
+	if r.mayHideDocs() {
+		text += ", as far as that can be read"
+	}
 	switch {
 	case r.request.Searching:
-		r.Tell(document.NotSearched, "", text+", so only names and summaries are searched there")
+		r.Tell(document.NotSearched, "", text+", so only names and summaries are searched of those")
 	case r.wantsText:
-		r.Tell(document.NotSearched, "", text+", so only names and summaries are shown there")
+		r.Tell(document.NotSearched, "", text+", so only names and summaries are shown of those")
 	default:
-		r.Tell(document.Note, "", text+`; they are listed as in "`+StoreComponent+`"`)
+		r.Tell(document.Note, "", text+", and listed from the property store")
 	}
 }

@@ -1,12 +1,14 @@
 package source
 
 import (
+	"bytes"
 	"cmp"
 	"fmt"
+	"iter"
 	"slices"
 	"strings"
+	"unicode"
 
-	"cifoscope/annotate"
 	"cifoscope/decode/internal/document"
 	"cifoscope/decode/internal/query"
 	"cifoscope/decode/internal/windows"
@@ -22,9 +24,11 @@ type databaseSearch struct {
 	run     *databaseRun
 	inStore *query.TextSearch
 
-	ranges  []windows.Range // where the terms may lie
-	termOf  []int           // for each of those
-	planned query.Plan
+	ranges   []windows.Range // where the terms may lie
+	termOf   []int           // for each of those
+	within   []windows.Range // where they may well be a part of a key
+	hasParts bool            // some are
+	planned  query.Plan
 	// needsAllWords says that the other words of a document are read too: only they tell a line break from a gap.
 	needsAllWords bool
 
@@ -33,8 +37,17 @@ type databaseSearch struct {
 	text    []byte
 	terms   []int
 
-	last, skipped uint32 // in the property that is being read
+	// In the property that is being read: the last position, how many before it phrases go across,
+	// and how many the parts of its word add to that.
+	last, skipped, added uint32
 }
+
+// The words that start with a sign, and those that start with a digit. Many of these have punctuation, and
+// yet no parts in the index: ".net", "1 016".
+var (
+	signs   = windows.Range{From: windows.KeyOf(blob.Words, nil), To: windows.KeyOf(blob.Words, []byte{0x0D})}
+	numbers = windows.Starting(blob.Words, []byte{0x0D})
+)
 
 // storedAs returns the keys that a word may have become, as text.
 func storedAs(word string) (tokens []string) {
@@ -62,6 +75,13 @@ func (r *databaseRun) newSearch() *databaseSearch {
 			keys.To = keys.From
 		}
 		s.ranges, s.termOf = append(s.ranges, keys), append(s.termOf, start.Term)
+	}
+	for _, word := range s.Words() {
+		const longestUnit = 3 // as in "40 ff" and "5 usd"
+		s.within = append(s.within, signs)
+		if len(word) <= longestUnit || strings.ContainsFunc(word, unicode.IsDigit) {
+			s.within = append(s.within, numbers)
+		}
 	}
 	s.tellOfLetters()
 	return s
@@ -114,7 +134,16 @@ func (s *databaseSearch) lookUp(g *generation, row *windows.Row) {
 	isFirst := true
 	for e := range row.Entries() {
 		s.text, _ = weights.AppendWord(s.text[:0], e.Key)
-		if !s.run.wantsPid(e.Pid) || len(s.match(s.text)) == 0 {
+		if !s.run.wantsPid(e.Pid) {
+			continue
+		}
+		if s.run.isSmall || len(s.text) > 0 && !unicode.IsLetter(rune(s.text[0])) {
+			for part, terms := range s.parts(s.text) {
+				s.Found(terms, part, e.Docs)
+				s.hasParts = true
+			}
+		}
+		if len(s.match(s.text)) == 0 {
 			continue
 		}
 		s.Found(s.terms, string(s.text), e.Docs)
@@ -126,22 +155,41 @@ func (s *databaseSearch) lookUp(g *generation, row *windows.Row) {
 	}
 }
 
-// numberOf returns the number of the set of terms that a token stands for.
-func (s *databaseSearch) numberOf(token []byte) uint32 {
+// parts yields those runs of letters and digits of a token with punctuation that stand for some terms.
+func (s *databaseSearch) parts(token []byte) iter.Seq2[string, []int] {
+	return func(yield func(string, []int) bool) {
+		if !bytes.ContainsFunc(token, words.IsPunctuation) {
+			return
+		}
+		for part := range bytes.FieldsFuncSeq(token, words.IsPunctuation) {
+			if terms := s.match(part); len(terms) > 0 && !yield(string(part), terms) {
+				return
+			}
+		}
+	}
+}
+
+// tagOf says which terms a token stands for.
+func (s *databaseSearch) tagOf(token []byte) (tag uint32) {
+	if s.needsAllWords {
+		for range s.parts(token) {
+			tag = partedToken
+		}
+	}
 	if len(s.match(token)) == 0 {
-		return 0
+		return tag
 	}
 	name := fmt.Sprint(s.terms)
 	if s.numbers[name] == 0 {
 		s.numbers[name], s.sets = uint32(len(s.sets)), append(s.sets, slices.Clone(s.terms))
 	}
-	return s.numbers[name]
+	return tag | s.numbers[name]<<tagShift
 }
 
 func (s *databaseSearch) plan() {
 	if s != nil {
 		s.planned = s.Plan()
-		s.needsAllWords = s.planned.NeedsNeighbours || s.run.request.Want.Has(document.WithContext)
+		s.needsAllWords = s.planned.NeedsNeighbours || s.hasParts || s.run.request.Want.Has(document.WithContext)
 	}
 }
 
@@ -154,65 +202,4 @@ func (s *databaseSearch) err() error {
 		return nil
 	}
 	return cmp.Or(s.planned.Refusal, s.inStore.Err)
-}
-
-// match holds the query against a copy.
-func (r *databaseRun) match(c windows.Copy) (_ document.Match, matches bool) {
-	if r.search == nil {
-		return document.Match{}, true
-	}
-	for p := r.tokens.take(c); p != nil; p = r.tokens.take(c) {
-		r.search.read(p)
-	}
-	m, matches := r.search.Finish()
-	for i := range m.Hits {
-		h := &m.Hits[i]
-		h.File, h.Span, h.Position = r.placeOf(r.generationAt(int(h.Span.Len)), uint64(h.Span.Start), h.Position)
-		if strings.Contains(h.Match, "[…") { // it may go across lost words, and no line break
-			h.Partial, m.InDoubt = true, true
-		}
-	}
-	return m, matches
-}
-
-// read passes a text on. Until the hits are known, the span of a token carries its field and its generation.
-func (s *databaseSearch) read(p *piece) {
-	s.Begin(&p.Text, s.needsAllWords)
-	for i := range p.tokens {
-		t := &p.tokens[i]
-		if step := t.Position - s.last; s.needsAllWords && s.last > 0 && compose.IsAdjacent(step) {
-			s.skipped += step - 1
-		}
-		s.last = t.Position
-		token := query.Token{Start: t.Start, End: t.End, Position: t.Position, Skipped: s.skipped, More: t.More}
-		token.Doubtful, token.Terms = t.Tag&doubtfulToken != 0, s.ownTerms(p.tokens, i)
-		token.Span = annotate.Span{Start: int64(t.Field), Len: int64(p.generation.Rank)}
-		if t.Shown || len(token.Terms) > 0 {
-			s.Add(&token)
-		}
-	}
-	s.End()
-	if !p.Continues {
-		s.last, s.skipped = 0, 0
-	}
-}
-
-// ownTerms returns those of a token. A compound has only those that none of its parts has, or a hit would count twice.
-func (s *databaseSearch) ownTerms(tokens []compose.Token, i int) []int {
-	whole := &tokens[i]
-	terms := s.sets[whole.Tag>>tagShift]
-	if whole.More == 0 || len(terms) == 0 {
-		return terms
-	}
-	for i > 0 && tokens[i-1].Position == whole.Position {
-		i--
-	}
-	terms = slices.Clone(terms)
-	for ; i < len(tokens) && tokens[i].Position <= whole.Position+whole.More; i++ {
-		if tokens[i].Shown {
-			ofPart := s.sets[tokens[i].Tag>>tagShift]
-			terms = slices.DeleteFunc(terms, func(term int) bool { return slices.Contains(ofPart, term) })
-		}
-	}
-	return terms
 }

@@ -83,7 +83,7 @@ func (r *databaseRun) yieldItem(id uint32) {
 		cmp.Or(t[windows.FileName], t[windows.DisplayName]), cmp.Or(t[windows.Path], t[windows.URL]), t[windows.Summary],
 	} {
 		if text.Text != "" && r.wantsPid(text.Pid) {
-			texts = append(texts, storedText(text, item.Partial))
+			texts = append(texts, storedText(text, item.Partial || r.mayHideDocs()))
 		}
 	}
 	slices.SortFunc(texts, func(a, b document.Text) int { return cmp.Compare(a.Pid, b.Pid) })

@@ -65,7 +65,7 @@ func (s *surveying) run(ctx context.Context) error {
 	walk := windows.Walk{Ranges: []windows.Range{windows.Everything}, Visit: s.visit, Lose: s.lose}
 	if s.search != nil && !s.isSmall {
 		quick := walk
-		quick.Ranges = append(slices.Clone(s.search.ranges), s.gathered)
+		quick.Ranges = append(slices.Concat(s.search.ranges, s.search.within), s.gathered)
 		if err := s.Walk(ctx, s.Generation(), quick); err != nil || s.knowsAll() {
 			s.mayHaveMore = false
 			return err
@@ -120,8 +120,10 @@ func (s *surveying) lose(loss windows.Loss) {
 		s.search.lose(loss)
 	}
 	kind := document.Damage
-	if loss.Undecoded {
-		kind = document.Doubt
+	if loss.Undecoded && loss.Overlaps(s.gathered) {
+		kind = document.NotSearched
+	} else if loss.Undecoded { // whoever needs these keys tells what that means
+		kind = document.Note
 	}
 	s.Tell(kind, loss.File, loss.Text)
 }

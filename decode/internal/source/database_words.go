@@ -20,7 +20,8 @@ import (
 const (
 	doubtfulToken = 1 << iota
 	unconfirmedToken
-	tagShift = iota
+	partedToken // a part of it stands for some
+	tagShift    = iota
 
 	tagBytes = 4 // that precede a token's text while it is sorted
 )
@@ -153,7 +154,7 @@ func (w *wordReading) spell(key []byte) (tag uint32, isWanted bool) {
 	var doubt weights.Doubt
 	w.text, doubt = weights.AppendWord(append(w.text[:0], make([]byte, tagBytes)...), key)
 	if w.forSearch {
-		tag = w.search.numberOf(w.text[tagBytes:]) << tagShift
+		tag = w.search.tagOf(w.text[tagBytes:])
 	}
 	if w.isSparse && tag == 0 {
 		return 0, false

@@ -12,6 +12,7 @@ import (
 	"cifoscope/decode/internal/source"
 	"cifoscope/decode/internal/windows"
 	"cifoscope/decode/internal/windows/blob"
+	"cifoscope/internal/evidence/searchdb"
 )
 
 // A tally is the census of a database.
@@ -35,8 +36,10 @@ func (s *Stats) countDatabase(ctx context.Context, db *windows.Database, c *sour
 		return err
 	}
 	var errs []error
+	_, table := c.Folder.Database()
+	only, _ := searchdb.Parse(table)
 	for _, g := range db.Generations {
-		if g.InUse {
+		if g.InUse && only.Generation == "" || g.Name == only.Generation {
 			errs = append(errs, t.countGeneration(ctx, g, r))
 		}
 	}
@@ -57,6 +60,9 @@ func (t *tally) countDocument(d *document.Doc) {
 		i, t.Components = len(t.Components), append(t.Components, Component{ID: d.Component})
 	}
 	t.Components[i].add(d.State, 0)
+	if !d.Remnant {
+		t.Components[i].Updated = max(t.Components[i].Updated-1, 0)
+	}
 	g := t.reading.Generation(d.Component)
 	if g == nil {
 		return
@@ -80,6 +86,7 @@ func (t *tally) countGeneration(ctx context.Context, g *windows.Generation, r so
 	uses, wordBytes, isWhole := map[uint32]index.Use{}, int64(0), true
 	positions := t.reading.Positions(ctx, g, true)
 	t.outdated, t.all = 0, 0
+	var ids windows.IDs
 	err := t.reading.Walk(ctx, g, windows.Walk{
 		Ranges:     []windows.Range{windows.Starting(blob.Words, nil)},
 		WithPlaces: true,
@@ -87,6 +94,9 @@ func (t *tally) countGeneration(ctx context.Context, g *windows.Generation, r so
 		Visit: func(row *windows.Row) bool {
 			if row.Partition != blob.Words {
 				return true
+			}
+			if !row.Doubtful {
+				ids.Add(row.Members()...)
 			}
 			keys, docs := row.Sizes()
 			t.Bits.Add(index.Bits{Keys: 8 * keys, IDs: 8 * docs})
@@ -102,6 +112,7 @@ func (t *tally) countGeneration(ctx context.Context, g *windows.Generation, r so
 	})
 	t.Bits.Add(index.Bits{Positions: 8 * positionBytes, Other: 8 * (c.Bytes - wordBytes)})
 	c.Bytes += positionBytes
+	c.Updated = int64(ids.Len()) // until the listing has taken its own off
 	c.Reclaimable = int64(float64(c.Bytes) * float64(t.outdated) / float64(max(t.all, 1)))
 	t.Components = append(t.Components, c)
 	table := t.reading.PathOf(g.DataTable())

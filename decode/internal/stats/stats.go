@@ -38,6 +38,8 @@ type Component struct {
 	ID                                           string
 	Bytes                                        int64 // of all its files
 	Documents, Fresh, Replaced, Deleted, Unknown int64
+	// Updated counts, in a database, the documents of older generations that it has further words of.
+	Updated int64
 	// Reclaimable estimates the bytes that a merge would free: the share of its content
 	// index that the outdated copies have of its words.
 	Reclaimable int64
@@ -89,7 +91,7 @@ func Of(ctx context.Context, found source.Found, r source.Request) (Stats, error
 		return s, err
 	}
 	defer folder.Hold()()
-	if db := windows.Of(ctx, folder); db != nil {
+	if db := windows.Of(ctx, folder); db != nil && only == "" {
 		err := s.countDatabase(ctx, db, &source.Catalog{Path: c.Path, Folder: folder}, r)
 		return s, err
 	}

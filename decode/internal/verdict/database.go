@@ -50,7 +50,7 @@ func OfDatabase(db *windows.Database, o *audit.Outcome, quick bool) (_ Verdict, 
 		v.say("The database is damaged. Lost in part, or in doubt: %s.", lost)
 		outlook = Loss
 	case len(v.damaged) > 0:
-		v.say("The database is damaged; no loss of words, names or states shows in what could be checked.")
+		v.say("The database is damaged, and what that has cost cannot be told.")
 	case !isAllSeen && !quick:
 		v.say("No damage was found in what could be checked of the database.")
 	case v.warnings > 0:
@@ -60,7 +60,7 @@ func OfDatabase(db *windows.Database, o *audit.Outcome, quick bool) (_ Verdict, 
 	}
 	switch {
 	case len(v.damaged) > 0:
-		advice = append(advice, "For evidence, go on: find and docs read all the rest. To get Windows Search working, let it rebuild its index.")
+		advice = append(advice, "For evidence, go on: find and docs read past the damage. To get Windows Search working, let it rebuild its index.")
 	case isAllSeen:
 		outlook, advice = Sound, []string{"Nothing needs to be done."}
 	}
@@ -101,7 +101,9 @@ func (v *verdict) sayDatabaseLimits(db *windows.Database, o *audit.Outcome) {
 	if v.quick {
 		v.say("Only the database's pages were verified, not the index in them.")
 	}
-	if !db.HasChecksums() {
+	if db.HasChecksums() {
+		v.say("Pages that no table uses are not verified.")
+	} else {
 		v.say("SQLite pages have no checksum, so a flipped bit that leaves a value well-formed goes unnoticed.")
 	}
 }

@@ -12,6 +12,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strconv"
+	"strings"
 	"sync"
 
 	"cifoscope/decode/internal/format"
@@ -162,12 +163,16 @@ func (g *Generation) OccTable() string { return g.db.catalog + "_" + searchdb.Oc
 // PropertiesTable returns the name of the table that orders the generations, and has their lists of voided documents.
 func (db *Database) PropertiesTable() string { return db.catalog + "_" + searchdb.Properties }
 
-// ShelfOf returns the blobs of a table. All of one that is missing is a gap.
+// ShelfOf returns the blobs of a table. All of one that is missing is a gap, as is a table of keys
+// that is empty though there are positions.
 func (db *Database) ShelfOf(table string) *container.Shelf {
-	if shelf := db.Shelf(table); shelf != nil {
-		return shelf
-	}
 	missing := container.Problem{Kind: container.Damaged, Table: table, Message: "the table " + table + " is missing"}
+	if shelf := db.Shelf(table); shelf != nil {
+		if len(shelf.Blobs)+len(shelf.Gaps) > 0 || db.Blob(strings.Replace(table, searchdb.Data, searchdb.Occ, 1), "0") == nil {
+			return shelf
+		}
+		missing.Message = "the table " + table + " is empty, though its generation has positions"
+	}
 	return &container.Shelf{Gaps: []container.Gap{{Problem: missing}}}
 }
 

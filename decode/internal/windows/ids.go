@@ -56,12 +56,18 @@ func (s *IDs) Has(id uint32) bool {
 	return id >= denseIDs && s.sparse[id]
 }
 
-// Sorted returns the ids, if they fit in the room that is left, and takes them from that.
-func (s *IDs) Sorted(room *int) (ids []uint32, _ error) {
+// Len counts the ids.
+func (s *IDs) Len() int {
 	count := len(s.sparse)
 	for _, word := range s.dense {
 		count += bits.OnesCount64(word)
 	}
+	return count
+}
+
+// Sorted returns the ids, if they fit in the room that is left, and takes them from that.
+func (s *IDs) Sorted(room *int) (ids []uint32, _ error) {
+	count := s.Len()
 	*room -= count
 	if s.isFull || *room < 0 {
 		return nil, ErrTooManyIDs

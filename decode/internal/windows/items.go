@@ -12,9 +12,13 @@ import (
 // NoID is greater than every id.
 const NoID = math.MaxInt32
 
+// BadIDs says what HasBadIDs means.
+const BadIDs = "rows of the property store are left out: their ids are not from 1 to 2,147,483,646"
+
 // Items reads the property store in the order of its ids, and jumps over what is not asked for. Close it.
 type Items struct {
-	Err error
+	Err       error
+	HasBadIDs bool // some rows that it has met
 
 	reading *Reading
 	store   *Store
@@ -59,6 +63,9 @@ func (it *Items) Seek(from uint32) (id uint32, gap bool) {
 	if it.pull == nil || it.id+near < from {
 		it.stop()
 		it.scan.From = int64(from)
+		if from == 1 { // so as to meet any id below that
+			it.scan.From = 0
+		}
 		it.pull, it.stop = iter.Pull2(it.store.db.Rows(it.ctx, it.scan))
 		it.advance()
 	}
@@ -81,13 +88,15 @@ func (it *Items) advance() {
 		}
 		if row.Lost != nil {
 			it.gap = true
-			it.reading.Tell(document.Lost, "", "items of the property store are lost ("+row.Lost.Message+")")
+			it.reading.Tell(document.Lost, "", "the property store is damaged, so items may be missing")
 			continue
 		}
 		if id := &row.Values[0]; id.Kind == container.Integer && id.Int > 0 && id.Int < NoID {
 			it.row, it.id = row, uint32(id.Int)
 			return
 		}
+		it.HasBadIDs = true
+		it.reading.Tell(document.Lost, "", BadIDs)
 	}
 }
 

@@ -73,13 +73,14 @@ func (p *Positions) soundExtent(occ int) Extent {
 }
 
 func (p *Positions) align() {
-	row := p.row
-	a := Alignment{Start: row.Start, Next: row.Next, IsLast: row.IsLast, Postings: row.Postings(), Extent: p.extent}
+	row, budget := p.row, p.reading.budget
+	a := Alignment{Start: row.Start, Next: row.Next, IsLast: row.IsLast, Postings: row.Postings(), Extent: budget.Metered(p.extent)}
 	segments, fits := a.segments()
 	if !fits {
-		a.Extent = p.soundExtent
+		a.Extent = budget.Metered(p.soundExtent)
 		segments, fits = a.segments()
 	}
+	p.Err = cmp.Or(p.Err, budget.Spend(len(segments)))
 	p.segments, p.doubtful = append(segments, segment{posting: max(a.Postings, 0)}), !fits
 	if !fits {
 		p.reading.Tell(Cause{}.Kind(), row.Path, "the positions of its words are in doubt: their lists do not end where the next row's begin")
@@ -93,7 +94,8 @@ func (p *Positions) load(occ int) {
 	p.loaded = occ
 	bytes, faults, isThere := p.bytesOf(occ)
 	p.occ.Read(bytes, faults)
-	if cause := CauseOf(&p.occ.Blob); cause.Text != "" && isThere {
+	p.Err = cmp.Or(p.Err, p.reading.budget.Spend(p.occ.Cost()))
+	if cause := CauseOf(&p.occ.Blob); cause.Text != "" && isThere && p.Err == nil {
 		p.reading.Tell(cause.Kind(), p.PathOf(occ), "the positions of some words are not known ("+cause.Text+")")
 	}
 }
@@ -131,7 +133,7 @@ func (p *Positions) Of(posting int, visit func(*Run)) (isWhole bool) {
 		}
 		at = blob.ListPlace{Occ: at.Occ + 1}
 	}
-	if !p.Incomplete && (!found || p.occ.Count() < 0) {
+	if !p.Incomplete && p.Err == nil && (!found || p.occ.Count() < 0) {
 		p.reading.Tell(Cause{}.Kind(), p.reading.PathOf(p.table), "the positions of some words are lost")
 	}
 	p.Incomplete = true

@@ -19,13 +19,14 @@ type Reading struct {
 	// Doubtful says that the container around the database cannot vouch for all of its bytes.
 	Doubtful bool
 
+	budget   *Budget
 	progress annotate.Progress
 	done     int64
 }
 
 // Begin starts a reading, and tells what limits all of it.
 func (db *Database) Begin(ctx context.Context, notice func(document.Notice)) (*Reading, error) {
-	r := &Reading{Database: db, Notice: notice, progress: annotate.ProgressOf(ctx)}
+	r := &Reading{Database: db, Notice: notice, budget: db.NewBudget(), progress: annotate.ProgressOf(ctx)}
 	for _, p := range db.Problems {
 		r.Tell(noticeKinds[p.Kind], "", p.Message)
 	}
@@ -33,7 +34,7 @@ func (db *Database) Begin(ctx context.Context, notice func(document.Notice)) (*R
 		r.Tell(document.NotSearched, "", db.OnUnread())
 	}
 	if db.IsListLost {
-		r.Tell(document.Lost, "", "the list of generations is damaged, so each that has tables is read")
+		r.Tell(document.Lost, "", ListLost)
 	}
 	if db.IsOrderInferred {
 		r.Tell(document.Inference, "", OrderInferred)
@@ -49,6 +50,9 @@ func (db *Database) Begin(ctx context.Context, notice func(document.Notice)) (*R
 // OrderInferred says what IsOrderInferred means.
 const OrderInferred = "the generations are ordered by their numbers, since the property that orders them cannot be read"
 
+// ListLost says what IsListLost means.
+const ListLost = "the list of generations is damaged or missing, so each that has tables is read"
+
 // OnUnread words the tables that are not read.
 func (db *Database) OnUnread() string {
 	return fmt.Sprintf("%s %s not read: only the newest %d generations of one catalog are",
@@ -59,7 +63,8 @@ var noticeKinds = map[container.ProblemKind]document.NoticeKind{
 	container.Damaged:       document.Lost,
 	container.UnreadRecords: document.NotSearched,
 	container.NotRead:       document.NotSearched,
-	container.NotVerified:   document.Note,
+	container.Unopened:      document.Unreadable,
+	container.NotVerified:   document.Doubt,
 }
 
 // Tell gives a notice. The file is a path, or empty.
@@ -70,6 +75,9 @@ func (r *Reading) Tell(kind document.NoticeKind, file, text string) {
 // read returns a blob's bytes. Most work reads the index about twice.
 func (r *Reading) read(ctx context.Context, stored *container.StoredBlob) ([]byte, []container.Fault, error) {
 	if err := ctx.Err(); err != nil {
+		return nil, nil, err
+	}
+	if err := r.budget.Spend(int(stored.Size)); err != nil {
 		return nil, nil, err
 	}
 	r.done += stored.Size
@@ -94,7 +102,11 @@ func (c Cause) Kind() document.NoticeKind {
 // CauseOf says what is wrong with a blob. The text is empty if nothing is.
 func CauseOf(b *blob.Blob) Cause {
 	if f := b.Trouble(); f.Rule != nil {
-		return Cause{strings.TrimPrefix(f.Message(), "not decoded from here on: "), f.Rule == blob.NotDecoded}
+		if f.Rule == blob.NotDecoded {
+			why, _, _ := strings.Cut(f.Detail, " (")
+			return Cause{why, true}
+		}
+		return Cause{Text: f.Message()}
 	}
 	if b.Doubtful {
 		return Cause{Text: "its bytes fail a checksum"}

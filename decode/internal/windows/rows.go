@@ -221,6 +221,9 @@ func (w *walker) readRow(ctx context.Context, i int) error {
 	row, stored := &w.row, w.shelf.Blobs[i]
 	row.Row, row.Path = RowOf(stored), w.PathOf(w.table, stored.Name)
 	row.Read(w.held.bytes, w.held.faults, &row.Row)
+	if err := w.budget.Spend(row.Cost()); err != nil {
+		return err
+	}
 	all := Range{w.firstKey(i), w.firstKey(i + 1)}
 	rest := all
 	if row.Keys > 0 {

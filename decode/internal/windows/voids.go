@@ -64,6 +64,7 @@ func (v *Voids) add(ctx context.Context, r *Reading, g *Generation, list *blob.V
 	}
 	bytes, faults, err := r.read(ctx, stored)
 	list.Read(bytes, faults)
+	err = cmp.Or(err, r.budget.Spend(list.Cost()))
 	if len(v.list)+len(list.Docs) > mostVoids {
 		return Cause{"the lists are longer than the limit", true}, err
 	}

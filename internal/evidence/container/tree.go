@@ -29,6 +29,7 @@ const (
 	UnreadRecords                    // files may be missing from the listing
 	NotRead                          // a part is of a kind that is not read
 	NotVerified                      // a checksum was left alone, since it covers everything
+	Unopened                         // a file that belongs to it could not be read
 )
 
 // Problems is a list that hostile input cannot make long.

@@ -40,6 +40,10 @@ func readHeader(d container.Data) (h header, problems container.Problems, err er
 	if err := h.refusal(); err != nil {
 		return h, nil, err
 	}
+	if _, hasCopy := findShadowHeader(start); !hasCopy && d.Size() >= 2*h.pageSize {
+		const message = "the copy of the database's header is damaged"
+		problems.Append(container.Problem{Kind: container.Damaged, Message: message, Offset: h.pageSize, Length: h.pageSize})
+	}
 	if h.unclean {
 		problems.Add(container.NotRead,
 			"the database was not shut down cleanly and its logs are not replayed, so its latest changes may be missing")

@@ -12,6 +12,7 @@ import (
 	"cifoscope/internal/evidence/container"
 	"cifoscope/internal/evidence/ese"
 	"cifoscope/internal/evidence/sqlite"
+	"cifoscope/internal/words"
 )
 
 const title = "database of Windows Search"
@@ -25,18 +26,31 @@ var SQLite = &container.Kind{
 	Confirm:    namesAnIndex,
 	Beside:     []string{"-wal", "-shm"},
 	Lists:      container.Tables,
-	List: func(ctx context.Context, in container.Input) (*container.Tree, error) {
-		wal, err := in.OpenBeside(ctx, "-wal")
-		db, problems, failure := sqlite.Open(ctx, in.Data, wal, in.Budget)
-		if failure != nil {
-			return nil, refusal(in.Data, failure)
-		}
+	List:       listSQLite,
+}
+
+// listSQLite reads the database alone if it has no tables with its log, which may be another's.
+func listSQLite(ctx context.Context, in container.Input) (*container.Tree, error) {
+	open := func(wal container.Data) (*container.Tree, error) {
+		db, problems, err := sqlite.Open(ctx, in.Data, wal, in.Budget)
 		if err != nil {
-			problems = slices.DeleteFunc(problems, func(p container.Problem) bool { return p.Kind == container.NotVerified })
-			problems.Add(container.NotRead, "its -wal file cannot be read, so its latest changes are missing: %v", err)
+			return nil, refusal(in.Data, err)
 		}
 		return list(db, problems, in.Budget)
-	},
+	}
+	without := container.Problem{Kind: container.Damaged, Message: "its -wal file is not applied: no table can be read with it"}
+	wal, err := in.OpenBeside(ctx, "-wal")
+	if err != nil {
+		without = container.Problem{Kind: container.Unopened, Message: "its -wal file cannot be read: " + words.Error(err)}
+	} else if tree, err := open(wal); err == nil || wal == nil {
+		return tree, err
+	}
+	tree, err := open(nil)
+	if err == nil {
+		isOfNoLog := func(p container.Problem) bool { return p.Kind == container.NotVerified }
+		tree.Problems = append(slices.DeleteFunc(tree.Problems, isOfNoLog), without)
+	}
+	return tree, err
 }
 
 // ESE is the database of Windows 10.

@@ -119,7 +119,7 @@ func openFile(ctx context.Context, d, wal container.Data, problems *container.Pr
 	}
 	*problems = append(*problems, log.problems...)
 	if wal == nil && first.usesWAL() {
-		problems.Add(container.NotVerified, "there is no -wal file beside it, so changes that were only there are missing if one existed")
+		problems.Add(container.NotVerified, "there is no -wal file beside it; if one existed, the latest changes are missing")
 	}
 	f := newFile(d, wal, first, log)
 	if !first.isValid() || first.found != first.geometry() {

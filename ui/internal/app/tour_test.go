@@ -48,7 +48,7 @@ func TestEveryLesson(t *testing.T) {
 	u.sees("lesson 15 of 17", "the harbour warehouse does not exist").press("right").isOnWord("harbour").press("enter").
 		isOn("Fields", "OccsDelta")
 	u.press(">").sees("FAST Search's files", "userstore.bin").answer("A", "auditor5").sees("group café4")
-	u.press(">").sees("Windows 10 and 11 pack by the word", "BitCompress", "DATA blob").isOn("Fields", "document 17 has")
+	u.press(">").sees("Windows 10 and 11 pack by the word", "BitCompress", "DATA blob").isOn("Fields", "FirstDoc").sees("− 34 = 17")
 	if len(u.digitsWhere(lit)) == 0 {
 		u.fail("nothing is lit")
 	}

@@ -95,7 +95,7 @@ func wordOrigin(r *Row) string {
 	if !r.Recovered {
 		return ""
 	}
-	return "recovered from the index, in lower case"
+	return "recovered from the index"
 }
 
 func folderOf(r *Row) string {

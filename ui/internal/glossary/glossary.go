@@ -21,6 +21,8 @@ var Entries = []Entry{
 	{"master", "The master is the big component, with most documents."},
 	{"shadow", "A shadow is a small component, with documents that were added or changed since."},
 	{"merge", "A merge writes several components into one new one, and drops outdated documents."},
+	{"generation", "A generation is a component of the index of Windows 10 or 11. Its number names it."},
+	{"void", "To void a document, or one of its properties, a generation lists it as no longer holding in the older ones."},
 }
 
 // Define returns the definitions of some words, as a text.

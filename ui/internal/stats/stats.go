@@ -113,9 +113,9 @@ func largestFirst(bars []Bar) []Bar {
 func components(s *decode.Stats) (bars []Bar) {
 	for _, c := range s.Components {
 		var counts []string
-		for i, n := range []int64{c.Fresh, c.Replaced, c.Deleted, c.Unknown} {
+		for i, n := range []int64{c.Fresh, c.Replaced, c.Deleted, c.Unknown, c.Updated} {
 			if n > 0 {
-				counts = append(counts, words.Number(n)+" "+[]string{"fresh", "replaced", "deleted", "of unknown state"}[i])
+				counts = append(counts, words.Number(n)+" "+[]string{"fresh", "replaced", "deleted", "of unknown state", "updated"}[i])
 			}
 		}
 		figures := words.Size(c.Bytes) + " · " + cmp.Or(strings.Join(counts, ", "), "no document can be listed")

@@ -4,6 +4,7 @@ package audit
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"runtime"
 	"slices"
@@ -58,9 +59,11 @@ func (o *Outcome) note(part Part, generation string, cause windows.Cause) {
 // A checked is one blob, with what the rules between blobs need of it.
 type checked struct {
 	windows.Entry
-	log   cursor.Log
-	err   error
-	cause windows.Cause
+	log    cursor.Log
+	err    error
+	cause  windows.Cause
+	cost   int
+	isRead bool
 
 	ordinal  int64
 	start    blob.ListPlace
@@ -72,7 +75,8 @@ type checked struct {
 type audit struct {
 	Outcome
 	*windows.Database
-	how file.CheckOptions
+	how    file.CheckOptions
+	budget *windows.Budget
 
 	own      cursor.Log
 	problems map[container.Problem]bool
@@ -83,10 +87,10 @@ type audit struct {
 	done, total int64
 }
 
-// Run checks a database or, with a table's name, reports only on that table's blobs beside it.
-func Run(ctx context.Context, db *windows.Database, table string, how file.CheckOptions) Outcome {
+// Run checks a database.
+func Run(ctx context.Context, db *windows.Database, how file.CheckOptions) Outcome {
 	a := &audit{Database: db, how: how, problems: map[container.Problem]bool{}, progress: annotate.ProgressOf(ctx), total: db.Size()}
-	a.own.Notify = a.notify(db.Path)
+	a.own.Notify, a.budget = a.notify(db.Path), db.NewBudget()
 	for _, e := range db.Entries() {
 		if !how.Quick {
 			a.blobs = append(a.blobs, checked{Entry: e})
@@ -103,17 +107,17 @@ func Run(ctx context.Context, db *windows.Database, table string, how file.Check
 		err = cmp.Or(err, a.checkItems(ctx))
 	}
 	group.Wait()
-	if ctx.Err() == nil && !how.Quick {
+	if ctx.Err() == nil && !how.Quick && a.budget.Spend(0) == nil {
 		a.checkBetween()
 	}
 	own := file.Result{Name: db.Path, Path: db.Path, Format: windows.DatabaseFormat}
-	if err = cmp.Or(ctx.Err(), db.Changed(), err); err != nil {
+	if err = cmp.Or(ctx.Err(), db.Changed(), err, a.budget.Spend(0)); err != nil {
 		own.Err = fmt.Errorf("%s: %w", db.Path, err)
 	}
 	own.Add(&a.own)
 	a.Results = append(a.Results, own)
 	for i := range a.blobs {
-		if b := &a.blobs[i]; table == "" || b.Table == table {
+		if b := &a.blobs[i]; b.isRead {
 			result := file.Result{Name: b.Name, Path: db.PathOf(b.Table, b.Name), Format: b.Format, Err: b.err}
 			result.Add(&b.log)
 			a.Results = append(a.Results, result)
@@ -148,7 +152,14 @@ func (a *audit) checkPages(ctx context.Context) error {
 		before = done
 	})
 	for _, p := range slices.Concat(a.Problems, problems) {
-		a.addProblem(p)
+		if p.Kind == container.Unopened {
+			err = cmp.Or(err, errors.New(p.Message))
+		} else {
+			a.addProblem(p)
+		}
+	}
+	if a.IsListLost {
+		a.addProblem(container.Problem{Message: windows.ListLost})
 	}
 	if a.Unread != nil {
 		a.Notes = append(a.Notes, a.OnUnread())
@@ -180,6 +191,9 @@ func (a *audit) checkItems(ctx context.Context) error {
 			})
 		}
 	}
+	if items.HasBadIDs {
+		a.addProblem(container.Problem{Kind: container.Damaged, Table: a.Store().Table(), Message: windows.BadIDs})
+	}
 	return items.Err
 }
 
@@ -210,6 +224,10 @@ func (a *audit) checkBlobs(ctx context.Context, next *atomic.Int64) {
 		b.log.Notify = a.notify(a.PathOf(b.Table, b.Name))
 		b.ordinal, b.start.Occ, b.postings, b.extent.Lists = -1, -1, -1, -1
 		bytes, faults, err := a.Read(ctx, b.StoredBlob)
+		if a.budget.Spend(0) != nil {
+			return
+		}
+		b.isRead = true
 		if err != nil {
 			b.err = fmt.Errorf("%s: %w", a.PathOf(b.Table, b.Name), err)
 			continue
@@ -231,13 +249,14 @@ func (a *audit) checkBlobs(ctx context.Context, next *atomic.Int64) {
 			voids.Read(bytes, faults)
 			b.take(&voids.Blob)
 		}
+		_ = a.budget.Spend(b.cost) // the next blob meets that
 		a.advance(b.Size)
 	}
 }
 
 // take takes in the findings that the blob's tree shows too.
 func (b *checked) take(read *blob.Blob) {
-	b.cause = windows.CauseOf(read)
+	b.cause, b.cost = windows.CauseOf(read), read.Cost()
 	for _, f := range read.Findings {
 		b.log.Add(f)
 	}

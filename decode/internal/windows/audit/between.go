@@ -124,13 +124,13 @@ func (a *audit) checkEnd(g *windows.Generation, b, next *checked, follows bool, 
 		return
 	}
 	absent := -1
-	alignment.Extent = func(occ int) windows.Extent {
+	alignment.Extent = a.budget.Metered(func(occ int) windows.Extent {
 		extent, isThere := extents[occ]
 		if !isThere {
 			absent, extent.Lists = max(absent, occ), -1
 		}
 		return extent
-	}
+	})
 	switch fits := alignment.Fits(); {
 	case !fits:
 		fail(windows.Misaligned, Positions, "the lists of positions of its words do not end where they should")

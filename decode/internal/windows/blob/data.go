@@ -236,6 +236,11 @@ func (d *Data) readKeys() {
 	w := d.newKeyWalk()
 	defer func() { d.LastKey = w.Key }()
 	for d.Keys = 1; w.canGoOn(); d.Keys++ {
+		d.cost += len(w.Key)
+		if d.cost > 4*MostValues {
+			d.report(annotate.Finding{Rule: NotDecoded, Span: d.spanOfValue(d.stream(keptStream), w.Index), Detail: "its keys exceed the limit"})
+			return
+		}
 		if rule := w.next(); rule != nil {
 			d.report(annotate.Finding{Rule: rule, Span: d.spanOfValue(d.stream(keptStream), w.Index), Stored: uint64(w.Index + 1)})
 			return

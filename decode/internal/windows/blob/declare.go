@@ -24,8 +24,8 @@ var (
 	valueCount   = field(StreamDeclarations, "ValueCount", "How many values the stream's words yield.")
 	streamLength = StreamDeclarations.Field(annotate.Field{Name: "StreamLength", Show: cursor.Unit("word"),
 		Meaning: "The length of the stream in words of 8 bytes, these 8 bytes included."})
-	packedWords = field(StreamDeclarations, "Words", "Little-endian words of 64 bits. Each is read from its top bit down.")
-	plainWord   = StreamDeclarations.Field(annotate.Field{Name: "Word", Role: annotate.Record,
+	packedWords = field(StreamDeclarations, "PackedWords", "Little-endian words of 64 bits. Each is read from its top bit down.")
+	plainWord   = StreamDeclarations.Field(annotate.Field{Name: "PackedWord", Role: annotate.Record,
 		Meaning: "A selector, and 56 bits of values. The smaller the values, the more of them fit."})
 	escapeWord = StreamDeclarations.Field(annotate.Field{Name: "Escape", Role: annotate.Record,
 		Meaning: "A word that yields the values of another, its source, once or more. Its remaining bits are a tail of further values."})
@@ -81,7 +81,6 @@ var (
 type role struct{ group, value, first *annotate.Field }
 
 func newRole(d *cursor.Declarations, group, about string, value annotate.Field) role {
-	value.Role = annotate.Item
 	return role{group: field(d, group, about), value: d.Field(value)}
 }
 
@@ -89,7 +88,7 @@ func newRole(d *cursor.Declarations, group, about string, value annotate.Field) 
 func newMembers(d *cursor.Declarations, group, about, noun string) role {
 	r := newRole(d, group, about, annotate.Field{Name: noun + "Gap", Work: workGap,
 		Meaning: "The step from the one before in its list, less 1."})
-	r.first = d.Field(annotate.Field{Name: "First" + noun, Role: annotate.Item, Work: workDifference("the first of the list before"),
+	r.first = d.Field(annotate.Field{Name: "First" + noun, Work: workDifference("the first of the list before"),
 		Meaning: "The start of a list, as a signed difference from the start of the list before. The lowest bit is the sign."})
 	return r
 }
@@ -107,7 +106,7 @@ var (
 		annotate.Field{Name: "Added", Meaning: "How many values of the next stream belong to this key."})
 	unitRole = newRole(DataDeclarations, "Units", "What the keys add, one after the other. Text is stored as sort weights, not as characters.",
 		annotate.Field{Name: "Unit", Meaning: "A byte of a key, as it is."})
-	weightDifference = DataDeclarations.Field(annotate.Field{Name: "UnitDifference", Role: annotate.Item,
+	weightDifference = DataDeclarations.Field(annotate.Field{Name: "UnitDifference",
 		Work:    workDifference("the unit before"),
 		Meaning: "16 bits of a key, as a signed difference from the unit before. The lowest bit is the sign."})
 	pidRole = newRole(DataDeclarations, "Pids", "For each key but the first, its property. Only words and phrases have this stream.",
@@ -134,7 +133,7 @@ var (
 	lengthRole = newRole(OccDeclarations, "Position counts", "A list for each document of each word, in the order of the DATA blobs.",
 		annotate.Field{Name: "PositionCount", Work: plus(1, "positions"), Meaning: "How often the word stands in the document, less 1."})
 	positionRole = newMembers(OccDeclarations, "Positions",
-		"The places of the words, stored from 0. A line break takes 5, and the next value of a property 128.", "Position")
+		"The places of the words. They are stored from 0, and shown from 1. A line break takes 5, and the next value of a property 128.", "Position")
 
 	badFlag = rule(OccDeclarations, "flag", annotate.Error, "GoesOn is 0 or 1.", "GoesOn is {stored}, expected 0 or 1")
 )
@@ -142,7 +141,7 @@ var (
 var (
 	voidRole = newRole(VoidDeclarations, "Voided", "What no longer holds in the older generations: all documents first, and then a pid for each.",
 		annotate.Field{Name: "VoidedDocument", Work: workSum, Meaning: "A WorkID, as the step from the one before."})
-	voidedPid = VoidDeclarations.Field(annotate.Field{Name: "VoidedPid", Role: annotate.Item, Work: workSum,
+	voidedPid = VoidDeclarations.Field(annotate.Field{Name: "VoidedPid", Work: workSum,
 		Meaning: "The property that is voided, or 0 for the whole document. A further pid of a document is the step from the one before."})
 
 	oddVoids = rule(VoidDeclarations, "voids", annotate.Error, "The list has a pid for each document.",

@@ -23,7 +23,9 @@ func (o *Occ) Decode(c *cursor.Cursor) {
 		return o.lengthSense(lengthRole, list, func(n int) string { return fmt.Sprintf("list %d: %s", list, words.Count(n, "position")) })
 	})
 	o.decodeStream(c, 1, positionRole.group, func(i int) sense {
-		return o.memberSense(positionRole, i, func(list int, position uint32) string { return fmt.Sprintf("word %d in list %d", position+1, list) })
+		return o.memberSense(positionRole, i, func(list int, stored uint32) string {
+			return fmt.Sprintf("position %d (%d from 0) in list %d", stored+1, stored, list)
+		})
 	})
 }
 

@@ -30,7 +30,11 @@ type Blob struct {
 	end     int      // of the last of them
 	values  []uint32 // of them all
 	places  []Place
+	cost    int
 }
+
+// Cost counts the values that it has taken to read the blob, and the bytes of its keys.
+func (b *Blob) Cost() int { return b.cost }
 
 // A stream is a run of words.
 type stream struct {

@@ -89,7 +89,7 @@ func (t *streamTree) decodePlain(c *cursor.Cursor, w word, at step) {
 }
 
 func (t *streamTree) summary(at step, values int) string {
-	text := fmt.Sprintf("%d · %s", at.word, words.Count(values, "value"))
+	text := fmt.Sprintf("word %d · %s", at.word, words.Count(values, "value"))
 	if s := t.sense(at.value); s.text != nil && values > 0 {
 		text += " from " + s.text()
 	}

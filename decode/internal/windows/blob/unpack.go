@@ -31,6 +31,7 @@ func (b *Blob) unpack(s *stream, isComplete, withPlaces bool) {
 	}
 	u := unpacking{blob: b, stream: s, withPlaces: withPlaces}
 	u.run(words)
+	b.cost += len(b.values) - first
 	isAllCounted := isComplete && words == s.words && u.stop.Rule == nil
 	if u.broken.Rule == nil && (u.yielded > s.count || isAllCounted && u.yielded < s.count) {
 		u.broken = annotate.Finding{Rule: wrongCount, Span: annotate.Bytes(int64(s.at), 4), Stored: uint64(s.count), Expected: uint64(u.yielded)}

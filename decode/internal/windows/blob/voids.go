@@ -12,14 +12,13 @@ type Voids struct {
 	Blob
 	// Docs and Pids are pairs, in order. Pid 0 stands for the whole document.
 	Docs, Pids []uint32
-	Whole      bool // these are all, and in no doubt
 }
 
 // Read decodes a blob, given what its container does not vouch for.
 func (v *Voids) Read(bytes []byte, faults []container.Fault) {
 	v.WithPlaces = true
 	v.reset(bytes, faults)
-	v.Docs, v.Pids, v.Whole = nil, nil, false
+	v.Docs, v.Pids = nil, nil
 	v.readStreams(1)
 	s := v.stream(0)
 	if s.count > 0 && s.count%2 == 1 {
@@ -45,5 +44,4 @@ func (v *Voids) Read(bytes []byte, faults []container.Fault) {
 		}
 		v.Docs[i], v.Pids[i] = uint32(doc), uint32(pid)
 	}
-	v.Whole = s.isWhole() && !v.Doubtful
 }

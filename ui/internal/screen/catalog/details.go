@@ -10,6 +10,7 @@ import (
 	"cifoscope/decode"
 	"cifoscope/internal/words"
 	"cifoscope/ui/internal/canvas"
+	"cifoscope/ui/internal/keys"
 	"cifoscope/ui/internal/pane/explain"
 	"cifoscope/ui/internal/pane/list"
 	"cifoscope/ui/internal/theme"
@@ -38,7 +39,7 @@ func (s *Screen) drawDetails(a canvas.Area) {
 			return s.findDetails(a, s.carving.finds[r.index], s.carving.owners[r.index])
 		}
 	case r.kind == headingRow:
-		compose = func(a canvas.Area) []canvas.Line { return groupDetails(a, r.group) }
+		compose = func(a canvas.Area) []canvas.Line { return s.groupDetails(a, r.group) }
 	}
 	new(list.Text).Draw(a, frame, compose)
 }
@@ -88,12 +89,15 @@ var aboutGroups = map[string]string{
 		"those that no file owns, once carving is done.",
 }
 
-func groupDetails(a canvas.Area, g *group) []canvas.Line {
+func (s *Screen) groupDetails(a canvas.Area, g *group) []canvas.Line {
 	c := g.component
 	if c == nil {
 		return a.Wrap(aboutGroups[g.name], theme.Muted.Plain())
 	}
-	version, limit := "unknown", ""
+	version, limit, count := "unknown", "", cmp.Or(documentCount(c), "not known")
+	if s.catalog.StoredIn != nil {
+		version, count = "", keys.Stats.Label()+" counts them"
+	}
 	if c.Version != 0 {
 		version = fmt.Sprintf("0x%X", c.Version)
 	}
@@ -101,7 +105,7 @@ func groupDetails(a canvas.Area, g *group) []canvas.Line {
 		limit = "up to " + words.Number(c.DocIDMax)
 	}
 	return facts(a, [2]string{"role", c.Role}, [2]string{"version", version},
-		[2]string{"documents", cmp.Or(documentCount(c), "not known")}, [2]string{"ids", limit})
+		[2]string{"documents", count}, [2]string{"ids", limit})
 }
 
 func (s *Screen) folderDetails(a canvas.Area, name string) []canvas.Line {
