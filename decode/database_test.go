@@ -230,9 +230,13 @@ func TestRecoveredFactsAreThoseOfTheDocument(t *testing.T) {
 	stored, _ := readDatabase(t, writeDatabase(t, db), decode.Request{})
 	db.Store = nil
 	recovered, _ := readDatabase(t, writeDatabase(t, db), decode.Request{})
+	accented := map[uint32]bool{} // the index keeps no accents
+	for _, d := range stored {
+		accented[d.ID] = accented[d.ID] || !isASCII(d.Name)
+	}
 	describe := func(docs []held) (lines []string) {
 		for _, d := range docs {
-			if d.Component != "store" && !d.Remnant && isASCII(d.Name) {
+			if d.Component != "store" && !d.Remnant && !accented[d.ID] {
 				lines = append(lines, fmt.Sprint(d.ID, strings.ToLower(d.Name), d.Size, d.HasSize, d.Dates))
 			}
 		}

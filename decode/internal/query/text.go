@@ -51,7 +51,7 @@ func (q *Query) Match(texts []document.Text, partial, withContext bool) (_ docum
 // Match holds the query against a document's texts and the SIDs of its access list.
 func (s *TextSearch) Match(texts []document.Text, props *document.Props, withContext bool) (_ document.Match, matches bool) {
 	m := s.whole
-	if props.Partial {
+	if props.Partial || slices.ContainsFunc(texts, func(t document.Text) bool { return t.Partial }) {
 		m = s.doubtful
 	}
 	p := &passage{whole: withContext}

@@ -28,6 +28,7 @@ type databaseSearch struct {
 	termOf   []int           // for each of those
 	within   []windows.Range // where they may well be a part of a key
 	hasParts bool            // some are
+	hasForms bool            // some are normalised forms, which a hit shows as their words
 	planned  query.Plan
 	// needsAllWords says that the other words of a document are read too: only they tell a line break from a gap.
 	needsAllWords bool
@@ -147,6 +148,7 @@ func (s *databaseSearch) lookUp(g *generation, row *windows.Row) {
 			continue
 		}
 		s.Found(s.terms, string(s.text), e.Docs)
+		s.hasForms = s.hasForms || compose.IsDerived(s.text)
 		key := windows.KeyOf(blob.Words, e.Key)
 		if isFirst {
 			g.found, isFirst = append(g.found, windows.Range{From: key}), false
@@ -189,7 +191,7 @@ func (s *databaseSearch) tagOf(token []byte) (tag uint32) {
 func (s *databaseSearch) plan() {
 	if s != nil {
 		s.planned = s.Plan()
-		s.needsAllWords = s.planned.NeedsNeighbours || s.hasParts || s.run.request.Want.Has(document.WithContext)
+		s.needsAllWords = s.planned.NeedsNeighbours || s.hasParts || s.hasForms || s.run.request.Want.Has(document.WithContext)
 	}
 }
 

@@ -13,6 +13,7 @@ type heldCopy struct {
 	windows.Copy
 	generation *generation // the first that has it or, if one is asked for, that one
 	isChosen   bool
+	lastRank   int           // of the last that has it
 	end        *windows.Void // that voids all of it, if any
 }
 
@@ -31,7 +32,9 @@ func (r *databaseRun) copiesOf(id uint32) (copies []heldCopy) {
 		if len(copies) == 0 || copies[len(copies)-1].Copy != key {
 			copies = append(copies, heldCopy{Copy: key, generation: g, end: end})
 		}
-		if c := &copies[len(copies)-1]; g.isChosen && !c.isChosen {
+		c := &copies[len(copies)-1]
+		c.lastRank = g.Rank
+		if g.isChosen && !c.isChosen {
 			c.generation, c.isChosen = g, true
 		}
 	}
@@ -97,7 +100,9 @@ func (r *databaseRun) describe(d *document.Doc, c *heldCopy, stored *windows.Ite
 		d.Props = kept.Props()
 		d.Recovered = true
 	}
-	d.Partial = d.Partial || r.lostValues
+	lost := r.voids.LostAfter(c.generation.Rank)
+	mayBeTwo := lost != nil && lost.Rank <= c.lastRank
+	d.Partial = d.Partial || r.lostValues || r.Store().Lost != "" || mayBeTwo
 	if stored != nil {
 		d.Name = cmp.Or(d.Name, stored.Props().Name)
 	}

@@ -59,7 +59,7 @@ func TestFindingInADatabase(t *testing.T) {
 		`"load hal dll in"`:   "1 1 fresh 20:1+4 «load hal.dll in»",
 		"dll":                 "1 1 fresh 20:3+1 «dll»",
 		"utf-8":               "1 1 fresh 20:5+2 «utf 8»",
-		"utf8 IT'S":           "1 1 fresh 20:5+2 «utf 8» 20:9+1 «its»",
+		`utf8 "IT'S version"`: "1 1 fresh 20:5+2 «utf 8» 20:9+2 «its version»",
 		"1.0":                 "1 1 fresh 20:11+1 «1.0»",
 		"nn1d0":               "1 1 fresh 20:11+1 «1.0»",
 		"*d0":                 "",
@@ -74,7 +74,7 @@ func TestFindingInADatabase(t *testing.T) {
 	} {
 		for _, isLarge := range []bool{false, true} {
 			got := strings.Join(matchesIn(t, path, text, isLarge, selection), "; ")
-			if isSameHit := isLarge && text == "utf8 IT'S" && strings.Contains(got, "20:5+"); got != want && !isSameHit {
+			if got != want {
 				t.Errorf("%s (large: %t):\n got %s\nwant %s", text, isLarge, got, want)
 			}
 		}

@@ -86,8 +86,8 @@ func (v *verdict) sayDatabaseLimits(db *windows.Database, o *audit.Outcome) {
 		v.say("%s could not be read to the end. That is no sign of damage, but the rest is not checked.", words.List(v.unreadable, "and"))
 	}
 	notes := o.Notes
-	if db.IsOrderInferred {
-		notes = append(slices.Clip(notes), windows.OrderInferred)
+	if db.OrderDoubt != "" {
+		notes = append(slices.Clip(notes), db.OrderDoubt)
 	}
 	if db.IsDeleted() {
 		notes = append(slices.Clip(notes), "it is a deleted file, so other files may have overwritten parts of it")

@@ -38,8 +38,8 @@ type Database struct {
 	Generations []*Generation
 	// Unread names the tables of other catalogs, and of generations past the limit.
 	Unread []string
-	// IsOrderInferred says that the generations are ordered by their numbers, for want of a property.
-	IsOrderInferred bool
+	// OrderDoubt says why their order, on which the states rest, is not sure.
+	OrderDoubt string
 	// IsListLost says that generations may be missing altogether.
 	IsListLost bool
 	Store      func() *Store
@@ -56,7 +56,7 @@ type Generation struct {
 
 	db     *Database
 	number int
-	order  uint32
+	head   blob.Head
 }
 
 // Of returns the database that a folder is the top or a table of, or nil.
@@ -129,29 +129,50 @@ func (db *Database) findGenerations(ctx context.Context) {
 			continue
 		}
 		db.Generations = append(db.Generations, g)
-		db.IsOrderInferred = !g.readOrder(ctx) && g.InUse || db.IsOrderInferred
 	}
-	if !db.IsOrderInferred {
-		slices.SortStableFunc(db.Generations, func(a, b *Generation) int { return cmp.Compare(a.order, b.order) })
-	}
+	db.orderGenerations(ctx)
 	for rank, g := range db.Generations {
 		g.Rank = rank
 	}
 }
 
-// readOrder reports whether the generation has that property.
-func (g *Generation) readOrder(ctx context.Context) (ok bool) {
-	g.order = math.MaxUint32
+// orderGenerations is given them in the order of their numbers.
+func (db *Database) orderGenerations(ctx context.Context) {
+	var isInferred, disagrees bool
+	before := int64(-1)
+	for _, g := range db.Generations {
+		if hasHead := g.readHead(ctx); g.InUse {
+			isInferred = isInferred || !hasHead
+			disagrees = disagrees || int64(g.head.Order) <= before
+			before = int64(g.head.Order)
+		}
+	}
+	if isInferred {
+		db.OrderDoubt = "the generations are ordered by their numbers, since the property that orders them cannot be read"
+		return
+	}
+	if disagrees {
+		db.OrderDoubt = "the states are unconfirmed: the stored order of the generations is not that of their numbers"
+	}
+	slices.SortStableFunc(db.Generations, func(a, b *Generation) int { return cmp.Compare(a.head.Order, b.head.Order) })
+}
+
+// readHead reports whether the generation has that property.
+func (g *Generation) readHead(ctx context.Context) bool {
+	g.head.Order = math.MaxUint32
 	stored := g.property(orderProperty)
 	if stored == nil {
 		return false
 	}
 	bytes, faults, err := g.db.ReadBlob(ctx, stored)
-	if err != nil || len(faults) > 0 && faults[0].Offset < 4 {
-		return false
+	if len(faults) > 0 {
+		bytes = bytes[:min(faults[0].Offset, int64(len(bytes)))]
 	}
-	g.order, ok = blob.Order(bytes)
-	return ok
+	head, ok := blob.ReadHead(bytes)
+	if ok {
+		g.head = head
+	}
+	return ok && err == nil
 }
 
 // DataTable returns the name of the table of its keys and their documents.

@@ -140,6 +140,16 @@ func (p *Positions) Of(posting int, visit func(*Run)) (isWhole bool) {
 	return false
 }
 
+// AreSure reports whether the positions of some postings are all known, and none in doubt.
+func (p *Positions) AreSure(first, count int) bool {
+	areSure := true
+	visit := func(run *Run) { areSure = areSure && !run.Doubtful }
+	for i := 0; i < count && areSure; i++ {
+		areSure = p.Of(first+i, visit) && areSure
+	}
+	return areSure
+}
+
 func (p *Positions) find(posting int) (_ blob.ListPlace, found bool) {
 	if p.segments == nil {
 		p.align()

@@ -36,8 +36,8 @@ func (db *Database) Begin(ctx context.Context, notice func(document.Notice)) (*R
 	if db.IsListLost {
 		r.Tell(document.Lost, "", ListLost)
 	}
-	if db.IsOrderInferred {
-		r.Tell(document.Inference, "", OrderInferred)
+	if db.OrderDoubt != "" {
+		r.Tell(document.Doubt, "", db.OrderDoubt)
 	}
 	own, beside, err := db.Faults(ctx)
 	for _, f := range append(own, beside...) {
@@ -46,9 +46,6 @@ func (db *Database) Begin(ctx context.Context, notice func(document.Notice)) (*R
 	}
 	return r, err
 }
-
-// OrderInferred says what IsOrderInferred means.
-const OrderInferred = "the generations are ordered by their numbers, since the property that orders them cannot be read"
 
 // ListLost says what IsListLost means.
 const ListLost = "the list of generations is damaged or missing, so each that has tables is read"

@@ -103,8 +103,9 @@ type held struct {
 type walker struct {
 	*Reading
 	Walk
-	table string
-	shelf *container.Shelf
+	generation *Generation
+	table      string
+	shelf      *container.Shelf
 
 	held      held
 	row       Row
@@ -114,7 +115,7 @@ type walker struct {
 
 // Walk shows the rows in order, and tells of the keys among those wanted that may be lost.
 func (r *Reading) Walk(ctx context.Context, g *Generation, how Walk) error {
-	w := &walker{Reading: r, Walk: how, table: g.DataTable(), shelf: r.ShelfOf(g.DataTable()), misplaced: -1}
+	w := &walker{Reading: r, Walk: how, generation: g, table: g.DataTable(), shelf: r.ShelfOf(g.DataTable()), misplaced: -1}
 	w.row.WithPlaces = how.WithPlaces
 	w.Ranges = joined(how.Ranges)
 	if err := w.checkStart(ctx); err != nil {
@@ -192,7 +193,7 @@ func (w *walker) follow(ctx context.Context, row int, ordinal int64, between Ran
 		w.next.ReadStart(w.held.bytes, w.held.faults)
 		stored = w.next.Ordinal
 	}
-	cause := Between(w.shelf, row, ordinal, stored)
+	cause := w.generation.Between(w.shelf, row, ordinal, stored)
 	if cause.Text != "" {
 		w.lose(between, cause, w.PathOf(w.table))
 	}
@@ -201,7 +202,7 @@ func (w *walker) follow(ctx context.Context, row int, ordinal int64, between Ran
 
 // Between says why DATA rows may be missing before one, given the ordinal that it should have
 // and the one that it has. Either may be -1. The text is empty if none is missing.
-func Between(shelf *container.Shelf, row int, expected, stored int64) Cause {
+func (g *Generation) Between(shelf *container.Shelf, row int, expected, stored int64) Cause {
 	areKnown := expected >= 0 && stored >= 0
 	gap, hasGap := shelf.GapBefore(row)
 	switch {
@@ -210,6 +211,8 @@ func Between(shelf *container.Shelf, row int, expected, stored int64) Cause {
 		return causeOfGap(gap)
 	case areKnown:
 		return Cause{Text: fmt.Sprintf("a blob says that it is row %d, where row %d should be", stored, expected)}
+	case row == len(shelf.Blobs) && expected >= 0 && g.head.Rows > expected:
+		return Cause{Text: fmt.Sprintf("generation %s counts %d DATA rows, but they end after %d", g.Name, g.head.Rows, expected)}
 	}
 	return Cause{}
 }
@@ -232,6 +235,9 @@ func (w *walker) readRow(ctx context.Context, i int) error {
 	cause := CauseOf(&row.Blob)
 	if EndsAfter(rest.From, rest.To) {
 		w.misplaced, rest = i+1, all
+	}
+	if w.misplaced >= i { // its first key may be the wrong one
+		all.From = w.firstKey(max(i-1, 0))
 	}
 	if w.misplaced >= i && cause.Text == "" {
 		cause, row.Doubtful = Cause{Text: "its keys are out of order with those of the next or the last row"}, true

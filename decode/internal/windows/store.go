@@ -3,6 +3,7 @@ package windows
 import (
 	"context"
 	"encoding/binary"
+	"fmt"
 	"maps"
 	"regexp"
 	"slices"
@@ -74,7 +75,7 @@ func (db *Database) openStore() *Store {
 		case t.Name == db.catalog+"_PropertyStore" && t.Has("WorkId", "ColumnId", "Value"):
 			s.scan, s.isNarrow = container.Scan{Table: t.Name, Columns: []string{"WorkId", "ColumnId", "Value"}}, true
 		case t.Name == db.catalog+"_PropertyStore_Metadata" && t.Has("Id", "Name", "PropertyId"):
-			s.readMetadata(t.Name, names)
+			s.readMetadata(t, names)
 		case t.Name == "SystemIndex_PropertyStore" && t.Has("WorkID"):
 			s.takeColumns(t, names)
 		}
@@ -100,9 +101,13 @@ func (db *Database) openStore() *Store {
 // Table returns the name of the store's table.
 func (s *Store) Table() string { return s.scan.Table }
 
-func (s *Store) readMetadata(table string, names map[uint32]string) {
+func (s *Store) readMetadata(t container.Table, names map[uint32]string) {
 	const most, longest = 1 << 16, 200
-	for row, err := range s.db.Rows(context.Background(), container.Scan{Table: table, Columns: []string{"Id", "Name", "PropertyId"}}) {
+	scan := container.Scan{Table: t.Name, Columns: []string{"Id", "Name", "PropertyId"}}
+	if t.Has("UniqueKey") {
+		scan.Columns = append(scan.Columns, "UniqueKey")
+	}
+	for row, err := range s.db.Rows(context.Background(), scan) {
 		if err != nil || len(s.pids) == most {
 			s.Lost = "the names of the property store's columns cannot all be read"
 			return
@@ -112,10 +117,19 @@ func (s *Store) readMetadata(table string, names map[uint32]string) {
 			continue
 		}
 		id, name, pid := row.Values[0], row.Values[1], row.Values[2]
-		if name.Kind == container.Text && pid.Int > 0 && pid.Int < most {
+		s.pids[id.Int] = 0
+		if len(row.Values) > 3 && contradicts(row.Values[3].Bytes, pid.Int, name.Bytes) {
+			s.Lost = fmt.Sprintf("the name or the pid of column %d of the property store is damaged: its key says otherwise", id.Int)
+		} else if name.Kind == container.Text && pid.Int > 0 && pid.Int < most {
 			s.pids[id.Int], names[uint32(pid.Int)] = uint32(pid.Int), string(name.Bytes[:min(len(name.Bytes), longest)])
 		}
 	}
+}
+
+// contradicts reports whether a property's UniqueKey, which is like the name of a column, has another pid or name.
+func contradicts(key []byte, pid int64, name []byte) bool {
+	parts := columnName.FindStringSubmatch(string(key))
+	return parts != nil && (parts[1] != strconv.FormatInt(pid, 10) || parts[2] != strings.ReplaceAll(string(name), ".", "_"))
 }
 
 func (s *Store) takeColumns(t container.Table, names map[uint32]string) {
@@ -199,7 +213,11 @@ func (s *Store) set(item *Item, pid uint32, v *container.Value) {
 // take adds a row of the store to its item.
 func (s *Store) take(item *Item, row *container.Row) {
 	if s.isNarrow {
-		s.set(item, s.pids[row.Values[1].Int], &row.Values[2])
+		pid, isNamed := s.pids[row.Values[1].Int]
+		if !isNamed && s.Lost == "" {
+			item.Partial, item.Unreadable = true, "its column is not in the table of names"
+		}
+		s.set(item, pid, &row.Values[2])
 		return
 	}
 	for place, pid := range s.pids {

@@ -153,6 +153,10 @@ func (l *termList) newTerm(ctx context.Context, g *Generation, row *Row, e *blob
 		Pid: e.Pid, Span: row.SpanOf(e), DocCount: uint32(len(e.Docs)), Partial: row.Doubtful || l.Doubtful,
 		File: row.Path, Component: g.Name, Unconfirmed: doubt&weights.Unconfirmed != 0,
 	}
+	if row.Partition == blob.Words && e.Docs != nil {
+		first, _ := row.Bounds(e.Index)
+		t.Partial = t.Partial || !positions.AreSure(first, len(e.Docs))
+	}
 	t.Standing = func(doc uint32) (voided, notInStore bool) {
 		_, void := l.voids.CopyOf(doc, t.Pid, g.Rank)
 		return void != nil, l.storeLacks(ctx, doc)

@@ -92,9 +92,13 @@ func (a *audit) checkRow(g *windows.Generation, rows []*checked, i int, extents 
 	if isAnnounced {
 		a.addProblem(gap.Problem)
 	}
-	missing := windows.Between(shelf, i, expected, stored)
+	missing := g.Between(shelf, i, expected, stored)
 	a.note(part, g.Name, missing)
-	if missing.Text != "" && !isAnnounced {
+	switch {
+	case missing.Text == "" || isAnnounced:
+	case b == nil:
+		a.addProblem(container.Problem{Message: missing.Text})
+	default:
 		b.log.Add(annotate.Finding{Rule: windows.MissingRows, Span: annotate.Bytes(0, 8), Detail: missing.Text})
 	}
 	if before != nil {

@@ -57,12 +57,23 @@ func Voided(doc, pid uint32) string {
 	return fmt.Sprintf("pid %d of document %d", pid, doc)
 }
 
-// Order returns the number that orders a generation, given the start of that property.
-func Order(bytes []byte) (_ uint32, ok bool) {
+// A Head is what is understood of a generation's property 0.
+type Head struct {
+	Order uint32 // among the generations
+	Rows  int64  // of DATA; zero if the property is too short to say
+}
+
+// ReadHead reads the start of that property.
+func ReadHead(bytes []byte) (h Head, ok bool) {
+	const rowsAt = 28 // it has the count in all 14 generations of the real databases
 	if len(bytes) < 4 {
-		return 0, false
+		return h, false
 	}
-	return binary.LittleEndian.Uint32(bytes), true
+	h.Order = binary.LittleEndian.Uint32(bytes)
+	if len(bytes) >= rowsAt+4 {
+		h.Rows = int64(binary.LittleEndian.Uint32(bytes[rowsAt:]))
+	}
+	return h, true
 }
 
 // A keyName is a key in words, with the end of its units in their stream.
