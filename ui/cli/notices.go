@@ -114,6 +114,11 @@ func (f *fold) add(n decode.Notice) {
 		f.byKey[key] = &foldedLine{source: n.Source}
 		f.lines = append(f.lines, f.byKey[key])
 	}
+	isRepeated := func(old decode.Notice) bool { return old.Kind == n.Kind && old.File == n.File && old.Text == n.Text }
+	if slices.ContainsFunc(f.byKey[key].gravest, isRepeated) { // by a command that reads twice
+		f.total--
+		return
+	}
 	f.byKey[key].add(n)
 }
 
