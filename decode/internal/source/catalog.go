@@ -55,7 +55,7 @@ func (s *Catalog) Docs(ctx context.Context, r Request) iter.Seq2[*document.Doc, 
 			return
 		}
 		defer folder.Hold()()
-		if db := windows.Of(ctx, folder); db != nil && only == "" {
+		if db := windows.Of(ctx, folder); db != nil {
 			readDatabase(ctx, db, folder, r, yield)
 			return
 		}

@@ -45,7 +45,7 @@ type databaseRun struct {
 	stopped            bool
 }
 
-// readDatabase yields the documents of a database, or those of the generation whose table a folder is.
+// readDatabase yields the documents of a database, or those of the generation whose table a folder is. One blob stands for its table.
 func readDatabase(ctx context.Context, db *windows.Database, folder *format.Folder, r Request, yield func(*document.Doc, error) bool) {
 	if _, table := folder.Database(); table != "" {
 		name, _ := searchdb.Parse(table)
