@@ -1,6 +1,7 @@
 package decode_test
 
 import (
+	"errors"
 	"slices"
 	"strings"
 	"testing"
@@ -24,8 +25,7 @@ func edited(t *testing.T, path, sql string) string {
 	if err != nil {
 		t.Fatal(err)
 	}
-	defer conn.Close()
-	if err := conn.Exec(sql); err != nil {
+	if err := errors.Join(conn.Exec(sql), conn.Close()); err != nil {
 		t.Fatal(err)
 	}
 	return path

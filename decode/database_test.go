@@ -124,7 +124,8 @@ func readDatabase(t testing.TB, path string, r decode.Request) (docs []held, not
 }
 
 func lettersOf(text string) string {
-	return strings.Join(strings.FieldsFunc(strings.ToLower(text), func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) }), "")
+	isOther := func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) }
+	return strings.Join(strings.FieldsFunc(strings.ToLower(text), isOther), "")
 }
 
 // storedTexts reads one property of every item, by none of the source's code.

@@ -41,6 +41,7 @@ func TestEveryCommandTakesADatabaseAndLeavesItAlone(t *testing.T) {
 	run(t, "find", "--json", "letterbox", path).want(t, exitSound, `"doc":17,"state":"deleted"`, `"blob":"SystemIndex_1_OCC_8/0"`)
 	run(t, "find", "vacancy", path).want(t, exitSound, "74 in store", "only names and summaries are searched")
 	run(t, "docs", "--list", "--csv", "--deleted", path).want(t, exitSound, `c:\users\office\documents\where the spare key is.txt`)
+	run(t, "docs", "--json", "--id", "17", path).want(t, exitSound, `"recovered":true`)
 	run(t, "docs", "--timeline", "--id", "17", path).want(t, exitSound, `"2023-01-19T12:17:00+00:00","timestamp_desc":"System.DateModified"`)
 	run(t, "docs", "--changes", path).want(t, exitSound, "gained: the roof comes first")
 	run(t, "report", "--deleted-text", "-o", "-", path).want(t, exitSound, "Windows.db-wal", "stuffed pike")
@@ -84,7 +85,8 @@ func TestTheWALIsFoundAsItArrives(t *testing.T) {
 	db := must(os.ReadFile(filepath.Join(dir, windows.FileName)))
 	wal := must(os.ReadFile(filepath.Join(dir, windows.FileName+"-wal")))
 	for name, walName := range map[string]string{
-		"WINDOWS.DB": "windows.db-WAL", "Windows.db.locked": "Windows.db-wal.locked", "evidence1": "evidence1-wal", "Windows.db.gz": "Windows.db-wal.gz",
+		"WINDOWS.DB": "windows.db-WAL", "Windows.db.locked": "Windows.db-wal.locked", "evidence1": "evidence1-wal",
+		"Windows.db.gz": "Windows.db-wal.gz",
 	} {
 		db, wal := db, wal
 		if strings.HasSuffix(name, ".gz") {

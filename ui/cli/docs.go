@@ -21,6 +21,7 @@ or one content index, or from every catalog below a folder. A document is fresh,
 replaced by a newer copy, or deleted; where sound files do not show which, its
 state is unknown, and the reason is given. In a catalog of Index Server the
 fresh log gives the states, and that of a document it does not list is unknown.
+A Windows.db or Windows.edb of Windows 10 or 11 is a catalog too, and has names.
 
 The text is normalized tokens, not the original. […3] stands for three positions
 with no token, and {one|another} for tokens that share a position. A text is

@@ -93,7 +93,8 @@ func (s *TextSearch) fill(p *passage, text string, position *uint32, doubtful bo
 }
 
 func (s *TextSearch) token(text string, start, end int, position uint32, doubtful bool) token {
-	t := token{start: [forms]int32{int32(start), int32(start)}, end: [forms]int32{int32(end), int32(end)}, position: position, doubtful: doubtful}
+	t := token{position: position, doubtful: doubtful}
+	t.start, t.end = [forms]int32{int32(start), int32(start)}, [forms]int32{int32(end), int32(end)}
 	if first := text[start]; first < utf8.RuneSelf && !s.initials[first] {
 		return t
 	}

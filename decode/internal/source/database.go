@@ -52,8 +52,8 @@ func readDatabase(ctx context.Context, db *windows.Database, folder *format.Fold
 		r.Select.Component = cmp.Or(r.Select.Component, name.Generation)
 	}
 	run := &databaseRun{request: r, wantsText: r.Want.Has(document.WithText), yield: yield}
-	run.ref = document.Ref{Kind: document.FromDatabase, Source: db.Path, File: db.Path, DeletedFile: folder.IsDeleted(), Pids: db.Store().Names}
-	run.ref.Only = r.Select.Component
+	run.ref = document.Ref{Kind: document.FromDatabase, Source: db.Path, File: db.Path, DeletedFile: folder.IsDeleted()}
+	run.ref.Pids, run.ref.Only = db.Store().Names, r.Select.Component
 	var err error
 	if run.Reading, err = db.Begin(ctx, r.Notice); err == nil {
 		err = run.read(annotate.WithProgress(ctx, nil))

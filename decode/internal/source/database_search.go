@@ -100,7 +100,8 @@ func (s *databaseSearch) tellOfLetters() {
 		}
 	}
 	if unknown != nil {
-		s.tell(document.NotSearched, "", "the index cannot be searched for "+s.Name(unknown)+": the sort weights of some letters are not known", unknown)
+		text := "the index cannot be searched for " + s.Name(unknown) + ": the sort weights of some letters are not known"
+		s.tell(document.NotSearched, "", text, unknown)
 	}
 	if unconfirmed != nil {
 		s.run.Tell(document.Doubt, "", "the keys of "+s.Name(unconfirmed)+" are unconfirmed: no real database at hand has such letters")

@@ -60,7 +60,8 @@ func OfDatabase(db *windows.Database, o *audit.Outcome, quick bool) (_ Verdict, 
 	}
 	switch {
 	case len(v.damaged) > 0:
-		advice = append(advice, "For evidence, go on: find and docs read past the damage. To get Windows Search working, let it rebuild its index.")
+		advice = append(advice,
+			"For evidence, go on: find and docs read past the damage. To get Windows Search working, let it rebuild its index.")
 	case isAllSeen:
 		outlook, advice = Sound, []string{"Nothing needs to be done."}
 	}
@@ -71,7 +72,8 @@ func OfDatabase(db *windows.Database, o *audit.Outcome, quick bool) (_ Verdict, 
 		}
 	}
 	if !quick {
-		v.say("It has %s in its property store, and an index of %s.", words.Count(o.Items, "readable item"), words.Count(len(db.Generations), "generation"))
+		v.say("It has %s in its property store, and an index of %s.",
+			words.Count(o.Items, "readable item"), words.Count(len(db.Generations), "generation"))
 	}
 	if undecoded != "" {
 		v.say("Not decoded, and so not known to be sound: some %s.", undecoded)

@@ -141,7 +141,8 @@ func (db *Database) orderGenerations(ctx context.Context) {
 	var isInferred, disagrees bool
 	before := int64(-1)
 	for _, g := range db.Generations {
-		if hasHead := g.readHead(ctx); g.InUse {
+		hasHead := g.readHead(ctx)
+		if g.InUse {
 			isInferred = isInferred || !hasHead
 			disagrees = disagrees || int64(g.head.Order) <= before
 			before = int64(g.head.Order)

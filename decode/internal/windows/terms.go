@@ -43,6 +43,10 @@ type head struct {
 	pull func() (*format.Term, error, bool)
 }
 
+func (h *head) precedes(other *head) bool {
+	return cmp.Or(strings.Compare(h.KeyHex, other.KeyHex), cmp.Compare(h.Pid, other.Pid), strings.Compare(h.File, other.File)) < 0
+}
+
 func (db *Database) terms(
 	ctx context.Context, generations []*Generation, only *container.StoredBlob, filter format.TermFilter, notice func(document.Notice),
 ) iter.Seq2[*format.Term, error] {
@@ -78,7 +82,7 @@ func least(heads []*head) (first *head) {
 		case h.err != nil:
 			return h
 		case h.Term == nil:
-		case first == nil || cmp.Or(strings.Compare(h.KeyHex, first.KeyHex), cmp.Compare(h.Pid, first.Pid), strings.Compare(h.File, first.File)) < 0:
+		case first == nil || h.precedes(first):
 			first = h
 		}
 	}
@@ -192,7 +196,8 @@ func (l *termList) storeLacks(ctx context.Context, doc uint32) bool {
 		items := l.IDs(ctx)
 		defer items.Close()
 		l.stored, l.isStoreWhole = []uint32{}, true
-		for id, gap := uint32(0), false; id != NoID; {
+		for id := uint32(0); id != NoID; {
+			var gap bool
 			id, gap = items.Seek(id + 1)
 			l.stored, l.isStoreWhole = append(l.stored, id), l.isStoreWhole && !gap
 		}

@@ -24,8 +24,8 @@ type Layout struct {
 type set = []*Column
 
 var (
-	place        = set{file, component, doc, state, reason, remnant, ContentID, collection, offset}
-	catalogFacts = set{Folder, within, Dates, Scopes, Rank, languageID, Lengths, size, recovered}
+	place        = set{file, component, doc, state, reason, remnant, recovered, ContentID, collection, offset}
+	catalogFacts = set{Folder, within, Dates, Scopes, Rank, languageID, Lengths, size}
 	access       = set{allow, deny, otherAccess}
 
 	catalogCSV  = set{file, component, doc, state, Name, Folder, Dates, Scopes, Rank, languageID}

@@ -143,8 +143,8 @@ var lessons = []lesson{
 	},
 	{
 		title: "Windows 10 and 11 pack by the word",
-		text: "Today's index lies in a database, and has gaps too. But where BitCompress gives each number flags of its own, here " +
-			"a selector byte cuts a whole 64-bit word into fields. That wastes a few bits, and needs no test for each number.",
+		text: "Where BitCompress gives each number flags of its own, here a selector byte cuts a 64-bit word into fields. That wastes " +
+			"a few bits, and needs no test for each number. " + glossary.Define("generation", "void"),
 		try:  "↑ leads to the selector; d lists this generation's documents.",
 		open: openDatabase,
 	},

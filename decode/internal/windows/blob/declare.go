@@ -69,7 +69,8 @@ var (
 		"the stream should have {stored} values, but its words yield {expected}")
 	badEscape = rule(StreamDeclarations, "escape", annotate.Error, "The source of an escape is a plain word of the same stream.",
 		"the escape in word {stored} has no source")
-	wrongSum = rule(StreamDeclarations, "stream-sum", annotate.Error, "The streams of a blob agree on how many keys, units and members there are.",
+	wrongSum = rule(StreamDeclarations, "stream-sum", annotate.Error,
+		"The streams of a blob agree on how many keys, units and members there are.",
 		"the stream has {stored} values, but the others call for {expected}")
 	outOfRange = rule(StreamDeclarations, "range", annotate.Error, "The differences add up to ids, positions, pids and units that can be.",
 		"by here the differences add up to an impossible number")
@@ -117,7 +118,8 @@ var (
 
 	missingBit = rule(DataDeclarations, "bitmap", annotate.Error, "The bitmaps of the header have a bit for each document of the blob.",
 		"the bitmap is {stored:x}, but the documents call for {expected:x}")
-	spareBit = rule(DataDeclarations, "bitmap-spare", annotate.Warning, "In every database at hand, the bitmaps have no bit without a document.",
+	spareBit = rule(DataDeclarations, "bitmap-spare", annotate.Warning,
+		"In every database at hand, the bitmaps have no bit without a document.",
 		"the bitmap is {stored:x}, but the documents call only for {expected:x}")
 	badKey = rule(DataDeclarations, "key", annotate.Error, "A key keeps no more than the one before has, and has a possible length and pid.",
 		"key {stored} cannot be put together")
@@ -133,13 +135,15 @@ var (
 	lengthRole = newRole(OccDeclarations, "Position counts", "A list for each document of each word, in the order of the DATA blobs.",
 		annotate.Field{Name: "PositionCount", Work: plus(1, "positions"), Meaning: "How often the word stands in the document, less 1."})
 	positionRole = newMembers(OccDeclarations, "Positions",
-		"The places of the words. They are stored from 0, and shown from 1. A line break takes 5, and the next value of a property 128.", "Position")
+		"The places of the words. They are stored from 0, and shown from 1. A line break takes 5, and the next value of a property 128.",
+		"Position")
 
 	badFlag = rule(OccDeclarations, "flag", annotate.Error, "GoesOn is 0 or 1.", "GoesOn is {stored}, expected 0 or 1")
 )
 
 var (
-	voidRole = newRole(VoidDeclarations, "Voided", "What no longer holds in the older generations: all documents first, and then a pid for each.",
+	voidRole = newRole(VoidDeclarations, "Voided",
+		"What no longer holds in the older generations: all documents first, and then a pid for each.",
 		annotate.Field{Name: "VoidedDocument", Work: workSum, Meaning: "A WorkID, as the step from the one before."})
 	voidedPid = VoidDeclarations.Field(annotate.Field{Name: "VoidedPid", Work: workSum,
 		Meaning: "The property that is voided, or 0 for the whole document. A further pid of a document is the step from the one before."})
@@ -162,7 +166,7 @@ func workBitmap(n *annotate.Node) []string {
 
 func workSelector(n *annotate.Node) []string {
 	widths := selectors()[uint8(n.Value)]
-	return []string{fmt.Sprintf("%d values, of these bits: %s", len(widths), strings.Trim(fmt.Sprint(widths), "[]"))}
+	return []string{fmt.Sprintf("%d values, of these bits: %s", len(widths), strings.Trim(fmt.Sprintf("%d", widths), "[]"))}
 }
 
 func workDistance(n *annotate.Node) []string {
