@@ -42,6 +42,8 @@ func TestDamageThatLeavesThePagesSound(t *testing.T) {
 		{"UPDATE SystemIndex_1_Properties SET Property=X'03020000' WHERE IndexID=8 AND PropertyID=0", "states are unconfirmed", 0},
 		{names + "Name='System.DateModidied' WHERE PropertyId=15", "its key says otherwise", annotate.Error},
 		{names + "PropertyId=14 WHERE PropertyId=15", "its key says otherwise", annotate.Error},
+		{"UPDATE SystemIndex_1_PropertyStore SET Value=CAST(X'43C3' AS TEXT) WHERE typeof(Value)='text'", "is not UTF-8", annotate.Error},
+		{"CREATE TABLE t(a); PRAGMA writable_schema=ON; DELETE FROM sqlite_schema WHERE name='t'", "neither in a table nor free", annotate.Error},
 		{names + "Id=9999 WHERE PropertyId=15", "its column is not in the table of names", annotate.Error},
 	} {
 		path := editedDatabase(t, c.sql)

@@ -1,16 +1,11 @@
 package cli
 
 import (
-	"bufio"
 	"bytes"
 	"cmp"
 	"context"
-	"crypto/sha256"
-	"encoding/hex"
-	"errors"
 	"fmt"
 	"io"
-	"os"
 	"path/filepath"
 	"regexp"
 
@@ -42,7 +37,7 @@ func (l *listing) export(ctx context.Context, dir string, args []string) error {
 		return err
 	}
 	e := &export{listing: l, dir: dir}
-	_, err = writeNew(filepath.Join(dir, exportIndex), func(w io.Writer) (failure error) {
+	_, err = output.CreateBy(filepath.Join(dir, exportIndex), func(w io.Writer) (failure error) {
 		e.index = columns.CSV{Layout: columns.Exported, Out: w}
 		l.read(ctx, "exporting the documents of", args, func(d *decode.Doc) error {
 			failure = e.add(d)
@@ -54,18 +49,6 @@ func (l *listing) export(ctx context.Context, dir string, args []string) error {
 		l.finish(ctx, fmt.Sprintf("wrote %s and %s into %s", words.Count(l.documents, "text file"), exportIndex, dir), l.caveat)
 	}
 	return err
-}
-
-// writeNew writes a file that is not there yet, and returns its SHA-256.
-func writeNew(path string, write func(io.Writer) error) (sum string, _ error) {
-	file, err := os.OpenFile(path, os.O_CREATE|os.O_EXCL|os.O_WRONLY, 0o666) //nolint:gosec // the umask decides
-	if err != nil {
-		return "", err
-	}
-	hash := sha256.New()
-	w := bufio.NewWriter(io.MultiWriter(file, hash))
-	err = errors.Join(write(w), w.Flush(), file.Close())
-	return hex.EncodeToString(hash.Sum(nil)), err
 }
 
 var componentID = regexp.MustCompile(`^[0-9A-F]{1,8}$`)
@@ -86,7 +69,7 @@ func (e *export) nameOf(d *decode.Doc) string {
 
 func (e *export) add(d *decode.Doc) (err error) {
 	row := columns.Row{Doc: d, Path: e.scratch.hide(d.File), Query: e.asked(d), TextFile: e.nameOf(d), Names: &e.properties.Names}
-	row.SHA256, err = writeNew(filepath.Join(e.dir, row.TextFile), func(w io.Writer) error { return writeTexts(w, &row) })
+	row.SHA256, err = output.CreateBy(filepath.Join(e.dir, row.TextFile), func(w io.Writer) error { return writeTexts(w, &row) })
 	if err != nil {
 		return err
 	}

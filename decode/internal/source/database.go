@@ -75,6 +75,11 @@ func (r *databaseRun) read(ctx context.Context) (err error) {
 		r.Tell(document.Lost, "", lost)
 	}
 	defer r.listAhead()()
+	if r.readsMost() {
+		if err := r.TellOfStrayPages(ctx); err != nil {
+			return err
+		}
+	}
 	if r.voids, err = r.Voids(ctx); err != nil {
 		return err
 	}
@@ -95,6 +100,15 @@ func (r *databaseRun) read(ctx context.Context) (err error) {
 	}
 	r.conclude()
 	return cmp.Or(r.items.Err, r.search.err())
+}
+
+// readsMost reports whether a walk of all pages adds little to the request.
+func (r *databaseRun) readsMost() bool {
+	isForSome := r.request.Select.IDs != nil || r.request.Page.Limit > 0
+	if isForSome && r.request.Shallow { // documents are read again, and the first reading has told
+		return false
+	}
+	return r.isSmall || !r.request.Searching && !isForSome
 }
 
 // listAhead lists the blobs of positions while the keys are read, if they will be needed.

@@ -47,6 +47,21 @@ func (db *Database) Begin(ctx context.Context, notice func(document.Notice)) (*R
 	return r, err
 }
 
+// TellOfStrayPages walks all pages, unless they have checksums. Only that shows a table that has lost
+// some without a trace, since they now belong to nothing.
+func (r *Reading) TellOfStrayPages(ctx context.Context) error {
+	if r.HasChecksums() {
+		return nil
+	}
+	problems, err := r.VerifyPages(ctx, nil)
+	for _, p := range problems {
+		if p.Kind == container.Damaged && p.Table == "" {
+			r.Tell(document.Lost, "", p.Message)
+		}
+	}
+	return err
+}
+
 // ListLost says what IsListLost means.
 const ListLost = "the list of generations is damaged or missing, so each that has tables is read"
 

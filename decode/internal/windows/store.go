@@ -1,6 +1,7 @@
 package windows
 
 import (
+	"bytes"
 	"context"
 	"encoding/binary"
 	"fmt"
@@ -9,6 +10,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"unicode/utf8"
 
 	"cifoscope/decode/internal/document"
 	"cifoscope/decode/internal/format"
@@ -199,6 +201,9 @@ func (s *Store) set(item *Item, pid uint32, v *container.Value) {
 	case s.Roles[pid] == NoRole:
 	case v.Kind == container.Text:
 		s.SetText(item, pid, string(v.Bytes))
+		if !isWellFormed(v.Bytes) {
+			item.Partial, item.Unreadable = true, "its text is not UTF-8"
+		}
 	case v.Kind == container.Blob && len(v.Bytes) == 8:
 		s.SetNumber(item, pid, binary.LittleEndian.Uint64(v.Bytes))
 	case v.Kind == container.Integer:
@@ -208,6 +213,11 @@ func (s *Store) set(item *Item, pid uint32, v *container.Value) {
 	case v.Kind != container.Null:
 		item.Partial = true
 	}
+}
+
+// isWellFormed reports whether a text is UTF-8. Half a surrogate pair is no damage: a file's name, or a cut summary, may have one.
+func isWellFormed(text []byte) bool {
+	return utf8.Valid(text) || utf8.Valid(bytes.ReplaceAll(text, []byte{0xED}, []byte{0xEE})) // their first byte, and one that is like it
 }
 
 // take adds a row of the store to its item.

@@ -1,6 +1,7 @@
 package output
 
 import (
+	"bufio"
 	"context"
 	"crypto/sha256"
 	"encoding/hex"
@@ -41,6 +42,11 @@ func NewFolder(dir string, inputs ...string) (string, error) {
 
 // Create writes a new file, and returns its SHA-256. It overwrites nothing, and leaves no part.
 func Create(ctx context.Context, path string, content io.Reader) (sum string, _ error) {
+	return CreateBy(path, func(w io.Writer) error { return Copy(ctx, w, content, 0) })
+}
+
+// CreateBy is Create for what a function writes.
+func CreateBy(path string, write func(io.Writer) error) (sum string, _ error) {
 	file, err := os.OpenFile(path, os.O_CREATE|os.O_EXCL|os.O_WRONLY, 0o666) //nolint:gosec // the umask decides
 	if errors.Is(err, fs.ErrExist) {
 		return "", fmt.Errorf("will not overwrite %s; choose another folder", path)
@@ -48,7 +54,8 @@ func Create(ctx context.Context, path string, content io.Reader) (sum string, _ 
 		return "", err
 	}
 	hash := sha256.New()
-	if err := errors.Join(Copy(ctx, io.MultiWriter(file, hash), content, 0), file.Close()); err != nil {
+	w := bufio.NewWriter(io.MultiWriter(file, hash))
+	if err := errors.Join(write(w), w.Flush(), file.Close()); err != nil {
 		return "", errors.Join(err, os.Remove(path))
 	}
 	return hex.EncodeToString(hash.Sum(nil)), nil
