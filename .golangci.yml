@@ -34,7 +34,6 @@ linters:
       - {linters: [gocognit], path: internal/evidence/containers_test.go, text: 'TestDamageIsNeverSilent`'}
       - {linters: [gocognit], path: internal/evidence/e01/sections.go, text: 'readSegment`'}
       - {linters: [gocognit], path: internal/evidence/ntfs/table.go, text: 'scan`'}
-      - {linters: [gocognit], path: ui/internal/screen/documents/table.go, text: 'items`'}
       - {linters: [gocognit], path: ui/internal/screen/documents/text.go, text: 'draw`'}
 issues:
   max-issues-per-linter: 0
