@@ -37,7 +37,7 @@ func TestEveryCommandTakesADatabaseAndLeavesItAlone(t *testing.T) {
 	run(t, "dump", "--term", "auditors", path).want(t, exitSound, "SystemIndex_1_DATA_9", "auditors")
 	run(t, "terms", "--json", "--postings", "--prefix", "letterbox", path).
 		want(t, exitSound, `"component":"8","docs":[{"id":17,"voided":true,"not_in_store":true`)
-	run(t, "stats", path).want(t, exitSound, "16 fresh, 2 replaced, 3 deleted, 1 of unknown state")
+	run(t, "stats", path).want(t, exitSound, "16 fresh, 2 replaced, 3 deleted, 1 of unknown state", "System.ItemPathDisplay (pid 4447)")
 	run(t, "find", "--json", "letterbox", path).want(t, exitSound, `"doc":17,"state":"deleted"`, `"blob":"SystemIndex_1_OCC_8/0"`)
 	run(t, "find", "vacancy", path).want(t, exitSound, "74 in store", "only names and summaries are searched")
 	run(t, "docs", "--list", "--csv", "--deleted", path).want(t, exitSound, `c:\users\office\documents\where the spare key is.txt`)

@@ -55,7 +55,7 @@ func (a *app) stats(ctx context.Context, arg string, all bool) error {
 }
 
 func (a *app) printCharts(o *stats.Overview, all bool) {
-	const labelColumns, barColumns = 26, 12
+	const barColumns = 12
 	for i, chart := range o.Charts {
 		title := a.console.bold(chart.Title)
 		if i == 0 {
@@ -66,6 +66,7 @@ func (a *app) printCharts(o *stats.Overview, all bool) {
 			title += " (--all: " + words.Number(more) + " more)"
 		}
 		a.out.line("%s", title)
+		labelColumns := stats.LabelColumns(chart.Bars)
 		for _, bar := range chart.Bars {
 			label := ansi.Truncate(a.plain(bar.Label), labelColumns, "…")
 			a.out.line("  %s%s %s %s", label, strings.Repeat(" ", labelColumns-ansi.StringWidth(label)), bar.Drawn(barColumns), a.plain(bar.Figures))

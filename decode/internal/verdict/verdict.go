@@ -170,6 +170,8 @@ func (v *verdict) headline() string {
 		return "Only files that the catalog does not use are damaged."
 	case len(v.files) == 0:
 		return "There is no file to check."
+	case len(v.unreadable)+len(v.unknown) == len(v.files) && v.inventory != nil: // a database or a folder in it has its own verdict
+		return "Nothing could be checked of these files."
 	case len(v.unreadable)+len(v.unknown) == len(v.files):
 		return "Nothing could be checked."
 	case v.inventory == nil && v.files[0].Ignored == catalog.DeletedFile:

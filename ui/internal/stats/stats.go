@@ -8,6 +8,7 @@ import (
 	"math"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"cifoscope/annotate"
 	"cifoscope/decode"
@@ -27,6 +28,16 @@ type Chart struct {
 	Title string
 	Bars  []Bar
 	Few   int
+}
+
+// LabelColumns returns how wide a column for the labels of some bars should be.
+func LabelColumns(bars []Bar) int {
+	const least, most = 26, 48
+	columns := least
+	for _, bar := range bars {
+		columns = max(columns, utf8.RuneCountInString(bar.Label))
+	}
+	return min(columns, most)
 }
 
 // A Bar is one row. Like all text from files, its words are not safe.

@@ -30,8 +30,9 @@ func Stats(sh *shell.Shell, path string) {
 					heading = heading.Add(" in "+s.Path, theme.Muted.Plain())
 				}
 				page.Rows = append(page.Rows, menu.Row{Line: heading})
-				for _, bar := range chart.Bars[:min(len(chart.Bars), 2*chart.Few)] {
-					page.Rows = append(page.Rows, rowOf(sh, bar))
+				bars := chart.Bars[:min(len(chart.Bars), 2*chart.Few)]
+				for _, bar := range bars {
+					page.Rows = append(page.Rows, rowOf(sh, bar, stats.LabelColumns(bars)))
 				}
 			}
 		}
@@ -39,10 +40,10 @@ func Stats(sh *shell.Shell, path string) {
 	})
 }
 
-func rowOf(sh *shell.Shell, bar stats.Bar) menu.Row {
+func rowOf(sh *shell.Shell, bar stats.Bar, labelColumns int) menu.Row {
 	const barColumns = 12
 	row := menu.Row{Line: canvas.Styled("  "+bar.Drawn(barColumns), theme.Accent.Plain()).
-		Add(fmt.Sprintf(" %-25s ", bar.Label), theme.Text.Plain()).Add(bar.Figures, theme.Muted.Plain())}
+		Add(fmt.Sprintf(" %-*s ", labelColumns, bar.Label), theme.Text.Plain()).Add(bar.Figures, theme.Muted.Plain())}
 	switch {
 	case bar.File != "":
 		row.Does = "the term's record"
