@@ -90,3 +90,26 @@ func TestWhatDamageToADatabaseMayTouchIsMarked(t *testing.T) {
 		}
 	}
 }
+
+func TestEveryPieceOfALongTextTellsOfLostPositions(t *testing.T) {
+	t.Parallel()
+	long := []windows.Document{{ID: 1, Path: `C:\a`, Text: strings.Repeat("a b c ", 110_000)}}
+	path := writeDatabase(t, windows.Database{Generations: []windows.Generation{{Number: 1, Documents: long}}, Store: long, BlobBytes: 300})
+	edited(t, path, "DELETE FROM SystemIndex_1_OCC_1 WHERE OccID=1")
+	pieces := 0
+	r := decode.Request{Want: decode.WithText, Select: decode.Selection{Pids: []uint32{windows.PidContents}}}
+	for d, err := range decode.Read(t.Context(), []string{path}, r) {
+		if err != nil {
+			t.Fatal(err)
+		}
+		for text := range d.Texts {
+			pieces++
+			if !text.Partial {
+				t.Errorf("piece %d is not marked", pieces)
+			}
+		}
+	}
+	if pieces < 2 {
+		t.Errorf("%d pieces", pieces)
+	}
+}

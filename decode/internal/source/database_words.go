@@ -53,6 +53,18 @@ type wordReading struct {
 
 	keep windows.IDs
 	text []byte
+	// holed has the texts, by their places in the sort, of which some positions are lost or in doubt. A long
+	// text comes in pieces, and its first does not show that.
+	holed map[[2]uint32]bool
+}
+
+// mostHoled bounds those. Beyond it, every long text counts as one.
+const mostHoled = 1 << 20
+
+func (w *wordReading) noteHole(doc, slot uint32) {
+	if len(w.holed) < mostHoled {
+		w.holed[[2]uint32{doc, slot}] = true
+	}
 }
 
 func (r *databaseRun) openStreams(ctx context.Context) {
@@ -85,6 +97,7 @@ func (w *wordReading) read(ctx context.Context, yield func(windows.Copy, *piece)
 		return nil
 	}
 	w.keep.Add(w.docs...)
+	w.holed = map[[2]uint32]bool{}
 	sort := w.sortOf(w.docs, 1)
 	sort.WithFields, sort.Fill = w.withPlaces, w.fill
 	var (
@@ -95,7 +108,8 @@ func (w *wordReading) read(ctx context.Context, yield func(windows.Copy, *piece)
 	finish := func(continues bool) bool {
 		c, pid, rank := entryAt(&last)
 		g := w.generationAt(rank)
-		composer.MarkGaps = g.lost != nil || last.Position == compose.Unplaced
+		isHoled := w.holed[[2]uint32{last.Doc, last.Pid}] || continues && len(w.holed) == mostHoled
+		composer.MarkGaps = g.lost != nil || isHoled || last.Position == compose.Unplaced
 		return yield(c, w.newPiece(g, pid, composer.Finish(continues), composer.MarkGaps, continues))
 	}
 	more := true
@@ -201,6 +215,9 @@ func (w *wordReading) feedWord(feed *rebuild.Feed, g *generation, row *windows.R
 	}
 	add := func(run *windows.Run) {
 		begin(run.Doubtful)
+		if run.Doubtful {
+			w.noteHole(doc, slot)
+		}
 		for i, position := range run.Positions {
 			feed.Add(doc, position+1, uint64(run.Occ)<<32|uint64(run.Place(i)))
 		}
@@ -214,6 +231,7 @@ func (w *wordReading) feedWord(feed *rebuild.Feed, g *generation, row *windows.R
 		doc, slot = sortPlace(c, e.Pid, g.Rank)
 		if !positions.Of(first+i, add) {
 			begin(false)
+			w.noteHole(doc, slot)
 			feed.Add(doc, compose.Unplaced, 0)
 		}
 	}
