@@ -33,9 +33,6 @@ func DatabaseOf(dir Dir) (_ *Database, table string) {
 // IsDatabase reports whether the container holds tables.
 func (c Container) IsDatabase() bool { return c.root.content() == container.Tables }
 
-// Dir returns the top folder.
-func (d *Database) Dir() Dir { return d.root }
-
 // Files returns the paths of its own file and of those beside it that are read.
 func (d *Database) Files() []string {
 	paths := []string{d.Path}

@@ -60,6 +60,9 @@ type Value struct {
 	Opener Opener
 }
 
+// UnreadableValue returns one that says why it cannot be read.
+func UnreadableValue(why string) Value { return Value{Kind: Unreadable, Bytes: []byte(why)} }
+
 // A ValueKind says what a cell holds.
 type ValueKind uint8
 

@@ -40,6 +40,16 @@ func (list *Problems) Add(kind ProblemKind, format string, args ...any) {
 	list.Append(Problem{Kind: kind, Message: fmt.Sprintf(format, args...)})
 }
 
+// AppendOnce adds a problem unless it is listed, and reports whether the list had room.
+func (list *Problems) AppendOnce(p Problem) bool {
+	if slices.Contains(*list, p) {
+		return true
+	}
+	before := len(*list)
+	list.Append(p)
+	return len(*list) > before
+}
+
 // Append adds a problem that is at hand.
 func (list *Problems) Append(p Problem) {
 	const most = 100

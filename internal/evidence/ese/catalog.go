@@ -83,7 +83,7 @@ func (f *file) readDefinitions(ctx context.Context, t *tree, keys span, all defi
 		if e.lost == nil {
 			e.lost = &loss{page: e.page, cause: badRecord}
 		}
-		addOnce(problems, f.problem(t, e.lost))
+		problems.AppendOnce(f.problem(t, e.lost))
 		if len(gaps) < mostGaps {
 			gaps = append(gaps, e.lost.keys)
 		} else {

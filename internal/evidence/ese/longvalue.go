@@ -80,7 +80,7 @@ func (v *longValue) Open(ctx context.Context) (container.Data, error) {
 	if err != nil {
 		return nil, err
 	}
-	held := container.Plain(bytes.NewReader(b), int64(len(b)))
+	held := container.Bytes(b)
 	if len(faults) == 0 {
 		return held, nil
 	}

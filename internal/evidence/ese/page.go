@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"slices"
 	"sort"
+
+	"cifoscope/internal/evidence/container"
 )
 
 const (
@@ -66,7 +68,7 @@ type node struct {
 func parsePage(b []byte, number uint32) *page {
 	stored := le.Uint32(b[64:])
 	switch {
-	case !slices.ContainsFunc(b, func(c byte) bool { return c != 0 }):
+	case container.IsZero(b):
 		return &page{number: number, damage: allZeros}
 	case !hasChecksums(b, stored):
 		return &page{number: number, damage: badChecksum}

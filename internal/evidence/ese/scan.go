@@ -106,11 +106,11 @@ func (s *scanner) fill(ctx context.Context, r *record) error {
 		v := &s.row.Values[i]
 		switch {
 		case !ok:
-			*v = unreadable("the row is not laid out as the list of tables says")
+			*v = container.UnreadableValue("the row is not laid out as the list of tables says")
 		case found.flags&nullCell != 0:
 			*v = container.Value{}
 		case left < 0:
-			*v = unreadable("the values of its row are too large together")
+			*v = container.UnreadableValue("the values of its row are too large together")
 		default:
 			var err error
 			if *v, err = s.value(ctx, c, found); err != nil {
@@ -138,7 +138,7 @@ func (s *scanner) value(ctx context.Context, c *column, found cell) (container.V
 		b = s.scratch[start:]
 	}
 	if why != "" {
-		return unreadable(why), nil
+		return container.UnreadableValue(why), nil
 	}
 	return s.convert(c, b), nil
 }
@@ -148,11 +148,11 @@ func (s *scanner) separated(ctx context.Context, c *column, reference []byte) (c
 	v, why, err := s.findLongValue(ctx, s.table.longValues, reference)
 	switch {
 	case v == nil:
-		return unreadable(why), err
+		return container.UnreadableValue(why), err
 	case c == s.deferred && c.typ.isBinary():
 		return container.Value{Kind: container.Deferred, Int: v.size, Opener: v}, nil
 	case v.size > s.allowance:
-		return unreadable("the table's rows name far more long values than the file can hold"), nil
+		return container.UnreadableValue("the table's rows name far more long values than the file can hold"), nil
 	}
 	s.allowance -= v.size
 	b, faults, err := v.read(ctx)
@@ -160,7 +160,7 @@ func (s *scanner) separated(ctx context.Context, c *column, reference []byte) (c
 	case err != nil:
 		return container.Value{}, err
 	case len(faults) > 0:
-		return unreadable(faults[0].Reason), nil
+		return container.UnreadableValue(faults[0].Reason), nil
 	}
 	return s.convert(c, b), nil
 }

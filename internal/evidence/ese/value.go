@@ -15,10 +15,6 @@ import (
 
 const encrypted = "it is encrypted"
 
-func unreadable(why string) container.Value {
-	return container.Value{Kind: container.Unreadable, Bytes: []byte(why)}
-}
-
 // convert gives the bytes of a value the type of their column.
 func (s *scanner) convert(c *column, b []byte) container.Value {
 	v := container.Value{Kind: container.Blob, Bytes: slices.Clip(b)}
@@ -31,14 +27,13 @@ func (s *scanner) convert(c *column, b []byte) container.Value {
 	if c != s.deferred || v.Kind == container.Unreadable {
 		return v
 	}
-	size := int64(len(v.Bytes))
-	data := container.Plain(bytes.NewReader(bytes.Clone(v.Bytes)), size)
-	return container.Value{Kind: container.Deferred, Int: size, Opener: container.Opened(data)}
+	data := container.Bytes(bytes.Clone(v.Bytes))
+	return container.Value{Kind: container.Deferred, Int: data.Size(), Opener: container.Opened(data)}
 }
 
 func number(typ columnType, b []byte) container.Value {
 	if len(b) != typ.width() {
-		return unreadable("it has the wrong size for its type")
+		return container.UnreadableValue("it has the wrong size for its type")
 	}
 	n := unsigned(b)
 	switch {
@@ -71,9 +66,9 @@ func (s *scanner) text(codePage uint32, b []byte) container.Value {
 	case codePage == 0 || codePage == 1252:
 		s.scratch = appendWindows1252(s.scratch, b)
 	case codePage != 1200:
-		return unreadable(fmt.Sprintf("it is text in code page %d, which is not read", codePage))
+		return container.UnreadableValue(fmt.Sprintf("it is text in code page %d, which is not read", codePage))
 	case len(b)%2 != 0:
-		return unreadable("it is UTF-16 text with an odd number of bytes")
+		return container.UnreadableValue("it is UTF-16 text with an odd number of bytes")
 	default:
 		s.scratch = appendUTF16(s.scratch, b)
 	}

@@ -67,21 +67,11 @@ func (v *verifier) verify(ctx context.Context, t *tree) error {
 	return nil
 }
 
-func (v *verifier) add(t *tree, l *loss) { v.full = !addOnce(&v.problems, v.problem(t, l)) }
+func (v *verifier) add(t *tree, l *loss) { v.full = !v.problems.AppendOnce(v.problem(t, l)) }
 
 func (v *verifier) advance(n int64) {
 	v.done = min(v.done+n, v.data.Size())
 	if v.progress != nil {
 		v.progress(v.done)
 	}
-}
-
-// addOnce adds a problem unless it is listed, and reports whether the list had room.
-func addOnce(problems *container.Problems, p container.Problem) bool {
-	if slices.Contains(*problems, p) {
-		return true
-	}
-	before := len(*problems)
-	problems.Append(p)
-	return len(*problems) > before
 }

@@ -1,7 +1,6 @@
 package ntfs
 
 import (
-	"bytes"
 	"cmp"
 	"context"
 	"errors"
@@ -44,7 +43,7 @@ func (f *file) open(stream string) (container.Data, error) {
 		return nil, container.Unsupported("it is encrypted with EFS", "decrypt it with its owner's key (ntfsdecrypt) and name the result")
 	}
 	if head.resident {
-		return resident{container.Plain(bytes.NewReader(head.content), int64(len(head.content))), f}, nil
+		return resident{container.Bytes(head.content), f}, nil
 	}
 	var deleted *file
 	if !f.inUse {

@@ -1,7 +1,6 @@
 package sqlite
 
 import (
-	"bytes"
 	"context"
 	"fmt"
 	"io"
@@ -117,11 +116,9 @@ func readFull(d container.Data, p []byte, offset int64) error {
 	return err
 }
 
-func isZero(p []byte) bool { return len(p) == 0 || p[0] == 0 && bytes.Equal(p[1:], p[:len(p)-1]) }
-
 func hasEmptySector(p []byte) bool {
 	for sector := range slices.Chunk(p, sectorSize) {
-		if isZero(sector) {
+		if container.IsZero(sector) {
 			return true
 		}
 	}

@@ -54,7 +54,7 @@ func (f *file) follow(ctx context.Context, c *cell, end int64, buffer []byte, ea
 		case why != "":
 		case !isLinked:
 			why, err = f.blame(ctx, page, notOfValue)
-		case i == whole && c.endsInText && isZero(buffer):
+		case i == whole && c.endsInText && container.IsZero(buffer):
 			// The last page has no pointer to check, and a blob may well end in zeros. A text does not.
 			why, err = f.blame(ctx, page, "")
 		}
@@ -82,7 +82,7 @@ func (f *file) blame(ctx context.Context, page uint32, otherwise fault) (fault, 
 	switch {
 	case why != "" || err != nil:
 		return why, err
-	case isZero(data):
+	case container.IsZero(data):
 		return allZeros, nil
 	}
 	return otherwise, nil

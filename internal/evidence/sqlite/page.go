@@ -5,6 +5,8 @@ import (
 	"iter"
 	"math"
 	"slices"
+
+	"cifoscope/internal/evidence/container"
 )
 
 // The types of b-tree page: section 1.6.
@@ -61,7 +63,7 @@ func layOut(page uint32, data []byte, hasRowid bool) (*node, fault) {
 	n := &node{page: page, interior: head[0] == interiorKeyed || head[0] == interiorRowid}
 	isRowid, isKeyed := head[0] == interiorRowid || head[0] == leafRowid, head[0] == interiorKeyed || head[0] == leafKeyed
 	switch {
-	case isZero(head):
+	case container.IsZero(head):
 		return nil, allZeros
 	case hasRowid && !isRowid, !hasRowid && !isKeyed:
 		return nil, notOfTable

@@ -154,7 +154,7 @@ func (s *scan) value(n *node, c *cell, col *column, record []byte, broken string
 	case s.tree.rules[col.field] == alwaysNull:
 		return container.Value{Kind: container.Integer, Int: c.rowid}
 	case size > container.MaxValue:
-		return unreadable("the value is larger than " + words.Size(container.MaxValue))
+		return container.UnreadableValue("the value is larger than " + words.Size(container.MaxValue))
 	case !s.isRead(col):
 		d := &deferred{file: s.db.file, page: n.page, cell: *c, field: f}
 		d.cell.head = nil
@@ -162,16 +162,12 @@ func (s *scan) value(n *node, c *cell, col *column, record []byte, broken string
 	case size == 0:
 		f.at = 0
 	case f.end() > maxRecord:
-		return unreadable("the value lies in a row that is larger than " + words.Size(container.MaxValue))
+		return container.UnreadableValue("the value lies in a row that is larger than " + words.Size(container.MaxValue))
 	case f.end() > int64(len(record)):
-		return unreadable(broken)
+		return container.UnreadableValue(broken)
 	}
 	if col.isReal && f.serial.isInteger() {
 		return container.Value{Kind: container.Real, Float: f.number(record)}
 	}
 	return f.value(record, s.db.encoding)
-}
-
-func unreadable(why string) container.Value {
-	return container.Value{Kind: container.Unreadable, Bytes: []byte(why)}
 }

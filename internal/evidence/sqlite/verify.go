@@ -13,7 +13,6 @@ import (
 type audit struct {
 	walk
 	problems container.Problems
-	said     map[container.Problem]bool
 	progress func(done int64)
 
 	inMain  []owner // by page
@@ -35,7 +34,7 @@ const (
 // Verify implements container.Database.
 func (db *database) Verify(ctx context.Context, progress func(done int64)) (container.Problems, error) {
 	a := &audit{progress: progress, inMain: make([]owner, int64(db.inMain)+1), further: map[uint32]owner{}}
-	a.said, a.shared = map[container.Problem]bool{}, map[[2]owner]bool{}
+	a.shared = map[[2]owner]bool{}
 	credit := db.newCredit()
 	for i, t := range db.trees {
 		a.walk = walk{ctx: ctx, db: db, tree: t, visitor: a, credit: credit}
@@ -58,19 +57,8 @@ func (db *database) Verify(ctx context.Context, progress func(done int64)) (cont
 	return a.problems, ctx.Err()
 }
 
-func (a *audit) say(p container.Problem) {
-	if a.said[p] {
-		return
-	}
-	before := len(a.problems)
-	a.problems.Append(p)
-	if len(a.problems) > before {
-		a.said[p] = true
-	}
-}
-
 func (a *audit) lost(p container.Problem) error {
-	a.say(p)
+	a.problems.AppendOnce(p)
 	return nil
 }
 
@@ -100,7 +88,7 @@ func (a *audit) row(n *node, c *cell) error {
 		if page == 0 {
 			page, why = n.page, "does not lead to the rest of it"
 		}
-		a.say(a.db.problemAt(page, a.tree.table, "a value in "+a.nameOf(a.owner)+" is broken: "+a.db.describe(page, why)))
+		a.problems.AppendOnce(a.db.problemAt(page, a.tree.table, "a value in "+a.nameOf(a.owner)+" is broken: "+a.db.describe(page, why)))
 	}
 	return a.spend(int64(len(ch.pages)))
 }
@@ -140,13 +128,13 @@ func (a *audit) sayShared(page uint32, first owner) {
 	a.shared[pair] = true
 	if first == a.owner {
 		message := a.nameOf(first) + " may hold bytes that belong elsewhere in it: " + a.db.describe(page, "is used twice")
-		a.say(a.db.problemAt(page, a.tableOf(first), message))
+		a.problems.AppendOnce(a.db.problemAt(page, a.tableOf(first), message))
 		return
 	}
 	for i, o := range pair {
 		if o > 0 {
 			why := fault("is also part of " + a.nameOf(pair[1-i]))
-			a.say(a.db.problemAt(page, a.tableOf(o), a.nameOf(o)+" may hold what is not its own: "+a.db.describe(page, why)))
+			a.problems.AppendOnce(a.db.problemAt(page, a.tableOf(o), a.nameOf(o)+" may hold what is not its own: "+a.db.describe(page, why)))
 		}
 	}
 }
@@ -189,7 +177,7 @@ func (a *audit) checkFreeList() error {
 			why = "does not fit into it"
 		}
 		if why != "" {
-			a.say(a.db.problemAt(trunk, "", effect+a.db.describe(trunk, why)))
+			a.problems.AppendOnce(a.db.problemAt(trunk, "", effect+a.db.describe(trunk, why)))
 			return nil
 		}
 		if !a.claim(trunk) {
@@ -204,7 +192,7 @@ func (a *audit) checkFreeList() error {
 	}
 	if stated := a.db.header.freePages(); count != int64(stated) {
 		message := fmt.Sprintf("%sit has %s, and the header says %s", effect, words.Count(count, "page"), words.Number(stated))
-		a.say(container.Problem{Kind: container.Damaged, Message: message})
+		a.problems.AppendOnce(container.Problem{Kind: container.Damaged, Message: message})
 	}
 	return nil
 }
@@ -250,6 +238,6 @@ func (a *audit) checkAllAreUsed() {
 	if count > 0 {
 		message := fmt.Sprintf("rows may be lost: %s %s neither in a table nor free, from page %d on",
 			words.Count(count, "page"), words.IsOrAre(count), first)
-		a.say(a.db.problemAt(first, "", message))
+		a.problems.AppendOnce(a.db.problemAt(first, "", message))
 	}
 }
