@@ -143,3 +143,9 @@ func HostPath(path string) string {
 	host, _ := splitAtContainer(path)
 	return host
 }
+
+// IsWithin reports whether a path is a folder or lies below it, going by their names alone.
+func IsWithin(path, folder string) bool {
+	relative, err := filepath.Rel(folder, path)
+	return err == nil && filepath.IsLocal(relative)
+}

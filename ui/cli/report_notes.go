@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"io/fs"
-	"path/filepath"
 
 	"cifoscope/internal/evidence"
 	"cifoscope/internal/words"
@@ -42,12 +41,11 @@ func (r *reporter) addLooseNotes(ctx context.Context, path string) {
 	}
 	root, _ := evidence.Resolve(path) // it has been read
 	for _, n := range all {
-		relative, err := filepath.Rel(root, n.Origin)
-		below := err == nil && filepath.IsLocal(relative)
+		below := evidence.IsWithin(n.Origin, root)
 		if shown[n.ID] || !below && r.caseFile == "" {
 			continue
 		}
-		_, err = evidence.LocateFile(ctx, n.Origin)
+		_, err := evidence.LocateFile(ctx, n.Origin)
 		if gone := errors.Is(err, fs.ErrNotExist); gone || below {
 			r.page.LooseNotes, r.page.CaseFile = append(r.page.LooseNotes, looseNote{n, label.Place(n.Span), gone}), r.notes.Path()
 		}

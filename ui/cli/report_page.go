@@ -3,10 +3,7 @@ package cli
 import (
 	"cmp"
 	"context"
-	"crypto/sha256"
-	"encoding/hex"
 	"fmt"
-	"io"
 	"path/filepath"
 	"slices"
 
@@ -255,10 +252,6 @@ func (f *reportFile) identify(ctx context.Context, path string) error {
 	}
 	defer release(file)
 	f.Size, f.Custody = file.Info().Size, custodyOf(file.Info())
-	h := sha256.New()
-	if err := output.Copy(ctx, h, io.NewSectionReader(file, 0, f.Size), f.Size); err != nil {
-		return err
-	}
-	f.SHA256 = hex.EncodeToString(h.Sum(nil))
-	return nil
+	f.SHA256, err = output.Hash(ctx, file)
+	return err
 }

@@ -57,7 +57,7 @@ func (w *walker) carveImage(ctx context.Context, image string) {
 
 // isRead reports whether a file has had a step as an index, or holds indexes that have.
 func (w *walker) isRead(ctx context.Context, path string) bool {
-	if slices.ContainsFunc(w.indexed, func(folder string) bool { return isWithin(folder, path) }) {
+	if slices.ContainsFunc(w.indexed, func(folder string) bool { return evidence.IsWithin(folder, path) }) {
 		return true
 	}
 	at, err := evidence.LocateFile(ctx, path)

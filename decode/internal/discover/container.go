@@ -110,7 +110,7 @@ func (w *walker) flush(ctx context.Context) {
 			w.emit(ctx, s)
 			continue
 		}
-		if s.Container.IsImage() && isWithin(s.Path, w.root) {
+		if s.Container.IsImage() && evidence.IsWithin(s.Path, w.root) {
 			images = append(images, s.Path)
 		}
 		w.emitContainer(ctx, s)
@@ -126,12 +126,12 @@ func (w *walker) flush(ctx context.Context) {
 // isOrdinary reports whether an archive is no collection, but a file like any other, such as a .docx.
 func (w *walker) isOrdinary(c *Container) bool {
 	isMeant := evidence.NamedAsContainer(c.Path) && (c.holder == nil || !c.holder.IsVolume())
-	return c.IsArchive() && !c.kept && c.Problems == nil && !isMeant && !isWithin(w.root, c.Path)
+	return c.IsArchive() && !c.kept && c.Problems == nil && !isMeant && !evidence.IsWithin(w.root, c.Path)
 }
 
 func (w *walker) emitContainer(ctx context.Context, s Step) {
 	c := s.Container
-	isWalked := isWithin(c.Path, w.root) // and not only on the way to the path
+	isWalked := evidence.IsWithin(c.Path, w.root) // and not only on the way to the path
 	if text := c.left.String(); text != "" {
 		c.Problems = append(c.Problems, container.Problem{Kind: container.NotRead, Message: text})
 	}

@@ -76,7 +76,7 @@ func (w *walker) notice(ctx context.Context, n document.Notice) {
 
 func (w *walker) walk(ctx context.Context) {
 	for at, err := range evidence.Walk(ctx, w.root) {
-		if w.held != nil && !isWithin(at.Path, w.held.path) {
+		if w.held != nil && !evidence.IsWithin(at.Path, w.held.path) {
 			w.flush(ctx)
 		}
 		if in := containersOf(at); len(in) > 0 && w.held == nil {
@@ -98,12 +98,6 @@ func (w *walker) walk(ctx context.Context) {
 	if text := w.onHost.String(); text != "" {
 		w.notice(ctx, document.Notice{Source: w.root, Kind: document.NotSearched, Text: text})
 	}
-}
-
-// isWithin reports whether a path is another, or lies below it.
-func isWithin(path, folder string) bool {
-	relative, err := filepath.Rel(folder, path)
-	return err == nil && filepath.IsLocal(relative)
 }
 
 // source returns what a notice on a path is filed under.

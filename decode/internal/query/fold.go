@@ -56,14 +56,3 @@ func textOf(letters []byte) string {
 	}
 	return string(text)
 }
-
-// appendToken is keys.AsTyped into a buffer.
-func appendToken(token []byte, text string) []byte {
-	var units [2]uint16
-	for _, r := range text {
-		for _, unit := range utf16.AppendRune(units[:0], r) {
-			token = binary.BigEndian.AppendUint16(token, unit)
-		}
-	}
-	return token
-}

@@ -58,7 +58,7 @@ func splitToken(token []byte) (letters, weights []byte) {
 // scripts that real keys hold, so it is also taken as typed.
 func (f folding) tokens(text string) (list [][]byte) {
 	if f.text {
-		return [][]byte{appendToken(nil, fold(text))}
+		return [][]byte{keys.AsTyped(fold(text))}
 	}
 	for _, text := range variantsOf(text) {
 		if f.stored != nil {

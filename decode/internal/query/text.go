@@ -1,12 +1,12 @@
 package query
 
 import (
-	"bytes"
 	"slices"
 	"strings"
 	"unicode"
 	"unicode/utf8"
 
+	"cifoscope/decode/internal/cifo/keys"
 	"cifoscope/decode/internal/document"
 	"cifoscope/internal/words"
 )
@@ -36,9 +36,14 @@ func (q *Query) InTexts(l *Ledger) *TextSearch {
 	}
 	s := &TextSearch{spellings: q.inText(), ledger: l, whole: newMatcher(q, nil),
 		doubtful: newMatcher(q, slices.Repeat([]bool{true}, len(q.terms)))}
+	var starts [1 << 8]bool
+	for _, p := range s.list {
+		if len(p.letters) >= 2 && p.letters[0] == 0 {
+			starts[p.letters[1]] = true
+		}
+	}
 	for first := range s.initials {
-		initial := []byte{0, byte(unicode.ToLower(rune(first)))}
-		s.initials[first] = s.patterns != nil || slices.ContainsFunc(s.list, func(p spelling) bool { return bytes.HasPrefix(p.letters, initial) })
+		s.initials[first] = s.patterns != nil || starts[unicode.ToLower(rune(first))]
 	}
 	return s
 }
@@ -99,7 +104,7 @@ func (s *TextSearch) token(text string, start, end int, position uint32, doubtfu
 		return t
 	}
 	word := fold(text[start:end])
-	s.folded = appendToken(s.folded[:0], word)
+	s.folded = keys.AppendAsTyped(s.folded[:0], word)
 	t.terms = s.matchPatterns(s.match(nil, s.folded, nil), word)
 	for _, term := range t.terms {
 		if !s.ledger.add(term, func() string { return strings.Clone(word) }) && s.Err == nil {

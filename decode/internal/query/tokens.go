@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"cifoscope/annotate"
+	"cifoscope/decode/internal/cifo/keys"
 	"cifoscope/decode/internal/document"
 )
 
@@ -86,7 +87,7 @@ func (s *TokenSearch) Hide(terms []int) (consequence string) {
 // Match appends the terms that a token stands for. One that the index has derived from another
 // stands only for those that start as it does.
 func (s *TokenSearch) Match(terms []int, token string, isDerived bool) []int {
-	s.token = appendToken(s.token[:0], token)
+	s.token = keys.AppendAsTyped(s.token[:0], token)
 	terms = s.match(terms, s.token, nil)
 	if s.patterns != nil {
 		terms = s.matchPatterns(terms, fold(token))

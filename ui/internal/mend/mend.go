@@ -4,11 +4,8 @@ package mend
 import (
 	"cmp"
 	"context"
-	"crypto/sha256"
-	"encoding/hex"
 	"errors"
 	"fmt"
-	"io"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -73,11 +70,8 @@ func hashOf(ctx context.Context, path string) string {
 		return ""
 	}
 	defer func() { _ = file.Close() }() // only read
-	hash := sha256.New()
-	if output.Copy(ctx, hash, io.NewSectionReader(file, 0, file.Info().Size), file.Info().Size) != nil {
-		return ""
-	}
-	return hex.EncodeToString(hash.Sum(nil))
+	sum, _ := output.Hash(ctx, file)    // empty if it cannot be read
+	return sum
 }
 
 func list(source string, done []Done, clean bool) string {

@@ -61,6 +61,15 @@ func CreateBy(path string, write func(io.Writer) error) (sum string, _ error) {
 	return hex.EncodeToString(hash.Sum(nil)), nil
 }
 
+// Hash returns the SHA-256 of a file, with progress and cancellation.
+func Hash(ctx context.Context, file evidence.File) (string, error) {
+	hash, size := sha256.New(), file.Info().Size
+	if err := Copy(ctx, hash, io.NewSectionReader(file, 0, size), size); err != nil {
+		return "", err
+	}
+	return hex.EncodeToString(hash.Sum(nil)), nil
+}
+
 // Copy is io.Copy with progress and cancellation.
 func Copy(ctx context.Context, w io.Writer, r io.Reader, total int64) error {
 	const step = 4 << 20

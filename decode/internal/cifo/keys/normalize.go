@@ -70,10 +70,15 @@ func normalize(units []uint16, sensitive bool) []byte {
 }
 
 // AsTyped turns text into a token without normalizing it.
-func AsTyped(text string) []byte {
-	var token []byte
-	for _, unit := range utf16.Encode([]rune(text)) {
-		token = binary.BigEndian.AppendUint16(token, unit)
+func AsTyped(text string) []byte { return AppendAsTyped(nil, text) }
+
+// AppendAsTyped is AsTyped into a buffer.
+func AppendAsTyped(token []byte, text string) []byte {
+	var units [2]uint16
+	for _, r := range text {
+		for _, unit := range utf16.AppendRune(units[:0], r) {
+			token = binary.BigEndian.AppendUint16(token, unit)
+		}
 	}
 	return token
 }

@@ -134,8 +134,7 @@ func OfCase(c shell.Config) (notes []casefile.Note, _ error) {
 	})
 	root, unresolved := evidence.Resolve(c.Path)
 	return slices.DeleteFunc(notes, func(n casefile.Note) bool {
-		relative, err := filepath.Rel(root, n.Origin)
-		return c.CaseFile == "" && (err != nil || !filepath.IsLocal(relative))
+		return c.CaseFile == "" && !evidence.IsWithin(n.Origin, root)
 	}), errors.Join(err, unresolved)
 }
 
