@@ -55,10 +55,19 @@ func (s *sieve) byDate(d *document.Doc) verdict {
 
 // spans reports whether some of the time that a date stands for lies in the range.
 func (s *sieve) spans(m document.Moment) bool {
-	end := map[document.Precision]time.Time{
-		document.Year: m.Time.AddDate(1, 0, 0), document.Month: m.Time.AddDate(0, 1, 0), document.Day: m.Time.AddDate(0, 0, 1),
-		document.Hour: m.Time.Add(time.Hour), document.Second: m.Time.Add(time.Second),
-	}[m.Precision]
+	var end time.Time
+	switch m.Precision {
+	case document.Year:
+		end = m.Time.AddDate(1, 0, 0)
+	case document.Month:
+		end = m.Time.AddDate(0, 1, 0)
+	case document.Day:
+		end = m.Time.AddDate(0, 0, 1)
+	case document.Hour:
+		end = m.Time.Add(time.Hour)
+	case document.Second:
+		end = m.Time.Add(time.Second)
+	}
 	return end.After(s.After) && (s.Before.IsZero() || m.Time.Before(s.Before))
 }
 

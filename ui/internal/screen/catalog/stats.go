@@ -31,8 +31,9 @@ func Stats(sh *shell.Shell, path string) {
 				}
 				page.Rows = append(page.Rows, menu.Row{Line: heading})
 				bars := chart.Bars[:min(len(chart.Bars), 2*chart.Few)]
+				labelColumns := stats.LabelColumns(bars)
 				for _, bar := range bars {
-					page.Rows = append(page.Rows, rowOf(sh, bar, stats.LabelColumns(bars)))
+					page.Rows = append(page.Rows, rowOf(sh, bar, labelColumns))
 				}
 			}
 		}

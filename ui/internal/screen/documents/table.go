@@ -2,7 +2,6 @@ package documents
 
 import (
 	"bytes"
-	"cmp"
 	"context"
 	"encoding/gob"
 	"fmt"
@@ -113,9 +112,9 @@ func (t *table) store(ctx context.Context, b *block) error {
 }
 
 // load reads a block's items back, if they are in the file.
-func (b *block) load(file io.ReaderAt) error {
-	if b.size == 0 {
-		return nil
+func (b *block) load(ctx context.Context, file io.ReaderAt) error {
+	if err := ctx.Err(); err != nil || b.size == 0 {
+		return err
 	}
 	err := gob.NewDecoder(io.NewSectionReader(file, b.at, b.size)).Decode(&b.items)
 	for i := range b.items {
@@ -188,7 +187,7 @@ func (v view) items(ctx context.Context, from, to int, doc uint32) iter.Seq2[num
 			if b.counts[v.filter] == 0 || doc != 0 && (doc < b.least || doc > b.greatest) {
 				continue
 			}
-			if err := cmp.Or(ctx.Err(), b.load(v.file)); err != nil {
+			if err := b.load(ctx, v.file); err != nil {
 				yield(numbered{}, fmt.Errorf("the list cannot be read back from its temporary file: %w", err))
 				return
 			}
